@@ -1,0 +1,1 @@
+"""Boards that run the firmware, and the serial link to them."""

@@ -1,0 +1,54 @@
+"""The errors that picofec raises on purpose. Each message names the cause and the way out."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class PicofecError(Exception):
+    """The base of every error that is no bug."""
+
+    exit_status = 2
+
+
+class DataError(PicofecError):
+    """The data is damaged or invalid."""
+
+    exit_status = 1
+
+
+class InputError(PicofecError, ValueError):
+    """A spec, an argument or a file cannot be used as given."""
+
+
+class LimitError(InputError):
+    """The input is well formed, but beyond a stated limit."""
+
+
+class UnavailableError(PicofecError):
+    """There is no board or no service to do the work."""
+
+    exit_status = 3
+
+
+class MismatchError(PicofecError):
+    """A board and the reference gave different results."""
+
+    exit_status = 4
+
+
+def quote(text: str) -> str:
+    """A user's text for a message: in quotes, cut short, with control characters escaped."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest right spelling, or else the first choices.
+
+    >>> suggestion("haming", ["parity", "hamming"])
+    'Did you mean hamming?'
+    """
+    by_lower = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.lower()[:60], by_lower, n=1):
+        return f"Did you mean {by_lower[close[0]]}?"
+    names = list(by_lower.values())
+    return f"Choose from {', '.join(names[:20])}{', ...' if len(names) > 20 else '.'}"
