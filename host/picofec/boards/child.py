@@ -1,0 +1,111 @@
+"""A stand-in board: a child process that answers on a pseudo-terminal."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Self
+
+from picofec.errors import UnavailableError
+
+_LAST_WORDS_BYTES = 2000
+
+
+class Child:
+    """Runs `command` with the master side of a raw pseudo-terminal as its input and output.
+
+    `device` is the other side, which any number of serial programs may open in turn. The child
+    has a session of its own, so a terminal's Ctrl-C misses it, and it never outlives this process.
+    """
+
+    def __init__(
+        self, command: Sequence[str], description: str, pass_fds: Sequence[int] = ()
+    ) -> None:
+        self.description = description
+        self._final_words: str | None = None
+        with ExitStack() as kept, ExitStack() as handed_over:
+            master, slave = _open_raw_terminal(description)
+            handed_over.callback(os.close, master)
+            # While the slave side is open here, a client that closes the device is no hang-up.
+            kept.callback(os.close, slave)
+            lifeline, our_end = os.pipe()
+            handed_over.callback(os.close, lifeline)
+            kept.callback(os.close, our_end)
+            self.device = os.ttyname(slave)
+            self._stderr = kept.enter_context(tempfile.TemporaryFile())
+            try:
+                self._process = subprocess.Popen(
+                    command,
+                    stdin=master,
+                    stdout=master,
+                    stderr=self._stderr,
+                    pass_fds=(lifeline, *pass_fds),
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise UnavailableError(
+                    f"the board '{description}' did not start: {command[0]}: {error.strerror}. "
+                    "Install picofec again, or choose another board with --board."
+                ) from error
+            self.pid = self._process.pid
+            _signal_on_close(lifeline, self.pid)
+            self._resources = kept.pop_all()
+
+    def alive(self) -> bool:
+        """Whether the process still runs."""
+        return self._process.poll() is None
+
+    def last_words(self) -> str:
+        """The end of what the process wrote to its standard error, also after `close`."""
+        if self._final_words is not None:
+            return self._final_words
+        log = self._stderr.fileno()
+        start = max(0, os.fstat(log).st_size - _LAST_WORDS_BYTES)
+        return os.pread(log, _LAST_WORDS_BYTES, start).decode(errors="replace").strip()
+
+    def close(self) -> None:
+        """Pull the plug: a stand-in keeps nothing that it would need time to save."""
+        self._process.kill()
+        self._process.wait()
+        self._final_words = self.last_words()
+        self._resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def _open_raw_terminal(description: str) -> tuple[int, int]:
+    """The master and the slave side of a new pseudo-terminal that passes every byte unchanged."""
+    way_out = "Attach a Pico and pass --board auto, or pass --board none."
+    if sys.platform == "win32":
+        raise UnavailableError(
+            f"the board '{description}' needs a pseudo-terminal, which Windows has only under "
+            f"WSL. {way_out}"
+        )
+    import tty
+
+    try:
+        master, slave = os.openpty()
+    except OSError as error:
+        raise UnavailableError(
+            f"the board '{description}' got no pseudo-terminal: {error.strerror}. {way_out}"
+        ) from error
+    tty.setraw(slave)
+    return master, slave
+
+
+def _signal_on_close(pipe: int, pid: int) -> None:
+    """Have the kernel send SIGIO to `pid` when the other end of `pipe` closes.
+
+    A child that is reading sees its terminal hang up when this process dies. On Linux, where
+    SIGIO is fatal, this also ends a child that is computing or blocked in a write.
+    """
+    import fcntl
+
+    fcntl.fcntl(pipe, fcntl.F_SETOWN, pid)
+    fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)

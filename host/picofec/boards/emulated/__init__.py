@@ -1,0 +1,23 @@
+"""The emulated board: an official MicroPython image on rp2040py's RP2040, in a child process."""
+
+import marshal
+import sys
+import tempfile
+
+from picofec.boards.child import Child
+from picofec.boards.emulated import images
+from picofec.boards.firmware import board_files
+
+
+def start(which: str | None = None, files: dict[str, bytes] | None = None) -> Child:
+    """Boot the image that `images.find(which)` gives, with `files` in flash.
+
+    The files default to the compiled firmware; `{}` gives a board with MicroPython alone.
+    This returns at once, and input waits on the device until the board has booted.
+    """
+    image = images.find(which)
+    with tempfile.TemporaryFile() as parcel:
+        marshal.dump(board_files("armv6m") if files is None else files, parcel)
+        parcel.seek(0)
+        command = [sys.executable, "-P", "-m", f"{__name__}.pico", str(image), str(parcel.fileno())]
+        return Child(command, f"emulated:{which or images.DEFAULT_VERSION}", [parcel.fileno()])

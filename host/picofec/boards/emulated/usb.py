@@ -1,0 +1,37 @@
+"""The host's end of the emulated Pico's USB serial port."""
+
+from rp2040py.peripherals.usb import RPUSBController
+from rp2040py.usb.cdc import USBCDC
+
+
+class SerialPort(USBCDC):
+    """Enumerates the board, then moves bytes between its bulk endpoints and two buffers.
+
+    The base class answers a ready OUT endpoint at once, with an empty packet if need be, which
+    keeps the chip in its USB interrupt. This one stays silent until it has data, as real hosts do.
+    """
+
+    def __init__(self, controller: RPUSBController) -> None:
+        super().__init__(controller)
+        self.to_board = bytearray()
+        self.from_board = bytearray()
+        self._room = 0
+        self.on_serial_data = self.from_board.extend
+        controller.on_endpoint_read = self._on_endpoint_ready
+
+    def deliver(self) -> None:
+        """Send the next packet of `to_board`, if the board is ready for one."""
+        if self._room and self.to_board and self.dtr:
+            packet = self.to_board[: self._room]
+            del self.to_board[: self._room]
+            self._room = 0
+            self.usb.endpoint_read_done(self._out_endpoint, packet)
+
+    def _on_endpoint_ready(self, endpoint: int, room: int) -> None:
+        if endpoint == self._out_endpoint:
+            self._room = room
+            self.deliver()
+
+    def _on_controller_reset(self) -> None:
+        super()._on_controller_reset()
+        self._room = 0

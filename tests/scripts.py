@@ -1,0 +1,64 @@
+"""Runs MicroPython source on the stand-in boards."""
+
+import subprocess
+import tempfile
+import textwrap
+from pathlib import Path
+
+import pytest
+from mpremote.transport_serial import SerialTransport
+
+from picofec.boards import emulated, virtual
+from picofec.boards.child import Child
+from picofec.errors import UnavailableError
+
+_BOOT_SECONDS = 60
+
+
+def run_virtual(source: str, interpreter: str | None = None) -> str:
+    """What `source` prints on the virtual board. Skips if the interpreter asked for is absent."""
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder, "script.py")
+        script.write_text(textwrap.dedent(source), encoding="utf-8")
+        try:
+            command = virtual.command(script, interpreter)
+        except UnavailableError as error:
+            pytest.skip(str(error))
+        result = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=300
+        )
+    assert result.returncode == 0, result.stdout[-2000:] + result.stderr
+    return result.stdout
+
+
+def emulated_or_skip(version: str | None, files: dict[str, bytes] | None = None) -> Child:
+    """An emulated Pico. Skips, saying how to get the image, if there is none."""
+    try:
+        emulated.images.find(version)
+    except UnavailableError as error:
+        pytest.skip(str(error))
+    return emulated.start(version, files)
+
+
+def run_on(child: Child, source: str, timeout: float = 120) -> str:
+    """What `source` prints on an emulated Pico, after a Ctrl-C and a soft reset.
+
+    The board is left at its prompt. `timeout` is the longest silence, in seconds.
+    """
+    board = SerialTransport(child.device, timeout=1)
+    try:
+        # An interrupt that is sent again reaches a board that was still booting the first time.
+        for _ in range(_BOOT_SECONDS):
+            assert child.alive(), child.last_words()
+            board.serial.write(b"\x03\x02")
+            if board.serial.read_until(b">>> ").endswith(b">>> "):
+                break
+        board.serial.timeout = min(timeout, _BOOT_SECONDS)
+        board.enter_raw_repl(timeout_overall=_BOOT_SECONDS)
+        output, traceback = board.exec_raw(textwrap.dedent(source), timeout=timeout)
+        board.exit_raw_repl()
+    finally:
+        board.close()
+    printed = output.decode().replace("\r\n", "\n")
+    assert not traceback, printed[-2000:] + traceback.decode()
+    return printed
