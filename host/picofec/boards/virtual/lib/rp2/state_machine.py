@@ -88,12 +88,12 @@ class Machine:
     def rx_fifo(self) -> int:
         """How many words wait in the RX FIFO."""
         self.poll()
-        return self._state[kernel.RX_LEVEL]
+        return int(self._state[kernel.RX_LEVEL])
 
     def tx_fifo(self) -> int:
         """How many words wait in the TX FIFO."""
         self.poll()
-        return self._state[kernel.TX_LEVEL]
+        return int(self._state[kernel.TX_LEVEL])
 
     def poll(self) -> None:
         """Give more time to a program that has not stalled yet."""
