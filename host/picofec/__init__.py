@@ -1,3 +1,40 @@
-"""Error control codes, and a bench that proves them on microcontrollers."""
+"""Error control codes, and a bench that proves them on microcontrollers.
+
+>>> import picofec
+>>> code = picofec.code("hamming:7,4")
+>>> str(code.encode(picofec.Bits("1001")))
+'0011001'
+>>> result = code.decode(picofec.Bits("0011101"))
+>>> str(result.message), result.corrected
+('1001', (4,))
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from picofec.errors import InputError, PicofecError
+
+if TYPE_CHECKING:
+    from picofec.algebra.bits import Bits
+    from picofec.channels import channel
+    from picofec.codes import Code, Status, code
+    from picofec.service.client import Client
 
 __version__ = "0.1.0"
+__all__ = ["Bits", "Client", "Code", "InputError", "PicofecError", "Status", "channel", "code"]
+
+# Imported on first use, so that `picofec --help` waits for neither numpy nor gRPC.
+_HOMES = {
+    "Bits": "algebra.bits",
+    "Client": "service.client",
+    "Code": "codes",
+    "Status": "codes",
+    "channel": "channels",
+    "code": "codes",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'picofec' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"picofec.{_HOMES[name]}"), name)

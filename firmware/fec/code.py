@@ -1,0 +1,153 @@
+"""What every code offers."""
+
+from fec import DETECTED, kernels
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Self, TypeVar
+
+    from fec.types import Buffer, Readable
+
+    T = TypeVar("T")
+
+bits = kernels.load("bits")
+
+
+class NoProgram(ValueError):
+    """A code cannot run on PIO. The message says why."""
+
+
+class Code:
+    """A code for messages of any number of bits, packed top bit first.
+
+    `length` always counts the bits of the message. A codeword takes `encoded_length(length)`
+    bits, and a last partial byte is filled with zeros. Input and output must not overlap.
+    """
+
+    engine = "cpu"
+
+    def encoded_length(self, length: int) -> int:
+        """The bits in the codeword of a message of `length` bits."""
+        raise NotImplementedError
+
+    def encode(self, data: "Readable", length: int | None = None) -> bytearray:
+        """The codeword of `data`, or of its first `length` bits."""
+        out = bytearray((self.encoded_length(8 * len(data) if length is None else length) + 7) >> 3)
+        self.encode_into(out, data, length)
+        return out
+
+    def decode(
+        self, word: "Readable", length: int | None = None, erased: "Readable | None" = None
+    ) -> tuple[bytearray, int]:
+        """The message and a status. With no `length`, the message is taken to be whole bytes."""
+        if length is None:
+            length = 8 * self._message_size(len(word))
+        out = bytearray((length + 7) >> 3)
+        return out, self.decode_into(out, word, length, erased)
+
+    def encode_into(self, out: "Buffer", data: "Readable", length: int | None = None) -> int:
+        """Write the codeword to `out` and return its bits. Allocates nothing."""
+        if length is None:
+            length = 8 * len(data)
+        sent = self.encoded_length(length)
+        require(data, length)
+        require(out, sent)
+        bits.clear(out, (sent + 7) >> 3)
+        self._encode(out, data, length)
+        return sent
+
+    def decode_into(
+        self,
+        out: "Buffer",
+        word: "Readable",
+        length: int | None = None,
+        erased: "Readable | None" = None,
+        lost: "Buffer | None" = None,
+    ) -> int:
+        """Write the message to `out`, by default all of it, and return a status.
+
+        `erased` has a bit set for each unreliable bit of `word`. `lost` gets a bit set for each
+        message bit that was given up on and is passed on as received. Allocates nothing.
+        """
+        if length is None:
+            length = 8 * len(out)
+        sent = self.encoded_length(length)
+        require(word, sent)
+        require(out, length)
+        bits.clear(out, (length + 7) >> 3)
+        if lost is not None:
+            require(lost, length)
+            bits.clear(lost, (length + 7) >> 3)
+        if erased is not None:
+            require(erased, sent)
+            if bits.find(erased, 0, sent) == sent:
+                erased = None
+        return self._decode(out, word, length, erased, lost)
+
+    def close(self) -> None:
+        """Give back any PIO and DMA resources. The code takes them again if it is used again."""
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
+        """Encode into the zeroed `out`. Sizes have been checked."""
+        raise NotImplementedError
+
+    def _decode(
+        self,
+        out: "Buffer",
+        word: "Readable",
+        length: int,
+        erased: "Readable | None",
+        lost: "Buffer | None",
+    ) -> int:
+        """Decode into the zeroed `out` and `lost`. `erased` is None unless a bit is set in it."""
+        raise NotImplementedError
+
+    def _on_pio(self, engine: str, build: "Callable[[], T] | None" = None) -> "T | None":
+        """What `build` makes, if `engine` calls for PIO and the code has a program; else None."""
+        if engine not in ("cpu", "pio", "auto"):
+            raise ValueError("engine must be cpu, pio or auto")
+        if engine == "cpu":
+            return None
+        try:
+            if build is None:
+                raise NoProgram("this family has no PIO program")
+            made = build()
+        except NoProgram:
+            if engine == "pio":
+                raise
+            return None
+        self.engine = "pio"
+        return made
+
+    def _message_size(self, size: int) -> int:
+        """The most bytes that a message can have whose codeword has `size` bytes."""
+        low, high = 0, size
+        while low < high:
+            middle = (low + high + 1) >> 1
+            if self.encoded_length(8 * middle) <= 8 * size:
+                low = middle
+            else:
+                high = middle - 1
+        if (self.encoded_length(8 * low) + 7) >> 3 != size:
+            raise ValueError("no message of whole bytes encodes to %d bytes: give length" % size)
+        return low
+
+
+def require(buf: "Readable", length: int) -> None:
+    """Guard a kernel, which would read or write beyond a buffer unchecked."""
+    if not 0 <= length <= 8 * len(buf):
+        raise ValueError("a buffer of %d bytes cannot hold %d bits" % (len(buf), length))
+
+
+def give_up(lost: "Buffer | None", at: int, length: int) -> int:
+    """Note that `length` message bits from `at` on are not to be trusted."""
+    if lost is not None:
+        bits.mark(lost, at, length)
+    return DETECTED

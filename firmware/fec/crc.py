@@ -1,0 +1,170 @@
+"""Cyclic redundancy checks of any width, by name or by parameters."""
+
+import sys
+from array import array
+
+from fec import CLEAN, kernels
+from fec.code import Code, NoProgram, bits, give_up, require
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fec.pio.register import PioRegister
+    from fec.types import Buffer, Readable
+
+MAX_WIDTH = 128
+_crc = kernels.load("crc")
+
+
+def reflect(value: int, width: int) -> int:
+    return int("".join(reversed(bin(value | 1 << width)[3:])), 2)
+
+
+class Crc(Code):
+    """A model of the RevEng catalogue by name, or any model by its Rocksoft parameters.
+
+    The codeword is the message and then the CRC: low byte first if `refout`, else top bit first.
+
+    >>> hex(Crc("CRC-16/MODBUS").compute(b"123456789"))
+    '0x4b37'
+    """
+
+    def __init__(
+        self,
+        name: str | None = None,
+        *,
+        width: int = 0,
+        poly: int = 0,
+        init: int = 0,
+        refin: bool = False,
+        refout: bool = False,
+        xorout: int = 0,
+        engine: str = "cpu",
+    ) -> None:
+        if name is not None:
+            width, poly, init, refin, refout, xorout = _look_up(name)
+        if not 1 <= width <= MAX_WIDTH or (poly | init | xorout) >> width:
+            raise ValueError("width must be 1 to %d and hold poly, init and xorout" % MAX_WIDTH)
+        self.width, self._refout, self._xorout = width, refout, xorout
+        # The register is reflected and little-endian, whatever the model.
+        size = max(4, (width + 7) >> 3)
+        self._init = reflect(init, width).to_bytes(size, "little")
+        self._final = (xorout if refout else reflect(xorout, width)).to_bytes(size, "little")
+        self._register, self._received = bytearray(size), bytearray(size)
+        taps = reflect(poly, width)
+
+        def on_pio() -> "PioRegister":
+            if width > 32:
+                raise NoProgram("PIO's registers have 32 bits, and this CRC has %d" % width)
+            from fec.pio.register import PioRegister
+
+            return PioRegister(taps, refin)
+
+        self._engine = self._on_pio(engine, on_pio) or _TableRegister(taps, refin, size)
+
+    def compute(self, data: "Readable", length: int | None = None, value: int | None = None) -> int:
+        """The CRC of `data`, or of its first `length` bits.
+
+        To go on from earlier whole bytes, pass their CRC as `value`.
+        """
+        if length is None:
+            length = 8 * len(data)
+        require(data, length)
+        if value is None:
+            self._register[:] = self._init
+        else:
+            value ^= self._xorout
+            value = value if self._refout else reflect(value, self.width)
+            self._register[:] = value.to_bytes(len(self._register), "little")
+        self._engine.update(self._register, data, length)
+        return self._value()
+
+    def encoded_length(self, length: int) -> int:
+        return length + self.width
+
+    def close(self) -> None:
+        self._engine.close()
+
+    def _value(self) -> int:
+        register = self._register
+        _crc.xor(register, self._final, len(register))
+        if self._refout:
+            return int.from_bytes(register, "little")
+        _crc.mirror(register, len(register))
+        return int.from_bytes(register, "big") >> (8 * len(register) - self.width)
+
+    def _trailer(self, data: "Readable", length: int) -> bytearray:
+        """The CRC as it is sent."""
+        register, size = self._register, len(self._register)
+        bits.copy(register, self._init, 8 * size, 0, 0)
+        self._engine.update(register, data, length)
+        _crc.xor(register, self._final, size)
+        if self._refout:
+            register[(self.width - 1) >> 3] <<= -self.width & 7
+        else:
+            _crc.mirror(register, size)
+        return register
+
+    def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
+        bits.copy(out, data, length, 0, 0)
+        bits.copy(out, self._trailer(data, length), self.width, length, 0)
+
+    def _decode(
+        self,
+        out: "Buffer",
+        word: "Readable",
+        length: int,
+        erased: "Readable | None",
+        lost: "Buffer | None",
+    ) -> int:
+        bits.copy(out, word, length, 0, 0)
+        bits.copy(self._received, word, self.width, 0, length)
+        if erased is None and self._trailer(word, length) == self._received:
+            return CLEAN
+        return give_up(lost, 0, length)
+
+
+class _TableRegister:
+    """Runs data through a reflected register of `size` bytes, with a table of 256 entries."""
+
+    def __init__(self, taps: int, lsb_first: bool, size: int) -> None:
+        self._taps, self._lsb_first = taps.to_bytes(size, "little"), lsb_first
+        self._word = array("I", (0,))
+        table = bytearray(256 * size)
+        entry = bytearray(size)
+        for later in range(8):  # the register after a 1 and so many 0s
+            _crc.step(entry, self._taps, size, int(later == 0))
+            at = size * (128 >> later if lsb_first else 1 << later)
+            table[at : at + size] = entry
+        if not lsb_first:
+            _crc.mirror(table, len(table))
+        _crc.span_wide(table, size)
+        self._table = array("I", table) if size == 4 else table
+
+    def update(self, register: bytearray, data: "Readable", length: int) -> None:
+        size = len(register)
+        if not self._lsb_first:
+            _crc.mirror(register, size)
+        if size == 4:
+            _crc.to_word(self._word, register)
+            _crc.narrow(data, self._table, self._word, length >> 3)
+            _crc.from_word(register, self._word)
+        else:
+            _crc.wide(register, self._table, data, length >> 3, size)
+        if not self._lsb_first:
+            _crc.mirror(register, size)
+        tail = length & 7
+        for i in range(tail):
+            shift = 8 - tail + i if self._lsb_first else 7 - i
+            _crc.step(register, self._taps, size, data[length >> 3] >> shift)
+
+    def close(self) -> None:
+        """A table holds no hardware."""
+
+
+def _look_up(name: str) -> tuple[int, int, int, bool, bool, int]:
+    """Find a model, and let go of the catalogue again: it takes more RAM than a CRC does."""
+    from fec.catalogue import find
+
+    del sys.modules["fec.catalogue"]
+    delattr(sys.modules["fec"], "catalogue")
+    return find(name)

@@ -1,0 +1,62 @@
+"""The inner loops, written once in viper and run as plain Python where viper is missing.
+
+One source serves 32-bit, 64-bit and unbounded integers, so a kernel takes its buffers as
+arguments, never casts or adds to a pointer, and masks after a right shift and before a store.
+
+Two compiler faults shape the code too. Viper keeps the first three locals in registers, and
+there `~x` and `-x` overwrite x (to 1.28), as does `table[x]` on a wide pointer (1.26, 1.27).
+So buffers come first among the arguments, and `x ^ -1` stands for `~x`.
+"""
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_modules: "dict[str, Any]" = {}
+native = sys.implementation.name == "micropython"  # until a kernel fails to compile
+
+
+class _Portable:
+    """A kernel module, run from its source without the viper decorators."""
+
+    def __init__(self, name: str) -> None:
+        scope = {"__name__": name, "ptr8": None, "ptr16": None, "ptr32": None, "uint": int}
+        exec(_source(name).replace("@micropython.viper", ""), scope)
+        for key, value in scope.items():
+            setattr(self, key, value)
+
+
+def _source(name: str) -> str:
+    for folder in sys.path:
+        try:
+            with open("%s/%s.py" % (folder or ".", name.replace(".", "/"))) as file:
+                return file.read()
+        except OSError:
+            pass
+    raise ImportError("%s was compiled for another processor: install it as source" % name)
+
+
+def load_module(name: str) -> "Any":
+    """Import a module of viper functions. Its `passes()`, if it has one, must hold."""
+    global native
+    if name in _modules:
+        return _modules[name]
+    module: Any = None
+    if native:
+        try:
+            __import__(name)
+            module = sys.modules[name]
+        except (SyntaxError, ValueError):  # no emitter; an .mpy for another processor
+            native = False
+    module = module or _Portable(name)
+    if hasattr(module, "passes") and not module.passes():
+        raise RuntimeError("%s failed its known-answer test on this MicroPython" % name)
+    _modules[name] = module
+    return module
+
+
+def load(name: str) -> "Any":
+    """One of this package's kernel modules."""
+    return load_module("fec.kernels." + name)

@@ -1,0 +1,117 @@
+"""Bit strings in byte buffers. Bit 0 is the top bit of byte 0. No kernel checks bounds."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import micropython
+
+    from fec.kernels.viper import ptr8
+
+
+@micropython.viper
+def clear(buf: ptr8, size: int) -> None:
+    """Zero the first `size` bytes."""
+    while size > 0:
+        size -= 1
+        buf[size] = 0
+
+
+@micropython.viper
+def copy(dst: ptr8, src: ptr8, length: int, dst_at: int, src_at: int) -> None:
+    """Overwrite `length` bits of dst, from bit `dst_at` on, with those of src from `src_at`."""
+    if (dst_at | src_at) & 7 == 0:
+        to = dst_at >> 3
+        at = src_at >> 3
+        end = at + (length >> 3)
+        while at < end:
+            dst[to] = src[at]
+            to += 1
+            at += 1
+        dst_at = to << 3
+        src_at = at << 3
+        length &= 7
+    while length > 0:
+        room = 8 - (dst_at & 7)
+        step = room if room < length else length
+        window = src[src_at >> 3] << 8
+        if (src_at & 7) + step > 8:
+            window |= src[(src_at >> 3) + 1]
+        mask = ((1 << step) - 1) << (room - step)
+        window >>= 16 - (src_at & 7) - room
+        dst[dst_at >> 3] = (dst[dst_at >> 3] & (mask ^ 255)) | (window & mask)
+        dst_at += step
+        src_at += step
+        length -= step
+
+
+@micropython.viper
+def mark(buf: ptr8, at: int, length: int) -> None:
+    """Set `length` bits from bit `at` on."""
+    end = at + length
+    while at < end:
+        if at & 7 == 0 and end - at >= 8:
+            buf[at >> 3] = 255
+            at += 8
+        else:
+            buf[at >> 3] = buf[at >> 3] | (128 >> (at & 7))
+            at += 1
+
+
+@micropython.viper
+def find(buf: ptr8, at: int, end: int) -> int:
+    """The first set bit from `at` up to `end`, or `end` if there is none."""
+    while at < end:
+        rest = (buf[at >> 3] << (at & 7)) & 255
+        if rest:
+            while rest < 128:
+                rest <<= 1
+                at += 1
+            return at if at < end else end
+        at = (at | 7) + 1
+    return end
+
+
+@micropython.viper
+def fill_where(buf: ptr8, mask: ptr8, size: int, byte: int) -> None:
+    """Give the bits that are set in `mask` the value they have in `byte`."""
+    for i in range(size):
+        buf[i] = (buf[i] & (mask[i] ^ 255)) | (byte & mask[i])
+
+
+@micropython.viper
+def distance(a: ptr8, b: ptr8, ignored: ptr8, size: int) -> int:
+    """How many bits differ between a and b, leaving out those set in `ignored`."""
+    count = 0
+    for i in range(size):
+        rest = (a[i] ^ b[i]) & (ignored[i] ^ 255)
+        while rest:
+            rest &= rest - 1
+            count += 1
+    return count
+
+
+@micropython.viper
+def squeeze(dst: ptr8, block: ptr8, kept: ptr8, n: int, dst_at: int) -> None:
+    """Write those of a block's n bits that are set in `kept` to the zeroed dst, with no gaps."""
+    for i in range(n):
+        bit = 128 >> (i & 7)
+        if kept[i >> 3] & bit:
+            if block[i >> 3] & bit:
+                dst[dst_at >> 3] = dst[dst_at >> 3] | (128 >> (dst_at & 7))
+            dst_at += 1
+
+
+@micropython.viper
+def spread(block: ptr8, src: ptr8, kept: ptr8, n: int, src_at: int) -> None:
+    """Undo `squeeze`, into a zeroed block."""
+    for i in range(n):
+        bit = 128 >> (i & 7)
+        if kept[i >> 3] & bit:
+            if src[src_at >> 3] & (128 >> (src_at & 7)):
+                block[i >> 3] = block[i >> 3] | bit
+            src_at += 1
+
+
+def passes() -> bool:
+    buf = bytearray(b"\xff\x00\xff")
+    copy(buf, b"\x12\x34\x56", 14, 5, 3)
+    return buf == b"\xfc\x8d\x1f" and find(buf, 6, 24) == 8

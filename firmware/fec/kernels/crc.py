@@ -1,0 +1,87 @@
+"""CRC registers, kept as bytes with the one that leaves next in front.
+
+In that order a reflected and a plain CRC take the same step; only their tables differ.
+"""
+
+from array import array
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import micropython
+
+    from fec.kernels.viper import ptr8, ptr32
+
+
+@micropython.viper
+def narrow(data: ptr8, table: ptr32, word: ptr32, size: int) -> None:
+    """Run `size` bytes through a register of up to 32 bits, held in word[0]."""
+    register = word[0]
+    for i in range(size):
+        register = table[(register ^ data[i]) & 255] ^ ((register >> 8) & 0xFFFFFF)
+    word[0] = register
+
+
+@micropython.viper
+def wide(register: ptr8, table: ptr8, data: ptr8, size: int, width: int) -> None:
+    """The same for a register of `width` bytes, with as many in each table entry."""
+    for i in range(size):
+        entry = (register[0] ^ data[i]) * width
+        for j in range(width - 1):
+            register[j] = register[j + 1] ^ table[entry + j]
+        register[width - 1] = table[entry + width - 1]
+
+
+@micropython.viper
+def span_wide(table: ptr8, width: int) -> None:
+    """Complete a table for `wide` from its entries 1, 2, 4, ..., 128."""
+    for i in range(3, 256):
+        rest = i & (i - 1)
+        if rest:
+            for j in range(width):
+                table[i * width + j] = table[rest * width + j] ^ table[(i ^ rest) * width + j]
+
+
+@micropython.viper
+def step(register: ptr8, poly: ptr8, width: int, bit: int) -> None:
+    """Run one bit through a reflected register of `width` bytes."""
+    feedback = 255 if (register[0] ^ bit) & 1 else 0
+    for j in range(width):
+        above = register[j + 1] & 1 if j + 1 < width else 0
+        register[j] = ((register[j] >> 1) | (above << 7)) ^ (poly[j] & feedback)
+
+
+@micropython.viper
+def mirror(buf: ptr8, size: int) -> None:
+    """Reverse the bits within each byte."""
+    for i in range(size):
+        byte = buf[i]
+        byte = ((byte & 0x0F) << 4) | (byte >> 4)
+        byte = ((byte & 0x33) << 2) | ((byte >> 2) & 0x33)
+        buf[i] = ((byte & 0x55) << 1) | ((byte >> 1) & 0x55)
+
+
+@micropython.viper
+def xor(dst: ptr8, src: ptr8, size: int) -> None:
+    for i in range(size):
+        dst[i] = dst[i] ^ src[i]
+
+
+@micropython.viper
+def to_word(word: ptr32, register: ptr8) -> None:
+    """Four bytes as a little-endian word, without the big integer that Python would allocate."""
+    word[0] = register[0] | (register[1] << 8) | (register[2] << 16) | (register[3] << 24)
+
+
+@micropython.viper
+def from_word(register: ptr8, word: ptr32) -> None:
+    value = word[0]
+    for i in range(4):
+        register[i] = (value >> (8 * i)) & 255
+
+
+def passes() -> bool:
+    word, register = array("I", (0x80000102,)), bytearray(4)
+    narrow(b"\x03\x01", array("I", (0xF0000000, 0x90000000)), word, 2)
+    from_word(register, word)
+    mirror(register, 4)
+    return register == b"\x00\x01\x09\x0f"

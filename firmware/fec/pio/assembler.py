@@ -1,0 +1,53 @@
+"""PIO instruction words, for programs that are worked out at run time."""
+
+# Sources and destinations. PC is a destination only.
+X, Y, NULL, PC, ISR, OSR = 1, 2, 3, 5, 6, 7
+# What `mov` does to the value.
+INVERT, REVERSE = 1, 2
+# When `jmp` jumps.
+ALWAYS, X_ZERO, Y_COUNTS_DOWN, X_NOT_Y, OSR_NOT_EMPTY = 0, 1, 4, 5, 7
+
+PUSH = 0x8020
+PULL = 0x80A0
+SLOTS = 32  # instructions in a PIO block
+
+
+def jmp(when: int, address: int) -> int:
+    return when << 5 | address
+
+
+def in_(source: int, count: int) -> int:
+    return 0x4000 | source << 5 | count & 31
+
+
+def out(destination: int, count: int) -> int:
+    return 0x6000 | destination << 5 | count & 31
+
+
+def mov(destination: int, source: int, operation: int = 0) -> int:
+    return 0xA000 | destination << 5 | operation << 3 | source
+
+
+def set_(destination: int, value: int) -> int:
+    return 0xE000 | destination << 5 | value
+
+
+class Program:
+    """Instruction words and how a state machine is to run them. The ISR always shifts right.
+
+    It starts at `entry`, and wraps from its last word to `wrap`. The OSR is empty after `bits`
+    bits, which leave it top bit first unless `lsb_first`.
+    """
+
+    def __init__(
+        self,
+        words: list[int],
+        entry: int,
+        wrap: int,
+        bits: int,
+        autopull: bool = False,
+        lsb_first: bool = False,
+    ) -> None:
+        self.words, self.entry = words, entry
+        self.execctrl = (len(words) - 1) << 12 | wrap << 7
+        self.shiftctrl = (bits & 31) << 25 | lsb_first << 19 | 1 << 18 | autopull << 17

@@ -1,0 +1,97 @@
+"""Block codes on PIO. The CPU only moves bits: a state machine makes every sum."""
+
+from fec.code import NoProgram, bits
+from fec.matrix import mover
+from fec.pio import programs
+from fec.pio.machine import Machine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from fec.types import Buffer, Map, Readable
+
+    Places = Sequence[int | None]
+    Maps = tuple[list[Map], list[Map]]  # a code's encoders and its checkers
+
+_BATCH = 128  # blocks in one transfer
+_inputs = bytearray(4 * _BATCH)
+_results = bytearray(4 * _BATCH)
+
+
+class Pass:
+    """A linear map that a state machine works out, one word in and one word out for each block.
+
+    Input bit i goes to place sources[i] of the word, counted from the top. Bit j of the result
+    goes to place targets[j] of an output block of `width` bits.
+    """
+
+    def __init__(self, machine: Machine, sources: "Places", targets: "Places", width: int) -> None:
+        self._machine = machine
+        self._place = mover(list(sources), 32)
+        self._collect = mover(list(targets) + [None] * (32 - len(targets)), width)
+        self._bits_in, self._bits_out = len(sources), width
+
+    def apply(self, dst: "Buffer", dst_at: int, src: "Readable", src_at: int, count: int) -> None:
+        while count:
+            batch = min(count, _BATCH)
+            bits.clear(_inputs, 4 * batch)
+            self._place.apply(_inputs, 0, src, src_at, batch)
+            self._exchange(batch)
+            self._collect.apply(dst, dst_at, _results, 0, batch)
+            src_at += batch * self._bits_in
+            dst_at += batch * self._bits_out
+            count -= batch
+
+    def close(self) -> None:
+        self._machine.close()
+
+    def _exchange(self, count: int) -> None:
+        machine = self._machine
+        machine.load()
+        tx, rx = machine.tx, machine.rx
+        tx.read, rx.write = _inputs, _results
+        tx.count = rx.count = count
+        try:
+            rx.active(1)
+            tx.active(1)
+            while rx.active():
+                pass
+        finally:
+            if rx.active():  # interrupted: leave no transfer running
+                machine.close()
+
+
+def for_parity(k: int, odd: bool) -> "Maps":
+    if k > 31:
+        raise NoProgram("a parity block must fit a 32-bit word, so k is at most 31")
+    machine = Machine(programs.parity(k + 1, odd), words=True)
+    encoders: list[Map] = [mover(list(range(k)), k + 1), Pass(machine, range(k), [k], k + 1)]
+    return encoders, [Pass(machine, range(k + 1), [7], 8)]
+
+
+def for_polynomial(generator: int, powers: list[int], odd_rows: list[int] | None) -> "Maps":
+    """See `PolynomialCode`. `odd_rows` marks the message bits that an overall parity bit covers."""
+    r, extra = len(bin(generator)) - 3, int(odd_rows is not None)
+    n, top = len(powers) + extra, max(powers)
+    width = (r + extra + 7) & -8  # of a syndrome, in whole bytes
+    taps = int("".join(reversed(bin(generator)[3:])), 2)
+    program = programs.word_divider(taps, top + 1)
+    if program is None or n > 32 or top > 31:
+        raise NoProgram("the block or its program does not fit a state machine")
+    divider = Machine(program, words=True)
+
+    # The register multiplies by x^r, so a message bit enters r places lower than it stands.
+    places = [at for at, power in enumerate(powers) if power >= r]
+    message = [top - powers[at] + r for at in places]
+    checks = [powers.index(power) for power in range(r - 1, -1, -1)]
+    encoders: list[Map] = [mover(list(places), n), Pass(divider, message, checks, n)]
+    word: Places = [top - power for power in powers] + [None] * extra
+    checkers: list[Map] = [Pass(divider, word, range(width - extra - r, width - extra), width)]
+
+    if odd_rows is not None:
+        parity = Machine(programs.parity(n, False), words=True)
+        covered = [i if odd else None for i, odd in enumerate(odd_rows)]
+        encoders.append(Pass(parity, covered, [n - 1], n))
+        checkers.append(Pass(parity, range(n), [width - 1], width))
+    return encoders, checkers

@@ -1,0 +1,12 @@
+"""Names for the type checker alone."""
+
+from typing import Protocol, TypeAlias
+
+Buffer: TypeAlias = bytearray | memoryview
+Readable: TypeAlias = bytes | bytearray | memoryview
+
+class Map(Protocol):
+    """A linear map on packed blocks: a table on the CPU, or a pass through a state machine."""
+
+    def apply(self, dst: Buffer, dst_at: int, src: Readable, src_at: int, count: int) -> None: ...
+    def close(self) -> None: ...

@@ -1,0 +1,26 @@
+"""The agent: it serves the `fec` library to a picofec host over standard input and output."""
+
+import sys
+
+from fec_agent import framing
+from fec_agent.requests import Agent
+
+
+def run() -> None:
+    """Answer requests until Ctrl-C or the end of the input. The board never speaks first."""
+    agent, decoder = Agent(), framing.Decoder()
+    sender = framing.Sender(sys.stdout.buffer.write)
+    read = sys.stdin.buffer.readinto  # type: ignore[union-attr]
+    chunk = memoryview(bytearray(framing.CHUNK))
+    try:
+        while True:
+            try:
+                size = read(chunk[: decoder.wanted()])
+            except OSError:  # the other end of a virtual board's terminal has gone
+                return
+            if not size:
+                return
+            for request in decoder.feed(chunk, size):
+                sender.send(agent.reply, agent.answer(request))
+    finally:
+        agent.forget()

@@ -1,0 +1,37 @@
+"""From a host's description of a code to the code."""
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from fec.code import Code
+
+# The module and the class of each family. A host can have nothing else imported or called.
+_FAMILIES = {
+    "none": ("fec.uncoded", "Uncoded"),
+    "parity": ("fec.parity", "Parity"),
+    "hamming": ("fec.hamming", "Hamming"),
+    "secded": ("fec.hamming", "Secded"),
+    "crc": ("fec.crc", "Crc"),
+}
+
+
+def build(stages: "list[tuple[str, dict[str, Any]]]", engine: str) -> "Code":
+    """The code for a list of families, each with the arguments of its class."""
+    codes: list[Code] = []
+    for family, arguments in stages:
+        if family not in _FAMILIES:
+            raise ValueError("this firmware has no %s codes: run picofec flash" % family)
+        module, name = _FAMILIES[family]
+        __import__(module)
+        try:
+            codes.append(getattr(sys.modules[module], name)(engine=engine, **arguments))
+        except ValueError as error:
+            raise ValueError("%s: %s" % (family, error))
+    if len(codes) == 1:
+        return codes[0]
+    from fec.chain import Chain
+
+    return Chain(*codes)

@@ -1,0 +1,72 @@
+"""Frames on the serial link, as docs/link.md describes them."""
+
+import struct
+from array import array
+from binascii import crc32
+
+from fec.kernels import load_module
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+MAX_WORD = 8192  # bytes in the codewords of one request
+MAX_REQUEST = 2 * MAX_WORD + 32  # with their erasure masks, a header and the check
+CHUNK = 256  # the most that one read asks for
+
+_HEADER = 4
+_PIECE = 512  # bytes stuffed and written at a time
+_stuffing = load_module("fec_agent.stuffing")
+
+
+class Decoder:
+    """Finds intact requests in a stream of bytes. It does no I/O."""
+
+    def __init__(self) -> None:
+        self.damaged = 0
+        self._frame = memoryview(bytearray(MAX_REQUEST))
+        self._state = array("I", (0, 0, 0, 0, MAX_REQUEST, 0))
+
+    def wanted(self) -> int:
+        """How many bytes to read next.
+
+        A read blocks until it has them all, so this never reaches beyond the frame in hand. If
+        that frame was cut short, any CHUNK further bytes bring the next one to light.
+        """
+        state = self._state
+        return state[_stuffing.DIGITS] or min(state[_stuffing.LEFT], CHUNK) or _HEADER
+
+    def feed(self, chunk: memoryview, size: int) -> "Iterator[memoryview]":
+        """The requests that these bytes complete. Each is valid until the next is asked for."""
+        frame, state, at = self._frame, self._state, 0
+        while at < size:
+            at = _stuffing.scan(chunk, frame, state, at, size)
+            if state[_stuffing.COMPLETE]:
+                end = state[_stuffing.SIZE] - 4
+                if end >= 3 and struct.unpack_from("<I", frame, end)[0] == crc32(frame[:end]):
+                    yield frame[:end]
+                else:
+                    self.damaged += 1
+
+
+class Sender:
+    """Writes replies."""
+
+    def __init__(self, write: "Callable[[memoryview], int | None]") -> None:
+        self._write = write
+        self._wire = memoryview(bytearray(_HEADER + 2 * _PIECE))
+
+    def send(self, reply: memoryview, size: int) -> None:
+        """Send the first `size` bytes of `reply`, which has room for four more."""
+        struct.pack_into("<I", reply, size, crc32(reply[:size]))
+        size += 4
+        wire, reserved = self._wire, _stuffing.RESERVED
+        total = _stuffing.stuffed_size(reply, reserved, size)
+        digits = 64 | total >> 12, 64 | total >> 6 & 63, 64 | total & 63
+        struct.pack_into("4B", wire, 0, 0xF6, *digits)
+        start = _HEADER
+        for at in range(0, size, _PIECE):
+            end = _stuffing.stuff(wire, reply, reserved, start, at, min(size, at + _PIECE))
+            if self._write(wire[:end]) != end:
+                return  # nobody has read for 500 ms; a host that still waits will ask again
+            start = 0

@@ -1,0 +1,150 @@
+"""What each request does. docs/link.md has the layouts."""
+
+import gc
+import json
+import struct
+import sys
+from binascii import hexlify
+
+import fec
+from fec import kernels, pio
+from fec_agent import families
+from fec_agent.framing import MAX_WORD
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from fec.code import Code
+
+PROTOCOL = 1
+_OK, _REFUSED, _NO_MEMORY, _UNKNOWN_CODE, _FAILED = range(0x20, 0x25)
+_KEPT = 8  # codes at a time
+_MAX_FRAMES = 1024  # in one request
+
+
+class _UnknownCode(Exception):
+    pass
+
+
+class Agent:
+    """Answers requests. Doing one twice does no harm, so a host may always ask again."""
+
+    def __init__(self) -> None:
+        self.reply = memoryview(bytearray(3 + MAX_WORD + _MAX_FRAMES + 4))
+        self._out = self.reply[3:-4]
+        self._codes: dict[int, Code] = {}
+        self._order: list[int] = []  # their handles, the longest unused first
+        self._handlers = {
+            0x10: self._hello,
+            0x11: self._ping,
+            0x12: self._configure,
+            0x13: self._encode,
+            0x14: self._decode,
+            0x15: self._checksum,
+            0x16: self._status,
+        }
+
+    def answer(self, request: memoryview) -> int:
+        """Write the answer to `reply`, and return its size."""
+        try:
+            if request[0] not in self._handlers:
+                raise ValueError("this firmware does not know the request: run picofec flash")
+            kind, size = _OK, self._handlers[request[0]](request[3:])
+        except _UnknownCode:
+            kind, size = _UNKNOWN_CODE, 0
+        except MemoryError:
+            self.forget()
+            kind, size = _NO_MEMORY, 0
+        except ValueError as error:
+            kind, size = _REFUSED, self._say(str(error)[:400])
+        except Exception as error:  # a fault of ours must not take the link down with it
+            self.forget()
+            kind, size = _FAILED, self._say(repr(error)[:400])
+        self.reply[0] = kind
+        self.reply[1:3] = request[1:3]
+        return 3 + size
+
+    def forget(self, keep: int = 0) -> None:
+        """Close all codes but the `keep` that were used last."""
+        while len(self._order) > keep:
+            self._codes.pop(self._order.pop(0)).close()
+
+    def _say(self, text: str) -> int:
+        data = text.encode()
+        self._out[: len(data)] = data
+        return len(data)
+
+    def _code(self, handle: int) -> "Code":
+        if handle not in self._codes:
+            raise _UnknownCode
+        self._order.remove(handle)
+        self._order.append(handle)
+        return self._codes[handle]
+
+    def _hello(self, nonce: memoryview) -> int:
+        from machine import unique_id
+
+        self.forget()
+        about: Any = sys.implementation
+        facts = {
+            "nonce": hexlify(nonce[:16]).decode(),
+            "protocol": PROTOCOL,
+            "firmware": fec.__version__,
+            "runtime": "%s %d.%d.%d" % ((about.name,) + tuple(about.version)[:3]),
+            "machine": getattr(about, "_machine", sys.platform),
+            "id": hexlify(unique_id()).decode(),
+            "kernels": "viper" if kernels.native else "portable",
+        }
+        return self._say(json.dumps(facts))
+
+    def _ping(self, nothing: memoryview) -> int:
+        return 0
+
+    def _status(self, nothing: memoryview) -> int:
+        gc.collect()
+        free = gc.mem_free() if hasattr(gc, "mem_free") else None
+        return self._say(json.dumps({"heap_free": free, "codes": len(self._codes)}))
+
+    def _configure(self, payload: memoryview) -> int:
+        order = json.loads(bytes(payload))
+        handle = order["handle"]
+        pio.blocks = order["blocks"]
+        if handle not in self._codes:
+            self.forget(_KEPT - 1)
+            self._codes[handle] = families.build(order["stages"], order["engine"])
+            self._order.append(handle)
+        return self._say(self._codes[handle].engine)
+
+    def _batch(self, payload: memoryview) -> "tuple[Code, int, int, int, int]":
+        """The code, the message bits, the frames, and the bytes of a message and a codeword."""
+        handle, length, count = struct.unpack_from("<IIH", payload)
+        code = self._code(handle)
+        word = (code.encoded_length(length) + 7) >> 3
+        if count > _MAX_FRAMES or count * word > MAX_WORD:
+            raise ValueError("too much for one request")
+        return code, length, count, (length + 7) >> 3, word
+
+    def _encode(self, payload: memoryview) -> int:
+        code, length, count, message, word = self._batch(payload)
+        for i in range(count):
+            code.encode_into(self._out[i * word :], payload[10 + i * message :], length)
+        return count * word
+
+    def _decode(self, payload: memoryview) -> int:
+        code, length, count, message, word = self._batch(payload)
+        masks = 10 + count * word
+        for i in range(count):
+            erased = payload[masks + i * word :] if len(payload) > masks else None
+            out = self._out[count + i * message :]
+            self._out[i] = code.decode_into(out, payload[10 + i * word :], length, erased)
+        return count + count * message
+
+    def _checksum(self, payload: memoryview) -> int:
+        handle, length, resume = struct.unpack_from("<IIB", payload)
+        crc: Any = self._code(handle)
+        size = (crc.width + 7) >> 3
+        value = int.from_bytes(payload[9 : 9 + size], "little") if resume else None
+        value = crc.compute(payload[9 + size * resume :], length, value)
+        self._out[:size] = value.to_bytes(size, "little")
+        return size

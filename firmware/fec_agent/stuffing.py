@@ -1,0 +1,90 @@
+"""The byte loops of the link's framing. See `fec.kernels` for the rules that they follow."""
+
+from array import array
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import micropython
+
+    from fec.kernels.viper import ptr8, ptr32
+
+# The state of `scan`: length digits still to come, wire bytes still to come, bytes in the frame,
+# what to XOR the next byte with, room in the frame, and whether the frame is complete.
+DIGITS, LEFT, SIZE, ESCAPE, ROOM, COMPLETE = range(6)
+
+# Control keys that the REPL acts on, the two start bytes and the escape byte.
+RESERVED = bytes(byte in b"\x01\x02\x03\x04\x05\r\xf5\xf6\xf7" for byte in range(256))
+
+
+@micropython.viper
+def scan(chunk: ptr8, frame: ptr8, state: ptr32, at: int, end: int) -> int:
+    """Unstuff chunk[at:end] into `frame`. Stop where a frame ends, and return how far it got."""
+    digits = state[0]
+    left = state[1]
+    size = state[2]
+    escape = state[3]
+    room = state[4]
+    state[5] = 0
+    while at < end:
+        byte = chunk[at]
+        at += 1
+        if byte == 0xF5:
+            digits = 3
+            left = 0
+            size = 0
+            escape = 0
+        elif digits:
+            digits -= 1
+            left = (left << 6) | (byte & 63)
+            if byte >> 6 != 1 or left > 2 * room:
+                digits = 0
+                left = 0
+        elif left:
+            left -= 1
+            if byte == 0xF7:
+                escape = 0x40
+            elif size < room:
+                frame[size] = byte ^ escape
+                size += 1
+                escape = 0
+            else:
+                left = 0
+                continue
+            if left == 0:
+                state[5] = 1
+                break
+    state[0] = digits
+    state[1] = left
+    state[2] = size
+    state[3] = escape
+    return at
+
+
+@micropython.viper
+def stuffed_size(data: ptr8, reserved: ptr8, size: int) -> int:
+    total = size
+    while size:
+        size -= 1
+        total += reserved[data[size]]
+    return total
+
+
+@micropython.viper
+def stuff(wire: ptr8, data: ptr8, reserved: ptr8, to: int, at: int, end: int) -> int:
+    """Write data[at:end], stuffed, to `wire` from `to` on, and return where it ends."""
+    while at < end:
+        byte = data[at]
+        at += 1
+        if reserved[byte]:
+            wire[to] = 0xF7
+            to += 1
+            byte ^= 0x40
+        wire[to] = byte
+        to += 1
+    return to
+
+
+def passes() -> bool:
+    wire, frame, state = bytearray(b"\xf5@@C..."), bytearray(2), array("I", (0, 0, 0, 0, 2, 0))
+    scan(wire, frame, state, 0, stuff(wire, b"\x03A", RESERVED, 4, 0, 2))
+    return wire[4:] == b"\xf7CA" and frame == b"\x03A" and state[COMPLETE] == 1

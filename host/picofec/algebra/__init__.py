@@ -1,0 +1,1 @@
+"""Bit strings, and the algebra that the codes are made of."""

@@ -1,0 +1,167 @@
+"""Strings of bits."""
+
+import re
+from collections.abc import Iterable
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from picofec.errors import InputError, quote
+
+BitArray = NDArray[np.uint8]  # one bit, 0 or 1, in each element
+BoolArray = NDArray[np.bool_]
+
+_SEPARATORS = re.compile(r"[\s:_,;|-]+")
+
+
+class Bits:
+    """An immutable string of bits of any length. Leading zeros count.
+
+    `data` holds them top bit first, and a last partial byte is filled with zeros.
+
+    >>> Bits("0b1010 01").hex(), len(Bits(b"ab")), str(Bits(b"\\xff", 3))
+    ('a4', 16, '111')
+    """
+
+    __slots__ = ("_length", "data")
+    data: bytes
+    _length: int
+
+    def __init__(self, value: str | bytes | bytearray = b"", length: int | None = None) -> None:
+        """From binary digits as people type them, or from bytes; of those, the first `length`."""
+        if isinstance(value, str):
+            digits = "".join(_groups(value, "0b", "01", "binary"))
+            size = len(digits)
+            data = (int(digits or "0", 2) << (-size % 8)).to_bytes((size + 7) // 8)
+        else:
+            data = bytes(memoryview(value))
+            size = 8 * len(data)
+        if length is not None and length != size:
+            if not 0 <= length <= size:
+                raise InputError(f"the length is {length} bits, but the data has {size}")
+            size, data = length, data[: (length + 7) // 8]
+            if spare := -length % 8:
+                data = data[:-1] + bytes([data[-1] >> spare << spare])
+        self.data, self._length = data, size
+
+    @classmethod
+    def from_hex(cls, text: str) -> Self:
+        """From bytes in hex as people type them.
+
+        >>> Bits.from_hex("0xDE:ad be_EF").hex(), Bits.from_hex("0x1, 0x2").hex()
+        ('deadbeef', '0102')
+        """
+        text = re.sub(r"(?i)\b0x([0-9a-f])\b", r"0\1", text)
+        groups = _groups(text, "0x", "0123456789abcdef", "hex")
+        for group in groups:
+            if len(group) % 2:
+                raise InputError(
+                    f"{quote(group)} has an odd number of hex digits, and a byte takes two. "
+                    "Add a 0, or give a part of a byte in bits"
+                )
+        return cls(bytes.fromhex("".join(groups)))
+
+    @classmethod
+    def from_array(cls, bits: ArrayLike) -> Self:
+        array = np.asarray(bits, dtype=np.uint8)
+        return cls(np.packbits(array).tobytes(), array.size)
+
+    @classmethod
+    def from_int(cls, value: int, length: int) -> Self:
+        return cls((value << (-length % 8)).to_bytes((length + 7) // 8), length)
+
+    @classmethod
+    def join(cls, parts: Iterable["Bits"]) -> Self:
+        data, length = bytearray(), 0
+        for part in parts:
+            used = length % 8
+            head = data.pop() >> (8 - used) if used else 0
+            data += Bits.from_int(head << len(part) | int(part), used + len(part)).data
+            length += len(part)
+        return cls(data, length)
+
+    def array(self) -> BitArray:
+        return np.unpackbits(np.frombuffer(self.data, np.uint8), count=self._length)
+
+    def hex(self) -> str:
+        return self.data.hex()
+
+    def ones(self) -> tuple[int, ...]:
+        """The positions of the ones, counted from 0 at the left."""
+        return tuple(np.flatnonzero(self.array()).tolist())
+
+    def flip(self, *positions: int) -> "Bits":
+        bits = self.array()
+        bits[list(positions)] ^= 1
+        return Bits.from_array(bits)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __int__(self) -> int:
+        return int.from_bytes(self.data) >> (-self._length % 8)
+
+    def __bytes__(self) -> bytes:
+        return self.data
+
+    def __getitem__(self, where: slice) -> "Bits":
+        start, stop, step = where.indices(self._length)
+        if step != 1:
+            return Bits.from_array(self.array()[where])
+        near = Bits(self.data[start // 8 : (stop + 7) // 8]).array()
+        return Bits.from_array(near[start % 8 :][: max(0, stop - start)])
+
+    def __add__(self, other: "Bits") -> "Bits":
+        return Bits.join((self, other))
+
+    def __xor__(self, other: "Bits") -> "Bits":
+        if len(self) != len(other):
+            raise InputError(f"cannot XOR {len(self)} bits with {len(other)}")
+        return Bits.from_int(int(self) ^ int(other), len(self))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Bits) and (self._length, self.data) == (other._length, other.data)
+
+    def __hash__(self) -> int:
+        return hash((self._length, self.data))
+
+    def __str__(self) -> str:
+        return format(int(self), f"0{self._length}b") if self._length else ""
+
+    def __repr__(self) -> str:
+        return f"Bits({str(self)!r})"
+
+
+def _groups(text: str, prefix: str, alphabet: str, name: str) -> list[str]:
+    groups = [group.removeprefix(prefix) or group for group in _SEPARATORS.split(text.lower())]
+    if stray := re.search(f"[^{alphabet}]", "".join(groups)):
+        raise InputError(f"{quote(stray[0])} in {quote(text)} is not a {name} digit")
+    return groups
+
+
+def stack(frames: list[Bits]) -> BitArray:
+    """Frames of one length as the rows of an array."""
+    packed = np.frombuffer(b"".join(frame.data for frame in frames), np.uint8)
+    rows = packed.reshape(len(frames), len(frames[0].data))
+    return np.unpackbits(rows, axis=1, count=len(frames[0]))
+
+
+def unstack(frames: BitArray) -> list[Bits]:
+    return [Bits(row.tobytes(), frames.shape[1]) for row in np.packbits(frames, axis=1)]
+
+
+def binary(values: ArrayLike, width: int) -> BitArray:
+    """Each number as a row of `width` bits, top bit first.
+
+    >>> binary([1, 6], 3).tolist()
+    [[0, 0, 1], [1, 1, 0]]
+    """
+    numbers = np.asarray(values, dtype=np.uint64 if width <= 64 else object)
+    shifts = np.arange(width - 1, -1, -1).astype(numbers.dtype)
+    return np.asarray(numbers[..., None] >> shifts & 1, dtype=np.uint8)
+
+
+def numbers(bits: BitArray) -> NDArray[np.int64]:
+    """The inverse of `binary`, for rows of at most 63 bits."""
+    return bits @ (1 << np.arange(bits.shape[-1] - 1, -1, -1, dtype=np.int64))

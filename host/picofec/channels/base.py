@@ -1,0 +1,80 @@
+"""What every channel offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec.algebra.bits import BitArray, Bits, BoolArray
+from picofec.codes.base import Frames
+from picofec.spec import Spec
+
+# Takes codewords and the rate of their code, and gives what is received. It keeps its state from
+# call to call, and how the frames are divided among calls makes no difference to the result.
+Noise = Callable[[BitArray, float], Frames]
+# The next frames' error patterns, given how many frames there are and their bits.
+Errors = Callable[[int, int], BoolArray]
+
+ORDERS = ("msb", "lsb")
+
+
+class Channel(ABC):
+    """A kind of noise. Its docstring's first line is its summary."""
+
+    family: ClassVar[str]
+    example: ClassVar[str]
+    spec: str  # in its canonical spelling
+
+    @classmethod
+    @abstractmethod
+    def parse(cls, spec: Spec) -> Self: ...
+
+    @abstractmethod
+    def open(self, rng: np.random.Generator) -> Noise: ...
+
+    def apply(self, word: Bits, seed: int | None = None) -> Bits:
+        """What is received when one word is sent."""
+        return Bits.from_array(self.open(np.random.default_rng(seed))(word.array()[None], 1).bits)
+
+    def __str__(self) -> str:
+        return self.spec if len(self.spec) <= 120 else self.spec[:117] + "..."
+
+    def __repr__(self) -> str:
+        return f"channel({self.spec!r})"
+
+
+class FlippingChannel(Channel):
+    """A channel that inverts bits. With order `lsb`, each byte meets the noise low bit first."""
+
+    order = "msb"
+
+    @abstractmethod
+    def errors(self, rng: np.random.Generator) -> Errors:
+        """Error patterns in the order of time."""
+
+    def open(self, rng: np.random.Generator) -> Noise:
+        errors = self.errors(rng)
+
+        def noise(words: BitArray, rate: float) -> Frames:
+            pattern = errors(*words.shape)
+            if self.order == "lsb":
+                pattern = pattern.take(low_bit_first(words.shape[1]), axis=1)
+            return Frames(words ^ pattern.view(np.uint8))
+
+        return noise
+
+    def _ordered(self, spec: str, order: str) -> None:
+        self.order, self.spec = order, spec + ",order=lsb" * (order == "lsb")
+
+
+def low_bit_first(size: int) -> NDArray[np.int64]:
+    """The positions of `size` bits with each byte, and a last partial one, reversed.
+
+    >>> low_bit_first(11).tolist()
+    [7, 6, 5, 4, 3, 2, 1, 0, 10, 9, 8]
+    """
+    at = np.arange(size)
+    start = at - at % 8
+    return np.asarray(start + np.minimum(start + 8, size) - 1 - at)

@@ -1,0 +1,44 @@
+"""The reference codecs, and the specs that name them."""
+
+import re
+from functools import lru_cache
+
+from picofec.codes.base import Code, Decoded, Stage, Status
+from picofec.codes.chain import Chain
+from picofec.codes.crc import Crc
+from picofec.codes.hamming import Hamming, Secded
+from picofec.codes.parity import Parity
+from picofec.codes.uncoded import Uncoded
+from picofec.errors import LimitError
+from picofec.spec import Spec, check_length
+
+__all__ = ["FAMILIES", "MAX_STAGES", "Code", "Decoded", "Stage", "Status", "code"]
+
+MAX_STAGES = 8
+
+_CLASSES: list[type[Stage]] = [Uncoded, Parity, Hamming, Secded, Crc]
+FAMILIES = {cls.family: cls for cls in _CLASSES}
+
+# A plus starts a stage only before a word. In a polynomial, x or 1 follows it.
+_NEXT_STAGE = re.compile(r"\+(?=\s*[a-z]{2})", re.IGNORECASE)
+
+
+@lru_cache(maxsize=32)
+def code(spec: str) -> Code:
+    """The code that a spec names.
+
+    >>> code("CRC:modbus + SECDED:72,64")
+    code('crc:CRC-16/MODBUS+secded:72,64')
+    """
+    check_length(spec)
+    parts = _NEXT_STAGE.split(spec)
+    if len(parts) > MAX_STAGES:
+        raise LimitError(f"a chain has at most {MAX_STAGES} stages; this has {len(parts)}")
+    stages = [_stage(Spec(part, FAMILIES)) for part in parts]
+    return stages[0] if len(stages) == 1 else Chain(*stages)
+
+
+def _stage(spec: Spec) -> Stage:
+    stage = FAMILIES[spec.family].parse(spec)
+    spec.finish()
+    return stage

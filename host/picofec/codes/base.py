@@ -1,0 +1,179 @@
+"""What every code offers."""
+
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec.algebra.bits import BitArray, Bits, BoolArray
+from picofec.errors import InputError
+from picofec.spec import Spec
+
+
+class Status(StrEnum):
+    """How a decode ends. Only an experiment, which knows what was sent, can say UNDETECTED."""
+
+    CLEAN = "clean"
+    CORRECTED = "corrected"
+    DETECTED = "detected"
+    UNDETECTED = "undetected"
+
+
+# In arrays and on the link, a status is its place in that list.
+STATUSES = list(Status)
+CLEAN, CORRECTED, DETECTED, UNDETECTED = range(4)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """What is `detected` stays in `message` as it was received."""
+
+    message: Bits
+    status: Status
+    corrected: tuple[int, ...] = ()  # the positions of the received word that were changed
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Frames of one length, a row each, and what is known about how far to trust their bits."""
+
+    bits: BitArray
+    erased: BoolArray | None = None
+    confidence: NDArray[np.float32] | None = None  # for soft decisions: 0 is none at all
+
+    def map(self, move: Callable[[NDArray[Any]], NDArray[Any]]) -> "Frames":
+        """Select or rearrange the bits, and what is known about them in the same way."""
+        parts = (self.erased, self.confidence)
+        return Frames(move(self.bits), *(None if part is None else move(part) for part in parts))
+
+    def has_erasures(self) -> BoolArray:
+        """For each frame, whether a bit of it is erased."""
+        if self.erased is None:
+            return np.zeros(len(self.bits), bool)
+        return np.asarray(self.erased.any(axis=1))
+
+
+@dataclass(frozen=True)
+class DecodedFrames:
+    """In `messages`, the bits that the decoder gave up on are marked as erased."""
+
+    messages: Frames
+    status: NDArray[np.uint8]
+
+    @classmethod
+    def of(cls, messages: Frames, corrected: BoolArray | bool, detected: BoolArray) -> Self:
+        return cls(messages, np.where(detected, DETECTED, corrected).astype(np.uint8))
+
+
+class Code(ABC):
+    """A code for messages of any length.
+
+    `encode` and `decode` take one message. A family implements them for many frames at once,
+    which is what makes experiments fast.
+    """
+
+    spec: str  # in its canonical spelling
+
+    @abstractmethod
+    def encoded_length(self, length: int) -> int:
+        """The bits in the codeword of a message of `length` bits."""
+
+    @abstractmethod
+    def encode_frames(self, messages: BitArray) -> BitArray: ...
+
+    @abstractmethod
+    def decode_frames(self, received: Frames, length: int) -> DecodedFrames:
+        """Decode the codewords of messages of `length` bits."""
+
+    @property
+    @abstractmethod
+    def stages(self) -> tuple["Stage", ...]:
+        """The links of a chain, in encoding order. A plain code is its only stage."""
+
+    def encode(self, message: Bits) -> Bits:
+        return Bits.from_array(self.encode_frames(message.array()[None]))
+
+    def decode(self, word: Bits, length: int | None = None, erasures: Iterable[int] = ()) -> Decoded:
+        """`length` counts the message's bits; `erasures` are positions of unreliable bits."""
+        length = self.message_length(len(word), length)
+        received = Frames(word.array()[None], erasure_mask(erasures, len(word)))
+        return self.report(received, self.decode_frames(received, length))
+
+    def report(self, received: Frames, decoded: DecodedFrames) -> Decoded:
+        """The result for a single frame, with the positions that were corrected."""
+        status = STATUSES[decoded.status[0]]
+        message = Bits.from_array(decoded.messages.bits)
+        if status is Status.CLEAN:
+            return Decoded(message, status)
+        changed = self.encode_frames(decoded.messages.bits) ^ received.bits
+        if status is Status.DETECTED:
+            changed &= self.spared(decoded)
+        return Decoded(message, status, Bits.from_array(changed).ones())
+
+    def spared(self, decoded: DecodedFrames) -> BoolArray | np.bool_:
+        """The received bits that were decoded although their frame was `detected`."""
+        return np.False_
+
+    def longest_message(self, size: int, step: int = 1) -> int | None:
+        """The most bits, in multiples of `step`, whose codeword fits in `size` bits."""
+        count = bisect_right(range(0, size + 1, step), size, key=self.encoded_length)
+        return (count - 1) * step if count else None
+
+    def message_length(self, size: int, stated: int | None = None) -> int:
+        """The bits in the message of a codeword of `size` bits. Padding counts, unless `stated`."""
+        if stated is not None:
+            if stated < 0 or self.encoded_length(stated) != size:
+                raise InputError(
+                    f"with {self}, a message of {stated} bits has a codeword of "
+                    f"{self.encoded_length(max(0, stated))} bits, not {size}"
+                )
+            return stated
+        length = self.longest_message(size)
+        if length is None or self.encoded_length(length) != size:
+            near = [0] if length is None else [length, length + 1]
+            sizes = " or ".join(str(self.encoded_length(bits)) for bits in near)
+            raise InputError(f"no codeword of {self} has {size} bits; the nearest have {sizes}")
+        return length
+
+    def __str__(self) -> str:
+        return self.spec if len(self.spec) <= 120 else self.spec[:117] + "..."
+
+    def __repr__(self) -> str:
+        return f"code({self.spec!r})"
+
+
+class Stage(Code):
+    """A code of one family, as opposed to a chain. Its docstring's first line is its summary."""
+
+    family: ClassVar[str]
+    example: ClassVar[str]
+
+    @classmethod
+    @abstractmethod
+    def parse(cls, spec: Spec) -> Self: ...
+
+    @abstractmethod
+    def parameters(self) -> dict[str, Any]:
+        """The arguments of the firmware's class for this code: never a table or an answer."""
+
+    @property
+    def stages(self) -> tuple["Stage", ...]:
+        return (self,)
+
+
+def erasure_mask(positions: Iterable[int], size: int) -> BoolArray | None:
+    """One frame's `Frames.erased`."""
+    places = list(positions)
+    if not places:
+        return None
+    for place in (min(places), max(places)):
+        if not 0 <= place < size:
+            raise InputError(f"erasure {place} is outside the word, whose {size} bits count from 0")
+    mask = np.zeros((1, size), bool)
+    mask[0, places] = True
+    return mask

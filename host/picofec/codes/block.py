@@ -1,0 +1,124 @@
+"""Block codes: cutting a message into blocks, the short last one, and erasures."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec.algebra.bits import BitArray, BoolArray
+from picofec.codes.base import DecodedFrames, Frames, Stage
+
+MAX_BLOCK = 2048  # bits
+
+
+class BlockCode(Stage):
+    """k bits in, n out. A family supplies `encode_blocks`, `correct` and `extract`.
+
+    A short last block is padded with zeros, in front if `pads_front` and else behind. Where
+    `places` says at which position each message bit stands in a codeword, the padding is not sent.
+    """
+
+    n: int
+    k: int
+    distance: int  # codewords differ in at least so many bits
+    places: list[int] | None = None
+    pads_front = False
+
+    @abstractmethod
+    def encode_blocks(self, messages: BitArray) -> BitArray:
+        """The codeword of each row."""
+
+    @abstractmethod
+    def correct(self, words: BitArray) -> tuple[BitArray, BoolArray]:
+        """For each row, the codeword it is taken for, and whether the decoder gave up instead."""
+
+    def extract(self, words: BitArray) -> BitArray:
+        """The message in each row, as it stands."""
+        assert self.places is not None
+        return words.take(self.places, axis=1)
+
+    def fill(self, words: BitArray, erased: BoolArray) -> tuple[BitArray, BoolArray]:
+        """Like `correct`, for rows with f erasures and e errors, as long as 2e + f < distance.
+
+        Of the erased bits, at most half are wrong when all are 0, or else when all are 1.
+        """
+        filled, failed = words.copy(), np.ones(len(words), bool)
+        for guess in (0, 1):
+            trial, gave_up = self.correct(np.where(erased, np.uint8(guess), words))
+            errors = ((trial != words) & ~erased).sum(axis=1)
+            good = ~gave_up & (2 * errors + erased.sum(axis=1) < self.distance)
+            filled[good], failed[good] = trial[good], False
+        return filled, failed
+
+    def encoded_length(self, length: int) -> int:
+        missing = -length % self.k
+        return (length + missing) // self.k * self.n - (missing if self.places else 0)
+
+    def encode_frames(self, messages: BitArray) -> BitArray:
+        frames, length = messages.shape
+        used, sent = self._layout(length)
+        words = self.encode_blocks(_pad(messages, used).reshape(-1, self.k))
+        return _unpad(words.reshape(frames, sent.size), sent)
+
+    def decode_frames(self, received: Frames, length: int) -> DecodedFrames:
+        frames = len(received.bits)
+        used, sent = self._layout(length)
+        blocks = frames, used.size // self.k
+        words = _pad(received.bits, sent).reshape(-1, self.n)
+        repaired, failed = self.correct(words)
+        touched = _any(repaired != words)
+        if received.erased is not None:
+            erased = _pad(received.erased, sent).reshape(-1, self.n)
+            rows = _any(erased)
+            repaired = repaired.copy()
+            repaired[rows], failed[rows] = self.fill(words[rows], erased[rows])
+            touched |= rows
+
+        messages = self.extract(repaired)
+        if not used.all():  # a "correction" that lands in the padding is an error detected
+            last = messages.reshape(frames, used.size)[:, ~used].any(axis=1)
+            failed.reshape(blocks)[:, -1] |= last
+        lost = None
+        if failed.any():
+            messages[failed] = self.extract(words[failed])
+            lost = _unpad(failed.reshape(blocks).repeat(self.k, axis=1), used)
+        delivered = Frames(_unpad(messages.reshape(frames, used.size), used), lost)
+        return DecodedFrames.of(delivered, _any(touched.reshape(blocks)), _any(failed.reshape(blocks)))
+
+    def spared(self, decoded: DecodedFrames) -> BoolArray:
+        lost = decoded.messages.erased
+        assert lost is not None
+        good = ~lost[:, :: self.k]
+        return _unpad(good.repeat(self.n, axis=1), self._layout(lost.shape[1])[1])
+
+    def _layout(self, length: int) -> tuple[BoolArray, BoolArray]:
+        """Which bits of the padded message are the message, and which of its codeword are sent."""
+        missing = -length % self.k
+        blocks = (length + missing) // self.k
+        padding = np.arange(missing) + (0 if self.pads_front else self.k - missing)
+        used, sent = np.ones((blocks, self.k), bool), np.ones((blocks, self.n), bool)
+        if missing:
+            used[-1, padding] = False
+            if self.places:
+                sent[-1, np.take(self.places, padding)] = False
+        return used.ravel(), sent.ravel()
+
+
+def _pad(frames: NDArray[Any], kept: BoolArray) -> NDArray[Any]:
+    if frames.shape[1] == kept.size:
+        return frames
+    padded = np.zeros((len(frames), kept.size), frames.dtype)
+    padded[:, kept] = frames
+    return padded
+
+
+def _unpad(frames: NDArray[Any], kept: BoolArray) -> NDArray[Any]:
+    return frames if kept.all() else frames.compress(kept, axis=1)
+
+
+def _any(flags: BoolArray) -> BoolArray:
+    """`flags.any(axis=1)`, which is slow on short rows, for flags that are mostly false."""
+    found = np.zeros(len(flags), bool)
+    found[np.flatnonzero(flags) // max(1, flags.shape[1])] = True
+    return found

@@ -1,0 +1,107 @@
+"""The Rocksoft model of a CRC, and the models of Greg Cook's RevEng catalogue."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import anycrc
+
+from picofec.algebra.bits import Bits
+from picofec.algebra.poly import reflect
+from picofec.errors import InputError, quote, suggestion
+
+MAX_WIDTH = 128
+
+# Aliases in the catalogue that crccheck does not list.
+_MORE_ALIASES = {
+    "CRC-12/DECT": ("X-CRC-12",),
+    "CRC-16/ARC": ("CRC-16",),
+    "CRC-16/KERMIT": ("CRC-16/BLUETOOTH",),
+    "CRC-32/ISCSI": ("CRC-32/NVME",),
+}
+
+
+@dataclass(frozen=True)
+class CrcModel:
+    """`poly` lacks its highest term. `init` is what the register holds at first, unreflected.
+
+    >>> hex(find("modbus").compute(Bits(b"123456789")))
+    '0x4b37'
+    """
+
+    width: int
+    poly: int
+    init: int = 0
+    refin: bool = False
+    refout: bool = False
+    xorout: int = 0
+    names: tuple[str, ...] = ()  # in the catalogue: the name, then its aliases
+
+    @property
+    def generator(self) -> int:
+        """The whole polynomial."""
+        return 1 << self.width | self.poly
+
+    def shift(self, register: int, bit: int) -> int:
+        """One step of the shift register, which is all that a CRC is."""
+        register = (register << 1) ^ (bit << self.width)
+        return register ^ self.generator if register >> self.width else register
+
+    def entering(self, message: Bits) -> list[int]:
+        """The bits in the order in which they enter the register."""
+        bits = str(message)
+        if self.refin:
+            bits = "".join(bits[at : at + 8][::-1] for at in range(0, len(bits), 8))
+        return list(map(int, bits))
+
+    def compute(self, message: Bits, value: int | None = None) -> int:
+        """The CRC. To go on from earlier whole bytes, pass their CRC as `value`."""
+        register = self.init if value is None else self._output(value ^ self.xorout)
+        if self.width <= 64 and len(message) >= 8:  # whole bytes can go through a faster register
+            bulk = anycrc.CRC(self.width, self.poly, 0, self.refin, False, 0)
+            whole = len(message) // 8
+            register = bulk.calc(message.data[:whole], register)
+            message = Bits(message.data[whole:], len(message) % 8)
+        for bit in self.entering(message):
+            register = self.shift(register, bit)
+        return self._output(register) ^ self.xorout
+
+    def show(self, value: int) -> str:
+        return f"0x{value:0{(self.width + 3) // 4}x}"
+
+    def _output(self, register: int) -> int:
+        return reflect(register, self.width) if self.refout else register
+
+
+@cache
+def catalogue() -> tuple[CrcModel, ...]:
+    from crccheck.crc import ALLCRCCLASSES
+
+    models = (
+        CrcModel(
+            crc.width(),
+            crc.poly(),
+            crc.initvalue(),
+            crc.reflect_input(),
+            crc.reflect_output(),
+            crc.xor_output(),
+            (*crc._names, *_MORE_ALIASES.get(crc._names[0], ())),
+        )
+        for crc in ALLCRCCLASSES
+    )
+    return tuple(sorted(models, key=lambda model: (model.width, model.names)))
+
+
+def find(name: str) -> CrcModel:
+    """A model by its name or an alias. Case and punctuation do not matter."""
+    models = {alias: model for model in catalogue() for alias in model.names}
+    for alias, model in models.items():
+        if _plain(alias) == _plain(name):
+            return model
+    endings = [alias for alias in models if _plain(alias.partition("/")[2]) == _plain(name) != ""]
+    hint = f"Did you mean {' or '.join(endings)}?" if endings else suggestion(name, models)
+    raise InputError(f"no CRC model is called {quote(name)}. {hint}")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[-_/ ]", "", name.lower())

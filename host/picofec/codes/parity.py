@@ -1,0 +1,37 @@
+"""The single parity check."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from picofec.codes.syndrome import SyndromeCode, systematic
+from picofec.spec import Spec
+
+MAX_DATA_BITS = 1024
+
+
+class Parity(SyndromeCode):
+    """k data bits, then one that makes their sum even, or odd. Detects an odd number of errors.
+
+    >>> from picofec import Bits
+    >>> str(Parity(7).encode(Bits("1010100"))), str(Parity(7, odd=True).encode(Bits("1010100")))
+    ('10101001', '10101000')
+    """
+
+    family, example = "parity", "parity:7,odd"
+
+    def __init__(self, k: int, odd: bool = False) -> None:
+        super().__init__(*systematic(np.ones((k, 1), np.uint8)), 2, list(range(k)))
+        self.odd = odd
+        self.offset[-1] = odd
+        self.spec = f"parity:{k}" + ",odd" * odd
+
+    @classmethod
+    def parse(cls, spec: Spec) -> Self:
+        odd, even = spec.flag("odd"), spec.flag("even")
+        if odd and even:
+            spec.refuse("parity is odd or even, not both")
+        return cls(spec.integer("k", 1, MAX_DATA_BITS, positional=True), odd)
+
+    def parameters(self) -> dict[str, Any]:
+        return {"k": self.k, "odd": self.odd}

@@ -1,0 +1,74 @@
+"""Linear block codes: encoding by a generator matrix, decoding from the syndrome."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec.algebra import matrix
+from picofec.algebra.bits import BitArray, BoolArray, numbers
+from picofec.codes.block import BlockCode
+
+
+class SyndromeCode(BlockCode):
+    """A codeword is m G + offset. The syndrome of a word w, (w + offset) H^T, is 0 for those.
+
+    The offset is 0 except for odd parity. Unless a family knows better, a code of distance 3 or
+    more repairs one error: the one whose column of H is the syndrome.
+    """
+
+    def __init__(
+        self, generator: BitArray, check: BitArray, distance: int, places: list[int] | None
+    ) -> None:
+        self.generator, self.check, self.distance, self.places = generator, check, distance, places
+        self.k, self.n = generator.shape
+        self.offset: BitArray = np.zeros(self.n, np.uint8)
+
+    def encode_blocks(self, messages: BitArray) -> BitArray:
+        words = matrix.multiply(messages, self.generator)
+        return words ^ self.offset if self.offset.any() else words
+
+    def syndromes(self, words: BitArray) -> BitArray:
+        return matrix.multiply(words ^ self.offset if self.offset.any() else words, self.check.T)
+
+    def locate(self, syndromes: BitArray) -> tuple[BitArray, BoolArray]:
+        """For syndromes that are not 0: the error patterns, and where the decoder gives up."""
+        errors = np.zeros((len(syndromes), self.n), np.uint8)
+        if self.distance < 3:
+            return errors, np.ones(len(syndromes), bool)
+        wrong = self._position_of[numbers(syndromes)]
+        found = wrong >= 0
+        errors[found, wrong[found]] = 1
+        return errors, ~found
+
+    def correct(self, words: BitArray) -> tuple[BitArray, BoolArray]:
+        syndromes = self.syndromes(words)
+        dirty = np.flatnonzero(syndromes.astype(np.float32) @ np.ones(syndromes.shape[1], "f4"))
+        repaired, failed = words.copy(), np.zeros(len(words), bool)
+        if dirty.size:
+            errors, failed[dirty] = self.locate(syndromes[dirty])
+            repaired[dirty] ^= errors
+        return repaired, failed
+
+    @cached_property
+    def _position_of(self) -> NDArray[np.int16]:
+        table = np.full(1 << len(self.check), -1, np.int16)
+        table[numbers(self.check.T)] = range(self.n)
+        return table
+
+
+def systematic(parities: BitArray) -> tuple[BitArray, BitArray]:
+    """G = [I | P] and H = [P^T | I]: the message, and then its check bits."""
+    k, r = parities.shape
+    return (
+        np.hstack([np.eye(k, dtype=np.uint8), parities]),
+        np.hstack([parities.T, np.eye(r, dtype=np.uint8)]),
+    )
+
+
+def extended(generator: BitArray, check: BitArray) -> tuple[BitArray, BitArray]:
+    """G and H with one more bit, last, which makes the weight of every codeword even."""
+    parity = np.bitwise_xor.reduce(generator, axis=1, keepdims=True)
+    check = np.pad(check, ((0, 1), (0, 1)))
+    check[-1] = 1
+    return np.hstack([generator, parity]), check
