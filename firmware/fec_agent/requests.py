@@ -118,7 +118,7 @@ class Agent:
 
     def _batch(self, payload: memoryview) -> "tuple[Code, int, int, int, int]":
         """The code, the message bits, the frames, and the bytes of a message and a codeword."""
-        handle, length, count = struct.unpack_from("<IIH", payload)
+        handle, length, count = struct.unpack_from("<QIH", payload)
         code = self._code(handle)
         word = (code.encoded_length(length) + 7) >> 3
         if count > _MAX_FRAMES or count * word > MAX_WORD:
@@ -128,23 +128,23 @@ class Agent:
     def _encode(self, payload: memoryview) -> int:
         code, length, count, message, word = self._batch(payload)
         for i in range(count):
-            code.encode_into(self._out[i * word :], payload[10 + i * message :], length)
+            code.encode_into(self._out[i * word :], payload[14 + i * message :], length)
         return count * word
 
     def _decode(self, payload: memoryview) -> int:
         code, length, count, message, word = self._batch(payload)
-        masks = 10 + count * word
+        masks = 14 + count * word
         for i in range(count):
             erased = payload[masks + i * word :] if len(payload) > masks else None
-            out = self._out[count + i * message :]
-            self._out[i] = code.decode_into(out, payload[10 + i * word :], length, erased)
+            out = self._out[i * (1 + message) :]
+            out[0] = code.decode_into(out[1:], payload[14 + i * word :], length, erased)
         return count + count * message
 
     def _checksum(self, payload: memoryview) -> int:
-        handle, length, resume = struct.unpack_from("<IIB", payload)
+        handle, length, resume = struct.unpack_from("<QIB", payload)
         crc: Any = self._code(handle)
         size = (crc.width + 7) >> 3
-        value = int.from_bytes(payload[9 : 9 + size], "little") if resume else None
-        value = crc.compute(payload[9 + size * resume :], length, value)
+        value = int.from_bytes(payload[13 : 13 + size], "little") if resume else None
+        value = crc.compute(payload[13 + size * resume :], length, value)
         self._out[:size] = value.to_bytes(size, "little")
         return size

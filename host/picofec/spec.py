@@ -1,8 +1,9 @@
 """The grammar that code specs and channel specs share: `family:value,value,key=value,flag`."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import NoReturn
+from typing import ClassVar, NoReturn, Self
 
 from picofec.errors import InputError, LimitError, quote, suggestion
 
@@ -139,3 +140,27 @@ class Spec:
         for extra in (*self.values, *self._options):
             hint = suggestion(extra, self._known) if self._known else "It takes none."
             self.refuse(f"{quote(extra)} is no argument of {self.family}. {hint}")
+
+
+class Specified:
+    """Something that a spec names."""
+
+    spec: str  # in its canonical spelling
+
+    def __str__(self) -> str:
+        return self.spec if len(self.spec) <= 120 else self.spec[:117] + "..."
+
+
+class Family(Specified, ABC):
+    """A class whose instances the specs of one family name."""
+
+    family: ClassVar[str]
+    example: ClassVar[str]
+
+    @classmethod
+    @abstractmethod
+    def parse(cls, spec: Spec) -> Self: ...
+
+    @classmethod
+    def summary(cls) -> str:
+        return (cls.__doc__ or "").partition("\n")[0]

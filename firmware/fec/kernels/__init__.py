@@ -2,6 +2,7 @@
 
 One source serves 32-bit, 64-bit and unbounded integers, so a kernel takes its buffers as
 arguments, never casts or adds to a pointer, and masks after a right shift and before a store.
+Viper does not take `-> None`: a kernel without a result is annotated `-> object`.
 
 Two compiler faults shape the code too. Viper keeps the first three locals in registers, and
 there `~x` and `-x` overwrite x (to 1.28), as does `table[x]` on a wide pointer (1.26, 1.27).
@@ -48,7 +49,9 @@ def load_module(name: str) -> "Any":
         try:
             __import__(name)
             module = sys.modules[name]
-        except (SyntaxError, ValueError):  # no emitter; an .mpy for another processor
+        except (SyntaxError, ValueError) as error:
+            if "decorator" not in str(error) and ".mpy" not in str(error):
+                raise  # a fault in the kernel, rather than a missing or different emitter
             native = False
     module = module or _Portable(name)
     if hasattr(module, "passes") and not module.passes():

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 
 @micropython.viper
-def clear(buf: ptr8, size: int) -> None:
+def clear(buf: ptr8, size: int) -> object:
     """Zero the first `size` bytes."""
     while size > 0:
         size -= 1
@@ -16,7 +16,7 @@ def clear(buf: ptr8, size: int) -> None:
 
 
 @micropython.viper
-def copy(dst: ptr8, src: ptr8, length: int, dst_at: int, src_at: int) -> None:
+def copy(dst: ptr8, src: ptr8, length: int, dst_at: int, src_at: int) -> object:
     """Overwrite `length` bits of dst, from bit `dst_at` on, with those of src from `src_at`."""
     if (dst_at | src_at) & 7 == 0:
         to = dst_at >> 3
@@ -44,7 +44,7 @@ def copy(dst: ptr8, src: ptr8, length: int, dst_at: int, src_at: int) -> None:
 
 
 @micropython.viper
-def mark(buf: ptr8, at: int, length: int) -> None:
+def mark(buf: ptr8, at: int, length: int) -> object:
     """Set `length` bits from bit `at` on."""
     end = at + length
     while at < end:
@@ -71,7 +71,7 @@ def find(buf: ptr8, at: int, end: int) -> int:
 
 
 @micropython.viper
-def fill_where(buf: ptr8, mask: ptr8, size: int, byte: int) -> None:
+def fill_where(buf: ptr8, mask: ptr8, size: int, byte: int) -> object:
     """Give the bits that are set in `mask` the value they have in `byte`."""
     for i in range(size):
         buf[i] = (buf[i] & (mask[i] ^ 255)) | (byte & mask[i])
@@ -90,7 +90,7 @@ def distance(a: ptr8, b: ptr8, ignored: ptr8, size: int) -> int:
 
 
 @micropython.viper
-def squeeze(dst: ptr8, block: ptr8, kept: ptr8, n: int, dst_at: int) -> None:
+def squeeze(dst: ptr8, block: ptr8, kept: ptr8, n: int, dst_at: int) -> object:
     """Write those of a block's n bits that are set in `kept` to the zeroed dst, with no gaps."""
     for i in range(n):
         bit = 128 >> (i & 7)
@@ -101,7 +101,7 @@ def squeeze(dst: ptr8, block: ptr8, kept: ptr8, n: int, dst_at: int) -> None:
 
 
 @micropython.viper
-def spread(block: ptr8, src: ptr8, kept: ptr8, n: int, src_at: int) -> None:
+def spread(block: ptr8, src: ptr8, kept: ptr8, n: int, src_at: int) -> object:
     """Undo `squeeze`, into a zeroed block."""
     for i in range(n):
         bit = 128 >> (i & 7)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @micropython.viper
-def narrow(data: ptr8, table: ptr32, word: ptr32, size: int) -> None:
+def narrow(data: ptr8, table: ptr32, word: ptr32, size: int) -> object:
     """Run `size` bytes through a register of up to 32 bits, held in word[0]."""
     register = word[0]
     for i in range(size):
@@ -22,7 +22,7 @@ def narrow(data: ptr8, table: ptr32, word: ptr32, size: int) -> None:
 
 
 @micropython.viper
-def wide(register: ptr8, table: ptr8, data: ptr8, size: int, width: int) -> None:
+def wide(register: ptr8, table: ptr8, data: ptr8, size: int, width: int) -> object:
     """The same for a register of `width` bytes, with as many in each table entry."""
     for i in range(size):
         entry = (register[0] ^ data[i]) * width
@@ -32,7 +32,7 @@ def wide(register: ptr8, table: ptr8, data: ptr8, size: int, width: int) -> None
 
 
 @micropython.viper
-def span_wide(table: ptr8, width: int) -> None:
+def span_wide(table: ptr8, width: int) -> object:
     """Complete a table for `wide` from its entries 1, 2, 4, ..., 128."""
     for i in range(3, 256):
         rest = i & (i - 1)
@@ -42,7 +42,7 @@ def span_wide(table: ptr8, width: int) -> None:
 
 
 @micropython.viper
-def step(register: ptr8, poly: ptr8, width: int, bit: int) -> None:
+def step(register: ptr8, poly: ptr8, width: int, bit: int) -> object:
     """Run one bit through a reflected register of `width` bytes."""
     feedback = 255 if (register[0] ^ bit) & 1 else 0
     for j in range(width):
@@ -51,7 +51,7 @@ def step(register: ptr8, poly: ptr8, width: int, bit: int) -> None:
 
 
 @micropython.viper
-def mirror(buf: ptr8, size: int) -> None:
+def mirror(buf: ptr8, size: int) -> object:
     """Reverse the bits within each byte."""
     for i in range(size):
         byte = buf[i]
@@ -61,19 +61,19 @@ def mirror(buf: ptr8, size: int) -> None:
 
 
 @micropython.viper
-def xor(dst: ptr8, src: ptr8, size: int) -> None:
+def xor(dst: ptr8, src: ptr8, size: int) -> object:
     for i in range(size):
         dst[i] = dst[i] ^ src[i]
 
 
 @micropython.viper
-def to_word(word: ptr32, register: ptr8) -> None:
+def to_word(word: ptr32, register: ptr8) -> object:
     """Four bytes as a little-endian word, without the big integer that Python would allocate."""
     word[0] = register[0] | (register[1] << 8) | (register[2] << 16) | (register[3] << 24)
 
 
 @micropython.viper
-def from_word(register: ptr8, word: ptr32) -> None:
+def from_word(register: ptr8, word: ptr32) -> object:
     value = word[0]
     for i in range(4):
         register[i] = (value >> (8 * i)) & 255

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @micropython.viper
-def multiply(dst: ptr8, src: ptr8, plan: ptr32, dst_at: int, src_at: int, count: int) -> None:
+def multiply(dst: ptr8, src: ptr8, plan: ptr32, dst_at: int, src_at: int, count: int) -> object:
     """XOR the products of `count` vectors, packed from bit `src_at` on, into dst."""
     while count > 0:
         cursor = 3
@@ -53,7 +53,7 @@ def multiply(dst: ptr8, src: ptr8, plan: ptr32, dst_at: int, src_at: int, count:
 
 
 @micropython.viper
-def span(table: ptr32, start: int, size: int) -> None:
+def span(table: ptr32, start: int, size: int) -> object:
     """Complete a table in which the entries at 1, 2, 4, ... are given: the rest are their sums."""
     for i in range(3, size):
         rest = i & (i - 1)

@@ -1,15 +1,14 @@
 """What every channel offers."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
-from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.codes.base import Frames
-from picofec.spec import Spec
+from picofec.spec import Family
 
 # Takes codewords and the rate of their code, and gives what is received. It keeps its state from
 # call to call, and how the frames are divided among calls makes no difference to the result.
@@ -20,16 +19,8 @@ Errors = Callable[[int, int], BoolArray]
 ORDERS = ("msb", "lsb")
 
 
-class Channel(ABC):
-    """A kind of noise. Its docstring's first line is its summary."""
-
-    family: ClassVar[str]
-    example: ClassVar[str]
-    spec: str  # in its canonical spelling
-
-    @classmethod
-    @abstractmethod
-    def parse(cls, spec: Spec) -> Self: ...
+class Channel(Family):
+    """A kind of noise."""
 
     @abstractmethod
     def open(self, rng: np.random.Generator) -> Noise: ...
@@ -37,9 +28,6 @@ class Channel(ABC):
     def apply(self, word: Bits, seed: int | None = None) -> Bits:
         """What is received when one word is sent."""
         return Bits.from_array(self.open(np.random.default_rng(seed))(word.array()[None], 1).bits)
-
-    def __str__(self) -> str:
-        return self.spec if len(self.spec) <= 120 else self.spec[:117] + "..."
 
     def __repr__(self) -> str:
         return f"channel({self.spec!r})"

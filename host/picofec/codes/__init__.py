@@ -9,10 +9,10 @@ from picofec.codes.crc import Crc
 from picofec.codes.hamming import Hamming, Secded
 from picofec.codes.parity import Parity
 from picofec.codes.uncoded import Uncoded
-from picofec.errors import LimitError
+from picofec.errors import InputError, LimitError, quote
 from picofec.spec import Spec, check_length
 
-__all__ = ["FAMILIES", "MAX_STAGES", "Code", "Decoded", "Stage", "Status", "code"]
+__all__ = ["FAMILIES", "MAX_STAGES", "Code", "Decoded", "Stage", "Status", "code", "crc_named"]
 
 MAX_STAGES = 8
 
@@ -36,6 +36,14 @@ def code(spec: str) -> Code:
         raise LimitError(f"a chain has at most {MAX_STAGES} stages; this has {len(parts)}")
     stages = [_stage(Spec(part, FAMILIES)) for part in parts]
     return stages[0] if len(stages) == 1 else Chain(*stages)
+
+
+def crc_named(model: str) -> Crc:
+    """The CRC for what follows `crc:` in a spec. The prefix may be there too."""
+    found = code(model if model.strip().lower().startswith("crc:") else f"crc:{model}")
+    if not isinstance(found, Crc):
+        raise InputError(f"{quote(model)} is a chain, and no CRC model")
+    return found
 
 
 def _stage(spec: Spec) -> Stage:

@@ -5,14 +5,14 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.errors import InputError
-from picofec.spec import Spec
+from picofec.spec import Family, Specified
 
 
 class Status(StrEnum):
@@ -70,14 +70,12 @@ class DecodedFrames:
         return cls(messages, np.where(detected, DETECTED, corrected).astype(np.uint8))
 
 
-class Code(ABC):
+class Code(Specified, ABC):
     """A code for messages of any length.
 
     `encode` and `decode` take one message. A family implements them for many frames at once,
     which is what makes experiments fast.
     """
-
-    spec: str  # in its canonical spelling
 
     @abstractmethod
     def encoded_length(self, length: int) -> int:
@@ -119,11 +117,6 @@ class Code(ABC):
         """The received bits that were decoded although their frame was `detected`."""
         return np.False_
 
-    def longest_message(self, size: int, step: int = 1) -> int | None:
-        """The most bits, in multiples of `step`, whose codeword fits in `size` bits."""
-        count = bisect_right(range(0, size + 1, step), size, key=self.encoded_length)
-        return (count - 1) * step if count else None
-
     def message_length(self, size: int, stated: int | None = None) -> int:
         """The bits in the message of a codeword of `size` bits. Padding counts, unless `stated`."""
         if stated is not None:
@@ -133,29 +126,19 @@ class Code(ABC):
                     f"{self.encoded_length(max(0, stated))} bits, not {size}"
                 )
             return stated
-        length = self.longest_message(size)
-        if length is None or self.encoded_length(length) != size:
-            near = [0] if length is None else [length, length + 1]
+        length = bisect_right(range(size + 1), size, key=self.encoded_length) - 1
+        if length < 0 or self.encoded_length(length) != size:
+            near = range(max(0, length), length + 2)
             sizes = " or ".join(str(self.encoded_length(bits)) for bits in near)
             raise InputError(f"no codeword of {self} has {size} bits; the nearest have {sizes}")
         return length
-
-    def __str__(self) -> str:
-        return self.spec if len(self.spec) <= 120 else self.spec[:117] + "..."
 
     def __repr__(self) -> str:
         return f"code({self.spec!r})"
 
 
-class Stage(Code):
-    """A code of one family, as opposed to a chain. Its docstring's first line is its summary."""
-
-    family: ClassVar[str]
-    example: ClassVar[str]
-
-    @classmethod
-    @abstractmethod
-    def parse(cls, spec: Spec) -> Self: ...
+class Stage(Family, Code):
+    """A code of one family, as opposed to a chain."""
 
     @abstractmethod
     def parameters(self) -> dict[str, Any]:
@@ -166,14 +149,18 @@ class Stage(Code):
         return (self,)
 
 
+def require_positions(erasures: Iterable[int], size: int) -> None:
+    for place in erasures:
+        if not 0 <= place < size:
+            raise InputError(f"erasure {place} is outside the word, whose {size} bits count from 0")
+
+
 def erasure_mask(positions: Iterable[int], size: int) -> BoolArray | None:
     """One frame's `Frames.erased`."""
     places = list(positions)
+    require_positions(places, size)
     if not places:
         return None
-    for place in (min(places), max(places)):
-        if not 0 <= place < size:
-            raise InputError(f"erasure {place} is outside the word, whose {size} bits count from 0")
     mask = np.zeros((1, size), bool)
     mask[0, places] = True
     return mask

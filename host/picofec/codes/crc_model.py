@@ -56,7 +56,7 @@ class CrcModel:
 
     def compute(self, message: Bits, value: int | None = None) -> int:
         """The CRC. To go on from earlier whole bytes, pass their CRC as `value`."""
-        register = self.init if value is None else self._output(value ^ self.xorout)
+        register = self.init if value is None else self.register_for(value)
         if self.width <= 64 and len(message) >= 8:  # whole bytes can go through a faster register
             bulk = anycrc.CRC(self.width, self.poly, 0, self.refin, False, 0)
             whole = len(message) // 8
@@ -65,6 +65,10 @@ class CrcModel:
         for bit in self.entering(message):
             register = self.shift(register, bit)
         return self._output(register) ^ self.xorout
+
+    def register_for(self, value: int) -> int:
+        """What the register holds when the CRC is `value`."""
+        return self._output(value ^ self.xorout)
 
     def show(self, value: int) -> str:
         return f"0x{value:0{(self.width + 3) // 4}x}"

@@ -1,0 +1,6 @@
+"""`python -m picofec`."""
+
+from picofec.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,193 @@
+"""A board that runs the firmware, as the host sees it."""
+
+import hashlib
+import json
+import secrets
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec.algebra.bits import BitArray, Bits
+from picofec.boards.link import Link, LinkError, Reply, Request
+from picofec.codes.base import Code, Frames
+from picofec.codes.crc import Crc
+from picofec.errors import InputError, LimitError, UnavailableError, quote, suggestion
+
+PROTOCOL = 1
+ENGINES = ("auto", "pio", "cpu")
+MAX_WORD = 8192  # bytes of codeword in one request, and so in one frame
+
+_MAX_FRAMES = 1024
+_MAX_ORDER = 2 * MAX_WORD  # bytes that describe a code
+_PACE = 0.5  # seconds that a request should take at most: batches shrink and grow to match
+
+Packed = NDArray[np.uint8]  # a row of bytes for each frame
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What a board says about itself in the handshake."""
+
+    firmware: str
+    runtime: str
+    machine: str
+    id: str
+    kernels: str
+
+
+class Board:
+    """The operations of the link protocol. Results are the board's own, not yet checked."""
+
+    def __init__(
+        self, link: Link, handshake: float, on_close: Callable[[], None] | None = None
+    ) -> None:
+        """Shake hands, within `handshake` seconds."""
+        self.name, self.link = link.name, link
+        self.pio_blocks = [0, 1, 2]
+        self._handshake, self._on_close = handshake, on_close
+        self._orders: dict[tuple[str, str], tuple[int, str]] = {}
+        self._batch_bytes = 512
+        self.identity = self._shake_hands()
+
+    def engine(self, code: Code, wanted: str = "auto") -> str:
+        """The engine that runs `code` here, or for a chain those of its stages."""
+        return self._configured(code, wanted)[1]
+
+    def encode(self, code: Code, engine: str, messages: BitArray) -> Packed:
+        length = messages.shape[1]
+        replies = self._in_batches(Request.ENCODE, code, engine, length, [messages])
+        return np.vstack(replies)
+
+    def decode(
+        self, code: Code, engine: str, received: Frames, length: int
+    ) -> tuple[Packed, NDArray[np.uint8]]:
+        """The messages, and the status of each."""
+        parts: list[NDArray[Any]] = [received.bits]
+        if received.erased is not None and received.erased.any():
+            parts.append(received.erased)
+        replies = np.vstack(self._in_batches(Request.DECODE, code, engine, length, parts))
+        return replies[:, 1:], replies[:, 0]
+
+    def checksum(self, crc: Crc, engine: str, message: Bits, value: int | None = None) -> int:
+        """The CRC of at most MAX_WORD bytes. To go on from earlier ones, give theirs as `value`."""
+        before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8, "little")
+        payload = struct.pack("<IB", len(message), value is not None) + before + message.data
+        return int.from_bytes(self._with_code(Request.CHECKSUM, crc, engine, payload), "little")
+
+    def ping(self) -> None:
+        self.link.request(Request.PING, patience=self._handshake)
+
+    def heap_free(self) -> int | None:
+        """Bytes free after a collection. None under CPython."""
+        free: int | None = json.loads(self._ask(Request.STATUS))["heap_free"]
+        return free
+
+    def close(self) -> None:
+        self.link.close()
+        if self._on_close:
+            self._on_close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def _shake_hands(self) -> Identity:
+        for _ in range(3):  # a stale reply can have the right sequence number, but not the nonce
+            nonce = secrets.token_bytes(8)
+            reply = self.link.request(Request.HELLO, nonce, self._handshake)
+            if nonce.hex().encode() in reply.payload:
+                break
+        else:
+            raise LinkError(f"{self.name} answers, but not as a picofec agent. Run `picofec flash`")
+        facts = json.loads(reply.payload)
+        if facts.get("protocol") != PROTOCOL:
+            raise UnavailableError(
+                f"{self.name} has firmware {facts.get('firmware')} with link protocol "
+                f"{facts.get('protocol')}, and this picofec speaks {PROTOCOL}. Run `picofec flash`"
+            )
+        return Identity(*(str(facts[field.name]) for field in fields(Identity)))
+
+    def _in_batches(
+        self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]
+    ) -> list[Packed]:
+        word = (code.encoded_length(length) + 7) // 8
+        if word > MAX_WORD:
+            raise LimitError(f"a board takes codewords of up to {MAX_WORD} bytes, not {word}")
+        size = word if kind == Request.ENCODE else 1 + (length + 7) // 8
+        packed = [np.packbits(part, axis=1) for part in parts]
+        replies, done = [], 0
+        while done < len(packed[0]):
+            count = max(1, min(self._batch_bytes // max(1, word), _MAX_FRAMES))
+            count = min(count, len(packed[0]) - done)
+            data = b"".join(part[done : done + count].tobytes() for part in packed)
+            reply = self._with_code(kind, code, engine, struct.pack("<IH", length, count) + data)
+            if len(reply) != count * size:
+                raise UnavailableError(
+                    f"{self.name} sent {len(reply)} bytes where {count * size} were due. "
+                    "Run `picofec flash`"
+                )
+            replies.append(np.frombuffer(reply, np.uint8).reshape(count, size))
+            done += count
+            affordable = count * word * _PACE / max(self.link.round_trip, 1e-6)
+            self._batch_bytes = int(min(max(256, affordable), 2 * self._batch_bytes, MAX_WORD))
+        return replies
+
+    def _configured(self, code: Code, engine: str) -> tuple[int, str]:
+        """The handle under which the board knows a code, and the engine that it chose."""
+        if (code.spec, engine) not in self._orders:
+            require_engine(engine)
+            stages = [(stage.family, stage.parameters()) for stage in code.stages]
+            order = {"stages": stages, "engine": engine, "blocks": self.pio_blocks}
+            # The handle follows from the order, so a board that was reset cannot mistake it.
+            handle = int.from_bytes(hashlib.sha256(json.dumps(order).encode()).digest()[:6])
+            text = json.dumps(order | {"handle": handle}, separators=(",", ":")).encode()
+            if len(text) > _MAX_ORDER:
+                raise LimitError(
+                    f"{code} is too large for a board: it takes {len(text):,} bytes to describe, "
+                    f"and the limit is {_MAX_ORDER:,}. Use --board none"
+                )
+            chosen = self._ask(Request.CONFIGURE, text, code).decode()
+            if len(self._orders) >= 64:
+                del self._orders[next(iter(self._orders))]
+            self._orders[code.spec, engine] = handle, chosen
+        return self._orders[code.spec, engine]
+
+    def _with_code(self, kind: Request, code: Code, engine: str, payload: bytes) -> bytes:
+        """Ask about a code. A board forgets codes when it is reset or short of room."""
+        for _ in range(8):
+            handle, _ = self._configured(code, engine)
+            try:
+                return self._ask(kind, handle.to_bytes(8, "little") + payload, code)
+            except _Forgotten:
+                del self._orders[code.spec, engine]
+        raise LimitError(f"{self.name} is out of memory for {code}, or keeps being reset")
+
+    def _ask(self, kind: Request, payload: bytes = b"", code: Code | None = None) -> bytes:
+        reply = self.link.request(kind, payload)
+        if reply.kind == Reply.NO_MEMORY:  # it has closed all its codes, so there may be room now
+            reply = self.link.request(kind, payload)
+        if reply.kind == Reply.OK:
+            return reply.payload
+        if reply.kind == Reply.UNKNOWN_CODE:
+            raise _Forgotten
+        if reply.kind == Reply.NO_MEMORY:
+            raise LimitError(f"{self.name} is out of memory for {code}. Try a smaller code or frame")
+        cause = reply.payload.decode(errors="replace")
+        if reply.kind == Reply.REFUSED:
+            raise InputError(f"{self.name} cannot run {code} as asked: {cause}")
+        raise UnavailableError(f"the firmware on {self.name} failed: {cause}")
+
+
+class _Forgotten(Exception):
+    """The board does not know the handle."""
+
+
+def require_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"there is no engine {quote(engine)}. {suggestion(engine, ENGINES)}")

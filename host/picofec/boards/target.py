@@ -1,0 +1,90 @@
+"""From what follows `--board` to a board that has shaken hands."""
+
+import os
+import re
+import threading
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
+from picofec.boards.child import Child
+from picofec.boards.link import Link, LinkError, open_port
+from picofec.errors import InputError, quote, suggestion
+
+if TYPE_CHECKING:
+    from picofec.boards.board import Board
+
+NONE = "none"
+DEFAULT = "virtual"
+
+# Seconds to wait for the handshake, and for the answer to any later request.
+_PATIENCE = 10.0, 30.0
+_EMULATED_PATIENCE = 60.0, 120.0
+
+
+class Target:
+    """A board as the user names it. It can be connected to again after the board was lost."""
+
+    def __init__(self, spec: str, timeout: float | None = None) -> None:
+        """`timeout` replaces the seconds that the board may take over any one request."""
+        self.spec = spec = spec.strip()
+        self.stop = threading.Event()  # set it to end any wait for the board
+        kind, _, self._detail = spec.partition(":")
+        self._kind = kind.lower()
+        self._patience = _EMULATED_PATIENCE if self._kind == "emulated" else _PATIENCE
+        if timeout:
+            self._patience = timeout, timeout
+        self._child: Child | None = None
+        if self._kind not in ("virtual", "emulated") and not re.search(r"(?i)[/\\]|^com\d+$", spec):
+            hint = suggestion(kind, ["virtual", "emulated", NONE])
+            raise InputError(f"{quote(spec)} is neither a kind of board nor a device. {hint}")
+
+    def start(self) -> None:
+        """Start a stand-in ahead of `connect`, so that it boots meanwhile."""
+        if self._child is None and self._kind == "virtual":
+            from picofec.boards import virtual
+
+            self._child = virtual.start()
+        elif self._child is None and self._kind == "emulated":
+            from picofec.boards import emulated
+
+            self._child = emulated.start(os.path.expanduser(self._detail) or None)
+
+    def connect(self) -> "Board":
+        from picofec.boards.board import Board
+
+        self.start()
+        child = self._child
+        with ExitStack() as undo:
+            undo.callback(self.close)
+            port = open_port(child.device if child else self.spec)
+            undo.callback(port.close)
+            handshake, patience = self._patience
+            link = Link(port, child.description if child else self.spec, patience, self.stop)
+            try:
+                board = Board(link, handshake, self.close)
+            except LinkError as error:
+                if child and (words := child.last_words()):
+                    raise LinkError(f"{link.name} stopped: {words.splitlines()[-1]}") from error
+                raise
+            undo.pop_all()
+        return board
+
+    def close(self) -> None:
+        """End the stand-in, if there is one."""
+        if self._child:
+            self._child.close()
+            self._child = None
+
+
+def connect(spec: str = DEFAULT, timeout: float | None = None) -> "Board":
+    """The board that `spec` names. Close it, or use it in a `with` statement."""
+    return Target(spec, timeout).connect()
+
+
+def targets(specs: Sequence[str], timeout: float | None = None) -> list[Target]:
+    """The targets of a service. There are none for `none`, the reference alone."""
+    real = [spec for spec in specs if spec.strip().lower() != NONE]
+    if real and len(real) < len(specs):
+        raise InputError("`none` is the reference alone, and cannot be one of several boards")
+    return [Target(spec, timeout) for spec in real]

@@ -1,0 +1,56 @@
+"""The command line. A command parses and prints; it imports what does the work when it runs."""
+
+import logging
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from picofec import __version__
+from picofec.cli import codes, crc, decode, encode, output, send, serve
+from picofec.errors import PicofecError
+
+app = typer.Typer(
+    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (send.send, encode.encode, decode.decode, crc.crc, codes.codes, serve.serve):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"picofec {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def picofec(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Error control codes on microcontrollers, checked bit for bit against a reference.
+
+    Exit status: 0 all well, 1 damaged or invalid data, 2 wrong usage or input, 3 no board or
+    service, 4 the board disagrees with the reference.
+    """
+
+
+def main() -> None:
+    # gRPC reads these when it is imported. Its own complaints would repeat ours, less clearly.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    logging.getLogger("picofec").addHandler(logging.NullHandler())
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        app(prog_name="picofec")
+    except PicofecError as error:
+        output.fail(str(error), error.exit_status)
+    except OSError as error:
+        output.fail(f"{error.filename or 'input or output'}: {error.strerror or error}", 2)

@@ -1,0 +1,44 @@
+"""picofec codes"""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+from picofec.cli import options, output
+
+
+def codes(
+    crc: Annotated[bool, Option("--crc", help="List the CRC catalogue instead.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """List the codes and channels, each with an example of its spec."""
+    from picofec.channels import FAMILIES as CHANNELS
+    from picofec.codes import FAMILIES as CODES
+    from picofec.codes.crc_model import catalogue
+
+    kinds = {
+        kind: [
+            {"name": name, "example": family.example, "summary": family.summary()}
+            for name, family in families.items()
+        ]
+        for kind, families in (("codes", CODES), ("channels", CHANNELS))
+    }
+    models = [
+        asdict(model) | {key: model.show(getattr(model, key)) for key in ("poly", "init", "xorout")}
+        for model in catalogue()
+    ]
+    if crc:
+        keys = "width", "poly", "init", "refin", "refout", "xorout"
+        rows = [(m["names"][0], *(m[key] for key in keys), " ".join(m["names"][1:])) for m in models]
+        text = output.table([("name", *keys, "aliases"), *rows])
+    else:
+        codes_, channels = (
+            output.table((f"  {entry['example']}", entry["summary"]) for entry in entries)
+            for entries in kinds.values()
+        )
+        text = (
+            f"Codes. Chain them with +, in encoding order: crc:modbus+secded:72,64\n{codes_}\n"
+            f"`picofec codes --crc` lists the {len(models)} named CRCs.\n\nChannels\n{channels}"
+        )
+    output.report(as_json, kinds | {"crc_models": models}, text)

@@ -1,0 +1,80 @@
+"""picofec decode"""
+
+import re
+from typing import Annotated
+
+from typer import Exit, Option
+
+from picofec import files
+from picofec.cli import options, output
+from picofec.errors import InputError, quote
+
+_SHOWN = 20  # positions
+
+
+def decode(
+    code: options.Code,
+    file: options.File = None,
+    bits: options.BitsText = None,
+    hex_: options.HexText = None,
+    text: options.Text = None,
+    out: options.Out = None,
+    length: Annotated[
+        int | None,
+        Option(min=0, max=2**40, metavar="BITS", help="The message's bits, if they are padded."),
+    ] = None,
+    erasures: Annotated[
+        str, Option(metavar="LIST", help="Unreliable bits, counted from 0, as in 3,8-15.")
+    ] = "",
+    frame_bytes: options.FrameBytes = None,
+    board: options.Board = None,
+    engine: options.Engine = "auto",
+    server: options.Server = None,
+    token: options.Token = None,
+    tls_ca: options.TlsCa = None,
+    insecure: options.Insecure = False,
+    as_json: options.Json = False,
+) -> None:
+    """Decode a received word on a board.
+
+    What cannot be repaired is passed on as it was received, and the exit status is 1.
+    """
+    from picofec import codes
+    from picofec.service.whole import Framing
+
+    output.require_one_output(as_json, out)
+    framing = Framing(codes.code(code), frame_bytes)
+    word = options.whole_input(file, bits, hex_, text)
+    word, length = framing.measure(word, length, in_bytes=bits is None)
+    erased = _positions(erasures, len(word))
+    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
+    with connection.client() as client:
+        result = framing.decode(client, word, length, erased, **connection.choice)
+    if out and not result.verdict.mismatch:
+        files.write_bytes(out, result.message.data)
+
+    ending = str(result.status)
+    if result.status is codes.Status.DETECTED:
+        ending += ": errors remain, and that part is as it was received"
+    rows = [("status", ending)]
+    if count := len(result.corrected):
+        more = f", ... ({count:,} in all)" * (count > _SHOWN)
+        rows.append(("corrected", ", ".join(map(str, result.corrected[:_SHOWN])) + more))
+    facts = {"status": result.status, "corrected": result.corrected}
+    output.report_bits(result.message, result.verdict, as_json, out, facts, rows)
+    if result.status is codes.Status.DETECTED:
+        raise Exit(1)
+
+
+def _positions(text: str, size: int) -> list[int]:
+    from picofec.codes.base import require_positions
+
+    positions: set[int] = set()
+    for item in re.findall(r"[^\s,;\[\]]+", text):
+        match = re.fullmatch(r"([0-9]{1,12})(?:(?:-|\.\.)([0-9]{1,12}))?", item)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise InputError(f"{quote(item)} in --erasures is no position, nor a range like 8-15")
+        first, last = int(match[1]), int(match[2] or match[1])
+        require_positions([last], size)
+        positions.update(range(first, last + 1))
+    return sorted(positions)

@@ -1,0 +1,35 @@
+"""picofec encode"""
+
+from picofec import files
+from picofec.cli import options, output
+
+
+def encode(
+    code: options.Code,
+    file: options.File = None,
+    bits: options.BitsText = None,
+    hex_: options.HexText = None,
+    text: options.Text = None,
+    out: options.Out = None,
+    frame_bytes: options.FrameBytes = None,
+    board: options.Board = None,
+    engine: options.Engine = "auto",
+    server: options.Server = None,
+    token: options.Token = None,
+    tls_ca: options.TlsCa = None,
+    insecure: options.Insecure = False,
+    as_json: options.Json = False,
+) -> None:
+    """Encode a message on a board."""
+    from picofec import codes
+    from picofec.service.whole import Framing
+
+    output.require_one_output(as_json, out)
+    framing = Framing(codes.code(code), frame_bytes)
+    message = options.whole_input(file, bits, hex_, text)
+    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
+    with connection.client() as client:
+        result = framing.encode(client, message, **connection.choice)
+    if out and not result.verdict.mismatch:
+        files.write_bytes(out, result.codeword.data)
+    output.report_bits(result.codeword, result.verdict, as_json, out)

@@ -1,0 +1,122 @@
+"""Options that several commands share, and what they stand for."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from picofec import files
+from picofec.errors import InputError
+
+if TYPE_CHECKING:
+    from picofec.algebra.bits import Bits
+    from picofec.service.client import Client
+
+MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
+MAX_PEM = 1024 * 1024
+
+BOARD_HELP = (
+    "virtual (the default), emulated[:VERSION], auto, id:SERIAL, a device, a pyserial URL, or none."
+)
+
+Code = Annotated[str, Option("--code", metavar="SPEC", help="The code: see `picofec codes`.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Out = Annotated[str | None, Option(metavar="FILE", help="Write the result here; - is stdout.")]
+Seed = Annotated[
+    int | None, Option(min=0, max=2**64 - 1, metavar="N", help="The same seed, the same noise.")
+]
+File = Annotated[str | None, Argument(metavar="[FILE]", help="The input; - is standard input.")]
+BitsText = Annotated[str | None, Option("--bits", metavar="BITS", help="The input in binary.")]
+HexText = Annotated[str | None, Option("--hex", metavar="HEX", help="The input in hex.")]
+Text = Annotated[str | None, Option("--text", metavar="TEXT", help="The input as UTF-8 text.")]
+FrameBytes = Annotated[
+    int | None,
+    Option(min=1, metavar="N", help="Treat each N bytes of the message as a frame of its own."),
+]
+
+Board = Annotated[str | None, Option("--board", metavar="BOARD", help=BOARD_HELP)]
+Engine = Annotated[str, Option("--engine", metavar="ENGINE", help="auto, pio or cpu.")]
+Server = Annotated[
+    str | None,
+    Option(metavar="HOST:PORT", envvar="PICOFEC_SERVER", help="Use a running `picofec serve`."),
+]
+Token = Annotated[
+    str | None, Option("--token", metavar="TOKEN", envvar="PICOFEC_TOKEN", help="The service's token.")
+]
+TlsCa = Annotated[
+    str | None,
+    Option(metavar="FILE", envvar="PICOFEC_TLS_CA", help="Use TLS, and trust this certificate."),
+]
+Insecure = Annotated[bool, Option("--insecure", help="No TLS, even beyond this machine.")]
+
+
+def board_or_default(board: str | None, default: str = "virtual") -> str:
+    return board or os.environ.get("PICOFEC_BOARD") or default
+
+
+def board_timeout() -> float | None:
+    text = os.environ.get("PICOFEC_TIMEOUT")
+    if text and not (text.replace(".", "", 1).isdecimal() and 0 < float(text) <= 86400):
+        raise InputError(f"PICOFEC_TIMEOUT must be a number of seconds, not {text!r}")
+    return float(text) if text else None
+
+
+@dataclass
+class Connection:
+    """Where a command's work is done: at `server`, or else in a private service with `board`."""
+
+    board: str | None
+    engine: str
+    server: str | None
+    token: str | None
+    tls_ca: str | None
+    insecure: bool
+
+    @property
+    def choice(self) -> dict[str, str]:
+        """The keyword arguments that pick the engine and one of the service's boards."""
+        return {"engine": self.engine.lower(), "board": (self.server and self.board) or ""}
+
+    @contextmanager
+    def client(self) -> Iterator["Client"]:
+        if self.server:
+            from picofec.service.client import Client
+
+            ca = files.read_bytes(self.tls_ca, MAX_PEM) if self.tls_ca else None
+            with Client(self.server, self.token, ca=ca, insecure=self.insecure) as client:
+                yield client
+            return
+        from picofec.boards.target import targets
+
+        boards = targets([board_or_default(self.board)], board_timeout())
+        for board in boards:
+            board.start()  # it boots while gRPC is imported
+        from picofec.service.private import private_client
+
+        with private_client(boards) as client:
+            yield client
+
+
+def typed_input(
+    has_file: bool, bits: str | None, hex_: str | None, text: str | None
+) -> "Bits | None":
+    """The input that was typed, or None if it is in a file. There must be exactly one."""
+    from picofec.algebra.bits import Bits
+
+    if has_file + sum(typed is not None for typed in (bits, hex_, text)) != 1:
+        raise InputError("give one input: a FILE, - for standard input, --bits, --hex or --text")
+    if bits is not None:
+        return Bits(bits)
+    if hex_ is not None:
+        return Bits.from_hex(hex_)
+    return None if text is None else Bits(text.encode(errors="surrogateescape"))
+
+
+def whole_input(file: str | None, bits: str | None, hex_: str | None, text: str | None) -> "Bits":
+    from picofec.algebra.bits import Bits
+
+    typed = typed_input(file is not None, bits, hex_, text)
+    return Bits(files.read_bytes(file or "", MAX_INPUT)) if typed is None else typed

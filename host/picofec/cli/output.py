@@ -1,0 +1,104 @@
+"""Printing for people and for programs."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from picofec.errors import InputError, MismatchError
+from picofec.files import STANDARD_STREAM
+
+if TYPE_CHECKING:
+    from picofec.algebra.bits import Bits
+    from picofec.boards.checks import Verdict
+
+_printed_json = False
+
+
+def report(as_json: bool, facts: dict[str, Any], text: str, out: str | None = None) -> None:
+    """Print a result. If the data itself goes to standard output, the text moves aside."""
+    global _printed_json
+    if as_json:
+        print(json.dumps(facts))
+        _printed_json = True
+    else:
+        print(text, file=sys.stderr if out == STANDARD_STREAM else sys.stdout)
+
+
+def require_one_output(as_json: bool, out: str | None) -> None:
+    if as_json and out == STANDARD_STREAM:
+        raise InputError("--json and `--out -` cannot both have standard output")
+
+
+def fail(message: str, status: int) -> NoReturn:
+    if "--json" in sys.argv and not _printed_json:
+        print(json.dumps({"error": message}))
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(status)
+
+
+def table(rows: Iterable[Sequence[object]]) -> str:
+    """Rows in aligned columns. They are never cut or wrapped, so they can be copied."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def report_bits(
+    bits: "Bits",
+    verdict: "Verdict",
+    as_json: bool,
+    out: str | None,
+    facts: dict[str, Any] | None = None,
+    rows: Sequence[tuple[str, str]] = (),
+) -> None:
+    """Print the result of `encode` or `decode`, and fail if the board disagreed."""
+    if as_json:
+        shown = {"bits": str(bits), "hex": bits.hex(), "length": len(bits)}
+        report(True, shown | (facts or {}) | verdict_facts(verdict), "")
+    elif not verdict.mismatch:
+        if out:
+            head = [("wrote", f"{out} ({len(bits.data):,} bytes, {len(bits):,} bits)")]
+        else:
+            head = [("bits", str(bits))] if len(bits) <= 512 else []
+            head += [("hex", bits.hex()), ("length", f"{len(bits):,} bits")]
+        report(False, {}, table([*head, *rows, verdict_row(verdict)]), out)
+    require_agreement(verdict)
+
+
+def verdict_facts(verdict: "Verdict") -> dict[str, Any]:
+    facts: dict[str, Any] = {
+        "board": verdict.board,
+        "engine": verdict.engine,
+        "verified": verdict.verified,
+    }
+    if found := verdict.mismatch:
+        facts["mismatch"] = {key: str(value) for key, value in vars(found).items()}
+    return facts
+
+
+def verdict_row(verdict: "Verdict", agreed: str = "agreed with the reference") -> tuple[str, str]:
+    if verdict.board == "none":
+        return "board", "none: the reference alone"
+    ending = "DISAGREED with the reference" if verdict.mismatch else agreed
+    return "board", f"{verdict.board}, {verdict.engine} engine: {ending}"
+
+
+def require_agreement(verdict: "Verdict", where: str = "") -> None:
+    if verdict.mismatch:
+        raise MismatchError(where + verdict.mismatch.description)
+
+
+@contextmanager
+def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
+    """A function that advances a bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda amount: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda amount: bar.advance(task, amount)

@@ -1,0 +1,1 @@
+"""Experiments: frames through a noisy channel, error rates, and advice."""

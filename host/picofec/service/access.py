@@ -1,0 +1,87 @@
+"""Who may reach the service: addresses, TLS and tokens."""
+
+import hmac
+import ipaddress
+import re
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import grpc
+
+from picofec.errors import InputError, quote
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+_HEALTH = "/grpc.health.v1.Health/"
+
+
+def split_address(address: str) -> tuple[str, int]:
+    """
+    >>> split_address("[::1]:50051")
+    ('[::1]', 50051)
+    """
+    match = re.fullmatch(r"(\[[0-9a-fA-F:.%\w]+\]|[\w.-]+):([0-9]{1,5})", address)
+    if not match or int(match[2]) > 65535 or match[1].lower() in ("unix", "unix-abstract"):
+        raise InputError(f"{quote(address)} is not HOST:PORT, such as {DEFAULT_ADDRESS}")
+    return match[1], int(match[2])
+
+
+def is_loopback(address: str) -> bool:
+    """
+    >>> [is_loopback(f"{host}:1") for host in ("localhost", "127.0.0.2", "[::1]", "0.0.0.0")]
+    [True, True, True, False]
+    """
+    host = split_address(address)[0]
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def require_token(token: str | None) -> None:
+    if token is not None and not re.fullmatch(r"[!-~]{1,1024}", token):
+        raise InputError("a token is 1 to 1,024 printable ASCII characters, without spaces")
+
+
+@dataclass(frozen=True)
+class Access:
+    """A server's PEM certificate chain and key, and the token that its clients must show."""
+
+    certificate: bytes | None = None
+    key: bytes | None = field(default=None, repr=False)
+    token: str | None = field(default=None, repr=False)
+    insecure: bool = False
+
+    def require_fit_for(self, address: str) -> None:
+        require_token(self.token)
+        if (self.certificate is None) != (self.key is None):
+            raise InputError("TLS needs both --tls-cert and --tls-key")
+        if not (is_loopback(address) or self.insecure or (self.certificate and self.token)):
+            raise InputError(
+                f"other machines could reach {address}. Give --tls-cert, --tls-key and a token, "
+                "or --insecure to let anyone on the network in"
+            )
+
+
+class TokenCheck(grpc.aio.ServerInterceptor):
+    """Refuses calls without the bearer token. Health checks need none, for load balancers' sake."""
+
+    def __init__(self, token: str) -> None:
+        self._expected = f"Bearer {token}".encode()
+
+    async def intercept_service(
+        self,
+        continuation: Callable[[grpc.HandlerCallDetails], Awaitable[Any]],
+        details: grpc.HandlerCallDetails,
+    ) -> Any:
+        shown = str(dict(details.invocation_metadata).get("authorization", "")).encode()
+        if details.method.startswith(_HEALTH) or hmac.compare_digest(shown, self._expected):
+            return await continuation(details)
+        return grpc.stream_stream_rpc_method_handler(_refuse)
+
+
+async def _refuse(requests: Any, context: Any) -> None:
+    await context.abort(
+        grpc.StatusCode.UNAUTHENTICATED,
+        "the token is missing or wrong. Give it with --token or PICOFEC_TOKEN",
+    )

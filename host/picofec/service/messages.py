@@ -1,0 +1,69 @@
+"""Between protocol buffers and the library's types, for both ends of the service."""
+
+from typing import Any
+
+import grpc
+
+from picofec.algebra.bits import Bits
+from picofec.boards.checks import Mismatch, Verdict
+from picofec.codes import Status
+from picofec.errors import InputError, LimitError, PicofecError, UnavailableError
+from picofec.v1 import codec_pb2 as pb
+
+SERVICE = pb.DESCRIPTOR.services_by_name["CodecService"].full_name
+ENGINES = {"auto": pb.ENGINE_UNSPECIFIED, "pio": pb.ENGINE_PIO, "cpu": pb.ENGINE_CPU}
+STATUSES = {
+    Status.CLEAN: pb.STATUS_CLEAN,
+    Status.CORRECTED: pb.STATUS_CORRECTED,
+    Status.DETECTED: pb.STATUS_DETECTED,
+    Status.UNDETECTED: pb.STATUS_UNDETECTED,
+}
+STATUS_OF = {number: status for status, number in STATUSES.items()}
+ERRORS: dict[type[PicofecError], grpc.StatusCode] = {  # the narrowest first
+    LimitError: grpc.StatusCode.RESOURCE_EXHAUSTED,
+    InputError: grpc.StatusCode.INVALID_ARGUMENT,
+    UnavailableError: grpc.StatusCode.UNAVAILABLE,
+}
+
+
+def engine_of(number: int) -> str:
+    for name, known in ENGINES.items():
+        if number == known:
+            return name
+    raise InputError(f"there is no engine number {number}")
+
+
+def bits_of(message: pb.Bits) -> Bits:
+    return Bits(message.data, message.length if message.HasField("length") else None)
+
+
+def from_bits(bits: Bits) -> pb.Bits:
+    return pb.Bits(data=bits.data, length=len(bits))
+
+
+def from_verdict(verdict: Verdict) -> dict[str, Any]:
+    """The fields that every response has."""
+    fields = {"verified": verdict.verified, "board": verdict.board, "engine": verdict.engine}
+    if found := verdict.mismatch:
+        fields["mismatch"] = pb.Mismatch(
+            operation=found.operation,
+            code=found.code,
+            input=from_bits(found.input),
+            board_output=from_bits(found.board_output),
+            reference_output=from_bits(found.reference_output),
+            description=found.description,
+        )
+    return fields
+
+
+def verdict_of(
+    response: pb.EncodeResponse | pb.DecodeResponse | pb.ChecksumResponse | pb.TransmitResponse,
+) -> Verdict:
+    mismatch = None
+    if response.HasField("mismatch"):
+        found = response.mismatch
+        given, board, reference = map(
+            bits_of, (found.input, found.board_output, found.reference_output)
+        )
+        mismatch = Mismatch(found.operation, found.code, given, board, reference, found.description)
+    return Verdict(response.board, response.engine, mismatch)

@@ -1,0 +1,154 @@
+"""What each RPC does."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncIterator
+from contextlib import aclosing, asynccontextmanager
+from dataclasses import asdict
+from typing import Any
+
+import grpc
+
+from picofec import codes
+from picofec.algebra.bits import Bits
+from picofec.boards import checks
+from picofec.boards.pool import Pool
+from picofec.codes.base import Frames, erasure_mask
+from picofec.codes.crc_model import catalogue
+from picofec.errors import InputError, LimitError, PicofecError
+from picofec.service import limits, messages
+from picofec.service.observer import Observer
+from picofec.service.stream import Stream
+from picofec.service.verifier import Verifier
+from picofec.v1 import codec_pb2 as pb
+
+Context = grpc.aio.ServicerContext[Any, Any]
+log = logging.getLogger("picofec.service")
+
+
+class Servicer:
+    """The reference works in threads and the boards in theirs, so the event loop stays free."""
+
+    def __init__(self, pool: Pool, observer: Observer) -> None:
+        self._pool, self._observer = pool, observer
+        self.calls = 0  # in progress
+
+    async def Encode(self, request: pb.EncodeRequest, context: Context) -> pb.EncodeResponse:
+        async with self._call("Encode", context):
+            code = await asyncio.to_thread(codes.code, request.code)
+            verifier = self._verifier(code, request)
+            message = messages.bits_of(request.message)
+            limits.require_size(code, len(message), limits.MAX_CODEWORD)
+            frames = message.array()[None]
+            words = await asyncio.to_thread(code.encode_frames, frames)
+            findings = await verifier.verify(checks.of_encoding(code, frames, words))
+            return pb.EncodeResponse(
+                codeword=messages.from_bits(Bits.from_array(words)), **self._told(findings.verdict())
+            )
+
+    async def Decode(self, request: pb.DecodeRequest, context: Context) -> pb.DecodeResponse:
+        async with self._call("Decode", context):
+            code = await asyncio.to_thread(codes.code, request.code)
+            verifier = self._verifier(code, request)
+            word = messages.bits_of(request.codeword)
+            stated = request.message_length if request.HasField("message_length") else None
+            length = code.message_length(len(word), stated)
+            limits.require_size(code, length, limits.MAX_CODEWORD)
+            received = Frames(word.array()[None], erasure_mask(request.erasures, len(word)))
+            decoded = await asyncio.to_thread(code.decode_frames, received, length)
+            findings = await verifier.verify(checks.of_decoding(code, received, decoded))
+            result = await asyncio.to_thread(code.report, received, decoded)
+            return pb.DecodeResponse(
+                message=messages.from_bits(result.message),
+                status=messages.STATUSES[result.status],
+                corrected=result.corrected,
+                **self._told(findings.verdict()),
+            )
+
+    async def Checksum(self, request: pb.ChecksumRequest, context: Context) -> pb.ChecksumResponse:
+        async with self._call("Checksum", context):
+            crc = await asyncio.to_thread(codes.crc_named, request.model)
+            verifier = self._verifier(crc, request)
+            message, width = messages.bits_of(request.message), crc.model.width
+            limits.require_size(crc, len(message), limits.MAX_CODEWORD)
+            before = int.from_bytes(request.previous) if request.previous else None
+            if before and before >> width:
+                raise InputError(f"the previous value has more than the CRC's {width} bits")
+            value = await asyncio.to_thread(crc.model.compute, message, before)
+            findings = await verifier.verify(checks.of_checksum(crc, message, before))
+            return pb.ChecksumResponse(
+                value=value.to_bytes((width + 7) // 8), width=width, **self._told(findings.verdict())
+            )
+
+    async def Transmit(self, requests: AsyncIterator[pb.TransmitRequest], context: Context) -> None:
+        async with self._call("Transmit", context), asyncio.timeout(limits.IDLE_STREAM) as idle:
+            requests = aiter(requests)
+            if (first := await anext(requests, None)) is None:
+                return
+            stream = await asyncio.to_thread(Stream, self._pool, first)
+            try:
+                async with aclosing(stream.responses(requests)) as batches:
+                    async for responses in batches:
+                        idle.reschedule(asyncio.get_running_loop().time() + limits.IDLE_STREAM)
+                        self._observer.frames(responses)
+                        for response in responses:
+                            await context.write(response)
+            finally:
+                await stream.close()
+
+    async def ListCodes(self, request: pb.ListCodesRequest, context: Context) -> pb.ListCodesResponse:
+        return pb.ListCodesResponse(
+            families=[
+                pb.CodeFamily(name=name, example=family.example, summary=family.summary())
+                for name, family in codes.FAMILIES.items()
+            ],
+            crc_models=[model.names[0] for model in catalogue()],
+        )
+
+    async def ListBoards(
+        self, request: pb.ListBoardsRequest, context: Context
+    ) -> pb.ListBoardsResponse:
+        response = pb.ListBoardsResponse()
+        for slot in self._pool.slots:
+            board = slot.board
+            facts = asdict(board.identity) if board else {"problem": str(slot.problem)}
+            facts.pop("kernels", None)
+            response.boards.add(name=slot.name, ready=bool(board), jobs=slot.jobs, **facts)
+        return response
+
+    def _verifier(
+        self, code: codes.Code, request: pb.EncodeRequest | pb.DecodeRequest | pb.ChecksumRequest
+    ) -> Verifier:
+        return Verifier(self._pool, code, messages.engine_of(request.engine), request.board)
+
+    def _told(self, verdict: checks.Verdict) -> dict[str, Any]:
+        if verdict.mismatch:
+            self._observer.mismatch(verdict.board, verdict.mismatch.code)
+        return messages.from_verdict(verdict)
+
+    @asynccontextmanager
+    async def _call(self, method: str, context: Context) -> AsyncIterator[None]:
+        """Admit a call, report on it, and turn its error into a status."""
+        start, status, cause = time.monotonic(), grpc.StatusCode.CANCELLED, ""
+        self.calls += 1
+        try:
+            if self.calls > limits.MAX_CALLS:
+                raise LimitError(f"the service is at its limit of {limits.MAX_CALLS} calls at a time")
+            yield
+            status = grpc.StatusCode.OK
+        except PicofecError as error:
+            known = (code for kind, code in messages.ERRORS.items() if isinstance(error, kind))
+            status, cause = next(known, grpc.StatusCode.INTERNAL), str(error)
+        except TimeoutError:
+            status = grpc.StatusCode.DEADLINE_EXCEEDED
+            cause = f"the stream made no progress for {limits.IDLE_STREAM:g} s"
+        except Exception as error:
+            if not (context.done() or isinstance(error, grpc.aio.BaseError)):  # else: the peer left
+                log.exception("call failed", extra={"method": method})
+                status, cause = grpc.StatusCode.INTERNAL, "a fault in picofec: see the service's log"
+        finally:
+            self.calls -= 1
+            self._observer.call(method, status.name, time.monotonic() - start, context.peer(), cause)
+        if status != grpc.StatusCode.OK:
+            await context.abort(status, cause[:1500])

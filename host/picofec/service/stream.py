@@ -1,0 +1,128 @@
+"""One Transmit stream: frames are gathered into batches, sent, verified and answered in order."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from picofec import channels, codes
+from picofec.algebra.bits import Bits, stack
+from picofec.boards.board import MAX_WORD
+from picofec.boards.pool import Pool
+from picofec.errors import InputError
+from picofec.experiments.transmit import Transmitter, Trial, draw_seed
+from picofec.service import limits, messages
+from picofec.service.verifier import Findings, Verifier
+from picofec.v1 import codec_pb2 as pb
+
+_WAITING = 256  # frames read ahead
+_REFERENCE_BATCH = 64 * 1024  # bytes of codeword at a time when no board sets the pace
+_STATUS_NUMBERS = np.array(list(messages.STATUSES.values()))
+
+T = TypeVar("T")
+# The end of the stream is None, or the error that ended it. It comes after the frames before it.
+_Queue = asyncio.Queue[T | Exception | None]
+
+
+@dataclass
+class _Batch:
+    trial: Trial
+    findings: asyncio.Task[Findings]
+
+
+class Stream:
+    """Three steps with bounded queues between them: a slow reader holds back its own writer."""
+
+    def __init__(self, pool: Pool, first: pb.TransmitRequest) -> None:
+        self._first = first
+        self._code = codes.code(first.code)
+        channel = channels.channel(first.channel or "clean")
+        seed = first.seed if first.HasField("seed") else draw_seed()
+        self._transmitter = Transmitter(self._code, channel, seed, first.retries)
+        self._verifier = Verifier(pool, self._code, messages.engine_of(first.engine), first.board)
+        self._frames: _Queue[Bits] = asyncio.Queue(_WAITING)
+        self._batches: _Queue[_Batch] = asyncio.Queue(max(1, len(self._verifier.slots)))
+        self._tasks: set[asyncio.Task[object]] = set()
+
+    async def responses(
+        self, requests: AsyncIterator[pb.TransmitRequest]
+    ) -> AsyncIterator[list[pb.TransmitResponse]]:
+        """Call `close` afterwards."""
+        self._tasks |= {asyncio.create_task(self._read(requests)), asyncio.create_task(self._send())}
+        index = 0
+        while batch := await self._batches.get():
+            if isinstance(batch, Exception):
+                raise batch
+            yield self._answers(batch.trial, await batch.findings, index)
+            self._tasks.discard(batch.findings)
+            index += len(batch.trial.messages)
+
+    async def close(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    async def _read(self, requests: AsyncIterator[pb.TransmitRequest]) -> None:
+        request: pb.TransmitRequest | None = self._first
+        try:
+            while request is not None:
+                if (frame := self._frame_of(request)) is not None:
+                    await self._frames.put(frame)
+                request = await anext(requests, None)
+        except Exception as error:
+            await self._frames.put(error)
+        else:
+            await self._frames.put(None)
+
+    def _frame_of(self, request: pb.TransmitRequest) -> Bits | None:
+        frame = None
+        for field, value in request.ListFields():
+            if field.name == "message":
+                frame = messages.bits_of(value)
+                limits.require_size(self._code, len(frame), limits.MAX_FRAME)
+            elif value != getattr(self._first, field.name):
+                raise InputError(f"{field.name} cannot change within a stream: open another")
+        return frame
+
+    async def _send(self) -> None:
+        """Take what has arrived, without waiting for more: a lone frame is answered at once."""
+        room = MAX_WORD if self._verifier.slots else _REFERENCE_BATCH
+        following: list[Bits | Exception | None] = []
+        while isinstance(item := following.pop() if following else await self._frames.get(), Bits):
+            frames = [item]
+            most = 8 * room // max(64, self._code.encoded_length(len(item)))
+            while len(frames) < most and not following and not self._frames.empty():
+                other = self._frames.get_nowait()
+                if isinstance(other, Bits) and len(other) == len(item):
+                    frames.append(other)
+                else:
+                    following.append(other)
+            try:
+                trial = await asyncio.to_thread(self._transmitter.send, stack(frames))
+            except Exception as error:
+                item = error
+                break
+            findings = asyncio.create_task(self._verifier.verify(trial.checks()))
+            self._tasks.add(findings)
+            await self._batches.put(_Batch(trial, findings))
+        await self._batches.put(item)
+
+    def _answers(self, trial: Trial, findings: Findings, first: int) -> list[pb.TransmitResponse]:
+        length, word = trial.messages.shape[1], trial.words.shape[1]
+        columns = _STATUS_NUMBERS[trial.status], trial.flips, trial.attempts
+        rows = zip(np.packbits(trial.delivered, axis=1), *(c.tolist() for c in columns), strict=True)
+        return [
+            pb.TransmitResponse(
+                message=pb.Bits(data=data.tobytes(), length=length),
+                status=status,
+                index=first + row,
+                bit_flips=flips,
+                bits_sent=word * attempts,
+                retries=attempts - 1,
+                seed=self._transmitter.seed,
+                **messages.from_verdict(findings.verdict(row)),
+            )
+            for row, (data, status, flips, attempts) in enumerate(rows)
+        ]

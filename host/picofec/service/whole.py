@@ -1,0 +1,150 @@
+"""Whole files through a client: cutting them into requests, and adding up the answers."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import BinaryIO
+
+from picofec.algebra.bits import Bits
+from picofec.boards.checks import Verdict
+from picofec.codes import Code, Status
+from picofec.codes.base import STATUSES, require_positions
+from picofec.codes.block import BlockCode
+from picofec.errors import InputError
+from picofec.service.client import Checksum, Client, Decoded, Encoded, Outcome
+
+_REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
+
+
+def pieces(file: BinaryIO, size: int) -> Iterator[bytes]:
+    return iter(partial(file.read, size), b"")
+
+
+def checksum(client: Client, model: str, file: BinaryIO, **choice: str) -> Checksum:
+    """The CRC of a file of any size. It stops at a mismatch."""
+    result = None
+    for piece in pieces(file, _REQUEST):
+        result = client.checksum(model, Bits(piece), result, **choice)
+        if result.verdict.mismatch:
+            break
+    return result or client.checksum(model, Bits(), **choice)
+
+
+class Framing:
+    """A message as frames of `frame_bytes`, whose codewords follow each other without a gap.
+
+    Without `frame_bytes` the message is one frame. A block code is then still cut, between
+    blocks, which changes no bit.
+    """
+
+    def __init__(self, code: Code, frame_bytes: int | None = None) -> None:
+        self.code = code
+        self._step = 8 * frame_bytes if frame_bytes else None
+        if self._step is None and isinstance(code, BlockCode):
+            self._step = _REQUEST // code.n * 8 * code.k
+        elif self._step is None and code.spec == "none":
+            self._step = 8 * _REQUEST
+
+    def encode(self, client: Client, message: Bits, **choice: str) -> Encoded:
+        parts = [
+            client.encode(self.code.spec, message[start : start + length], **choice)
+            for start, length in self._frames(len(message))
+        ]
+        return Encoded(Bits.join(part.codeword for part in parts), Verdict.overall([part.verdict for part in parts]))
+
+    def decode(
+        self, client: Client, word: Bits, length: int, erasures: Sequence[int], **choice: str
+    ) -> Decoded:
+        require_positions(erasures, len(word))
+        parts, corrected, at = [], [], 0
+        for _, size in self._frames(length):
+            end = at + self.code.encoded_length(size)
+            erased = [place - at for place in erasures if at <= place < end]
+            parts.append(client.decode(self.code.spec, word[at:end], size, erased, **choice))
+            corrected += [at + place for place in parts[-1].corrected]
+            at = end
+        status = max((part.status for part in parts), key=STATUSES.index)
+        message = Bits.join(part.message for part in parts)
+        return Decoded(message, status, tuple(corrected), Verdict.overall([part.verdict for part in parts]))
+
+    def measure(self, word: Bits, length: int | None, in_bytes: bool) -> tuple[Bits, int]:
+        """The codeword without the filling of its last byte, and the bits in its message.
+
+        A word that came `in_bytes` is taken for the codeword of whole bytes if it can be.
+        """
+        slack = 7 * in_bytes
+        if length is not None:
+            size = self._encoded_length(length)
+            if not size <= len(word) <= size + slack:
+                raise InputError(
+                    f"with {self.code}, a message of {length} bits has a codeword of {size} bits, "
+                    f"not {len(word)}"
+                )
+            return word[:size], length
+        for step, spare in ((8, slack), (1, 0)):
+            lengths = range(0, len(word) + 1, step)
+            fitting = bisect_right(lengths, len(word), key=self._encoded_length)
+            size = self._encoded_length(lengths[fitting - 1])
+            if fitting and len(word) - size <= spare and (in_bytes or step == 1):
+                return word[:size], lengths[fitting - 1]
+        around = range(max(0, fitting - 1), fitting + 1)
+        near = " or ".join(str(self._encoded_length(bits)) for bits in around)
+        hint = ". If its last byte is only partly used, give --length" * in_bytes
+        raise InputError(
+            f"no codeword of {self.code} has {len(word)} bits; the nearest have {near}{hint}"
+        )
+
+    def _frames(self, length: int) -> list[tuple[int, int]]:
+        step = self._step or max(1, length)
+        return [(at, min(step, length - at)) for at in range(0, max(1, length), step)]
+
+    def _encoded_length(self, length: int) -> int:
+        frames, rest = divmod(length, self._step) if self._step else (0, length)
+        whole = frames * self.code.encoded_length(self._step or 0)
+        return whole + (self.code.encoded_length(rest) if rest or not frames else 0)
+
+
+@dataclass
+class Tally:
+    """The sum of a stream's outcomes."""
+
+    statuses: Counter[Status] = field(default_factory=Counter)
+    bit_flips: int = 0
+    bits_sent: int = 0
+    bits_delivered: int = 0  # in frames that arrived intact
+    retries: int = 0
+    mismatches: int = 0
+    first_mismatch: int | None = None  # its frame
+    verdicts: set[Verdict] = field(default_factory=set)  # each board's, and that of the mismatch
+
+    def add(self, outcome: Outcome) -> None:
+        self.statuses[outcome.status] += 1
+        self.bit_flips += outcome.bit_flips
+        self.bits_sent += outcome.bits_sent
+        self.retries += outcome.retries
+        if outcome.status in (Status.CLEAN, Status.CORRECTED):
+            self.bits_delivered += len(outcome.message)
+        if outcome.verdict.mismatch:
+            self.mismatches += 1
+            if self.first_mismatch is not None:
+                return
+            self.first_mismatch = outcome.index
+        self.verdicts.add(outcome.verdict)
+
+    @property
+    def frames(self) -> int:
+        return self.statuses.total()
+
+    @property
+    def damaged(self) -> int:
+        return self.statuses[Status.DETECTED] + self.statuses[Status.UNDETECTED]
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.overall(self.verdicts)
+
+    @property
+    def net_rate(self) -> float:
+        return self.bits_delivered / self.bits_sent if self.bits_sent else 0.0

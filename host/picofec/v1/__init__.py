@@ -1,0 +1,1 @@
+"""The stubs generated from proto/picofec/v1/codec.proto."""

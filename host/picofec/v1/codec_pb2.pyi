@@ -1,0 +1,240 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ENGINE_UNSPECIFIED: _ClassVar[Engine]
+    ENGINE_PIO: _ClassVar[Engine]
+    ENGINE_CPU: _ClassVar[Engine]
+
+class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STATUS_UNSPECIFIED: _ClassVar[Status]
+    STATUS_CLEAN: _ClassVar[Status]
+    STATUS_CORRECTED: _ClassVar[Status]
+    STATUS_DETECTED: _ClassVar[Status]
+    STATUS_UNDETECTED: _ClassVar[Status]
+ENGINE_UNSPECIFIED: Engine
+ENGINE_PIO: Engine
+ENGINE_CPU: Engine
+STATUS_UNSPECIFIED: Status
+STATUS_CLEAN: Status
+STATUS_CORRECTED: Status
+STATUS_DETECTED: Status
+STATUS_UNDETECTED: Status
+
+class Bits(_message.Message):
+    __slots__ = ("data", "length")
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_FIELD_NUMBER: _ClassVar[int]
+    data: bytes
+    length: int
+    def __init__(self, data: _Optional[bytes] = ..., length: _Optional[int] = ...) -> None: ...
+
+class Mismatch(_message.Message):
+    __slots__ = ("operation", "code", "input", "board_output", "reference_output", "description")
+    OPERATION_FIELD_NUMBER: _ClassVar[int]
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    INPUT_FIELD_NUMBER: _ClassVar[int]
+    BOARD_OUTPUT_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_OUTPUT_FIELD_NUMBER: _ClassVar[int]
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    operation: str
+    code: str
+    input: Bits
+    board_output: Bits
+    reference_output: Bits
+    description: str
+    def __init__(self, operation: _Optional[str] = ..., code: _Optional[str] = ..., input: _Optional[_Union[Bits, _Mapping]] = ..., board_output: _Optional[_Union[Bits, _Mapping]] = ..., reference_output: _Optional[_Union[Bits, _Mapping]] = ..., description: _Optional[str] = ...) -> None: ...
+
+class EncodeRequest(_message.Message):
+    __slots__ = ("code", "message", "engine", "board")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    message: Bits
+    engine: Engine
+    board: str
+    def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ...) -> None: ...
+
+class EncodeResponse(_message.Message):
+    __slots__ = ("codeword", "verified", "board", "engine", "mismatch")
+    CODEWORD_FIELD_NUMBER: _ClassVar[int]
+    VERIFIED_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    MISMATCH_FIELD_NUMBER: _ClassVar[int]
+    codeword: Bits
+    verified: bool
+    board: str
+    engine: str
+    mismatch: Mismatch
+    def __init__(self, codeword: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ...) -> None: ...
+
+class DecodeRequest(_message.Message):
+    __slots__ = ("code", "codeword", "engine", "board", "message_length", "erasures")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    CODEWORD_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_LENGTH_FIELD_NUMBER: _ClassVar[int]
+    ERASURES_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    codeword: Bits
+    engine: Engine
+    board: str
+    message_length: int
+    erasures: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, code: _Optional[str] = ..., codeword: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., message_length: _Optional[int] = ..., erasures: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class DecodeResponse(_message.Message):
+    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "corrected")
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    VERIFIED_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    MISMATCH_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    CORRECTED_FIELD_NUMBER: _ClassVar[int]
+    message: Bits
+    verified: bool
+    board: str
+    engine: str
+    mismatch: Mismatch
+    status: Status
+    corrected: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., corrected: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class ChecksumRequest(_message.Message):
+    __slots__ = ("model", "message", "engine", "board", "previous")
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    PREVIOUS_FIELD_NUMBER: _ClassVar[int]
+    model: str
+    message: Bits
+    engine: Engine
+    board: str
+    previous: bytes
+    def __init__(self, model: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., previous: _Optional[bytes] = ...) -> None: ...
+
+class ChecksumResponse(_message.Message):
+    __slots__ = ("value", "verified", "board", "engine", "mismatch", "width")
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    VERIFIED_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    MISMATCH_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_FIELD_NUMBER: _ClassVar[int]
+    value: bytes
+    verified: bool
+    board: str
+    engine: str
+    mismatch: Mismatch
+    width: int
+    def __init__(self, value: _Optional[bytes] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., width: _Optional[int] = ...) -> None: ...
+
+class TransmitRequest(_message.Message):
+    __slots__ = ("code", "message", "engine", "board", "channel", "seed", "retries")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    CHANNEL_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    RETRIES_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    message: Bits
+    engine: Engine
+    board: str
+    channel: str
+    seed: int
+    retries: int
+    def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., channel: _Optional[str] = ..., seed: _Optional[int] = ..., retries: _Optional[int] = ...) -> None: ...
+
+class TransmitResponse(_message.Message):
+    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "index", "bit_flips", "bits_sent", "retries", "seed")
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    VERIFIED_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    MISMATCH_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    BIT_FLIPS_FIELD_NUMBER: _ClassVar[int]
+    BITS_SENT_FIELD_NUMBER: _ClassVar[int]
+    RETRIES_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    message: Bits
+    verified: bool
+    board: str
+    engine: str
+    mismatch: Mismatch
+    status: Status
+    index: int
+    bit_flips: int
+    bits_sent: int
+    retries: int
+    seed: int
+    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., index: _Optional[int] = ..., bit_flips: _Optional[int] = ..., bits_sent: _Optional[int] = ..., retries: _Optional[int] = ..., seed: _Optional[int] = ...) -> None: ...
+
+class ListCodesRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class CodeFamily(_message.Message):
+    __slots__ = ("name", "example", "summary")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    EXAMPLE_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    example: str
+    summary: str
+    def __init__(self, name: _Optional[str] = ..., example: _Optional[str] = ..., summary: _Optional[str] = ...) -> None: ...
+
+class ListCodesResponse(_message.Message):
+    __slots__ = ("families", "crc_models")
+    FAMILIES_FIELD_NUMBER: _ClassVar[int]
+    CRC_MODELS_FIELD_NUMBER: _ClassVar[int]
+    families: _containers.RepeatedCompositeFieldContainer[CodeFamily]
+    crc_models: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, families: _Optional[_Iterable[_Union[CodeFamily, _Mapping]]] = ..., crc_models: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ListBoardsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class Board(_message.Message):
+    __slots__ = ("name", "ready", "problem", "machine", "runtime", "firmware", "id", "jobs")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    READY_FIELD_NUMBER: _ClassVar[int]
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    RUNTIME_FIELD_NUMBER: _ClassVar[int]
+    FIRMWARE_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    ready: bool
+    problem: str
+    machine: str
+    runtime: str
+    firmware: str
+    id: str
+    jobs: int
+    def __init__(self, name: _Optional[str] = ..., ready: _Optional[bool] = ..., problem: _Optional[str] = ..., machine: _Optional[str] = ..., runtime: _Optional[str] = ..., firmware: _Optional[str] = ..., id: _Optional[str] = ..., jobs: _Optional[int] = ...) -> None: ...
+
+class ListBoardsResponse(_message.Message):
+    __slots__ = ("boards",)
+    BOARDS_FIELD_NUMBER: _ClassVar[int]
+    boards: _containers.RepeatedCompositeFieldContainer[Board]
+    def __init__(self, boards: _Optional[_Iterable[_Union[Board, _Mapping]]] = ...) -> None: ...
