@@ -31,7 +31,7 @@ class BlockCode(Code):
         self.n, self.k, self.distance = n, k, distance
         self._places = places
         self._stride = (syndrome_bits + 7) >> 3 or 1  # the bytes of one syndrome
-        self._syndromes = bytearray(max(1, _SYNDROME_BYTES // self._stride) * self._stride)
+        self._syndromes = bytearray(max(8, _SYNDROME_BYTES // self._stride & -8) * self._stride)
         size = self._size = (n + 7) >> 3
         self._message = bytearray((k + 7) >> 3)
         self._received = bytearray(size)  # one block as it came
@@ -74,15 +74,17 @@ class BlockCode(Code):
             bits.copy(self._block, self._received, self.n, 0, 0)
             bits.fill_where(self._block, self._erased, size, byte)
             found = self._is_codeword() or self._repair(0)
-            if found and 2 * bits.distance(self._block, self._received, self._erased, size) <= spare:
+            if (
+                found
+                and 2 * bits.distance(self._block, self._received, self._erased, size) <= spare
+            ):
                 return True
         return False
 
     def _is_codeword(self) -> bool:
         bits.clear(self._syndromes, self._stride)
         self._check(self._block, 0, 1)
-        end = 8 * self._stride
-        return bool(bits.find(self._syndromes, 0, end) == end)
+        return bool(bits.skip_zeros(self._syndromes, 0, self._stride) == self._stride)
 
     def _shorten(self, tail: int) -> int:
         """Set `_sent` for a block of `tail` message bits, and say where in the message they go."""
@@ -140,14 +142,15 @@ class BlockCode(Code):
             self._check(word, first * n, batch)
             i = -1
             while True:
-                i = bits.find(self._syndromes, 8 * stride * (i + 1), 8 * stride * batch)
-                i //= 8 * stride
+                i = bits.skip_zeros(self._syndromes, stride * (i + 1), stride * batch) // stride
                 if i == batch:
                     break
                 at = (first + i) * n
                 if erased is None or bits.find(erased, at, at + n) == at + n:
                     bits.copy(self._block, word, n, 0, at)
-                    status = max(status, self._deliver(self._repair(i * stride), out, first + i, lost))
+                    status = max(
+                        status, self._deliver(self._repair(i * stride), out, first + i, lost)
+                    )
             first += batch
         return status
 

@@ -81,7 +81,7 @@ class Code:
             bits.clear(lost, (length + 7) >> 3)
         if erased is not None:
             require(erased, sent)
-            if bits.find(erased, 0, sent) == sent:
+            if bits.find(erased, 8 * bits.skip_zeros(erased, 0, sent >> 3), sent) == sent:
                 erased = None
         return self._decode(out, word, length, erased, lost)
 

@@ -60,13 +60,23 @@ class Crc(Code):
             return PioRegister(taps, refin)
 
         self._engine = self._on_pio(engine, on_pio) or _TableRegister(taps, refin, size)
+        self._whole: array[int] | None = None  # where one kernel call can do all of `compute`
+        if isinstance(self._engine, _TableRegister) and size == 4 and refin == refout:
+            self._table = self._engine.table
+            first = self._init if refin else (init << (32 - width)).to_bytes(4, "big")
+            shift = 0 if refin else 33 - width
+            self._whole = array("I", (int.from_bytes(first, "little"), 0, 0, shift, xorout))
 
     def compute(self, data: "Readable", length: int | None = None, value: int | None = None) -> int:
         """The CRC of `data`, or of its first `length` bits.
 
         To go on from earlier whole bytes, pass their CRC as `value`.
         """
+        data, whole = memoryview(data), self._whole  # no list may pass for a buffer
         if length is None:
+            if whole and value is None:
+                _crc.narrow(data, self._table, whole, len(data))
+                return whole[2]
             length = 8 * len(data)
         require(data, length)
         if value is None:
@@ -128,7 +138,7 @@ class _TableRegister:
 
     def __init__(self, taps: int, lsb_first: bool, size: int) -> None:
         self._taps, self._lsb_first = taps.to_bytes(size, "little"), lsb_first
-        self._word = array("I", (0,))
+        self._state = kernels.words(5)
         table = bytearray(256 * size)
         entry = bytearray(size)
         for later in range(8):  # the register after a 1 and so many 0s
@@ -138,18 +148,18 @@ class _TableRegister:
         if not lsb_first:
             _crc.mirror(table, len(table))
         _crc.span_wide(table, size)
-        self._table = array("I", table) if size == 4 else table
+        self.table = array("I", table) if size == 4 else table
 
     def update(self, register: bytearray, data: "Readable", length: int) -> None:
         size = len(register)
         if not self._lsb_first:
             _crc.mirror(register, size)
         if size == 4:
-            _crc.to_word(self._word, register)
-            _crc.narrow(data, self._table, self._word, length >> 3)
-            _crc.from_word(register, self._word)
+            _crc.to_word(self._state, register)
+            _crc.narrow(data, self.table, self._state, length >> 3)
+            _crc.from_word(register, self._state, 1)
         else:
-            _crc.wide(register, self._table, data, length >> 3, size)
+            _crc.wide(register, self.table, data, length >> 3, size)
         if not self._lsb_first:
             _crc.mirror(register, size)
         tail = length & 7

@@ -6,54 +6,74 @@ from fec import kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from fec.types import Buffer, Readable
 
 _linear = kernels.load("linear")
 _LANE = 24
+_MAX_UNROLLED = 256  # terms, which take 10 to 20 bytes of machine code each
 
 
 class Matrix:
     """The map v -> v * rows + constant. A row is an integer of `width` bits, first bit highest.
 
     A small matrix is looked up a byte at a time, a large one by nibbles. Tables that would hold
-    only zeros are left out, so one that mostly moves bits stays small.
+    only zeros are left out, so one that mostly moves bits stays small. On an Arm processor the
+    look-ups are also unrolled into machine code, for as many vectors as fill whole bytes.
     """
 
     def __init__(self, rows: list[int], width: int, constant: int = 0) -> None:
-        lanes = (width + _LANE - 1) // _LANE
-        step = 8 if len(rows) * lanes <= 32 else 4
-        spare = lanes * _LANE - width
-        terms = []
-        for lane in range(lanes):
-            shift = _LANE * (lanes - 1 - lane)
-            parts = [(row << spare) >> shift & 0xFFFFFF for row in rows]
-            groups = [(at, parts[at : at + step]) for at in range(0, len(rows), step)]
-            terms.append([group for group in groups if any(group[1])])
+        step = min(len(rows), 8 if len(rows) <= 32 and width <= 32 else 4)
+        plan, bases = [len(rows), width, 1 << step], []
+        for done in range(0, width, _LANE):
+            bits = min(_LANE, width - done)
+            shift, mask = width - done - bits, (1 << bits) - 1
+            parts = [row >> shift & mask for row in rows]
+            offset = constant >> shift & mask  # the lane's first term carries it
+            starts = [at for at in range(0, len(rows), step) if any(parts[at : at + step])]
+            plan += [bits, len(starts)]
+            for at in starts:
+                basis = parts[at : at + step]
+                plan += [at, len(basis)]
+                bases.append((offset, basis))
+                offset = 0
+        self._plan = array("H", plan)
 
-        size = 3 + sum(2 + sum(2 + (1 << len(basis)) for _, basis in lane) for lane in terms)
-        plan = self._plan = array("I", range(size))  # sized at once: growing would copy it
-        plan[0], plan[1], plan[2] = len(rows), width, lanes
-        cursor = 3
-        for lane, groups in enumerate(terms):
-            plan[cursor] = (constant << spare) >> _LANE * (lanes - 1 - lane) & 0xFFFFFF
-            plan[cursor + 1] = len(groups)
-            cursor += 2
-            for at, basis in groups:
-                plan[cursor], plan[cursor + 1], plan[cursor + 2] = at, len(basis), 0
-                cursor += 2
-                for bit, part in enumerate(reversed(basis)):
-                    plan[cursor + (1 << bit)] = part
-                _linear.span(plan, cursor, 1 << len(basis))
-                cursor += 1 << len(basis)
+        tables = self._tables = kernels.words(_linear.HEADER + (len(bases) << step))
+        for term, (offset, basis) in enumerate(bases):
+            start = _linear.HEADER + (term << step)
+            tables[start] = offset
+            for bit, part in enumerate(reversed(basis)):
+                tables[start + (1 << bit)] = part ^ offset
+            _linear.span(tables, start, 1 << len(basis))
+
+        self._group = 0  # the vectors that the machine code takes at a time, if there is any
+        group = 8 // ((len(rows) | width | 8) & -(len(rows) | width | 8))
+        if kernels.thumb and group * len(bases) <= _MAX_UNROLLED and len(rows) <= 240:
+            code = bytearray(2 * group * (10 * len(bases) + width + 8))
+            self._code = code[: 2 * _linear.unroll(code, self._plan, group)]
+            tables[0], tables[1] = kernels.thumb.address(self._code) | 1, 4 << step
+            self._group = group
 
     def apply(self, dst: "Buffer", dst_at: int, src: "Readable", src_at: int, count: int) -> None:
         """XOR the images of `count` vectors into dst. Both lie packed from the given bits on."""
-        _linear.multiply(dst, src, self._plan, dst_at, src_at, count)
+        plan, tables, group = self._plan, self._tables, self._group
+        if group and count >= group and not (dst_at | src_at) & 7:
+            tables[2], tables[3] = dst_at >> 3, src_at >> 3
+            kernels.thumb.run_unrolled(dst, src, tables, count // group)
+            done = count & -group
+            if done == count:
+                return
+            dst_at += done * plan[1]
+            src_at += done * plan[0]
+            count -= done
+        _linear.multiply(dst, src, plan, tables, dst_at, src_at, count)
 
     def close(self) -> None:
         """A matrix holds no hardware."""
 
 
-def mover(targets: "list[int | None]", width: int) -> Matrix:
+def mover(targets: "Sequence[int | None]", width: int) -> Matrix:
     """The matrix that only moves bits: bit i goes to place targets[i], or nowhere for None."""
     return Matrix([0 if at is None else 1 << (width - 1 - at) for at in targets], width)

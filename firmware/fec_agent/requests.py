@@ -88,13 +88,13 @@ class Agent:
         self.forget()
         about: Any = sys.implementation
         facts = {
-            "nonce": hexlify(nonce[:16]).decode(),
+            "nonce": hexlify(bytes(nonce[:16])).decode(),
             "protocol": PROTOCOL,
             "firmware": fec.__version__,
             "runtime": "%s %d.%d.%d" % ((about.name,) + tuple(about.version)[:3]),
             "machine": getattr(about, "_machine", sys.platform),
             "id": hexlify(unique_id()).decode(),
-            "kernels": "viper" if kernels.native else "portable",
+            "kernels": "thumb" if kernels.thumb else "viper" if kernels.native else "portable",
         }
         return self._say(json.dumps(facts))
 

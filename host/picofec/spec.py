@@ -105,7 +105,9 @@ class Spec:
         """A real number, by default a probability."""
         if comma := re.search(r"([:=]\s*[-+]?\d{1,9}),(\d)", self.text):
             fixed = f"{self.text[: comma.end(1)]}.{self.text[comma.start(2) :]}"
-            self.refuse(f"a comma separates arguments; it is no decimal mark. Did you mean {fixed}?")
+            self.refuse(
+                f"a comma separates arguments; it is no decimal mark. Did you mean {fixed}?"
+            )
         find = self.need if default is None else self.take
         text = find(key, positional=positional)
         if text is None:

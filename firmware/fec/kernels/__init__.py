@@ -1,5 +1,7 @@
 """The inner loops, written once in viper and run as plain Python where viper is missing.
 
+The hottest have a twin in `thumb`, which replaces them on an Arm processor.
+
 One source serves 32-bit, 64-bit and unbounded integers, so a kernel takes its buffers as
 arguments, never casts or adds to a pointer, and masks after a right shift and before a store.
 Viper does not take `-> None`: a kernel without a result is annotated `-> object`.
@@ -10,13 +12,14 @@ So buffers come first among the arguments, and `x ^ -1` stands for `~x`.
 """
 
 import sys
+from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 _modules: "dict[str, Any]" = {}
-native = sys.implementation.name == "micropython"  # until a kernel fails to compile
+native = True  # until a kernel turns out not to compile
 
 
 class _Portable:
@@ -39,27 +42,42 @@ def _source(name: str) -> str:
     raise ImportError("%s was compiled for another processor: install it as source" % name)
 
 
+def _compiled(name: str) -> "Any":
+    """A module with native functions, or None if this MicroPython has no emitter for them."""
+    if sys.implementation.name != "micropython":
+        return None
+    try:
+        __import__(name)
+    except (SyntaxError, ValueError) as error:
+        if "decorator" in str(error) or ".mpy" in str(error):
+            return None
+        raise
+    return sys.modules[name]
+
+
 def load_module(name: str) -> "Any":
     """Import a module of viper functions. Its `passes()`, if it has one, must hold."""
     global native
-    if name in _modules:
-        return _modules[name]
-    module: Any = None
-    if native:
-        try:
-            __import__(name)
-            module = sys.modules[name]
-        except (SyntaxError, ValueError) as error:
-            if "decorator" not in str(error) and ".mpy" not in str(error):
-                raise  # a fault in the kernel, rather than a missing or different emitter
-            native = False
-    module = module or _Portable(name)
-    if hasattr(module, "passes") and not module.passes():
-        raise RuntimeError("%s failed its known-answer test on this MicroPython" % name)
-    _modules[name] = module
-    return module
+    if name not in _modules:
+        module = _compiled(name) if native else None
+        native = module is not None
+        module = module or _Portable(name)
+        for twin in getattr(module, "IN_THUMB", ()) if thumb else ():
+            setattr(module, twin, getattr(thumb, twin))
+        if hasattr(module, "passes") and not module.passes():
+            raise RuntimeError("%s failed its known-answer test on this MicroPython" % name)
+        _modules[name] = module
+    return _modules[name]
 
 
 def load(name: str) -> "Any":
     """One of this package's kernel modules."""
     return load_module("fec.kernels." + name)
+
+
+def words(count: int) -> "array[int]":
+    """So many 32-bit zeros."""
+    return array("I", bytearray(4 * count))
+
+
+thumb = _compiled("fec.kernels.thumb")

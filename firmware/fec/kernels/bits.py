@@ -6,6 +6,8 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8
 
+IN_THUMB = ("clear", "skip_zeros")
+
 
 @micropython.viper
 def clear(buf: ptr8, size: int) -> object:
@@ -13,6 +15,14 @@ def clear(buf: ptr8, size: int) -> object:
     while size > 0:
         size -= 1
         buf[size] = 0
+
+
+@micropython.viper
+def skip_zeros(buf: ptr8, at: int, end: int) -> int:
+    """The first byte from `at` up to `end` that is not zero, or `end` if there is none."""
+    while at < end and buf[at] == 0:
+        at += 1
+    return at
 
 
 @micropython.viper
@@ -114,4 +124,6 @@ def spread(block: ptr8, src: ptr8, kept: ptr8, n: int, src_at: int) -> object:
 def passes() -> bool:
     buf = bytearray(b"\xff\x00\xff")
     copy(buf, b"\x12\x34\x56", 14, 5, 3)
-    return buf == b"\xfc\x8d\x1f" and find(buf, 6, 24) == 8
+    long = bytearray(b"0123456789ab")
+    clear(long, 10)
+    return buf == b"\xfc\x8d\x1f" and find(buf, 6, 24) == 8 and skip_zeros(long, 1, 12) == 10

@@ -11,14 +11,28 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8, ptr32
 
+IN_THUMB = ("narrow",)
+
 
 @micropython.viper
-def narrow(data: ptr8, table: ptr32, word: ptr32, size: int) -> object:
-    """Run `size` bytes through a register of up to 32 bits, held in word[0]."""
-    register = word[0]
+def narrow(data: ptr8, table: ptr32, state: ptr32, size: int) -> object:
+    """Run `size` bytes through a register of up to 32 bits, from state[0] to state[1].
+
+    state[2] gets the finished CRC: the register, its bytes reversed and shifted right by
+    state[3] - 1 unless that is -1, XOR state[4].
+    """
+    register = state[0]
     for i in range(size):
         register = table[(register ^ data[i]) & 255] ^ ((register >> 8) & 0xFFFFFF)
-    word[0] = register
+    state[1] = register
+    shift = state[3] - 1
+    if shift >= 0:
+        low = ((register & 255) << 8) | ((register >> 8) & 255)
+        high = ((register >> 8) & 0xFF00) | ((register >> 24) & 255)
+        register = (low << 16) | high
+        if shift:
+            register = ((low << 15) | (high >> 1)) >> (shift - 1)
+    state[2] = register ^ state[4]
 
 
 @micropython.viper
@@ -73,15 +87,16 @@ def to_word(word: ptr32, register: ptr8) -> object:
 
 
 @micropython.viper
-def from_word(register: ptr8, word: ptr32) -> object:
-    value = word[0]
+def from_word(register: ptr8, words: ptr32, index: int) -> object:
+    value = words[index + 0]
     for i in range(4):
         register[i] = (value >> (8 * i)) & 255
 
 
 def passes() -> bool:
-    word, register = array("I", (0x80000102,)), bytearray(4)
-    narrow(b"\x03\x01", array("I", (0xF0000000, 0x90000000)), word, 2)
-    from_word(register, word)
+    table, state = array("I", (0xF0000000, 0x90000000)), array("I", (0x01000102, 0, 0, 5, 1))
+    narrow(b"\x03\x01\x00\x00\x90", table, state, 5)
+    register = bytearray(4)
+    from_word(register, state, 1)
     mirror(register, 4)
-    return register == b"\x00\x01\x09\x0f"
+    return register == b"\x0f\x0f\x09\x0f" and state[2] == 0x0F0F090E

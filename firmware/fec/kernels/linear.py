@@ -1,11 +1,12 @@
-"""A vector times a matrix over GF(2), by table look-up. `fec.matrix` builds the plan.
+"""A vector times a matrix over GF(2), by table look-up. `fec.matrix` builds plan and tables.
 
-The product is worked out in lanes of 24 bits, which leaves room to shift a lane to any bit
-position within 31 bits. A plan is an array of words:
+The product is worked out in lanes of up to 24 bits, which leaves room to shift a lane to any bit
+position within 31 bits. Each lane is the sum of some terms: a few input bits, looked up in that
+term's table. The tables follow each other after HEADER words. A plan is an array of halfwords:
 
-    rows, columns, lanes
-    for each lane:  its constant, its number of terms
-    for each term:  first input bit, number of input bits w, a table of 2^w lanes
+    rows, columns, words in a table
+    for each lane:  its bits, its number of terms
+    for each term:  its first input bit, its number of input bits
 """
 
 from array import array
@@ -14,56 +15,131 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     import micropython
 
-    from fec.kernels.viper import ptr8, ptr32
+    from fec.kernels.viper import ptr8, ptr16, ptr32
+
+HEADER = 4  # for `thumb.run_unrolled`
 
 
 @micropython.viper
-def multiply(dst: ptr8, src: ptr8, plan: ptr32, dst_at: int, src_at: int, count: int) -> object:
+def multiply(
+    dst: ptr8, src: ptr8, plan: ptr16, tables: ptr32, dst_at: int, src_at: int, count: int
+) -> object:
     """XOR the products of `count` vectors, packed from bit `src_at` on, into dst."""
     while count > 0:
         cursor = 3
-        to = dst_at
-        lanes = plan[2]
-        while lanes:
-            lane = plan[cursor]
-            terms = plan[cursor + 1]
+        table = 4
+        end = dst_at + plan[1]
+        while dst_at < end:
+            bits = plan[cursor]
+            last = cursor + 2 + 2 * plan[cursor + 1]
             cursor += 2
-            while terms:
+            lane = 0
+            while cursor < last:
                 at = src_at + plan[cursor]
                 width = plan[cursor + 1]
                 reach = (at & 7) + width
                 window = src[at >> 3] << 8
                 if reach > 8:
                     window |= src[(at >> 3) + 1]
-                size = 1 << width
-                lane ^= plan[cursor + 2 + ((window >> (16 - reach)) & (size - 1))]
-                cursor += 2 + size
-                terms -= 1
-            lane <<= 7 - (to & 7)
-            at = to >> 3
+                lane ^= tables[table + ((window >> (16 - reach)) & ((1 << width) - 1))]
+                table += plan[2]
+                cursor += 2
+            lane <<= 31 - bits - (dst_at & 7)
+            at = dst_at >> 3
             while lane:  # stops short of the bytes beyond the product
                 dst[at] = dst[at] ^ (lane >> 23)
                 lane = (lane & 0x7FFFFF) << 8
                 at += 1
-            to += 24
-            lanes -= 1
+            dst_at += bits
         src_at += plan[0]
-        dst_at += plan[1]
         count -= 1
 
 
 @micropython.viper
-def span(table: ptr32, start: int, size: int) -> object:
-    """Complete a table in which the entries at 1, 2, 4, ... are given: the rest are their sums."""
+def span(tables: ptr32, start: int, size: int) -> object:
+    """Complete a table of an affine map in which the entries 0, 1, 2, 4, ... are given."""
     for i in range(3, size):
         rest = i & (i - 1)
         if rest:
-            table[start + i] = table[start + rest] ^ table[start + (i ^ rest)]
+            tables[start + i] = tables[start + rest] ^ tables[start + i - rest] ^ tables[start + 0]
+
+
+@micropython.viper
+def unroll(code: ptr16, plan: ptr16, count: int) -> int:
+    """Write `multiply` for `count` vectors that fill whole bytes as Thumb code; return its size.
+
+    Every shift and offset is then a constant: a term takes 7 to 13 cycles and an output byte 6.
+    r0 is dst, r1 src, r2 the first table and r7 the current one, r12 the bytes in a table.
+    r4 gathers output bits at its low end. r5 and r6 are scratch.
+    """
+    size = 0
+    skew = 0  # the bits of the byte at r1 that belong to the vector before
+    pending = 0  # the bits in r4 that are not yet written
+    while count:
+        code[size] = 0x0017  # movs r7, r2
+        size += 1
+        cursor = 3
+        done = 0
+        while done < plan[1]:
+            bits = plan[cursor]
+            last = cursor + 2 + 2 * plan[cursor + 1]
+            cursor += 2
+            code[size] = 0x0024 | (bits << 6)  # lsls r4, r4, #bits
+            size += 1
+            while cursor < last:
+                at = skew + plan[cursor]
+                width = plan[cursor + 1]
+                cursor += 2
+                code[size] = 0x780D | ((at >> 3) << 6)  # ldrb r5, [r1, #byte]
+                size += 1
+                above = at & 7
+                below = 8 - above - width
+                if below < 0:
+                    code[size] = 0x784E + ((at >> 3) << 6)  # ldrb r6, [r1, #byte + 1]
+                    code[size + 1] = 0x022D  # lsls r5, r5, #8
+                    code[size + 2] = 0x4335  # orrs r5, r6
+                    size += 3
+                    below += 8
+                if above:  # push the bits above the field out at the top
+                    code[size] = 0x002D | ((32 - width - below) << 6)  # lsls r5, r5, #n
+                    size += 1
+                    below = 32 - width
+                if below:
+                    code[size] = 0x082D | (below << 6)  # lsrs r5, r5, #below
+                    size += 1
+                code[size] = 0x00AD  # lsls r5, r5, #2
+                code[size + 1] = 0x597D  # ldr r5, [r7, r5]
+                code[size + 2] = 0x406C  # eors r4, r5
+                code[size + 3] = 0x4467  # add r7, r12
+                size += 4
+            done += bits
+            pending += bits
+            written = 0
+            while pending >= 8:
+                pending -= 8
+                code[size] = 0x0825 | (pending << 6) if pending else 0x0025  # r5 = r4 >> pending
+                code[size + 1] = 0x7806 | (written << 6)  # ldrb r6, [r0, #written]
+                code[size + 2] = 0x4075  # eors r5, r6
+                code[size + 3] = 0x7005 | (written << 6)  # strb r5, [r0, #written]
+                size += 4
+                written += 1
+            if written:
+                code[size] = 0x3000 | written  # adds r0, #written
+                size += 1
+        skew += plan[0]
+        if skew >= 8:
+            code[size] = 0x3100 | (skew >> 3)  # adds r1, #bytes
+            size += 1
+            skew &= 7
+        count -= 1
+    code[size] = 0x4770  # bx lr
+    return size + 1
 
 
 def passes() -> bool:
-    plan = array("I", (2, 3, 1, 0, 1, 0, 2, 0, 0x600000, 0xA00000, 0))  # rows 101 and 011
-    span(plan, 7, 4)
+    plan = array("H", (2, 3, 4, 3, 1, 0, 2))
+    tables = array("I", (0, 0, 0, 0, 0, 0b011, 0b101, 0))
+    span(tables, HEADER, 4)
     out = bytearray(2)
-    multiply(out, b"\x03\x60", plan, 1, 6, 3)
+    multiply(out, b"\x03\x60", plan, tables, 1, 6, 3)
     return out == b"\x67\x40"

@@ -28,7 +28,7 @@ class Pass:
 
     def __init__(self, machine: Machine, sources: "Places", targets: "Places", width: int) -> None:
         self._machine = machine
-        self._place = mover(list(sources), 32)
+        self._place = mover(sources, 32)
         self._collect = mover(list(targets) + [None] * (32 - len(targets)), width)
         self._bits_in, self._bits_out = len(sources), width
 
@@ -66,7 +66,7 @@ def for_parity(k: int, odd: bool) -> "Maps":
     if k > 31:
         raise NoProgram("a parity block must fit a 32-bit word, so k is at most 31")
     machine = Machine(programs.parity(k + 1, odd), words=True)
-    encoders: list[Map] = [mover(list(range(k)), k + 1), Pass(machine, range(k), [k], k + 1)]
+    encoders: list[Map] = [mover(range(k), k + 1), Pass(machine, range(k), [k], k + 1)]
     return encoders, [Pass(machine, range(k + 1), [7], 8)]
 
 
@@ -85,7 +85,7 @@ def for_polynomial(generator: int, powers: list[int], odd_rows: list[int] | None
     places = [at for at, power in enumerate(powers) if power >= r]
     message = [top - powers[at] + r for at in places]
     checks = [powers.index(power) for power in range(r - 1, -1, -1)]
-    encoders: list[Map] = [mover(list(places), n), Pass(divider, message, checks, n)]
+    encoders: list[Map] = [mover(places, n), Pass(divider, message, checks, n)]
     word: Places = [top - power for power in powers] + [None] * extra
     checkers: list[Map] = [Pass(divider, word, range(width - extra - r, width - extra), width)]
 

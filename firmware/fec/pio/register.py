@@ -71,7 +71,7 @@ class PioRegister:
             if machine.busy:  # interrupted: leave no transfer running
                 machine.close()
             self._data = None
-        _crc.from_word(register, self._word)
+        _crc.from_word(register, self._word, 0)
 
     def close(self) -> None:
         self._machine.close()

@@ -8,7 +8,7 @@ from picofec.algebra.bits import BitArray
 def multiply(a: BitArray, b: BitArray) -> BitArray:
     """The product modulo 2. Floats hold the sums exactly, and numpy multiplies them far faster."""
     sums = a.astype(np.float32) @ b.astype(np.float32)
-    return sums.astype(np.int32).astype(np.uint8) & 1
+    return sums.astype(np.int32).astype(np.uint8) & np.uint8(1)
 
 
 def reduce(matrix: BitArray, order: list[int] | None = None) -> tuple[BitArray, list[int]]:

@@ -53,6 +53,11 @@ class Board:
         self._batch_bytes = 512
         self.identity = self._shake_hands()
 
+    def describe(self) -> str:
+        """The board and its versions, in a line."""
+        it = self.identity
+        return f"{self.name} ({it.machine}, {it.runtime}, firmware {it.firmware})"
+
     def engine(self, code: Code, wanted: str = "auto") -> str:
         """The engine that runs `code` here, or for a chain those of its stages."""
         return self._configured(code, wanted)[1]
@@ -177,7 +182,9 @@ class Board:
         if reply.kind == Reply.UNKNOWN_CODE:
             raise _Forgotten
         if reply.kind == Reply.NO_MEMORY:
-            raise LimitError(f"{self.name} is out of memory for {code}. Try a smaller code or frame")
+            raise LimitError(
+                f"{self.name} is out of memory for {code}. Try a smaller code or frame"
+            )
         cause = reply.payload.decode(errors="replace")
         if reply.kind == Reply.REFUSED:
             raise InputError(f"{self.name} cannot run {code} as asked: {cause}")

@@ -104,7 +104,8 @@ class Link:
         decoder, wire = self._decoder, framing.encode(request)
         decoder.junk = b""
         first_pause = min(max(self.patience / 120, 3 * self.round_trip), patience / 8)
-        pause, probes, damaged = first_pause, set(), decoder.damaged
+        pause, damaged = first_pause, decoder.damaged
+        probes: set[int] = set()
         start = last = restarted = time.monotonic()
         self.port.write(wire + _FILLER if request.kind == Request.HELLO else wire)
         while not self._stop.is_set():

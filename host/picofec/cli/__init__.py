@@ -46,6 +46,7 @@ def main() -> None:
     # gRPC reads these when it is imported. Its own complaints would repeat ours, less clearly.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are too small to share out
     logging.getLogger("picofec").addHandler(logging.NullHandler())
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:

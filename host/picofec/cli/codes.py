@@ -30,7 +30,9 @@ def codes(
     ]
     if crc:
         keys = "width", "poly", "init", "refin", "refout", "xorout"
-        rows = [(m["names"][0], *(m[key] for key in keys), " ".join(m["names"][1:])) for m in models]
+        rows = [
+            (m["names"][0], *(m[key] for key in keys), " ".join(m["names"][1:])) for m in models
+        ]
         text = output.table([("name", *keys, "aliases"), *rows])
     else:
         codes_, channels = (

@@ -35,7 +35,7 @@ def crc(
     results = []
     with connection.client() as client:
         if typed is not None:
-            results.append(("", client.checksum(code.spec, typed, **connection.choice)))
+            results.append(("", client.checksum(code.spec, typed, None, **connection.choice)))
         for path in paths or ():
             with files.reading(path) as file:
                 results.append((path, whole.checksum(client, code.spec, file, **connection.choice)))
@@ -46,6 +46,8 @@ def crc(
     if paths:
         facts["files"] = [{"file": path, "value": value} for value, path in values]
     if as_json or not verdict.mismatch:
-        summary = f"{output.table(values)}\n{facts['model']}; {' '.join(output.verdict_row(verdict))}"
+        summary = (
+            f"{output.table(values)}\n{facts['model']}; {' '.join(output.verdict_row(verdict))}"
+        )
         output.report(as_json, facts | output.verdict_facts(verdict), summary)
     output.require_agreement(verdict)

@@ -44,7 +44,8 @@ Server = Annotated[
     Option(metavar="HOST:PORT", envvar="PICOFEC_SERVER", help="Use a running `picofec serve`."),
 ]
 Token = Annotated[
-    str | None, Option("--token", metavar="TOKEN", envvar="PICOFEC_TOKEN", help="The service's token.")
+    str | None,
+    Option("--token", metavar="TOKEN", envvar="PICOFEC_TOKEN", help="The service's token."),
 ]
 TlsCa = Annotated[
     str | None,

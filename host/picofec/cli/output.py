@@ -13,15 +13,11 @@ if TYPE_CHECKING:
     from picofec.algebra.bits import Bits
     from picofec.boards.checks import Verdict
 
-_printed_json = False
-
 
 def report(as_json: bool, facts: dict[str, Any], text: str, out: str | None = None) -> None:
     """Print a result. If the data itself goes to standard output, the text moves aside."""
-    global _printed_json
     if as_json:
         print(json.dumps(facts))
-        _printed_json = True
     else:
         print(text, file=sys.stderr if out == STANDARD_STREAM else sys.stdout)
 
@@ -32,7 +28,7 @@ def require_one_output(as_json: bool, out: str | None) -> None:
 
 
 def fail(message: str, status: int) -> NoReturn:
-    if "--json" in sys.argv and not _printed_json:
+    if "--json" in sys.argv and status != MismatchError.exit_status:  # which follows a report
         print(json.dumps({"error": message}))
     print(f"error: {message}", file=sys.stderr)
     sys.exit(status)

@@ -47,6 +47,13 @@ def send(
     seed = draw_seed() if seed is None else seed
     connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     tally = whole.Tally()
+
+    def report() -> None:
+        settings = {"code": the_code.spec, "channel": the_channel.spec, "seed": seed}
+        heading = f"{the_code} over {the_channel}, seed {seed}"
+        summary = f"{heading}\n{output.table(_rows(tally, frame_bytes, retries))}"
+        output.report(as_json, _facts(tally) | settings, summary, out)
+
     with ExitStack() as stack:
         source = stack.enter_context(files.reading(file))
         sink = stack.enter_context(files.writing(out)) if out else None
@@ -63,11 +70,10 @@ def send(
                 if sink:
                     sink.write(outcome.message.data)
 
-        settings = {"code": the_code.spec, "channel": the_channel.spec, "seed": seed}
-        heading = f"{the_code} over {the_channel}, seed {seed}"
-        summary = f"{heading}\n{output.table(_rows(tally, frame_bytes, retries))}"
-        output.report(as_json, _facts(tally) | settings, summary, out)
-        output.require_agreement(tally.verdict, f"frame {tally.first_mismatch or 0}: ")
+        if tally.mismatches:  # fail before --out takes the place of what was there
+            report()
+            output.require_agreement(tally.verdict, f"frame {tally.first_mismatch}: ")
+    report()
     if tally.damaged:
         raise Exit(1)
 
@@ -91,7 +97,10 @@ def _facts(tally: "Tally") -> dict[str, Any]:
 def _rows(tally: "Tally", frame_bytes: int, retries: int) -> list[tuple[str, str]]:
     from picofec.codes import Status
 
-    notes = {Status.DETECTED: "damaged, and known to be", Status.UNDETECTED: "wrong, taken for good"}
+    notes = {
+        Status.DETECTED: "damaged, and known to be",
+        Status.UNDETECTED: "wrong, taken for good",
+    }
     rows = [("frames", f"{tally.frames:,} of up to {frame_bytes:,} bytes")]
     for status in Status:
         count = tally.statuses[status]

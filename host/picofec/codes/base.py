@@ -96,7 +96,9 @@ class Code(Specified, ABC):
     def encode(self, message: Bits) -> Bits:
         return Bits.from_array(self.encode_frames(message.array()[None]))
 
-    def decode(self, word: Bits, length: int | None = None, erasures: Iterable[int] = ()) -> Decoded:
+    def decode(
+        self, word: Bits, length: int | None = None, erasures: Iterable[int] = ()
+    ) -> Decoded:
         """`length` counts the message's bits; `erasures` are positions of unreliable bits."""
         length = self.message_length(len(word), length)
         received = Frames(word.array()[None], erasure_mask(erasures, len(word)))

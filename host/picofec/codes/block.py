@@ -84,7 +84,9 @@ class BlockCode(Stage):
             messages[failed] = self.extract(words[failed])
             lost = _unpad(failed.reshape(blocks).repeat(self.k, axis=1), used)
         delivered = Frames(_unpad(messages.reshape(frames, used.size), used), lost)
-        return DecodedFrames.of(delivered, _any(touched.reshape(blocks)), _any(failed.reshape(blocks)))
+        return DecodedFrames.of(
+            delivered, _any(touched.reshape(blocks)), _any(failed.reshape(blocks))
+        )
 
     def spared(self, decoded: DecodedFrames) -> BoolArray:
         lost = decoded.messages.erased

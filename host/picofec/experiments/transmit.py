@@ -64,7 +64,9 @@ class Transmitter:
             decoded = self.code.decode_frames(received, length)
             trial.rounds.append((pending.tolist(), received, decoded))
             trial.delivered[pending], status[pending] = decoded.messages.bits, decoded.status
-            flips[pending] += np.bitwise_count(np.packbits(sent ^ received.bits, 1)).sum(1, np.int64)
+            flips[pending] += np.bitwise_count(np.packbits(sent ^ received.bits, 1)).sum(
+                1, np.int64
+            )
             attempts[pending] += 1
             pending = pending[decoded.status == DETECTED]
             if not pending.size:

@@ -192,7 +192,9 @@ class Client:
 
     def codes(self) -> pb.ListCodesResponse:
         with self._errors():
-            response: pb.ListCodesResponse = self._stub.ListCodes(pb.ListCodesRequest(), **self._call)
+            response: pb.ListCodesResponse = self._stub.ListCodes(
+                pb.ListCodesRequest(), **self._call
+            )
         return response
 
     def boards(self) -> list[pb.Board]:

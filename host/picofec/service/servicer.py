@@ -44,7 +44,8 @@ class Servicer:
             words = await asyncio.to_thread(code.encode_frames, frames)
             findings = await verifier.verify(checks.of_encoding(code, frames, words))
             return pb.EncodeResponse(
-                codeword=messages.from_bits(Bits.from_array(words)), **self._told(findings.verdict())
+                codeword=messages.from_bits(Bits.from_array(words)),
+                **self._told(findings.verdict()),
             )
 
     async def Decode(self, request: pb.DecodeRequest, context: Context) -> pb.DecodeResponse:
@@ -78,7 +79,9 @@ class Servicer:
             value = await asyncio.to_thread(crc.model.compute, message, before)
             findings = await verifier.verify(checks.of_checksum(crc, message, before))
             return pb.ChecksumResponse(
-                value=value.to_bytes((width + 7) // 8), width=width, **self._told(findings.verdict())
+                value=value.to_bytes((width + 7) // 8),
+                width=width,
+                **self._told(findings.verdict()),
             )
 
     async def Transmit(self, requests: AsyncIterator[pb.TransmitRequest], context: Context) -> None:
@@ -97,7 +100,9 @@ class Servicer:
             finally:
                 await stream.close()
 
-    async def ListCodes(self, request: pb.ListCodesRequest, context: Context) -> pb.ListCodesResponse:
+    async def ListCodes(
+        self, request: pb.ListCodesRequest, context: Context
+    ) -> pb.ListCodesResponse:
         return pb.ListCodesResponse(
             families=[
                 pb.CodeFamily(name=name, example=family.example, summary=family.summary())
@@ -134,7 +139,9 @@ class Servicer:
         self.calls += 1
         try:
             if self.calls > limits.MAX_CALLS:
-                raise LimitError(f"the service is at its limit of {limits.MAX_CALLS} calls at a time")
+                raise LimitError(
+                    f"the service is at its limit of {limits.MAX_CALLS} calls at a time"
+                )
             yield
             status = grpc.StatusCode.OK
         except PicofecError as error:
@@ -146,9 +153,14 @@ class Servicer:
         except Exception as error:
             if not (context.done() or isinstance(error, grpc.aio.BaseError)):  # else: the peer left
                 log.exception("call failed", extra={"method": method})
-                status, cause = grpc.StatusCode.INTERNAL, "a fault in picofec: see the service's log"
+                status, cause = (
+                    grpc.StatusCode.INTERNAL,
+                    "a fault in picofec: see the service's log",
+                )
         finally:
             self.calls -= 1
-            self._observer.call(method, status.name, time.monotonic() - start, context.peer(), cause)
+            self._observer.call(
+                method, status.name, time.monotonic() - start, context.peer(), cause
+            )
         if status != grpc.StatusCode.OK:
             await context.abort(status, cause[:1500])

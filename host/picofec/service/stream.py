@@ -1,7 +1,7 @@
 """One Transmit stream: frames are gathered into batches, sent, verified and answered in order."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -48,9 +48,12 @@ class Stream:
 
     async def responses(
         self, requests: AsyncIterator[pb.TransmitRequest]
-    ) -> AsyncIterator[list[pb.TransmitResponse]]:
+    ) -> AsyncGenerator[list[pb.TransmitResponse], None]:
         """Call `close` afterwards."""
-        self._tasks |= {asyncio.create_task(self._read(requests)), asyncio.create_task(self._send())}
+        self._tasks |= {
+            asyncio.create_task(self._read(requests)),
+            asyncio.create_task(self._send()),
+        }
         index = 0
         while batch := await self._batches.get():
             if isinstance(batch, Exception):
@@ -112,7 +115,9 @@ class Stream:
     def _answers(self, trial: Trial, findings: Findings, first: int) -> list[pb.TransmitResponse]:
         length, word = trial.messages.shape[1], trial.words.shape[1]
         columns = _STATUS_NUMBERS[trial.status], trial.flips, trial.attempts
-        rows = zip(np.packbits(trial.delivered, axis=1), *(c.tolist() for c in columns), strict=True)
+        rows = zip(
+            np.packbits(trial.delivered, axis=1), *(c.tolist() for c in columns), strict=True
+        )
         return [
             pb.TransmitResponse(
                 message=pb.Bits(data=data.tobytes(), length=length),

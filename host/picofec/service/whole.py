@@ -29,7 +29,7 @@ def checksum(client: Client, model: str, file: BinaryIO, **choice: str) -> Check
         result = client.checksum(model, Bits(piece), result, **choice)
         if result.verdict.mismatch:
             break
-    return result or client.checksum(model, Bits(), **choice)
+    return result or client.checksum(model, Bits(), None, **choice)
 
 
 class Framing:
@@ -52,7 +52,10 @@ class Framing:
             client.encode(self.code.spec, message[start : start + length], **choice)
             for start, length in self._frames(len(message))
         ]
-        return Encoded(Bits.join(part.codeword for part in parts), Verdict.overall([part.verdict for part in parts]))
+        return Encoded(
+            Bits.join(part.codeword for part in parts),
+            Verdict.overall([part.verdict for part in parts]),
+        )
 
     def decode(
         self, client: Client, word: Bits, length: int, erasures: Sequence[int], **choice: str
@@ -67,7 +70,9 @@ class Framing:
             at = end
         status = max((part.status for part in parts), key=STATUSES.index)
         message = Bits.join(part.message for part in parts)
-        return Decoded(message, status, tuple(corrected), Verdict.overall([part.verdict for part in parts]))
+        return Decoded(
+            message, status, tuple(corrected), Verdict.overall([part.verdict for part in parts])
+        )
 
     def measure(self, word: Bits, length: int | None, in_bytes: bool) -> tuple[Bits, int]:
         """The codeword without the filling of its last byte, and the bits in its message.

@@ -1,0 +1,138 @@
+"""Loops in Thumb-1 assembler. One that has the name of a viper kernel takes its place.
+
+A Cortex-M0+ faults on a word access that is not aligned, so each loop goes by bytes up to a word
+boundary. Each also takes a size of 0.
+"""
+
+# The assembler has names of its own, and takes no annotations on registers.
+# ruff: noqa: F821, ANN001
+# mypy: disable-error-code="name-defined, call-overload, return, no-untyped-def"
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import micropython
+
+    from fec.kernels.viper import uint
+
+
+@micropython.asm_thumb
+def address(r0) -> uint:
+    nop()
+
+
+@micropython.asm_thumb
+def clear(r0, r1) -> uint:
+    # r0 the next byte, r1 the end, r2 zero, r3 the last word boundary. 1.5 cycles a byte.
+    add(r1, r0, r1)
+    mov(r2, 0)
+    label(by_byte)
+    cmp(r0, r1)
+    bcs(done)
+    strb(r2, [r0, 0])
+    add(r0, 1)
+    lsl(r3, r0, 30)
+    bne(by_byte)
+    sub(r3, r1, 3)
+    b(test)
+    label(by_word)
+    data(2, 0xC004)  # stmia r0!, {r2}
+    label(test)
+    cmp(r0, r3)
+    bcc(by_word)
+    b(by_byte)
+    label(done)
+    mov(r0, 0)
+
+
+@micropython.asm_thumb
+def skip_zeros(r0, r1, r2) -> uint:
+    # r0 the buffer, r1 the next byte, r2 the end, r3 scratch, r4 the end less 3. 2 cycles a byte.
+    add(r1, r0, r1)
+    add(r2, r0, r2)
+    sub(r4, r2, 3)
+    label(by_byte)
+    cmp(r1, r2)
+    bcs(done)
+    ldrb(r3, [r1, 0])
+    cmp(r3, 0)
+    bne(done)
+    add(r1, 1)
+    lsl(r3, r1, 30)
+    bne(by_byte)
+    label(by_word)
+    cmp(r1, r4)
+    bcs(by_byte)
+    data(2, 0xC908)  # ldmia r1!, {r3}
+    cmp(r3, 0)
+    beq(by_word)
+    sub(r1, 4)
+    b(by_byte)
+    label(done)
+    sub(r0, r1, r0)
+
+
+@micropython.asm_thumb
+def narrow(r0, r1, r2, r3) -> uint:
+    # r0 the next byte, r1 the table, r2 the state, r3 the end, r4 the register, r5 scratch,
+    # r6 the end less 3. 7.5 cycles a byte.
+    ldr(r4, [r2, 0])
+    add(r3, r0, r3)
+    sub(r6, r3, 3)
+    b(choose)
+    label(by_byte)
+    ldrb(r5, [r0, 0])
+    add(r0, 1)
+    eor(r4, r5)
+    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)  # r4 = table[r4 & 255] ^ r4 >> 8
+    label(choose)
+    cmp(r0, r3)
+    bcs(finish)
+    lsl(r5, r0, 30)
+    bne(by_byte)
+    cmp(r0, r6)
+    bcs(by_byte)
+    label(by_word)
+    data(2, 0xC820)  # ldmia r0!, {r5}
+    eor(r4, r5)
+    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)  # uxtb, lsls, ldr, lsrs, eors
+    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)
+    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)
+    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)
+    cmp(r0, r6)
+    bcc(by_word)
+    b(choose)
+    label(finish)
+    str(r4, [r2, 4])
+    ldr(r5, [r2, 12])
+    sub(r5, 1)
+    bmi(in_order)
+    data(2, 0xBA24)  # rev r4, r4
+    lsr(r4, r5)
+    label(in_order)
+    ldr(r5, [r2, 16])
+    eor(r4, r5)
+    str(r4, [r2, 8])
+    mov(r0, 0)
+
+
+@micropython.asm_thumb
+def run_unrolled(r0, r1, r2, r3) -> uint:
+    # Calls the code of `linear.unroll` r3 times, on dst r0 and src r1. The header of the tables at
+    # r2 has the code's address, the bytes in a table, and the offsets into dst and src.
+    ldr(r4, [r2, 8])
+    add(r0, r0, r4)
+    ldr(r4, [r2, 12])
+    add(r1, r1, r4)
+    ldr(r4, [r2, 4])
+    data(2, 0x46A4)  # mov r12, r4
+    ldr(r4, [r2, 0])
+    push({r4})
+    add(r2, 16)
+    b(test)
+    label(again)
+    data(2, 0x9D00, 0x47A8)  # ldr r5, [sp]; blx r5
+    label(test)
+    sub(r3, 1)
+    bpl(again)
+    pop({r4})
+    mov(r0, 0)

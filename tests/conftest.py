@@ -1,0 +1,26 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_settings_of_the_user(monkeypatch):
+    for name in ("BOARD", "SERVER", "TOKEN", "TLS_CA", "TIMEOUT", "FIRMWARE"):
+        monkeypatch.delenv(f"PICOFEC_{name}", raising=False)
+
+
+@pytest.fixture(scope="session")
+def client():
+    """A client of a service with a virtual board."""
+    from picofec import Client
+
+    with Client.local("virtual") as client:
+        yield client

@@ -1,0 +1,156 @@
+"""Every code, on every engine of every board, gives what the reference gives."""
+
+import random
+
+import numpy as np
+import pytest
+from crccheck.crc import ALLCRCCLASSES
+from crccheck.crc import Crc as OutsideCrc
+
+import picofec
+from contract import ROWS, error_patterns
+from picofec import Bits, InputError
+from picofec.boards import checks, emulated, target
+from picofec.codes import FAMILIES, crc_named
+from picofec.codes.base import STATUSES, Frames
+from picofec.errors import UnavailableError
+from support import EXAMPLES, random_bits
+
+IMAGES = ["1.28.0", "1.27.0", "1.24.1"]
+MAIN = "main"  # the board of --picofec-board
+PORTABLE = "portable"  # the firmware under CPython, where no kernel is compiled
+
+
+@pytest.fixture(scope="module")
+def boards():
+    """Connects to a stand-in when a test first asks for it."""
+    connected = {}
+
+    def board(name):
+        if name not in connected and name == PORTABLE:
+            with pytest.MonkeyPatch.context() as patch:
+                patch.setenv("PICOFEC_INTERPRETER", "cpython")
+                connected[name] = target.connect("virtual")
+        elif name not in connected:
+            try:
+                emulated.images.find(name)
+            except UnavailableError as error:
+                pytest.skip(str(error))
+            connected[name] = target.connect(f"emulated:{name}")
+        return connected[name]
+
+    yield board
+    for each in connected.values():
+        each.close()
+
+
+@pytest.fixture
+def board(request, boards):
+    return (
+        request.getfixturevalue("picofec_board") if request.param == MAIN else boards(request.param)
+    )
+
+
+def on(name, *values, label=""):
+    marks = [pytest.mark.xdist_group(name), pytest.mark.emulated] if name in IMAGES else []
+    marks += [pytest.mark.picofec_board] if name == MAIN else []
+    return pytest.param(name, *values, marks=marks, id=f"{name}-{label}".strip("-"))
+
+
+def is_quick(board):
+    return board.name == "virtual"
+
+
+def agree(board, engine, pending):
+    for mismatch in checks.run(board, engine, pending).values():
+        pytest.fail(mismatch.description)
+
+
+def exchange(board, engine, code, messages, errors=0, erased=None):
+    received = Frames(code.encode_frames(messages) ^ errors, erased)
+    decoded = code.decode_frames(received, messages.shape[1])
+    agree(board, engine, checks.of_decoding(code, received, decoded))
+
+
+@pytest.mark.parametrize(
+    ("board", "row", "engine"),
+    [
+        on(name, row, engine, label=f"{row.spec[:50]}-{engine}")
+        for row in ROWS
+        for name in (MAIN, PORTABLE, *IMAGES[: row.images])
+        for engine in ("cpu", "pio")[: 1 + row.pio]
+    ],
+    indirect=["board"],
+)
+def test_the_board_agrees(board, row, engine):
+    code, quick = picofec.code(row.spec), is_quick(board)
+    assert board.engine(code, engine) == engine
+    rng = np.random.default_rng(row.bits)
+
+    long = row.bits * (17 if row.bits < 100 else 2) + 3  # whole groups, odd blocks, a short one
+    for length in (*range(20), row.bits, long, 1501) if quick else (0, long):
+        messages = random_bits(length, 6 if quick else 1, length)
+        words = code.encode_frames(messages)
+        agree(board, engine, checks.of_encoding(code, messages, words))
+        noise, erased = rng.random((2, *words.shape)) < (1 + row.corrects) / max(20, 3 * row.bits)
+        exchange(board, engine, code, messages, noise.view(np.uint8))
+        if length and (quick or engine == "cpu"):
+            exchange(
+                board, engine, code, messages, (noise & (erased | quick)).view(np.uint8), erased
+            )
+
+    for weight in sorted({0, 1, 2, row.corrects, row.corrects + 1}):
+        most = 2600 // max(1, row.corrects**2) if quick else 2
+        errors = error_patterns(code.encoded_length(row.bits), weight, most)
+        exchange(board, engine, code, random_bits(weight, len(errors), row.bits), errors)
+
+
+@pytest.mark.parametrize("board", [on(MAIN)], indirect=True)
+@pytest.mark.parametrize("row", [row for row in ROWS if not row.pio], ids=lambda row: row.spec[:50])
+def test_nothing_falls_back_silently(board, row):
+    code = picofec.code(row.spec)
+    assert "cpu" in board.engine(code, "auto")
+    with pytest.raises(InputError, match=r"PIO|32"):
+        board.engine(code, "pio")
+
+
+@pytest.mark.parametrize("board", [on(MAIN), on(PORTABLE), on(IMAGES[0])], indirect=True)
+def test_worked_examples(board):
+    def known(case):
+        return case["code"].partition(":")[0] in FAMILIES and "correct" not in case["code"]
+
+    for case in filter(known, EXAMPLES["encode"]):
+        got = board.encode(picofec.code(case["code"]), "auto", Bits(case["message"]).array()[None])
+        assert got.tobytes() == Bits(case["codeword"]).data
+    for case in filter(known, EXAMPLES["decode"]):
+        code, word = picofec.code(case["code"]), Bits(case["received"])
+        got, status = board.decode(
+            code, "auto", Frames(word.array()[None]), code.message_length(len(word))
+        )
+        assert STATUSES[status[0]] == case["status"]
+        assert "message" not in case or got.tobytes() == Bits(case["message"]).data
+
+
+@pytest.mark.parametrize("board", [on(MAIN), on(IMAGES[1])], indirect=True)
+def test_every_catalogue_model_up_to_32_bits_runs_on_pio(board):
+    narrow = [known for known in ALLCRCCLASSES if known.width() <= 32]
+    assert len(narrow) == 104
+    for known in narrow:
+        crc = crc_named(known._names[0])
+        assert board.checksum(crc, "pio", Bits(b"123456789")) == known.check_result(), crc
+
+
+@pytest.mark.parametrize("board", [on(MAIN), on(PORTABLE), on(IMAGES[2])], indirect=True)
+def test_random_crc_models_agree_with_crccheck(board):
+    rng = random.Random(1)
+    for _ in range(300 if is_quick(board) else 12):
+        width = rng.choice([rng.randint(1, 32), 32, rng.randint(33, 128)])
+        poly, init, xorout = (rng.randrange(1, 2**width) for _ in range(3))
+        refin, refout = rng.random() < 0.5, rng.random() < 0.5
+        crc = crc_named(f"width={width},{poly=},{init=},{refin=},{refout=},{xorout=}")
+        data = rng.randbytes(rng.randrange(30))
+        expected = OutsideCrc(width, poly, init, refin, refout, xorout).calc(data)
+        for engine in ("cpu", "auto"):
+            assert board.checksum(crc, engine, Bits(data)) == expected, crc
+            head = board.checksum(crc, engine, Bits(data[:5]))
+            assert board.checksum(crc, engine, Bits(data[5:]), head) == expected, crc

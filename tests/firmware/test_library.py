@@ -1,0 +1,151 @@
+"""The `fec` library as a program on a board uses it."""
+
+import ast
+import json
+
+import pytest
+
+import picofec
+from contract import ROWS
+from picofec.boards.firmware import board_files
+from picofec.codes.crc_model import catalogue
+from scripts import emulated_or_skip, run_on, run_virtual
+from support import ROOT
+
+
+def test_the_boards_catalogue_is_the_hosts():
+    names = [name for model in catalogue() for name in model.names]
+    printed = run_virtual(f"""
+        from fec.catalogue import find
+        print([find(name.lower()) for name in {names}])
+    """)
+    keys = "width", "poly", "init", "refin", "refout", "xorout"
+    expected = [tuple(getattr(m, key) for key in keys) for m in catalogue() for _ in m.names]
+    assert ast.literal_eval(printed) == expected
+
+
+def test_a_family_imports_no_other_and_its_kernels_are_compiled():
+    printed = run_virtual(
+        """
+        import sys
+        from fec import kernels
+        from fec.crc import Crc
+        print(hex(Crc("CRC-16/MODBUS").compute(b"123456789")), kernels.native)
+        print(*sorted(m for m in sys.modules if m.startswith("fec.") and "kernels" not in m))
+        """,
+        "wheel",
+    )
+    assert printed.splitlines() == ["0x4b37 True", "fec.code fec.crc"]
+
+
+def test_bad_arguments_raise_before_a_kernel_could_overrun():
+    printed = run_virtual("""
+        from fec.crc import Crc
+        from fec.hamming import Hamming
+        for attempt in (
+            lambda: Hamming(7, 4).encode_into(bytearray(1), b"a"),
+            lambda: Hamming(7, 4).decode_into(bytearray(2), b"ab"),
+            lambda: Hamming(7, 4).encode(b"a", -1),
+            lambda: Hamming(7, 4).decode(b"abc"),
+            lambda: Hamming(7, 5),
+            lambda: Hamming(7, 4, engine="dma"),
+            lambda: Crc("CRC-16/MODBU"),
+            lambda: Crc("crc-8").compute(b"a", 9),
+        ):
+            try:
+                attempt()
+            except ValueError:
+                print("refused")
+    """)
+    assert printed.split() == ["refused"] * 8
+
+
+def locked_heap_script(rows):
+    orders = [
+        [[(stage.family, stage.parameters()) for stage in picofec.code(row.spec).stages], engine]
+        for row in rows
+        for engine in ("cpu", "pio")[: 1 + (row.pio and row.spec.count("+") < 2)]
+    ]
+    script = f"""
+        import json, micropython
+        from fec_agent.families import build
+
+        def work(code, data, word, out, erased):
+            code.encode_into(word, data)
+            word[1] ^= 4
+            code.decode_into(out, word)
+            word[1] ^= 3
+            code.decode_into(out, word, None, erased)
+
+        for stages, engine in json.loads({json.dumps(orders)!r}):
+            with build(stages, engine) as code:
+                data, out = bytes(range(200, 237)), bytearray(37)
+                word = code.encode(data)
+                erased = bytearray(len(word))
+                erased[1] = 3
+                work(code, data, word, out, erased)
+                micropython.heap_lock()
+                work(code, data, word, out, erased)
+                micropython.heap_unlock()
+                print("ok")
+    """
+    return script, ["ok"] * len(orders)
+
+
+def test_the_into_forms_allocate_nothing():
+    script, expected = locked_heap_script(ROWS)
+    assert run_virtual(script, "wheel").split() == expected
+
+
+@pytest.mark.emulated
+def test_the_into_forms_allocate_nothing_with_31_bit_integers():
+    script, expected = locked_heap_script([row for row in ROWS if row.images == 3])
+    with emulated_or_skip(None) as pico:
+        assert run_on(pico, script).split() == expected
+
+
+def test_no_kernel_meets_vipers_register_faults():
+    """`~x`, `-x` and `wide[x]` overwrite x if it is among a function's first three locals."""
+    kernels = [
+        node
+        for path in (ROOT / "firmware").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.FunctionDef)
+        and "micropython.viper" in map(ast.unparse, node.decorator_list)
+    ]
+    assert len(kernels) > 15
+    for kernel in kernels:
+        arguments = {a.arg: ast.unparse(a.annotation or a) for a in kernel.args.args}
+        names = [
+            n for n in ast.walk(kernel) if isinstance(n, ast.Name) and type(n.ctx) is ast.Store
+        ]
+        stored = [name.id for name in sorted(names, key=lambda n: (n.lineno, n.col_offset))]
+        in_registers = list(dict.fromkeys([*arguments, *stored]))[:3]
+        for node in ast.walk(kernel):
+            if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Invert | ast.USub):
+                assert ast.unparse(node.operand) not in in_registers, kernel.name
+            wide = isinstance(node, ast.Subscript) and arguments.get(ast.unparse(node.value))
+            if wide in ("ptr16", "ptr32"):
+                assert ast.unparse(node.slice) not in in_registers, kernel.name
+
+
+@pytest.mark.emulated
+@pytest.mark.parametrize("version", ["1.27.0", "1.24.1"])
+def test_the_kernels_survive_each_images_own_compiler(version):
+    files = board_files("armv6m")
+    for path, source in board_files(None).items():
+        if "/kernels/" in path or "stuffing" in path:
+            files[path] = source  # a .py is found before its .mpy
+    script, expected = locked_heap_script([row for row in ROWS if row.spec == "secded:72,64"])
+    script += """
+        from fec.crc import Crc
+        from fec.hamming import Secded
+        for name in ("CRC-32/BZIP2", "CRC-64/XZ"):
+            print(hex(Crc(name).compute(b"123456789")))
+        word = Secded(8, 4).encode(b"\\x90")
+        word[0] ^= 8
+        print(word.hex(), Secded(8, 4).decode(word)[0].hex())
+    """
+    with emulated_or_skip(version, files) as pico:
+        printed = run_on(pico, script, timeout=300).split()
+    assert printed == [*expected, "0xfc891918", "0x995dc9bbdf1939fa", "3b00", "90"]

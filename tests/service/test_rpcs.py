@@ -1,0 +1,187 @@
+import itertools
+import subprocess
+import sys
+import time
+import zlib
+
+import grpc
+import pytest
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
+    ProtoReflectionDescriptorDatabase,
+)
+
+import picofec
+from picofec import Bits, Client, InputError
+from picofec.errors import LimitError, UnavailableError
+from picofec.service.private import in_thread
+from picofec.v1 import codec_pb2 as pb
+from picofec.v1.codec_pb2_grpc import CodecServiceStub
+from support import ROOT, random_bits
+
+
+@pytest.fixture(scope="module")
+def channel():
+    with in_thread([]) as service, grpc.insecure_channel(service.address) as channel:
+        yield channel
+
+
+def test_encode_and_decode(client):
+    encoded = client.encode("hamming:7,4", Bits("1001"), engine="cpu")
+    assert str(encoded.codeword) == "0011001"
+    verdict = encoded.verdict
+    assert (verdict.board, verdict.engine, verdict.verified) == ("virtual", "cpu", True)
+    decoded = client.decode("hamming:7,4", Bits("0011101"))
+    assert (str(decoded.message), decoded.status, decoded.corrected) == ("1001", "corrected", (4,))
+
+
+def test_the_reference_alone_verifies_nothing(client):
+    verdict = client.encode("parity:8", Bits(b"a"), board="none").verdict
+    assert (verdict.board, verdict.engine, verdict.verified) == ("none", "reference", False)
+
+
+def test_a_chain_names_the_engine_of_each_stage(client):
+    assert client.encode("crc:modbus+secded:72,64", Bits(b"a")).verdict.engine == "pio+cpu"
+
+
+def test_a_message_longer_than_a_board_takes_is_checked_in_pieces(client):
+    message = Bits.from_array(random_bits(1, 8 * 20_000))
+    word = client.encode("crc:crc-32+secded:72,64", message)
+    assert word.verdict.verified
+    trailer = Bits(zlib.crc32(message.data).to_bytes(4, "little"))
+    assert word.codeword == picofec.code("secded:72,64").encode(message + trailer)
+    result = client.decode("crc:crc-32+secded:72,64", word.codeword.flip(5, 170_000))
+    assert (result.message, result.corrected, result.verdict.verified) == (
+        message,
+        (5, 170_000),
+        True,
+    )
+
+
+def test_a_checksum_goes_on(client):
+    head = client.checksum("crc-32", Bits(b"1234"))
+    assert client.checksum("crc-32", Bits(b"56789"), head).value == 0xCBF43926
+
+
+@pytest.mark.parametrize(
+    ("flips", "status", "delivered"),
+    [
+        ("99", "clean", b"\x99"),
+        ("2", "corrected", b"\x99"),
+        ("2,4", "detected", b"\x59"),
+        ("0,1,2", "undetected", b"\x19"),
+    ],
+)
+def test_each_ending_of_a_frame(client, flips, status, delivered):
+    (outcome,) = client.transmit("secded:8,4", [b"\x99"], f"flip:{flips}")
+    assert (outcome.status, outcome.message.data, outcome.verdict.verified) == (
+        status,
+        delivered,
+        True,
+    )
+
+
+def test_the_seed_alone_decides_the_noise(client):
+    frames = [bytes([i]) * (i // 40 * 7) for i in range(200)]
+
+    def slowly():
+        for frame in frames:
+            time.sleep(0.001)
+            yield frame
+
+    def story(frames, **choice):
+        outcomes = client.transmit("hamming:12,8", frames, "bsc:0.01", 7, **choice)
+        return [(o.index, o.message, o.status, o.bit_flips) for o in outcomes]
+
+    assert story(frames) == story(slowly(), engine="cpu") == story(frames, board="none")
+    assert [index for index, *_ in story(frames)] == list(range(200))
+
+
+def test_an_endless_source_is_read_only_a_little_ahead(client):
+    source = itertools.count()
+    outcomes = client.transmit("none", (b"frame" for _ in source))
+    assert len(list(itertools.islice(outcomes, 100))) == 100
+    time.sleep(0.3)
+    assert next(source) < 1000
+    outcomes.close()
+
+
+def test_an_error_in_the_source_reaches_the_caller(client):
+    with pytest.raises(ZeroDivisionError):
+        list(client.transmit("none", (bytes(1 // n) for n in (1, 0))))
+
+
+def test_lists(client):
+    assert "hamming" in [family.name for family in client.codes().families]
+    assert len(client.codes().crc_models) == 113
+    (board,) = client.boards()
+    assert (board.name, board.ready, board.firmware) == ("virtual", True, picofec.__version__)
+
+
+def test_errors_become_picofecs_own(client):
+    with pytest.raises(InputError, match="Did you mean virtual"):
+        client.encode("none", Bits(), board="virtul")
+    with pytest.raises(InputError, match="no board called"):
+        client.encode("none", Bits(), board="/dev/null")
+    with pytest.raises(LimitError, match="the limit is 65,536"):
+        list(client.transmit("parity:1", [bytes(40_000)]))
+
+
+def test_no_service():
+    with in_thread([]) as service:
+        pass
+    with Client(service.address) as client, pytest.raises(UnavailableError, match="no service"):
+        client.boards()
+
+
+def test_bits_without_a_length_are_all_of_the_data(channel):
+    response = CodecServiceStub(channel).Encode(
+        pb.EncodeRequest(code="parity:8", message=pb.Bits(data=b"\x01"))
+    )
+    assert (response.codeword.data, response.codeword.length) == (b"\x01\x80", 9)
+
+
+@pytest.mark.parametrize(
+    ("method", "request_", "cause"),
+    [
+        ("Encode", pb.EncodeRequest(code="haming:7,4"), "Did you mean hamming?"),
+        ("Encode", pb.EncodeRequest(code="hamming:7,5"), "hamming:9,5"),
+        ("Encode", pb.EncodeRequest(code="none", message=pb.Bits(length=2**63)), "data has 0"),
+        ("Encode", pb.EncodeRequest(code="none", engine=9), "no engine"),
+        ("Encode", pb.EncodeRequest(code="none", engine=pb.ENGINE_PIO), "needs a board"),
+        ("Decode", pb.DecodeRequest(code="hamming:7,4", codeword=pb.Bits(data=b"a")), "7 or 11"),
+        ("Decode", pb.DecodeRequest(code="none", message_length=2**63), "not 0"),
+        ("Decode", pb.DecodeRequest(code="none", erasures=[0]), "outside the word"),
+        ("Checksum", pb.ChecksumRequest(model="crc-8", previous=b"ab"), "8 bits"),
+        ("Transmit", [pb.TransmitRequest(code="none", channel="bsc:0,01")], "bsc:0.01"),
+        ("Transmit", [pb.TransmitRequest(code="none", channel="bsc:2")], "from 0 to 1"),
+        (
+            "Transmit",
+            [pb.TransmitRequest(code="none"), pb.TransmitRequest(seed=1)],
+            "cannot change",
+        ),
+    ],
+)
+def test_bad_requests_are_invalid_arguments(channel, method, request_, cause):
+    call = getattr(CodecServiceStub(channel), method)
+    with pytest.raises(grpc.RpcError) as caught:
+        list(call(iter(request_))) if method == "Transmit" else call(request_)
+    assert caught.value.code() == grpc.StatusCode.INVALID_ARGUMENT
+    assert cause in caught.value.details()
+
+
+def test_health_and_reflection(channel):
+    request = health_pb2.HealthCheckRequest(service="picofec.v1.CodecService")
+    assert health_pb2_grpc.HealthStub(channel).Check(request).status == 1  # SERVING
+    database = ProtoReflectionDescriptorDatabase(channel)
+    assert "picofec.v1.CodecService" in database.get_services()
+    assert database.FindFileContainingSymbol("picofec.v1.Bits").package == "picofec.v1"
+
+
+def test_the_stubs_are_those_of_the_proto(tmp_path):
+    outputs = [f"--{kind}_out={tmp_path}" for kind in ("python", "pyi", "grpc_python")]
+    command = [sys.executable, "-m", "grpc_tools.protoc", "-Iproto", *outputs]
+    subprocess.run([*command, "proto/picofec/v1/codec.proto"], cwd=ROOT, check=True)
+    for name in ("codec_pb2.py", "codec_pb2.pyi"):
+        fresh = (tmp_path / "picofec/v1" / name).read_text()
+        assert (ROOT / "host/picofec/v1" / name).read_text() == fresh
