@@ -1,4 +1,8 @@
-"""Error control codes for MicroPython. Each family is a module: import the ones you use."""
+"""Error control codes for MicroPython. Each family is a module: import the ones you use.
+
+Modules import the built-ins of their hot paths by name: MicroPython takes about 1,100 cycles to
+find a built-in, and 170 to find a global.
+"""
 
 __version__ = "0.1.0"
 

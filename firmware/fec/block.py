@@ -1,5 +1,7 @@
 """Block codes: cutting a message into blocks, the short last one, and erasures."""
 
+from builtins import len, max, min
+
 from fec import CLEAN, CORRECTED
 from fec.code import Code, bits, give_up
 
@@ -84,7 +86,7 @@ class BlockCode(Code):
     def _is_codeword(self) -> bool:
         bits.clear(self._syndromes, self._stride)
         self._check(self._block, 0, 1)
-        return bool(bits.skip_zeros(self._syndromes, 0, self._stride) == self._stride)
+        return bits.skip_zeros(self._syndromes, 0, self._stride) == self._stride
 
     def _shorten(self, tail: int) -> int:
         """Set `_sent` for a block of `tail` message bits, and say where in the message they go."""

@@ -1,5 +1,7 @@
 """Codes in series."""
 
+from builtins import len
+
 from fec import CLEAN, CORRECTED, DETECTED
 from fec.code import Code
 

@@ -1,5 +1,7 @@
 """What every code offers."""
 
+from builtins import len
+
 from fec import DETECTED, kernels
 
 TYPE_CHECKING = False

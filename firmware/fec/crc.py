@@ -2,6 +2,7 @@
 
 import sys
 from array import array
+from builtins import len, memoryview
 
 from fec import CLEAN, kernels
 from fec.code import Code, NoProgram, bits, give_up, require
@@ -138,7 +139,7 @@ class _TableRegister:
 
     def __init__(self, taps: int, lsb_first: bool, size: int) -> None:
         self._taps, self._lsb_first = taps.to_bytes(size, "little"), lsb_first
-        self._state = kernels.words(5)
+        self._state = array("I", (0, 0, 0, 0, 0))
         table = bytearray(256 * size)
         entry = bytearray(size)
         for later in range(8):  # the register after a 1 and so many 0s

@@ -1,12 +1,13 @@
 """Matrices over GF(2) that multiply packed bit strings at table speed."""
 
 from array import array
+from builtins import any, len, min
 
 from fec import kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterator, Sequence
 
     from fec.types import Buffer, Readable
 
@@ -25,33 +26,33 @@ class Matrix:
 
     def __init__(self, rows: list[int], width: int, constant: int = 0) -> None:
         step = min(len(rows), 8 if len(rows) <= 32 and width <= 32 else 4)
-        plan, bases = [len(rows), width, 1 << step], []
-        for done in range(0, width, _LANE):
-            bits = min(_LANE, width - done)
-            shift, mask = width - done - bits, (1 << bits) - 1
-            parts = [row >> shift & mask for row in rows]
-            offset = constant >> shift & mask  # the lane's first term carries it
+        plan = self._plan = array("H", (len(rows), width, 1 << step))
+        terms = 0
+        for bits, parts, _ in _lanes(rows, width, constant):
             starts = [at for at in range(0, len(rows), step) if any(parts[at : at + step])]
-            plan += [bits, len(starts)]
+            plan.extend(array("H", (bits, len(starts))))
             for at in starts:
-                basis = parts[at : at + step]
-                plan += [at, len(basis)]
-                bases.append((offset, basis))
-                offset = 0
-        self._plan = array("H", plan)
+                plan.extend(array("H", (at, min(step, len(rows) - at))))
+            terms += len(starts)
 
-        tables = self._tables = kernels.words(_linear.HEADER + (len(bases) << step))
-        for term, (offset, basis) in enumerate(bases):
-            start = _linear.HEADER + (term << step)
-            tables[start] = offset
-            for bit, part in enumerate(reversed(basis)):
-                tables[start + (1 << bit)] = part ^ offset
-            _linear.span(tables, start, 1 << len(basis))
+        # A second pass fills the tables: keeping the lanes would take more RAM than they do.
+        tables = self._tables = array("I", range(_linear.HEADER + (terms << step)))
+        start = _linear.HEADER
+        for _, parts, offset in _lanes(rows, width, constant):
+            for at in range(0, len(rows), step):
+                basis = parts[at : at + step]
+                if any(basis):
+                    tables[start] = offset
+                    for bit, part in enumerate(reversed(basis)):
+                        tables[start + (1 << bit)] = part ^ offset
+                    _linear.span(tables, start, 1 << len(basis))
+                    start += 1 << step
+                    offset = 0  # the lane's first term has carried it
 
         self._group = 0  # the vectors that the machine code takes at a time, if there is any
         group = 8 // ((len(rows) | width | 8) & -(len(rows) | width | 8))
-        if kernels.thumb and group * len(bases) <= _MAX_UNROLLED and len(rows) <= 240:
-            code = bytearray(2 * group * (10 * len(bases) + width + 8))
+        if kernels.thumb and group * terms <= _MAX_UNROLLED and len(rows) <= 240:
+            code = bytearray(2 * group * (10 * terms + width + 8))
             self._code = code[: 2 * _linear.unroll(code, self._plan, group)]
             tables[0], tables[1] = kernels.thumb.address(self._code) | 1, 4 << step
             self._group = group
@@ -72,6 +73,14 @@ class Matrix:
 
     def close(self) -> None:
         """A matrix holds no hardware."""
+
+
+def _lanes(rows: list[int], width: int, constant: int) -> "Iterator[tuple[int, list[int], int]]":
+    """For each lane: its bits, and that part of every row and of the constant."""
+    for done in range(0, width, _LANE):
+        bits = min(_LANE, width - done)
+        shift, mask = width - done - bits, (1 << bits) - 1
+        yield bits, [row >> shift & mask for row in rows], constant >> shift & mask
 
 
 def mover(targets: "Sequence[int | None]", width: int) -> Matrix:

@@ -3,6 +3,7 @@
 import struct
 from array import array
 from binascii import crc32
+from builtins import min
 
 from fec.kernels import load_module
 

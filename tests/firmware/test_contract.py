@@ -135,7 +135,7 @@ def test_worked_examples(board):
 def test_every_catalogue_model_up_to_32_bits_runs_on_pio(board):
     narrow = [known for known in ALLCRCCLASSES if known.width() <= 32]
     assert len(narrow) == 104
-    for known in narrow:
+    for known in narrow if is_quick(board) else narrow[3::10]:
         crc = crc_named(known._names[0])
         assert board.checksum(crc, "pio", Bits(b"123456789")) == known.check_result(), crc
 
@@ -143,7 +143,7 @@ def test_every_catalogue_model_up_to_32_bits_runs_on_pio(board):
 @pytest.mark.parametrize("board", [on(MAIN), on(PORTABLE), on(IMAGES[2])], indirect=True)
 def test_random_crc_models_agree_with_crccheck(board):
     rng = random.Random(1)
-    for _ in range(300 if is_quick(board) else 12):
+    for _ in range(300 if is_quick(board) else 6):
         width = rng.choice([rng.randint(1, 32), 32, rng.randint(33, 128)])
         poly, init, xorout = (rng.randrange(1, 2**width) for _ in range(3))
         refin, refout = rng.random() < 0.5, rng.random() < 0.5

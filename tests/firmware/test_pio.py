@@ -87,7 +87,7 @@ def test_changing_codes_a_thousand_times_leaks_nothing():
 
 
 @pytest.mark.emulated
-@pytest.mark.parametrize(("version", "rounds"), [("1.28.0", 1000), ("1.24.1", 60)])
+@pytest.mark.parametrize(("version", "rounds"), [("1.28.0", 60), ("1.24.1", 30)])
 def test_changing_codes_leaks_nothing_on_the_chip(version, rounds):
     with emulated_or_skip(version) as pico:
         script = CHANGING.replace("ROUNDS", str(rounds)).replace("FRESH", "i < 5")

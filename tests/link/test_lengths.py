@@ -6,13 +6,13 @@ import pytest
 import picofec
 from picofec.boards import target
 from picofec.boards.board import Board
-from picofec.boards.link import Link, open_port
+from picofec.boards.link import Link, Reply, Request, open_port
 from scripts import emulated_or_skip
 
 
-def echo_all_lengths(board):
+def echo_all_lengths(board, sizes=range(521)):
     code = picofec.code("none")
-    for size in range(521):
+    for size in sizes:
         data = np.arange(size, 2 * size).astype(np.uint8)[None]
         assert (board.encode(code, "cpu", np.unpackbits(data, axis=1)) == data).all()
     assert board.link.resent == 0
@@ -28,7 +28,10 @@ def test_every_length(picofec_board):
 def test_every_length_over_usb_and_ctrl_c_stays_alive():
     with emulated_or_skip(None) as pico:
         with Board(Link(open_port(pico.device), "pico", 120), 60) as board:
-            echo_all_lengths(board)
+            for size in range(521):
+                assert board.link.request(Request.PING, bytes(size)).kind == Reply.OK
+            # A reply has 11 bytes of framing: these end around each packet boundary.
+            echo_all_lengths(board, [size for size in range(521) if (size + 14) % 64 < 5])
             port = board.link.port
             port.timeout = 60
             port.write(b"\xf5@A@cut short\x03")

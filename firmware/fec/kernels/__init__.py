@@ -12,7 +12,6 @@ So buffers come first among the arguments, and `x ^ -1` stands for `~x`.
 """
 
 import sys
-from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -73,11 +72,6 @@ def load_module(name: str) -> "Any":
 def load(name: str) -> "Any":
     """One of this package's kernel modules."""
     return load_module("fec.kernels." + name)
-
-
-def words(count: int) -> "array[int]":
-    """So many 32-bit zeros."""
-    return array("I", bytearray(4 * count))
 
 
 thumb = _compiled("fec.kernels.thumb")

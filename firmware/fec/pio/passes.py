@@ -1,5 +1,7 @@
 """Block codes on PIO. The CPU only moves bits: a state machine makes every sum."""
 
+from builtins import min
+
 from fec.code import NoProgram, bits
 from fec.matrix import mover
 from fec.pio import programs
