@@ -1,15 +1,16 @@
 """From what follows `--board` to a board that has shaken hands."""
 
 import os
-import re
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
+from picofec.boards import profiles
 from picofec.boards.child import Child
+from picofec.boards.discovery import Tracker
 from picofec.boards.link import Link, LinkError, open_port
-from picofec.errors import InputError, quote, suggestion
+from picofec.errors import InputError, quote
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
@@ -25,8 +26,13 @@ _EMULATED_PATIENCE = 60.0, 120.0
 class Target:
     """A board as the user names it. It can be connected to again after the board was lost."""
 
-    def __init__(self, spec: str, timeout: float | None = None) -> None:
-        """`timeout` replaces the seconds that the board may take over any one request."""
+    def __init__(
+        self, spec: str, timeout: float | None = None, group: list[Tracker] | None = None
+    ) -> None:
+        """`timeout` replaces the seconds that the board may take over any one request.
+
+        Targets that are given the same `group`, at first an empty list, keep to different boards.
+        """
         self.spec = spec = spec.strip()
         self.stop = threading.Event()  # set it to end any wait for the board
         kind, _, self._detail = spec.partition(":")
@@ -35,9 +41,11 @@ class Target:
         if timeout:
             self._patience = timeout, timeout
         self._child: Child | None = None
-        if self._kind not in ("virtual", "emulated") and not re.search(r"(?i)[/\\]|^com\d+$", spec):
-            hint = suggestion(kind, ["virtual", "emulated", NONE])
-            raise InputError(f"{quote(spec)} is neither a kind of board nor a device. {hint}")
+        if self._kind == "virtual" and self._detail:
+            raise InputError(f"{quote(spec)}: the virtual board has no variants. Write `virtual`")
+        if spec.lower() == NONE:
+            raise InputError("`none` is the reference alone, and this needs a board. Try `virtual`")
+        self._tracker = None if self._kind in ("virtual", "emulated") else Tracker(spec, group)
 
     def start(self) -> None:
         """Start a stand-in ahead of `connect`, so that it boots meanwhile."""
@@ -57,16 +65,18 @@ class Target:
         child = self._child
         with ExitStack() as undo:
             undo.callback(self.close)
-            port = open_port(child.device if child else self.spec)
+            device, name = self._whereabouts()
+            port = open_port(device)
             undo.callback(port.close)
             handshake, patience = self._patience
-            link = Link(port, child.description if child else self.spec, patience, self.stop)
+            link = Link(port, name, patience, self.stop)
             try:
                 board = Board(link, handshake, self.close)
             except LinkError as error:
                 if child and (words := child.last_words()):
                     raise LinkError(f"{link.name} stopped: {words.splitlines()[-1]}") from error
                 raise
+            _apply_profile(board)
             undo.pop_all()
         return board
 
@@ -75,6 +85,20 @@ class Target:
         if self._child:
             self._child.close()
             self._child = None
+
+    def _whereabouts(self) -> tuple[str, str]:
+        """The device to open, and what to call the board."""
+        if self._child:
+            return self._child.device, self._child.description
+        assert self._tracker
+        return self._tracker.device(), self._tracker.name
+
+
+def _apply_profile(board: "Board") -> None:
+    """Refuse too old a MicroPython, and keep the codecs to PIO blocks that no radio needs."""
+    if profile := profiles.for_machine(board.identity.machine):
+        profile.require_micropython(board.name, board.identity.runtime.split()[-1])
+        board.pio_blocks = profile.free_blocks
 
 
 def connect(spec: str = DEFAULT, timeout: float | None = None) -> "Board":
@@ -87,4 +111,5 @@ def targets(specs: Sequence[str], timeout: float | None = None) -> list[Target]:
     real = [spec for spec in specs if spec.strip().lower() != NONE]
     if real and len(real) < len(specs):
         raise InputError("`none` is the reference alone, and cannot be one of several boards")
-    return [Target(spec, timeout) for spec in real]
+    group: list[Tracker] = []
+    return [Target(spec, timeout, group) for spec in real]
