@@ -11,6 +11,8 @@ from picofec.errors import InputError, UnavailableError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _FIRMWARE_PACKAGES = ("fec", "fec_agent")
+# By their numbers in sys.implementation._mpy. Only Arm, since fec/kernels/thumb.py is Thumb.
+_ARCHITECTURES = {4: "armv6m", 5: "armv7m", 6: "armv7em", 7: "armv7emsp", 8: "armv7emdp"}
 
 
 def data_dir(name: Literal["firmware", "hw", "proto"]) -> Path:
@@ -53,6 +55,18 @@ def board_files(arch: str | None) -> dict[str, bytes]:
     return {"main.py": (root / "main.py").read_bytes()} | {
         f"lib/{path.as_posix()}": content for path, content in library.items()
     }
+
+
+def compiled_for(mpy: int) -> dict[str, bytes] | None:
+    """`board_files` for a board with this `sys.implementation._mpy`. None if it needs source."""
+    arch = _ARCHITECTURES.get(mpy >> 10 & 0x0F)
+    if arch is None:
+        return None
+    files = board_files(arch)
+    # After "M" come the version, then the sub-version and architecture if there is native code.
+    version, native = mpy & 0xFF, mpy >> 8 & 0xFF
+    headers = {tuple(content[1:3]) for path, content in files.items() if path.endswith(".mpy")}
+    return files if headers <= {(version, 0), (version, native)} else None
 
 
 def _compile(root: Path, source: Path, arch: str) -> bytes:

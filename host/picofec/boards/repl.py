@@ -15,6 +15,7 @@ from picofec.boards.link import LinkError, open_port
 from picofec.errors import UnavailableError
 
 MARKER = b"# picofec agent."  # how our main.py starts, in every version
+PATIENCE = 20.0
 
 _BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _REBOOT = b"soft reboot\r\n"
@@ -68,7 +69,7 @@ class Repl:
     Entering stops whatever the board runs. It stays stopped, unless `restart` is called.
     """
 
-    def __init__(self, device: str, patience: float = 20.0) -> None:
+    def __init__(self, device: str, patience: float = PATIENCE) -> None:
         """`device` is a path or a pyserial URL. `patience` is the longest wait, in seconds."""
         self.device, self.patience = device, patience
 
@@ -101,7 +102,7 @@ class Repl:
             raise ScriptError(self.device, traceback.decode(errors="replace"))
         return str(output.decode(errors="replace"))
 
-    def value(self, script: str) -> Any:  # noqa: ANN401
+    def value(self, script: str) -> Any:
         """The Python literal that `script` prints."""
         printed = self.run(script)
         try:

@@ -1,0 +1,93 @@
+"""`picofec flash`: from a board with MicroPython to one that has shaken hands, and back."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from picofec.boards import discovery, firmware, profiles, target
+from picofec.boards.disk import Disk
+from picofec.boards.installation import Changes, Progress, install, no_progress, uninstall
+from picofec.boards.link import LinkError
+from picofec.boards.repl import PATIENCE, Facts, Repl
+from picofec.errors import InputError, PicofecError, UnavailableError
+
+_OLDEST_MICROPYTHON = (1, 24)  # for a board without a profile
+_NOTHING_TO_FLASH = {
+    "virtual": "the virtual board runs the firmware from where it is installed",
+    "emulated": "the emulated board gets the firmware each time it starts",
+    target.NONE: "`none` is the reference alone",
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    device: str
+    machine: str
+    micropython: str
+    changes: Changes
+    firmware: str | None = None  # the version that shook hands
+    form: str | None = None  # "mpy" or "source"
+
+
+def flash(
+    spec: str, source: bool = False, progress: Progress = no_progress, timeout: float | None = None
+) -> Outcome:
+    """Install the firmware on the board that `spec` names, and see that the agent answers."""
+    with _stopped(spec, timeout) as repl:
+        facts = repl.facts()
+        _require_recent(repl.device, facts)
+        compiled = None if source else firmware.compiled_for(facts.mpy)
+        files = compiled or firmware.board_files(None)
+        changes = install(Disk(repl), files, facts.main_is_ours, progress)
+    try:
+        with target.connect(repl.device, timeout) as board:
+            version = board.identity.firmware
+    except LinkError as error:
+        raise LinkError(
+            f"the firmware is on {repl.device}, but its agent does not answer. "
+            f"`mpremote connect {repl.device} exec 'import main'` shows why; a boot.py that never "
+            "ends keeps it from starting"
+        ) from error
+    form = "mpy" if compiled else "source"
+    return Outcome(repl.device, facts.machine, _dotted(facts.micropython), changes, version, form)
+
+
+def remove(spec: str, timeout: float | None = None) -> Outcome:
+    """Take the firmware off, and start the main.py that the board had before."""
+    with _stopped(spec, timeout) as repl:
+        facts = repl.facts()
+        changes = uninstall(Disk(repl), facts.main_is_ours)
+    return Outcome(repl.device, facts.machine, _dotted(facts.micropython), changes)
+
+
+@contextmanager
+def _stopped(spec: str, timeout: float | None) -> Iterator[Repl]:
+    """The board at its prompt. It runs main.py again afterwards, also after a refusal."""
+    if reason := _NOTHING_TO_FLASH.get(spec.strip().partition(":")[0].lower()):
+        raise InputError(
+            f"there is nothing to flash: {reason}. "
+            "Name a real board with --board auto, id:SERIAL or a device"
+        )
+    with Repl(discovery.locate(spec), timeout or PATIENCE) as repl:
+        try:
+            yield repl
+        except PicofecError as error:
+            if not isinstance(error, LinkError):
+                repl.restart()
+            raise
+        repl.restart()
+
+
+def _require_recent(device: str, facts: Facts) -> None:
+    profile = profiles.for_machine(facts.machine)
+    oldest = profile.min_micropython if profile else _OLDEST_MICROPYTHON
+    if facts.micropython < oldest:
+        raise UnavailableError(
+            f"{device} has MicroPython {_dotted(facts.micropython)}, and picofec needs "
+            f"{_dotted(oldest)} or newer on a {profile.name if profile else facts.machine}. Hold "
+            "BOOTSEL while plugging it in, and copy a .uf2 from micropython.org/download onto it"
+        )
+
+
+def _dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
