@@ -117,7 +117,7 @@ class Tracker:
         """A board that nobody else wants, unless that would be a guess."""
         others = [other for other in self._group if other is not self]
         boards = [port for port in ports if port.runs_micropython]
-        free = [port for port in boards if not any(other._wants(port) for other in others)]
+        free = [port for port in boards if not any(it._wants(port, ports) for it in others)]
         if not free:
             raise UnavailableError(
                 f"no {'further ' * bool(boards)}Pico with MicroPython is attached. {_SEE_LIST}; "
@@ -128,7 +128,9 @@ class Tracker:
             raise InputError(f"`auto` finds {len(free)} boards. Choose with --board: {choices}")
         return free[0]
 
-    def _wants(self, port: Port) -> bool:
-        if self._port and self._port.serial:
-            return port.serial == self._port.serial
+    def _wants(self, port: Port, ports: list[Port]) -> bool:
+        if self._port and self._port.serial:  # under any device name, if it has left its own
+            return port == self._port or (
+                port.serial == self._port.serial and self._port not in ports
+            )
         return port == self._port or port.serial == self._serial or port.is_at(self._spec)
