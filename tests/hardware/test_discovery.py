@@ -249,6 +249,7 @@ def test_outdated_firmware(bus, monkeypatch, tmp_path):
     folder = altered_firmware(tmp_path, "fec/__init__.py", f'"{__version__}"', '"0.0.1"')
     monkeypatch.setenv("PICOFEC_FIRMWARE", folder)
     device = bus.plug("aa").device
+    monkeypatch.delenv("PICOFEC_FIRMWARE")
     text = picofec("boards").out
     assert "0.0.1     outdated firmware" in text
     assert f"picofec flash --board {device}" in text

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shlex
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -9,10 +10,10 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from picofec import __version__
 from picofec.boards import bootsel, discovery, profiles
 from picofec.boards.board import Board, Identity
 from picofec.boards.emulated import images
+from picofec.boards.firmware import firmware_dir
 from picofec.boards.link import Link, LinkError, open_port
 from picofec.boards.repl import Facts, Repl
 from picofec.errors import PicofecError, UnavailableError
@@ -164,9 +165,16 @@ def _judge_versions(board: Finding) -> Finding:
             return board.but(State.OLD_MICROPYTHON, str(error))
     if board.firmware is None:
         return board.but(State.NO_FIRMWARE, f"it has MicroPython alone. {_flash(board)}")
-    if board.firmware != __version__:
-        return board.but(State.OTHER_FIRMWARE, f"this picofec is {__version__}. {_flash(board)}")
+    if board.firmware != (current := _current_firmware()):
+        return board.but(State.OTHER_FIRMWARE, f"picofec comes with {current}. {_flash(board)}")
     return board
+
+
+def _current_firmware() -> str:
+    """The version that `picofec flash` would install."""
+    source = (firmware_dir() / "fec" / "__init__.py").read_text(encoding="utf-8")
+    found = re.search(r'__version__ = "(.*)"', source)
+    return found[1] if found else "no version"
 
 
 def _flash(board: Finding) -> str:
