@@ -58,7 +58,7 @@ def on(name, *values, label=""):
 
 
 def is_quick(board):
-    return board.name == "virtual"
+    return not board.name.startswith(("emulated", "virtual (CPython"))
 
 
 def agree(board, engine, pending):

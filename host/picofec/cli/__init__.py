@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from picofec import __version__
-from picofec.cli import codes, crc, decode, encode, output, send, serve
+from picofec.cli import codes, crc, decode, encode, output, selftest, send, serve
 from picofec.errors import PicofecError
 
 app = typer.Typer(
@@ -19,7 +19,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (send.send, encode.encode, decode.decode, crc.crc, codes.codes, serve.serve):
+for command in (
+    send.send,
+    encode.encode,
+    decode.decode,
+    crc.crc,
+    codes.codes,
+    serve.serve,
+    selftest.selftest,
+):
     app.command()(command)
 
 

@@ -50,4 +50,4 @@ def crc(
             f"{output.table(values)}\n{facts['model']}; {' '.join(output.verdict_row(verdict))}"
         )
         output.report(as_json, facts | output.verdict_facts(verdict), summary)
-    output.require_agreement(verdict)
+    output.require_agreement(verdict, connection.flags)

@@ -62,6 +62,7 @@ def decode(
         rows.append(("corrected", ", ".join(map(str, result.corrected[:_SHOWN])) + more))
     facts = {"status": result.status, "corrected": result.corrected}
     output.report_bits(result.message, result.verdict, as_json, out, facts, rows)
+    output.require_agreement(result.verdict, connection.flags)
     if result.status is codes.Status.DETECTED:
         raise Exit(1)
 

@@ -33,3 +33,4 @@ def encode(
     if out and not result.verdict.mismatch:
         files.write_bytes(out, result.codeword.data)
     output.report_bits(result.codeword, result.verdict, as_json, out)
+    output.require_agreement(result.verdict, connection.flags)

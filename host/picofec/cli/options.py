@@ -1,6 +1,7 @@
 """Options that several commands share, and what they stand for."""
 
 import os
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,10 +14,10 @@ from picofec.errors import InputError
 
 if TYPE_CHECKING:
     from picofec.algebra.bits import Bits
+    from picofec.boards.board import Board as RunningBoard
     from picofec.service.client import Client
 
 MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
-MAX_PEM = 1024 * 1024
 
 BOARD_HELP = (
     "virtual (the default), emulated[:VERSION], auto, id:SERIAL, a device, a pyserial URL, or none."
@@ -65,6 +66,16 @@ def board_timeout() -> float | None:
     return float(text) if text else None
 
 
+def connect(board: str | None) -> "RunningBoard":
+    """A board of one's own, with no service in between."""
+    from picofec.boards import target
+
+    spec = board_or_default(board)
+    if spec.lower() == target.NONE:
+        raise InputError("this command needs a board, and `none` is the reference alone")
+    return target.connect(spec, board_timeout())
+
+
 @dataclass
 class Connection:
     """Where a command's work is done: at `server`, or else in a private service with `board`."""
@@ -81,12 +92,20 @@ class Connection:
         """The keyword arguments that pick the engine and one of the service's boards."""
         return {"engine": self.engine.lower(), "board": (self.server and self.board) or ""}
 
+    @property
+    def flags(self) -> str:
+        """What makes another command use the same board. The token is left out."""
+        given = {"--server": self.server, "--tls-ca": self.tls_ca, "--board": self.board}
+        words = [word for flag, value in given.items() if value for word in (flag, value)]
+        return shlex.join(words + ["--insecure"] * self.insecure)
+
     @contextmanager
     def client(self) -> Iterator["Client"]:
         if self.server:
+            from picofec.service.access import read_pem
             from picofec.service.client import Client
 
-            ca = files.read_bytes(self.tls_ca, MAX_PEM) if self.tls_ca else None
+            ca = read_pem(self.tls_ca) if self.tls_ca else None
             with Client(self.server, self.token, ca=ca, insecure=self.insecure) as client:
                 yield client
             return

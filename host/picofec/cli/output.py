@@ -49,7 +49,7 @@ def report_bits(
     facts: dict[str, Any] | None = None,
     rows: Sequence[tuple[str, str]] = (),
 ) -> None:
-    """Print the result of `encode` or `decode`, and fail if the board disagreed."""
+    """Print the result of `encode` or `decode`. A disagreeing board's is for JSON only."""
     if as_json:
         shown = {"bits": str(bits), "hex": bits.hex(), "length": len(bits)}
         report(True, shown | (facts or {}) | verdict_facts(verdict), "")
@@ -60,7 +60,6 @@ def report_bits(
             head = [("bits", str(bits))] if len(bits) <= 512 else []
             head += [("hex", bits.hex()), ("length", f"{len(bits):,} bits")]
         report(False, {}, table([*head, *rows, verdict_row(verdict)]), out)
-    require_agreement(verdict)
 
 
 def verdict_facts(verdict: "Verdict") -> dict[str, Any]:
@@ -81,9 +80,10 @@ def verdict_row(verdict: "Verdict", agreed: str = "agreed with the reference") -
     return "board", f"{verdict.board}, {verdict.engine} engine: {ending}"
 
 
-def require_agreement(verdict: "Verdict", where: str = "") -> None:
+def require_agreement(verdict: "Verdict", flags: str, where: str = "") -> None:
+    """`flags` complete the command that replays a mismatch, with which its description ends."""
     if verdict.mismatch:
-        raise MismatchError(where + verdict.mismatch.description)
+        raise MismatchError(f"{where}{verdict.mismatch.description} {flags}".rstrip())
 
 
 @contextmanager

@@ -72,7 +72,9 @@ def send(
 
         if tally.mismatches:  # fail before --out takes the place of what was there
             report()
-            output.require_agreement(tally.verdict, f"frame {tally.first_mismatch}: ")
+            output.require_agreement(
+                tally.verdict, connection.flags, f"frame {tally.first_mismatch}: "
+            )
     report()
     if tally.damaged:
         raise Exit(1)

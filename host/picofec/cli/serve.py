@@ -1,9 +1,7 @@
 """picofec serve"""
 
-import asyncio
-import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,28 +10,41 @@ from picofec.cli import options, output
 
 def serve(
     board: Annotated[
-        list[str] | None, Option("--board", metavar="BOARD", help=options.BOARD_HELP)
+        list[str] | None,
+        Option("--board", metavar="BOARD", help=f"{options.BOARD_HELP} Repeat it for several."),
     ] = None,
     listen: Annotated[
         str, Option(metavar="HOST:PORT", help="Port 0 takes a free one.")
     ] = "127.0.0.1:50051",
+    tls_cert: Annotated[str | None, Option(metavar="FILE", help="A PEM certificate chain.")] = None,
+    tls_key: Annotated[str | None, Option(metavar="FILE", help="Its PEM private key.")] = None,
+    token: options.Token = None,
+    insecure: Annotated[
+        bool, Option("--insecure", help="Listen beyond this machine without TLS and a token.")
+    ] = False,
+    metrics: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Offer Prometheus metrics here.")
+    ] = None,
+    drain: Annotated[
+        int, Option(min=0, max=86400, metavar="SECONDS", help="For calls to finish at the end.")
+    ] = 10,
+    quiet: Annotated[bool, Option("--quiet", help="Log only what goes wrong.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Serve boards over gRPC, until SIGINT or SIGTERM."""
+    """Serve boards over gRPC, until SIGINT or SIGTERM. The log goes to standard error."""
+    import asyncio
+    import logging
+
     from picofec.boards.target import targets
-    from picofec.service.server import serving
+    from picofec.service import daemon, logs
+    from picofec.service.access import Access
 
+    def announce(facts: dict[str, Any]) -> None:
+        text = f"listening on {facts['listen']} with {', '.join(facts['boards'])}"
+        output.report(as_json, facts, text)
+        sys.stdout.flush()
+
+    access = Access.from_files(tls_cert, tls_key, token, insecure)
     boards = targets(board or [options.board_or_default(None)], options.board_timeout())
-
-    async def run() -> None:
-        stop = asyncio.Event()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, stop.set)
-        async with serving(boards, listen, drain=10) as service:
-            names = [slot.name for slot in service.pool.slots] or ["none"]
-            facts = {"listen": service.address, "boards": names}
-            output.report(as_json, facts, f"listening on {service.address} with {', '.join(names)}")
-            sys.stdout.flush()
-            await stop.wait()
-
-    asyncio.run(run())
+    logs.to_standard_error(logging.WARNING if quiet else logging.INFO)
+    asyncio.run(daemon.run(boards, listen, access, metrics, drain, announce))

@@ -5,13 +5,15 @@ import ipaddress
 import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import grpc
 
+from picofec import files
 from picofec.errors import InputError, quote
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
+_MAX_PEM = 1024 * 1024
 _HEALTH = "/grpc.health.v1.Health/"
 
 
@@ -43,6 +45,13 @@ def require_token(token: str | None) -> None:
         raise InputError("a token is 1 to 1,024 printable ASCII characters, without spaces")
 
 
+def read_pem(path: str) -> bytes:
+    data = files.read_bytes(path, _MAX_PEM)
+    if b"-----BEGIN " not in data:
+        raise InputError(f"{path} is no PEM file: it has no line that starts with -----BEGIN")
+    return data
+
+
 @dataclass(frozen=True)
 class Access:
     """A server's PEM certificate chain and key, and the token that its clients must show."""
@@ -51,6 +60,22 @@ class Access:
     key: bytes | None = field(default=None, repr=False)
     token: str | None = field(default=None, repr=False)
     insecure: bool = False
+
+    @classmethod
+    def from_files(
+        cls, certificate: str | None, key: str | None, token: str | None, insecure: bool
+    ) -> Self:
+        import ssl
+
+        chain, secret = (read_pem(path) if path else None for path in (certificate, key))
+        if certificate and key:
+            try:  # gRPC would only say that it cannot listen
+                ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate, key, "")
+            except ssl.SSLError:
+                raise InputError(
+                    f"{key} is not the unencrypted private key of the certificate in {certificate}"
+                ) from None
+        return cls(chain, secret, token, insecure)
 
     def require_fit_for(self, address: str) -> None:
         require_token(self.token)

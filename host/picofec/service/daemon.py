@@ -1,0 +1,70 @@
+"""The service as a process of its own, which runs until a signal ends it."""
+
+import asyncio
+import logging
+import signal
+from collections.abc import Callable, Sequence
+from contextlib import AsyncExitStack, suppress
+from typing import TYPE_CHECKING, Any
+
+from picofec.boards.target import Target
+from picofec.errors import InputError
+from picofec.service.access import Access, is_loopback
+from picofec.service.server import serving
+
+if TYPE_CHECKING:
+    from picofec.service.metrics import Metrics
+
+log = logging.getLogger("picofec.service")
+
+
+async def run(
+    targets: Sequence[Target],
+    address: str,
+    access: Access,
+    metrics_address: str | None,
+    drain: float,
+    announce: Callable[[dict[str, Any]], None],
+) -> None:
+    """SIGINT or SIGTERM refuses new calls, and gives those in progress `drain` seconds."""
+    metrics = _metrics(metrics_address, access) if metrics_address else None
+    task = asyncio.current_task()
+    assert task is not None
+
+    def stop() -> None:
+        if not task.cancelling():  # a second signal must not cut the cleaning up short
+            log.info("stopping", extra={"drain_seconds": drain})
+            task.cancel()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        with suppress(NotImplementedError):  # on Windows, asyncio's own Ctrl-C handler does this
+            asyncio.get_running_loop().add_signal_handler(number, stop)
+
+    with suppress(asyncio.CancelledError):
+        async with AsyncExitStack() as stack:
+            service = await stack.enter_async_context(
+                serving(targets, address, access, metrics, drain)
+            )
+            facts: dict[str, Any] = {
+                "listen": service.address,
+                "boards": [slot.name for slot in service.pool.slots] or ["none"],
+                "tls": access.certificate is not None,
+            }
+            if metrics and metrics_address:
+                facts["metrics"] = stack.enter_context(
+                    metrics.exposed(metrics_address, service.pool)
+                )
+            log.info("listening", extra=facts)
+            announce(facts)
+            await asyncio.Event().wait()
+    log.info("stopped")
+
+
+def _metrics(address: str, access: Access) -> "Metrics":
+    if not (is_loopback(address) or access.insecure):
+        raise InputError(f"metrics have neither TLS nor a token, so {address} needs --insecure")
+    try:
+        from picofec.service.metrics import Metrics
+    except ImportError:
+        raise InputError("metrics need an extra: run `pip install prometheus-client`") from None
+    return Metrics()

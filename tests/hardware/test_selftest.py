@@ -1,0 +1,47 @@
+import shlex
+from xml.etree import ElementTree
+
+import pytest
+
+from picofec import code
+from picofec.codes import FAMILIES
+from picofec.experiments.selftest import SPECS
+from scripts import emulated_or_skip
+from support import altered_firmware, picofec
+
+
+def test_it_covers_every_family():
+    assert {stage.family for spec in SPECS for stage in code(spec).stages} == set(FAMILIES)
+
+
+def test_a_good_board_passes(tmp_path):
+    run = picofec("selftest", "--junit", tmp_path / "report.xml", "--json")
+    assert (run.status, run.json["failed"]) == (0, 0)
+    assert {result["engine"] for result in run.json["results"]} >= {"pio", "cpu"}
+    suite = ElementTree.parse(tmp_path / "report.xml").find("testsuite")
+    assert (suite.get("failures"), len(suite.findall("testcase"))) == ("0", run.json["passed"])
+
+
+def test_a_fault_is_reported_with_a_command_that_replays_it(tmp_path, monkeypatch):
+    faulty = altered_firmware(tmp_path, "fec/pio/programs.py", "set_(Y, 2)", "set_(Y, 1)")
+    monkeypatch.setenv("PICOFEC_FIRMWARE", faulty)
+    run = picofec("selftest", "--junit", tmp_path / "report.xml")
+    assert run.status == 4
+    assert "FAILED  pio" in run.out
+    (failed,) = ElementTree.parse(tmp_path / "report.xml").findall(".//testcase[failure]")
+    assert failed.get("name") == "crc:CRC-32/AUTOSAR"
+    replay = shlex.split(run.err.partition("replay")[2])[1:]
+    assert picofec(*replay).status == 4
+    monkeypatch.delenv("PICOFEC_FIRMWARE")
+    assert picofec(*replay).status == 0
+
+
+def test_it_needs_a_board():
+    assert picofec("selftest", "--board", "none").status == 2
+
+
+@pytest.mark.emulated
+def test_on_a_serial_device():
+    with emulated_or_skip(None) as pico:
+        run = picofec("selftest", "--board", pico.device, "--code", "parity:8", "--json")
+    assert (run.json["passed"], run.json["runtime"]) == (2, "micropython 1.28.0")
