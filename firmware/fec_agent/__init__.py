@@ -16,11 +16,13 @@ def run() -> None:
         while True:
             try:
                 size = read(chunk[: decoder.wanted()])
+                if not size:
+                    return
+                for request in decoder.feed(chunk, size):
+                    sender.send(agent.reply, agent.answer(request))
+            except MemoryError:  # to the host this is a lost frame, and it asks again
+                agent.forget()
             except OSError:  # the other end of a virtual board's terminal has gone
                 return
-            if not size:
-                return
-            for request in decoder.feed(chunk, size):
-                sender.send(agent.reply, agent.answer(request))
     finally:
         agent.forget()

@@ -110,13 +110,17 @@ class Board:
                 break
         else:
             raise LinkError(f"{self.name} answers, but not as a picofec agent. Run `picofec flash`")
-        facts = json.loads(reply.payload)
-        if facts.get("protocol") != PROTOCOL:
-            raise UnavailableError(
-                f"{self.name} has firmware {facts.get('firmware')} with link protocol "
-                f"{facts.get('protocol')}, and this picofec speaks {PROTOCOL}. Run `picofec flash`"
-            )
-        return Identity(*(str(facts[field.name]) for field in fields(Identity)))
+        try:
+            facts = json.loads(reply.payload)
+            if facts["protocol"] == PROTOCOL:
+                return Identity(*(str(facts[field.name]) for field in fields(Identity)))
+            found = f"firmware {facts.get('firmware')} with link protocol {facts['protocol']}"
+        except (ValueError, LookupError, TypeError):
+            found = "firmware with an unknown handshake"
+        raise UnavailableError(
+            f"{self.name} has {found}, and this picofec speaks protocol {PROTOCOL}. "
+            "Run `picofec flash`"
+        )
 
     def _in_batches(
         self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]
@@ -131,6 +135,7 @@ class Board:
             count = max(1, min(self._batch_bytes // max(1, word), _MAX_FRAMES))
             count = min(count, len(packed[0]) - done)
             data = b"".join(part[done : done + count].tobytes() for part in packed)
+            resent = self.link.resent
             reply = self._with_code(kind, code, engine, struct.pack("<IH", length, count) + data)
             if len(reply) != count * size:
                 raise UnavailableError(
@@ -140,6 +145,8 @@ class Board:
             replies.append(np.frombuffer(reply, np.uint8).reshape(count, size))
             done += count
             affordable = count * word * _PACE / max(self.link.round_trip, 1e-6)
+            if self.link.resent > resent:  # a shorter request is likelier to pass a noisy link
+                affordable = count * word / 2
             self._batch_bytes = int(min(max(256, affordable), 2 * self._batch_bytes, MAX_WORD))
         return replies
 
@@ -188,7 +195,10 @@ class Board:
         cause = reply.payload.decode(errors="replace")
         if reply.kind == Reply.REFUSED:
             raise InputError(f"{self.name} cannot run {code} as asked: {cause}")
-        raise UnavailableError(f"the firmware on {self.name} failed: {cause}")
+        raise UnavailableError(
+            f"the firmware on {self.name} failed: {cause}. It is version {self.identity.firmware}; "
+            "`picofec flash` installs the one that goes with this picofec"
+        )
 
 
 class _Forgotten(Exception):

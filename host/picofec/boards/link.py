@@ -2,6 +2,7 @@
 
 import errno
 import secrets
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -12,6 +13,11 @@ import serial
 from picofec.boards import framing
 from picofec.boards.framing import Frame
 from picofec.errors import InputError, UnavailableError, quote
+
+if sys.platform == "win32":
+    _TerminalError = OSError
+else:  # pyserial lets this through when a device goes while it is being set up
+    from termios import error as _TerminalError
 
 
 class Request(IntEnum):
@@ -52,6 +58,8 @@ def open_port(device: str) -> serial.Serial:
         raise InputError(f"{quote(device)} is no serial port: {error}") from None
     except OSError as error:
         raise LinkError(f"cannot open {device}: {_advice(error)}") from None
+    except _TerminalError:
+        raise LinkError(f"{device} has gone while it was opened. Check the cable") from None
 
 
 def _advice(error: OSError) -> str:
@@ -77,7 +85,7 @@ class Link:
     ) -> None:
         self.port, self.name, self.patience = port, name, patience
         self.resent = 0
-        self.round_trip = 0.0  # seconds, of the last request that went smoothly
+        self.round_trip = 0.0  # seconds, of the last request that was sent only once
         self._stop = stop or threading.Event()
         self._decoder = framing.Decoder()
         self._sequence = secrets.randbits(16)
@@ -87,8 +95,8 @@ class Link:
             return self._exchange(self._frame(kind, payload), patience or self.patience)
         except serial.SerialTimeoutException:
             raise LinkError(f"{self.name} has stopped reading. Reset it") from None
-        except OSError as error:
-            raise LinkError(f"{self.name} has gone: {error}") from None
+        except (OSError, _TerminalError) as error:
+            raise LinkError(f"{self.name} has gone: {error}. Check the cable") from None
 
     def close(self) -> None:
         with suppress(OSError):
@@ -99,24 +107,22 @@ class Link:
         return Frame(kind, self._sequence, payload)
 
     def _exchange(self, request: Frame, patience: float) -> Frame:
-        if self.port.write_timeout != patience:
-            self.port.write_timeout = patience
         decoder, wire = self._decoder, framing.encode(request)
         decoder.junk = b""
         first_pause = min(max(self.patience / 120, 3 * self.round_trip), patience / 8)
-        pause, damaged = first_pause, decoder.damaged
+        pause, damaged, resent = first_pause, decoder.damaged, self.resent
         probes: set[int] = set()
         start = last = restarted = time.monotonic()
-        self.port.write(wire + _FILLER if request.kind == Request.HELLO else wire)
+        self._write(wire + _FILLER if request.kind == Request.HELLO else wire, patience)
         while not self._stop.is_set():
             for frame in decoder.feed(self.port.read(decoder.wanted())):
                 if frame.sequence == request.sequence:
-                    if last == start:
+                    if self.resent == resent:
                         self.round_trip = time.monotonic() - start
                     return frame
                 if frame.sequence in probes:
                     self.resent += 1
-                    self.port.write(wire)
+                    self._write(wire, start + patience - time.monotonic())
                     pause, probes, last = first_pause, set(), time.monotonic()
             now = time.monotonic()
             if now - start > patience:
@@ -126,13 +132,19 @@ class Link:
             mute = request.kind == Request.HELLO and start == restarted < now - patience / 3
             if mute or (at_prompt and (restarted == start or now - restarted > patience / 3)):
                 decoder.junk, restarted, pause = b"", now, first_pause
-                self.port.write(_RESTART)
+                self._write(_RESTART, start + patience - now)
             if now - last > pause or (decoder.damaged > damaged and not probes):
                 probe = self._frame(Request.PING)
                 probes.add(probe.sequence)
-                self.port.write(framing.encode(probe) + _FILLER)
+                self._write(framing.encode(probe) + _FILLER, start + patience - now)
                 pause, last, damaged = min(2 * pause, patience / 8), now, decoder.damaged
         raise LinkError(f"the link to {self.name} was closed")
+
+    def _write(self, data: bytes, seconds: float) -> None:
+        seconds = max(seconds, _TICK)
+        if self.port.write_timeout != seconds:  # setting it costs several system calls
+            self.port.write_timeout = seconds
+        self.port.write(data)
 
     def _silence(self, patience: float) -> str:
         junk = self._decoder.junk

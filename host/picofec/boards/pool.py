@@ -176,7 +176,9 @@ class Pool:
     async def _connect(self, slot: Slot) -> None:
         try:
             await slot.call(slot.connect)
-        except PicofecError as error:
+        except Exception as error:  # whatever it was, the slot must live to try again
+            if not isinstance(error, PicofecError):
+                error = UnavailableError(f"connecting to {slot.name} failed: {error!r}")
             if str(error) != str(slot.problem):
                 log.warning("board not ready", extra={"board": slot.name, "cause": str(error)})
             slot.problem = error

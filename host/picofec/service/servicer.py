@@ -162,5 +162,9 @@ class Servicer:
             self._observer.call(
                 method, status.name, time.monotonic() - start, context.peer(), cause
             )
-        if status != grpc.StatusCode.OK:
+        if status == grpc.StatusCode.DEADLINE_EXCEEDED:
+            # `abort` would wait for a stalled client to read, and keep the stream's frames so long.
+            context.set_code(status)
+            context.set_details(cause)
+        elif status != grpc.StatusCode.OK:
             await context.abort(status, cause[:1500])

@@ -1,0 +1,131 @@
+"""The soak: many clients, three virtual boards, and faults throughout. See docs/faults.md."""
+
+import argparse
+import itertools
+import json
+import logging
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import get_args
+
+from cable import Cable, Injector, Mishap
+from clients import RUDE, audit
+from picofec.boards.pool import Slot
+from picofec.boards.target import targets
+from picofec.service.client import Client
+from picofec.service.private import in_thread
+
+CLIENTS = 16
+_BOARDS = 3  # the first has only link faults, so that its heap tells of the whole run
+_GAP = 2000  # bytes between link faults, on average
+_TIMEOUT = 2.0  # seconds before a silent board is given up
+_OUTAGE: dict[Mishap, float] = {"reset": 0, "unplugged": 0.1, "killed": 0.1, "frozen": 2.5}
+_WORK = [  # code, engine, bytes in a frame
+    ("crc:modbus+secded:13,8", "cpu", 8),
+    ("secded:72,64", "cpu", 16),
+    ("crc:CRC-32/ISO-HDLC", "cpu", 24),
+    ("hamming:7,4", "cpu", 5),
+    ("parity:8", "pio", 2),
+    ("none", "cpu", 5),  # as the rude clients send
+]
+_RSS_SLACK, _HEAP_SLACK = 16_384, 2048  # KiB and bytes by which memory may move and count as flat
+
+
+@dataclass
+class Report:
+    frames: int
+    seed: int
+    outcomes: Counter[str] = field(default_factory=Counter)
+    faults: Counter[str] = field(default_factory=Counter)
+    rss_kib: list[int] = field(default_factory=list)  # of service and clients, after each round
+    heap_free: list[int] = field(default_factory=list)  # of the first board, likewise
+    seconds: float = 0
+
+    @property
+    def passed(self) -> bool:
+        """Every frame is right, and memory is flat once the first quarter has warmed things up."""
+        warm = len(self.rss_kib) // 4
+        rss, heap = self.rss_kib[warm:], self.heap_free[warm:]
+        return (
+            self.outcomes == Counter(right=self.frames)
+            and max(rss) - rss[0] <= _RSS_SLACK
+            and (not heap or heap[0] - min(heap) <= _HEAP_SLACK)
+        )
+
+
+def soak(frames: int, rounds: int, seed: int) -> Report:
+    """In each round every client sends a stream, two boards have a mishap, and one more is rude."""
+    report, rng, start = Report(frames, seed), random.Random(seed), time.monotonic()
+    streams = rounds * CLIENTS
+    sizes = (len(range(stream, frames, streams)) for stream in range(streams))
+    mishaps, work = itertools.cycle(get_args(Mishap)), itertools.cycle(_WORK)
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        cables = [stack.enter_context(Cable(folder / f"board{i}")) for i in range(_BOARDS)]
+        service = stack.enter_context(in_thread(targets([str(c.path) for c in cables], _TIMEOUT)))
+        clients = [stack.enter_context(Client(service.address)) for _ in range(CLIENTS)]
+        threads = stack.enter_context(ThreadPoolExecutor(CLIENTS + 1))
+        steady = service.pool.slots[0]
+        for code, engine, size in _WORK:  # so that the first reading of its heap has them all
+            list(clients[0].transmit(code, [bytes(size)], engine=engine, board=steady.name))
+        injectors = [Injector(f"{seed} {way}", _GAP) for way in range(2 * _BOARDS)]
+        for i, cable in enumerate(cables):
+            cable.to_board, cable.to_host = injectors[2 * i : 2 * i + 2]
+        for rude in itertools.islice(itertools.cycle(RUDE), rounds):
+            for cable, mishap in zip(rng.sample(cables[1:], _BOARDS - 1), mishaps, strict=False):
+                cable.plan(mishap, rng.randrange(1, 1000), _OUTAGE[mishap])
+            visit = threads.submit(rude, service.address)
+            audits = [
+                threads.submit(audit, client, rng.getrandbits(32), next(sizes), *next(work))
+                for client in clients
+            ]
+            for each in audits:
+                report.outcomes += each.result()
+            visit.result()
+            report.faults[rude.__name__] += 1
+            _read_memory(report, steady)
+    for counts in [cable.suffered for cable in cables] + [each.done for each in injectors]:
+        report.faults += counts
+    report.seconds = round(time.monotonic() - start, 1)
+    return report
+
+
+def rss_kib() -> int:
+    """The resident memory of this process."""
+    if (statm := Path("/proc/self/statm")).exists():
+        return int(statm.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") // 1024
+    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(os.getpid())]))
+
+
+def _read_memory(report: Report, slot: Slot) -> None:
+    report.rss_kib.append(rss_kib())
+    if slot.board and (free := slot.thread.submit(slot.board.heap_free).result()):
+        report.heap_free.append(free)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--frames", type=int, default=100_000)
+    parser.add_argument("--rounds", type=int, default=25)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    if not 0 < arguments.rounds * CLIENTS <= arguments.frames:
+        parser.error(f"give at least one round, and {CLIENTS} frames for each")
+    logging.disable(logging.WARNING)  # lost boards are the point
+    report = soak(arguments.frames, arguments.rounds, arguments.seed)
+    counts = {name: report.outcomes[name] for name in ("right", "wrong", "lost", "doubled")}
+    print(json.dumps(vars(report) | {"outcomes": counts, "passed": report.passed}))
+    return not report.passed
+
+
+if __name__ == "__main__":
+    sys.exit(main())
