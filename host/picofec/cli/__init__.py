@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from picofec import __version__
-from picofec.cli import codes, crc, decode, encode, output, selftest, send, serve
+from picofec.cli import boards, codes, crc, decode, encode, flash, output, selftest, send, serve
 from picofec.errors import PicofecError
 
 app = typer.Typer(
@@ -20,13 +20,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    send.send,
-    encode.encode,
-    decode.decode,
-    crc.crc,
-    codes.codes,
-    serve.serve,
-    selftest.selftest,
+    *(send.send, encode.encode, decode.decode, crc.crc, codes.codes),
+    *(serve.serve, boards.boards, flash.flash, selftest.selftest),
 ):
     app.command()(command)
 
