@@ -12,30 +12,29 @@ FOLDER = "folder"  # stands where a file has its digest
 _CHUNK = 1536  # bytes written by one script
 _NO_SPACE = ("OSError: 28", "OSError: [Errno 28]")
 
-# mpremote's own file commands spell a binary file out in escapes, which doubles the time that
-# base64 takes, and need several round trips for each digest.
+# mpremote's own file commands spell a binary file out in escapes, at twice the length of
+# base64, and need several round trips for each digest.
 _HELPERS = f"""
 import os
 from binascii import a2b_base64, hexlify
 from hashlib import sha256
 def digest(path):
-    if os.stat(path)[0] & 0x4000:
-        return {FOLDER!r}
     state = sha256()
     with open(path, 'rb') as file:
         while piece := file.read(1024):
             state.update(piece)
     return hexlify(state.digest()).decode()
+def show(path, mode):
+    print(repr((path[1:], {FOLDER!r} if mode & 0x4000 else digest(path))), end=',')
+    if mode & 0x4000:
+        for entry in os.ilistdir(path):
+            show(path + '/' + entry[0], entry[1])
 def survey(path):
     try:
-        os.stat(path)
+        mode = os.stat(path)[0]
     except OSError:
         return
-    found = digest(path)
-    print(repr((path[1:], found)), end=',')
-    if found == {FOLDER!r}:
-        for name in os.listdir(path):
-            survey(path + '/' + name)
+    show(path, mode)
 """
 
 

@@ -12,6 +12,7 @@ from picofec.boards.repl import PATIENCE, Facts, Repl
 from picofec.errors import InputError, PicofecError, UnavailableError
 
 _OLDEST_MICROPYTHON = (1, 24)  # for a board without a profile
+_BOOT_SECONDS = 60.0  # for the handshake: an agent in source form is compiled first
 _NOTHING_TO_FLASH = {
     "virtual": "the virtual board runs the firmware from where it is installed",
     "emulated": "the emulated board gets the firmware each time it starts",
@@ -40,7 +41,7 @@ def flash(
         files = compiled or firmware.board_files(None)
         changes = install(Disk(repl), files, facts.main_is_ours, progress)
     try:
-        with target.connect(repl.device, timeout) as board:
+        with target.connect(repl.device, timeout or _BOOT_SECONDS) as board:
             version = board.identity.firmware
     except LinkError as error:
         raise LinkError(
