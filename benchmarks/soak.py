@@ -15,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median_low
 from typing import get_args
 
 from cable import Cable, Injector, Mishap
@@ -58,7 +59,7 @@ class Report:
         return (
             self.outcomes == Counter(right=self.frames)
             and max(rss) - rss[0] <= _RSS_SLACK
-            and (not heap or heap[0] - min(heap) <= _HEAP_SLACK)
+            and (not heap or median_low(heap) - min(heap) <= _HEAP_SLACK)
         )
 
 

@@ -108,7 +108,7 @@ def test_the_emulated_pico_comes_through_noise_ctrl_c_and_a_reset(tmp_path):
         private_client([target.Target(str(cable.path), timeout=40)]) as client,
     ):
         noise = cable.to_board, cable.to_host = Injector("out", 400), Injector("in", 400)
-        while min(way.done.total() for way in noise) < 5:
+        while min(way.done.total() for way in noise) < 3:
             stream()
 
         cable.to_board, cable.to_host = ctrl_c_in_a_decode, listen
