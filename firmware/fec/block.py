@@ -20,7 +20,7 @@ class BlockCode(Code):
 
     `places` says where each message bit stands in a codeword. With it, a short last block is
     padded with zeros that are not sent: in front if `pads_front`, else behind. Without it the
-    padding is sent.
+    padding is sent. A range says that the block starts with the message, once or several times.
     """
 
     pads_front = False
@@ -31,7 +31,7 @@ class BlockCode(Code):
         if not 0 < k <= n <= MAX_BLOCK:
             raise ValueError("a block needs 0 < k <= n <= %d bits" % MAX_BLOCK)
         self.n, self.k, self.distance = n, k, distance
-        self._places = places
+        self._places, self._copies = places, len(places or ()) // k
         self._stride = (syndrome_bits + 7) >> 3 or 1  # the bytes of one syndrome
         self._syndromes = bytearray(max(8, _SYNDROME_BYTES // self._stride & -8) * self._stride)
         size = self._size = (n + 7) >> 3
@@ -45,7 +45,7 @@ class BlockCode(Code):
 
     def encoded_length(self, length: int) -> int:
         missing = -length % self.k
-        return (length + missing) // self.k * self.n - (missing if self._places else 0)
+        return (length + missing) // self.k * self.n - missing * self._copies
 
     def _write(self, out: "Buffer", at: int, data: "Readable", data_at: int, count: int) -> None:
         """Write the codewords of `count` blocks to the zeroed `out`, from bit `at` on."""
@@ -90,15 +90,18 @@ class BlockCode(Code):
 
     def _shorten(self, tail: int) -> int:
         """Set `_sent` for a block of `tail` message bits, and say where in the message they go."""
-        lead = self.k - tail if self.pads_front else 0
+        k, places = self.k, self._places
+        first = 0 if self.pads_front else tail  # of the padding
         if self._sent_for != tail:
             self._sent_for = tail
             bits.mark(self._sent, 0, self.n)
-            if self._places:
-                first = 0 if self.pads_front else tail
-                for i in range(first, first + self.k - tail):
-                    flip(self._sent, self._places[i])
-        return lead
+            for copy in range(self._copies):
+                if isinstance(places, range):
+                    bits.copy(self._sent, self._zeros, k - tail, copy * k + first, 0)
+                elif places:
+                    for i in range(first, first + k - tail):
+                        flip(self._sent, places[i])
+        return k - tail if self.pads_front else 0
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
         count, tail = length // self.k, length % self.k

@@ -4,7 +4,7 @@ import sys
 from array import array
 from builtins import len, memoryview
 
-from fec import CLEAN, kernels
+from fec import CLEAN, CORRECTED, kernels
 from fec.code import Code, NoProgram, bits, give_up, require
 
 TYPE_CHECKING = False
@@ -24,6 +24,7 @@ class Crc(Code):
     """A model of the RevEng catalogue by name, or any model by its Rocksoft parameters.
 
     The codeword is the message and then the CRC: low byte first if `refout`, else top bit first.
+    With `correct`, decoding repairs one bit, in codewords no longer than the polynomial's period.
 
     >>> hex(Crc("CRC-16/MODBUS").compute(b"123456789"))
     '0x4b37'
@@ -39,6 +40,7 @@ class Crc(Code):
         refin: bool = False,
         refout: bool = False,
         xorout: int = 0,
+        correct: bool = False,
         engine: str = "cpu",
     ) -> None:
         if name is not None:
@@ -52,6 +54,11 @@ class Crc(Code):
         self._final = (xorout if refout else reflect(xorout, width)).to_bytes(size, "little")
         self._register, self._received = bytearray(size), bytearray(size)
         taps = reflect(poly, width)
+        self._locator = None
+        if correct:
+            from fec.crc_repair import Locator
+
+            self._locator = Locator(width, taps, size, refin, refout)
 
         def on_pio() -> "PioRegister":
             if width > 32:
@@ -116,6 +123,8 @@ class Crc(Code):
         return register
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
+        if self._locator:
+            self._locator.require(length)
         bits.copy(out, data, length, 0, 0)
         bits.copy(out, self._trailer(data, length), self.width, length, 0)
 
@@ -127,10 +136,16 @@ class Crc(Code):
         erased: "Readable | None",
         lost: "Buffer | None",
     ) -> int:
+        if self._locator:
+            self._locator.require(length)
         bits.copy(out, word, length, 0, 0)
         bits.copy(self._received, word, self.width, 0, length)
-        if erased is None and self._trailer(word, length) == self._received:
-            return CLEAN
+        if erased is None:
+            expected = self._trailer(word, length)
+            if expected == self._received:
+                return CLEAN
+            if self._locator and self._locator.repair(out, length, expected, self._received):
+                return CORRECTED
         return give_up(lost, 0, length)
 
 

@@ -25,6 +25,7 @@ def remainders(poly: int, count: int) -> list[int]:
 class PolynomialCode(SyndromeCode):
     """Bit i of a block is the coefficient of x^powers[i]; the lowest powers are the check bits.
 
+    A code that `pads_front` has its powers in falling order.
     An `extended` code has one more bit, last, which makes the weight of every codeword even.
     The syndrome of a word w is x^r w(x) modulo the generator, which is what a CRC register
     holds after reading w, followed in an extended code by the parity of w.
@@ -44,13 +45,11 @@ class PolynomialCode(SyndromeCode):
         checks = [1 << (n - 1 - powers.index(power)) for power in range(r)]
         rows = []
         for at in places:
-            row, rest, weight = 1 << (n - 1 - at), residue[powers[at]], 1
-            for check in checks:
-                if rest & 1:
-                    row |= check
-                    weight += 1
-                rest >>= 1
-            rows.append(row | weight & extra)
+            rest = residue[powers[at]]
+            even = extra and bin(rest).count("1") & 1 ^ 1
+            if not self.pads_front:  # the check bits lie scattered
+                rest = sum(check for bit, check in enumerate(checks) if rest >> bit & 1) >> extra
+            rows.append(1 << (n - 1 - at) | rest << extra | even)
 
         def on_pio() -> bool:
             from fec.pio import passes

@@ -15,6 +15,17 @@ _FAMILIES = {
     "hamming": ("fec.hamming", "Hamming"),
     "secded": ("fec.hamming", "Secded"),
     "crc": ("fec.crc", "Crc"),
+    "parity2d": ("fec.parity2d", "Parity2d"),
+    "repeat": ("fec.repeat", "Repeat"),
+    "hsiao": ("fec.hsiao", "Hsiao"),
+    "linear": ("fec.linear", "Linear"),
+    "codebook": ("fec.codebook", "Codebook"),
+    "cyclic": ("fec.cyclic", "Cyclic"),
+    "golay": ("fec.cyclic", "Golay"),
+    "bch": ("fec.bch", "Bch"),
+    "rs": ("fec.rs", "ReedSolomon"),
+    "conv": ("fec.conv", "Convolutional"),
+    "interleave": ("fec.interleave", "Interleave"),
 }
 
 

@@ -30,7 +30,10 @@ def reading(path: str | Path) -> Iterator[BinaryIO]:
 
 def size_of(file: BinaryIO) -> int | None:
     """The size of an open file, if it has one."""
-    status = os.fstat(file.fileno())
+    try:
+        status = os.fstat(file.fileno())
+    except OSError:
+        return None
     return status.st_size if stat.S_ISREG(status.st_mode) else None
 
 

@@ -14,9 +14,9 @@ _REAL = re.compile(r"[-+]?([0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(e[-+]?[0-9]{
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def check_length(text: str) -> None:
-    if len(text) > MAX_LENGTH:
-        raise LimitError(f"a spec has at most {MAX_LENGTH:,} characters; this has {len(text):,}")
+def check_length(text: str, limit: int = MAX_LENGTH) -> None:
+    if len(text) > limit:
+        raise LimitError(f"a spec has at most {limit:,} characters; this has {len(text):,}")
 
 
 class Spec:
@@ -40,6 +40,8 @@ class Spec:
             else:
                 hint = suggestion(name or self.family, families)
             raise InputError(f"there is no {what} called {quote(self.family)}. {hint}")
+        if "@" in rest:
+            self.refuse("only the command line reads @FILE. In Python, use textfiles.expand(spec)")
         self.values: list[str] = []
         self._options: dict[str, str] = {}
         self._known: list[str] = []

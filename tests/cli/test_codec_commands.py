@@ -87,3 +87,9 @@ def test_codes():
     assert "secded:72,64" in picofec("codes").out
     assert len(picofec("codes", "--crc").out.splitlines()) == 114
     assert len(picofec("codes", "--json").json["crc_models"]) == 113
+
+
+def test_erasures():
+    arguments = "decode", "--code", "hamming:7,4", "--bits", "0000001", "--json", "--erasures"
+    assert picofec(*arguments, "2-3").json["bits"] == "1001"
+    assert picofec(*arguments, "2,7").status == 2

@@ -112,3 +112,30 @@ def test_a_missing_file(tmp_path):
     run = picofec("send", tmp_path / "nothing", "--code", "none")
     assert run.status == 2
     assert "cannot read" in run.err
+
+
+def test_retries_resend_detected_frames(file, tmp_path):
+    arguments = "--code", "crc:crc-32", "--channel", "bsc:0.002", "--seed", 1, "--frame-bytes", 50
+    once = picofec("send", file, *arguments, "--json").json
+    run = picofec("send", file, *arguments, "--retries", 30, "--out", tmp_path / "out", "--json")
+    assert (run.status, run.json["clean"], run.json["verified"]) == (0, 60, True)
+    assert run.json["retries"] >= once["detected"] > 20
+    assert run.json["net_rate"] == pytest.approx(3000 / (54 * (60 + run.json["retries"])))
+    assert (tmp_path / "out").read_bytes() == file.read_bytes()
+
+
+def test_the_cd_chain_repairs_a_burst_of_thousands_of_bits_on_a_board():
+    chain = "rs:28,24+interleave:128,symbol=8+rs:32,28"
+    noise = "--channel", "burst:1,length=3000", "--seed", 1, "--frame-bytes", 3072
+    run = picofec("send", "-", "--code", chain, *noise, "--json", stdin=bytes(range(256)) * 48)
+    assert (run.json["corrected"], run.json["verified"]) == (4, True)
+
+
+def test_soft_decisions_beat_hard_ones(file):
+    noise = "--channel", "awgn:4", "--seed", 1, "--board", "none", "--frame-bytes", 50, "--json"
+    hard, soft = (
+        picofec("send", file, "--code", code, *noise).json
+        for code in ("conv:171,133", "conv:171,133,soft")
+    )
+    assert hard["bit_flips"] == soft["bit_flips"]
+    assert soft["undetected"] < hard["undetected"] / 4

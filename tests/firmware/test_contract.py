@@ -11,7 +11,7 @@ import picofec
 from contract import ROWS, error_patterns
 from picofec import Bits, InputError
 from picofec.boards import checks, emulated, target
-from picofec.codes import FAMILIES, crc_named
+from picofec.codes import crc_named
 from picofec.codes.base import STATUSES, Frames
 from picofec.errors import UnavailableError
 from support import EXAMPLES, random_bits
@@ -116,13 +116,10 @@ def test_nothing_falls_back_silently(board, row):
 
 @pytest.mark.parametrize("board", [on(MAIN), on(PORTABLE), on(IMAGES[0])], indirect=True)
 def test_worked_examples(board):
-    def known(case):
-        return case["code"].partition(":")[0] in FAMILIES and "correct" not in case["code"]
-
-    for case in filter(known, EXAMPLES["encode"]):
+    for case in EXAMPLES["encode"]:
         got = board.encode(picofec.code(case["code"]), "auto", Bits(case["message"]).array()[None])
         assert got.tobytes() == Bits(case["codeword"]).data
-    for case in filter(known, EXAMPLES["decode"]):
+    for case in EXAMPLES["decode"]:
         code, word = picofec.code(case["code"]), Bits(case["received"])
         got, status = board.decode(
             code, "auto", Frames(word.array()[None]), code.message_length(len(word))
@@ -154,3 +151,46 @@ def test_random_crc_models_agree_with_crccheck(board):
             assert board.checksum(crc, engine, Bits(data)) == expected, crc
             head = board.checksum(crc, engine, Bits(data[:5]))
             assert board.checksum(crc, engine, Bits(data[5:]), head) == expected, crc
+
+
+@pytest.mark.parametrize("board", [on(MAIN)], indirect=True)
+@pytest.mark.parametrize("spec", ["rs:255,223", "rs:40,9,fcr=1", "bch:255,131", "conv:171,133,165"])
+def test_long_frames_with_heavy_noise_and_erasures(board, spec):
+    code, rng = picofec.code(spec), np.random.default_rng(1)
+    messages = random_bits(1, 24, 4000)
+    draws = rng.random((2, 24, code.encoded_length(4000)))
+    noise, erased = draws < np.geomspace(0.001, 0.15, 24)[:, None]
+    exchange(board, "cpu", code, messages, noise.view(np.uint8))
+    exchange(board, "cpu", code, messages, (noise & (draws[0] < 0.002)).view(np.uint8), erased)
+
+
+@pytest.mark.parametrize("board", [on(MAIN)], indirect=True)
+def test_random_linear_codes_decode_every_word_alike(board):
+    rng, tried = np.random.default_rng(1), 0
+    for name in "GH" * 30:
+        rows = rng.integers(0, 2, (rng.integers(1, 7), 9))
+        try:
+            code = picofec.code(
+                f"linear:{name}=" + "/".join("".join(map(str, row)) for row in rows)
+            )
+        except InputError:
+            continue
+        words = (np.arange(512)[:, None] >> np.arange(9) & 1).astype(np.uint8)
+        erased = rng.random(words.shape) < 0.05
+        exchange(board, "cpu", code, np.zeros((512, code.k), np.uint8), words, erased)
+        tried += 1
+    assert tried > 40
+
+
+@pytest.mark.parametrize("board", [on(MAIN)], indirect=True)
+@pytest.mark.parametrize(
+    ("spec", "cause"),
+    [
+        ("linear:G=" + "1" * 17, "16 check bits need a syndrome table of 128 KiB"),
+        ("crc:g=110101,correct", "15 bits, the polynomial's period"),
+        ("conv:7,5,soft", "--board none"),
+    ],
+)
+def test_what_a_board_refuses(board, spec, cause):
+    with pytest.raises(InputError, match=cause):
+        board.encode(picofec.code(spec), "cpu", random_bits(1, 1, 11))

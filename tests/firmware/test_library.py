@@ -149,3 +149,27 @@ def test_the_kernels_survive_each_images_own_compiler(version):
     with emulated_or_skip(version, files) as pico:
         printed = run_on(pico, script, timeout=300).split()
     assert printed == [*expected, "0xfc891918", "0x995dc9bbdf1939fa", "3b00", "90"]
+
+
+@pytest.mark.emulated
+def test_rs_255_223_fits_16_kb_and_allocates_nothing():
+    script = """
+        import gc, micropython
+        from fec.rs import ReedSolomon
+        data, word, out = bytes(range(223)), bytearray(255), bytearray(223)
+        gc.collect()
+        before = gc.mem_alloc()
+        code = ReedSolomon(255, 223)
+        gc.collect()
+        used = gc.mem_alloc() - before
+        micropython.heap_lock()
+        code.encode_into(word, data)
+        for at in range(0, 256, 16):
+            word[at] ^= 0x5A
+        status = code.decode_into(out, word)
+        micropython.heap_unlock()
+        print(used, status, out == data)
+    """
+    with emulated_or_skip(None) as pico:
+        used, *result = run_on(pico, script).split()
+    assert (int(used) <= 16_000, result) == (True, ["1", "True"])

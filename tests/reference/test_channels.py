@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -47,3 +49,35 @@ def test_low_bit_first_mirrors_each_byte():
         noise_of(f"burst:1,length=5,order={order}")(20, 32).bits for order in ("msb", "lsb")
     )
     assert (np.packbits(msb, axis=1) == np.packbits(lsb, axis=1, bitorder="little")).all()
+
+
+def test_gilbert_has_its_stationary_rate_and_its_spells():
+    flips = noise_of("gilbert:0.01,recover=0.09,bad=1,good=0")(100, 10_000).bits.ravel()
+    spells = np.count_nonzero(np.diff(flips) == 1)
+    assert flips.mean() == pytest.approx(0.1, rel=0.05)
+    assert flips.sum() / spells == pytest.approx(1 / 0.09, rel=0.05)
+    mixed = noise_of("gilbert:0.01,recover=0.09,bad=0.4,good=0.01")(100, 10_000).bits
+    assert mixed.mean() == pytest.approx(0.1 * 0.4 + 0.9 * 0.01, rel=0.05)
+
+
+@pytest.mark.parametrize(("spec", "rate"), [("gilbert:0", 0), ("gilbert:1,recover=0,bad=1", 1)])
+def test_gilbert_can_stay_in_one_state(spec, rate):
+    assert noise_of(spec)(10, 100).bits.mean() == rate
+
+
+def test_an_erased_bit_tells_nothing():
+    noise = picofec.channel("erasure:0.2").open(np.random.default_rng(1))
+    received = noise(np.ones((100, 1000), np.uint8), 1)
+    assert received.erased.mean() == pytest.approx(0.2, rel=0.03)
+    assert (received.bits == ~received.erased).all()
+
+
+@pytest.mark.parametrize("rate", [1, 0.5])
+def test_awgn_meets_the_q_function(rate):
+    noise = picofec.channel("awgn:4").open(np.random.default_rng(1))
+    flips = noise(np.zeros((500, 1000), np.uint8), rate).bits
+    assert flips.mean() == pytest.approx(math.erfc((rate * 10**0.4) ** 0.5) / 2, rel=0.05)
+
+
+def test_a_trace_goes_on_from_frame_to_frame():
+    assert noise_of("trace:10000")(3, 3).bits.tolist() == [[1, 0, 0], [0, 0, 1], [0, 0, 0]]

@@ -14,10 +14,7 @@ rows = pytest.mark.parametrize("row", ROWS, ids=lambda row: row.spec[:50])
 
 
 def worked(kind):
-    known = [case for case in EXAMPLES[kind] if case["code"].partition(":")[0] in FAMILIES]
-    return pytest.mark.parametrize(
-        "case", [case for case in known if "correct" not in case["code"]]
-    )
+    return pytest.mark.parametrize("case", EXAMPLES[kind])
 
 
 def test_every_family_has_a_row_on_every_image():

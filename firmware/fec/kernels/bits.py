@@ -102,23 +102,41 @@ def distance(a: ptr8, b: ptr8, ignored: ptr8, size: int) -> int:
 @micropython.viper
 def squeeze(dst: ptr8, block: ptr8, kept: ptr8, n: int, dst_at: int) -> object:
     """Write those of a block's n bits that are set in `kept` to the zeroed dst, with no gaps."""
-    for i in range(n):
+    i = 0
+    while i < n:
+        wanted = kept[i >> 3]
+        if i & 7 == 0 and (wanted == 0 or (wanted == 255 and dst_at & 7 == 0)):
+            if wanted:
+                dst[dst_at >> 3] = block[i >> 3]
+                dst_at += 8
+            i += 8
+            continue
         bit = 128 >> (i & 7)
-        if kept[i >> 3] & bit:
+        if wanted & bit:
             if block[i >> 3] & bit:
                 dst[dst_at >> 3] = dst[dst_at >> 3] | (128 >> (dst_at & 7))
             dst_at += 1
+        i += 1
 
 
 @micropython.viper
 def spread(block: ptr8, src: ptr8, kept: ptr8, n: int, src_at: int) -> object:
     """Undo `squeeze`, into a zeroed block."""
-    for i in range(n):
+    i = 0
+    while i < n:
+        wanted = kept[i >> 3]
+        if i & 7 == 0 and (wanted == 0 or (wanted == 255 and src_at & 7 == 0)):
+            if wanted:
+                block[i >> 3] = src[src_at >> 3]
+                src_at += 8
+            i += 8
+            continue
         bit = 128 >> (i & 7)
-        if kept[i >> 3] & bit:
+        if wanted & bit:
             if src[src_at >> 3] & (128 >> (src_at & 7)):
                 block[i >> 3] = block[i >> 3] | bit
             src_at += 1
+        i += 1
 
 
 def passes() -> bool:

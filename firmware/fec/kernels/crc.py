@@ -65,6 +65,21 @@ def step(register: ptr8, poly: ptr8, width: int, bit: int) -> object:
 
 
 @micropython.viper
+def walk(register: ptr8, poly: ptr8, target: ptr8, width: int, limit: int) -> int:
+    """Shift zeros into a reflected register until it equals `target`: the steps, or `limit`."""
+    for steps in range(limit):
+        differs = 0
+        feedback = 255 if register[0] & 1 else 0
+        for j in range(width):
+            differs |= register[j] ^ target[j]
+            above = register[j + 1] & 1 if j + 1 < width else 0
+            register[j] = ((register[j] >> 1) | (above << 7)) ^ (poly[j] & feedback)
+        if differs == 0:
+            return steps
+    return limit
+
+
+@micropython.viper
 def mirror(buf: ptr8, size: int) -> object:
     """Reverse the bits within each byte."""
     for i in range(size):

@@ -78,9 +78,18 @@ def for_polynomial(generator: int, powers: list[int], odd_rows: list[int] | None
     n, top = len(powers) + extra, max(powers)
     width = (r + extra + 7) & -8  # of a syndrome, in whole bytes
     taps = int("".join(reversed(bin(generator)[3:])), 2)
-    program = programs.word_divider(taps, top + 1)
-    if program is None or n > 32 or top > 31:
-        raise NoProgram("the block or its program does not fit a state machine")
+    if r > 32:
+        raise NoProgram("PIO's registers have 32 bits, and this code has %d check bits" % r)
+    program = programs.word_divider(taps, top + 1) if n <= 32 else None
+    if program is None:
+        if extra or powers != list(range(n - 1, -1, -1)):
+            raise NoProgram("the block or its program does not fit a state machine")
+        from fec.pio.long_pass import LongPass
+        from fec.pio.register import PioRegister
+
+        register, k = PioRegister(taps, False), n - r
+        division: list[Map] = [mover(range(k), n), LongPass(register, k, r, n)]
+        return division, [LongPass(register, n, r, width)]
     divider = Machine(program, words=True)
 
     # The register multiplies by x^r, so a message bit enters r places lower than it stands.

@@ -165,3 +165,14 @@ def binary(values: ArrayLike, width: int) -> BitArray:
 def numbers(bits: BitArray) -> NDArray[np.int64]:
     """The inverse of `binary`, for rows of at most 63 bits."""
     return bits @ (1 << np.arange(bits.shape[-1] - 1, -1, -1, dtype=np.int64))
+
+
+def low_bit_first(size: int) -> NDArray[np.int64]:
+    """The positions of `size` bits with each byte, and a last partial one, reversed.
+
+    >>> low_bit_first(11).tolist()
+    [7, 6, 5, 4, 3, 2, 1, 0, 10, 9, 8]
+    """
+    at = np.arange(size)
+    start = at - at % 8
+    return np.asarray(start + np.minimum(start + 8, size) - 1 - at)

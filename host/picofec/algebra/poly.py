@@ -43,6 +43,12 @@ def remainder(a: int, b: int) -> int:
     return divide(a, b)[1]
 
 
+def gcd(a: int, b: int) -> int:
+    while b:
+        a, b = b, remainder(a, b)
+    return a
+
+
 def powers_of_x(modulus: int, count: int) -> list[int]:
     """The remainders of x^0, x^1, and so on."""
     found = [remainder(1, modulus)]

@@ -4,9 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from picofec.algebra.bits import BitArray, Bits, BoolArray
+from picofec.algebra.bits import BitArray, Bits, BoolArray, low_bit_first
 from picofec.codes.base import Frames
 from picofec.spec import Family
 
@@ -55,14 +54,3 @@ class FlippingChannel(Channel):
 
     def _ordered(self, spec: str, order: str) -> None:
         self.order, self.spec = order, spec + ",order=lsb" * (order == "lsb")
-
-
-def low_bit_first(size: int) -> NDArray[np.int64]:
-    """The positions of `size` bits with each byte, and a last partial one, reversed.
-
-    >>> low_bit_first(11).tolist()
-    [7, 6, 5, 4, 3, 2, 1, 0, 10, 9, 8]
-    """
-    at = np.arange(size)
-    start = at - at % 8
-    return np.asarray(start + np.minimum(start + 8, size) - 1 - at)

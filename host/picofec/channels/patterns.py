@@ -1,11 +1,11 @@
-"""Channels that strike at given places, or in one piece."""
+"""Channels that strike at given places, in one piece, or as they did before."""
 
 from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
 
-from picofec.algebra.bits import BoolArray
+from picofec.algebra.bits import Bits, BoolArray
 from picofec.channels.base import ORDERS, Errors, FlippingChannel
 from picofec.spec import Spec
 
@@ -76,5 +76,44 @@ class Burst(FlippingChannel):
                 starts = (place[hit] * (size - length + 1)).astype(np.int64)
                 pattern[hit[:, None], starts[:, None] + np.arange(length)] = bursts
             return pattern
+
+        return errors
+
+
+class Trace(FlippingChannel):
+    """A recorded error mask, replayed from frame to frame and over again: trace:@FILE.
+
+    >>> from picofec import Bits, channel
+    >>> str(channel("trace:001").apply(Bits("0000000")))
+    '0010010'
+    """
+
+    family, example = "trace", "trace:0x00180001"
+
+    def __init__(self, mask: Bits, order: str = "msb") -> None:
+        self.mask = mask
+        cut = f",length={len(mask)}" * (len(mask) % 8 != 0)
+        self._ordered(f"trace:0x{mask.hex()}{cut}", order)
+
+    @classmethod
+    def parse(cls, spec: Spec) -> Self:
+        text = spec.need("the mask", positional=True)
+        mask = Bits.from_hex(text) if text.startswith("0x") else Bits(text)
+        if not mask:
+            spec.refuse("the mask is empty")
+        length = spec.integer("length", 1, len(mask), default=len(mask))
+        return cls(Bits(mask.data, length), spec.choice("order", ORDERS))
+
+    def errors(self, rng: np.random.Generator) -> Errors:
+        """The seed plays no part: every run starts at the start of the mask."""
+        mask, at = self.mask.array().view(bool), 0
+
+        def errors(frames: int, size: int) -> BoolArray:
+            nonlocal at
+            count = frames * size
+            head = mask[at : at + count]
+            at = (at + count) % mask.size
+            rest = np.resize(mask[: count - head.size], count - head.size)
+            return np.concatenate([head, rest]).reshape(frames, size)
 
         return errors

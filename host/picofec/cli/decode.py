@@ -43,7 +43,7 @@ def decode(
     from picofec.service.whole import Framing
 
     output.require_one_output(as_json, out)
-    framing = Framing(codes.code(code), frame_bytes)
+    framing = Framing(options.code_of(code), frame_bytes)
     word = options.whole_input(file, bits, hex_, text)
     word, length = framing.measure(word, length, in_bytes=bits is None)
     erased = _positions(erasures, len(word))

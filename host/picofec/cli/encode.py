@@ -21,11 +21,10 @@ def encode(
     as_json: options.Json = False,
 ) -> None:
     """Encode a message on a board."""
-    from picofec import codes
     from picofec.service.whole import Framing
 
     output.require_one_output(as_json, out)
-    framing = Framing(codes.code(code), frame_bytes)
+    framing = Framing(options.code_of(code), frame_bytes)
     message = options.whole_input(file, bits, hex_, text)
     connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     with connection.client() as client:

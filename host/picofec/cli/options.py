@@ -13,6 +13,7 @@ from picofec import files
 from picofec.errors import InputError
 
 if TYPE_CHECKING:
+    from picofec import channels, codes
     from picofec.algebra.bits import Bits
     from picofec.boards.board import Board as RunningBoard
     from picofec.service.client import Client
@@ -53,6 +54,19 @@ TlsCa = Annotated[
     Option(metavar="FILE", envvar="PICOFEC_TLS_CA", help="Use TLS, and trust this certificate."),
 ]
 Insecure = Annotated[bool, Option("--insecure", help="No TLS, even beyond this machine.")]
+
+
+def code_of(spec: str) -> "codes.Code":
+    """The code for a spec on the command line, which may take its matrix from an @FILE."""
+    from picofec import codes, textfiles
+
+    return codes.code(textfiles.expand(spec))
+
+
+def channel_of(spec: str) -> "channels.Channel":
+    from picofec import channels, textfiles
+
+    return channels.channel(textfiles.expand(spec))
 
 
 def board_or_default(board: str | None, default: str = "virtual") -> str:

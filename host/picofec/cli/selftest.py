@@ -22,11 +22,10 @@ def selftest(
     as_json: options.Json = False,
 ) -> None:
     """Prove every code family and engine on a board against the reference."""
-    from picofec import codes
     from picofec.experiments import selftest as proof
 
     output.require_one_output(as_json, junit)
-    specs = [codes.code(spec).spec for spec in code or proof.SPECS]
+    specs = [options.code_of(spec).spec for spec in code or proof.SPECS]
     replay_with = f" --board {shlex.quote(options.board_or_default(board))}"
     results: list[proof.Result] = []
     with ExitStack() as stack:

@@ -37,19 +37,19 @@ def send(
     Every result is checked against the reference. The exit status is 1 if a frame was not
     delivered intact.
     """
-    from picofec import Bits, channels, codes
+    from picofec import Bits
     from picofec.experiments.transmit import draw_seed
     from picofec.service import limits, whole
 
     output.require_one_output(as_json, out)
-    the_code, the_channel = codes.code(code), channels.channel(channel)
+    the_code, the_channel = options.code_of(code), options.channel_of(channel)
     limits.require_size(the_code, 8 * frame_bytes, limits.MAX_FRAME)
     seed = draw_seed() if seed is None else seed
     connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     tally = whole.Tally()
 
     def report() -> None:
-        settings = {"code": the_code.spec, "channel": the_channel.spec, "seed": seed}
+        settings = {"code": the_code.spec, "channel": str(the_channel), "seed": seed}
         heading = f"{the_code} over {the_channel}, seed {seed}"
         summary = f"{heading}\n{output.table(_rows(tally, frame_bytes, retries))}"
         output.report(as_json, _facts(tally) | settings, summary, out)

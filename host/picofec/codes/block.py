@@ -17,6 +17,7 @@ class BlockCode(Stage):
 
     A short last block is padded with zeros, in front if `pads_front` and else behind. Where
     `places` says at which position each message bit stands in a codeword, the padding is not sent.
+    A code that has several copies of the message lists their places one after the other.
     """
 
     n: int
@@ -36,7 +37,7 @@ class BlockCode(Stage):
     def extract(self, words: BitArray) -> BitArray:
         """The message in each row, as it stands."""
         assert self.places is not None
-        return words.take(self.places, axis=1)
+        return words.take(self.places[: self.k], axis=1)
 
     def fill(self, words: BitArray, erased: BoolArray) -> tuple[BitArray, BoolArray]:
         """Like `correct`, for rows with f erasures and e errors, as long as 2e + f < distance.
@@ -53,7 +54,7 @@ class BlockCode(Stage):
 
     def encoded_length(self, length: int) -> int:
         missing = -length % self.k
-        return (length + missing) // self.k * self.n - (missing if self.places else 0)
+        return (length + missing) // self.k * self.n - missing * len(self.places or ()) // self.k
 
     def encode_frames(self, messages: BitArray) -> BitArray:
         frames, length = messages.shape
@@ -103,7 +104,7 @@ class BlockCode(Stage):
         if missing:
             used[-1, padding] = False
             if self.places:
-                sent[-1, np.take(self.places, padding)] = False
+                sent[-1, np.reshape(self.places, (-1, self.k))[:, padding]] = False
         return used.ravel(), sent.ravel()
 
 

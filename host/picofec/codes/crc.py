@@ -1,18 +1,24 @@
 """A CRC as a code: the frame, and then its check value."""
 
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from picofec.algebra import poly
-from picofec.algebra.bits import BitArray, binary, unstack
+from picofec.algebra.bits import BitArray, BoolArray, binary, low_bit_first, unstack
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.crc_model import MAX_WIDTH, CrcModel, find
+from picofec.errors import InputError
 from picofec.spec import Spec
+
+MAX_CORRECTED = 65536  # bits in a codeword that `correct` repairs
 
 
 class Crc(Stage):
     """A check value over the whole frame: a catalogue name, a polynomial, or a Rocksoft model.
+
+    With `correct` it also repairs one bit, in codewords no longer than the polynomial's period.
 
     >>> from picofec import Bits, code
     >>> str(code("crc:g=110101").encode(Bits("1010001101")))
@@ -21,9 +27,13 @@ class Crc(Stage):
 
     family, example = "crc", "crc:CRC-16/MODBUS"
 
-    def __init__(self, model: CrcModel) -> None:
-        self.model = model
-        self.spec = f"crc:{_spelling(model)}"
+    def __init__(self, model: CrcModel, correct: bool = False) -> None:
+        self.model, self.correct = model, correct
+        self.spec = f"crc:{_spelling(model)}" + ",correct" * correct
+        if correct and not model.poly & 1:
+            raise InputError(
+                f"{self} cannot correct: x divides its polynomial, so it has no period"
+            )
         # Where each bit of the value, top bit first, is sent: low byte first with `refout`.
         order = np.arange(model.width)
         groups = np.split(order, range(model.width % 8, model.width, 8))
@@ -31,6 +41,7 @@ class Crc(Stage):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
+        correct = spec.flag("correct")
         if spec.values:
             model = find(spec.values.pop(0))
         elif spec.has("g"):
@@ -50,11 +61,11 @@ class Crc(Stage):
                 spec.flag("refout"),
                 spec.integer("xorout", 0, ones, default=0),
             )
-        return cls(model)
+        return cls(model, correct)
 
     def parameters(self) -> dict[str, Any]:
         keys = "width", "poly", "init", "refin", "refout", "xorout"
-        return {key: getattr(self.model, key) for key in keys}
+        return {key: getattr(self.model, key) for key in keys} | {"correct": self.correct}
 
     def encoded_length(self, length: int) -> int:
         return length + self.model.width
@@ -65,13 +76,48 @@ class Crc(Stage):
         return binary(values, self.model.width).take(self._order, axis=1)
 
     def encode_frames(self, messages: BitArray) -> BitArray:
+        self._require_period(messages.shape[1])
         return np.hstack([messages, self.trailers(messages)])
 
     def decode_frames(self, received: Frames, length: int) -> DecodedFrames:
+        self._require_period(length)
         messages, trailers = np.hsplit(received.bits, [length])
-        failed = (self.trailers(messages) != trailers).any(axis=1) | received.has_erasures()
+        differences = self.trailers(messages) ^ trailers
+        wrong, erased = np.asarray(differences.any(axis=1)), received.has_erasures()
+        failed = wrong | erased
+        if self.correct:
+            messages, rows = messages.copy(), np.flatnonzero(wrong & ~erased)
+            messages[rows], failed[rows] = self._repair(messages[rows], differences[rows])
         lost = failed[:, None].repeat(length, axis=1) if failed.any() else None
-        return DecodedFrames.of(Frames(messages, lost), False, failed)
+        return DecodedFrames.of(Frames(messages, lost), wrong, failed)
+
+    def _repair(self, messages: BitArray, differences: BitArray) -> tuple[BitArray, BoolArray]:
+        """An error in the bit that is i places from the end leaves x^i in the register."""
+        model, length = self.model, messages.shape[1]
+        values = differences.take(self._order.argsort(), axis=1)
+        registers = unstack(values[:, ::-1] if model.refout else values)
+        powers = np.array([self._power_of.get(int(each), MAX_CORRECTED) for each in registers], int)
+        failed = powers >= length + model.width
+        rows = np.flatnonzero(~failed & (powers >= model.width))
+        entering = length + model.width - 1 - powers[rows]
+        messages[rows, low_bit_first(length)[entering] if model.refin else entering] ^= 1
+        return messages, failed
+
+    @cached_property
+    def _power_of(self) -> dict[int, int]:
+        """i for each remainder of x^i, up to the period."""
+        found: dict[int, int] = {}
+        for power, value in enumerate(poly.powers_of_x(self.model.generator, MAX_CORRECTED)):
+            found.setdefault(value, power)
+        return found
+
+    def _require_period(self, length: int) -> None:
+        if self.correct and self.encoded_length(length) > (most := len(self._power_of)):
+            limit = "picofec's limit" if most == MAX_CORRECTED else "the period of its polynomial"
+            raise InputError(
+                f"{self} can repair codewords of up to {most:,} bits, which is {limit}, and this "
+                f"one has {self.encoded_length(length):,}. Use shorter frames, or drop `correct`"
+            )
 
 
 def _spelling(model: CrcModel) -> str:

@@ -28,7 +28,18 @@ SPECS = (
     "crc:CRC-32/ISO-HDLC",
     "crc:CRC-32/AUTOSAR",
     "crc:CRC-64/XZ",
-    "crc:CRC-5/USB+hamming:12,8",
+    "crc:CRC-16/MODBUS,correct",
+    "parity2d:4x7,columns=odd",
+    "repeat:3",
+    "hsiao:22,16",
+    "linear:G=1101000/1010100/0110010/1110001",
+    "codebook:00111/01100/10010/11001",
+    "cyclic:15,g=10011,shorten=2",
+    "golay:24",
+    "bch:63,45",
+    "rs:32,24",
+    "conv:171,133",
+    "crc:CRC-5/USB+hamming:12,8+interleave:4",
 )
 
 

@@ -1,0 +1,63 @@
+"""Binary narrow-sense BCH codes."""
+
+from fec.block import flip
+from fec.code import bits
+from fec.field import Field, galois
+from fec.polynomial import PRIMITIVE, PolynomialCode
+
+
+class Bch(PolynomialCode):
+    """The message and then its remainder. Corrects `t` errors. n is at most 255.
+
+    A length other than 2^m - 1 is shortened from the least m that has so many check bits. With up
+    to 32 of them, PIO can do the division.
+    """
+
+    pads_front = True
+
+    def __init__(self, n: int = 15, k: int = 7, engine: str = "cpu") -> None:
+        m, self.t, classes = _design(n, k)
+        field = self._field = Field(PRIMITIVE[m], 2, max(m, 2 * self.t))
+        generator = 1
+        for conjugates in classes:
+            field.powers[: len(conjugates)] = bytes(conjugates)
+            product = 0
+            for coefficient in field.with_roots(len(conjugates))[: len(conjugates) + 1]:
+                product = product << 1 ^ (generator if coefficient else 0)
+            generator = product
+        field.count = 2 * self.t
+        super().__init__(generator, list(range(n - 1, -1, -1)), False, 2 * self.t + 1, engine)
+
+    def _repair(self, at: int) -> bool:
+        field, end = self._field, 8 * (at + self._stride)
+        bits.clear(field.syndromes, field.count)
+        one = bits.find(self._syndromes, 8 * at, end)
+        while one < end:  # the word has the value of its syndrome over x^r at each root
+            power = (end - 1 - one - self.n + self.k) % field.order
+            galois.accumulate(field.syndromes, field.exp, field.count, power, power, field.order)
+            one = bits.find(self._syndromes, one + 1, end)
+        found = field.locate(self.n)
+        for i in range(found):
+            flip(self._block, self.n - 1 - field.powers[i])
+        return found >= 0
+
+
+def _design(n: int, k: int) -> tuple[int, int, list[list[int]]]:
+    """m, t, and the powers of alpha that are the generator's roots, in classes of conjugates."""
+    for m in range(2, 9):
+        order = (1 << m) - 1
+        if order < n or not 0 < k < n:
+            continue
+        roots: list[int] = []
+        classes = []
+        power = 1
+        while power < order and (len(roots) < n - k or power in roots):
+            if power not in roots:
+                classes.append(list({(power << i) % order for i in range(m)}))
+                roots += classes[-1]
+            power += 2
+        if len(roots) == n - k:
+            return m, power // 2, classes
+        if order == n:
+            break
+    raise ValueError("there is no BCH code of %d bits with %d message bits" % (n, k))

@@ -1,0 +1,59 @@
+"""Repairing one bit by CRC. An error i places from the end leaves x^i in the register."""
+
+from fec import kernels
+from fec.code import bits
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fec.types import Buffer
+
+_crc = kernels.load("crc")
+
+
+class Locator:
+    """Finds i by stepping a reflected register of `size` bytes from x^0 on, so it has no table."""
+
+    def __init__(self, width: int, taps: int, size: int, refin: bool, refout: bool) -> None:
+        if not taps >> (width - 1):
+            raise ValueError("x divides the polynomial, so it cannot correct")
+        self._width, self._size, self._refin, self._refout = width, size, refin, refout
+        self._taps = taps.to_bytes(size, "little")
+        self._one = (1 << (width - 1)).to_bytes(size, "little")
+        self._register = bytearray(size)
+        self._proven = 0  # the period is at least this
+
+    def require(self, length: int) -> None:
+        """Refuse a message in whose codeword two errors would look alike."""
+        total = length + self._width
+        if total > self._proven:
+            self._restart()
+            _crc.step(self._register, self._taps, self._size, 0)
+            period = 1 + _crc.walk(self._register, self._taps, self._one, self._size, total - 1)
+            if period < total:
+                raise ValueError("correction ends at %d bits, the polynomial's period" % period)
+            self._proven = total
+
+    def repair(self, message: "Buffer", length: int, expected: bytearray, got: bytearray) -> bool:
+        """Mend the message, given the CRC that it should have and the one that came with it."""
+        width, size = self._width, self._size
+        _crc.xor(expected, got, size)
+        if self._refout:
+            expected[(width - 1) >> 3] >>= -width & 7
+        else:
+            _crc.mirror(expected, size)
+        self._restart()
+        at = (
+            length
+            + width
+            - 1
+            - _crc.walk(self._register, self._taps, expected, size, length + width)
+        )
+        if 0 <= at < length:
+            if self._refin:  # the bits of each byte entered backwards
+                start = at & -8
+                at = start + min(start + 8, length) - 1 - at
+            message[at >> 3] ^= 128 >> (at & 7)
+        return at >= 0
+
+    def _restart(self) -> None:
+        bits.copy(self._register, self._one, 8 * self._size, 0, 0)

@@ -1,0 +1,39 @@
+"""GF(2^m) for m up to 8, and the algebraic decoding that BCH and Reed-Solomon codes share."""
+
+from fec import kernels
+
+galois = kernels.load("galois")
+
+
+class Field:
+    """Tables of the powers of `alpha` modulo `modulus`, twice over, and of their logarithms.
+
+    It also has room to decode one word with `count` syndromes.
+    """
+
+    def __init__(self, modulus: int, alpha: int, count: int) -> None:
+        self.order = (1 << (len(bin(modulus)) - 3)) - 1
+        self.exp, self.log = bytearray(2 * self.order), bytearray(self.order + 1)
+        if not galois.tabulate(self.exp, self.log, modulus, alpha, self.order):
+            raise ValueError("the generator is not primitive for this polynomial")
+        self.count = count
+        self.syndromes = bytearray(count)
+        self.locator, self.spare = bytearray(count + 1), bytearray(count + 1)
+        self.powers = bytearray(count + 1)  # those of x at which a word is erased, and then wrong
+
+    def with_roots(self, count: int) -> bytearray:
+        """The product of (1 + alpha^p x) over the first `count` of `powers`, lowest power first."""
+        galois.expand(self.locator, self.exp, self.log, self.powers, count, self.count + 1)
+        return self.locator
+
+    def locate(self, n: int, erasures: int = 0) -> int:
+        """From `syndromes` and the erased `powers`, list all wrong ones: how many, or -1."""
+        exp, log, count = self.exp, self.log, self.count
+        locator = self.with_roots(erasures)
+        length = galois.berlekamp_massey(
+            locator, exp, log, self.spare, self.syndromes, count, erasures, self.order
+        )
+        if 2 * length - erasures > count:
+            return -1
+        found = galois.chien(self.spare, exp, log, locator, self.powers, length, n, self.order)
+        return length if found == length else -1

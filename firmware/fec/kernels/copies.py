@@ -1,0 +1,90 @@
+"""Repetition and interleaving: bits that are only copied. Outputs start as zeros."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import micropython
+
+    from fec.kernels.viper import ptr8
+
+
+@micropython.viper
+def write(out: ptr8, data: ptr8, n: int, k: int, at: int, data_at: int, count: int) -> object:
+    """Fill each of `count` blocks of n bits with copies of the next k bits of data."""
+    while count:
+        for i in range(k):
+            if data[data_at >> 3] & (128 >> (data_at & 7)):
+                to = at + i
+                while to < at + n:
+                    out[to >> 3] = out[to >> 3] | (128 >> (to & 7))
+                    to += k
+            data_at += 1
+        at += n
+        count -= 1
+
+
+@micropython.viper
+def read(out: ptr8, word: ptr8, n: int, k: int, count: int) -> object:
+    """The first copy in each block."""
+    to = 0
+    for block in range(count):
+        for at in range(block * n, block * n + k):
+            if word[at >> 3] & (128 >> (at & 7)):
+                out[to >> 3] = out[to >> 3] | (128 >> (to & 7))
+            to += 1
+
+
+@micropython.viper
+def compare(flags: ptr8, word: ptr8, n: int, k: int, at: int, count: int) -> object:
+    """Set a byte of flags for each block whose copies differ."""
+    for block in range(count):
+        for a in range(at, at + n - k):
+            b = a + k
+            if ((word[a >> 3] << (a & 7)) ^ (word[b >> 3] << (b & 7))) & 128:
+                flags[block] = 1
+        at += n
+
+
+@micropython.viper
+def vote(block: ptr8, n: int, k: int) -> int:
+    """Make all copies of each bit follow their majority. 0 if there is a tie, else 1."""
+    for i in range(k):
+        lead = 0
+        at = i
+        while at < n:
+            lead += 1 if block[at >> 3] & (128 >> (at & 7)) else -1
+            at += k
+        if lead == 0:
+            return 0
+        while at > i:
+            at -= k
+            bit = 128 >> (at & 7)
+            block[at >> 3] = (block[at >> 3] | bit) ^ (0 if lead > 0 else bit)
+    return 1
+
+
+@micropython.viper
+def transpose(
+    out: ptr8, data: ptr8, symbol: int, depth: int, short: int, longer: int, back: int
+) -> object:
+    """Rows to columns, or back. `depth` rows have `short` symbols, the first `longer` one more."""
+    at = 0
+    for row in range(depth if short else longer):
+        sent = row * symbol
+        for _ in range(short + 1 if row < longer else short):
+            source = sent if back else at
+            to = at if back else sent
+            if symbol == 8:
+                out[to >> 3] = data[source >> 3]
+            else:
+                for i in range(symbol):
+                    if data[(source + i) >> 3] & (128 >> ((source + i) & 7)):
+                        out[(to + i) >> 3] = out[(to + i) >> 3] | (128 >> ((to + i) & 7))
+            at += symbol
+            sent += depth * symbol
+
+
+def passes() -> bool:
+    out = bytearray(1)
+    transpose(out, b"\xe0", 1, 3, 2, 1, 0)
+    block = bytearray(b"\xb4")
+    return out == b"\x92" and vote(block, 6, 2) == 1 and block == b"\xfc"

@@ -1,0 +1,120 @@
+"""Reed-Solomon codes over GF(256)."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from picofec.algebra import locator
+from picofec.algebra.bits import BitArray, BoolArray
+from picofec.algebra.field import Elements, FieldMatrix, field
+from picofec.codes.block import BlockCode
+from picofec.errors import InputError
+from picofec.spec import Spec
+
+
+class ReedSolomon(BlockCode):
+    """n bytes for k: corrects e wrong and f erased bytes while 2e + f <= n - k.
+
+    The roots of the generator polynomial are `generator` to the powers fcr, fcr + 1, and so on,
+    in the field of `prim`. The message comes first, highest power first.
+
+    >>> from picofec import Bits
+    >>> ReedSolomon(7, 3).encode(Bits(b"abc")).hex()
+    '61626359173d13'
+    """
+
+    family, example = "rs", "rs:255,223"
+    pads_front = True
+
+    def __init__(self, n: int, k: int, fcr: int = 0, prim: int = 0x11D, generator: int = 2) -> None:
+        if not 0 < k < n <= 255:
+            raise InputError(f"rs:{n},{k} does not exist: it needs 0 < k < n <= 255 bytes")
+        self.n, self.k, self.distance = 8 * n, 8 * k, n - k + 1
+        self.places = list(range(8 * k))
+        self._parameters = {"n": n, "k": k, "fcr": fcr, "prim": prim, "generator": generator}
+        self.spec = (
+            f"rs:{n},{k}"
+            + f",fcr={fcr}" * (fcr != 0)
+            + f",prim={prim:#x}" * (prim != 0x11D)
+            + f",generator={generator}" * (generator != 2)
+        )
+        self._r = r = n - k
+        self.field = gf = field(prim, generator)
+        self.polynomial = gf.with_roots(list(range(fcr, fcr + r)))
+
+        remainders = [self.polynomial[1:]]  # of x^r, x^(r+1), and so on
+        for _ in range(k - 1):
+            last = remainders[-1]
+            remainders.append(np.pad(last[1:], (0, 1)) ^ gf.multiply(remainders[0], last[0]))
+        powers = np.arange(n - 1, -1, -1)  # of x, at each place of a word
+        self._checks = FieldMatrix(gf, np.array(remainders[::-1]))
+        self._syndromes = FieldMatrix(gf, gf.power(np.outer(powers, fcr + np.arange(r))))
+        self._at_inverse_places = FieldMatrix(gf, gf.power(-np.outer(range(r + 1), powers)))
+        self._places, self._scales = gf.power(powers), gf.power(-fcr * powers)
+
+    @classmethod
+    def parse(cls, spec: Spec) -> Self:
+        n, k = (spec.integer(key, 0, 9999, positional=True) for key in "nk")
+        return cls(
+            n,
+            k,
+            spec.integer("fcr", 0, 254, default=0),
+            spec.integer("prim", 0x100, 0x1FF, default=0x11D),
+            spec.integer("generator", 2, 255, default=2),
+        )
+
+    def parameters(self) -> dict[str, Any]:
+        return self._parameters
+
+    def encode_blocks(self, messages: BitArray) -> BitArray:
+        checks = self._checks(np.packbits(messages, axis=1))
+        return np.hstack([messages, np.unpackbits(checks, axis=1)])
+
+    def extract(self, words: BitArray) -> BitArray:
+        return words[:, : self.k].copy()
+
+    def correct(self, words: BitArray) -> tuple[BitArray, BoolArray]:
+        symbols = np.packbits(words, axis=1)
+        repaired, failed = self.correct_symbols(symbols, np.zeros(symbols.shape, bool))
+        return np.unpackbits(repaired, axis=1), failed
+
+    def fill(self, words: BitArray, erased: BoolArray) -> tuple[BitArray, BoolArray]:
+        """A byte is erased if any of its bits is."""
+        symbols, unknown = np.packbits(words, axis=1), np.packbits(erased, axis=1) != 0
+        repaired, failed = self.correct_symbols(symbols, unknown)
+        return np.unpackbits(repaired, axis=1), failed
+
+    def correct_symbols(self, words: Elements, erased: BoolArray) -> tuple[Elements, BoolArray]:
+        """`fill` for rows of bytes."""
+        syndromes = self._syndromes(words)
+        failed = erased.sum(axis=1) > self._r
+        dirty = np.flatnonzero(syndromes.any(axis=1) & ~failed)
+        repaired = words.copy()
+        if dirty.size:
+            errors, failed[dirty] = self._errors(syndromes[dirty], erased[dirty])
+            repaired[dirty] ^= errors
+        return repaired, failed
+
+    def _errors(self, syndromes: Elements, erased: BoolArray) -> tuple[Elements, BoolArray]:
+        """Berlekamp and Massey find the locator, Chien its roots, and Forney the values there."""
+        gf, r = self.field, self._r
+        count = erased.sum(axis=1)
+        most = int(count.max())
+        places = (
+            np.sort(self._places * erased)[:, erased.shape[1] - most :] if most else erased[:, :0]
+        )
+        known = locator.of_erasures(gf, places.astype(np.uint8), (r + most) // 2 + 1)
+        found, length = locator.berlekamp_massey(gf, syndromes, known, count)
+        wrong = self._at_inverse_places(found) == 0
+        failed = (wrong.sum(axis=1) != length) | (2 * length - count > r)
+
+        size = found.shape[1]
+        evaluator = np.zeros_like(found)  # the locator times the syndromes: of lower degree than it
+        for i in range(size - 1):
+            evaluator[:, i:-1] ^= gf.multiply(found[:, i, None], syndromes[:, : size - 1 - i])
+        odd_terms = found * (np.arange(size) % 2 == 1)  # x times the locator's derivative
+        rows, columns = np.nonzero(wrong & ~failed[:, None])
+        above, below = (self._at_inverse_places(p)[rows, columns] for p in (evaluator, odd_terms))
+        errors = np.zeros(erased.shape, np.uint8)
+        errors[rows, columns] = gf.multiply(gf.divide(above, below), self._scales[columns])
+        return errors, failed
