@@ -39,7 +39,7 @@ class Field:
 
     def power(self, exponents: ArrayLike) -> Elements:
         """Those powers of alpha."""
-        return self._powers.take(np.asarray(exponents, np.int64) % self.order)
+        return np.asarray(self._powers.take(np.asarray(exponents) % self.order), np.uint8)
 
     def multiply(self, a: ArrayLike, b: ArrayLike) -> Elements:
         return self._products.take(np.asarray(a, np.uint16) << 8 | np.asarray(b, np.uint16))
