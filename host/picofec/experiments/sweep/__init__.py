@@ -1,0 +1,1 @@
+"""Error rates of codes over channels, with confidence intervals."""
