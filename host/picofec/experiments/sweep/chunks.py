@@ -1,0 +1,154 @@
+"""The unit of work: some frames, which give the same counts wherever they run."""
+
+import hashlib
+import itertools
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec import channels, codes
+from picofec.algebra.bits import BitArray, Bits, BoolArray
+from picofec.channels.base import Noise
+from picofec.channels.patterns import Trace
+from picofec.codes.base import DETECTED, Code, DecodedFrames, Frames
+from picofec.experiments.sweep.tally import Tally
+from picofec.experiments.transmit import Trial
+
+MAX_BITS = 1 << 22  # sent in a chunk
+_BATCH_BITS = 1 << 19  # at a time, to stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Chunk:
+    seed: int
+    code: str
+    channel: str
+    length: int  # bits in a message
+    number: int
+    frames: int
+    first: int = 0  # the frames before it
+    group: int = 1  # frames in a row that may share their luck
+    weight: int | None = None  # in place of the channel, exactly so many errors in each frame
+    exhaustive: bool = False  # each pattern of that weight once
+
+    def generators(self) -> list[np.random.Generator]:
+        """For the noise, the messages that it touches, and the other messages."""
+        name = repr((self.seed, self.code, self.channel, self.length, self.weight, self.number))
+        digest = hashlib.sha256(name.encode()).digest()
+        return np.random.default_rng(int.from_bytes(digest)).spawn(3)
+
+
+# Gives the tallies of chunks in their order. It may work ahead until it is closed.
+Workers = Callable[[Iterable[Chunk]], Generator[Tally, None, None]]
+
+
+def in_process(chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
+    yield from map(run, chunks)
+
+
+def run(chunk: Chunk, verify: Callable[[Trial], None] | None = None) -> Tally:
+    """Frames that the noise left alone arrive intact, so they are coded only for `verify`."""
+    code = codes.code(chunk.code)
+    size = code.encoded_length(chunk.length)
+    for_noise, for_touched, for_others = chunk.generators()
+    noise = _noise(chunk, size, for_noise)
+
+    def send(
+        damage: Frames, rows: NDArray[np.int64], rng: np.random.Generator
+    ) -> tuple[BoolArray, BoolArray]:
+        """Which message bits arrive wrong, and which frames are detected."""
+        messages = _random_messages(rows.size, chunk.length, rng)
+        words = code.encode_frames(messages)
+        received = _received(words, damage.map(lambda part: part.take(rows, axis=0)))
+        decoded = code.decode_frames(received, chunk.length)
+        if verify:
+            verify(_trial(code, messages, words, received, decoded))
+        return decoded.messages.bits != messages, decoded.status == DETECTED
+
+    zeros = np.zeros((min(chunk.frames, max(1, _BATCH_BITS // size)), size), np.uint8)
+    found = [np.zeros((3, 0), np.int64)]
+    for start in range(0, chunk.frames, len(zeros)):
+        damage = noise(zeros[: chunk.frames - start], chunk.length / size)
+        touched = _touched(damage)
+        if verify and not touched.all():
+            send(damage, np.flatnonzero(~touched), for_others)
+        if (rows := np.flatnonzero(touched)).size:
+            errors, detected = send(damage, rows, for_touched)
+            wrong = np.bincount(_rows_of(errors), minlength=rows.size)
+            lost = np.flatnonzero(detected | (wrong > 0))
+            found.append(np.stack([start + rows[lost], wrong[lost], detected[lost]]))
+    numbers, bits, known = np.hstack(found)
+    return Tally.of(chunk.frames, chunk.group, numbers, np.ones_like(bits), bits, 1 - known, known)
+
+
+def _random_messages(count: int, length: int, rng: np.random.Generator) -> BitArray:
+    octets = rng.integers(0, 256, -(-count * length // 8), np.uint8)
+    return np.unpackbits(octets, count=count * length).reshape(count, length)
+
+
+def _received(words: BitArray, damage: Frames) -> Frames:
+    """What becomes of `words`, given what the same noise made of zeros."""
+    bits = words ^ damage.bits
+    return replace(damage, bits=bits if damage.erased is None else bits * ~damage.erased)
+
+
+def _trial(
+    code: Code, messages: BitArray, words: BitArray, received: Frames, decoded: DecodedFrames
+) -> Trial:
+    flips = (words != received.bits).sum(axis=1)
+    rounds = [(list(range(len(words))), received, decoded)]
+    delivered, attempts = decoded.messages.bits, np.ones_like(flips)
+    return Trial(code, messages, words, delivered, decoded.status, flips, attempts, rounds)
+
+
+def _touched(damage: Frames) -> BoolArray:
+    touched = np.zeros(len(damage.bits), bool)
+    touched[_rows_of(damage.bits.view(bool))] = True
+    if damage.erased is not None:
+        touched[_rows_of(damage.erased)] = True
+    return touched
+
+
+def _rows_of(flags: BoolArray) -> NDArray[np.int64]:
+    return np.flatnonzero(flags) // int(flags.shape[1])
+
+
+def _noise(chunk: Chunk, size: int, rng: np.random.Generator) -> Noise:
+    if chunk.weight is not None:
+        if chunk.exhaustive:
+            return _every_pattern(size, chunk.weight)
+        return _any_pattern(chunk.weight, rng)
+    channel = channels.channel(chunk.channel)
+    if isinstance(channel, Trace):  # it goes on where the chunk before left off
+        mask = np.roll(channel.mask.array(), -(chunk.first * size % len(channel.mask)))
+        channel = Trace(Bits.from_array(mask), channel.order)
+    return channel.open(rng)
+
+
+def _every_pattern(size: int, weight: int) -> Noise:
+    patterns = itertools.combinations(range(size), weight)
+
+    def noise(words: BitArray, rate: float) -> Frames:
+        flips = np.zeros_like(words)
+        np.put_along_axis(flips, np.array(list(itertools.islice(patterns, len(words)))), 1, axis=1)
+        return Frames(words ^ flips)
+
+    return noise
+
+
+def _any_pattern(weight: int, rng: np.random.Generator) -> Noise:
+    def noise(words: BitArray, rate: float) -> Frames:
+        flips, (frames, size) = np.zeros_like(words), words.shape
+        if weight > frames:
+            for row in flips:
+                row[rng.choice(size, weight, replace=False)] = 1
+        else:  # Floyd's sampling, for all frames at once
+            rows = np.arange(frames)
+            for last in range(size - weight, size):
+                places = rng.integers(0, last + 1, frames)
+                flips[rows, np.where(flips[rows, places], last, places)] = 1
+        return Frames(words ^ flips)
+
+    return noise

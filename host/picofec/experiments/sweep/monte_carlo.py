@@ -1,0 +1,69 @@
+"""Plain simulation: send frames until enough of them are lost."""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+
+from picofec.channels.gilbert import Gilbert
+from picofec.channels.patterns import Trace
+from picofec.experiments.sweep import intervals
+from picofec.experiments.sweep.chunks import MAX_BITS, Chunk, Workers
+from picofec.experiments.sweep.intervals import Estimate
+from picofec.experiments.sweep.tally import BITS, LOST, Tally
+from picofec.experiments.sweep.task import MONTE_CARLO, Task
+
+DEFAULT_FRAMES, DEFAULT_BITS = 10**7, 2 * 10**8  # a point ends at whichever comes first
+_FIRST_BITS = 1 << 12  # chunks double from here, so that a noisy point ends early
+_GROUP_MEMORIES = 16  # a group this long hardly depends on its neighbours
+_TRACE_MEMORY = 64  # bits; a recording does not say
+
+
+class MonteCarlo:
+    name = MONTE_CARLO
+
+    def __init__(self, task: Task, seed: int, tallies: dict[str, Tally]) -> None:
+        self._task, self._seed, self._tallies = task, seed, tallies
+        self.limit = task.frames or min(DEFAULT_FRAMES, DEFAULT_BITS // task.size)
+        self._errors = task.errors or math.inf
+        memory = 0.0
+        if isinstance(task.channel, Gilbert) and task.channel.p:
+            memory = min(MAX_BITS, 1 / (task.channel.p + task.channel.recover))
+        elif isinstance(task.channel, Trace):  # all of it, once: its start need not be typical
+            memory, self._errors = _TRACE_MEMORY, math.inf
+            self.limit = task.frames or math.ceil(len(task.channel.mask) / task.size)
+        self._group = max(1, math.ceil(_GROUP_MEMORIES * memory / task.size))
+
+    @property
+    def tally(self) -> Tally:
+        return self._tallies.get(self.name, Tally())
+
+    @property
+    def has_enough(self) -> bool:
+        """Frames that were lost together count as one error."""
+        return self.tally.counts[LOST].groups >= self._errors
+
+    @property
+    def progress(self) -> float:
+        return max(self.tally.frames / self.limit, self.tally.counts[LOST].groups / self._errors)
+
+    def steps(self, workers: Workers) -> Iterator[None]:
+        if self.has_enough:
+            return
+        with closing(workers(self._chunks())) as tallies:
+            for tally in tallies:
+                self._tallies[self.name] = self.tally + tally
+                yield
+                if self.has_enough:
+                    return
+
+    def estimate(self, figure: int) -> Estimate:
+        return intervals.of_sample(self.tally, figure, self._task.length if figure == BITS else 1)
+
+    def _chunks(self) -> Iterator[Chunk]:
+        task, number, first = self._task, self.tally.chunks, self.tally.frames
+        while first < self.limit:
+            bits = min(MAX_BITS, _FIRST_BITS << min(number, 32))
+            frames = min(max(1, bits // task.size), self.limit - first)
+            specs = task.code.spec, task.channel.spec
+            yield Chunk(self._seed, *specs, task.length, number, frames, first, self._group)
+            number, first = number + 1, first + frames

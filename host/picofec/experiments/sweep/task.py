@@ -1,0 +1,60 @@
+"""What is to be measured at one point, and when to stop."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from picofec.channels import Channel
+from picofec.codes.base import Code
+from picofec.codes.block import BlockCode
+from picofec.errors import InputError, LimitError, quote, suggestion
+
+METHODS = AUTO, MONTE_CARLO, STRATIFIED = "auto", "monte-carlo", "stratified"
+MAX_CODEWORD = 64 * 1024  # bytes
+MAX_FRAMES = 10**13
+_USUAL_FRAME = 256  # bits, for codes that have no block
+
+
+@dataclass(frozen=True)
+class Task:
+    code: Code
+    channel: Channel
+    length: int  # bits in a message
+    method: str = AUTO
+    frames: int | None = None  # at most; without it, each method has a limit of its own
+    errors: int = 100  # that are enough; with 0, no number is
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            hint = suggestion(self.method, METHODS)
+            raise InputError(f"there is no method called {quote(self.method)}. {hint}")
+        if self.method == STRATIFIED and self.channel.family != "bsc":
+            raise InputError(
+                f"sampling by weight needs independent errors, which bsc has and "
+                f"{self.channel.family} has not. Use --method monte-carlo"
+            )
+        if self.frames is not None and not 1 <= self.frames <= MAX_FRAMES:
+            raise LimitError(f"frames must be from 1 to {MAX_FRAMES:,}, not {self.frames}")
+        if self.errors < 0 or self.length < 1:
+            raise InputError("a frame needs at least one bit, and errors cannot be negative")
+        if self.size > 8 * MAX_CODEWORD:
+            raise LimitError(
+                f"with {self.code} this frame's codeword has {-(-self.size // 8):,} bytes, and "
+                f"the limit is {MAX_CODEWORD:,}. Use shorter frames (--frame-bytes)"
+            )
+        self.code.encode_frames(np.zeros((1, self.length), np.uint8))  # its own limits, up front
+
+    @property
+    def size(self) -> int:
+        """The bits sent for a frame."""
+        return self.code.encoded_length(self.length)
+
+
+def default_length(code: Code) -> int:
+    """One block. Other codes get 32 bytes, rounded up to whole blocks of a chain's first stage."""
+    if code.spec == "none":
+        return 1
+    if isinstance(code, BlockCode):
+        return code.k
+    first = code.stages[0]
+    return _USUAL_FRAME + (-_USUAL_FRAME % first.k if isinstance(first, BlockCode) else 0)
