@@ -1,0 +1,186 @@
+"""What becomes of a single block when its bits are hit independently.
+
+Small chances are sums of positive terms, never one less a chance near 1, so they keep their
+precision however small they are.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from picofec.algebra.bits import binary, numbers
+from picofec.codes.base import DETECTED, Frames
+from picofec.codes.block import BlockCode
+from picofec.codes.codebook import Codebook
+from picofec.codes.cosets import TableCode
+from picofec.codes.cyclic import Cyclic
+from picofec.codes.reed_solomon import ReedSolomon
+from picofec.theory.weights import weight_distribution
+
+MAX_ENUMERATED = 16  # bits in a block whose every received word is decoded
+MAX_LISTED = 21  # message or check bits, whichever are fewer, of a code whose weights are counted
+MAX_PAIRS = 1 << 20  # of a codebook's words and received words
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Odds:
+    """The chances for one block. None is where there is no closed form."""
+
+    intact: float
+    lost: float  # 1 - intact, with its own precision
+    wrong: float | None = None  # lost, and yet delivered as good
+    wrong_bits: float | None = None  # the mean number in its message
+    wrong_is_exact: bool = True
+
+
+def beyond(t: int, n: int, p: float) -> Odds:
+    """For a block that is lost if more than t of its n places are hit."""
+    if t >= n or t < 0:
+        return Odds(float(t >= 0), float(t < 0))
+    tail = t + 1, n - t, p
+    return Odds(float(special.betaincc(*tail)), float(special.betainc(*tail)))
+
+
+def radius(code: BlockCode) -> int:
+    """So many errors in a block are always corrected: bytes for Reed-Solomon, else bits."""
+    return (code.distance - 1) // 2
+
+
+def under_erasures(code: BlockCode, bits: int, p: float) -> Odds:
+    """A block of `bits` message bits is filled in if fewer are erased than the code's distance."""
+    most, size = code.distance - 1, code.encoded_length(bits)
+    odds = _bytes_beyond(most, size, p) if isinstance(code, ReedSolomon) else beyond(most, size, p)
+    return replace(odds, wrong=0.0)
+
+
+def under_flips(code: BlockCode, bits: int, p: float) -> Odds | None:
+    """For a block of `bits` message bits, each bit on the channel flipped with probability p."""
+    if isinstance(code, Codebook):
+        return by_enumeration(code, bits, p) if 1 << code.n + code.k <= MAX_PAIRS else None
+    return (by_enumeration if code.n <= MAX_ENUMERATED else by_formula)(code, bits, p)
+
+
+def by_enumeration(code: BlockCode, bits: int, p: float) -> Odds:
+    """From what the decoder makes of every word that can be received."""
+    size = code.encoded_length(bits)
+    return Odds(*map(float, _census(code, bits) @ np.exp(_log_binomial(size, range(size + 1), p))))
+
+
+def by_formula(code: BlockCode, bits: int, p: float) -> Odds:
+    """For a decoder that goes to a codeword within its radius, or to an untied coset leader."""
+    size, t = code.encoded_length(bits), radius(code)
+    if isinstance(code, ReedSolomon):
+        odds, weights = _bytes_beyond(t, size, p), _log_weights(code, bits)
+        if weights is None or bits % 8 or t == 0:
+            return odds
+        wrong = miscorrection(weights, t, _any_of(8, p), values=255)
+        return replace(odds, wrong=wrong, wrong_is_exact=False)
+
+    detects = isinstance(code, Cyclic) and code.detect
+    if isinstance(code, TableCode) and not detects and len(_leaders(code, bits)) > t + 1:
+        mended = _leaders(code, bits)
+        chances = np.exp(_log_binomial(size, range(len(mended)), p))
+        lost = float((1 - mended) @ chances) + beyond(len(mended) - 1, size, p).lost
+        return Odds(float(mended @ chances), lost)
+
+    # A code that cannot be shortened sends its padding, which its weights do not describe.
+    weights = _log_weights(code, bits) if code.places or bits == code.k else None
+    return replace(
+        beyond(t, size, p),
+        wrong=None if weights is None else miscorrection(weights, t, p),
+        wrong_bits=bits * p if t == 0 and code.places else None,
+    )
+
+
+def miscorrection(log_weights: Floats, t: int, p: float, values: int = 1) -> float:
+    """The chance that the errors lie within t places of a codeword other than 0.
+
+    A place is hit with probability p, and is then off by any of so many `values` alike.
+    """
+    n = len(log_weights) - 1
+    weights = np.flatnonzero(np.isfinite(log_weights))[1:, None]
+    apart = np.arange(t + 1)
+    # The errors differ from a codeword in some of its places, and in at most the rest of t others.
+    inside = _log_binomial(weights, weights - apart, p / values)
+    outside = np.logaddexp.accumulate(_log_binomial(n - weights, apart, p), axis=1)
+    return float(np.exp(log_weights[weights] + inside + outside[:, ::-1]).sum())
+
+
+def _any_of(count: int, p: float) -> float:
+    return -math.expm1(special.xlog1py(count, -p))
+
+
+def _bytes_beyond(t: int, size: int, p: float) -> Odds:
+    """Like `beyond`, for the bytes of `size` bits. One of them may be partial."""
+    whole, partial = size // 8, _any_of(size % 8, p)
+    spared, hit = (beyond(most, whole, _any_of(8, p)) for most in (t, t - 1))
+    return Odds(
+        (1 - partial) * spared.intact + partial * hit.intact,
+        (1 - partial) * spared.lost + partial * hit.lost,
+    )
+
+
+def _log_binomial(n: ArrayLike, hits: ArrayLike, p: float) -> Floats:
+    """The logarithm of the chance of just so many hits in n."""
+    misses = np.subtract(n, hits)
+    possible = (np.asarray(hits) >= 0) & (misses >= 0)
+    hits, misses = np.where(possible, hits, 0), np.where(possible, misses, 0)
+    ways = -special.betaln(hits + 1, misses + 1) - np.log1p(hits + misses)
+    return np.where(possible, ways + special.xlogy(hits, p) + special.xlog1py(misses, -p), -np.inf)
+
+
+def _shares(counts: NDArray[Any], n: int) -> Floats:
+    """Counts of error patterns by weight, as shares of all the patterns of that weight."""
+    return np.asarray(counts / [float(math.comb(n, weight)) for weight in range(counts.shape[-1])])
+
+
+@lru_cache(maxsize=64)
+def _log_weights(code: BlockCode, bits: int) -> Floats | None:
+    """The logarithms of the weight distribution, whose counts may be too large for floats."""
+    listed = min(bits, code.n - code.k)
+    if listed > MAX_LISTED and not isinstance(code, ReedSolomon):
+        return None
+    counts = weight_distribution(code, bits)
+    if counts is None:
+        return None
+    return np.array([math.log(count) if count else -np.inf for count in counts])
+
+
+@lru_cache(maxsize=64)
+def _leaders(code: TableCode, bits: int) -> Floats:
+    """By weight, the share of the errors that are untied coset leaders."""
+    sent, table = np.ones(code.n, bool), code.table
+    if code.places:
+        padding = code.places[: code.k - bits] if code.pads_front else code.places[bits:]
+        sent[padding] = False
+    possible = table.weights == 0
+    for weight in range(1, int(table.weights.max()) + 1):
+        syndromes = np.flatnonzero((table.weights == weight) & (table.bits >= 0))
+        last = table.bits[syndromes]
+        possible[syndromes] = sent[last] & possible[syndromes ^ table.columns[last]]
+    return _shares(np.bincount(table.weights[possible]), int(sent.sum()))
+
+
+@lru_cache(maxsize=64)
+def _census(code: BlockCode, bits: int) -> Floats:
+    """The first four fields of `Odds`, a row each, for errors of each weight."""
+    size = code.encoded_length(bits)
+    words = np.arange(1 << size)
+    decoded = code.decode_frames(Frames(binary(words, size)), bits)
+    delivered, accepted = numbers(decoded.messages.bits), decoded.status != DETECTED
+    # Under a linear code, all messages fare alike.
+    messages = np.arange(1 << bits if isinstance(code, Codebook) else 1)
+    sent = numbers(code.encode_frames(binary(messages, bits)))
+    weights = np.bitwise_count(sent[:, None] ^ words).ravel()
+    wrong_bits = np.bitwise_count(messages[:, None] ^ delivered)
+    intact = accepted & (wrong_bits == 0)
+    fields = intact, ~intact, accepted & ~intact, wrong_bits
+    counts = np.array([np.bincount(weights, field.ravel(), size + 1) for field in fields])
+    return _shares(counts / len(messages), size)

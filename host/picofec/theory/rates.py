@@ -1,0 +1,198 @@
+"""The error rates of whole frames, in closed form. docs/theory.md says which exist."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from picofec.channels import Channel
+from picofec.channels.gilbert import Gilbert
+from picofec.channels.memoryless import Bsc, Clean
+from picofec.channels.patterns import Burst
+from picofec.channels.soft import Awgn, Erasure
+from picofec.codes.base import Code, Stage
+from picofec.codes.block import BlockCode
+from picofec.codes.convolutional import Convolutional
+from picofec.codes.crc import Crc
+from picofec.codes.interleave import Interleave
+from picofec.codes.reed_solomon import ReedSolomon
+from picofec.codes.repeat import Repeat
+from picofec.codes.uncoded import Uncoded
+from picofec.theory.capacity import crossover
+from picofec.theory.crc import undetected_probability
+from picofec.theory.odds import Odds, beyond, radius, under_erasures, under_flips
+
+Blocks = list[tuple[int, Odds]]  # how many there are of each kind
+
+
+@dataclass(frozen=True)
+class Rates:
+    """For random messages. None is where there is no closed form."""
+
+    fer: float  # frames that end `detected` or `undetected`
+    ber: float | None = None  # wrong message bits, in those frames too
+    undetected: float | None = None
+    undetected_is_exact: bool = True  # else it is an estimate
+
+
+def closed_form(code: Code, channel: Channel, length_bits: int) -> Rates | None:
+    """The rates for messages of this length, if the code and the channel have a closed form.
+
+    >>> from picofec import channel, code
+    >>> rates = closed_form(code("repeat:3"), channel("bsc:0.1"), 1)
+    >>> round(rates.fer, 6)
+    0.028
+    """
+    match channel:
+        case Clean():
+            p = 0.0
+        case Bsc() | Erasure():
+            p = channel.p
+        case Awgn():
+            p = crossover(channel, max(1, length_bits) / max(1, code.encoded_length(length_bits)))
+        case Burst() | Gilbert() if length_bits and isinstance(code, Uncoded):
+            return _uncoded_in_bursts(channel, length_bits)
+        case _:
+            return None
+    if p == 0 or code.encoded_length(length_bits) == 0:
+        return Rates(0.0, 0.0, 0.0)
+
+    *outer, inner = _coding_stages(code) or [Uncoded()]
+    if not all(isinstance(stage, Crc) and not stage.correct for stage in outer):
+        return None
+    length = length_bits + sum(stage.encoded_length(0) for stage in outer)
+    erasing = isinstance(channel, Erasure)
+    blocks = _erased_blocks(inner, length, p) if erasing else _flipped_blocks(inner, length, p)
+    if blocks is None:
+        return None
+    rates = _of_frame(blocks, length)
+    # A CRC passes what arrives intact and mends nothing, so it only turns undetected into detected.
+    return Rates(rates.fer, undetected=0.0 if erasing else None) if outer else rates
+
+
+def sure_to_correct(code: Code, length_bits: int) -> int:
+    """Any so many bit errors, anywhere in a frame, leave it intact. For a chain, more may.
+
+    >>> from picofec import code
+    >>> sure_to_correct(code("crc:modbus+golay:24"), 256), sure_to_correct(code("conv:7,5"), 256)
+    (3, 2)
+    """
+    *outer, inner = _coding_stages(code) or [Uncoded()]
+    match inner:
+        case BlockCode():
+            # It takes radius + 1 errors to spoil a block, and the outer code may survive some.
+            spoilt = _blocks_survived(code, outer[-1], inner) if outer else 0
+            errors = (spoilt + 1) * (radius(inner) + 1) - 1
+        case Convolutional():
+            errors = (free_distance(inner) - 1) // 2
+        case _:
+            errors = int(isinstance(inner, Crc) and inner.correct)
+    return min(errors, code.encoded_length(length_bits))
+
+
+def free_distance(code: Convolutional) -> int:
+    """The least weight of a path that leaves state 0 and comes back."""
+    states, costs = 1 << code.memory, code.outputs.sum(axis=1).tolist()
+    best, changed = {states >> 1: costs[states]}, [states >> 1]
+    while changed:
+        state = changed.pop(0)
+        for register in (state, states | state):
+            if (weight := best[state] + costs[register]) < best.get(register >> 1, math.inf):
+                best[register >> 1] = weight
+                changed.append(register >> 1)
+    return int(best[0])
+
+
+def _uncoded_in_bursts(channel: Burst | Gilbert, length: int) -> Rates:
+    if isinstance(channel, Burst):
+        span = min(channel.length, length)
+        flips = min(span, 2) + max(0, span - 2) * channel.density
+        return Rates(channel.p, channel.p * flips / length, channel.p)
+    shares = np.array([1 - channel.bad_share, channel.bad_share])
+    flipping = np.array([channel.good, channel.bad])
+    switching = np.array([[1 - channel.p, channel.p], [channel.recover, 1 - channel.recover]])
+    step = np.eye(3)  # from bit to bit, among the states good, bad, and hit already
+    step[:2, :2], step[:2, 2] = (1 - flipping)[:, None] * switching, flipping
+    fer = min(1.0, float(shares @ np.linalg.matrix_power(step, length)[:2, 2]))
+    return Rates(fer, float(shares @ flipping), fer)
+
+
+def _coding_stages(code: Code) -> list[Stage]:
+    """Where errors are independent, the order of the bits makes no difference."""
+    return [stage for stage in code.stages if not isinstance(stage, Interleave | Uncoded)]
+
+
+def _blocks_survived(code: Code, outer: Stage, inner: BlockCode) -> int:
+    """How many inner blocks may have all their bits wrong or erased."""
+    if not isinstance(outer, BlockCode):
+        return 0
+    at = max(at for at, stage in enumerate(code.stages) if stage is inner)
+    if isinstance(outer, ReedSolomon) and code.stages[at - 1] is outer:
+        latest_start = 8 - math.gcd(inner.k, 8)  # of a block, within a byte
+        return radius(outer) // math.ceil((latest_start + inner.k) / 8)
+    return radius(outer) // inner.k
+
+
+def _cut(code: BlockCode, length: int) -> list[tuple[int, int]]:
+    """How many blocks there are, and of how many message bits: the full ones and the short one."""
+    full, rest = divmod(length, code.k)
+    return [(count, bits) for count, bits in ((full, code.k), (1, rest)) if count and bits]
+
+
+def _erased_blocks(stage: Stage, length: int, p: float) -> Blocks | None:
+    match stage:
+        case BlockCode():
+            return [(count, under_erasures(stage, bits, p)) for count, bits in _cut(stage, length)]
+        case Uncoded() | Crc():  # an erased bit arrives as 0, which is right half of the time
+            odds = beyond(0, stage.encoded_length(length), p)
+            return [(1, replace(odds, wrong=0.0, wrong_bits=length * p / 2))]
+    return None
+
+
+def _flipped_blocks(stage: Stage, length: int, p: float) -> Blocks | None:
+    match stage:
+        case Uncoded():
+            return [(length, Odds(1 - p, p, p, p))]
+        case Crc() if stage.correct or length == 0:
+            return [(1, beyond(int(stage.correct), stage.encoded_length(length), p))]
+        case Crc():
+            missed = undetected_probability(stage.model.generator, length, p)
+            odds = beyond(0, stage.encoded_length(length), p)
+            return [(1, Odds(odds.intact, odds.lost, missed.value, length * p, missed.exact))]
+        case Repeat(copies=copies):  # each bit has a vote of its own, whatever the block
+            odds, wrong = beyond(radius(stage), copies, p), beyond(copies // 2, copies, p).lost
+            # A tie leaves the first copy of the whole block, which is simple only for one bit.
+            wrong_bits = (odds.lost + wrong) / 2 if copies % 2 or stage.k == 1 else None
+            return [(length, replace(odds, wrong=wrong, wrong_bits=wrong_bits))]
+        case BlockCode():
+            found = [(count, under_flips(stage, bits, p)) for count, bits in _cut(stage, length)]
+            known = [(count, odds) for count, odds in found if odds is not None]
+            return known if len(known) == len(found) else None
+    return None
+
+
+def _of_frame(blocks: Blocks, length: int) -> Rates:
+    """A frame is intact if all its blocks are, and undetected if not although all are accepted."""
+    log_intact = sum(count * _log_share(odds.intact, odds.lost) for count, odds in blocks)
+    wrong_bits = [count * odds.wrong_bits for count, odds in blocks if odds.wrong_bits is not None]
+    return Rates(
+        abs(math.expm1(log_intact)),
+        sum(wrong_bits) / max(1, length) if len(wrong_bits) == len(blocks) else None,
+        _undetected(blocks),
+        all(odds.wrong_is_exact for _, odds in blocks),
+    )
+
+
+def _undetected(blocks: Blocks) -> float | None:
+    accepted, log_all_right = 1.0, 0.0
+    for count, odds in blocks:
+        if odds.wrong is None:
+            return None
+        accepted *= min(1.0, odds.intact + odds.wrong) ** count
+        log_all_right += count * _log_share(odds.intact, odds.wrong)
+    return accepted * abs(math.expm1(log_all_right))
+
+
+def _log_share(part: float, rest: float) -> float:
+    """log(part / (part + rest))"""
+    return -math.log1p(rest / part) if part else -math.inf
