@@ -70,7 +70,9 @@ def under_flips(code: BlockCode, bits: int, p: float) -> Odds | None:
 def by_enumeration(code: BlockCode, bits: int, p: float) -> Odds:
     """From what the decoder makes of every word that can be received."""
     size = code.encoded_length(bits)
-    return Odds(*map(float, _census(code, bits) @ np.exp(_log_binomial(size, range(size + 1), p))))
+    chances = np.exp(_log_binomial(size, range(size + 1), p))
+    intact, lost, wrong, wrong_bits = (_census(code, bits) @ chances).tolist()
+    return Odds(intact, lost, wrong, wrong_bits)
 
 
 def by_formula(code: BlockCode, bits: int, p: float) -> Odds:
