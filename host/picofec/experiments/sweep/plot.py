@@ -19,15 +19,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+Curve = list[Rates | None]
+
 FORMATS = ("png", "svg", "pdf")
 
 # Okabe and Ito's colours, which stay apart for the colour-blind. Shapes say the same again.
 _COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 _MARKERS = "osDP^X*<>p"
-_GREY = "#666666"
-_UNCODED: dict[str, Any] = {"color": _GREY, "linestyle": "--", "linewidth": 1}
+_GREY = "#555555"
+_EXACT: dict[str, Any] = {"linewidth": 1.2}
+_ESTIMATE: dict[str, Any] = {"linestyle": "-.", "linewidth": 0.9}
+_UNCODED: dict[str, Any] = {"color": _GREY, "linestyle": "--", "linewidth": 1, "zorder": 2.2}
 _BOUND: dict[str, Any] = {"marker": "v", "markerfacecolor": "white", "linestyle": ""}
-_LIMIT: dict[str, Any] = {"linestyle": ":", "linewidth": 1.3}
+_LIMIT: dict[str, Any] = {"linestyle": ":", "linewidth": 1.8}
 _CURVE_STEPS = 120
 _LONGEST_LABEL = 44
 _X_LABELS = {
@@ -50,7 +54,7 @@ class _Panel:
         low, high, bound = (getattr(point, f"{self.name}_{x}") for x in ("low", "high", "is_bound"))
         return getattr(point, self.field), low, high, bound
 
-    def curve(self, rates: Sequence[Rates | None]) -> list[float]:
+    def curve(self, rates: Curve) -> list[float]:
         """With gaps where there is no closed form, and at 0, which a log axis has no place for."""
         return [(each and getattr(each, self.name)) or math.nan for each in rates]
 
@@ -100,21 +104,32 @@ def figure(points: Sequence[Point]) -> "Figure":
     for panel, axes in panels.items():
         _set_y_axis(axes, panel, points)
         axes.plot(grid, panel.curve(uncoded), **_UNCODED)
-        for index, each in enumerate(in_order):
+        for index, (each, theory) in enumerate(zip(in_order, theories, strict=True)):
             style = _style(index)
-            axes.plot(grid, panel.curve(theories[index]), color=style["color"], linewidth=1.2)
+            line = _ESTIMATE if panel.name == "undetected" and _is_estimate(theory) else _EXACT
+            axes.plot(grid, panel.curve(theory), color=style["color"], **line)
+            if all(map(math.isnan, panel.curve(theory))):
+                _join(axes, panel, each, style["color"])
             _mark(axes, panel, each, style)
             if (limit := limits[index]) is not None:
-                axes.axvline(limit, color=style["color"], **_LIMIT)
+                axes.axvline(limit, ymax=0.3, color=style["color"], **_LIMIT)
 
     picture.suptitle(_title(points), parse_math=False)
-    _add_legend(picture, in_order, shortest.frame_bits if any(uncoded) else None, limits)
+    _add_legend(picture, in_order, theories, shortest.frame_bits if any(uncoded) else None, limits)
     return picture
 
 
 def _style(index: int) -> dict[str, Any]:
     colour, marker = _COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)]
     return {"color": colour, "marker": marker, "markersize": 4.5, "linestyle": ""}
+
+
+def _join(axes: "Axes", panel: _Panel, points: list[Point], colour: str) -> None:
+    """A pale band leads the eye from one measurement to the next, where no theory does."""
+    seen = [point for point in points if not panel.measured(point)[3]]
+    if len(seen) > 1:
+        rates = [panel.measured(point)[0] for point in seen]
+        axes.plot([point.at or 0 for point in seen], rates, color=colour, linewidth=3, alpha=0.2)
 
 
 def _mark(axes: "Axes", panel: _Panel, points: list[Point], style: dict[str, Any]) -> None:
@@ -128,15 +143,21 @@ def _mark(axes: "Axes", panel: _Panel, points: list[Point], style: dict[str, Any
             axes.errorbar(at, rate, reach, capsize=2, elinewidth=1, zorder=3, **style)
 
 
-def _theory(spec: str, point: Point, grid: Sequence[float]) -> list[Rates | None]:
+def _theory(spec: str, point: Point, grid: Sequence[float]) -> Curve:
     """A code's closed forms for the point's frame, as the first parameter of its channel varies."""
     code, (family, options) = codes.code(spec), _split(point.channel)
     varied = (channels.channel(f"{family}:{at:.12g}{options}") for at in grid)
     return [closed_form(code, channel, point.frame_bits) for channel in varied]
 
 
+def _is_estimate(theory: Curve) -> bool:
+    return any(rates and not rates.undetected_is_exact for rates in theory)
+
+
 def _limit(point: Point) -> float | None:
     """Where the code's rate meets the capacity, for the decisions that its decoder takes."""
+    if _split(point.channel)[0] not in _X_LABELS:
+        return None
     code = codes.code(point.code)
     soft = any(isinstance(stage, Convolutional) and stage.soft for stage in code.stages)
     size = code.encoded_length(point.frame_bits)
@@ -186,6 +207,7 @@ def _set_y_axis(axes: "Axes", panel: _Panel, points: Sequence[Point]) -> None:
 def _add_legend(
     picture: "Figure",
     series: list[list[Point]],
+    theories: list[Curve],
     uncoded_bits: int | None,
     limits: list[float | None],
 ) -> None:
@@ -196,8 +218,10 @@ def _add_legend(
         for index, (first, *_) in enumerate(series)
     ]
     points = [point for each in series for point in each]
-    if any(point.theory_fer for point in points):
-        entries.append(("closed form", {"color": _GREY, "linewidth": 1.2}))
+    if any(map(any, theories)):
+        entries.append(("closed form", {"color": _GREY, **_EXACT}))
+    if any(map(_is_estimate, theories)):
+        entries.append(("estimate from theory", {"color": _GREY, **_ESTIMATE}))
     if uncoded_bits is not None:
         entries.append((f"uncoded, {_size(uncoded_bits)} frames", _UNCODED))
     if any(panel.measured(point)[3] for panel in _PANELS for point in points):
