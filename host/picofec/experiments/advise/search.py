@@ -1,0 +1,145 @@
+"""The cheapest codes that meet a target, or why there are none."""
+
+import math
+from dataclasses import dataclass, field
+
+from picofec.channels import Channel
+from picofec.channels.gilbert import Gilbert
+from picofec.channels.patterns import Burst
+from picofec.errors import InputError, LimitError
+from picofec.experiments.advise.candidates import MAX_CODEWORD, Candidate, candidates
+from picofec.experiments.advise.damage import Damage, damage_of
+from picofec.experiments.advise.evaluation import Rating, rate, rough_rates
+from picofec.experiments.transmit import MAX_RETRIES
+from picofec.theory import capacity
+
+LEAST_TARGET = 1e-100
+_MAX_MISSES = 40  # candidates of one family and CRC that pass the sieve, and then fail
+_LOSS_PER_ATTEMPT = 0.1  # what a code may lose if frames are sent again
+
+
+@dataclass(frozen=True)
+class Target:
+    """The chances for each frame that can be accepted."""
+
+    loss: float
+    undetected: float
+
+    def excess(self, loss: float, undetected: float) -> float:
+        """By what factor the worse of two rates is too high. Up to 1, the target is met."""
+        return max(loss / self.loss, undetected / self.undetected)
+
+
+@dataclass(frozen=True)
+class Retransmission:
+    rating: Rating  # of one attempt
+    retries: int
+
+
+@dataclass(frozen=True)
+class Advice:
+    """The fields after `ranked` are for when that is empty."""
+
+    capacity: capacity.Capacity | None
+    ranked: list[Rating]
+    reasons: list[str] = field(default_factory=list)
+    closest: Rating | None = None
+    retransmission: Retransmission | None = None
+
+
+def advise(channel: Channel, frame_bytes: int, target: Target, top: int = 5) -> Advice:
+    """The best of each family and CRC width, the least overhead first.
+
+    >>> from picofec import channel
+    >>> advise(channel("burst:0.1,length=12"), 64, Target(1e-6, 1e-12)).ranked[0].candidate.spec
+    'rs:70,64'
+    """
+    if not 1 <= frame_bytes <= MAX_CODEWORD:
+        raise LimitError(
+            f"a board takes codewords of up to {MAX_CODEWORD:,} bytes, so a frame cannot have "
+            f"{frame_bytes:,}. Use shorter frames (--frame-bytes)"
+        )
+    for name, value in vars(target).items():
+        if not LEAST_TARGET <= value <= 1:
+            raise InputError(
+                f"--max-{name} is a chance for each frame, from {LEAST_TARGET:g} to 1, not {value}"
+            )
+    damage = damage_of(channel)
+    rough = {
+        candidate: rough_rates(candidate, damage)
+        for candidate in candidates(frame_bytes, damage.has_memory)
+    }
+    if ranked := _rank(rough, damage, target, top):
+        winner = ranked[0].candidate
+        return Advice(capacity.of_channel(channel, winner.rate, frame_bits=winner.size), ranked)
+    limit = capacity.of_channel(channel, frame_bits=8 * MAX_CODEWORD)
+    closest = rate(min(rough, key=lambda each: target.excess(*rough[each])), damage)
+    reasons = _reasons(channel, frame_bytes, limit, closest, target)
+    return Advice(limit, [], reasons, closest, _retransmission(rough, damage, target))
+
+
+def _rank(
+    rough: dict[Candidate, tuple[float, float]], damage: Damage, target: Target, top: int
+) -> list[Rating]:
+    best: dict[tuple[str, int], Rating] = {}
+    misses: dict[tuple[str, int], int] = {}
+    for candidate, rates in rough.items():
+        kind = candidate.family, candidate.crc
+        if kind in best or target.excess(*rates) > 1:
+            continue
+        # Where the sieve has often been too hopeful, only what passes it with room is tried.
+        if misses.get(kind, 0) >= _MAX_MISSES and target.excess(*rates) > 1e-3:
+            continue
+        rating = rate(candidate, damage)
+        if target.excess(rating.loss, rating.undetected) > 1:
+            misses[kind] = misses.get(kind, 0) + 1
+            continue
+        best[kind] = rating
+        if len(best) == top:
+            break
+    return list(best.values())
+
+
+def _retransmission(
+    rough: dict[Candidate, tuple[float, float]], damage: Damage, target: Target
+) -> Retransmission | None:
+    """Each attempt is one more chance of a wrong delivery, which also counts as a loss."""
+    wrong = min(target.undetected, target.loss / 2) * (1 - _LOSS_PER_ATTEMPT)
+    for rating in _rank(rough, damage, Target(_LOSS_PER_ATTEMPT, wrong), top=1):
+        if rating.loss:
+            retries = math.ceil(math.log(target.loss / 2, rating.loss)) - 1
+            return Retransmission(rating, retries) if retries <= MAX_RETRIES else None
+    return None
+
+
+def _reasons(
+    channel: Channel,
+    frame_bytes: int,
+    limit: capacity.Capacity | None,
+    closest: Rating,
+    target: Target,
+) -> list[str]:
+    reasons = []
+    lowest_rate = frame_bytes / MAX_CODEWORD
+    if limit and limit.bound != "at least" and limit.bits < lowest_rate:
+        reasons.append(
+            f"This is beyond capacity: the channel carries at most {limit.bits:.3g} bits for each "
+            f"bit sent, and the frame needs {lowest_rate:.3g} to fit a codeword of 8 KiB."
+        )
+    elif lowest_rate > 0.5:
+        reasons.append("The frame leaves little room for check bits in 8 KiB: shorten it.")
+    # A code repairs less than half of its codeword, and chance makes some spells far longer.
+    if (burst := _burst_to_survive(channel, target)) > 4 * frame_bytes:
+        reasons.append(
+            f"The frame is short for these bursts: it has {8 * frame_bytes:,} bits, and must "
+            f"survive bursts of about {burst:,.0f}."
+        )
+    if closest.loss <= target.loss:
+        reasons.append("The loss can be met, but not the undetected rate: raise --max-undetected.")
+    return reasons or ["The noise is too strong for the block codes that a board runs."]
+
+
+def _burst_to_survive(channel: Channel, target: Target) -> float:
+    if isinstance(channel, Gilbert) and channel.p and channel.recover:
+        return -math.log(target.loss) / channel.recover
+    return channel.length if isinstance(channel, Burst) else 0

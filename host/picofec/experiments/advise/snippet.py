@@ -1,0 +1,51 @@
+"""The lines of MicroPython that use a code."""
+
+from picofec.codes import Code, Stage
+
+# The firmware's module and class for each family that advice can name.
+_CLASSES = {
+    "none": ("uncoded", "Uncoded"),
+    "crc": ("crc", "Crc"),
+    "hamming": ("hamming", "Hamming"),
+    "secded": ("hamming", "Secded"),
+    "repeat": ("repeat", "Repeat"),
+    "golay": ("cyclic", "Golay"),
+    "bch": ("bch", "Bch"),
+    "rs": ("rs", "ReedSolomon"),
+    "interleave": ("interleave", "Interleave"),
+}
+_IN_HEX = {"poly", "init", "xorout", "prim", "g"}
+
+
+def micropython(code: Code, frame_bytes: int) -> str:
+    """A module with `encode(frame)`, and `decode(word)`, which gives None for a lost frame."""
+    imports = {"from fec.{} import {}".format(*_CLASSES[stage.family]) for stage in code.stages}
+    calls = [_call(stage) for stage in code.stages]
+    if len(calls) > 1:
+        imports.add("from fec.chain import Chain")
+        calls = ["Chain(", *(f"    {call}," for call in calls), ")"]
+    lines = [
+        "from fec import DETECTED",
+        *sorted(imports),
+        "",
+        "code = " + "\n".join(calls),
+        "",
+        "",
+        f"def encode(frame):  # {frame_bytes} bytes in, "
+        f"{-(-code.encoded_length(8 * frame_bytes) // 8)} out",
+        "    return code.encode(frame)",
+        "",
+        "",
+        "def decode(word, erased=None):  # the frame, or None if it is lost",
+        f"    frame, status = code.decode(word, {8 * frame_bytes}, erased)",
+        "    return None if status == DETECTED else frame",
+    ]
+    return "\n".join(lines)
+
+
+def _call(stage: Stage) -> str:
+    arguments = (
+        f"{key}=0x{value:X}" if key in _IN_HEX else f"{key}={value!r}"
+        for key, value in stage.parameters().items()
+    )
+    return f"{_CLASSES[stage.family][1]}({', '.join(arguments)})"

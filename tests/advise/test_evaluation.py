@@ -1,0 +1,93 @@
+"""The computed rates, against simulation of the reference and against enumeration."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy.stats import binom
+
+import picofec
+from picofec.codes.base import DETECTED, UNDETECTED, Frames
+from picofec.experiments.advise.candidates import Candidate, candidates
+from picofec.experiments.advise.damage import damage_of
+from picofec.experiments.advise.evaluation import Basis, rate
+from picofec.experiments.transmit import Transmitter
+from support import random_bits
+
+FRAMES = 5000
+SPELLS = "gilbert:0.003,recover=0.15,bad=0.4,good=0.001"
+RS = Candidate(152, 0, "rs", 8, 14, 10, 5)  # this and the next two have a short last block
+BCH = Candidate(152, 0, "bch", 1, 51, 39, 5)
+SECDED = Candidate(152, 8, "secded", 1, 29, 23, 4)
+GOLAY = Candidate(64, 0, "golay", 1, 24, 12, 8)
+
+
+def interleaved(candidate):
+    return candidate._replace(interleaved=True)
+
+
+@pytest.mark.parametrize(
+    ("candidate", "spec"),
+    [
+        (RS, "bsc:0.02"),
+        (BCH, "bsc:0.02"),
+        (SECDED, "bsc:0.02"),
+        (Candidate(64, 8, "none", 8, 9, 9, 1), "bsc:0.05"),
+        (Candidate(64, 0, "repeat", 1, 3, 1, 3), "awgn:6"),
+        (GOLAY, "erasure:0.15"),
+        (RS, "erasure:0.03"),
+        (RS, "burst:0.5,length=12,density=1"),
+        (interleaved(BCH), "burst:0.9,length=7,density=1,order=lsb"),
+        (interleaved(RS), "burst:0.5,length=30"),
+        (RS, SPELLS),
+        (interleaved(RS), SPELLS),
+        (interleaved(BCH), SPELLS + ",order=lsb"),
+        (interleaved(GOLAY), SPELLS),
+        (BCH, "flip:0,50,51,52"),
+        (interleaved(BCH), "flip:0,4,8"),
+    ],
+    ids=lambda value: getattr(value, "spec", value),
+)
+def test_rates_agree_with_simulation(candidate, spec):
+    channel = picofec.channel(spec)
+    rating = rate(candidate, damage_of(channel))
+    messages = random_bits(1, FRAMES, candidate.frame_bits)
+    status = Transmitter(picofec.code(candidate.spec), channel, 2).send(messages).status
+    lost = np.count_nonzero(status >= DETECTED)
+    low, high = binom.interval(0.9999, FRAMES, rating.loss)
+    assert (low if rating.loss_basis is Basis.EXACT else low / 3) <= lost <= high
+    assert np.count_nonzero(status == UNDETECTED) <= binom.ppf(0.9999, FRAMES, rating.undetected)
+
+
+@pytest.mark.parametrize("order", ["msb", "lsb"])
+def test_the_recursion_equals_a_sum_over_every_error_pattern(order):
+    candidate = Candidate(7, 0, "hamming", 1, 7, 4, 3, interleaved=True)  # blocks of 7 and 6 bits
+    p, recover, flips = 0.05, 0.3, np.array([0.01, 0.4])
+    step = np.array([[1 - p, p], [recover, 1 - recover]])
+    patterns = np.array(list(itertools.product([0, 1], repeat=13)), np.uint8)
+    chances = np.array([recover, p]) / (p + recover)
+    for column in patterns.T:
+        chances = (chances * np.where(column[:, None], flips, 1 - flips)) @ step
+    if order == "lsb":
+        patterns = patterns[:, [7, 6, 5, 4, 3, 2, 1, 0, 12, 11, 10, 9, 8]]
+    restored = picofec.code("interleave:2").decode_frames(Frames(patterns), 13).messages.bits
+    expected = sum(chances[block.sum(axis=1) >= 2].sum() for block in np.hsplit(restored, [7]))
+    channel = picofec.channel(f"gilbert:0.05,recover=0.3,bad=0.4,good=0.01,order={order}")
+    assert rate(candidate, damage_of(channel)).loss == pytest.approx(expected)
+
+
+def test_spells_that_are_all_alike_give_the_binomial_far_into_its_tail():
+    channel = picofec.channel("gilbert:0.01,bad=1e-4,good=1e-4")
+    rating = rate(Candidate(1784, 0, "rs", 8, 255, 223, 33), damage_of(channel))
+    assert rating.loss / binom.sf(16, 255, 1 - (1 - 1e-4) ** 8) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("frame_bytes", [1, 37, 5000])
+def test_candidates_describe_the_codes_that_their_specs_name(frame_bytes):
+    found = candidates(frame_bytes, interleaving=True)
+    for family in {candidate.family for candidate in found} - {"none"}:
+        some = [candidate for candidate in found if candidate.family == family]
+        for candidate in some[:: len(some) // 6 + 1]:
+            code = picofec.code(candidate.spec)
+            assert code.encoded_length(8 * frame_bytes) == candidate.size <= 8 * 8192
+            assert code.stages[bool(candidate.crc)].distance == candidate.distance
