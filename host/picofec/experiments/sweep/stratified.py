@@ -103,7 +103,7 @@ def _words(code: Code, length: int) -> tuple[Code, dict[int, int]]:
 def _any(chances: Iterable[float], counts: list[int]) -> float:
     """The chance that at least one of independent events happens, each so many times over."""
     pairs = zip(chances, counts, strict=True)
-    return -math.expm1(sum(n * math.log1p(-p) if p < 1 else -math.inf for p, n in pairs))
+    return abs(math.expm1(sum(n * math.log1p(-p) if p < 1 else -math.inf for p, n in pairs)))
 
 
 def _unnoticed(wrong: Iterable[float], detected: Iterable[float], counts: list[int]) -> float:

@@ -1,0 +1,157 @@
+"""Where chunks run: on this machine's cores, on a Dask cluster, or on a board."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import partial
+
+from picofec import __version__
+from picofec.boards import checks
+from picofec.boards.board import Board
+from picofec.errors import InputError, MismatchError, UnavailableError, quote
+from picofec.experiments.sweep.chunks import Chunk, Workers, run
+from picofec.experiments.sweep.tally import Tally
+from picofec.experiments.transmit import Trial
+
+WORTH_A_POOL = 1.0  # seconds of work in this process before others are started
+CLUSTER_PATIENCE = 10  # seconds, for the scheduler and again for its first worker
+
+
+class Disagreement(MismatchError):
+    def __init__(self, mismatch: checks.Mismatch) -> None:
+        super().__init__(mismatch.description)
+        self.mismatch = mismatch
+
+
+def on_board(board: Board, engine: str) -> Workers:
+    """The board repeats every encoding and decoding. The first difference is a Disagreement."""
+
+    def verify(trial: Trial) -> None:
+        if found := checks.run(board, engine, trial.checks()):
+            raise Disagreement(found[min(found)])
+
+    return lambda chunks: (run(chunk, verify) for chunk in chunks)
+
+
+@contextmanager
+def on_cores(jobs: int | None = None) -> Iterator[Workers]:
+    """So many processes, by default one for each core."""
+    count = jobs or _cores()
+    alone_until = time.monotonic() + WORTH_A_POOL
+    pool: ProcessPoolExecutor | None = None
+
+    def workers(chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
+        nonlocal pool
+        chunks = iter(chunks)
+        while count == 1 or time.monotonic() < alone_until:
+            if (chunk := next(chunks, None)) is None:
+                return
+            yield run(chunk)
+        pool = pool or _start_pool(count)
+        yield from _in_order(partial(pool.submit, run), chunks, 2 * count)
+
+    try:
+        yield workers
+    except BrokenProcessPool:
+        raise UnavailableError(
+            "a worker process died, perhaps for lack of memory. Run again with fewer --jobs"
+        ) from None
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def on_cluster(address: str) -> Iterator[Workers]:
+    """The workers of a Dask scheduler, which need this version of picofec."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'picofec[cluster]'") from None
+    try:
+        client = distributed.Client(address, timeout=CLUSTER_PATIENCE, set_as_default=False)
+    except (ValueError, TypeError):
+        raise InputError(f"{quote(address)} is no address. Write tcp://HOST:PORT") from None
+    except OSError:
+        raise UnavailableError(
+            f"no Dask scheduler answers at {quote(address)}. Start one with `dask scheduler`"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CLUSTER_PATIENCE)
+        except TimeoutError:
+            raise UnavailableError(
+                f"the scheduler at {quote(address)} has no workers. Start some with `dask worker`"
+            ) from None
+        submit = partial(client.submit, _run_if_version, __version__, pure=False)
+        try:
+            yield lambda chunks: _in_order(submit, chunks, 2 * sum(client.nthreads().values()) or 1)
+        except (
+            OSError,
+            ImportError,
+            RuntimeError,
+            CancelledError,
+            distributed.KilledWorker,
+        ) as why:
+            raise UnavailableError(
+                f"the cluster at {quote(address)} failed: {quote(str(why))}. See that it is up, "
+                f"with picofec {__version__} on every machine, and run again to resume"
+            ) from None
+
+
+def _in_order(
+    submit: Callable[[Chunk], Future[Tally]], chunks: Iterable[Chunk], ahead: int
+) -> Generator[Tally, None, None]:
+    pending: deque[Future[Tally]] = deque()
+    try:
+        for chunk in chunks:
+            pending.append(submit(chunk))
+            if len(pending) >= ahead:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return min(os.cpu_count() or 1, 61)  # which is all that Windows can wait for
+
+
+def _start_pool(count: int) -> ProcessPoolExecutor:
+    """Ctrl-C is for this process alone. Workers inherit that they ignore it, so start them now."""
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        for _ in range(count):
+            pool.submit(int)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    return pool
+
+
+def _follow_parent() -> None:
+    """End this worker when its parent ends, even if that was killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _run_if_version(version: str, chunk: Chunk) -> Tally:
+    if version != __version__:
+        raise UnavailableError(f"a worker has picofec {__version__}. Install {version} there")
+    return run(chunk)
