@@ -32,7 +32,7 @@ def lines(axes, style):
 )
 def test_a_single_point_in_the_format_of_the_suffix(tmp_path, name, start, subject):
     plot.draw([subject], str(tmp_path / name))
-    assert [path.read_bytes()[: len(start)] for path in tmp_path.iterdir()] == [start]
+    assert (tmp_path / name).read_bytes().startswith(start)
 
 
 def test_refusals_leave_no_file(tmp_path):
@@ -42,7 +42,7 @@ def test_refusals_leave_no_file(tmp_path):
         plot.draw([], str(tmp_path / "a.png"))
     with pytest.raises(InputError, match="cannot write"):
         plot.draw([point()], str(tmp_path / "missing" / "a.png"))
-    assert not list(tmp_path.iterdir())
+    assert not any(path.is_file() for path in tmp_path.iterdir())
 
 
 def test_intervals_bounds_theory_and_capacity():

@@ -13,7 +13,8 @@ from picofec.algebra.bits import binary
 from picofec.codes.base import DETECTED, UNDETECTED, Frames
 from picofec.experiments.transmit import Transmitter
 from picofec.theory import odds
-from picofec.theory.rates import Rates, closed_form, free_distance, sure_to_correct
+from picofec.theory.free_distance import free_distance
+from picofec.theory.rates import Rates, closed_form, sure_to_correct
 
 SMALL = [
     ("none", 5),

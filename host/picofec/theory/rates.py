@@ -20,6 +20,7 @@ from picofec.codes.repeat import Repeat
 from picofec.codes.uncoded import Uncoded
 from picofec.theory.capacity import crossover
 from picofec.theory.crc import undetected_probability
+from picofec.theory.free_distance import free_distance
 from picofec.theory.odds import Odds, beyond, radius, under_erasures, under_flips
 
 Blocks = list[tuple[int, Odds]]  # how many there are of each kind
@@ -88,19 +89,6 @@ def sure_to_correct(code: Code, length_bits: int) -> int:
         case _:
             errors = int(isinstance(inner, Crc) and inner.correct)
     return min(errors, code.encoded_length(length_bits))
-
-
-def free_distance(code: Convolutional) -> int:
-    """The least weight of a path that leaves state 0 and comes back."""
-    states, costs = 1 << code.memory, code.outputs.sum(axis=1).tolist()
-    best, changed = {states >> 1: costs[states]}, [states >> 1]
-    while changed:
-        state = changed.pop(0)
-        for register in (state, states | state):
-            if (weight := best[state] + costs[register]) < best.get(register >> 1, math.inf):
-                best[register >> 1] = weight
-                changed.append(register >> 1)
-    return int(best[0])
 
 
 def _uncoded_in_bursts(channel: Burst | Gilbert, length: int) -> Rates:
