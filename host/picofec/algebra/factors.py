@@ -52,6 +52,14 @@ def period(p: int) -> int | None:
     return lcm(*map(_order, times)) << (max(times.values(), default=1) - 1).bit_length()
 
 
+def power_of_x(exponent: int, modulus: int) -> int:
+    """The remainder of x to that power."""
+    power = 1
+    for bit in f"{exponent:b}":
+        power = poly.remainder(_square(power, modulus) << int(bit), modulus)
+    return power
+
+
 def _square(p: int, modulus: int) -> int:
     return poly.remainder(int("0".join(f"{p:b}"), 2), modulus)
 
@@ -84,16 +92,9 @@ def _order(irreducible: int) -> int:
         )
     order = (1 << degree) - 1
     for prime in _mersenne_factors(degree):
-        while order % prime == 0 and _power_of_x(order // prime, irreducible) == 1:
+        while order % prime == 0 and power_of_x(order // prime, irreducible) == 1:
             order //= prime
     return order
-
-
-def _power_of_x(exponent: int, modulus: int) -> int:
-    power = 1
-    for bit in f"{exponent:b}":
-        power = poly.remainder(_square(power, modulus) << int(bit), modulus)
-    return power
 
 
 @cache

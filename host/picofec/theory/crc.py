@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal, localcontext
 from functools import lru_cache
 from itertools import count
-from math import log10
+from math import comb, log10
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from picofec.theory.weights import least_weight, linear_weights, macwilliams
 MAX_DUAL_WIDTH = 20  # up to here the dual code is listed
 MAX_LISTED_BITS = 22  # of data: up to here the code itself is
 MAX_WEIGHTS_BITS = 2200  # in a codeword whose whole weight distribution is worked out
+_QUICK_SUMS = 100_000
 _ENDLESS = 1 << 130  # more bits than any period
 
 
@@ -56,21 +57,24 @@ def distance(generator: int, data_bits: int) -> Distance:
 
 
 def reaches(generator: int) -> Iterator[Reach]:
-    """Up to which length each distance holds, from 3 up. Each takes a search of its own.
+    """Up to which length each distance from 3 up holds, as far as that is quick to find.
 
     >>> [(reach.distance, reach.data_bits) for reach in reaches(0x11021)]
     [(4, 32751)]
     """
     generator = _core(generator)
     width, limit, exact = poly.degree(generator), _ENDLESS, True
-    for weight in count(2):
-        result = multiples.search(generator, weight, limit)
-        if weight > 2 and (result.found or result.span < limit):
-            yield Reach(weight, limit - width, exact)
-        if result.span <= width or generator == 1:
+    for weight in count(2, 1 + detects_odd(generator)):
+        if limit <= width or generator == 1:
             return
-        if result.found or result.span < limit:
-            limit, exact = result.span, result.found
+        if not exact or (weight > 8 and comb(limit, weight // 2) > _QUICK_SUMS):
+            yield Reach(weight, limit - width, exact)
+            return
+        result = multiples.search(generator, weight, limit)
+        if result.span < limit:
+            if weight > 2:
+                yield Reach(weight, limit - width, True)
+            limit, exact = result
 
 
 def burst(generator: int) -> int:
@@ -167,12 +171,12 @@ def _through_dual(generator: int, n: int, p: float) -> float:
 def _estimate(generator: int, data_bits: int, p: float) -> float:
     """The share 2^-width of the errors that could pass, or more if known codewords show more."""
     from scipy.special import bdtrc
-    from scipy.stats import binom
 
     width, least = poly.degree(generator), distance(generator, data_bits)
     n = data_bits + width
     if detects_odd(generator) and n * p < 100:  # twice the share, of the even weights alone
-        heavy = 2 * binom.pmf(np.arange(least.value, least.value + 400, 2), n, p).sum()
+        tails = bdtrc(np.arange(least.value - 1, least.value + 399).clip(max=n), n, p)
+        heavy = 2 * (tails[::2] - tails[1::2]).sum()
     else:
         heavy = bdtrc(least.value - 1, n, p)
     known = [(generator.bit_count(), data_bits)]  # weights, and the shifts of a word that has it

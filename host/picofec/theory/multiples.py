@@ -21,6 +21,7 @@ MAX_SUMS = 6_000_000  # in one list
 MAX_POWERS = 1 << 20
 _WIDE_COST = 40  # how much slower remainders of more than 64 bits are
 _PAIRS_PER_GAP = 16
+_FAR = 3**80  # a shift after which even a sparse polynomial has well-mixed remainders
 
 Remainders = NDArray[Any]
 
@@ -56,7 +57,7 @@ def search(generator: int, weight: int, limit: int) -> Search:
     reach = bisect_right(range(1, min(limit, MAX_POWERS) + 1), MAX_SUMS, key=cost)
     span = degree
     while span < reach:  # short spans first: they are cheap, and long ones may hold a great many
-        span = min(reach, span + max(1, 2 * span // (weight // 2)))
+        span = min(reach, span + max(1, span // (weight // 2)))
         least = _four_terms(generator, span) if weight == 4 else _meet(generator, weight, span)
         if least is not None:
             return Search(least, True)
@@ -73,7 +74,7 @@ def _meet(generator: int, weight: int, span: int) -> int | None:
         return None
     degrees = []
     for sums, size in zip(halves, sizes, strict=True):
-        places = np.flatnonzero(np.isin(sums, common))
+        places = np.flatnonzero(_among(sums, common))
         first = places[np.unique(sums[places], return_index=True)[1]]
         degrees.append(np.searchsorted([comb(top, size) for top in range(span)], first, "right"))
     return int(np.maximum(*degrees).min())
@@ -86,7 +87,7 @@ def _four_terms(generator: int, span: int) -> int | None:
     first two terms agree in their low bits. Then so do those of the last two. So only pairs that
     agree are listed, and a gap a for which there is no such shift is tried by itself.
     """
-    powers = _powers(generator, 2 * span)
+    powers = _powers(generator, 2 * span, _FAR)
     mask = (1 << max(0, (span // _PAIRS_PER_GAP).bit_length() - 1)) - 1
     low, high = _equal_pairs((powers & mask).astype(np.int64), span)
     one, other = _equal_pairs(powers[low] ^ powers[high], len(low))
@@ -94,10 +95,9 @@ def _four_terms(generator: int, span: int) -> int | None:
     least = int(degrees.min(initial=span))
     listed = np.bincount((high - low)[low < span], minlength=span)
     for gap in np.flatnonzero(listed[1:] == 0) + 1:
-        later = powers[gap + 1 : least]
-        if (common := _common(later, later ^ powers[gap] ^ 1)).size:
+        later, first_two = powers[gap + 1 : least], int(powers[0] ^ powers[gap])
+        if (common := _common(later, later ^ first_two)).size:
             place = {value: at for at, value in enumerate(later.tolist(), int(gap) + 1)}
-            first_two = int(powers[gap]) ^ 1
             least = min(max(place[value], place[value ^ first_two]) for value in common.tolist())
     return least if least < span else None
 
@@ -121,10 +121,17 @@ def _equal_pairs(keys: Remainders, within: int) -> NDArray[np.int64]:
     return np.hstack(list(by_offset()))
 
 
-def _powers(generator: int, size: int) -> Remainders:
+def _powers(generator: int, size: int, first: int = 0) -> Remainders:
+    """The remainders of x^first and of the powers after it."""
+    value, powers = factors.power_of_x(first, generator), []
     degree = poly.degree(generator)
+    for _ in range(size):
+        powers.append(value)
+        value <<= 1
+        if value >> degree:
+            value ^= generator
     kind = np.uint32 if degree <= 32 else np.uint64 if degree <= 64 else object
-    return np.array(poly.powers_of_x(generator, size), kind)
+    return np.array(powers, kind)
 
 
 def _subset_sums(values: Remainders, size: int) -> Remainders:
@@ -136,7 +143,10 @@ def _subset_sums(values: Remainders, size: int) -> Remainders:
 
 
 def _common(few: Remainders, many: Remainders) -> Remainders:
-    if not few.size:
-        return few
-    few, many = np.sort(few), np.sort(many)
-    return np.unique(few[many.take(np.searchsorted(many, few), mode="clip") == few])
+    """The values that are in both, in order."""
+    few = np.sort(few)  # which makes looking them up several times faster
+    return few[_among(few, np.sort(many))]
+
+
+def _among(values: Remainders, ordered: Remainders) -> NDArray[np.bool_]:
+    return np.asarray(ordered.take(np.searchsorted(ordered, values), mode="clip") == values)

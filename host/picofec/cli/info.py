@@ -1,0 +1,149 @@
+"""picofec info"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from decimal import Decimal
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from picofec.cli import options, output
+
+if TYPE_CHECKING:
+    from picofec.theory.properties import CrcProperties, Properties
+
+MAX_ROWS, MAX_COLUMNS, MAX_WEIGHTS = 16, 80, 8  # that are shown without --full
+_WHOLE = "--full or --json shows"
+
+Rows = Iterator[tuple[str, str]]
+
+
+def info(
+    code: Annotated[str, Argument(metavar="CODE", help="The code: see `picofec codes`.")],
+    frame_bytes: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="The bytes of data in a frame; 64 for a CRC or a chain."),
+    ] = None,
+    full: Annotated[bool, Option("--full", help="Show whole matrices and all weights.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Analyse a code: its distance, guarantees, matrices, weights and bounds."""
+    from picofec.theory.analysis import analyse
+
+    found = analyse(options.code_of(code), frame_bytes)
+    parts = [output.table(_rows(found, "code", full, assumed=frame_bytes is None))]
+    for number, stage in enumerate(found.stages, 1):
+        parts.append(output.table(_rows(stage, f"stage {number}", full, matrices=full)))
+    output.report(as_json, _facts(found), "\n\n".join(parts))
+
+
+def _facts(found: "Properties") -> dict[str, Any]:
+    """A CRC's own facts stand beside the others."""
+    facts = asdict(found)
+    facts["stages"] = [_facts(stage) for stage in found.stages]
+    facts |= facts.pop("crc") or {}
+    if found.crc:
+        facts["lengths"] = [reach._asdict() for reach in found.crc.lengths]
+    return facts
+
+
+def _rows(
+    found: "Properties", title: str, full: bool, assumed: bool = False, matrices: bool = True
+) -> Rows:
+    unit = "bit" if found.symbol_bits == 1 else "byte"
+    yield title, found.code
+    yield "size", f"n = {found.n:,}, k = {found.k:,} {unit}s, rate {found.rate:.4g}"
+    if frame := found.frame:
+        data, sent = frame.data_bits, frame.sent_bits
+        size = _count(data, "bit") if data % 8 else _count(data // 8, "byte")
+        origin = " (the default: see --frame-bytes)" * assumed
+        yield "frame", f"{size}{origin}, sent as {sent:,} bits, rate {frame.rate:.4g}"
+    yield from _guarantees(found, unit)
+    kinds = {name: getattr(found, name) for name in ("linear", "systematic", "cyclic", "perfect")}
+    words = {
+        name: "not " * (not holds) + name for name, holds in kinds.items() if holds is not None
+    }
+    if found.affine:
+        words["linear"] = "affine (linear plus a fixed word)"
+    yield "kind", ", ".join(words.values())
+    if found.singleton is not None:
+        met = ": met (MDS)" * (found.singleton == found.distance)
+        yield "Singleton", f"no code of this size has a distance above {found.singleton}{met}"
+        yield "Hamming bound", f"no code of this size corrects more than {found.hamming_bound}"
+    if found.polynomial:
+        yield "polynomial", found.polynomial
+    if found.crc:
+        yield from _crc(found.crc)
+    if matrices:
+        yield from _weights(found, full)
+        yield from _matrix("G", found.generator, full)
+        yield from _matrix("H", found.check, full)
+        yield from _matrix("offset", [found.offset] if found.offset else None, full)
+        if found.crc and not found.generator:
+            yield "G, H", "left out for so long a frame"
+    yield from _labelled("note", found.notes)
+
+
+def _guarantees(found: "Properties", unit: str) -> Rows:
+    def errors(count: int) -> str:
+        return f"up to {_count(count, f'wrong {unit}')} in a {found.scope}" if count else "nothing"
+
+    distance = _count(found.distance, unit)
+    yield "distance", distance if found.distance_exact else f"at least {distance} (a lower bound)"
+    yield "corrects", errors(found.corrects)
+    detects = errors(found.detects) + ", and perhaps more" * (not found.distance_exact)
+    if found.corrects and (safe := found.detects_while_correcting) is not None:
+        detects += f"; more than {safe} can be miscorrected" * (safe < found.detects)
+    yield "detects", detects
+
+
+def _crc(crc: "CrcProperties") -> Rows:
+    factors = Counter(crc.factors).items()
+    shown = " ".join(f"({factor})" + f"^{times}" * (times > 1) for factor, times in factors)
+    yield "factors", "none: it is irreducible" if len(crc.factors) == 1 else shown
+    yield "period", _count(crc.period, "bit") if crc.period else "none: x is a factor"
+    yield "bursts", f"all of up to {_count(crc.burst, 'bit')} are detected"
+    yield "odd errors", "all detected" if crc.odd_errors else "not all detected: x+1 is no factor"
+    lengths = [
+        f"distance {reach.distance} or more up to {_count(reach.data_bits, 'data bit')}"
+        + " (a lower bound: the search ends there)" * (not reach.exact)
+        for reach in crc.lengths
+    ]
+    yield from _labelled("by length", lengths)
+
+
+def _weights(found: "Properties", full: bool) -> Rows:
+    if found.weights:
+        label = "weights" if found.linear else "distances"
+        terms = [f"A{w} = {_number(count, full)}" for w, count in enumerate(found.weights) if count]
+    elif found.distances:
+        label = "mean distances"
+        terms = [f"A{w} = {mean:g}" for w, mean in enumerate(found.distances) if mean]
+    else:
+        if found.check or found.crc:
+            yield "weights", "left out: the code and its dual are too large to list"
+        return
+    if not full and len(terms) > 2 * MAX_WEIGHTS:
+        terms[MAX_WEIGHTS:] = [f"... ({_WHOLE} all {len(terms):,})"]
+    yield from _labelled(label, [", ".join(terms[at : at + 4]) for at in range(0, len(terms), 4)])
+
+
+def _matrix(name: str, rows: list[str] | None, full: bool) -> Rows:
+    if rows and not full and (len(rows) > MAX_ROWS or len(rows[0]) > MAX_COLUMNS):
+        columns = len(rows[0].split()) if " " in rows[0] else len(rows[0])
+        rows = [f"{len(rows):,} x {columns:,} ({_WHOLE} it)"]
+    yield from _labelled(name, rows or [])
+
+
+def _labelled(label: str, lines: Sequence[str]) -> Rows:
+    for number, line in enumerate(lines):
+        yield "" if number else label, line
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def _number(value: int, full: bool) -> str:
+    return str(value) if full or value < 10**12 else f"{Decimal(value):.4e}"

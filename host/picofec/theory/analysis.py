@@ -1,0 +1,294 @@
+"""The properties of each family of codes, and of chains."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from picofec.algebra import factors, matrix, poly
+from picofec.algebra.bits import BitArray, Bits, binary, unstack
+from picofec.codes import Code, Stage
+from picofec.codes.bch import Bch
+from picofec.codes.codebook import Codebook
+from picofec.codes.convolutional import MAX_MESSAGE, Convolutional
+from picofec.codes.crc import MAX_CORRECTED, Crc
+from picofec.codes.cyclic import Cyclic, Golay
+from picofec.codes.hamming import Hamming, check_bits
+from picofec.codes.interleave import Interleave
+from picofec.codes.reed_solomon import ReedSolomon
+from picofec.codes.syndrome import SyndromeCode, systematic
+from picofec.codes.uncoded import Uncoded
+from picofec.errors import LimitError
+from picofec.theory import bounds, crc
+from picofec.theory.free_distance import free_distance
+from picofec.theory.properties import CrcProperties, Frame, Properties
+from picofec.theory.weights import distance_profiles, least_weight, weight_distribution
+
+DEFAULT_FRAME_BYTES = 64
+MAX_FRAME_BYTES = 64 * 1024 * 1024  # at the input of any stage
+
+
+def analyse(code: Code, frame_bytes: int | None = None) -> Properties:
+    """A code that needs a frame length, such as a CRC or a chain, gets the default if it has none.
+
+    >>> import picofec
+    >>> golay = analyse(picofec.code("golay:23"))
+    >>> golay.distance, golay.corrects, golay.perfect, golay.weights[7]
+    (7, 3, True, 253)
+    """
+    bits = 8 * (DEFAULT_FRAME_BYTES if frame_bytes is None else frame_bytes)
+    found = _chain(code, bits) if len(code.stages) > 1 else _stage(code.stages[0], bits)
+    if frame_bytes is None and found.scope == "block":
+        return replace(found, frame=None)
+    return found
+
+
+def _stage(stage: Stage, bits: int) -> Properties:
+    if not 1 <= bits <= 8 * MAX_FRAME_BYTES:
+        raise LimitError(
+            f"{stage} would get a frame of {bits // 8:,} bytes, and the analysis takes 1 to "
+            f"{MAX_FRAME_BYTES:,}. Change --frame-bytes"
+        )
+    match stage:
+        case SyndromeCode():
+            found = _syndrome_code(stage)
+        case ReedSolomon():
+            found = _reed_solomon(stage)
+        case Codebook():
+            found = _codebook(stage)
+        case Crc():
+            found = _crc(stage, bits)
+        case Convolutional():
+            found = _convolutional(stage, bits)
+        case Interleave():
+            found = _interleave(stage, bits)
+        case Uncoded():
+            facts = _block(stage, 1, 1, 1, 0)
+            found = Properties(
+                **facts, linear=True, systematic=True, cyclic=True, generator=["1"], weights=[1, 1]
+            )
+        case _:
+            raise NotImplementedError(stage.family)
+    return replace(found, frame=_frame(stage, bits))
+
+
+def _syndrome_code(code: SyndromeCode) -> Properties:
+    weights = weight_distribution(code)
+    distance, exact, corrects = code.distance, True, (code.distance - 1) // 2
+    notes = []
+    if weights:
+        distance = least_weight(weights)
+    elif isinstance(code, Bch):
+        exact = False
+        notes.append("The distance is the designed one, 2t+1. The true one may be larger.")
+    elif isinstance(code, Cyclic) and code.detect:
+        distance, exact = crc.distance(code.polynomial, code.k)
+    if corrects < (distance - 1) // 2:
+        notes.append(f"The distance would allow correcting {(distance - 1) // 2}.")
+    affine = bool(code.offset.any())
+    return Properties(
+        **_block(code, code.n, code.k, distance, corrects),
+        distance_exact=exact,
+        linear=not affine,
+        affine=affine,
+        systematic=code.places is not None,
+        cyclic=not affine and _is_cyclic(code.generator, code.check),
+        polynomial=_polynomial(code),
+        generator=_rows(code.generator),
+        check=_rows(code.check),
+        offset=str(Bits.from_array(code.offset)) if affine else None,
+        weights=weights,
+        notes=tuple(notes),
+    )
+
+
+def _reed_solomon(code: ReedSolomon) -> Properties:
+    n, k = code.n // 8, code.k // 8
+    roots = code.parameters()["fcr"] + np.arange(n - k)
+    units = np.unpackbits(np.eye(k, dtype=np.uint8), axis=1)
+    check = code.field.power(np.outer(roots, np.arange(n - 1, -1, -1)))
+    return Properties(
+        **_block(code, n, k, code.distance, (n - k) // 2, q=256),
+        symbol_bits=8,
+        linear=True,
+        systematic=True,
+        cyclic=bool((code.field.power(n * roots) == 1).all()),
+        polynomial=code.polynomial.tobytes().hex(" "),
+        generator=[row.data.hex(" ") for row in unstack(code.encode_blocks(units))],
+        check=[row.tobytes().hex(" ") for row in check],
+        weights=weight_distribution(code),
+    )
+
+
+def _codebook(code: Codebook) -> Properties:
+    words, offset = code.words, code.words[0]
+    basis, pivots = matrix.reduce(words ^ offset)
+    flat = len(pivots) == code.k  # the differences of its words are a linear code
+    linear = flat and not words.any(axis=1).all()
+    messages = binary(range(len(words)), code.k)
+    generator = (words ^ offset)[1 << np.arange(code.k - 1, -1, -1)]
+    notes = []
+    if flat and (matrix.multiply(messages, generator) ^ offset != words).any():
+        generator = basis[: code.k]
+        notes.append("G spans the words, but the codebook gives them to other messages than mG.")
+    check = matrix.null_space(generator)
+    return Properties(
+        **_block(code, code.n, code.k, code.distance, (code.distance - 1) // 2),
+        linear=linear,
+        affine=flat and not linear,
+        systematic=all((bit == words.T).all(axis=1).any() for bit in messages.T),
+        cyclic=linear and _is_cyclic(generator, check),
+        generator=_rows(generator) if flat else None,
+        check=_rows(check) if flat else None,
+        offset=str(Bits.from_array(offset)) if flat and offset.any() else None,
+        weights=weight_distribution(code),
+        distances=distance_profiles(code).mean(axis=0).tolist(),
+        notes=tuple(notes),
+    )
+
+
+def _crc(code: Crc, bits: int) -> Properties:
+    model, g, n = code.model, code.model.generator, code.encoded_length(bits)
+    distance, period = crc.distance(g, bits), factors.period(g)
+    repairable = min(period or 0, MAX_CORRECTED)
+    notes = []
+    if code.correct and n > repairable:
+        notes.append(
+            f"`correct` refuses this frame: its limit is {repairable - model.width:,} data bits."
+        )
+    if model.refin:
+        notes.append("A burst counts with the low bit of each byte first, as a UART sends it.")
+    if model.refin != model.refout:
+        notes.append("Since refin and refout differ, the burst guarantee covers the data alone.")
+    affine = model.compute(Bits(bytes(-(-bits // 8)), bits)) != 0
+    generator = check = offset = None
+    if n <= crc.MAX_WEIGHTS_BITS:
+        zero = code.trailers(np.zeros((1, bits), np.uint8))
+        generator, check = map(_rows, systematic(code.trailers(np.eye(bits, dtype="u1")) ^ zero))
+        offset = "0" * bits + str(Bits.from_array(zero)) if affine else None
+    in_order = not (affine or model.refin or model.refout)
+    return Properties(
+        **_block(code, n, bits, distance.value, int(code.correct and n <= repairable)),
+        scope="frame",
+        distance_exact=distance.exact,
+        linear=not affine,
+        affine=affine,
+        systematic=True,
+        cyclic=in_order and period is not None and n % period == 0,
+        polynomial=poly.show(g),
+        generator=generator,
+        check=check,
+        offset=offset,
+        weights=crc.weights(g, bits),
+        crc=CrcProperties(
+            model.width,
+            [poly.show(factor) for factor in factors.factor(g)],
+            period,
+            crc.burst(g),
+            crc.detects_odd(g),
+            list(crc.reaches(g)),
+        ),
+        notes=tuple(notes),
+    )
+
+
+def _convolutional(code: Convolutional, bits: int) -> Properties:
+    distance, n = free_distance(code), len(code.generators)
+    notes = [
+        "n and k count one step, and the distance is the free distance. Many more errors are "
+        f"corrected if they lie apart. A frame ends with {n * code.memory} bits of tail.",
+    ]
+    if bits > MAX_MESSAGE:
+        notes.append(
+            f"The encoder refuses this frame: it takes {MAX_MESSAGE // 8:,} bytes at most."
+        )
+    return Properties(
+        code=code.spec,
+        scope="frame",
+        n=n,
+        k=1,
+        rate=1 / n,
+        distance=distance,
+        detects=distance - 1,
+        corrects=(distance - 1) // 2,
+        detects_while_correcting=(distance - 1) // 2,  # Viterbi's decoder never gives up
+        linear=True,
+        systematic=any(taps.bit_count() == 1 for taps in code.generators),
+        generator=_rows(binary(code.generators, code.memory + 1)),
+        notes=tuple(notes),
+    )
+
+
+def _interleave(code: Interleave, bits: int) -> Properties:
+    note = (
+        f"It adds no protection, but spreads a burst of up to {code.depth:,} "
+        f"{'bits' if code.symbol == 1 else f'symbols of {code.symbol} bits'} over the frame."
+    )
+    facts = _block(code, bits, bits, 1, 0)
+    del facts["perfect"], facts["singleton"], facts["hamming_bound"]
+    return Properties(**facts, scope="frame", linear=True, systematic=True, notes=(note,))
+
+
+def _chain(code: Code, bits: int) -> Properties:
+    frame, stages = _frame(code, bits), []
+    distance, corrects = 1, 0
+    for stage in code.stages:
+        stages.append(found := _stage(stage, bits))
+        bits = stage.encoded_length(bits)
+        # A systematic stage sends what it is given, and so keeps the distance of that.
+        distance = max(found.distance, distance if found.systematic else 1)
+        if not isinstance(stage, Interleave | Uncoded):
+            corrects = found.corrects
+    return Properties(
+        code=code.spec,
+        scope="frame",
+        n=frame.sent_bits,
+        k=frame.data_bits,
+        rate=frame.rate,
+        distance=distance,
+        distance_exact=False,
+        detects=distance - 1,
+        corrects=corrects,
+        detects_while_correcting=None,
+        linear=all(stage.linear for stage in stages) or None,
+        systematic=all(stage.systematic for stage in stages),
+        frame=frame,
+        stages=tuple(stages),
+        notes=("A chain does better than its guarantees: `picofec sweep` measures how well.",),
+    )
+
+
+def _block(code: Code, n: int, k: int, distance: int, corrects: int, q: int = 2) -> dict[str, Any]:
+    """All that follows from the size and the distance."""
+    return {
+        "code": code.spec,
+        "n": n,
+        "k": k,
+        "rate": k / n,
+        "distance": distance,
+        "detects": distance - 1,
+        "corrects": corrects,
+        "detects_while_correcting": distance - 1 - corrects,
+        "perfect": bounds.is_perfect(n, k, distance, q),
+        "singleton": bounds.singleton(n, k),
+        "hamming_bound": bounds.hamming(n, k, q),
+    }
+
+
+def _frame(code: Code, bits: int) -> Frame:
+    sent = code.encoded_length(bits)
+    return Frame(bits, sent, bits / sent)
+
+
+def _polynomial(code: SyndromeCode) -> str | None:
+    if isinstance(code, Hamming) and code.layout == "cyclic":
+        return poly.show(poly.PRIMITIVE[check_bits(code.k)])
+    return poly.show(code.polynomial) if isinstance(code, Bch | Cyclic | Golay) else None
+
+
+def _is_cyclic(generator: BitArray, check: BitArray) -> bool:
+    return not matrix.multiply(np.roll(generator, 1, axis=1), check.T).any()
+
+
+def _rows(rows: BitArray) -> list[str]:
+    return [str(row) for row in unstack(rows)]

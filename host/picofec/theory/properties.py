@@ -1,0 +1,59 @@
+"""What is known about a code without trying it."""
+
+from dataclasses import dataclass
+
+from picofec.theory.crc import Reach
+
+
+@dataclass(frozen=True)
+class CrcProperties:
+    width: int
+    factors: list[str]  # each as often as it divides the polynomial
+    period: int | None  # none if x is a factor
+    burst: int  # every burst of up to so many bits is detected
+    odd_errors: bool  # every odd number of errors is detected
+    lengths: list[Reach]
+
+
+@dataclass(frozen=True)
+class Frame:
+    data_bits: int
+    sent_bits: int
+    rate: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Properties:
+    """Lengths, distances and errors count symbols of `symbol_bits` bits, in each `scope`.
+
+    None stands for what does not apply, or is too large to work out.
+    """
+
+    code: str
+    scope: str = "block"  # or "frame"
+    symbol_bits: int = 1
+    n: int
+    k: int
+    rate: float
+    distance: int
+    distance_exact: bool = True  # else it is a lower bound, and so is what is detected
+    detects: int  # so many errors never decode as clean
+    corrects: int  # picofec's decoder repairs so many
+    detects_while_correcting: int | None  # so many are repaired or reported, never miscorrected
+    linear: bool | None
+    affine: bool = False  # not linear, but a linear code with a fixed word added
+    systematic: bool
+    cyclic: bool | None = None
+    perfect: bool | None = None
+    singleton: int | None = None  # the largest distance of any code with this n and k
+    hamming_bound: int | None = None  # the most errors that any such code corrects
+    polynomial: str | None = None
+    generator: list[str] | None = None  # the rows of G, in bits, or in hex for bytes
+    check: list[str] | None = None  # and those of H
+    offset: str | None = None  # the codeword of the message of zeros, if that is not 0
+    weights: list[int] | None = None  # how many codewords lie at each distance from any one
+    distances: list[float] | None = None  # for a codebook: the mean of that over its words
+    crc: CrcProperties | None = None
+    frame: Frame | None = None
+    stages: tuple["Properties", ...] = ()  # of a chain, each at the length that reaches it
+    notes: tuple[str, ...] = ()
