@@ -9,14 +9,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from fec.types import Buffer, Readable
+    from fec.types import Buffer, Map, Readable
 
 MAX_BLOCK = 2048  # bits
 _SYNDROME_BYTES = 512  # blocks are checked in batches, so that many syndromes at a time
 
 
 class BlockCode(Code):
-    """k bits in, n out. A family supplies `_write`, `_read`, `_check` and `_repair`.
+    """k bits in, n out. A family supplies `_repair`, and either linear maps or the three methods
+    that apply them. A codeword is the sum of what the `_encoders` make of the message, and a
+    syndrome that of what the `_checkers` make of the word; the `_reader` takes the message out.
 
     `places` says where each message bit stands in a codeword. With it, a short last block is
     padded with zeros that are not sent: in front if `pads_front`, else behind. Without it the
@@ -24,6 +26,9 @@ class BlockCode(Code):
     """
 
     pads_front = False
+    _encoders: "Sequence[Map]" = ()
+    _checkers: "Sequence[Map]" = ()
+    _reader: "Map"
 
     def __init__(
         self, n: int, k: int, distance: int, places: "Sequence[int] | None", syndrome_bits: int
@@ -47,17 +52,23 @@ class BlockCode(Code):
         missing = -length % self.k
         return (length + missing) // self.k * self.n - missing * self._copies
 
+    def close(self) -> None:
+        for step in list(self._encoders) + list(self._checkers):
+            step.close()
+
     def _write(self, out: "Buffer", at: int, data: "Readable", data_at: int, count: int) -> None:
         """Write the codewords of `count` blocks to the zeroed `out`, from bit `at` on."""
-        raise NotImplementedError
+        for step in self._encoders:
+            step.apply(out, at, data, data_at, count)
 
     def _read(self, out: "Buffer", word: "Readable", count: int) -> None:
         """Write the message bits of `count` blocks, as they stand, to the zeroed `out`."""
-        raise NotImplementedError
+        self._reader.apply(out, 0, word, 0, count)
 
     def _check(self, word: "Readable", at: int, count: int) -> None:
         """Write `count` syndromes to the zeroed `_syndromes`. That of a codeword is zero."""
-        raise NotImplementedError
+        for step in self._checkers:
+            step.apply(self._syndromes, 0, word, at, count)
 
     def _repair(self, at: int) -> bool:
         """Mend `_block`, whose syndrome is not zero and starts at byte `at`; False to give up."""

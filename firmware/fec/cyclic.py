@@ -24,7 +24,8 @@ class Cyclic(PolynomialCode):
             cosets.require_room(r + self.extended)
         super().__init__(g, list(range(n - shorten - 1, -1, -1)), self.extended, 2, engine)
         if not detect:
-            self._leaders, self.distance = cosets.leaders(list(self._columns), r + self.extended)
+            self._columns = columns = self._error_syndromes()
+            self._leaders, self.distance = cosets.leaders(columns, r + self.extended)
 
 
 class Golay(Cyclic):

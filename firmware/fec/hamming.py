@@ -40,7 +40,7 @@ class Hamming(PolynomialCode):
             if engine == "auto":
                 engine = "cpu"
         super().__init__(PRIMITIVE[r], powers, self.extended, 3 + extra, engine)
-        self._correct_one(list(self._columns), r + extra)
+        self._correct_one(self._error_syndromes(), r + extra)
 
 
 class Secded(Hamming):

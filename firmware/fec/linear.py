@@ -53,7 +53,8 @@ class Linear(SyndromeCode):
 
 def _reduce(rows: list[int], n: int, order: "Iterable[int]") -> dict[int, int]:
     """The reduced rows by their pivot columns, which are sought in `order`."""
-    left, reduced = list(rows), {}
+    left = list(rows)
+    reduced: dict[int, int] = {}
     for at in order:
         bit = 1 << (n - 1 - at)
         for pivot in left:

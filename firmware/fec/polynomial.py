@@ -2,6 +2,12 @@
 
 from fec.syndrome import SyndromeCode
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+_LONGEST_BY_MATRIX = 64  # bits; beyond that, a shift register takes far less RAM
+
 # A primitive polynomial for each degree from 2 to 8.
 PRIMITIVE = {2: 0x7, 3: 0xB, 4: 0x13, 5: 0x25, 6: 0x43, 7: 0x89, 8: 0x11D}
 
@@ -36,27 +42,52 @@ class PolynomialCode(SyndromeCode):
     ) -> None:
         r, extra = degree(generator), int(extended)
         n = len(powers) + extra
-        places = [at for at, power in enumerate(powers) if power >= r]
-        super().__init__(n, len(places), distance, places, r + extra)
-        self._read_at(places)
-
-        residue = remainders(generator, max(powers) + r + 1)
-        self._columns = [residue[power + r] << extra | extra for power in powers] + [1] * extra
-        checks = [1 << (n - 1 - powers.index(power)) for power in range(r)]
-        rows = []
-        for at in places:
-            rest = residue[powers[at]]
-            even = extra and bin(rest).count("1") & 1 ^ 1
-            if not self.pads_front:  # the check bits lie scattered
-                rest = sum(check for bit, check in enumerate(checks) if rest >> bit & 1) >> extra
-            rows.append(1 << (n - 1 - at) | rest << extra | even)
+        k = len(powers) - r
+        places = range(k) if self.pads_front else [at for at, p in enumerate(powers) if p >= r]
+        super().__init__(n, k, distance, places, r + extra)
+        self._generator, self._powers = generator, powers
 
         def on_pio() -> bool:
             from fec.pio import passes
 
-            odd_rows = [row & 1 for row in rows] if extended else None
+            odd_rows = [row & 1 for row in self._rows(places)] if extended else None
             self._encoders, self._checkers = passes.for_polynomial(generator, powers, odd_rows)
             return True
 
-        if not self._on_pio(engine, on_pio):
-            self._use_tables(rows, self._columns)
+        on_cpu = not self._on_pio(engine, on_pio)
+        if n > _LONGEST_BY_MATRIX and self.pads_front and not extended:
+            from fec.division import Copy, Divider, feedback_table
+
+            self._reader = Copy(k, n, k)
+            if on_cpu:
+                units = remainders(generator, r + 8)[r:]
+                table = feedback_table(
+                    [(u << (-r & 7)).to_bytes(self._stride, "big") for u in units]
+                )
+                self._encoders = Copy(k, k, n), Divider(table, k, r, n)
+                self._checkers = (Divider(table, n, r, 8 * self._stride),)
+        else:
+            self._read_at(places)
+            if on_cpu:
+                self._use_tables(self._rows(places), self._error_syndromes())
+
+    def _error_syndromes(self) -> list[int]:
+        """That of an error at each position."""
+        r, extra = degree(self._generator), self.n - len(self._powers)
+        residue = remainders(self._generator, max(self._powers) + r + 1)
+        return [residue[power + r] << extra | extra for power in self._powers] + [1] * extra
+
+    def _rows(self, places: "Sequence[int]") -> list[int]:
+        """The codeword of each single message bit."""
+        n, powers = self.n, self._powers
+        residue, extra = remainders(self._generator, max(powers) + 1), n - len(powers)
+        checks = [1 << (n - 1 - powers.index(power)) for power in range(len(powers) - self.k)]
+        rows = []
+        for at in places:
+            rest = residue[powers[at]]
+            row = 1 << (n - 1 - at) | (extra and bin(rest).count("1") & 1 ^ 1)
+            if self.pads_front:
+                rows.append(row | rest << extra)
+            else:  # the check bits lie scattered
+                rows.append(row | sum(check for bit, check in enumerate(checks) if rest >> bit & 1))
+        return rows

@@ -1,15 +1,10 @@
 """Reed-Solomon codes over GF(256)."""
 
-from builtins import len
-
 from fec import kernels
 from fec.block import BlockCode
 from fec.code import bits
+from fec.division import Copy, Divider, feedback_table
 from fec.field import Field
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from fec.types import Buffer, Readable
 
 _symbols = kernels.load("symbols")
 
@@ -18,7 +13,8 @@ class ReedSolomon(BlockCode):
     """k bytes and then n - k check bytes. Corrects e errors and f erasures if 2e + f <= n - k.
 
     The generator polynomial's roots are `generator` to the powers fcr, fcr + 1, and so on, in the
-    field of `prim`. A byte is erased if any of its bits is. A syndrome is the word's remainder.
+    field of `prim`. A byte is erased if any of its bits is. A syndrome is the remainder of x^r
+    times the word.
     """
 
     pads_front = True
@@ -42,41 +38,14 @@ class ReedSolomon(BlockCode):
         for i in range(r):
             field.powers[i] = (fcr + i) % 255
         taps, exp, log = field.with_roots(r), field.exp, field.log
-        # The generator's multiples by each low and each high nibble, in rows of whole words.
-        row = (r + 3) & -4
-        self._register = bytearray(row + 4)
-        self._table = bytearray(32 * row)
-        for i in range(32):
-            if factor := (i if i < 16 else (i - 16) << 4):
-                for j in range(r):
-                    tap = taps[j + 1]
-                    self._table[i * row + j] = tap and exp[log[tap] + log[factor]]
-
-    def _remainder(self, data: "Readable", at: int) -> bytearray:
-        """The check bytes of the message that starts at this bit."""
-        register = self._register
-        bits.clear(register, len(register))
-        _symbols.divide(register, self._table, data, at >> 3, self.k >> 3, len(register) - 4)
-        return register
-
-    def _write(self, out: "Buffer", at: int, data: "Readable", data_at: int, count: int) -> None:
-        n, k = self.n, self.k
-        for _ in range(count):
-            bits.copy(out, data, k, at, data_at)
-            bits.copy(out, self._remainder(data, data_at), n - k, at + k, 0)
-            at += n
-            data_at += k
-
-    def _read(self, out: "Buffer", word: "Readable", count: int) -> None:
-        for block in range(count):
-            bits.copy(out, word, self.k, block * self.k, block * self.n)
-
-    def _check(self, word: "Readable", at: int, count: int) -> None:
-        r = self._stride
-        for block in range(count):
-            expected = self._remainder(word, at)
-            _symbols.differ(self._syndromes, expected, word, block * r, (at + self.k) >> 3, r)
-            at += self.n
+        multiples = [
+            bytes(tap and exp[log[tap] + log[1 << bit]] for tap in taps[1:]) for bit in range(8)
+        ]
+        table = feedback_table(multiples)
+        n, k, r = 8 * n, 8 * k, 8 * r
+        self._encoders = Copy(k, k, n), Divider(table, k, r, n)
+        self._checkers = (Divider(table, n, r, r),)
+        self._reader = Copy(k, n, k)
 
     def _repair(self, at: int, erasures: int = 0) -> bool:
         field, r, fcr = self._field, self._stride, self._fcr

@@ -9,26 +9,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from fec.types import Buffer, Map, Readable
-
 
 class SyndromeCode(BlockCode):
-    """A codeword is the sum of what the `_encoders` make of the message, and a syndrome the sum
-    of what the `_checkers` make of the word. The CPU needs one of each; PIO takes several.
+    """A linear code whose maps are matrices, unless it sets others.
 
     A syndrome is a big-endian number of `_stride` bytes. Unless a family knows better, errors
     are found in `_leaders`, which for each syndrome names one wrong bit (plus 1; 0 to give up).
     """
 
-    _encoders: "Sequence[Map]" = ()
-    _checkers: "Sequence[Map]" = ()
-    _reader: Matrix
     _columns: "Sequence[int]"  # the syndrome of an error at each position
     _leaders: "Sequence[int] | None" = None
-
-    def close(self) -> None:
-        for step in list(self._encoders) + list(self._checkers):
-            step.close()
 
     def _use_tables(self, generator: list[int], columns: list[int], offset: int = 0) -> None:
         """Run on the CPU. `offset` is added to every codeword, as odd parity needs."""
@@ -52,17 +42,6 @@ class SyndromeCode(BlockCode):
         for at, column in enumerate(columns):
             leaders[column] = at + 1
         self._columns, self._leaders = columns, leaders
-
-    def _write(self, out: "Buffer", at: int, data: "Readable", data_at: int, count: int) -> None:
-        for step in self._encoders:
-            step.apply(out, at, data, data_at, count)
-
-    def _read(self, out: "Buffer", word: "Readable", count: int) -> None:
-        self._reader.apply(out, 0, word, 0, count)
-
-    def _check(self, word: "Readable", at: int, count: int) -> None:
-        for step in self._checkers:
-            step.apply(self._syndromes, 0, word, at, count)
 
     def _repair(self, at: int) -> bool:
         if self._leaders is None:

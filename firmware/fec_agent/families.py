@@ -2,6 +2,8 @@
 
 import sys
 
+from fec import kernels
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -27,6 +29,18 @@ _FAMILIES = {
     "conv": ("fec.conv", "Convolutional"),
     "interleave": ("fec.interleave", "Interleave"),
 }
+# What the agent itself runs on.
+_STAYING = ("fec.kernels", "fec.kernels.thumb", "fec.pio")
+
+
+def unload() -> None:
+    """Free the RAM that the families' modules take. All their codes must have been closed."""
+    kernels.forget()
+    for name in [name for name in sys.modules if name.startswith("fec.") and name not in _STAYING]:
+        package, module = name.rsplit(".", 1)
+        del sys.modules[name]
+        if hasattr(sys.modules[package], module):
+            delattr(sys.modules[package], module)
 
 
 def build(stages: "list[tuple[str, dict[str, Any]]]", engine: str) -> "Code":

@@ -55,6 +55,7 @@ class Agent:
             kind, size = _UNKNOWN_CODE, 0
         except MemoryError:
             self.forget()
+            families.unload()
             kind, size = _NO_MEMORY, 0
         except ValueError as error:
             kind, size = _REFUSED, self._say(str(error)[:400])

@@ -13,6 +13,16 @@ from scripts import emulated_or_skip, run_on, run_virtual
 from support import ROOT
 
 
+# These have values of more than 30 bits, which a 64-bit MicroPython would not allocate for.
+NO_ALLOCATION = (
+    "crc:CRC-32",
+    "crc:CRC-82/DARC",
+    "crc:modbus,correct",
+    "parity:31,odd",
+    "bch:255,223",
+)
+
+
 def test_the_boards_catalogue_is_the_hosts():
     names = [name for model in catalogue() for name in model.names]
     printed = run_virtual(f"""
@@ -99,7 +109,7 @@ def test_the_into_forms_allocate_nothing():
 
 @pytest.mark.emulated
 def test_the_into_forms_allocate_nothing_with_31_bit_integers():
-    script, expected = locked_heap_script([row for row in ROWS if row.images == 3])
+    script, expected = locked_heap_script([r for r in ROWS if r.spec in NO_ALLOCATION])
     with emulated_or_skip(None) as pico:
         assert run_on(pico, script).split() == expected
 

@@ -69,6 +69,11 @@ def load_module(name: str) -> "Any":
     return _modules[name]
 
 
+def forget() -> None:
+    """Let go of the kernels. Modules that have loaded one keep it."""
+    _modules.clear()
+
+
 def load(name: str) -> "Any":
     """One of this package's kernel modules."""
     return load_module("fec.kernels." + name)

@@ -28,18 +28,27 @@ def skip_zeros(buf: ptr8, at: int, end: int) -> int:
 @micropython.viper
 def copy(dst: ptr8, src: ptr8, length: int, dst_at: int, src_at: int) -> object:
     """Overwrite `length` bits of dst, from bit `dst_at` on, with those of src from `src_at`."""
-    if (dst_at | src_at) & 7 == 0:
-        to = dst_at >> 3
-        at = src_at >> 3
-        end = at + (length >> 3)
-        while at < end:
-            dst[to] = src[at]
-            to += 1
-            at += 1
-        dst_at = to << 3
-        src_at = at << 3
-        length &= 7
     while length > 0:
+        if length >= 8 and dst_at & 7 == 0:  # whole bytes of dst
+            to = dst_at >> 3
+            at = src_at >> 3
+            end = to + (length >> 3)
+            if src_at & 7:
+                shift = 8 - (src_at & 7)
+                window = src[at]
+                while to < end:
+                    at += 1
+                    window = ((window & 255) << 8) | src[at]
+                    dst[to] = (window >> shift) & 255
+                    to += 1
+            while to < end:
+                dst[to] = src[at]
+                to += 1
+                at += 1
+            dst_at += length & -8
+            src_at += length & -8
+            length &= 7
+            continue
         room = 8 - (dst_at & 7)
         step = room if room < length else length
         window = src[src_at >> 3] << 8

@@ -8,36 +8,19 @@ if TYPE_CHECKING:
 
 
 @micropython.viper
-def divide(register: ptr8, table: ptr8, data: ptr8, at: int, count: int, row: int) -> object:
-    """Run `count` bytes through a shift register of `row` bytes, which a zero byte follows.
-
-    The table has a row of feedback for each low nibble, and then for each high one.
-    """
-    for i in range(at, at + count):
-        feedback = register[0] ^ data[i]
-        low = (feedback & 15) * row
-        high = (16 + (feedback >> 4)) * row
-        for j in range(row):
-            register[j] = register[j + 1] ^ table[low + j] ^ table[high + j]
-
-
-@micropython.viper
-def differ(out: ptr8, a: ptr8, b: ptr8, to: int, b_at: int, count: int) -> object:
-    for i in range(count):
-        out[to + i] = a[i] ^ b[b_at + i]
-
-
-@micropython.viper
 def evaluate(
     values: ptr8, exp: ptr8, log: ptr8, remainder: ptr8, at: int, r: int, root: int
 ) -> object:
-    """A remainder of r bytes, highest power first, at r powers of alpha from `root` on."""
+    """A remainder of r bytes over x^r, at r powers of alpha from `root` on."""
     for i in range(r):
         value = 0
-        j = at
-        while j < at + r:
-            value = (exp[log[value] + root] if value else 0) ^ remainder[j]
-            j += 1
+        inverse = 255 - root
+        j = at + r
+        while j > at:
+            j -= 1
+            value ^= remainder[j]
+            if value:
+                value = exp[log[value] + inverse]
         values[i] = value
         root = root + 1 if root < 254 else 0
 
@@ -83,6 +66,9 @@ def forney(
 
 
 def passes() -> bool:
-    register = bytearray(8)
-    divide(register, bytes(range(128)), b"..\x21\x00", 2, 2, 4)
-    return register == b"\x2c\x2c\x2c\x60\0\0\0\0"
+    """With one check byte and the root 1, the syndrome is the error itself."""
+    exp, log = bytes(range(1, 256)) * 2, b"\0" + bytes(range(255))  # any matching pair will do
+    values, block = bytearray(1), bytearray(2)
+    evaluate(values, exp, log, b".\x5a", 1, 1, 0)
+    forney(block, exp, log, b"\1\1", values, b"\0", 1, 2, 0)
+    return block == b"\0\x5a"

@@ -84,11 +84,12 @@ def for_polynomial(generator: int, powers: list[int], odd_rows: list[int] | None
     if program is None:
         if extra or powers != list(range(n - 1, -1, -1)):
             raise NoProgram("the block or its program does not fit a state machine")
+        from fec.division import Copy
         from fec.pio.long_pass import LongPass
         from fec.pio.register import PioRegister
 
         register, k = PioRegister(taps, False), n - r
-        division: list[Map] = [mover(range(k), n), LongPass(register, k, r, n)]
+        division: list[Map] = [Copy(k, k, n), LongPass(register, k, r, n)]
         return division, [LongPass(register, n, r, width)]
     divider = Machine(program, words=True)
 
