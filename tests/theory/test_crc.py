@@ -59,7 +59,7 @@ def test_the_searches_agree_with_the_weights():
             assert (least >= reach.distance) == (bits <= reach.data_bits)
 
 
-@pytest.mark.parametrize("pairs", [1, 10])
+@pytest.mark.parametrize("pairs", [1, 15])
 def test_the_search_for_four_terms_agrees_with_the_plain_one(pairs, monkeypatch):
     monkeypatch.setattr(multiples, "_PAIRS_PER_GAP", pairs)  # 1 leaves many gaps unlisted
     draw, spans = random.Random(2), []

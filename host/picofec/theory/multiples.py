@@ -20,7 +20,7 @@ from picofec.algebra import factors, poly
 MAX_SUMS = 6_000_000  # in one list
 MAX_POWERS = 1 << 20
 _WIDE_COST = 40  # how much slower remainders of more than 64 bits are
-_PAIRS_PER_GAP = 10
+_PAIRS_PER_GAP = 15
 _FAR = 3**80  # a shift after which even a sparse polynomial has well-mixed remainders
 
 Remainders = NDArray[Any]
@@ -51,13 +51,13 @@ def search(generator: int, weight: int, limit: int) -> Search:
         return Search(min(period, limit), period < limit)
 
     def cost(span: int) -> int:
-        sums = 4 * _PAIRS_PER_GAP * span if weight == 4 else comb(span - 1, weight // 2)
+        sums = 3 * _PAIRS_PER_GAP * span if weight == 4 else comb(span - 1, weight // 2)
         return sums * (_WIDE_COST if degree > 64 else 1)
 
     reach = bisect_right(range(1, min(limit, MAX_POWERS) + 1), MAX_SUMS, key=cost)
     span = degree
     while span < reach:  # short spans first: they are cheap, and long ones may hold a great many
-        span = min(reach, 8 * span if weight <= 4 else span + max(1, span // (weight // 2)))
+        span = min(reach, 3 * span if weight <= 4 else span + max(1, span // (weight // 2)))
         least = _four_terms(generator, span) if weight == 4 else _meet(generator, weight, span)
         if least is not None:
             return Search(least, True)
