@@ -9,7 +9,21 @@ from typing import Annotated
 import typer
 
 from picofec import __version__
-from picofec.cli import boards, codes, crc, decode, encode, flash, output, selftest, send, serve
+from picofec.cli import (
+    advise,
+    boards,
+    codes,
+    crc,
+    decode,
+    encode,
+    flash,
+    info,
+    output,
+    selftest,
+    send,
+    serve,
+    sweep,
+)
 from picofec.errors import PicofecError
 
 app = typer.Typer(
@@ -21,6 +35,7 @@ app = typer.Typer(
 )
 for command in (
     *(send.send, encode.encode, decode.decode, crc.crc, codes.codes),
+    *(info.info, sweep.sweep, advise.advise),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest),
 ):
     app.command()(command)

@@ -185,5 +185,5 @@ def _row(p: "Point") -> list[str]:
         measured(p.ber, p.ber_low, p.ber_high, p.ber_is_bound),
         theory(p.theory_ber),
         measured(p.undetected_rate, p.undetected_low, p.undetected_high, p.undetected_is_bound),
-        theory(p.theory_undetected),
+        "~ " * p.theory_undetected_is_estimate + theory(p.theory_undetected),
     ]

@@ -93,6 +93,9 @@ class Measurement:
             theory_fer=theory.fer if theory else None,
             theory_ber=theory.ber if theory else None,
             theory_undetected=theory.undetected if theory else None,
+            theory_undetected_is_estimate=bool(
+                theory and theory.undetected is not None and not theory.undetected_is_exact
+            ),
             frame_errors=tally.counts[LOST].total,
             bit_errors=tally.counts[BITS].total,
             undetected_errors=tally.counts[UNDETECTED].total,

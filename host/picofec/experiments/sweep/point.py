@@ -34,6 +34,7 @@ class Point:
     theory_fer: float | None = None
     theory_ber: float | None = None
     theory_undetected: float | None = None
+    theory_undetected_is_estimate: bool = False
 
     # Among the simulated frames. Only with Monte Carlo is a rate their share of those.
     frame_errors: int = 0

@@ -1,0 +1,1 @@
+"""What can be worked out rather than measured."""
