@@ -1,0 +1,1 @@
+"""The source side: compression, symbol codes and check digits."""
