@@ -160,6 +160,8 @@ def _deliver(
         footer.append(output.verdict_row(verdict, "agreed with the reference on every frame"))
     if any(p.fer_is_bound or p.ber_is_bound or p.undetected_is_bound for p in found.points):
         footer.append(("<", "an upper bound: too few errors were seen for an estimate"))
+    if any(point.theory_undetected_is_estimate for point in found.points):
+        footer.append(("~", "an estimate from theory: neither exact nor a bound"))
     curves = groupby(found.points, lambda point: (point.code, point.frame_bits, point.rate))
     tables = [
         f"{code}, {bits:,}-bit frames, rate {rate:.3f}\n"
