@@ -1,0 +1,13 @@
+"""Check digits: a weighted sum, and what it leaves after a division.
+
+>>> working = scheme("isbn10").working("ISBN 3-499-14378-x")
+>>> working.sum, working.modulus, working.expected, working.valid
+(265, 11, 'X', True)
+>>> scheme("gtin").complete("4 010355 75286")
+'4010355752864'
+"""
+
+from picofec.source.check_digits.schemes import NAMED, convert_isbn, scheme
+from picofec.source.check_digits.weighted import Scheme, Working
+
+__all__ = ["NAMED", "Scheme", "Working", "convert_isbn", "scheme"]
