@@ -1,0 +1,157 @@
+"""Pictures as arrays, read and written by Pillow.
+
+A picture is rows of booleans (True is white), of grey bytes, or of red, green and blue bytes.
+"""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec import files
+from picofec.errors import DataError, InputError, LimitError, PicofecError
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+Pixels = NDArray[Any]
+
+MAX_PIXELS = 40_000_000  # an A4 page at 600 dpi fits
+MAX_SIDE = 65_500  # the most that libjpeg opens
+MAX_FILE = 256 * 1024 * 1024
+
+FORMATS = {
+    ".png": "PNG",
+    ".jpg": "JPEG",
+    ".jpeg": "JPEG",
+    ".tif": "TIFF",
+    ".tiff": "TIFF",
+    ".bmp": "BMP",
+    ".gif": "GIF",
+    ".webp": "WEBP",
+    ".pbm": "PPM",
+    ".pgm": "PPM",
+    ".ppm": "PPM",
+    ".pnm": "PPM",
+}
+_LIMITS = f"the limits are {MAX_PIXELS:,} pixels, and {MAX_SIDE:,} to a side"
+_STRIPE = 64  # rows that are widened to floats at a time
+
+
+def require_size(width: int, height: int) -> None:
+    if width * height > MAX_PIXELS or max(width, height) > MAX_SIDE:
+        raise LimitError(f"a picture of {width:,} x {height:,} is too large: {_LIMITS}")
+
+
+def format_of(name: str) -> str | None:
+    """Pillow's name for the format that a file's name asks for."""
+    return FORMATS.get(Path(name).suffix.lower())
+
+
+def read(path: str | Path) -> Pixels:
+    """The first picture in a file: upright, on white paper, with at most 8 bits to a sample."""
+    from PIL import ImageOps
+
+    with opened(files.read_bytes(path, MAX_FILE), str(path), InputError) as image:
+        ImageOps.exif_transpose(image, in_place=True)
+        return _flatten(image)
+
+
+def load(data: bytes) -> Pixels:
+    """Like `read`, for a file that should be a picture: if it is none, that is damage."""
+    from PIL import ImageOps
+
+    with opened(data, "the file", DataError) as image:
+        ImageOps.exif_transpose(image, in_place=True)
+        return _flatten(image)
+
+
+@contextmanager
+def opened(data: bytes, name: str, failure: type[PicofecError]) -> Iterator["Image"]:
+    """An image within the limits, not yet decoded. Pillow's many errors become one."""
+    from PIL import Image
+
+    formats = sorted(set(FORMATS.values()))
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            Image.open(io.BytesIO(data), formats=formats) as image,
+        ):
+            require_size(*image.size)
+            yield image
+    except PicofecError:
+        raise
+    except Image.DecompressionBombError:
+        raise LimitError(f"{name} is too large a picture: {_LIMITS}") from None
+    except Image.UnidentifiedImageError:
+        raise failure(f"{name} is damaged, or no picture in {', '.join(formats)} format") from None
+    except (OSError, ValueError, SyntaxError, EOFError, TypeError) as error:
+        raise failure(f"{name} is damaged or cut short: {error}") from None
+
+
+def _flatten(image: "Image") -> Pixels:
+    from PIL import Image
+
+    if image.mode.startswith(("I", "F")):
+        deep = np.nan_to_num(np.asarray(image, np.float32))
+        white = 65535 if image.mode != "F" else 1 if deep.max() <= 1 else 255
+        return np.rint(deep * (255 / white)).clip(0, 255).astype(np.uint8)
+    mode = {"1": "1", "L": "L", "LA": "L"}.get(image.mode, "RGB")
+    if image.has_transparency_data:
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
+    return np.asarray(image.convert(mode)).astype(bool if mode == "1" else np.uint8, copy=False)
+
+
+def write(picture: Pixels, sink: BinaryIO, kind: str) -> None:
+    """Write a picture in one of the `FORMATS`."""
+    from PIL import Image
+
+    file = io.BytesIO()  # the sink may be a pipe, and some formats seek
+    try:
+        Image.fromarray(picture).save(file, kind)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot write this picture as {kind} ({error}). Try .png") from None
+    sink.write(file.getbuffer())
+
+
+def samples(picture: Pixels) -> Pixels:
+    """A picture in bytes, even if it is black and white."""
+    return picture * np.uint8(255) if picture.dtype == bool else picture
+
+
+def bilevel(picture: Pixels) -> Pixels:
+    """White where the picture has at least half brightness."""
+    from PIL import Image
+
+    return np.asarray(Image.fromarray(picture).convert("L")) >= 128
+
+
+def to_bytes(picture: Pixels) -> bytes:
+    """The bare pixels, row by row. A black and white one takes a bit."""
+    return (np.packbits(picture, axis=1) if picture.dtype == bool else picture).tobytes()
+
+
+def from_bytes(data: bytes, like: Pixels) -> Pixels:
+    """The reverse of `to_bytes`, for a picture of the same size and kind as `like`."""
+    rows = np.frombuffer(data, np.uint8).reshape(len(like), -1)
+    if like.dtype == bool:
+        return np.unpackbits(rows, axis=1, count=like.shape[1]).astype(bool)
+    return rows.reshape(like.shape)
+
+
+def psnr(one: Pixels, other: Pixels) -> float | None:
+    """The peak signal-to-noise ratio in dB, or None for equal pictures.
+
+    >>> round(psnr(np.uint8([[0, 0]]), np.uint8([[255, 0]])), 2)
+    3.01
+    """
+    one, other = np.broadcast_arrays(np.atleast_3d(samples(one)), np.atleast_3d(samples(other)))
+    stripes = (slice(top, top + _STRIPE) for top in range(0, len(one), _STRIPE))
+    noise = sum(np.square(one[rows].astype(float) - other[rows]).sum() for rows in stripes)
+    return 10 * math.log10(255**2 * one.size / noise) if noise else None
