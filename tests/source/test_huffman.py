@@ -4,10 +4,10 @@ import math
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES
 
 from picofec.errors import DataError, InputError, LimitError
 from picofec.source import huffman, prefix, shannon_fano
+from support import EXAMPLES
 
 COUNTED, LEAST_VARIANCE, SIX, EXTENDED = EXAMPLES["huffman"]
 few = settings(max_examples=30, deadline=None, derandomize=True)

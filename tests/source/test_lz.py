@@ -1,10 +1,10 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES
 
 from picofec.errors import DataError, InputError
 from picofec.source import lz77, lz78, lzw
+from support import EXAMPLES
 
 few = settings(max_examples=60, deadline=None, derandomize=True)
 

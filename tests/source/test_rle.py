@@ -1,10 +1,10 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES
 
 from picofec.errors import DataError
 from picofec.source import rle
+from support import EXAMPLES
 
 COUNT, MARKER, BILEVEL = EXAMPLES["run_length"]
 
