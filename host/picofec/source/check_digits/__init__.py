@@ -2,7 +2,7 @@
 
 >>> working = scheme("isbn10").working("ISBN 3-499-14378-x")
 >>> working.sum, working.modulus, working.expected, working.valid
-(265, 11, 'X', True)
+(276, 11, 'X', True)
 >>> scheme("gtin").complete("4 010355 75286")
 '4010355752864'
 """
