@@ -20,7 +20,7 @@ def tokens(symbols: Iterable[S], alphabet: Sequence[S] | None = None) -> list[in
     letters: Sequence[object] = default if alphabet is None else alphabet
     numbers = {letter: number for number, letter in enumerate(letters)}
     known: dict[tuple[int, int], int] = {}
-    result = []
+    result: list[int] = []
     phrase = None
     for symbol in symbols:
         if (number := numbers.get(symbol)) is None:

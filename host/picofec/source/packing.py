@@ -7,7 +7,7 @@ Numbers = NDArray[np.int64]
 
 
 def bit_lengths(numbers: ArrayLike) -> Numbers:
-    return np.frexp(np.asarray(numbers))[1].astype(np.int64)
+    return np.asarray(np.frexp(np.asarray(numbers))[1], np.int64)
 
 
 def _places(widths: Numbers) -> NDArray[np.bool_]:
