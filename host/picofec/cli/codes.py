@@ -16,6 +16,7 @@ def codes(
     from picofec.channels import FAMILIES as CHANNELS
     from picofec.codes import FAMILIES as CODES
     from picofec.codes.crc_model import catalogue
+    from picofec.source import symbols
 
     kinds = {
         kind: [
@@ -24,6 +25,10 @@ def codes(
         ]
         for kind, families in (("codes", CODES), ("channels", CHANNELS))
     }
+    kinds["symbol_codes"] = [
+        {"name": name, "example": code.spec, "summary": code.summary}
+        for name, code in symbols.EXAMPLES.items()
+    ]
     models = [
         asdict(model) | {key: model.show(getattr(model, key)) for key in ("poly", "init", "xorout")}
         for model in catalogue()
@@ -35,12 +40,13 @@ def codes(
         ]
         text = output.table([("name", *keys, "aliases"), *rows])
     else:
-        codes_, channels = (
+        codes_, channels, symbol_codes = (
             output.table((f"  {entry['example']}", entry["summary"]) for entry in entries)
             for entries in kinds.values()
         )
         text = (
             f"Codes. Chain them with +, in encoding order: crc:modbus+secded:72,64\n{codes_}\n"
             f"`picofec codes --crc` lists the {len(models)} named CRCs.\n\nChannels\n{channels}"
+            f"\n\nSymbol codes, for encode, decode and info, with no board\n{symbol_codes}"
         )
     output.report(as_json, kinds | {"crc_models": models}, text)

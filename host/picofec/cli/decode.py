@@ -21,7 +21,12 @@ def decode(
     out: options.Out = None,
     length: Annotated[
         int | None,
-        Option(min=0, max=2**40, metavar="BITS", help="The message's bits, if they are padded."),
+        Option(
+            min=0,
+            max=2**40,
+            metavar="BITS",
+            help="The message's bits, if they are padded. For a symbol code, the received bits.",
+        ),
     ] = None,
     erasures: Annotated[
         str, Option(metavar="LIST", help="Unreliable bits, counted from 0, as in 3,8-15.")
@@ -39,15 +44,21 @@ def decode(
 
     What cannot be repaired is passed on as it was received, and the exit status is 1.
     """
+    output.require_one_output(as_json, out)
+    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
+    if symbol_code := options.symbol_code_of(code):
+        from picofec.cli import symbol_codes
+
+        symbol_codes.require_reference(symbol_code, connection, frame_bytes, erasures)
+        symbol_codes.decode(symbol_code, file, bits, hex_, text, out, length, as_json)
+        return
     from picofec import codes
     from picofec.service.whole import Framing
 
-    output.require_one_output(as_json, out)
     framing = Framing(options.code_of(code), frame_bytes)
     word = options.whole_input(file, bits, hex_, text)
     word, length = framing.measure(word, length, in_bytes=bits is None)
     erased = _positions(erasures, len(word))
-    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     with connection.client() as client:
         result = framing.decode(client, word, length, erased, **connection.choice)
     if out and not result.verdict.mismatch:

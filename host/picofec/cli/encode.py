@@ -20,13 +20,19 @@ def encode(
     insecure: options.Insecure = False,
     as_json: options.Json = False,
 ) -> None:
-    """Encode a message on a board."""
+    """Encode a message on a board, or a text in a symbol code."""
+    output.require_one_output(as_json, out)
+    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
+    if symbol_code := options.symbol_code_of(code):
+        from picofec.cli import symbol_codes
+
+        symbol_codes.require_reference(symbol_code, connection, frame_bytes)
+        symbol_codes.encode(symbol_code, file, bits, hex_, text, out, as_json)
+        return
     from picofec.service.whole import Framing
 
-    output.require_one_output(as_json, out)
     framing = Framing(options.code_of(code), frame_bytes)
     message = options.whole_input(file, bits, hex_, text)
-    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     with connection.client() as client:
         result = framing.encode(client, message, **connection.choice)
     if out and not result.verdict.mismatch:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from picofec.cli import options, output
+from picofec.errors import InputError
 
 if TYPE_CHECKING:
     from picofec.theory.properties import CrcProperties, Properties
@@ -20,7 +21,10 @@ Rows = Iterator[tuple[str, str]]
 
 
 def info(
-    code: Annotated[str, Argument(metavar="CODE", help="The code: see `picofec codes`.")],
+    code: Annotated[
+        str | None, Argument(metavar="CODE", help="The code: see `picofec codes`.")
+    ] = None,
+    named: Annotated[str | None, Option("--code", metavar="SPEC", help="The same as CODE.")] = None,
     frame_bytes: Annotated[
         int | None,
         Option(min=1, metavar="N", help="The bytes of data in a frame; 64 for a CRC or a chain."),
@@ -29,9 +33,18 @@ def info(
     as_json: options.Json = False,
 ) -> None:
     """Analyse a code: its distance, guarantees, matrices, weights and bounds."""
+    if (code is None) == (named is None):
+        raise InputError("name one code, as in `picofec info hamming:7,4`")
+    spec = code or named or ""
+    if symbol_code := options.symbol_code_of(spec):
+        from picofec.cli import symbol_codes
+
+        symbol_codes.refuse_framing(symbol_code, frame_bytes)
+        symbol_codes.info(symbol_code, full, as_json)
+        return
     from picofec.theory.analysis import analyse
 
-    found = analyse(options.code_of(code), frame_bytes)
+    found = analyse(options.code_of(spec), frame_bytes)
     parts = [output.table(_rows(found, "code", full, assumed=frame_bytes is None))]
     for number, stage in enumerate(found.stages, 1):
         parts.append(output.table(_rows(stage, f"stage {number}", full, matrices=full)))

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from picofec.algebra.bits import Bits
     from picofec.boards.board import Board as RunningBoard
     from picofec.service.client import Client
+    from picofec.source.symbols import SymbolCode
 
 MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
 
@@ -60,7 +61,24 @@ def code_of(spec: str) -> "codes.Code":
     """The code for a spec on the command line, which may take its matrix from an @FILE."""
     from picofec import codes, textfiles
 
-    return codes.code(textfiles.expand(spec))
+    try:
+        return codes.code(textfiles.expand(spec))
+    except InputError:
+        from picofec.source import symbols
+
+        symbols.refuse_as_stage(spec, codes.FAMILIES)
+        raise
+
+
+def symbol_code_of(spec: str) -> "SymbolCode | None":
+    """The symbol code for a spec, if it names one. Other codes do not pay for the import."""
+    from picofec import codes
+
+    if spec.partition(":")[0].strip().lower() in codes.FAMILIES:
+        return None
+    from picofec.source import symbols
+
+    return symbols.code(spec) if symbols.is_named(spec) else None
 
 
 def channel_of(spec: str) -> "channels.Channel":

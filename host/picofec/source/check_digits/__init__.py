@@ -7,7 +7,7 @@
 '4010355752864'
 """
 
-from picofec.source.check_digits.schemes import NAMED, convert_isbn, scheme
+from picofec.source.check_digits.schemes import GRID, NAMED, convert_isbn, isbn_scheme, scheme
 from picofec.source.check_digits.weighted import Scheme, Working
 
-__all__ = ["NAMED", "Scheme", "Working", "convert_isbn", "scheme"]
+__all__ = ["GRID", "NAMED", "Scheme", "Working", "convert_isbn", "isbn_scheme", "scheme"]

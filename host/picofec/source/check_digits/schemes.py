@@ -61,6 +61,14 @@ def _weighted(spec: Spec) -> Scheme:
     return found
 
 
+def isbn_scheme(number: str) -> Scheme:
+    """The kind of ISBN that a number is nearer to in length."""
+    try:
+        return NAMED["isbn10" if len(compact(number)) <= 11 else "isbn13"]
+    except DataError:  # only the long one is rounded by spreadsheets
+        return NAMED["isbn13"]
+
+
 def convert_isbn(number: str) -> str:
     """The ISBN-13 of a valid ISBN-10, or the reverse.
 
@@ -68,7 +76,7 @@ def convert_isbn(number: str) -> str:
     ('9783499612107', '3499612100')
     """
     short, long = NAMED["isbn10"], NAMED["isbn13"]
-    if len(compact(number)) <= 11:
+    if isbn_scheme(number) is short:
         return long.complete("978" + short.validate(number)[:-1])
     digits = long.validate(number)
     if not digits.startswith("978"):

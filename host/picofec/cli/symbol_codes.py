@@ -1,0 +1,154 @@
+"""encode, decode and info for a symbol code. They import this only when one is named."""
+
+import os
+from dataclasses import asdict, fields
+
+from typer import Exit
+
+from picofec import files, textfiles
+from picofec.algebra.bits import Bits
+from picofec.boards.checks import Verdict
+from picofec.cli import options, output
+from picofec.codes import Status
+from picofec.errors import InputError
+from picofec.source.symbols import Gray, SymbolCode
+from picofec.source.symbols.table import MAX_BITS
+
+_SHOWN = 20  # invalid words
+_ROWS = 64  # of a table, without --full
+
+
+def require_reference(
+    code: SymbolCode, connection: options.Connection, frame_bytes: int | None, erasures: str = ""
+) -> None:
+    """What is asked for by a flag is refused. The defaults in the environment do not apply."""
+    asked = {
+        "--board": (connection.board or "none").lower() != "none",
+        "--server": connection.server not in (None, os.environ.get("PICOFEC_SERVER")),
+        "--engine": connection.engine.lower() != "auto",
+    }
+    if flags := [flag for flag, given in asked.items() if given]:
+        raise InputError(
+            f"{code.spec} is a symbol code, which no board or service has: "
+            f"it runs on the reference alone. Leave out {' and '.join(flags)}"
+        )
+    if erasures:
+        raise InputError(f"{code.spec} is a symbol code and repairs nothing. Leave out --erasures")
+    refuse_framing(code, frame_bytes)
+
+
+def refuse_framing(code: SymbolCode, frame_bytes: int | None) -> None:
+    if frame_bytes:
+        raise InputError(f"{code.spec} is a symbol code and has no frames. Leave out --frame-bytes")
+
+
+def encode(
+    code: SymbolCode,
+    file: str | None,
+    bits: str | None,
+    hex_: str | None,
+    text: str | None,
+    out: str | None,
+    as_json: bool,
+) -> None:
+    message = options.whole_input(file, bits, hex_, text)
+    if text is None:
+        text = _text(code, message, typed=file is None)
+    written = " ".join(map(code.write, code.words(text)))
+    word = code.encode(text)
+    if out:
+        files.write_bytes(out, word.data)
+    rows = [] if out else [("words", written)]
+    if out and code.width and -len(word) % 8 >= code.width and code.symbol("0" * code.width):
+        rows.append(("note", f"the padding reads as a word: decode with --length {len(word)}"))
+    output.report_bits(word, Verdict(), as_json, out, {"text": written}, rows)
+
+
+def _text(code: SymbolCode, message: Bits, typed: bool) -> str:
+    if typed and isinstance(code, Gray):
+        return code.from_binary(message)
+    if len(message) % 8:
+        raise InputError(f"{code.spec} encodes characters, and not bits: give them with --text")
+    if message.data.isascii() and code.word("\0"):  # then zero bytes are no sign of UTF-16
+        return message.data.decode()
+    return textfiles.decode(message.data)
+
+
+def decode(
+    code: SymbolCode,
+    file: str | None,
+    bits: str | None,
+    hex_: str | None,
+    text: str | None,
+    out: str | None,
+    length: int | None,
+    as_json: bool,
+) -> None:
+    word = options.typed_input(file is not None, bits, hex_, text)
+    if word is None:
+        data = files.read_bytes(file or "", MAX_BITS // 8)
+        word = Bits(data)
+        if code.is_written(saved := textfiles.decode(data)):
+            text = saved
+    if text is not None:
+        word = code.read(text)
+    padded = bits is None and text is None and length is None
+    reading = code.decode(word if length is None else Bits(word.data, length), padded=padded)
+    if out:
+        files.write_bytes(out, reading.text.encode())
+
+    status = Status.DETECTED if reading.invalid else Status.CLEAN
+    shown = reading.text if reading.text.isprintable() else repr(reading.text)
+    rows = [("wrote", out) if out else ("text", shown), ("status", str(status))]
+    for invalid in reading.invalid[:_SHOWN]:
+        place = f"symbol {invalid.symbol}, from bit {invalid.position}"
+        rows.append(("invalid", f"{code.write(invalid.word[:80])} ({place})"))
+    if len(reading.invalid) > _SHOWN:
+        rows.append(("", f"... ({len(reading.invalid):,} in all)"))
+    if as_json:
+        facts = {"text": reading.text, "status": status, "corrected": []}
+        invalid_words = {"invalid": [invalid._asdict() for invalid in reading.invalid]}
+        message = Bits(reading.text.encode())
+        if isinstance(code, Gray):
+            message = code.to_binary(reading.symbols)
+        output.report_bits(message, Verdict(), True, out, facts | invalid_words)
+    else:
+        output.report(False, {}, output.table([*rows, output.verdict_row(Verdict())]), out)
+    if reading.invalid:
+        raise Exit(1)
+
+
+def info(code: SymbolCode, full: bool, as_json: bool) -> None:
+    from picofec.source.symbols.analysis import analyse
+    from picofec.theory.properties import Properties
+
+    found = analyse(code)
+    length = (
+        f"{found.shortest} to {found.longest} bits, {found.mean_length:.4g} a symbol on average"
+    )
+    distance = f"{found.distance}: " + "not " * (not found.detects) + "every wrong bit is detected"
+    kinds = {
+        "weighted": bool(found.weights),
+        "unit-distance": found.unit_distance,
+        "cyclic": found.cyclic,
+        "self-complementing": found.self_complementing,
+        "prefix-free": found.prefix_free,
+    }
+    rows = [
+        ("code", found.code),
+        ("symbols", f"{found.symbols:,}, which is {found.k:.4g} bits each"),
+        ("word length", f"{found.n} bits" if found.n else length),
+        ("redundancy", f"{found.redundancy:.4g} bits a symbol, rate {found.rate:.4g}"),
+        ("distance", distance if found.distance else "none: the words differ in length"),
+        ("kind", ", ".join("not " * (not holds) + kind for kind, holds in kinds.items())),
+    ]
+    if found.weights:
+        rows.append(("weights", " ".join(map(str, found.weights))))
+    rows += [("note", note) for note in found.notes]
+    table = [(s if s.isprintable() and s != " " else repr(s), w) for s, w in found.table.items()]
+    text = f"{output.table(rows)}\n\n{output.table(table if full else table[:_ROWS])}"
+    if not full and len(table) > _ROWS:
+        text += f"\n... (--full or --json shows {len(table)})"
+    # What only an error control code has is null.
+    blank = dict.fromkeys(field.name for field in fields(Properties) if field.name != "crc")
+    output.report(as_json, blank | asdict(found), text)
