@@ -1,14 +1,15 @@
 """picofec send"""
 
-from contextlib import ExitStack
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from picofec import files
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
+    from picofec.service.delivery import Delivery
+    from picofec.service.payloads import Compression
     from picofec.service.whole import Tally
 
 
@@ -24,6 +25,13 @@ def send(
         int, Option(min=0, max=100, metavar="N", help="Send a detected frame again, up to N times.")
     ] = 0,
     out: Annotated[str | None, Option(metavar="FILE", help="Write what was delivered.")] = None,
+    compress: Annotated[
+        str | None, Option(metavar="METHOD", help="Compress first: see `picofec compress --help`.")
+    ] = None,
+    picture: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Draw an image as sent, unprotected and protected."),
+    ] = None,
     board: options.Board = None,
     engine: options.Engine = "auto",
     server: options.Server = None,
@@ -35,48 +43,36 @@ def send(
     """Send a file through a board's encoder, a noisy channel and its decoder.
 
     Every result is checked against the reference. The exit status is 1 if a frame was not
-    delivered intact.
+    delivered intact or, with --compress, if the file no longer decompresses.
     """
-    from picofec import Bits
     from picofec.experiments.transmit import draw_seed
-    from picofec.service import limits, whole
+    from picofec.service import delivery, limits
 
     output.require_one_output(as_json, out)
     the_code, the_channel = options.code_of(code), options.channel_of(channel)
     limits.require_size(the_code, 8 * frame_bytes, limits.MAX_FRAME)
     seed = draw_seed() if seed is None else seed
     connection = options.Connection(board, engine, server, token, tls_ca, insecure)
-    tally = whole.Tally()
+    link = delivery.Link(
+        the_code, the_channel, seed, frame_bytes, retries, connection.choice, output.progress
+    )
+    result = delivery.deliver(file, link, connection.client, compress, out, picture)
 
-    def report() -> None:
-        settings = {"code": the_code.spec, "channel": str(the_channel), "seed": seed}
-        heading = f"{the_code} over {the_channel}, seed {seed}"
-        summary = f"{heading}\n{output.table(_rows(tally, frame_bytes, retries))}"
-        output.report(as_json, _facts(tally) | settings, summary, out)
+    settings = {"code": the_code.spec, "channel": str(the_channel), "seed": seed}
+    facts, rows = _facts(result.tally) | settings, _rows(result.tally, frame_bytes, retries)
+    if result.compression:
+        facts |= _compression_facts(result.compression, result)
+        rows += _compression_rows(result.compression, result)
+    if result.unprotected:
+        facts |= {"picture": picture, "unprotected": _facts(result.unprotected)}
+        damage = f"{result.unprotected.damaged:,} of {result.unprotected.frames:,} frames damaged"
+        rows += [("unprotected", damage), ("picture", f"{picture}")]
+    heading = f"{the_code} over {the_channel}, seed {seed}"
+    output.report(as_json, facts, f"{heading}\n{output.table(rows)}", out)
 
-    with ExitStack() as stack:
-        source = stack.enter_context(files.reading(file))
-        sink = stack.enter_context(files.writing(out)) if out else None
-        client = stack.enter_context(connection.client())
-        # An empty message tells who will do the work, even if the file is empty too.
-        tally.verdicts.add(client.encode(the_code.spec, Bits(), **connection.choice).verdict)
-        frames = whole.pieces(source, frame_bytes)
-        with output.progress("sending", files.size_of(source)) as advance:
-            for outcome in client.transmit(
-                the_code.spec, frames, the_channel.spec, seed, retries, **connection.choice
-            ):
-                tally.add(outcome)
-                advance(len(outcome.message.data))
-                if sink:
-                    sink.write(outcome.message.data)
-
-        if tally.mismatches:  # fail before --out takes the place of what was there
-            report()
-            output.require_agreement(
-                tally.verdict, connection.flags, f"frame {tally.first_mismatch}: "
-            )
-    report()
-    if tally.damaged:
+    for tally in filter(None, (result.tally, result.unprotected)):
+        output.require_agreement(tally.verdict, connection.flags, f"frame {tally.first_mismatch}: ")
+    if not result.intact:
         raise Exit(1)
 
 
@@ -116,3 +112,17 @@ def _rows(tally: "Tally", frame_bytes: int, retries: int) -> list[tuple[str, str
     if tally.mismatches:
         rows.append(("mismatches", f"{tally.mismatches:,}"))
     return rows
+
+
+def _compression_facts(compression: "Compression", result: "Delivery") -> dict[str, Any]:
+    return {"compression": asdict(compression), "intact": result.intact, "failure": result.failure}
+
+
+def _compression_rows(compression: "Compression", result: "Delivery") -> list[tuple[str, str]]:
+    sizes = f"{compression.original_bytes:,} bytes to {compression.compressed_bytes:,}"
+    loss = f", PSNR {compression.psnr:.1f} dB" if compression.psnr else ""
+    rows = [("compressed", f"{sizes} with {compression.method}{loss}")]
+    if compression.note:
+        rows.append(("note", compression.note))
+    lost = "LOST: it no longer decompresses. Try a stronger code, or a CRC with --retries"
+    return [*rows, ("file", "came through" if result.intact else lost)]

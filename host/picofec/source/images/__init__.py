@@ -9,7 +9,16 @@ from picofec.errors import DataError
 from picofec.source.images import pixels
 from picofec.source.images.methods import METHODS, Fax, Jpeg, Method, method_of, parse
 
-__all__ = ["METHODS", "ImageReport", "compress", "decompress", "names", "recognises"]
+__all__ = [
+    "METHODS",
+    "ImageReport",
+    "compress",
+    "decompress",
+    "names",
+    "recognises",
+    "restore",
+    "store",
+]
 
 
 @dataclass(frozen=True)
@@ -30,15 +39,6 @@ class ImageReport:
         return self.raw_bytes / self.coded_bytes
 
 
-def names(method: str) -> bool:
-    """Whether a compression method is one for pictures.
-
-    >>> names("JPEG:quality=90"), names("lzw")
-    (True, False)
-    """
-    return method.partition(":")[0].strip().lower() in METHODS
-
-
 def recognises(head: bytes) -> bool:
     """Whether a file that starts like this is a TIFF or a JPEG."""
     return head.startswith(Fax.signatures + Jpeg.signatures)
@@ -47,7 +47,11 @@ def recognises(head: bytes) -> bool:
 def compress(path: str | Path, sink: BinaryIO, method: str) -> ImageReport:
     """Write the picture at `path` as a `fax` or a `jpeg[:quality=75,subsampling=420]`."""
     coder = parse(method)
-    original = pixels.read(path)
+    return store(pixels.read(path), sink, coder)
+
+
+def store(original: pixels.Pixels, sink: BinaryIO, coder: Method) -> ImageReport:
+    """`compress`, for a picture that has been read."""
     picture, note = coder.fit(original)
     data = coder.encode(picture)
     sink.write(data)
@@ -66,7 +70,11 @@ def restore(data: bytes, sink: BinaryIO, out_name: str) -> ImageReport:
         raise DataError("this is neither a TIFF nor a JPEG, or its first bytes are damaged")
     coder = method_of(data)
     picture = coder.decode(data)
-    pixels.write(picture, sink, pixels.format_of(out_name) or "PNG")
+    kind = pixels.format_of(out_name) or "PNG"
+    if kind == "JPEG" and isinstance(coder, Jpeg):
+        sink.write(data)  # coding it again would lose more
+    else:
+        pixels.write(picture, sink, kind)
     return _report(coder.family, coder, picture, data)
 
 

@@ -6,8 +6,6 @@ A picture is rows of booleans (True is white), of grey bytes, or of red, green a
 import io
 import math
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -56,26 +54,17 @@ def format_of(name: str) -> str | None:
 
 def read(path: str | Path) -> Pixels:
     """The first picture in a file: upright, on white paper, with at most 8 bits to a sample."""
-    from PIL import ImageOps
-
-    with opened(files.read_bytes(path, MAX_FILE), str(path), InputError) as image:
-        ImageOps.exif_transpose(image, in_place=True)
-        return _flatten(image)
+    return _decode(files.read_bytes(path, MAX_FILE), str(path), InputError)
 
 
 def load(data: bytes) -> Pixels:
     """Like `read`, for a file that should be a picture: if it is none, that is damage."""
-    from PIL import ImageOps
-
-    with opened(data, "the file", DataError) as image:
-        ImageOps.exif_transpose(image, in_place=True)
-        return _flatten(image)
+    return _decode(data, "the file", DataError)
 
 
-@contextmanager
-def opened(data: bytes, name: str, failure: type[PicofecError]) -> Iterator["Image"]:
-    """An image within the limits, not yet decoded. Pillow's many errors become one."""
-    from PIL import Image
+def _decode(data: bytes, name: str, failure: type[PicofecError]) -> Pixels:
+    """Pillow's many errors become one `failure`. The size is checked before any decoding."""
+    from PIL import Image, ImageOps
 
     formats = sorted(set(FORMATS.values()))
     try:
@@ -84,7 +73,8 @@ def opened(data: bytes, name: str, failure: type[PicofecError]) -> Iterator["Ima
             Image.open(io.BytesIO(data), formats=formats) as image,
         ):
             require_size(*image.size)
-            yield image
+            ImageOps.exif_transpose(image, in_place=True)
+            return _flatten(image)
     except PicofecError:
         raise
     except Image.DecompressionBombError:

@@ -1,0 +1,123 @@
+"""Shannon's whole chain for one file: compress, encode, add noise, decode, decompress."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, suppress
+from dataclasses import dataclass, replace
+from os.path import realpath
+from typing import BinaryIO
+
+from picofec import codes, files
+from picofec.algebra.bits import Bits
+from picofec.channels import Channel
+from picofec.errors import DataError, InputError
+from picofec.experiments import picture as drawing
+from picofec.service import payloads, whole
+from picofec.service.client import Client
+from picofec.service.payloads import Compression, Payload
+from picofec.service.whole import Tally
+
+Progress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
+
+
+@dataclass(frozen=True)
+class Link:
+    """How bytes travel. `choice` picks the engine and the board."""
+
+    code: codes.Code
+    channel: Channel
+    seed: int
+    frame_bytes: int
+    retries: int
+    choice: dict[str, str]
+    progress: Progress
+
+    def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Tally:
+        tally, code = Tally(), self.code.spec
+        # An empty message tells who will do the work, even if the file is empty too.
+        tally.verdicts.add(client.encode(code, Bits(), **self.choice).verdict)
+        frames = whole.pieces(source, self.frame_bytes)
+        with self.progress("sending", files.size_of(source)) as advance:
+            for outcome in client.transmit(
+                code, frames, self.channel.spec, self.seed, self.retries, **self.choice
+            ):
+                tally.add(outcome)
+                advance(len(outcome.message.data))
+                if sink:
+                    sink.write(outcome.message.data)
+        return tally
+
+    def unprotected(self) -> "Link":
+        return replace(self, code=codes.code("none"), choice=self.choice | {"engine": "auto"})
+
+
+@dataclass
+class Delivery:
+    tally: Tally
+    compression: Compression | None = None
+    failure: str | None = None  # why what arrived does not decompress
+    unprotected: Tally | None = None  # of the second run that a picture takes
+
+    @property
+    def intact(self) -> bool:
+        """A compressed file has a checksum of its own, which has the last word."""
+        return self.failure is None if self.compression else not self.tally.damaged
+
+
+class _WithheldError(Exception):
+    """Leaves `files.writing` before the draft takes the place of what was there."""
+
+
+def deliver(
+    file: str,
+    link: Link,
+    connect: Callable[[], AbstractContextManager[Client]],
+    method: str | None = None,
+    out: str | None = None,
+    picture: str | None = None,
+) -> Delivery:
+    """Send a file. `out` stays as it was if the board disagrees or nothing decompresses."""
+    kind = drawing.require_format(picture) if picture is not None else ""
+    if picture and any(other and realpath(picture) == realpath(other) for other in (file, out)):
+        raise InputError(f"--picture would overwrite {picture}: give it a name of its own")
+    with ExitStack() as stack:
+        canvas = stack.enter_context(files.writing(picture)) if picture else None
+        stack.enter_context(suppress(_WithheldError))
+        sink = stack.enter_context(files.writing(out)) if out else None
+        if method is None and canvas is None:
+            source = stack.enter_context(files.reading(file))
+            result = Delivery(link.carry(stack.enter_context(connect()), source, sink))
+        else:
+            payload = payloads.pack(file, method, canvas is not None, stack)
+            client = stack.enter_context(connect())
+            tally, received = _carry(payload, link, client, stack)
+            result = Delivery(tally, payload.compression)
+            try:
+                payload.unpack(received, None if tally.mismatches else sink, out or "")
+            except DataError as error:
+                result.failure = str(error)
+            if canvas:
+                result.unprotected, bare = _carry(payload, link.unprotected(), client, stack)
+                _draw(payload, link, bare, received, canvas, kind)
+        if result.tally.mismatches or result.failure:
+            raise _WithheldError
+    return result
+
+
+def _carry(
+    payload: Payload, link: Link, client: Client, stack: ExitStack
+) -> tuple[Tally, BinaryIO]:
+    received = payloads.scratch(stack)
+    return link.carry(client, payloads.rewound(payload.stream), received), received
+
+
+def _draw(
+    payload: Payload, link: Link, bare: BinaryIO, received: BinaryIO, canvas: BinaryIO, kind: str
+) -> None:
+    assert payload.original is not None
+    what = payload.compression.method.partition(":")[0] if payload.compression else "pixels"
+    panels = [
+        drawing.Panel("Original", f"sent as {what}, seed {link.seed}", payload.original),
+        drawing.Panel("Unprotected", f"over {link.channel}", payload.view(bare)),
+        drawing.Panel("Protected", f"by {link.code}", payload.view(received)),
+    ]
+    drawing.draw(panels, canvas, kind)
