@@ -15,13 +15,24 @@ from typing import TYPE_CHECKING, Any
 from picofec.errors import InputError, PicofecError
 
 if TYPE_CHECKING:
+    from picofec import theory
     from picofec.algebra.bits import Bits
     from picofec.channels import channel
     from picofec.codes import Code, Status, code
     from picofec.service.client import Client
 
 __version__ = "0.1.0"
-__all__ = ["Bits", "Client", "Code", "InputError", "PicofecError", "Status", "channel", "code"]
+__all__ = [
+    "Bits",
+    "Client",
+    "Code",
+    "InputError",
+    "PicofecError",
+    "Status",
+    "channel",
+    "code",
+    "theory",
+]
 
 # Imported on first use, so that `picofec --help` waits for neither numpy nor gRPC.
 _HOMES = {
@@ -35,6 +46,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return importlib.import_module("picofec.theory")
     if name not in _HOMES:
         raise AttributeError(f"module 'picofec' has no attribute {name!r}")
     return getattr(importlib.import_module(f"picofec.{_HOMES[name]}"), name)

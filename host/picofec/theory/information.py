@@ -58,7 +58,7 @@ def distribution(
     if abs((total := float(array.sum())) - 1) > TOLERANCE * 1.001:
         raise InputError(
             f"{name} sum to {total:.7g}, not 1. Correct them (1/3 is exact), "
-            "or declare them counts to have them scaled"
+            "or have them scaled as counts (--as-counts)"
         )
     return array / total
 

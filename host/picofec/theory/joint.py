@@ -1,0 +1,72 @@
+"""Two sources together: joint and conditional entropy, and mutual information."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from picofec.errors import InputError
+from picofec.theory.information import Numbers, Table, distribution, entropy_of_counts, stochastic
+from picofec.theory.samples import Data, Sample, Tally
+
+
+@dataclass(frozen=True)
+class JointEntropies:
+    """H(X), H(Y), H(X,Y), H(X|Y), H(Y|X) and I(X;Y)."""
+
+    x: float
+    y: float
+    joint: float
+    x_given_y: float
+    y_given_x: float
+    mutual: float
+
+
+def joint_entropies(table: Table, unit: str = "bits") -> JointEntropies:
+    """From the probabilities P(x, y), with a row for each x and a column for each y.
+
+    >>> joint_entropies([[0.5, 0], [0.25, 0.25]]).y_given_x
+    0.5
+    """
+    p = distribution(table, "the joint probabilities", 2)
+    return _of_counts(p.sum(axis=1), p.sum(axis=0), p.ravel(), unit)
+
+
+def mutual_information(table: Table, unit: str = "bits") -> float:
+    return joint_entropies(table, unit).mutual
+
+
+def joint_of_channel(matrix: Table, inputs: Numbers, unit: str = "bits") -> JointEntropies:
+    """X is sent with the probabilities `inputs`, and row x of the matrix holds P(y | x)."""
+    channel = stochastic(matrix, "the channel matrix")
+    p = distribution(inputs, "the input probabilities")
+    if len(p) != len(channel):
+        raise InputError(
+            f"there are {len(p)} input probabilities, but the channel has {len(channel)} rows: "
+            "give one for each row"
+        )
+    return joint_entropies(p[:, np.newaxis] * channel, unit)
+
+
+def joint_of_samples(first: Data, second: Data, unit: str = "bits") -> JointEntropies:
+    """Estimated from the pairs of symbols that stand in the same place.
+
+    >>> joint_of_samples("abab", "1212").mutual, joint_of_samples("abab", "1122").mutual
+    (1.0, 0.0)
+    """
+    one, other = Sample.of(first), Sample.of(second)
+    xs, ys, pairs = Tally(), Tally(), Tally()
+    for x, y in itertools.zip_longest(one.chunks(), other.chunks()):
+        if x is None or y is None or len(x) != len(y):
+            raise InputError("symbols are paired by their place, so both inputs need equally many")
+        xs.add(x)
+        ys.add(y)
+        pairs.add(x * np.uint64(other.alphabet) + y)
+    return _of_counts(xs.counts, ys.counts, pairs.counts, unit)
+
+
+def _of_counts(xs: Numbers, ys: Numbers, pairs: Numbers, unit: str) -> JointEntropies:
+    x, y, both = (entropy_of_counts(counts, unit) for counts in (xs, ys, pairs))
+    return JointEntropies(
+        x, y, both, max(0.0, both - y), max(0.0, both - x), max(0.0, x + y - both)
+    )
