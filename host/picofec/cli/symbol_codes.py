@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import asdict, fields
+from functools import cache
 
 from typer import Exit
 
@@ -54,8 +55,9 @@ def encode(
     message = options.whole_input(file, bits, hex_, text)
     if text is None:
         text = _text(code, message, typed=file is None)
-    written = " ".join(map(code.write, code.words(text)))
-    word = code.encode(text)
+    words = code.words(text)
+    written = " ".join(map(cache(code.write), words))
+    word = Bits(code.gap.join(words))
     if out:
         files.write_bytes(out, word.data)
     rows = [] if out else [("words", written)]

@@ -1,0 +1,59 @@
+import pytest
+
+from support import picofec
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "said"),
+    [
+        ("isbn10 ISBN 3 499 14378 x", 0, "349914378X: valid"),
+        ("isbn10 3-499-14378-1", 1, "X is due"),
+        ("isbn10 3-499", 1, "this has 4"),
+        ("gtin 40103?5752864", 1, "'?' at position 5"),
+        ("gtin 401035575286 --complete", 0, "4010355752864"),
+        ("pzn 0000003 --complete", 1, "remainder 10"),
+        ("isbn10 3-499-61210-0 --convert", 0, "9783499612107"),
+        ("isbn13 978-3-499-61210-7 --convert", 0, "3499612100"),
+        ("isbn13 979-10-90636-07-1 --convert", 1, "979 has no isbn10"),
+        ("isbn13", 0, "88.89% caught"),
+        ("icao", 0, "with letters"),
+        ("weights:1,mod=97 999 --complete", 0, "99927"),
+        ("grid 374/548/135 --complete", 0, "3744/5487/1359/947"),
+        ("grid 3744 5987 1359 947", 1, "repaired: 3744/5487/1359/947"),
+        ("grid 4744/5587/1359/947", 1, "more than one"),
+        ("grid 37/5", 1, "invalid"),
+        ("gtim 1", 2, "Did you mean gtin?"),
+        ("gtin 1 --convert", 2, "isbn10 or isbn13"),
+        ("gtin --complete", 2, "missing"),
+    ],
+)
+def test_numbers(arguments, status, said):
+    run = picofec("check-digit", *arguments.split())
+    assert run.status == status and said in run.out + run.err
+
+
+def test_json():
+    facts = picofec("check-digit", "isbn10", "3-499-14378-1", "--json").json
+    assert (facts["valid"], facts["expected"], facts["given"]) == (False, "X", "1")
+    assert picofec("check-digit", "isbn10", "3", "--json").json["valid"] is False
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_spreadsheet(tmp_path, encoding):
+    rows = ["Bücher;EAN;Preis", "a;4010355752864;1,50", "b;4,01036E+12;2", "c;36000291452;3"]
+    (path := tmp_path / "list.csv").write_text("\r\n".join(rows), encoding)
+    run = picofec("check-digit", "gtin", "--file", path)
+    rounded, short, total = run.out.splitlines()
+    assert run.status == 1 and total == "1 valid, 2 invalid"
+    assert rounded.startswith("line 3") and "rounded" in rounded
+    assert short.startswith("line 4") and "leading zero" in short
+    facts = picofec("check-digit", "gtin", "--file", path, "--column", "preis", "--json").json
+    assert facts["invalid_lines"] == [2, 3, 4]
+
+
+def test_standard_input():
+    run = picofec("check-digit", "pzn", "--file", "-", "--complete", stdin=b"490880\n2758089\n")
+    assert (run.status, run.out) == (0, "4908802\n27580899\n")
+    assert picofec("check-digit", "pzn", "--file", "-", stdin=b"PZN\n").status == 2
+    table = b"a;b;c;sum\n3;7;4;4\n5;4;8;7\n1;3;5;9\n9;4;7;\n"
+    assert picofec("check-digit", "grid", "--file", "-", stdin=table).status == 0
