@@ -53,7 +53,8 @@ def check_digit(
 
     typed = " ".join(number or ())
     if is_grid:
-        facts, text = _grid(typed or "\n".join(textfiles.read_lines(file or "")), complete)
+        rows = typed if file is None else "\n".join(textfiles.read_lines(file))
+        facts, text = _grid(rows, complete)
     elif file is not None:
         facts, text = _file(check_digits.scheme(scheme), file, column, complete, convert)
     elif number:
