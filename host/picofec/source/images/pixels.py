@@ -64,7 +64,7 @@ def load(data: bytes) -> Pixels:
 
 def _decode(data: bytes, name: str, failure: type[PicofecError]) -> Pixels:
     """Pillow's many errors become one `failure`. The size is checked before any decoding."""
-    from PIL import Image, ImageOps
+    from PIL import Image, ImageOps, UnidentifiedImageError
 
     formats = sorted(set(FORMATS.values()))
     try:
@@ -79,7 +79,7 @@ def _decode(data: bytes, name: str, failure: type[PicofecError]) -> Pixels:
         raise
     except Image.DecompressionBombError:
         raise LimitError(f"{name} is too large a picture: {_LIMITS}") from None
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise failure(f"{name} is damaged, or no picture in {', '.join(formats)} format") from None
     except (OSError, ValueError, SyntaxError, EOFError, TypeError) as error:
         raise failure(f"{name} is damaged or cut short: {error}") from None
@@ -91,7 +91,7 @@ def _flatten(image: "Image") -> Pixels:
     if image.mode.startswith(("I", "F")):
         deep = np.nan_to_num(np.asarray(image, np.float32))
         white = 65535 if image.mode != "F" else 1 if deep.max() <= 1 else 255
-        return np.rint(deep * (255 / white)).clip(0, 255).astype(np.uint8)
+        return np.asarray(np.rint(deep * (255 / white)).clip(0, 255), np.uint8)
     mode = {"1": "1", "L": "L", "LA": "L"}.get(image.mode, "RGB")
     if image.has_transparency_data:
         image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
