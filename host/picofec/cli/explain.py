@@ -1,0 +1,53 @@
+"""picofec explain"""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from picofec.cli import options, output
+from picofec.errors import InputError
+
+
+def explain(
+    subject: Annotated[str, Argument(metavar="SUBJECT", help="What to explain.")],
+    bits: options.BitsText = None,
+    hex_: options.HexText = None,
+    text: options.Text = None,
+    received: Annotated[
+        str | None, Option(metavar="BITS", help="Explain the decoding of this word.")
+    ] = None,
+    decode: Annotated[
+        bool, Option("--decode", help="The input is a received word, and no message.")
+    ] = False,
+    probabilities: Annotated[
+        str | None, Option(metavar="LIST", help="For a tree, as in 0.5,0.3,0.2 or E=18,I=10.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show the working, step by step.
+
+    \b
+    SUBJECT is one of these. With no input, it takes a small example.
+      a code or a chain    hamming:7,4  crc:modbus  crc:g=1011+repeat:3  (see `picofec codes`)
+      a symbol code        bcd  gray:4  morse
+      a polynomial         x^15+1
+      a compression        huffman  shannon-fano  lz77  lz77:window=10,lookahead=5  lz78  lzw
+      a check digit        isbn10  isbn13  gtin  pzn  icao  weights:7/3/1,mod=10
+    """
+    from picofec import textfiles
+    from picofec.algebra.bits import Bits
+    from picofec.explain import explain as explained
+
+    typed = sum(each is not None for each in (bits, hex_, text))
+    if typed > 1:
+        raise InputError("give one input: --bits, --hex or --text")
+    given = options.typed_input(False, bits, hex_, text) if typed else None
+    word = None if received is None else Bits(received)
+    if decode and word is None:
+        if given is None:
+            raise InputError("--decode needs the received word: give --bits, --hex or --text")
+        given, text, word = None, None, given
+    page = explained(
+        textfiles.expand(subject), text or given, received=word, probabilities=probabilities
+    )
+    output.report(as_json, page.facts(), str(page))

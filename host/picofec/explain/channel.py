@@ -1,0 +1,148 @@
+"""A code or a chain: the encoding, the decoding of a word, and the programs on the board."""
+
+from itertools import cycle, islice
+from typing import Any
+
+from picofec.algebra import factors
+from picofec.algebra.bits import Bits
+from picofec.codes import Code, Stage
+from picofec.codes.base import STATUSES, Frames
+from picofec.codes.block import BlockCode
+from picofec.codes.chain import decode_stages
+from picofec.codes.crc import Crc
+from picofec.codes.hamming import Hamming
+from picofec.errors import InputError, LimitError
+from picofec.explain import pio
+from picofec.explain.convolutional import ConvolutionalExplainer
+from picofec.explain.crc import CrcExplainer
+from picofec.explain.cyclic import CyclicExplainer
+from picofec.explain.explainer import Explainer
+from picofec.explain.hamming import HammingExplainer
+from picofec.explain.interleave import InterleaveExplainer
+from picofec.explain.linear import LinearExplainer
+from picofec.explain.nearest import CodebookExplainer, RepeatExplainer
+from picofec.explain.page import Page, listed
+from picofec.explain.parity import GridExplainer, ParityExplainer
+from picofec.explain.reed_solomon import ReedSolomonExplainer
+
+MAX_MESSAGE = 256  # bits
+MAX_WORD = 2048
+_EXAMPLE = "1001101000110"  # repeated or cut to length
+_LONGEST_EXAMPLE = 64
+
+_EXPLAINERS: dict[str, type[Explainer[Any]]] = {
+    "parity": ParityExplainer,
+    "parity2d": GridExplainer,
+    "repeat": RepeatExplainer,
+    "hamming": HammingExplainer,
+    "secded": HammingExplainer,
+    "hsiao": LinearExplainer,
+    "linear": LinearExplainer,
+    "codebook": CodebookExplainer,
+    "crc": CrcExplainer,
+    "cyclic": CyclicExplainer,
+    "golay": CyclicExplainer,
+    "bch": CyclicExplainer,
+    "rs": ReedSolomonExplainer,
+    "conv": ConvolutionalExplainer,
+    "interleave": InterleaveExplainer,
+}
+
+
+def explain(code: Code, message: Bits | None = None, received: Bits | None = None) -> Page:
+    """Encode `message`, and decode `received`: by default its codeword with one error.
+
+    With `received` alone, there is only the decoding. With neither, the message is an example.
+    """
+    if message is None and received is None:
+        message = _example(code.stages[0])
+    if received is None:
+        assert message is not None
+        length = len(message)
+    else:
+        length = code.message_length(len(received), None if message is None else len(message))
+    _require_size(code, length)
+
+    page = Page(code.spec)
+    for stage in code.stages:
+        page.heading(f"The code: {stage}")
+        _explainer(page, stage).describe()
+    summary = {} if message is None else _encode(page, code, message)
+    if received is None:
+        word = Bits(summary["codeword"])
+        received = word.flip(at := length // 2)
+        page.heading("An error on the way")
+        page.say(
+            f"Suppose that the bit at position {at} flips. Positions count from 0 at the left."
+        )
+        page.figure([f"sent      {word}", f"received  {received}", f"{' ' * (10 + at)}^"])
+    summary |= _decode(page, code, received, length)
+    for stage in code.stages:
+        pio.explain(page, stage)
+    page.heading("Result")
+    page.result |= summary
+    page.values(page.result | {"corrected": listed(summary["corrected"])})
+    return page
+
+
+def _encode(page: Page, code: Code, message: Bits) -> dict[str, Any]:
+    word = message
+    for stage in code.stages:
+        page.heading(f"Encoding with {stage}")
+        page.values({"message": word})
+        _explainer(page, stage).encode(word)
+        word = stage.encode(word)
+        page.values({"codeword": word})
+    return {"message": str(message), "codeword": str(word)}
+
+
+def _decode(page: Page, code: Code, word: Bits, length: int) -> dict[str, Any]:
+    for stage, given, decoded in decode_stages(code, Frames(word.array()[None]), length):
+        bits, message = Bits.from_array(given.bits), Bits.from_array(decoded.messages.bits)
+        page.heading(f"Decoding with {stage}")
+        page.values({"received": bits})
+        if given.erased is None:
+            _explainer(page, stage).decode(bits, len(message))
+        else:
+            page.say(
+                "The stage before gave up on the bits marked ?. They are erasures: this stage "
+                "fills them in if the other bits decide them, and else passes the doubt on."
+            )
+            marked = zip(str(bits), given.erased[0], strict=True)
+            page.values({"trusted": "".join("?" if erased else bit for bit, erased in marked)})
+        page.values({"message": message, "status": STATUSES[decoded.status[0]]})
+    result = code.decode(word, length)
+    return {
+        "received": str(word),
+        "decoded": str(result.message),
+        "status": str(result.status),
+        "corrected": list(result.corrected),
+    }
+
+
+def _explainer(page: Page, stage: Stage) -> Explainer[Any]:
+    if isinstance(stage, Hamming) and stage.layout == "cyclic":
+        return CyclicExplainer(page, stage)
+    return _EXPLAINERS.get(stage.family, Explainer)(page, stage)
+
+
+def _example(stage: Stage) -> Bits:
+    """One block, or a few bits."""
+    length = 8
+    if isinstance(stage, BlockCode):
+        length = 4 if stage.k == 1 else min(stage.k, _LONGEST_EXAMPLE)
+    elif isinstance(stage, Crc) and stage.correct:
+        period = factors.period(stage.model.generator) if stage.model.width <= length else None
+        length = max(1, min(length, period - stage.model.width)) if period else length
+    return Bits("".join(islice(cycle(_EXAMPLE), length)))
+
+
+def _require_size(code: Code, length: int) -> None:
+    if not length:
+        raise InputError("the message is empty, so there is nothing to explain. Give it some bits")
+    if length > MAX_MESSAGE or code.encoded_length(length) > MAX_WORD:
+        raise LimitError(
+            f"explain shows messages of up to {MAX_MESSAGE} bits and codewords of up to "
+            f"{MAX_WORD:,}; here they have {length:,} and {code.encoded_length(length):,}. "
+            "Take a shorter input, or use `picofec encode` and `picofec decode`"
+        )

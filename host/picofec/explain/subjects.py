@@ -1,0 +1,101 @@
+"""Which kind of thing a subject is, and which inputs go with it."""
+
+import re
+
+from picofec import codes
+from picofec.algebra import poly
+from picofec.algebra.bits import Bits
+from picofec.errors import InputError, quote, suggestion
+from picofec.explain import channel, check_digit, dictionaries, factors, symbol_codes, trees
+from picofec.explain.page import Page
+from picofec.source import check_digits, symbols
+from picofec.spec import Spec, check_length
+
+_SCHEMES = *check_digits.NAMED, "weights", "isbn-10", "isbn-13", "ean", "upc"
+_POLYNOMIAL = re.compile(r"x(\^|\*\*|[-0-9+]|$)|1[-+]x|0x[0-9a-f]+$|[01]+$")
+
+
+def explain(
+    subject: str,
+    given: Bits | str | None = None,
+    *,
+    received: Bits | None = None,
+    probabilities: str | None = None,
+) -> Page:
+    """The working for a subject, on what is `given`, or else on a small example.
+
+    >>> explain("hamming:7,4", Bits("1001")).result["codeword"]
+    '0011001'
+    """
+    check_length(subject)
+    name = subject.partition(":")[0].strip().lower()
+    if name not in trees.METHODS:
+        _refuse(probabilities, "probabilities go with huffman and shannon-fano only")
+    if symbols.is_named(subject):
+        return _symbol_code(symbols.code(subject), given, received)
+    is_polynomial = _POLYNOMIAL.match(name.replace(" ", ""))
+    if not is_polynomial and name not in (*trees.METHODS, *dictionaries.METHODS, *_SCHEMES):
+        return channel.explain(_code(subject, name), _bits(given), received)
+
+    _refuse(received, f"{quote(subject)} is no channel code, so it has no received word")
+    if is_polynomial:
+        _refuse(
+            given, f"a polynomial takes no input. To divide by it, explain {quote('crc:g=' + name)}"
+        )
+        return factors.explain(poly.parse(subject.replace("-", "+")))
+    if name in dictionaries.METHODS:
+        return dictionaries.explain(Spec(subject, [name]), _bytes(given))
+    if name in _SCHEMES:
+        return check_digit.explain(check_digits.scheme(subject), _text(given))
+    Spec(subject, [name]).finish()
+    if probabilities is None:
+        text = _text(given)
+        return trees.of_text(name, trees.EXAMPLE if text is None else text)
+    _refuse(given, "give a text or probabilities, not both")
+    return trees.of_weights(name, trees.read_weights(probabilities))
+
+
+def _symbol_code(code: symbols.SymbolCode, given: Bits | str | None, received: Bits | None) -> Page:
+    if received is not None:
+        _refuse(given, "give a symbol code a text or a received word, not both")
+        return symbol_codes.decoding(code, received)
+    if isinstance(given, Bits):
+        raise InputError(f"{code.spec} encodes symbols: give --text, or --received for bits")
+    return symbol_codes.encoding(code, given)
+
+
+def _code(subject: str, name: str) -> codes.Code:
+    """A family's bare name stands for its example."""
+    if subject.strip().lower() in codes.FAMILIES:
+        return codes.code(codes.FAMILIES[name].example)
+    if re.split("[^a-z0-9]", name)[0] not in codes.FAMILIES:
+        names = *trees.METHODS, *dictionaries.METHODS, *codes.FAMILIES, *_SCHEMES
+        hint = suggestion(name, [*names, *symbols.EXAMPLES])
+        if not hint.startswith("Did"):
+            hint = "`picofec explain --help` lists the kinds of subject."
+        raise InputError(f"there is no subject called {quote(name)}. {hint}")
+    return codes.code(subject)
+
+
+def _refuse(unwanted: object, message: str) -> None:
+    if unwanted is not None:
+        raise InputError(message)
+
+
+def _bits(given: Bits | str | None) -> Bits | None:
+    return Bits(given.encode(errors="surrogateescape")) if isinstance(given, str) else given
+
+
+def _bytes(given: Bits | str | None) -> bytes:
+    if (bits := _bits(given)) is None:
+        return dictionaries.EXAMPLE
+    if len(bits) % 8:
+        raise InputError(
+            f"this subject takes whole bytes, not {len(bits)} bits. Use --text or --hex"
+        )
+    return bits.data
+
+
+def _text(given: Bits | str | None) -> str | None:
+    """Bits stand for the characters with the numbers of their bytes."""
+    return _bytes(given).decode("latin-1") if isinstance(given, Bits) else given

@@ -1,0 +1,130 @@
+"""The Huffman and Shannon-Fano trees, for a text or for a list of weights."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from picofec import tables
+from picofec.errors import InputError, LimitError, quote
+from picofec.explain.page import Page, safe
+from picofec.source import huffman, prefix, shannon_fano
+from picofec.source.prefix import Node
+from picofec.theory import information
+
+METHODS = "huffman", "shannon-fano"
+MAX_TEXT = 10_000  # characters
+MAX_SYMBOLS = 64
+EXAMPLE = "ABRACADABRA"
+_LONGEST_CODED = 200  # characters, up to which the coded text is shown
+_LONGEST_GROUP = 30  # characters in the name of a fork
+
+
+def of_text(method: str, text: str) -> Page:
+    if not text:
+        raise InputError("the text is empty, so there is nothing to explain")
+    if len(text) > MAX_TEXT:
+        raise LimitError(f"explain {method} takes up to {MAX_TEXT:,} characters, not {len(text):,}")
+    page = of_weights(method, Counter(text))
+    coded = page.result["bits"] = prefix.encode(page.result["code"], text)
+    page.say(f"The {len(text):,} characters take {len(coded):,} bits, without the code itself.")
+    if len(text) <= _LONGEST_CODED:
+        words = " ".join(page.result["code"][symbol] for symbol in text)
+        page.values({"text": safe(text), "coded": words})
+    return page
+
+
+def of_weights(method: str, weights: Mapping[str, float]) -> Page:
+    if len(weights) > MAX_SYMBOLS:
+        raise LimitError(f"explain draws trees of up to {MAX_SYMBOLS} symbols, not {len(weights)}")
+    shares = dict(zip(weights, information.shares(list(weights.values())).tolist(), strict=True))
+    page = Page(method)
+    root = _joins(page, weights) if method == "huffman" else _splits(page, weights)
+    page.heading("The tree")
+    page.say("The digits on the way from the root to a symbol are its word.")
+    page.figure([f"{root.weight:g}", *_branches(root, "", "")])
+
+    page.heading("Result")
+    code = root.code()
+    rows = (
+        (_name(symbol), f"{weights[symbol]:g}", f"{p:.4f}", _information(p), len(word), word)
+        for symbol, p in sorted(shares.items(), key=lambda item: -item[1])
+        for word in [code[symbol]]
+    )
+    page.table(["symbol", "weight", "p", "-log2 p", "length", "word"], rows)
+    mean, entropy = prefix.mean_length(code, weights), information.entropy(list(shares.values()))
+    page.values(
+        {
+            "mean length": f"{mean:.4f} bits a symbol: the sum of p times length",
+            "entropy": f"{entropy:.4f} bits a symbol: the sum of -p log2 p, which no code can beat",
+            "efficiency": f"{entropy / mean:.1%}",
+        }
+    )
+    page.result = {"code": code, "mean_length": mean, "entropy": entropy}
+    return page
+
+
+def read_weights(source: str) -> dict[str, float]:
+    """Probabilities or whole counts, with or without names, as `tables` reads them.
+
+    >>> read_weights("0,75; 1/4"), read_weights("E=18, I=10")
+    ({'s1': 0.75, 's2': 0.25}, {'E': 18.0, 'I': 10.0})
+    """
+    found = tables.read_list(source)
+    are_counts = all(value.is_integer() for value in found.values)
+    if not are_counts and abs((total := sum(found.values)) - 1) > information.TOLERANCE:
+        raise InputError(f"the probabilities sum to {total:.7g}, not 1. Or give whole counts")
+    names = found.labels or [f"s{number + 1}" for number in range(len(found.values))]
+    if twice := [name for name, times in Counter(names).items() if times > 1]:
+        raise InputError(f"the symbol {quote(twice[0])} has two weights")
+    return dict(zip(names, found.values, strict=True))
+
+
+def _joins(page: Page, weights: Mapping[str, float]) -> Node[str]:
+    page.heading("Huffman's construction")
+    page.say(
+        "Each symbol is a node with its weight. Join the two lightest nodes into one, until only "
+        "one is left. Of equal weights the oldest goes first, which keeps the lengths most even."
+    )
+    forks = huffman.joins(weights)
+    rows = ((step, *_sides(fork), f"{fork.weight:g}") for step, fork in enumerate(forks, 1))
+    page.table(["step", "branch 0", "branch 1", "together"], rows)
+    return forks[-1]
+
+
+def _splits(page: Page, weights: Mapping[str, float]) -> Node[str]:
+    page.heading("Shannon and Fano's construction")
+    page.say(
+        "Sort the symbols by weight, and cut the row where its two parts weigh most nearly the "
+        "same. The first part gets a 0 and the second a 1. Then do the same within each part."
+    )
+    root = shannon_fano.tree(weights)
+    rows = ((word or "-", *_sides(node)) for word, node in root.walk() if not node.is_leaf)
+    page.table(["digits so far", "part 0", "part 1"], rows)
+    return root
+
+
+def _sides(fork: Node[str]) -> list[str]:
+    """The symbols and the weight on each side of a fork. A lone symbol leaves one side empty."""
+    sides = []
+    for child in fork.children:
+        names = " ".join(map(_name, child.code()))
+        short = names if len(names) <= _LONGEST_GROUP else f"{len(child.code())} symbols"
+        sides.append(f"{short} ({child.weight:g})")
+    return sides + [""] * (2 - len(sides))
+
+
+def _branches(node: Node[str], margin: str, word: str) -> Iterator[str]:
+    for digit, child in enumerate(node.children):
+        last = child is node.children[-1]
+        label = f"{child.weight:g}"
+        if child.symbol is not None:
+            label += f"  {_name(child.symbol)} = {word}{digit}"
+        yield f"{margin}{'`' if last else '+'}-{digit}- {label}"
+        yield from _branches(child, margin + ("     " if last else "|    "), f"{word}{digit}")
+
+
+def _name(symbol: str) -> str:
+    return symbol if symbol.isascii() and symbol.isalnum() else safe(symbol)
+
+
+def _information(p: float) -> str:
+    return f"{information.information_content(p):.3f}" if p else "-"
