@@ -20,11 +20,13 @@ from picofec import textfiles
 from picofec.errors import InputError, LimitError, quote
 
 MAX_LINE = 2**17  # characters
+MAX_LINES = 2**17
 
 _PLAIN = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _FRACTION = re.compile(r"([-+]?\d+) ?/ ?(0*[1-9]\d*)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _THOUSANDS_OR_NOT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_RUN_TOGETHER = re.compile(r"(?=.*([2-9]|\d\d))0,\d+(,0,\d+)+")
 _MEANT_AS_NUMBER = re.compile(r"[-+.,]*\d\S*|.[.,]\d+|#\S+|n/?a|nan|null|none|-?inf|[-?]", re.I)
 _COMMENT = re.compile(r"^\s*(#(?![A-Z/0]{3,}[!?]|N/A|[,;\t]| [\d.,]+$)|//|%\s+[^\W\d]).*| #+ .*")
 _PAIR = re.compile(r"([^\s,;:=]+) ?[:=] ?([\d.][^\s:=]*?)(?:[,;\s]+(?=[^\s,;:=]+ ?[:=])|[,;\s]*$)")
@@ -89,6 +91,8 @@ def read_table(source: str, *, counts: bool = False) -> NumberTable:
         parts = re.split(r"\|| / " if re.search(r"\|| / ", text) else ";", text)
         lines = [_Row(f"{name}, row {n}", [p.strip()]) for n, p in enumerate(parts, 1) if p.strip()]
     header, rows = _behead(_split(lines, one_column=False, counts=counts), name)
+    if header:
+        header, rows = _without_notes(header, rows)
     if not header and len(rows) > 1 and _is_corner([row.cells[0] for row in rows]):
         header, rows, labelled = rows[0].cells, rows[1:], True
     else:
@@ -117,6 +121,12 @@ def read_words(source: str) -> list[str]:
     name, lines = _lines(source)
     rows = [re.findall(r"[^\s,;|/=:\[\]{}\"']+", line.cells[0]) for line in lines]
     rows = [row for row in rows if row]
+    if (
+        len(lines) == 1
+        and (pairs := _PAIR.findall(text := lines[0].cells[0]))
+        and not _PAIR.sub("", text).strip()
+    ):
+        rows = [["_", *re.split("[,;]", word)] for _, word in pairs]
     if len(rows) == 1 and not re.search("[=:]", lines[0].cells[0]):
         return rows[0]
     for start, row in enumerate(rows[:-1]):
@@ -142,13 +152,17 @@ def _lines(source: str) -> tuple[str, list[_Row]]:
         texts = textfiles.read_lines(name)
     else:
         name, texts = quote(source), source.splitlines()
+    if len(texts) > MAX_LINES:
+        raise LimitError(f"{name} has more lines than the limit of {MAX_LINES:,}")
     lines = []
     for number, text in enumerate(texts, 1):
         place = f"{name}, line {number}" if len(texts) > 1 else name
         if len(text) > MAX_LINE:
-            raise LimitError(f"{place} is over {MAX_LINE:,} characters: put a number on each line")
+            raise LimitError(f"{place} is over {MAX_LINE:,} characters: use shorter lines")
         text = _COMMENT.sub("", re.sub(r"[^\S\t]+", " ", text).translate(_SPELLING))
-        if text.strip(' \t,;"') and not re.fullmatch(r'"?sep=."?|[-=|:+ ]{3,}', text.strip()):
+        if text.strip(' \t,;"') and not re.fullmatch(
+            r'"?sep=."?|[-=|:+ ]{3,}|```\w*', text.strip()
+        ):
             lines.append(_Row(place, [re.sub(r"(?<=\d) %", "%", text)]))
     if not lines:
         raise InputError(f"{name} is empty")
@@ -186,8 +200,14 @@ def _split(lines: list[_Row], *, one_column: bool, counts: bool) -> list[_Row]:
             text = text.strip()
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
         rows.append(_Row(line.place, [cell.strip() for cell in cells]))
-        if counts and delimiter == "," and re.search(r"(^|,)\d{1,3},0\d\d(,|$)", text):
-            raise InputError(f"{line.place}: write thousands without a comma")
+        if (
+            counts
+            and re.search(rf"(?<![\d.])\d{{1,3}}[{delimiter}]0\d\d\b", text)
+            and delimiter in ", "
+        ):
+            raise InputError(f"{line.place}: write thousands without a comma or a space")
+        if not counts and len(lines) == 1 and delimiter == "," and _RUN_TOGETHER.fullmatch(text):
+            raise InputError(f"{line.place}: part decimal commas by semicolons, as in 0,5;0,5")
     used = [n for row in rows for n, cell in enumerate(row.cells) if cell] or [0]
     first, last = min(used), max(used)
     return [_Row(row.place, row.cells[first : last + 1]) for row in rows]
@@ -236,7 +256,13 @@ def _behead(rows: list[_Row], name: str) -> tuple[list[str] | None, list[_Row]]:
     start = next((n for n, row in enumerate(rows) if any(map(_meant_as_number, row.cells))), None)
     if start is None:
         raise InputError(f"{name} holds no numbers. Type them, as in 0.5,0.5, or give @FILE")
-    body, width = rows[start:], len(rows[-1].cells)
+    width = len(rows[-1].cells)
+    if start and _is_damaged_data(rows[:start], width):
+        raise InputError(
+            f"{rows[start - 1].place}: a number is missing or has words beside it. "
+            "Mend the line, or start it with #"
+        )
+    body = rows[start:]
     if len(body[0].cells) == width - 1 > 1 and body[0].cells == [r.cells[0] for r in body[1:]]:
         return ["", *body[0].cells], body[1:]  # numbered states, and no corner
     for row in body:
@@ -249,6 +275,28 @@ def _behead(rows: list[_Row], name: str) -> tuple[list[str] | None, list[_Row]]:
     if width > 2 and len(header) == width - 1 and header[0]:  # R and pandas leave the corner out
         header = ["", *header]
     return header if len(header) == width and (width == 1 or header[-1]) else None, body
+
+
+def _is_damaged_data(above: list[_Row], width: int) -> bool:
+    """Whether the last of the rows above the first number is a list's entry, and no header."""
+    *earlier, last = [row.cells for row in above]
+    if len(last) != width:
+        return False
+    headed = bool(earlier) and len(earlier[-1]) == width and all(earlier[-1])
+    if headed and any(not cell or re.search(r"\b\d", cell) for cell in last[width > 1 :]):
+        return True
+    return width == 2 and not last[1]
+
+
+def _without_notes(header: list[str], rows: list[_Row]) -> tuple[list[str], list[_Row]]:
+    """Of the columns of words, the first goes to the front as labels, and the others go."""
+    columns = range(len(header))
+    words = [
+        n for n in columns if all(r.cells[n] and not _meant_as_number(r.cells[n]) for r in rows)
+    ]
+    labels = [] if 0 not in words and _LABELS.fullmatch(header[0]) else words[:1]
+    kept = labels + [n for n in columns if n not in words]
+    return [header[n] for n in kept], [_Row(r.place, [r.cells[n] for n in kept]) for r in rows]
 
 
 def _is_corner(column: list[str]) -> bool:
@@ -294,7 +342,7 @@ def _numbers(cells: list[tuple[str, str]], counts: bool) -> list[float]:
         for mark in ".,"
         if mark in cell
     }
-    percent = cells[0][1].endswith("%")
+    percent = any(cell.endswith("%") for _, cell in cells)
     values: list[float] = []
     for place, cell in cells:
         if (value := _number(cell)) is None:
@@ -308,7 +356,7 @@ def _numbers(cells: list[tuple[str, str]], counts: bool) -> list[float]:
                 f"{place}: {quote(cell)} may have a thousands mark or a decimal one. "
                 f"Write {cell[:-4]}{cell[-3:]} or {cell}0"
             )
-        if counts and value and any(values[:1]) and cell.endswith("%") != percent:
+        if counts and value and cell.endswith("%") != percent:
             raise InputError(f"{place}: percentages and counts are mixed. Write all in one way")
         values.append(value)
     return values

@@ -93,6 +93,7 @@ def test_an_image_is_measured_by_its_pixels(mode, tmp_path):
     [
         ("", "give one thing"),
         ("-p 0.5,0.4", "sum to 0.9, not 1"),
+        ("-p 0,5,0,5", "as in 0,5;0,5"),
         ("-p 1 --order 1", "does not go with"),
         ("-p 1 --unit nuts", "Did you mean nats"),
         ("--text abcd --symbol-bits 1", "the entropy is 2 bits"),

@@ -25,6 +25,7 @@ def test_lists(text):
         "0.9,0.1;0.2,0.8", "0,9 0,1; 0,2 0,8", "0,9;0,1|0,2;0,8", "0,9;0,1\n0,2;0,8",
         "[[0.9, 0.1],\n [0.2, 0.8]]", "P = [0.9 0.1; 0.2 0.8];", "np.array([[.9,.1],[.2,.8]])",
         ",0,1\n0,0.9,0.1\n1,0.2,0.8", "x\\y;1;2\n1;90%;10%\n2;20%;80%", "  a b\na .9 .1\nb .2 .8",
+        "a,b,state,note\n.9,.1,a,ok\n.2,.8,b,ok",
         "from,b,a\na,0.1,0.9\nb,0.8,0.2", ",u,v,total\na,.9,.1,1\nb,.2,.8,1\ntotal,1.1,.9,2",
     ],
 )  # fmt: skip
@@ -51,6 +52,9 @@ def test_encodings(encoding, tmp_path):
         ("1;2\n3;4", "2 columns"),
         ("1/0,1", "not a number"),
         ("10%;20", "mixed"),
+        ("1 000 2 000", "thousands"),
+        ("symbol,count\na,\nb,35", "line 2: a number is missing"),
+        ("symbol,count\na,about 9\nb,35", "line 2: a number is missing"),
     ],
 )
 def test_doubtful_counts_are_refused_with_the_fix(text, fix):
@@ -59,7 +63,8 @@ def test_doubtful_counts_are_refused_with_the_fix(text, fix):
 
 
 @pytest.mark.parametrize(
-    "text", ["0,10,011", "0\n10\n011", "s;code\na;0\nb;10\nc;011", "a 0\nb 10\nc 011"]
+    "text",
+    ["0,10,011", "a=0,b=10,c=011", "0\n10\n011", "s;code\na;0\nb;10\nc;011", "a 0\nb 10\nc 011"],
 )
 def test_words_keep_their_zeros(text):
     assert tables.read_words(text) == ["0", "10", "011"]

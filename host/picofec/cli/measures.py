@@ -120,7 +120,7 @@ def of_source(report: Report, source: Source, detail: Detail) -> None:
     report.facts["relative_redundancy"] = spare.relative
     if source.counts:
         least = theory.least_bits(source.counts)
-        text = f"{least:,} bits ({-(-least // 8):,} bytes), if symbols are independent"
+        text = f"{least:,} bits, if symbols are independent"
         report.say("least length", text, least_total_bits=least)
         if detail.symbol_bits is not None:
             total = round(detail.symbol_bits * sum(source.counts))

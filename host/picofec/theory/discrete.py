@@ -46,8 +46,8 @@ def channel_capacity(matrix: Table, unit: str = "bits") -> ChannelCapacity:
     def gains(inputs: Floats) -> Floats:
         """How far each input's outputs diverge from the mean. The capacity lies between the
         mean of these and the greatest."""
-        surprise: Floats = channel @ -np.log2(np.maximum(inputs @ channel, 1e-300))
-        return np.subtract(surprise, noise)
+        surprise = channel @ -np.log2(np.maximum(inputs @ channel, 1e-300))
+        return np.asarray(surprise - noise)
 
     inputs = np.full(len(channel), 1 / len(channel))
     gain, stride = gains(inputs), 1.0
