@@ -6,7 +6,6 @@ the small one ten times over: no window or block reaches that far, so the work p
 
 import filecmp
 import random
-import resource
 import sysconfig
 import tempfile
 import time
@@ -44,7 +43,7 @@ class Cost(NamedTuple):
     ratio: float
     compress: float  # seconds of processor time
     decompress: float
-    memory: int  # the process's peak, in KiB on Linux
+    memory: int  # the process's peak, in KiB
 
     @property
     def seconds(self) -> float:
@@ -71,6 +70,11 @@ def decompress(source: BinaryIO, sink: BinaryIO, method: str) -> None:
     sink.write(coder.flush())
 
 
+def peak_memory() -> int:
+    """From Linux's /proc. `getrusage` would report the parent's peak, if that is higher."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+
+
 def measure(original: Path, method: str) -> Cost:
     packed, restored = original.with_suffix(".packed"), original.with_suffix(".restored")
     seconds = []
@@ -82,7 +86,7 @@ def measure(original: Path, method: str) -> Cost:
     if not filecmp.cmp(original, restored, shallow=False):
         raise RuntimeError(f"{method} did not restore its input")
     ratio = original.stat().st_size / packed.stat().st_size
-    return Cost(ratio, seconds[0], seconds[1], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    return Cost(ratio, seconds[0], seconds[1], peak_memory())
 
 
 def row(*cells: str) -> None:
