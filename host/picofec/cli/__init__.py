@@ -12,10 +12,15 @@ from picofec import __version__
 from picofec.cli import (
     advise,
     boards,
+    check_digit,
     codes,
+    compress,
     crc,
     decode,
+    decompress,
     encode,
+    entropy,
+    explain,
     flash,
     info,
     output,
@@ -35,10 +40,13 @@ app = typer.Typer(
 )
 for command in (
     *(send.send, encode.encode, decode.decode, crc.crc, codes.codes),
-    *(info.info, sweep.sweep, advise.advise),
+    *(info.info, sweep.sweep, advise.advise, explain.explain),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest),
+    *(entropy.entropy, compress.compress, decompress.decompress),
 ):
     app.command()(command)
+# A number as it is printed can start with a dash: PZN -4908802.
+app.command(context_settings={"ignore_unknown_options": True})(check_digit.check_digit)
 
 
 def _print_version(wanted: bool) -> None:
