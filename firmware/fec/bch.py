@@ -1,9 +1,9 @@
 """Binary narrow-sense BCH codes."""
 
-from fec.block import flip
-from fec.code import bits
 from fec.field import Field, galois
 from fec.polynomial import PRIMITIVE, PolynomialCode
+
+_at_roots = galois.at_roots
 
 
 class Bch(PolynomialCode):
@@ -29,16 +29,17 @@ class Bch(PolynomialCode):
         super().__init__(generator, list(range(n - 1, -1, -1)), False, 2 * self.t + 1, engine)
 
     def _repair(self, at: int) -> bool:
-        field, end = self._field, 8 * (at + self._stride)
-        bits.clear(field.syndromes, field.count)
-        one = bits.find(self._syndromes, 8 * at, end)
-        while one < end:  # the word has the value of its syndrome over x^r at each root
-            power = (end - 1 - one - self.n + self.k) % field.order
-            galois.accumulate(field.syndromes, field.exp, field.count, power, power, field.order)
-            one = bits.find(self._syndromes, one + 1, end)
-        found = field.locate(self.n)
+        field, n = self._field, self.n
+        r, end, order = n - self.k, 8 * (at + self._stride), field.order
+        # At each root, the word has the value of its syndrome over x^r.
+        _at_roots(
+            field.syndromes, field.exp, self._syndromes, end - r, end, order - r, field.count, order
+        )
+        found = field.locate(n, 0)
+        block, powers = self._block, field.powers
         for i in range(found):
-            flip(self._block, self.n - 1 - field.powers[i])
+            wrong = n - 1 - powers[i]
+            block[wrong >> 3] ^= 128 >> (wrong & 7)
         return found >= 0
 
 

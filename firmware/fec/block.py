@@ -1,6 +1,6 @@
 """Block codes: cutting a message into blocks, the short last one, and erasures."""
 
-from builtins import len, max, min
+from builtins import len, max
 
 from fec import CLEAN, CORRECTED
 from fec.code import Code, bits, give_up
@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from fec.types import Buffer, Map, Readable
 
 MAX_BLOCK = 2048  # bits
-_SYNDROME_BYTES = 512  # blocks are checked in batches, so that many syndromes at a time
+_SYNDROME_BYTES = 1024  # blocks are checked in batches, so that many syndromes at a time
+_clear, _copy, _skip_zeros = bits.clear, bits.copy, bits.skip_zeros
 
 
 class BlockCode(Code):
@@ -37,8 +38,10 @@ class BlockCode(Code):
             raise ValueError("a block needs 0 < k <= n <= %d bits" % MAX_BLOCK)
         self.n, self.k, self.distance = n, k, distance
         self._places, self._copies = places, len(places or ()) // k
+        self._leads = isinstance(places, range)  # whether a block starts with its message
         self._stride = (syndrome_bits + 7) >> 3 or 1  # the bytes of one syndrome
-        self._syndromes = bytearray(max(8, _SYNDROME_BYTES // self._stride & -8) * self._stride)
+        self._batch = max(8, _SYNDROME_BYTES // self._stride & -8)
+        self._syndromes = bytearray(self._batch * self._stride)
         size = self._size = (n + 7) >> 3
         self._message = bytearray((k + 7) >> 3)
         self._received = bytearray(size)  # one block as it came
@@ -55,6 +58,11 @@ class BlockCode(Code):
     def close(self) -> None:
         for step in list(self._encoders) + list(self._checkers):
             step.close()
+
+    def _measure(self, length: int) -> None:
+        self._length = None
+        self._count, self._tail = length // self.k, length % self.k
+        Code._measure(self, length)
 
     def _write(self, out: "Buffer", at: int, data: "Readable", data_at: int, count: int) -> None:
         """Write the codewords of `count` blocks to the zeroed `out`, from bit `at` on."""
@@ -84,7 +92,7 @@ class BlockCode(Code):
         if spare < 0:
             return False
         for byte in (0, 255):
-            bits.copy(self._block, self._received, self.n, 0, 0)
+            _copy(self._block, self._received, self.n, 0, 0)
             bits.fill_where(self._block, self._erased, size, byte)
             found = self._is_codeword() or self._repair(0)
             if (
@@ -95,9 +103,9 @@ class BlockCode(Code):
         return False
 
     def _is_codeword(self) -> bool:
-        bits.clear(self._syndromes, self._stride)
+        _clear(self._syndromes, self._stride)
         self._check(self._block, 0, 1)
-        return bits.skip_zeros(self._syndromes, 0, self._stride) == self._stride
+        return _skip_zeros(self._syndromes, 0, self._stride) == self._stride
 
     def _shorten(self, tail: int) -> int:
         """Set `_sent` for a block of `tail` message bits, and say where in the message they go."""
@@ -107,20 +115,20 @@ class BlockCode(Code):
             self._sent_for = tail
             bits.mark(self._sent, 0, self.n)
             for copy in range(self._copies):
-                if isinstance(places, range):
-                    bits.copy(self._sent, self._zeros, k - tail, copy * k + first, 0)
+                if self._leads:
+                    _copy(self._sent, self._zeros, k - tail, copy * k + first, 0)
                 elif places:
                     for i in range(first, first + k - tail):
                         flip(self._sent, places[i])
         return k - tail if self.pads_front else 0
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
-        count, tail = length // self.k, length % self.k
-        self._write(out, 0, data, 0, count)
-        if tail:
-            bits.clear(self._message, len(self._message))
-            bits.copy(self._message, data, tail, self._shorten(tail), count * self.k)
-            bits.clear(self._block, self._size)
+        self._write(out, 0, data, 0, self._count)
+        if self._tail:
+            count, tail = self._count, self._tail
+            _clear(self._message, len(self._message))
+            _copy(self._message, data, tail, self._shorten(tail), count * self.k)
+            _clear(self._block, self._size)
             self._write(self._block, 0, self._message, 0, 1)
             bits.squeeze(out, self._block, self._sent, self.n, count * self.n)
 
@@ -132,12 +140,12 @@ class BlockCode(Code):
         erased: "Readable | None",
         lost: "Buffer | None",
     ) -> int:
-        count = length // self.k
+        count = self._count
         self._read(out, word, count)
         status = self._mend_errors(out, word, count, erased, lost)
         if erased is not None:
             status = max(status, self._mend_erasures(out, word, count, erased, lost))
-        if length % self.k:
+        if self._tail:
             status = max(status, self._decode_short(out, word, length, erased, lost))
         return status
 
@@ -150,23 +158,22 @@ class BlockCode(Code):
         lost: "Buffer | None",
     ) -> int:
         """Visit the blocks that have a syndrome and no erasure."""
-        status, n, stride = CLEAN, self.n, self._stride
-        first = 0
+        n, stride, syndromes = self.n, self._stride, self._syndromes
+        status, first = CLEAN, 0
         while first < count:
-            batch = min(count - first, len(self._syndromes) // stride)
-            bits.clear(self._syndromes, batch * stride)
+            batch = count - first if count - first < self._batch else self._batch
+            end = batch * stride
+            _clear(syndromes, end)
             self._check(word, first * n, batch)
-            i = -1
-            while True:
-                i = bits.skip_zeros(self._syndromes, stride * (i + 1), stride * batch) // stride
-                if i == batch:
-                    break
-                at = (first + i) * n
-                if erased is None or bits.find(erased, at, at + n) == at + n:
-                    bits.copy(self._block, word, n, 0, at)
-                    status = max(
-                        status, self._deliver(self._repair(i * stride), out, first + i, lost)
-                    )
+            at = _skip_zeros(syndromes, 0, end)
+            while at < end:
+                i = at // stride
+                start = (first + i) * n
+                if erased is None or bits.find(erased, start, start + n) == start + n:
+                    _copy(self._block, word, n, 0, start)
+                    ending = self._deliver(self._repair(i * stride), out, first + i, lost)
+                    status = ending if ending > status else status
+                at = _skip_zeros(syndromes, (i + 1) * stride, end)
             first += batch
         return status
 
@@ -176,8 +183,8 @@ class BlockCode(Code):
         status, n = CLEAN, self.n
         block = bits.find(erased, 0, count * n) // n
         while block < count:
-            bits.copy(self._received, word, n, 0, block * n)
-            bits.copy(self._erased, erased, n, 0, block * n)
+            _copy(self._received, word, n, 0, block * n)
+            _copy(self._erased, erased, n, 0, block * n)
             status = max(status, self._deliver(self._fill(), out, block, lost))
             block = bits.find(erased, (block + 1) * n, count * n) // n
         return status
@@ -185,11 +192,12 @@ class BlockCode(Code):
     def _deliver(self, mended: bool, out: "Buffer", block: int, lost: "Buffer | None") -> int:
         if not mended:
             return give_up(lost, block * self.k, self.k)
-        bits.copy(out, self._message_of(self._block), self.k, block * self.k, 0)
+        k = self.k
+        _copy(out, self._block if self._leads else self._message_of(self._block), k, block * k, 0)
         return CORRECTED
 
     def _message_of(self, block: bytearray) -> bytearray:
-        bits.clear(self._message, len(self._message))
+        _clear(self._message, len(self._message))
         self._read(self._message, block, 1)
         return self._message
 
@@ -201,14 +209,14 @@ class BlockCode(Code):
         erased: "Readable | None",
         lost: "Buffer | None",
     ) -> int:
-        n, k, tail = self.n, self.k, length % self.k
-        lead, at = self._shorten(tail), length // k * n
-        bits.clear(self._received, self._size)
+        n, k, tail = self.n, self.k, self._tail
+        lead, at = self._shorten(tail), self._count * n
+        _clear(self._received, self._size)
         bits.spread(self._received, word, self._sent, n, at)
-        bits.clear(self._erased, self._size)
+        _clear(self._erased, self._size)
         if erased is not None:
             bits.spread(self._erased, erased, self._sent, n, at)
-        bits.copy(self._block, self._received, n, 0, 0)
+        _copy(self._block, self._received, n, 0, 0)
 
         status = CORRECTED
         if bits.find(self._erased, 0, n) < n:
@@ -222,7 +230,7 @@ class BlockCode(Code):
         if not good or bits.find(message, padding, padding + k - tail) < padding + k - tail:
             message = self._message_of(self._received)
             status = give_up(lost, length - tail, tail)
-        bits.copy(out, message, tail, length - tail, lead)
+        _copy(out, message, tail, length - tail, lead)
         return status
 
 

@@ -26,10 +26,17 @@ class Chain(Code):
         self._buffers = [bytearray() for _ in range(4)]  # words, then erasures, each in turns
 
     def encoded_length(self, length: int) -> int:
-        for i in range(len(self.stages)):
-            self._lengths[i] = length
-            length = self.stages[i].encoded_length(length)
+        for stage in self.stages:
+            length = stage.encoded_length(length)
         return length
+
+    def _measure(self, length: int) -> None:
+        self._length = None
+        inner = length
+        for i in range(len(self.stages)):
+            self._lengths[i] = inner
+            inner = self.stages[i].encoded_length(inner)
+        Code._measure(self, length)
 
     def close(self) -> None:
         for stage in self.stages:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     T = TypeVar("T")
 
 bits = kernels.load("bits")
+_clear = bits.clear
+_TOO_SHORT = "a buffer is too short: the message takes %d bytes, and the codeword %d"
 
 
 class NoProgram(ValueError):
@@ -28,6 +30,7 @@ class Code:
     """
 
     engine = "cpu"
+    _length: int | None = None  # that of the last message, for which `_measure` has run
 
     def encoded_length(self, length: int) -> int:
         """The bits in the codeword of a message of `length` bits."""
@@ -52,12 +55,14 @@ class Code:
         """Write the codeword to `out` and return its bits. Allocates nothing."""
         if length is None:
             length = 8 * len(data)
-        sent = self.encoded_length(length)
-        require(data, length)
-        require(out, sent)
-        bits.clear(out, (sent + 7) >> 3)
+        if length != self._length:
+            self._measure(length)
+        size = self._word_bytes
+        if len(data) < self._message_bytes or len(out) < size:
+            raise ValueError(_TOO_SHORT % (self._message_bytes, size))
+        _clear(out, size)
         self._encode(out, data, length)
-        return sent
+        return self._word_bits
 
     def decode_into(
         self,
@@ -74,14 +79,17 @@ class Code:
         """
         if length is None:
             length = 8 * len(out)
-        sent = self.encoded_length(length)
-        require(word, sent)
-        require(out, length)
-        bits.clear(out, (length + 7) >> 3)
+        if length != self._length:
+            self._measure(length)
+        size = self._message_bytes
+        if len(out) < size or len(word) < self._word_bytes:
+            raise ValueError(_TOO_SHORT % (size, self._word_bytes))
+        _clear(out, size)
         if lost is not None:
             require(lost, length)
-            bits.clear(lost, (length + 7) >> 3)
+            _clear(lost, size)
         if erased is not None:
+            sent = self._word_bits
             require(erased, sent)
             if bits.find(erased, 8 * bits.skip_zeros(erased, 0, sent >> 3), sent) == sent:
                 erased = None
@@ -95,6 +103,14 @@ class Code:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+    def _measure(self, length: int) -> None:
+        """Work out what depends on the length alone. Frames tend to keep theirs."""
+        if length < 0:
+            raise ValueError("a length cannot be negative")
+        self._word_bits = self.encoded_length(length)
+        self._message_bytes, self._word_bytes = (length + 7) >> 3, (self._word_bits + 7) >> 3
+        self._length = length
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
         """Encode into the zeroed `out`. Sizes have been checked."""

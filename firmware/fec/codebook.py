@@ -33,12 +33,12 @@ class Codebook(BlockCode):
         if not distance:
             raise ValueError("two words of the codebook are the same")
         super().__init__(n, len(bin(count)) - 3, distance, None, 1)
-        self._book, self._count = book, count
+        self._book, self._entries = book, count
         self._word, self._number = bytearray(size), bytearray(2)
 
     def _nearest(self, word: "Readable", at: int) -> int:
         bits.copy(self._word, word, self.n, 0, at)
-        return _search.nearest(self._book, self._word, self._size, self._count)
+        return _search.nearest(self._book, self._word, self._size, self._entries)
 
     def _write(self, out: "Buffer", at: int, data: "Readable", data_at: int, count: int) -> None:
         n, k, number = self.n, self.k, self._number

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 MAX_WIDTH = 128
 _crc = kernels.load("crc")
+_narrow, _finished = _crc.narrow, _crc.finished
 
 
 def reflect(value: int, width: int) -> int:
@@ -67,13 +68,17 @@ class Crc(Code):
 
             return PioRegister(taps, refin)
 
-        self._engine = self._on_pio(engine, on_pio) or _TableRegister(taps, refin, size)
+        self._pio = self._on_pio(engine, on_pio)
+        self._preset = array("I", bytearray(self._init[:4]))
+        self._closing = array("I", (0 if refout else -width & 31, xorout & 0xFFFFFFFF))
+        self._result: int | None = None  # on the CPU, between `start` and `collect`
         self._whole: array[int] | None = None  # where one kernel call can do all of `compute`
-        if isinstance(self._engine, _TableRegister) and size == 4 and refin == refout:
-            self._table = self._engine.table
+        self._engine = self._pio or _TableRegister(taps, refin, size)
+        if isinstance(self._engine, _TableRegister) and size == 4:
+            self._table, self._crossed = self._engine.table, refin != refout
             first = self._init if refin else (init << (32 - width)).to_bytes(4, "big")
-            shift = 0 if refin else 33 - width
-            self._whole = array("I", (int.from_bytes(first, "little"), 0, 0, shift, xorout))
+            last = 0 if refin else 33 - width, reflect(xorout, width) if self._crossed else xorout
+            self._whole = array("I", (int.from_bytes(first, "little"), 0, 0) + last)
 
     def compute(self, data: "Readable", length: int | None = None, value: int | None = None) -> int:
         """The CRC of `data`, or of its first `length` bits.
@@ -83,8 +88,8 @@ class Crc(Code):
         data, whole = memoryview(data), self._whole  # no list may pass for a buffer
         if length is None:
             if whole and value is None:
-                _crc.narrow(data, self._table, whole, len(data))
-                return whole[2]
+                _narrow(data, self._table, whole, len(data))
+                return _crc.reverse(whole[2], self.width) if self._crossed else whole[2]
             length = 8 * len(data)
         require(data, length)
         if value is None:
@@ -95,6 +100,26 @@ class Crc(Code):
             self._register[:] = value.to_bytes(len(self._register), "little")
         self._engine.update(self._register, data, length)
         return self._value()
+
+    def start(self, data: "Readable") -> None:
+        """Begin a CRC. On PIO this returns at once: leave `data` alone until `collect`."""
+        if (pio := self._pio) is not None:
+            pio.start(self._preset, data, len(data))
+        else:
+            self._result = self.compute(data)
+
+    def ready(self) -> bool:
+        """Whether `collect` would return without a wait worth mentioning."""
+        return self._pio.ready() if self._pio else True
+
+    def collect(self) -> int:
+        """The CRC that `start` began."""
+        if (pio := self._pio) is not None:
+            return _finished(pio.collect(not self._refout), self._closing)
+        result, self._result = self._result, None
+        if result is None:
+            raise ValueError("nothing has been started")
+        return result
 
     def encoded_length(self, length: int) -> int:
         return length + self.width
@@ -112,7 +137,12 @@ class Crc(Code):
 
     def _trailer(self, data: "Readable", length: int) -> bytearray:
         """The CRC as it is sent."""
-        register, size = self._register, len(self._register)
+        register, whole = self._register, self._whole
+        if whole and not (length & 7 or self._crossed or self.width & 7):
+            _narrow(data, self._table, whole, length >> 3)
+            _crc.put_value(register, whole, self.width >> 3, self._refout)
+            return register
+        size = len(register)
         bits.copy(register, self._init, 8 * size, 0, 0)
         self._engine.update(register, data, length)
         _crc.xor(register, self._final, size)

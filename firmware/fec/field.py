@@ -18,7 +18,7 @@ class Field:
             raise ValueError("the generator is not primitive for this polynomial")
         self.count = count
         self.syndromes = bytearray(count)
-        self.locator, self.spare = bytearray(count + 1), bytearray(count + 1)
+        self.locator, self.spare = bytearray(count + 1), bytearray(2 * count + 1)
         self.powers = bytearray(count + 1)  # those of x at which a word is erased, and then wrong
 
     def with_roots(self, count: int) -> bytearray:
@@ -26,14 +26,6 @@ class Field:
         galois.expand(self.locator, self.exp, self.log, self.powers, count, self.count + 1)
         return self.locator
 
-    def locate(self, n: int, erasures: int = 0) -> int:
-        """From `syndromes` and the erased `powers`, list all wrong ones: how many, or -1."""
-        exp, log, count = self.exp, self.log, self.count
-        locator = self.with_roots(erasures)
-        length = galois.berlekamp_massey(
-            locator, exp, log, self.spare, self.syndromes, count, erasures, self.order
-        )
-        if 2 * length - erasures > count:
-            return -1
-        found = galois.chien(self.spare, exp, log, locator, self.powers, length, n, self.order)
-        return length if found == length else -1
+    # locate(n, erasures): from `syndromes` and the erased `powers`, list in `powers` all that are
+    # wrong below n. It returns how many, or -1 to give up.
+    locate = galois.locate

@@ -9,8 +9,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from fec.types import Buffer, Readable
-
 _linear = kernels.load("linear")
 _LANE = 24
 _MAX_UNROLLED = 256  # terms, which take 10 to 20 bytes of machine code each
@@ -25,7 +23,8 @@ class Matrix:
     """
 
     def __init__(self, rows: list[int], width: int, constant: int = 0) -> None:
-        step = min(len(rows), 8 if len(rows) <= 32 and width <= 32 else 4)
+        small = (len(rows) <= 32 and width <= 32) or (len(rows) <= 72 and width <= 8)
+        step = min(len(rows), 8 if small else 4)
         plan = self._plan = array("H", (len(rows), width, 1 << step))
         terms = 0
         for bits, parts, _ in _lanes(rows, width, constant):
@@ -55,21 +54,11 @@ class Matrix:
             code = bytearray(2 * group * (10 * terms + width + 8))
             self._code = code[: 2 * _linear.unroll(code, self._plan, group)]
             tables[0], tables[1] = kernels.thumb.address(self._code) | 1, 4 << step
-            self._group = group
+            self._group, self._run = group, kernels.thumb.run_unrolled
 
-    def apply(self, dst: "Buffer", dst_at: int, src: "Readable", src_at: int, count: int) -> None:
-        """XOR the images of `count` vectors into dst. Both lie packed from the given bits on."""
-        plan, tables, group = self._plan, self._tables, self._group
-        if group and count >= group and not (dst_at | src_at) & 7:
-            tables[2], tables[3] = dst_at >> 3, src_at >> 3
-            kernels.thumb.run_unrolled(dst, src, tables, count // group)
-            done = count & -group
-            if done == count:
-                return
-            dst_at += done * plan[1]
-            src_at += done * plan[0]
-            count -= done
-        _linear.multiply(dst, src, plan, tables, dst_at, src_at, count)
+    # apply(dst, dst_at, src, src_at, count) XORs the images of `count` vectors into dst. Both lie
+    # packed from the given bits on.
+    apply = _linear.apply
 
     def close(self) -> None:
         """A matrix holds no hardware."""

@@ -12,7 +12,6 @@ from picofec.codes.crc_model import catalogue
 from scripts import emulated_or_skip, run_on, run_virtual
 from support import ROOT
 
-
 # These have values of more than 30 bits, which a 64-bit MicroPython would not allocate for.
 NO_ALLOCATION = (
     "crc:CRC-32",

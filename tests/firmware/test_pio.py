@@ -93,3 +93,34 @@ def test_changing_codes_leaks_nothing_on_the_chip(version, rounds):
         script = CHANGING.replace("ROUNDS", str(rounds)).replace("FRESH", "i < 5")
         before, after = run_on(pico, script, timeout=600).splitlines()
     assert after == f"{before} True"
+
+
+STARTING = """
+    import binascii
+    from fec.crc import Crc
+    data = bytes(range(256)) * 2
+    for engine in ("pio", "cpu"):
+        with Crc("CRC-32", engine=engine) as crc, Crc("CRC-16/GENIBUS", engine=engine) as other:
+            crc.start(data)
+            other.start(b"123456789")
+            while not crc.ready():
+                pass
+            print(hex(other.collect()), crc.collect() == binascii.crc32(data))
+            crc.start(data)
+            crc.start(b"")
+            print(crc.collect())
+            try:
+                crc.collect()
+            except ValueError:
+                print("refused")
+"""
+
+
+def test_two_crcs_start_and_collect_side_by_side():
+    assert run_virtual(STARTING).split() == ["0xd64e", "True", "0", "refused"] * 2
+
+
+@pytest.mark.emulated
+def test_start_and_collect_on_the_chip():
+    with emulated_or_skip(None) as pico:
+        assert run_on(pico, STARTING).split() == ["0xd64e", "True", "0", "refused"] * 2

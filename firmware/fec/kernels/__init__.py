@@ -2,8 +2,8 @@
 
 The hottest have a twin in `thumb`, which replaces them on an Arm processor.
 
-One source serves 32-bit, 64-bit and unbounded integers, so a kernel takes its buffers as
-arguments, never casts or adds to a pointer, and masks after a right shift and before a store.
+One source serves 32-bit, 64-bit and unbounded integers, so a kernel reads a buffer only as its
+own type, never adds to a pointer, and masks after a right shift and before a store.
 Viper does not take `-> None`: a kernel without a result is annotated `-> object`.
 
 Two compiler faults shape the code too. Viper keeps the first three locals in registers, and
@@ -25,13 +25,15 @@ class _Portable:
     """A kernel module, run from its source without the viper decorators."""
 
     def __init__(self, name: str) -> None:
-        scope = {"__name__": name, "ptr8": None, "ptr16": None, "ptr32": None, "uint": int}
-        exec(_source(name).replace("@micropython.viper", ""), scope)
+        scope: dict[str, Any] = {"__name__": name, "uint": int}
+        scope["ptr8"] = scope["ptr16"] = scope["ptr32"] = lambda buffer: buffer
+        exec(source(name).replace("@micropython.viper", ""), scope)
         for key, value in scope.items():
             setattr(self, key, value)
 
 
-def _source(name: str) -> str:
+def source(name: str) -> str:
+    """The text of a module."""
     for folder in sys.path:
         try:
             with open("%s/%s.py" % (folder or ".", name.replace(".", "/"))) as file:

@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     import micropython
 
-    from fec.kernels.viper import ptr8, ptr32
+    from fec.kernels.viper import ptr8, ptr32, uint
 
 IN_THUMB = ("narrow",)
 
@@ -90,6 +90,16 @@ def mirror(buf: ptr8, size: int) -> object:
 
 
 @micropython.viper
+def reverse(value: uint, width: int) -> uint:
+    """The low `width` bits, up to 32, in the opposite order."""
+    result = uint(0)
+    for _ in range(width):
+        result = (result << 1) | (value & 1)
+        value >>= 1
+    return result
+
+
+@micropython.viper
 def xor(dst: ptr8, src: ptr8, size: int) -> object:
     for i in range(size):
         dst[i] = dst[i] ^ src[i]
@@ -106,6 +116,20 @@ def from_word(register: ptr8, words: ptr32, index: int) -> object:
     value = words[index + 0]
     for i in range(4):
         register[i] = (value >> (8 * i)) & 255
+
+
+@micropython.viper
+def put_value(register: ptr8, state: ptr32, size: int, low_first: bool) -> object:
+    """The finished CRC of `narrow` as `size` bytes, in the order in which they are sent."""
+    value = state[2]
+    for i in range(4):
+        register[i if low_first or i >= size else size - 1 - i] = (value >> (8 * i)) & 255
+
+
+@micropython.viper
+def finished(word: ptr32, closing: ptr32) -> uint:
+    """word[0] >> closing[0] ^ closing[1], which in Python would take three big integers."""
+    return uint(word[0]) >> uint(closing[0]) ^ uint(closing[1])
 
 
 def passes() -> bool:

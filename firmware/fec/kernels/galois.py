@@ -5,9 +5,13 @@ A locator's coefficients go lowest power first.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     import micropython
 
     from fec.kernels.viper import ptr8
+
+IN_THUMB = ("next_root",)
 
 
 @micropython.viper
@@ -46,13 +50,22 @@ def expand(locator: ptr8, exp: ptr8, log: ptr8, powers: ptr8, count: int, size: 
 
 
 @micropython.viper
-def accumulate(sums: ptr8, exp: ptr8, count: int, power: int, stride: int, order: int) -> object:
-    """Add alpha^power, alpha^(power + stride), and so on to `count` sums."""
+def at_roots(
+    sums: ptr8, exp: ptr8, bits: ptr8, at: int, end: int, lowest: int, count: int, order: int
+) -> object:
+    """A binary polynomial at alpha, alpha^2, ..., alpha^count. Its last bit is x^lowest."""
     for i in range(count):
-        sums[i] = sums[i] ^ exp[power]
-        power += stride
-        if power >= order:
-            power -= order
+        sums[i] = 0
+    while end > at:
+        end -= 1
+        if bits[end >> 3] & (128 >> (end & 7)):
+            power = lowest
+            for i in range(count):
+                sums[i] = sums[i] ^ exp[power]
+                power += lowest
+                if power >= order:
+                    power -= order
+        lowest = lowest + 1 if lowest + 1 < order else 0
 
 
 @micropython.viper
@@ -100,36 +113,69 @@ def berlekamp_massey(
 
 
 @micropython.viper
-def chien(
-    terms: ptr8, exp: ptr8, log: ptr8, locator: ptr8, powers: ptr8, length: int, n: int, order: int
-) -> int:
-    """List the p below n for which alpha^-p is a root of the locator, and return how many."""
-    for j in range(1, length + 1):
-        terms[j] = log[locator[j]] if locator[j] else 255
-    found = 0
-    for power in range(n):
-        if found == length:
-            break
+def next_root(terms: ptr8, exp: ptr8, limit: int, order: int) -> int:
+    """Chien's search: step on until the terms add up to 1. How many steps it took, or limit + 1.
+
+    terms[0] is their number. Each is a logarithm and then what a step adds to it.
+    """
+    for steps in range(1, limit + 1):
         total = 1
-        j = length
-        while j:
-            term = terms[j]
-            if term != 255:
-                total ^= exp[term]
-                terms[j] = term - j if term >= j else term - j + order
-            j -= 1
+        at = 2 * terms[0]
+        while at:
+            term = terms[at - 1] + terms[at]
+            if term >= order:
+                term -= order
+            terms[at - 1] = term
+            total ^= exp[term]
+            at -= 2
         if total == 0:
-            powers[found] = power
-            found += 1
-    return found
+            return steps
+    return limit + 1
+
+
+@micropython.viper
+def locate(field: object, n: int, erasures: int) -> int:
+    """`Field.locate`."""
+    parts: Any = field
+    exp, log = parts.exp, parts.log
+    locator, spare = parts.locator, parts.spare
+    count = int(parts.count)
+    order = int(parts.order)
+    expand(locator, exp, log, parts.powers, erasures, count + 1)
+    length = int(
+        berlekamp_massey(locator, exp, log, spare, parts.syndromes, count, erasures, order)
+    )
+    if 2 * length - erasures > count:
+        return -1
+
+    terms = ptr8(spare)
+    coefficients = ptr8(locator)
+    logs = ptr8(log)
+    at = 0
+    for j in range(1, length + 1):  # at x = alpha, from where a step goes to 1, 1 / alpha, ...
+        if coefficients[j]:
+            term = logs[coefficients[j]] + j
+            terms[at + 1] = term - order if term >= order else term
+            terms[at + 2] = order - j
+            at += 2
+    terms[0] = at >> 1
+    powers = ptr8(parts.powers)
+    power = -1
+    for found in range(length):
+        power += int(next_root(spare, exp, n - 1 - power, order))
+        if power >= n:
+            return -1
+        powers[found] = power
+    return length
 
 
 def passes() -> bool:
-    exp, log, locator, spare, powers = (bytearray(size) for size in (14, 8, 5, 5, 5))
-    syndromes = bytearray(4)
+    """x^5 + x^2 in GF(8)."""
+    exp, log, locator, spare, syndromes = (bytearray(size) for size in (14, 8, 5, 5, 4))
     tabulate(exp, log, 0b1011, 2, 7)
-    for wrong in (2, 5):
-        accumulate(syndromes, exp, 4, wrong, wrong, 7)
-    expand(locator, exp, log, powers, 0, 5)
+    at_roots(syndromes, exp, b"\x24", 0, 8, 0, 4, 7)
+    expand(locator, exp, log, spare, 0, 5)
     length = berlekamp_massey(locator, exp, log, spare, syndromes, 4, 0, 7)
-    return chien(spare, exp, log, locator, powers, length, 7, 7) == 2 and powers[:2] == b"\2\5"
+    terms = bytearray((2, log[locator[1]], 6, log[locator[2]], 5))
+    steps = [next_root(terms, exp, limit, 7) for limit in (6, 1, 6)]
+    return length == 2 and steps == [2, 2, 2]

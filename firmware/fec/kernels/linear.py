@@ -13,6 +13,8 @@ from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     import micropython
 
     from fec.kernels.viper import ptr8, ptr16, ptr32
@@ -53,6 +55,27 @@ def multiply(
             dst_at += bits
         src_at += plan[0]
         count -= 1
+
+
+@micropython.viper
+def apply(matrix: object, dst: object, dst_at: int, src: object, src_at: int, count: int) -> object:
+    """`Matrix.apply`: machine code for whole groups if there is any, `multiply` for the rest."""
+    parts: Any = matrix
+    group = int(parts._group)
+    tables = parts._tables
+    if group and count >= group and (dst_at | src_at) & 7 == 0:
+        header = ptr32(tables)
+        header[2] = dst_at >> 3
+        header[3] = src_at >> 3
+        parts._run(dst, src, tables, count >> ((group >> 1) - (group >> 3)))  # by 1, 2, 4 or 8
+        done = count & (0 - group)
+        count -= done
+        if count:
+            plan = ptr16(parts._plan)
+            dst_at += done * plan[1]
+            src_at += done * plan[0]
+    if count:
+        multiply(dst, src, parts._plan, tables, dst_at, src_at, count)
 
 
 @micropython.viper

@@ -25,12 +25,11 @@ class Machine:
     way, so any number of codes can be open. Other people's programs are never touched.
     """
 
-    sm: "Any" = None
-    tx: "Any" = None  # DMA into the state machine
-    rx: "Any" = None  # DMA out of it
-
     def __init__(self, program: Program, words: bool) -> None:
         """DMA moves big-endian words if `words`, else bytes."""
+        self.sm: Any = None
+        self.tx: Any = None  # DMA into the state machine
+        self.rx: Any = None  # DMA out of it
         self.busy = False
         self.block = self.index = 0
         self._words = words
@@ -49,12 +48,6 @@ class Machine:
             if not idle:
                 raise OSError("no PIO block has a state machine and room, or no DMA is free")
             idle[0].close()
-
-    def rewind(self) -> None:
-        """Stop at the program's entry, with both shift registers empty."""
-        self.sm.active(0)
-        self.sm.restart()
-        self.sm.exec(jmp(ALWAYS, self._program[1 + self.block] + self._entry))
 
     def close(self) -> None:
         for channel in (self.tx, self.rx):
@@ -103,6 +96,7 @@ class Machine:
 
     def _connect(self) -> None:
         self.sm.init(self._program)
+        self._to_entry = jmp(ALWAYS, self._program[1 + self.block] + self._entry)
         request = 8 * self.block + self.index
         size = 2 if self._words else 0
         self.tx.write = self.sm
@@ -111,5 +105,5 @@ class Machine:
         )
         self.rx.read = self.sm
         self.rx.ctrl = self.rx.pack_ctrl(size=2, inc_read=False, treq_sel=request + 4, bswap=True)
-        self.rewind()
+        self.sm.exec(self._to_entry)
         self.sm.active(1)

@@ -1,0 +1,52 @@
+"""What every part of `picofec bench` starts with.
+
+The host sends this script, then a part, then a call of its `main`. None of them is flashed.
+"""
+
+import gc
+import json
+import sys
+import time
+
+import machine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+SIZE = 4096
+ON_CHIP = hasattr(machine, "disable_irq")
+DATA = bytes((i * i * 31 + i * 17 >> 3) & 255 for i in range(SIZE))
+
+
+def _microseconds(work: "Callable[[], object]", repeats: int) -> float:
+    clock: Any = time
+    gc.collect()
+    state = machine.disable_irq() if ON_CHIP else 0
+    try:
+        start = clock.ticks_us()
+        for _ in range(repeats):
+            work()
+        return clock.ticks_diff(clock.ticks_us(), start) / repeats
+    finally:
+        if ON_CHIP:
+            machine.enable_irq(state)
+
+
+def cost(work: "Callable[[], object]", once: bool = False) -> float:
+    """Processor cycles with interrupts off, or on the virtual board nanoseconds."""
+    if ON_CHIP:
+        return (_microseconds(work, 1) - _microseconds(lambda: None, 1)) * machine.freq() / 1e6
+    return 1000 * min(_microseconds(work, 1 if once else 20) for _ in range(1 if once else 5))
+
+
+def tell(work: str, **figures: float) -> None:
+    print(json.dumps([work, figures]))
+
+
+def unload() -> None:
+    """Forget the library, so that the next import is a first one."""
+    for name in [name for name in sys.modules if name.split(".")[0] == "fec"]:
+        del sys.modules[name]
+    gc.collect()
