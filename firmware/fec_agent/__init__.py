@@ -1,6 +1,7 @@
 """The agent: it serves the `fec` library to a picofec host over standard input and output."""
 
 import sys
+from time import time_ns
 
 from fec_agent import framing
 from fec_agent.requests import Agent
@@ -18,8 +19,11 @@ def run() -> None:
                 size = read(chunk[: decoder.wanted()])
                 if not size:
                     return
+                if not agent.began:
+                    agent.began = time_ns()
                 for request in decoder.feed(chunk, size):
                     sender.send(agent.reply, agent.answer(request))
+                    agent.ended = time_ns()
             except MemoryError:  # to the host this is a lost frame, and it asks again
                 agent.forget()
             except OSError:  # the other end of a virtual board's terminal has gone

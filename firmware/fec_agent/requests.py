@@ -35,6 +35,7 @@ class Agent:
         self._out = self.reply[3:-4]
         self._codes: dict[int, Code] = {}
         self._order: list[int] = []  # their handles, the longest unused first
+        self.began = self.ended = 0  # nanoseconds: the first byte read, and the last one written
         self._handlers = {
             0x10: self._hello,
             0x11: self._ping,
@@ -43,6 +44,7 @@ class Agent:
             0x14: self._decode,
             0x15: self._checksum,
             0x16: self._status,
+            0x17: self._stopwatch,
         }
 
     def answer(self, request: memoryview) -> int:
@@ -76,7 +78,9 @@ class Agent:
         self._out[: len(data)] = data
         return len(data)
 
-    def _code(self, handle: int) -> "Code":
+    def _code(self, payload: memoryview) -> "Code":
+        """The code whose handle a payload starts with."""
+        handle = int.from_bytes(payload[:6], "little")
         if handle not in self._codes:
             raise _UnknownCode
         self._order.remove(handle)
@@ -107,6 +111,10 @@ class Agent:
         free = gc.mem_free() if hasattr(gc, "mem_free") else None
         return self._say(json.dumps({"heap_free": free, "codes": len(self._codes)}))
 
+    def _stopwatch(self, nothing: memoryview) -> int:
+        elapsed, self.began = max(0, self.ended - self.began), 0
+        return self._say(str(elapsed))
+
     def _configure(self, payload: memoryview) -> int:
         order = json.loads(bytes(payload))
         handle = order["handle"]
@@ -119,8 +127,8 @@ class Agent:
 
     def _batch(self, payload: memoryview) -> "tuple[Code, int, int, int, int]":
         """The code, the message bits, the frames, and the bytes of a message and a codeword."""
-        handle, length, count = struct.unpack_from("<QIH", payload)
-        code = self._code(handle)
+        length, count = struct.unpack_from("<IH", payload, 6)
+        code = self._code(payload)
         word = (code.encoded_length(length) + 7) >> 3
         if count > _MAX_FRAMES or count * word > MAX_WORD:
             raise ValueError("too much for one request")
@@ -129,23 +137,23 @@ class Agent:
     def _encode(self, payload: memoryview) -> int:
         code, length, count, message, word = self._batch(payload)
         for i in range(count):
-            code.encode_into(self._out[i * word :], payload[14 + i * message :], length)
+            code.encode_into(self._out[i * word :], payload[12 + i * message :], length)
         return count * word
 
     def _decode(self, payload: memoryview) -> int:
         code, length, count, message, word = self._batch(payload)
-        masks = 14 + count * word
+        masks = 12 + count * word
         for i in range(count):
             erased = payload[masks + i * word :] if len(payload) > masks else None
             out = self._out[i * (1 + message) :]
-            out[0] = code.decode_into(out[1:], payload[14 + i * word :], length, erased)
+            out[0] = code.decode_into(out[1:], payload[12 + i * word :], length, erased)
         return count + count * message
 
     def _checksum(self, payload: memoryview) -> int:
-        handle, length, resume = struct.unpack_from("<QIB", payload)
-        crc: Any = self._code(handle)
+        length, resume = struct.unpack_from("<IB", payload, 6)
+        crc: Any = self._code(payload)
         size = (crc.width + 7) >> 3
-        value = int.from_bytes(payload[13 : 13 + size], "little") if resume else None
-        value = crc.compute(payload[13 + size * resume :], length, value)
+        value = int.from_bytes(payload[11 : 11 + size], "little") if resume else None
+        value = crc.compute(payload[11 + size * resume :], length, value)
         self._out[:size] = value.to_bytes(size, "little")
         return size

@@ -23,7 +23,7 @@ MAX_WORD = 8192  # bytes of codeword in one request, and so in one frame
 
 _MAX_FRAMES = 1024
 _MAX_ORDER = 2 * MAX_WORD  # bytes that describe a code
-_PACE = 0.5  # seconds that a request should take at most: batches shrink and grow to match
+_HANDLE_BYTES = 6
 
 Packed = NDArray[np.uint8]  # a row of bytes for each frame
 
@@ -48,9 +48,10 @@ class Board:
         """Shake hands, within `handshake` seconds."""
         self.name, self.link = link.name, link
         self.pio_blocks = [0, 1, 2]
+        self.pace = max(0.5, link.patience / 60)  # seconds that a request should take at most
+        self.batch_bytes = 512  # of codewords in a request: it shrinks and grows to keep the pace
         self._handshake, self._on_close = handshake, on_close
         self._orders: dict[tuple[str, str], tuple[int, str]] = {}
-        self._batch_bytes = 512
         self.identity = self._shake_hands()
 
     def describe(self) -> str:
@@ -90,6 +91,10 @@ class Board:
         """Bytes free after a collection. None under CPython."""
         free: int | None = json.loads(self._ask(Request.STATUS))["heap_free"]
         return free
+
+    def stopwatch(self) -> float:
+        """How long the requests since the last call took, first to last, by the board's clock."""
+        return int(self._ask(Request.STOPWATCH)) / 1e9
 
     def close(self) -> None:
         self.link.close()
@@ -132,7 +137,7 @@ class Board:
         packed = [np.packbits(part, axis=1) for part in parts]
         replies, done = [], 0
         while done < len(packed[0]):
-            count = max(1, min(self._batch_bytes // max(1, word), _MAX_FRAMES))
+            count = max(1, min(self.batch_bytes // max(1, word), _MAX_FRAMES))
             count = min(count, len(packed[0]) - done)
             data = b"".join(part[done : done + count].tobytes() for part in packed)
             resent = self.link.resent
@@ -144,10 +149,10 @@ class Board:
                 )
             replies.append(np.frombuffer(reply, np.uint8).reshape(count, size))
             done += count
-            affordable = count * word * _PACE / max(self.link.round_trip, 1e-6)
+            affordable = count * word * self.pace / max(self.link.round_trip, 1e-6)
             if self.link.resent > resent:  # a shorter request is likelier to pass a noisy link
                 affordable = count * word / 2
-            self._batch_bytes = int(min(max(256, affordable), 2 * self._batch_bytes, MAX_WORD))
+            self.batch_bytes = int(min(max(256, affordable), 2 * self.batch_bytes, MAX_WORD))
         return replies
 
     def _configured(self, code: Code, engine: str) -> tuple[int, str]:
@@ -157,7 +162,9 @@ class Board:
             stages = [(stage.family, stage.parameters()) for stage in code.stages]
             order = {"stages": stages, "engine": engine, "blocks": self.pio_blocks}
             # The handle follows from the order, so a board that was reset cannot mistake it.
-            handle = int.from_bytes(hashlib.sha256(json.dumps(order).encode()).digest()[:6])
+            handle = int.from_bytes(
+                hashlib.sha256(json.dumps(order).encode()).digest()[:_HANDLE_BYTES]
+            )
             text = json.dumps(order | {"handle": handle}, separators=(",", ":")).encode()
             if len(text) > _MAX_ORDER:
                 raise LimitError(
@@ -175,7 +182,7 @@ class Board:
         for _ in range(8):
             handle, _ = self._configured(code, engine)
             try:
-                return self._ask(kind, handle.to_bytes(8, "little") + payload, code)
+                return self._ask(kind, handle.to_bytes(_HANDLE_BYTES, "little") + payload, code)
             except _Forgotten:
                 del self._orders[code.spec, engine]
         raise LimitError(f"{self.name} is out of memory for {code}, or keeps being reset")

@@ -28,6 +28,7 @@ class Request(IntEnum):
     DECODE = 0x14
     CHECKSUM = 0x15
     STATUS = 0x16
+    STOPWATCH = 0x17
 
 
 class Reply(IntEnum):
@@ -86,6 +87,7 @@ class Link:
         self.port, self.name, self.patience = port, name, patience
         self.resent = 0
         self.round_trip = 0.0  # seconds, of the last request that was sent only once
+        self._per_byte = 0.0  # seconds, of the last such request that was long
         self._stop = stop or threading.Event()
         self._decoder = framing.Decoder()
         self._sequence = secrets.randbits(16)
@@ -109,7 +111,8 @@ class Link:
     def _exchange(self, request: Frame, patience: float) -> Frame:
         decoder, wire = self._decoder, framing.encode(request)
         decoder.junk = b""
-        first_pause = min(max(self.patience / 120, 3 * self.round_trip), patience / 8)
+        expected = max(self.round_trip, self._per_byte * len(wire))
+        first_pause = min(max(self.patience / 120, 3 * expected), patience / 8)
         pause, damaged, resent = first_pause, decoder.damaged, self.resent
         probes: set[int] = set()
         start = last = restarted = time.monotonic()
@@ -118,7 +121,7 @@ class Link:
             for frame in decoder.feed(self.port.read(decoder.wanted())):
                 if frame.sequence == request.sequence:
                     if self.resent == resent:
-                        self.round_trip = time.monotonic() - start
+                        self._note(time.monotonic() - start, len(wire))
                     return frame
                 if frame.sequence in probes:
                     self.resent += 1
@@ -139,6 +142,12 @@ class Link:
                 self._write(framing.encode(probe) + _FILLER, start + patience - now)
                 pause, last, damaged = min(2 * pause, patience / 8), now, decoder.damaged
         raise LinkError(f"the link to {self.name} was closed")
+
+    def _note(self, seconds: float, size: int) -> None:
+        """Learn how long a request takes, since a probe that comes too soon is wasted bytes."""
+        self.round_trip = seconds
+        if size >= len(_FILLER):
+            self._per_byte = seconds / size
 
     def _write(self, data: bytes, seconds: float) -> None:
         seconds = max(seconds, _TICK)
