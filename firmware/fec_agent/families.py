@@ -43,6 +43,12 @@ def unload() -> None:
             delattr(sys.modules[package], module)
 
 
+def joins(code: "Any", length: int) -> bool:
+    """Whether messages of `length` bits, back to back, encode to their codewords back to back."""
+    block = 1 if type(code).__name__ == "Uncoded" else getattr(code, "k", 0)  # of a block code
+    return block > 0 and length % block == length % 8 == code.encoded_length(length) % 8 == 0
+
+
 def build(stages: "list[tuple[str, dict[str, Any]]]", engine: str) -> "Code":
     """The code for a list of families, each with the arguments of its class."""
     codes: list[Code] = []

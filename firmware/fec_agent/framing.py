@@ -5,19 +5,27 @@ from array import array
 from binascii import crc32
 from builtins import min
 
-from fec.kernels import load_module
+from fec import kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
 MAX_WORD = 8192  # bytes in the codewords of one request
 MAX_REQUEST = 2 * MAX_WORD + 32  # with their erasure masks, a header and the check
 CHUNK = 256  # the most that one read asks for
 
 _HEADER = 4
-_PIECE = 512  # bytes stuffed and written at a time
-_stuffing = load_module("fec_agent.stuffing")
+_PIECE = 1024  # bytes stuffed and written at a time
+
+_stuffing = kernels.load_module("fec_agent.stuffing")
+if kernels.thumb:
+    from fec_agent import thumb
+
+    for _twin in "scan", "stuffed_size", "stuff":
+        setattr(_stuffing, _twin, getattr(thumb, _twin))
+    if not _stuffing.passes():
+        raise RuntimeError("fec_agent.thumb failed its known-answer test on this MicroPython")
 
 
 class Decoder:
@@ -37,17 +45,21 @@ class Decoder:
         state = self._state
         return state[_stuffing.DIGITS] or min(state[_stuffing.LEFT], CHUNK) or _HEADER
 
-    def feed(self, chunk: memoryview, size: int) -> "Iterator[memoryview]":
+    def feed(self, chunk: memoryview, size: int) -> "Iterable[memoryview]":
         """The requests that these bytes complete. Each is valid until the next is asked for."""
-        frame, state, at = self._frame, self._state, 0
-        while at < size:
-            at = _stuffing.scan(chunk, frame, state, at, size)
-            if state[_stuffing.COMPLETE]:
-                end = state[_stuffing.SIZE] - 4
-                if end >= 3 and struct.unpack_from("<I", frame, end)[0] == crc32(frame[:end]):
-                    yield frame[:end]
-                else:
-                    self.damaged += 1
+        at = _stuffing.scan(chunk, self._frame, self._state, size)
+        # Most chunks complete nothing, and are spared the cost of a generator.
+        return self._requests(chunk, at, size) if self._state[_stuffing.COMPLETE] else ()
+
+    def _requests(self, chunk: memoryview, at: int, size: int) -> "Iterator[memoryview]":
+        frame, state = self._frame, self._state
+        while state[_stuffing.COMPLETE]:
+            end = state[_stuffing.SIZE] - 4
+            if end >= 3 and struct.unpack_from("<I", frame, end)[0] == crc32(frame[:end]):
+                yield frame[:end]
+            else:
+                self.damaged += 1
+            at += _stuffing.scan(chunk[at:], frame, state, size - at)
 
 
 class Sender:
@@ -67,7 +79,9 @@ class Sender:
         struct.pack_into("4B", wire, 0, 0xF6, *digits)
         start = _HEADER
         for at in range(0, size, _PIECE):
-            end = _stuffing.stuff(wire, reply, reserved, start, at, min(size, at + _PIECE))
+            end = start + _stuffing.stuff(
+                wire[start:], reply[at:], reserved, min(size - at, _PIECE)
+            )
             if self._write(wire[:end]) != end:
                 return  # nobody has read for 500 ms; a host that still waits will ask again
             start = 0

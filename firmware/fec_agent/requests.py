@@ -136,8 +136,11 @@ class Agent:
 
     def _encode(self, payload: memoryview) -> int:
         code, length, count, message, word = self._batch(payload)
-        for i in range(count):
-            code.encode_into(self._out[i * word :], payload[12 + i * message :], length)
+        if count > 1 and families.joins(code, length):
+            code.encode_into(self._out, payload[12:], count * length)
+        else:
+            for i in range(count):
+                code.encode_into(self._out[i * word :], payload[12 + i * message :], length)
         return count * word
 
     def _decode(self, payload: memoryview) -> int:

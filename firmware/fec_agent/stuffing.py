@@ -17,14 +17,15 @@ RESERVED = bytes(byte in b"\x01\x02\x03\x04\x05\r\xf5\xf6\xf7" for byte in range
 
 
 @micropython.viper
-def scan(chunk: ptr8, frame: ptr8, state: ptr32, at: int, end: int) -> int:
-    """Unstuff chunk[at:end] into `frame`. Stop where a frame ends, and return how far it got."""
+def scan(chunk: ptr8, frame: ptr8, state: ptr32, end: int) -> int:
+    """Unstuff chunk[:end] into `frame`. Stop where a frame ends, and return how far it got."""
     digits = state[0]
     left = state[1]
     size = state[2]
     escape = state[3]
     room = state[4]
     state[5] = 0
+    at = 0
     while at < end:
         byte = chunk[at]
         at += 1
@@ -70,8 +71,10 @@ def stuffed_size(data: ptr8, reserved: ptr8, size: int) -> int:
 
 
 @micropython.viper
-def stuff(wire: ptr8, data: ptr8, reserved: ptr8, to: int, at: int, end: int) -> int:
-    """Write data[at:end], stuffed, to `wire` from `to` on, and return where it ends."""
+def stuff(wire: ptr8, data: ptr8, reserved: ptr8, end: int) -> int:
+    """Write data[:end], stuffed, to `wire`, and return where it ends."""
+    at = 0
+    to = 0
     while at < end:
         byte = data[at]
         at += 1
@@ -85,6 +88,16 @@ def stuff(wire: ptr8, data: ptr8, reserved: ptr8, to: int, at: int, end: int) ->
 
 
 def passes() -> bool:
-    wire, frame, state = bytearray(b"\xf5@@C..."), bytearray(2), array("I", (0, 0, 0, 0, 2, 0))
-    scan(wire, frame, state, 0, stuff(wire, b"\x03A", RESERVED, 4, 0, 2))
-    return wire[4:] == b"\xf7CA" and frame == b"\x03A" and state[COMPLETE] == 1
+    """Junk, a header with no length and a cut frame, and then a frame that `stuff` completes."""
+    wire = bytearray(b"?\xf5@@\x80\xf5@@Dcut\xf5@@D....!")
+    frame, state = bytearray(3), array("I", (0, 0, 0, 0, 3, 0))
+    return (
+        stuffed_size(wire, RESERVED, 0) == stuff(frame, wire, RESERVED, 0) == 0
+        and scan(wire, frame, state, 0) == 0
+        and stuffed_size(b"A\x03\xff", RESERVED, 3) == 4
+        and stuff(memoryview(wire)[16:], b"A\x03\xff", RESERVED, 3) == 4
+        and wire[16:] == b"A\xf7C\xff!"
+        and scan(wire, frame, state, 21) == 20
+        and frame == b"A\x03\xff"
+        and state[COMPLETE] == 1
+    )
