@@ -1,8 +1,10 @@
 """Reed-Solomon and BCH, against the very same library with its kernels as bytecode."""
 
+import sys
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from bench.timing import DATA, SIZE, cost, tell, unload
+    from bench.timing import DATA, SIZE, cost, tell
     from fec.block import BlockCode
 
 
@@ -29,11 +31,12 @@ def both(size: int) -> tuple[float, ...]:
 
 
 def as_bytecode(sources: dict[str, str]) -> None:
-    unload()
+    for loaded in [each for each in sys.modules if each.split(".")[0] == "fec"]:
+        del sys.modules[loaded]
     from fec import kernels
 
     kernels.native, kernels.thumb = False, None
-    kernels.source = sources.pop
+    kernels.source = lambda name: sources.pop(name)
 
 
 def main(sources: dict[str, str]) -> None:

@@ -102,7 +102,7 @@ def compare(
     plain, back = bytearray(len(coded)), bytearray(PART)
     peers = cost(lambda: encoder(plain, part)), cost(lambda: decoder(back, coded))
     ours = cost(lambda: code.encode_into(word, DATA)), cost(lambda: code.decode_into(out, word))
-    assert (plain, back, out) == (coded, part, DATA)
+    assert (bytes(plain), bytes(back), bytes(out)) == (coded, part, DATA)
     for direction, mine, peer in zip(("encoding", "decoding"), ours, peers):
         tell("%s %s" % (name, direction), cost=mine / SIZE, peer=peer / PART)
 

@@ -1,4 +1,4 @@
-"""CRCs on the CPU against C, and what starting and collecting on PIO costs the CPU."""
+"""CRCs on the CPU, against the one that MicroPython has in C."""
 
 import binascii
 
@@ -9,22 +9,12 @@ if TYPE_CHECKING:
     from bench.timing import DATA, SIZE, cost, tell
 
 
-def on_cpu() -> None:
-    peer = cost(lambda: binascii.crc32(DATA)) / SIZE
-    for name in ("CRC-32/ISO-HDLC", "CRC-32/BZIP2", "CRC-16/XMODEM", "CRC-12/UMTS", "CRC-5/USB"):
-        compute = Crc(name).compute
-        tell(name, cost=cost(lambda: compute(DATA)) / SIZE, peer=peer)  # noqa: B023
-
-
-def on_pio() -> None:
-    with Crc("CRC-32/ISO-HDLC", engine="pio") as crc:
-        assert crc.compute(DATA) == binascii.crc32(DATA)
-        starting = cost(lambda: crc.start(DATA), once=True)
-        while not crc.ready():
-            pass
-        tell("start and collect", cost=starting + cost(crc.collect, once=True))
+def measure(name: str) -> float:
+    compute = Crc(name).compute
+    return cost(lambda: compute(DATA)) / SIZE
 
 
 def main() -> None:
-    on_cpu()
-    on_pio()
+    peer = cost(lambda: binascii.crc32(DATA)) / SIZE
+    for name in ("CRC-32/ISO-HDLC", "CRC-32/BZIP2", "CRC-16/XMODEM", "CRC-12/UMTS", "CRC-5/USB"):
+        tell(name, cost=measure(name), peer=peer)

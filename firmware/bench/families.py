@@ -1,4 +1,4 @@
-"""For each family: a first import, a code of it, and a call on a 16-byte frame."""
+"""A family on a fresh heap: its import, a code of it, and a call on a 16-byte frame."""
 
 import gc
 import sys
@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from bench.timing import DATA, cost, tell, unload
+    from bench.timing import DATA, cost, tell
 
 
 def in_use() -> int:
@@ -15,30 +15,29 @@ def in_use() -> int:
     return gc.mem_alloc()
 
 
-def measure(spec: str, module: str, name: str, arguments: "dict[str, Any]") -> None:
-    unload()
+def main(spec: str, module: str, name: str, arguments: "dict[str, Any]") -> None:
     made: list[Any] = []
     empty = in_use()
     importing = cost(lambda: __import__(module), once=True)
-    imported = in_use()
-    making = cost(lambda: made.append(getattr(sys.modules[module], name)(**arguments)), once=True)
-    heap, code, frame, out = in_use(), made[0], DATA[:16], bytearray(16)
+    family = getattr(sys.modules[module], name)
+    making = cost(lambda: made.append(family(**arguments)), once=True)
+    # The first code may import more modules. What a second one adds is a code's alone.
+    with_one = in_use()
+    made.append(family(**arguments))
+    code_bytes = max(0, in_use() - with_one)  # a stale pointer can keep a few blocks alive
+
+    code, frame, out = made[0], DATA[:16], bytearray(16)
     word = code.encode(frame)
     code.decode_into(out, word)
+    assert bytes(out) == frame
     figures = {
         "importing": importing,
-        "module_bytes": imported - empty,
         "making": making,
-        "code_bytes": heap - imported,
+        "module_bytes": with_one - empty - code_bytes,
+        "code_bytes": code_bytes,
         "encoding": cost(lambda: code.encode_into(word, frame)),
         "decoding": cost(lambda: code.decode_into(out, word)),
     }
     if hasattr(code, "compute"):
         figures["computing"] = cost(lambda: code.compute(frame))
     tell(spec, **figures)
-
-
-def main(codes: "list[tuple[str, str, str, dict[str, Any]]]") -> None:
-    """Each is a spec, a module, a class and its arguments."""
-    for entry in codes:
-        measure(*entry)

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from bench.timing import DATA, SIZE, tell
+    from bench.timing import DATA, tell
 
 
 def steps() -> int:
@@ -16,10 +16,10 @@ def steps() -> int:
     return sum(each.steps for each in machines)
 
 
-def main(models: list[str]) -> None:
+def main(models: list[str], size: int) -> None:
     for name in models:
         with Crc(name, engine="auto") as crc:
             before = steps()
-            crc.compute(DATA)
+            crc.compute(DATA[:size])
             if crc.engine == "pio":
-                tell(name, cost=(steps() - before) / SIZE)
+                tell(name, cost=(steps() - before) / size)

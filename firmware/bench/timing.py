@@ -4,8 +4,8 @@ The host sends this script, then a part, then a call of its `main`. None of them
 """
 
 import gc
+import hashlib
 import json
-import sys
 import time
 
 import machine
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 SIZE = 4096
 ON_CHIP = hasattr(machine, "disable_irq")
-DATA = bytes((i * i * 31 + i * 17 >> 3) & 255 for i in range(SIZE))
+DATA = b"".join(hashlib.sha256(bytes([i])).digest() for i in range(SIZE // 32))
 
 
 def _microseconds(work: "Callable[[], object]", repeats: int) -> float:
@@ -43,10 +43,3 @@ def cost(work: "Callable[[], object]", once: bool = False) -> float:
 
 def tell(work: str, **figures: float) -> None:
     print(json.dumps([work, figures]))
-
-
-def unload() -> None:
-    """Forget the library, so that the next import is a first one."""
-    for name in [name for name in sys.modules if name.split(".")[0] == "fec"]:
-        del sys.modules[name]
-    gc.collect()

@@ -81,4 +81,7 @@ def load(name: str) -> "Any":
     return load_module("fec.kernels." + name)
 
 
-thumb = _compiled("fec.kernels.thumb")
+try:
+    thumb = _compiled("fec.kernels.thumb")
+except ImportError:  # a board can do without the file
+    thumb = None

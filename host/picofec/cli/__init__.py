@@ -11,6 +11,7 @@ import typer
 from picofec import __version__
 from picofec.cli import (
     advise,
+    bench,
     boards,
     check_digit,
     codes,
@@ -41,7 +42,7 @@ app = typer.Typer(
 for command in (
     *(send.send, encode.encode, decode.decode, crc.crc, codes.codes),
     *(info.info, sweep.sweep, advise.advise, explain.explain),
-    *(serve.serve, boards.boards, flash.flash, selftest.selftest),
+    *(serve.serve, boards.boards, flash.flash, selftest.selftest, bench.bench),
     *(entropy.entropy, compress.compress, decompress.decompress),
 ):
     app.command()(command)

@@ -1,0 +1,87 @@
+"""picofec bench"""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from picofec.cli import options, output
+
+if TYPE_CHECKING:
+    from picofec.experiments.bench.figures import Figure, Report
+
+_ONLY_HELP = "crc, blocks, algebraic, pio, families or link. Repeat it for several."
+_VERDICTS = {True: "met", False: "MISSED", None: ""}
+
+
+def bench(
+    board: options.Board = None,
+    only: Annotated[list[str] | None, Option("--only", metavar="PART", help=_ONLY_HELP)] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Time a board's codecs and its link, beside their peers and targets.
+
+    A missed target is reported, and is no error. The emulated board takes some minutes.
+    """
+    from picofec.experiments.bench import parts
+
+    chosen = parts.chosen(only or ())
+    spec, timeout = options.board_or_default(board), options.board_timeout()
+    with output.progress("timing", len(chosen)) as advance:
+        report = parts.measure(spec, chosen, timeout, advance)
+
+    figures = [asdict(figure) | {"met": report.met(figure)} for figure in report.figures]
+    sections = _heading(report), _figures(report), _families(report)
+    text = "\n\n".join(filter(None, sections))
+    output.report(as_json, asdict(report) | {"figures": figures}, text)
+
+
+def _heading(report: "Report") -> str:
+    if not report.judged:
+        note = "Times are this computer's nanoseconds, not a chip's cycles: no target is judged."
+    elif report.emulated:
+        note = "All figures are emulated: none was measured on silicon."
+    else:
+        note = "Codecs are timed with interrupts off."
+    return f"{report.board} ({report.runtime})\n{note}"
+
+
+def _figures(report: "Report") -> str:
+    if not report.figures:
+        return ""
+    rows = [("part", "work", "figure", "peer", "ratio", "target", "")]
+    rows += [
+        (
+            each.part,
+            each.work,
+            f"{_number(each.value)} {each.unit}",
+            "" if each.peer_value is None else f"{_number(each.peer_value)} {each.peer}",
+            "" if each.ratio is None else f"{_number(each.ratio)}x",
+            _target(each),
+            _VERDICTS[report.met(each)],
+        )
+        for each in report.figures
+    ]
+    return output.table(rows)
+
+
+def _families(report: "Report") -> str:
+    if not report.families:
+        return ""
+    rows = [["family", "import", "make", "modules", "code", "encode", "decode", "compute"]]
+    for each in report.families:
+        code, *values = asdict(each).values()
+        rows.append([code, *("" if value is None else f"{value:,}" for value in values)])
+    legend = f"Modules and code are bytes of heap, the rest {report.unit}. A call takes 16 bytes."
+    return f"{output.table(rows)}\n{legend}"
+
+
+def _target(figure: "Figure") -> str:
+    times = "" if figure.ratio is None else "x"
+    if figure.at_least is not None:
+        return f">= {figure.at_least:g}{times}"
+    return "" if figure.at_most is None else f"<= {figure.at_most:g}{times}"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

@@ -1,0 +1,53 @@
+"""A measurement, its peer and its target."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A target is set on the ratio where there is a peer, and else on the value."""
+
+    part: str
+    work: str
+    value: float
+    unit: str
+    peer: str | None = None
+    peer_value: float | None = None
+    ratio: float | None = None  # how many times as fast as the peer
+    at_least: float | None = None
+    at_most: float | None = None
+
+    def meets_target(self) -> bool | None:
+        """None if there is no target."""
+        judged = self.value if self.ratio is None else self.ratio
+        if self.at_least is not None:
+            return judged >= self.at_least
+        return None if self.at_most is None else judged <= self.at_most
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """What a family costs a program. Times are in the report's unit; calls take 16 bytes."""
+
+    code: str
+    importing: int
+    making: int
+    module_bytes: int
+    code_bytes: int
+    encoding: int
+    decoding: int
+    computing: int | None = None  # Crc.compute
+
+
+@dataclass(frozen=True)
+class Report:
+    board: str
+    runtime: str
+    emulated: bool
+    unit: str  # "cycles" or "ns"
+    judged: bool  # the targets are set for chips, and say nothing about the virtual board
+    figures: list[Figure]
+    families: list[Footprint]
+
+    def met(self, figure: Figure) -> bool | None:
+        return figure.meets_target() if self.judged else None

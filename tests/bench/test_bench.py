@@ -1,0 +1,124 @@
+"""`picofec bench`: the shape of what it reports. No test depends on a time."""
+
+import pytest
+
+from picofec import codes
+from picofec.boards import target, virtual
+from picofec.errors import UnavailableError
+from picofec.experiments.bench import parts
+from picofec.experiments.bench.figures import Figure, Report
+from scripts import emulated_or_skip
+from support import altered_firmware, picofec
+
+CODEC_PARTS = [word for part in parts.PARTS if part != "link" for word in ("--only", part)]
+
+
+@pytest.fixture(scope="module")
+def micropython():
+    try:
+        virtual.command(__file__, "wheel")
+    except UnavailableError as error:
+        pytest.skip(str(error))
+
+
+@pytest.fixture(scope="module")
+def report(micropython):
+    run = picofec("bench", "--board", "virtual", "--json", *CODEC_PARTS)
+    assert run.status == 0, run.err
+    return run.json
+
+
+def test_the_virtual_board_is_timed_in_nanoseconds_and_not_judged(report):
+    assert (report["board"], report["unit"], report["judged"]) == ("virtual", "ns", False)
+    assert {figure["met"] for figure in report["figures"]} == {None}
+
+
+@pytest.mark.parametrize(
+    ("part", "count", "ratio"), [("crc", 5, 2), ("blocks", 6, 30), ("algebraic", 4, 20)]
+)
+def test_a_codec_stands_beside_its_peer(report, part, count, ratio):
+    figures = [figure for figure in report["figures"] if figure["part"] == part]
+    assert len(figures) == count
+    for figure in figures:
+        assert (figure["unit"], figure["at_least"]) == ("ns/byte", ratio)
+        assert figure["ratio"] == pytest.approx(figure["peer_value"] / figure["value"])
+
+
+def test_state_machine_steps_are_counted(report):
+    crc32, models, fastest, slowest = (f["value"] for f in report["figures"] if f["part"] == "pio")
+    assert 8 < fastest < crc32 <= 160 < slowest
+    assert models == 104
+
+
+def test_every_family_has_a_footprint(report):
+    families = {codes.code(row["code"]).family for row in report["families"]}
+    assert families == set(codes.FAMILIES) - {"none"}
+    assert all(row["module_bytes"] > 0 for row in report["families"])
+    (crc,) = (row for row in report["families"] if row["computing"] is not None)
+    assert crc["code_bytes"] > 256 * 4  # its table
+
+
+def test_the_link_stands_beside_an_echo_loop(micropython):
+    figures = picofec("bench", "--only", "link", "--json").json["figures"]
+    assert {(f["part"], f["unit"], f["at_least"]) for f in figures} == {("link", "bytes/s", 0.8)}
+
+
+def test_the_table_has_only_the_parts_asked_for(micropython):
+    text = picofec("bench", "--only", "CRC").out
+    assert "nanoseconds" in text
+    assert [line.split()[0] for line in text.splitlines()[3:]] == ["part"] + ["crc"] * 5
+
+
+@pytest.mark.parametrize(
+    ("figure", "verdict"),
+    [
+        (Figure("crc", "a", 10, "cycles/byte", "C", 20, 2.0, at_least=2), ">= 2x   met"),
+        (Figure("crc", "a", 10, "cycles/byte", "C", 19, 1.9, at_least=2), ">= 2x   MISSED"),
+        (Figure("pio", "a", 160, "steps/byte", at_most=160), "<= 160  met"),
+        (Figure("pio", "a", 161, "steps/byte", at_most=160), "<= 160  MISSED"),
+        (Figure("pio", "a", 94.9, "%", at_least=95), ">= 95   MISSED"),
+        (Figure("pio", "a", 25000, "cycles"), "25,000 cycles"),
+    ],
+)
+def test_a_chip_is_judged(monkeypatch, figure, verdict):
+    report = Report("emulated:1.28.0", "a Pico", True, "cycles", True, [figure], [])
+    monkeypatch.setattr(parts, "measure", lambda *arguments: report)
+    run = picofec("bench")
+    assert run.status == 0
+    assert "figures are emulated" in run.out
+    assert run.out.endswith(verdict + "\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "interpreter", "status", "said"),
+    [
+        (["--only", "block"], "", 2, "blocks"),
+        (["--board", "none"], "", 2, "reference alone"),
+        (["--board", "virtual:2"], "", 2, "no variants"),
+        ([], "cpython", 3, "CPython"),
+    ],
+)
+def test_refusals(monkeypatch, arguments, interpreter, status, said):
+    monkeypatch.setenv("PICOFEC_INTERPRETER", interpreter)
+    run = picofec("bench", *arguments)
+    assert run.status == status
+    assert said in run.err
+
+
+def test_a_wrong_result_is_not_timed(micropython, monkeypatch, tmp_path):
+    copy = altered_firmware(tmp_path, "fec/block.py", "self._read(out, word, count)", "pass")
+    monkeypatch.setenv("PICOFEC_FIRMWARE", copy)
+    run = picofec("bench", "--only", "blocks")
+    assert run.status == 3
+    assert "AssertionError" in run.err
+
+
+@pytest.mark.emulated
+def test_a_board_on_a_port_counts_cycles_and_gets_its_agent_back(monkeypatch):
+    monkeypatch.setenv("PICOFEC_TIMEOUT", "120")
+    with emulated_or_skip(None) as pico:
+        report = picofec("bench", "--board", pico.device, "--only", "crc", "--json").json
+        with target.connect(pico.device, 60) as board:
+            assert board.identity.kernels == "thumb"
+    assert (report["unit"], report["judged"]) == ("cycles", True)
+    assert [type(figure["met"]) for figure in report["figures"]] == [bool] * 5

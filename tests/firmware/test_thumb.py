@@ -1,0 +1,216 @@
+"""The Thumb loops equal their viper twins, and do nothing that a real Cortex-M0+ faults on."""
+
+import copy
+import functools
+import importlib
+import itertools
+import random
+import sys
+from array import array
+from types import SimpleNamespace
+
+import pytest
+
+import picofec
+from picofec import Bits
+from picofec.boards import target
+from picofec.boards.firmware import board_files, firmware_dir
+from picofec.codes.base import Frames
+from scripts import emulated_or_skip, run_on
+from strict_core import Fault, Skewed, StrictCore, is_thumb_1, machine_code
+
+SKEWS, SIZES = range(4), range(21)
+# Rows and columns: groups of 1, 2, 4 and 8, both table sizes, several lanes, the longest reach.
+SHAPES = [(1, 1), (4, 7), (7, 8), (8, 9), (12, 6), (13, 25), (32, 32), (64, 72), (239, 1), (240, 8)]
+
+every_skew = pytest.mark.parametrize("skew", SKEWS)
+
+
+@pytest.fixture
+def twins(monkeypatch):
+    """A fresh `fec.kernels` in this process, where the viper kernels run as plain Python."""
+    monkeypatch.syspath_prepend(firmware_dir())
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    yield importlib.import_module("fec.kernels")
+    for name in [name for name in sys.modules if name.partition(".")[0] == "fec"]:
+        del sys.modules[name]
+
+
+@pytest.fixture
+def on_arm(twins):
+    """Gives the library its Thumb loops, on the strict core. Counts their calls by name."""
+    core, calls = StrictCore(), dict.fromkeys(machine_code(), 0)
+
+    def call(name, *arguments):
+        calls[name] += 1
+        return core.call(machine_code()[name], *arguments)
+
+    twins.thumb = SimpleNamespace(**{name: functools.partial(call, name) for name in calls})
+    twins.thumb.address = lambda buffer: call("address", core.address(buffer))
+    for kernel in map(twins.load, ("blocks", "galois")):  # these call their loops as globals
+        kernel.passes.__globals__.update({name: getattr(kernel, name) for name in kernel.IN_THUMB})
+    linear = twins.load("linear")
+    unroll = linear.unroll  # viper's ptr16 makes halfwords of any buffer
+    linear.unroll = lambda code, *rest: unroll(memoryview(code).cast("H"), *rest)
+    return calls
+
+
+def agree(twins, module, name, *arguments):
+    """Both forms leave the same in their buffers, and return the same if the twin returns any."""
+    theirs = [
+        bytearray(each) if isinstance(each, Skewed) else copy.copy(each) for each in arguments
+    ]
+    expected = getattr(twins.load(module), name)(*theirs)
+    returned = StrictCore().call(machine_code()[name], *arguments)
+    assert list(arguments) == theirs
+    assert expected in (None, returned)
+
+
+def words(rng, count):
+    return array("I", rng.randbytes(4 * count))
+
+
+def random_matrix(shape):
+    """Rows, their width and a constant. A long matrix is sparse, or it would not be unrolled."""
+    (height, width), rng = shape, random.Random(str(shape))
+    dense = range(height) if height < 100 else (0, 100, height - 1)
+    rows = [rng.randrange(1, 2**width) if row in dense else 0 for row in range(height)]
+    return rows, width, rng.getrandbits(width)
+
+
+@pytest.mark.parametrize(
+    ("instruction", "argument", "complaint"),
+    [
+        (0x6800, Skewed(bytes(8), 2), "unaligned"),  # ldr r0, [r0]
+        (0xC002, Skewed(bytes(8), 1), "unaligned"),  # stmia r0!, {r1}
+        (0x7A00, bytes(8), "out of bounds"),  # ldrb r0, [r0, #8]
+        (0x7000, bytes(8), "constant"),  # strb r0, [r0]
+        (0x2400, 0, "preserved"),  # movs r4, #0
+        (0x4683, 0, "preserved"),  # mov r11, r0
+        (0xB401, 0, "preserved"),  # push {r0}
+        (0xB100, 0, "Thumb-1"),  # cbz r0
+        (0xBF08, 0, "Thumb-1"),  # it eq
+        (0xF8D0, 0, "Thumb-1"),  # ldr.w
+    ],
+)
+def test_the_strict_core_notices(instruction, argument, complaint):
+    with pytest.raises(Fault, match=complaint):
+        StrictCore().call(array("H", (instruction, 0x4770)), argument)
+
+
+def test_even_instructions_that_no_test_reaches_are_thumb_1():
+    for name, code in machine_code().items():
+        assert all(map(is_thumb_1, array("H", code))), name
+
+
+@every_skew
+def test_clear(twins, skew):
+    for size, spare in itertools.product(SIZES, (0, 5)):
+        agree(twins, "bits", "clear", Skewed(b"\xff" * (size + spare), skew), size)
+
+
+@every_skew
+def test_skip_zeros(twins, skew):
+    for size in SIZES:
+        for zeros, at in itertools.product(range(size + 1), {0, size // 2, size}):
+            buffer = Skewed(bytes(zeros).ljust(size, b"\x80"), skew)
+            agree(twins, "bits", "skip_zeros", buffer, at, size)
+
+
+@every_skew
+def test_narrow(twins, skew):
+    rng = random.Random(skew)
+    table = words(rng, 256)
+    for size, shift in itertools.product(SIZES, (0, 1, 2, 17, 32)):
+        state = words(rng, 5)
+        state[3] = shift
+        agree(twins, "crc", "narrow", Skewed(rng.randbytes(size), skew), table, state, size)
+
+
+@every_skew
+def test_divide(twins, skew):
+    rng = random.Random(skew)
+    for size, row in itertools.product(SIZES, (1, 3)):
+        register, table = bytearray(rng.randbytes(4 * row)), rng.randbytes(32 * 4 * row)
+        data = Skewed(rng.randbytes(size), skew)
+        agree(twins, "blocks", "divide", register, table, data, size << 8 | row)
+
+
+@every_skew
+def test_next_root(twins, skew):
+    rng = random.Random(skew)
+    for limit, count, order in itertools.product(SIZES, (0, 1, 4), (7, 255)):
+        terms = Skewed([count, *rng.choices(range(order), k=2 * count)], skew)
+        powers = Skewed(rng.choices(range(8), k=order), skew)  # small, so that there are roots
+        agree(twins, "galois", "next_root", terms, powers, limit, order)
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+def test_unrolled_matrices(twins, on_arm, shape):
+    from fec.matrix import Matrix
+
+    matrix, rng = Matrix(*random_matrix(shape)), random.Random(1)
+    assert all(map(is_thumb_1, array("H", matrix._code)))
+    multiply, (height, width) = twins.load("linear").multiply, shape
+    for skew, count in itertools.product(SKEWS, SIZES if height < 32 else (0, 1, 8, 9)):
+        dst_at, src_at = rng.choice((0, 8, 24)), rng.choice((0, 8, 16))
+        src = Skewed(rng.randbytes((src_at + count * height + 7) // 8), skew)
+        dst = Skewed(rng.randbytes((dst_at + count * width + 7) // 8), (skew + count) % 4)
+        expected = bytearray(dst)
+        multiply(expected, src, matrix._plan, matrix._tables, dst_at, src_at, count)
+        matrix.apply(dst, dst_at, src, src_at, count)
+        assert dst == expected
+    assert on_arm["run_unrolled"]
+
+
+@pytest.mark.parametrize(
+    ("spec", "module", "name", "loop"),
+    [
+        ("crc:CRC-32/BZIP2", "crc", "Crc", "narrow"),
+        ("hamming:7,4", "hamming", "Hamming", "run_unrolled"),
+        ("secded:72,64", "hamming", "Secded", "run_unrolled"),
+        ("bch:127,113", "bch", "Bch", "divide"),
+        ("rs:12,8", "rs", "ReedSolomon", "next_root"),
+    ],
+)
+def test_codes_take_a_frame_at_any_address(on_arm, spec, module, name, loop):
+    reference, rng = picofec.code(spec), random.Random(1)
+    code = getattr(importlib.import_module(f"fec.{module}"), name)(**reference.parameters())
+    on_arm[loop] = 0
+    for skew, size in itertools.product(SKEWS, (0, 1, 17)):
+        message = Skewed(rng.randbytes(size), skew)
+        expected = reference.encode(Bits(bytes(message))).data
+        word, out = Skewed(bytes(len(expected)), 3 - skew), Skewed(bytes(size), skew)
+        code.encode_into(word, message)
+        assert word == expected
+        if size and module != "crc":
+            word[0] ^= 0x10
+        code.decode_into(out, word)
+        assert out == message
+    assert on_arm[loop]
+
+
+@pytest.mark.emulated
+def test_a_pico_unrolls_the_same_code_as_is_tested_here(on_arm):
+    from fec.matrix import Matrix
+
+    matrices = [random_matrix(shape) for shape in SHAPES[1:6]]
+    script = f"from fec.matrix import Matrix\nfor m in {matrices}: print(Matrix(*m)._code.hex())"
+    with emulated_or_skip(None) as pico:
+        assert run_on(pico, script).split() == [Matrix(*each)._code.hex() for each in matrices]
+
+
+@pytest.mark.emulated
+def test_viper_takes_over_on_a_chip_without_the_thumb_loops():
+    files = board_files("armv6m")
+    del files["lib/fec/kernels/thumb.mpy"]
+    with emulated_or_skip(None, files) as pico, target.connect(pico.device, 120) as board:
+        assert board.identity.kernels == "viper"
+        for spec in ("crc:CRC-32/BZIP2", "hamming:7,4", "rs:12,8"):
+            code, message = picofec.code(spec), Bits(b"123456789")
+            word = code.encode(message)
+            assert board.encode(code, "cpu", message.array()[None]).tobytes() == word.data
+            received = word.array().copy()
+            received[3] ^= not spec.startswith("crc")
+            decoded, _ = board.decode(code, "cpu", Frames(received[None]), len(message))
+            assert decoded.tobytes() == message.data
