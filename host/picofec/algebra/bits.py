@@ -164,7 +164,12 @@ def binary(values: ArrayLike, width: int) -> BitArray:
 
 def numbers(bits: BitArray) -> NDArray[np.int64]:
     """The inverse of `binary`, for rows of at most 63 bits."""
-    return bits @ (1 << np.arange(bits.shape[-1] - 1, -1, -1, dtype=np.int64))
+    width = bits.shape[-1]
+    weights = 1 << np.arange(width - 1, -1, -1, dtype=np.int64)
+    if width > 53:
+        return bits @ weights
+    exact = np.float32 if width <= 24 else np.float64  # numpy multiplies floats far faster
+    return np.asarray(bits.astype(exact) @ weights.astype(exact), np.int64)
 
 
 def low_bit_first(size: int) -> NDArray[np.int64]:

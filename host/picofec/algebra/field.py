@@ -42,7 +42,8 @@ class Field:
         return np.asarray(self._powers.take(np.asarray(exponents) % self.order), np.uint8)
 
     def multiply(self, a: ArrayLike, b: ArrayLike) -> Elements:
-        return self._products.take(np.asarray(a, np.uint16) << 8 | np.asarray(b, np.uint16))
+        pairs = np.asarray(a, np.uint16) << 8 | np.asarray(b, np.uint16)
+        return np.asarray(self._products.take(pairs))
 
     def divide(self, a: Elements, b: Elements) -> Elements:
         """Dividing by 0 gives 0."""

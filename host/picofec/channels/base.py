@@ -22,7 +22,8 @@ class Channel(Family):
     """A kind of noise."""
 
     @abstractmethod
-    def open(self, rng: np.random.Generator) -> Noise: ...
+    def open(self, rng: "np.random.Generator") -> Noise:
+        """A run of this noise. Channels quote the type, so that numpy.random loads on first use."""
 
     def apply(self, word: Bits, seed: int | None = None) -> Bits:
         """What is received when one word is sent."""
@@ -38,10 +39,10 @@ class FlippingChannel(Channel):
     order = "msb"
 
     @abstractmethod
-    def errors(self, rng: np.random.Generator) -> Errors:
+    def errors(self, rng: "np.random.Generator") -> Errors:
         """Error patterns in the order of time."""
 
-    def open(self, rng: np.random.Generator) -> Noise:
+    def open(self, rng: "np.random.Generator") -> Noise:
         errors = self.errors(rng)
 
         def noise(words: BitArray, rate: float) -> Frames:

@@ -39,7 +39,7 @@ class Gilbert(FlippingChannel):
         """The share of the bits that fall in bad spells."""
         return self.p and self.p / (self.p + self.recover)
 
-    def errors(self, rng: np.random.Generator) -> Errors:
+    def errors(self, rng: "np.random.Generator") -> Errors:
         switching, when_bad, when_good = rng.spawn(3)
         spells = _Spells(self, switching)
         in_bad, in_good = Trials(self.bad, when_bad), Trials(self.good, when_good)
@@ -60,7 +60,7 @@ class _Spells:
 
     _PAIRS = 512  # drawn at a time, however many bits are asked for
 
-    def __init__(self, channel: Gilbert, rng: np.random.Generator) -> None:
+    def __init__(self, channel: Gilbert, rng: "np.random.Generator") -> None:
         self._rng = rng
         self._bad = rng.random() < channel.bad_share
         leaving = [channel.recover, channel.p] if self._bad else [channel.p, channel.recover]

@@ -31,7 +31,7 @@ class Flip(FlippingChannel):
         count = max(1, len(spec.values))
         return cls([spec.integer("a position", 0, _FAR, positional=True) for _ in range(count)])
 
-    def errors(self, rng: np.random.Generator) -> Errors:
+    def errors(self, rng: "np.random.Generator") -> Errors:
         def errors(frames: int, size: int) -> BoolArray:
             pattern = np.zeros((frames, size), bool)
             pattern[:, self.positions[self.positions < size]] = True
@@ -63,7 +63,7 @@ class Burst(FlippingChannel):
             spec.choice("order", ORDERS),
         )
 
-    def errors(self, rng: np.random.Generator) -> Errors:
+    def errors(self, rng: "np.random.Generator") -> Errors:
         striking, filling = rng.spawn(2)
 
         def errors(frames: int, size: int) -> BoolArray:
@@ -104,7 +104,7 @@ class Trace(FlippingChannel):
         length = spec.integer("length", 1, len(mask), default=len(mask))
         return cls(Bits(mask.data, length), spec.choice("order", ORDERS))
 
-    def errors(self, rng: np.random.Generator) -> Errors:
+    def errors(self, rng: "np.random.Generator") -> Errors:
         """The seed plays no part: every run starts at the start of the mask."""
         mask, at = self.mask.array().view(bool), 0
 

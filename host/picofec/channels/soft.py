@@ -23,7 +23,7 @@ class Erasure(Channel):
     def parse(cls, spec: Spec) -> Self:
         return cls(spec.real("p", positional=True))
 
-    def open(self, rng: np.random.Generator) -> Noise:
+    def open(self, rng: "np.random.Generator") -> Noise:
         trials = Trials(self.p, rng)
 
         def noise(words: BitArray, rate: float) -> Frames:
@@ -52,7 +52,7 @@ class Awgn(Channel):
         """That of the noise, for signals of +1 and -1."""
         return float((2 * rate * 10 ** (self.decibels / 10)) ** -0.5)
 
-    def open(self, rng: np.random.Generator) -> Noise:
+    def open(self, rng: "np.random.Generator") -> Noise:
         def noise(words: BitArray, rate: float) -> Frames:
             # The noise is symmetric, so it can be drawn as if every bit were sent as +1.
             level = 1 + np.float32(self.deviation(rate)) * rng.standard_normal(

@@ -10,6 +10,7 @@ from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes.base import DecodedFrames, Frames, Stage
 
 MAX_BLOCK = 2048  # bits
+_SHORT_ROW = 128
 
 
 class BlockCode(Stage):
@@ -37,7 +38,10 @@ class BlockCode(Stage):
     def extract(self, words: BitArray) -> BitArray:
         """The message in each row, as it stands."""
         assert self.places is not None
-        return words.take(self.places[: self.k], axis=1)
+        places = self.places[: self.k]
+        if places == list(range(self.k)):
+            return words[:, : self.k].copy()
+        return words.take(places, axis=1)
 
     def fill(self, words: BitArray, erased: BoolArray) -> tuple[BitArray, BoolArray]:
         """Like `correct`, for rows with f erasures and e errors, as long as 2e + f < distance.
@@ -81,9 +85,11 @@ class BlockCode(Stage):
             last = messages.reshape(frames, used.size)[:, ~used].any(axis=1)
             failed.reshape(blocks)[:, -1] |= last
         lost = None
-        if failed.any():
-            messages[failed] = self.extract(words[failed])
-            lost = _unpad(failed.reshape(blocks).repeat(self.k, axis=1), used)
+        if (given_up := np.flatnonzero(failed)).size:
+            messages[given_up] = self.extract(words[given_up])
+            marks = np.zeros(messages.shape, bool)
+            marks[given_up] = True
+            lost = _unpad(marks.reshape(frames, used.size), used)
         delivered = Frames(_unpad(messages.reshape(frames, used.size), used), lost)
         return DecodedFrames.of(
             delivered, _any(touched.reshape(blocks)), _any(failed.reshape(blocks))
@@ -121,7 +127,9 @@ def _unpad(frames: NDArray[Any], kept: BoolArray) -> NDArray[Any]:
 
 
 def _any(flags: BoolArray) -> BoolArray:
-    """`flags.any(axis=1)`, which is slow on short rows, for flags that are mostly false."""
-    found = np.zeros(len(flags), bool)
-    found[np.flatnonzero(flags) // max(1, flags.shape[1])] = True
-    return found
+    """`flags.any(axis=1)`, which is slow on short rows."""
+    if flags.shape[1] == 1:
+        return flags[:, 0]
+    if flags.shape[1] > _SHORT_ROW:
+        return np.asarray(flags.any(axis=1))
+    return np.asarray(flags.astype(np.float32) @ np.ones(flags.shape[1], np.float32) > 0)

@@ -1,18 +1,19 @@
 """A CRC as a code: the frame, and then its check value."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
 
-from picofec.algebra import poly
-from picofec.algebra.bits import BitArray, BoolArray, binary, low_bit_first, unstack
+from picofec.algebra import matrix, poly
+from picofec.algebra.bits import BitArray, Bits, BoolArray, binary, low_bit_first, unstack
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.crc_model import MAX_WIDTH, CrcModel, find
 from picofec.errors import InputError
 from picofec.spec import Spec
 
 MAX_CORRECTED = 65536  # bits in a codeword that `correct` repairs
+_MANY, _SHORT = 32, 16384  # so many frames, of at most so many bits, are worth a matrix
 
 
 class Crc(Stage):
@@ -72,8 +73,13 @@ class Crc(Stage):
 
     def trailers(self, messages: BitArray) -> BitArray:
         """The CRC of each row, as it is sent."""
-        values = [self.model.compute(message) for message in unstack(messages)]
-        return binary(values, self.model.width).take(self._order, axis=1)
+        model, (frames, length) = self.model, messages.shape
+        if frames >= _MANY and 0 < length <= _SHORT:
+            of_zeros = binary(model.compute(Bits.from_int(0, length)), model.width)
+            values = matrix.multiply(messages, _changes(model, length)) ^ of_zeros
+        else:
+            values = binary([model.compute(each) for each in unstack(messages)], model.width)
+        return values.take(self._order, axis=1)
 
     def encode_frames(self, messages: BitArray) -> BitArray:
         self._require_period(messages.shape[1])
@@ -118,6 +124,16 @@ class Crc(Stage):
                 f"{self} can repair codewords of up to {most:,} bits, which is {limit}, and this "
                 f"one has {self.encoded_length(length):,}. Use shorter frames, or drop `correct`"
             )
+
+
+@lru_cache(maxsize=8)
+def _changes(model: CrcModel, length: int) -> BitArray:
+    """For each bit of a message, the bits of its CRC that flip with it."""
+    powers = poly.powers_of_x(model.generator, model.width + length)
+    rows = binary(powers[model.width :][::-1], model.width)
+    if model.refin:
+        rows = rows[low_bit_first(length)]
+    return rows[:, ::-1] if model.refout else rows
 
 
 def _spelling(model: CrcModel) -> str:

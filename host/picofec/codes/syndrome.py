@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from picofec.algebra import matrix
 from picofec.algebra.bits import BitArray, BoolArray, numbers
+from picofec.codes import lookup
 from picofec.codes.block import BlockCode
 
 
@@ -25,8 +26,7 @@ class SyndromeCode(BlockCode):
         self.offset: BitArray = np.zeros(self.n, np.uint8)
 
     def encode_blocks(self, messages: BitArray) -> BitArray:
-        words = matrix.multiply(messages, self.generator)
-        return words ^ self.offset if self.offset.any() else words
+        return self._encoder(messages) if self._looks_up(messages) else self._multiply(messages)
 
     def syndromes(self, words: BitArray) -> BitArray:
         return matrix.multiply(words ^ self.offset if self.offset.any() else words, self.check.T)
@@ -42,6 +42,8 @@ class SyndromeCode(BlockCode):
         return errors, ~found
 
     def correct(self, words: BitArray) -> tuple[BitArray, BoolArray]:
+        if self._looks_up(words):
+            return self._corrector(words)
         syndromes = self.syndromes(words)
         dirty = np.flatnonzero(syndromes.astype(np.float32) @ np.ones(syndromes.shape[1], "f4"))
         repaired, failed = words.copy(), np.zeros(len(words), bool)
@@ -49,6 +51,21 @@ class SyndromeCode(BlockCode):
             errors, failed[dirty] = self.locate(syndromes[dirty])
             repaired[dirty] ^= errors
         return repaired, failed
+
+    def _multiply(self, messages: BitArray) -> BitArray:
+        words = matrix.multiply(messages, self.generator)
+        return words ^ self.offset if self.offset.any() else words
+
+    def _looks_up(self, rows: BitArray) -> bool:
+        return len(rows) >= lookup.MIN_BATCH and max(self.k, len(self.check)) <= lookup.MAX_BITS
+
+    @cached_property
+    def _encoder(self) -> lookup.Encoder:
+        return lookup.Encoder(self.k, self._multiply)
+
+    @cached_property
+    def _corrector(self) -> lookup.Corrector:
+        return lookup.Corrector(self.check, self.offset, self.locate)
 
     @cached_property
     def _position_of(self) -> NDArray[np.int16]:

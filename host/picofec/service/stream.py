@@ -19,6 +19,8 @@ from picofec.v1 import codec_pb2 as pb
 
 _WAITING = 256  # frames read ahead
 _REFERENCE_BATCH = 64 * 1024  # bytes of codeword at a time when no board sets the pace
+_FULL_BATCH = 64  # frames that share the fixed cost of a batch well enough
+_LULL = 0.002  # seconds without a new frame, after which a batch goes as it is
 _STATUS_NUMBERS = np.array(list(messages.STATUSES.values()))
 
 T = TypeVar("T")
@@ -45,6 +47,7 @@ class Stream:
         self._frames: _Queue[Bits] = asyncio.Queue(_WAITING)
         self._batches: _Queue[_Batch] = asyncio.Queue(max(1, len(self._verifier.slots)))
         self._tasks: set[asyncio.Task[object]] = set()
+        self._ended = False  # whether the last request has been read
 
     async def responses(
         self, requests: AsyncIterator[pb.TransmitRequest]
@@ -78,6 +81,7 @@ class Stream:
             await self._frames.put(error)
         else:
             await self._frames.put(None)
+        self._ended = True
 
     def _frame_of(self, request: pb.TransmitRequest) -> Bits | None:
         frame = None
@@ -90,12 +94,14 @@ class Stream:
         return frame
 
     async def _send(self) -> None:
-        """Take what has arrived, without waiting for more: a lone frame is answered at once."""
+        """A lone frame is answered at once. Frames that come in a run are gathered first."""
         room = MAX_WORD if self._verifier.slots else _REFERENCE_BATCH
         following: list[Bits | Exception | None] = []
         while isinstance(item := following.pop() if following else await self._frames.get(), Bits):
             frames = [item]
             most = 8 * room // max(64, self._code.encoded_length(len(item)))
+            if not self._frames.empty():
+                await self._gather(min(most - 1, _FULL_BATCH))
             while len(frames) < most and not following and not self._frames.empty():
                 other = self._frames.get_nowait()
                 if isinstance(other, Bits) and len(other) == len(item):
@@ -111,6 +117,13 @@ class Stream:
             self._tasks.add(findings)
             await self._batches.put(_Batch(trial, findings))
         await self._batches.put(item)
+
+    async def _gather(self, count: int) -> None:
+        """Wait for so many frames, but only as long as they keep coming."""
+        seen = 0
+        while seen < self._frames.qsize() < count and not self._ended:
+            seen = self._frames.qsize()
+            await asyncio.sleep(_LULL)
 
     def _answers(self, trial: Trial, findings: Findings, first: int) -> list[pb.TransmitResponse]:
         length, word = trial.messages.shape[1], trial.words.shape[1]

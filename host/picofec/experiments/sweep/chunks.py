@@ -4,6 +4,7 @@ import hashlib
 import itertools
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from picofec import channels, codes
 from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.channels.base import Noise
+from picofec.channels.memoryless import Bsc, Trials
 from picofec.channels.patterns import Trace
 from picofec.codes.base import DETECTED, Code, DecodedFrames, Frames
 from picofec.experiments.sweep.tally import Tally
@@ -18,6 +20,7 @@ from picofec.experiments.transmit import Trial
 
 MAX_BITS = 1 << 22  # sent in a chunk
 _BATCH_BITS = 1 << 19  # at a time, to stay in the processor's cache
+_HEAP = 16 << 20  # bytes; more than the arrays of a batch
 
 
 @dataclass(frozen=True)
@@ -50,37 +53,73 @@ def in_process(chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
 
 def run(chunk: Chunk, verify: Callable[[Trial], None] | None = None) -> Tally:
     """Frames that the noise left alone arrive intact, so they are coded only for `verify`."""
+    _keep_heap()
     code = codes.code(chunk.code)
     size = code.encoded_length(chunk.length)
     for_noise, for_touched, for_others = chunk.generators()
-    noise = _noise(chunk, size, for_noise)
 
-    def send(
-        damage: Frames, rows: NDArray[np.int64], rng: np.random.Generator
-    ) -> tuple[BoolArray, BoolArray]:
+    def send(damage: Frames, rng: np.random.Generator) -> tuple[BoolArray, BoolArray]:
         """Which message bits arrive wrong, and which frames are detected."""
-        messages = _random_messages(rows.size, chunk.length, rng)
+        messages = _random_messages(len(damage.bits), chunk.length, rng)
         words = code.encode_frames(messages)
-        received = _received(words, damage.map(lambda part: part.take(rows, axis=0)))
+        received = _received(words, damage)
         decoded = code.decode_frames(received, chunk.length)
         if verify:
             verify(_trial(code, messages, words, received, decoded))
         return decoded.messages.bits != messages, decoded.status == DETECTED
 
-    zeros = np.zeros((min(chunk.frames, max(1, _BATCH_BITS // size)), size), np.uint8)
+    batch = max(1, _BATCH_BITS // size)
+    channel = channels.channel(chunk.channel) if chunk.weight is None else None
+    if isinstance(channel, Bsc) and not verify:
+        hit = partial(_hit_by_events, Trials(channel.p, for_noise), size)
+    else:
+        spared = partial(send, rng=for_others) if verify else None
+        hit = partial(_hit_by_noise, _noise(chunk, size, for_noise), spared, chunk.length, size)
+
     found = [np.zeros((3, 0), np.int64)]
-    for start in range(0, chunk.frames, len(zeros)):
-        damage = noise(zeros[: chunk.frames - start], chunk.length / size)
-        touched = _touched(damage)
-        if verify and not touched.all():
-            send(damage, np.flatnonzero(~touched), for_others)
-        if (rows := np.flatnonzero(touched)).size:
-            errors, detected = send(damage, rows, for_touched)
+    for start in range(0, chunk.frames, batch):
+        rows, damage = hit(min(batch, chunk.frames - start))
+        if rows.size:
+            errors, detected = send(damage, for_touched)
             wrong = np.bincount(_rows_of(errors), minlength=rows.size)
             lost = np.flatnonzero(detected | (wrong > 0))
             found.append(np.stack([start + rows[lost], wrong[lost], detected[lost]]))
     numbers, bits, known = np.hstack(found)
     return Tally.of(chunk.frames, chunk.group, numbers, np.ones_like(bits), bits, 1 - known, known)
+
+
+def _hit_by_noise(
+    noise: Noise, spared: Callable[[Frames], object] | None, length: int, size: int, frames: int
+) -> tuple[NDArray[np.int64], Frames]:
+    """Which of the next frames are touched, and what would become of zeros in those."""
+    damage = noise(np.zeros((frames, size), np.uint8), length / size)
+    touched = _touched(damage)
+    if spared and not touched.all():
+        spared(damage.map(lambda part: part[~touched]))
+    rows = np.flatnonzero(touched)
+    return rows, damage.map(lambda part: part.take(rows, axis=0))
+
+
+def _hit_by_events(flips: Trials, size: int, frames: int) -> tuple[NDArray[np.int64], Frames]:
+    """The same for independent flips, at no cost for the frames in between."""
+    events = flips.events(frames * size)
+    frame = events // size
+    is_first = np.ones(len(events), bool)
+    is_first[1:] = frame[1:] != frame[:-1]
+    rows = frame.compress(is_first)
+    skipped = frame + 1 - is_first.cumsum()
+    bits = np.zeros(len(rows) * size, np.uint8)
+    bits[events - size * skipped] = 1
+    return rows, Frames(bits.reshape(-1, size))
+
+
+@cache
+def _keep_heap() -> None:
+    """Once glibc has freed a block this large, it stops giving smaller ones back to the system.
+
+    Otherwise each batch pays for its pages anew, which takes as long as the coding.
+    """
+    np.empty(_HEAP, np.uint8)
 
 
 def _random_messages(count: int, length: int, rng: np.random.Generator) -> BitArray:

@@ -11,6 +11,7 @@ from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 from picofec import __version__
 from picofec.boards import checks
@@ -54,8 +55,8 @@ def on_cores(jobs: int | None = None) -> Iterator[Workers]:
             if (chunk := next(chunks, None)) is None:
                 return
             yield run(chunk)
-        pool = pool or _start_pool(count)
-        yield from _in_order(partial(pool.submit, run), chunks, 2 * count)
+        pool = started = pool or _start_pool(count)
+        yield from _in_order(lambda chunk: started.submit(run, chunk), chunks, 2 * count)
 
     try:
         yield workers
@@ -75,8 +76,9 @@ def on_cluster(address: str) -> Iterator[Workers]:
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'picofec[cluster]'") from None
+    connect: Callable[..., Any] = distributed.Client  # which is only partly annotated
     try:
-        client = distributed.Client(address, timeout=CLUSTER_PATIENCE, set_as_default=False)
+        client = connect(address, timeout=CLUSTER_PATIENCE, set_as_default=False)
     except (ValueError, TypeError):
         raise InputError(f"{quote(address)} is no address. Write tcp://HOST:PORT") from None
     except OSError:
