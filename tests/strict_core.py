@@ -7,12 +7,12 @@ beyond the end of a buffer. Here rp2040py's core sits on a bus that has only the
 import ast
 import functools
 import io
+from pathlib import Path
 
 from rp2040py._cortex_m0_core import _DISPATCH_TABLE, CortexM0Core
 
 from picofec.boards.firmware import _compile, firmware_dir
 
-_SOURCE = firmware_dir() / "fec" / "kernels" / "thumb.py"
 _RAM, _SPACING = 0x2000_0000, 0x10_0000
 _RETURN = 0x1000_0000
 _SP, _PC = 13, 15
@@ -73,6 +73,7 @@ class StrictCore:
         raise Fault("the code does not return")
 
     def _bytes(self, address, size):
+        address %= 2**32  # the core leaves a sum with a negative offset unwrapped
         if address % size:
             raise Fault(f"unaligned access of {size} bytes at {address:#x}")
         number = (address - _RAM) // _SPACING
@@ -108,9 +109,12 @@ def is_thumb_1(halfword):
 
 @functools.cache
 def machine_code():
-    """The code of each function in fec/kernels/thumb.py, as mpy-cross assembles it."""
-    root = firmware_dir()
-    mpy = io.BytesIO(_compile(root, _SOURCE.relative_to(root), "armv6m"))
+    """The code of each Thumb function in the firmware, as mpy-cross assembles it."""
+    return _assembled(Path("fec/kernels/thumb.py")) | _assembled(Path("fec_agent/thumb.py"))
+
+
+def _assembled(source):
+    mpy = io.BytesIO(_compile(firmware_dir(), source, "armv6m"))
     assert mpy.read(4)[:2] == b"M\x06"
     strings, constants = _number(mpy), _number(mpy)
     assert constants == 0
@@ -119,7 +123,7 @@ def machine_code():
         mpy.read(0 if built_in else size + 1)
     mpy.read(_number(mpy) >> 3)  # the module's bytecode
 
-    tree = ast.parse(_SOURCE.read_text())
+    tree = ast.parse((firmware_dir() / source).read_text())
     names = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
     assert _number(mpy) == len(names)
     functions = {}

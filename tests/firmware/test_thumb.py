@@ -6,6 +6,7 @@ import importlib
 import itertools
 import random
 import sys
+import zlib
 from array import array
 from types import SimpleNamespace
 
@@ -60,7 +61,7 @@ def agree(twins, module, name, *arguments):
     theirs = [
         bytearray(each) if isinstance(each, Skewed) else copy.copy(each) for each in arguments
     ]
-    expected = getattr(twins.load(module), name)(*theirs)
+    expected = getattr(twins.load_module(module), name)(*theirs)
     returned = StrictCore().call(machine_code()[name], *arguments)
     assert list(arguments) == theirs
     assert expected in (None, returned)
@@ -106,7 +107,7 @@ def test_even_instructions_that_no_test_reaches_are_thumb_1():
 @every_skew
 def test_clear(twins, skew):
     for size, spare in itertools.product(SIZES, (0, 5)):
-        agree(twins, "bits", "clear", Skewed(b"\xff" * (size + spare), skew), size)
+        agree(twins, "fec.kernels.bits", "clear", Skewed(b"\xff" * (size + spare), skew), size)
 
 
 @every_skew
@@ -114,7 +115,7 @@ def test_skip_zeros(twins, skew):
     for size in SIZES:
         for zeros, at in itertools.product(range(size + 1), {0, size // 2, size}):
             buffer = Skewed(bytes(zeros).ljust(size, b"\x80"), skew)
-            agree(twins, "bits", "skip_zeros", buffer, at, size)
+            agree(twins, "fec.kernels.bits", "skip_zeros", buffer, at, size)
 
 
 @every_skew
@@ -124,7 +125,15 @@ def test_narrow(twins, skew):
     for size, shift in itertools.product(SIZES, (0, 1, 2, 17, 32)):
         state = words(rng, 5)
         state[3] = shift
-        agree(twins, "crc", "narrow", Skewed(rng.randbytes(size), skew), table, state, size)
+        agree(
+            twins,
+            "fec.kernels.crc",
+            "narrow",
+            Skewed(rng.randbytes(size), skew),
+            table,
+            state,
+            size,
+        )
 
 
 @every_skew
@@ -133,7 +142,7 @@ def test_divide(twins, skew):
     for size, row in itertools.product(SIZES, (1, 3)):
         register, table = bytearray(rng.randbytes(4 * row)), rng.randbytes(32 * 4 * row)
         data = Skewed(rng.randbytes(size), skew)
-        agree(twins, "blocks", "divide", register, table, data, size << 8 | row)
+        agree(twins, "fec.kernels.blocks", "divide", register, table, data, size << 8 | row)
 
 
 @every_skew
@@ -142,7 +151,30 @@ def test_next_root(twins, skew):
     for limit, count, order in itertools.product(SIZES, (0, 1, 4), (7, 255)):
         terms = Skewed([count, *rng.choices(range(order), k=2 * count)], skew)
         powers = Skewed(rng.choices(range(8), k=order), skew)  # small, so that there are roots
-        agree(twins, "galois", "next_root", terms, powers, limit, order)
+        agree(twins, "fec.kernels.galois", "next_root", terms, powers, limit, order)
+
+
+@every_skew
+def test_the_links_stuffing(twins, skew):
+    rng, module = random.Random(skew), "fec_agent.stuffing"
+    reserved = twins.load_module(module).RESERVED
+    for size in SIZES:
+        data = Skewed(rng.choices(b"ab\x03\xf5\xf7\xff", k=size), skew)
+        wire = Skewed(bytes(size + sum(reserved[byte] for byte in data)), 3 - skew)
+        agree(twins, module, "stuffed_size", data, reserved, size)
+        agree(twins, module, "stuff", wire, data, reserved, size)
+        for room in {size, max(0, size - 1)}:  # with too little, the next start byte is reached
+            chunk = Skewed(b"?\xf5@@" + bytes([64 + len(wire)]) + wire + b"\xf5", skew)
+            frame, state = Skewed(bytes(room), skew), array("I", (0, 0, 0, 0, room, 0))
+            agree(twins, module, "scan", chunk, frame, state, len(chunk))
+
+
+def test_the_links_crc():
+    core, table, rng = StrictCore(), bytearray(1024), random.Random(1)
+    core.call(machine_code()["crc_table"], table, 0xEDB88320)
+    for skew, size in itertools.product(SKEWS, SIZES):
+        data = Skewed(rng.randbytes(size), skew)
+        assert core.call(machine_code()["crc32"], data, table, size) == zlib.crc32(data)
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
