@@ -21,7 +21,7 @@ def run() -> None:
                     return
                 if not agent.began:
                     agent.began = time_ns()
-                for request in decoder.feed(chunk, size):
+                for request in decoder.feed(chunk, size) or decoder.stream(read, chunk):
                     sender.send(agent.reply, agent.answer(request))
                     agent.ended = time_ns()
             except MemoryError:  # to the host this is a lost frame, and it asks again

@@ -5,6 +5,8 @@ from array import array
 from binascii import crc32
 from builtins import min
 
+from micropython import const
+
 from fec import kernels
 
 TYPE_CHECKING = False
@@ -15,8 +17,12 @@ MAX_WORD = 8192  # bytes in the codewords of one request
 MAX_REQUEST = 2 * MAX_WORD + 32  # with their erasure masks, a header and the check
 CHUNK = 256  # the most that one read asks for
 
-_HEADER = 4
-_PIECE = 1024  # bytes stuffed and written at a time
+_DIGITS = const(0)  # places in the state of `stuffing.scan`
+_LEFT = const(1)
+_SIZE = const(2)
+_COMPLETE = const(5)
+_HEADER = const(4)
+_PIECE = const(1024)  # bytes stuffed and written at a time
 
 _stuffing = kernels.load_module("fec_agent.stuffing")
 if kernels.thumb:
@@ -24,8 +30,14 @@ if kernels.thumb:
 
     for _twin in "scan", "stuffed_size", "stuff":
         setattr(_stuffing, _twin, getattr(thumb, _twin))
-    if not _stuffing.passes():
+    _table = bytearray(1024)
+    thumb.crc_table(_table, 0xEDB88320)
+    if not _stuffing.passes() or thumb.crc32(b"123456789", _table, 9) != 0xCBF43926:
         raise RuntimeError("fec_agent.thumb failed its known-answer test on this MicroPython")
+
+
+def _check(data: memoryview, size: int) -> int:
+    return thumb.crc32(data, _table, size) if kernels.thumb else crc32(data[:size])
 
 
 class Decoder:
@@ -43,19 +55,33 @@ class Decoder:
         that frame was cut short, any CHUNK further bytes bring the next one to light.
         """
         state = self._state
-        return state[_stuffing.DIGITS] or min(state[_stuffing.LEFT], CHUNK) or _HEADER
+        return state[_DIGITS] or min(state[_LEFT], CHUNK) or _HEADER
 
     def feed(self, chunk: memoryview, size: int) -> "Iterable[memoryview]":
-        """The requests that these bytes complete. Each is valid until the next is asked for."""
+        """The requests that these bytes complete. Each is valid until the next is asked for.
+
+        If they complete no frame, the result is false, and has cost no generator.
+        """
         at = _stuffing.scan(chunk, self._frame, self._state, size)
-        # Most chunks complete nothing, and are spared the cost of a generator.
-        return self._requests(chunk, at, size) if self._state[_stuffing.COMPLETE] else ()
+        return self._requests(chunk, at, size) if self._state[_COMPLETE] else ()
+
+    def stream(
+        self, read: "Callable[[memoryview], int]", chunk: memoryview
+    ) -> "Iterable[memoryview]":
+        """Read and `feed` for as long as a whole chunk is wanted, at a fraction of the cost."""
+        frame, state, scan = self._frame, self._state, _stuffing.scan
+        while state[_LEFT] >= CHUNK and not state[_DIGITS]:
+            size = read(chunk)
+            at = scan(chunk, frame, state, size)
+            if state[_COMPLETE] or not size:
+                return self._requests(chunk, at, size)
+        return ()
 
     def _requests(self, chunk: memoryview, at: int, size: int) -> "Iterator[memoryview]":
         frame, state = self._frame, self._state
-        while state[_stuffing.COMPLETE]:
-            end = state[_stuffing.SIZE] - 4
-            if end >= 3 and struct.unpack_from("<I", frame, end)[0] == crc32(frame[:end]):
+        while state[_COMPLETE]:
+            end = state[_SIZE] - 4
+            if end >= 3 and struct.unpack_from("<I", frame, end)[0] == _check(frame, end):
                 yield frame[:end]
             else:
                 self.damaged += 1
@@ -71,7 +97,7 @@ class Sender:
 
     def send(self, reply: memoryview, size: int) -> None:
         """Send the first `size` bytes of `reply`, which has room for four more."""
-        struct.pack_into("<I", reply, size, crc32(reply[:size]))
+        struct.pack_into("<I", reply, size, _check(reply, size))
         size += 4
         wire, reserved = self._wire, _stuffing.RESERVED
         total = _stuffing.stuffed_size(reply, reserved, size)

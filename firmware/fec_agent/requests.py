@@ -64,8 +64,8 @@ class Agent:
         except Exception as error:  # a fault of ours must not take the link down with it
             self.forget()
             kind, size = _FAILED, self._say(repr(error)[:400])
-        self.reply[0] = kind
-        self.reply[1:3] = request[1:3]
+        reply = self.reply
+        reply[0], reply[1], reply[2] = kind, request[1], request[2]
         return 3 + size
 
     def forget(self, keep: int = 0) -> None:
@@ -74,8 +74,11 @@ class Agent:
             self._codes.pop(self._order.pop(0)).close()
 
     def _say(self, text: str) -> int:
-        data = text.encode()
-        self._out[: len(data)] = data
+        return self._put(text.encode())
+
+    def _put(self, data: bytes) -> int:
+        # Assigning to a slice makes MicroPython move all that follows it, here 90,000 cycles.
+        self._out[: len(data)][:] = data
         return len(data)
 
     def _code(self, payload: memoryview) -> "Code":
@@ -139,8 +142,9 @@ class Agent:
         if count > 1 and families.joins(code, length):
             code.encode_into(self._out, payload[12:], count * length)
         else:
+            encode, out = code.encode_into, self._out
             for i in range(count):
-                code.encode_into(self._out[i * word :], payload[12 + i * message :], length)
+                encode(out[i * word :], payload[12 + i * message :], length)
         return count * word
 
     def _decode(self, payload: memoryview) -> int:
@@ -158,5 +162,4 @@ class Agent:
         size = (crc.width + 7) >> 3
         value = int.from_bytes(payload[11 : 11 + size], "little") if resume else None
         value = crc.compute(payload[11 + size * resume :], length, value)
-        self._out[:size] = value.to_bytes(size, "little")
-        return size
+        return self._put(value.to_bytes(size, "little"))

@@ -82,4 +82,4 @@ def test_a_cut_frame_does_not_hang_the_agent(picofec_board):
 def test_an_unknown_request_is_refused():
     with target.connect("virtual") as board:
         assert board.link.request(0x7F).kind == Reply.REFUSED
-        assert board.link.request(Request.ENCODE, bytes(14)).kind == Reply.UNKNOWN_CODE
+        assert board.link.request(Request.ENCODE, bytes(12)).kind == Reply.UNKNOWN_CODE

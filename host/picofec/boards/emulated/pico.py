@@ -23,13 +23,15 @@ from picofec.boards.emulated.usb import SerialPort
 _STDIN, _STDOUT = 0, 1
 _BUFFER_BYTES = 1 << 16
 _SLICE_NANOS = 1_000_000
+_REPLY_NANOS = 100_000_000  # a host that answers within this time has answered at once
 
 
 class Pico:
     """The chip and the loop that drives it.
 
     A busy chip runs as fast as the host can emulate it. A sleeping one costs nothing: the loop
-    waits, in real time, for input or for the chip's next alarm.
+    waits, in real time, for input or for the chip's next alarm. A short wait for input alone is
+    one USB frame to the chip, so that what it times does not depend on the load of the host.
     """
 
     def __init__(self, image: Path, files: dict[str, bytes]) -> None:
@@ -77,7 +79,10 @@ class Pico:
         began = time.monotonic_ns()
         self._exchange(None if due is None else due / 1e9)
         slept = time.monotonic_ns() - began
-        clock.tick(slept if due is None else min(slept, due))
+        if due is not None:
+            clock.tick(min(slept, due))
+        else:
+            clock.tick(_SLICE_NANOS if slept < _REPLY_NANOS else slept)
 
     def _exchange(self, timeout: float | None) -> None:
         """Move bytes between terminal and port, waiting up to `timeout` for any to move."""

@@ -18,24 +18,21 @@ from picofec.errors import MismatchError
 CODES = ("none", "crc:CRC-32/ISO-HDLC", "secded:72,64")
 FRAME_BYTES = 256
 
-_BYTES, _EMULATED_BYTES = 1 << 18, 1 << 14  # for each code, and for all the echo loops together
-_READ_SIZES = (64, 256, 1024, 4096)  # the echo loop is taken at its best
+_BYTES, _EMULATED_BYTES = 1 << 18, 1 << 14  # for each code, and for the echo loop
+# Like the agent's, its clock starts after the first read. Shorter reads make it slower.
 _ECHO = """
 import sys
 from time import time_ns
-def echo(total, sizes):
+def echo(total):
     read, write = sys.stdin.buffer.readinto, sys.stdout.buffer.write
-    read(bytearray(1))
+    chunk = bytearray(4096)
     write(b"ready")
-    times = []
-    for size in sizes:
-        chunk = bytearray(size)
-        began = time_ns()
-        for _ in range(total // size):
-            read(chunk)
-            write(chunk)
-        times.append(time_ns() - began)
-    write(b"%d\\n" % min(times))
+    read(bytearray(1))
+    began = time_ns()
+    for _ in range(total // len(chunk)):
+        read(chunk)
+        write(chunk)
+    write(b"%d\\n" % (time_ns() - began))
 """
 
 
@@ -77,31 +74,32 @@ def _peer_speed(board: Board, data: bytes) -> float:
     device, patience = str(board.link.port.port), board.link.patience
     board.link.close()
     data = data.replace(b"\x03", b"\x00")  # Ctrl-C stays enabled
-    each = len(data) // len(_READ_SIZES)
-    call = f"echo({each}, {_READ_SIZES})"
+    call = f"echo({len(data)})"
     if board.name.startswith("virtual"):  # it has no prompt
         with tempfile.TemporaryDirectory() as folder:
             script = Path(folder, "echo.py")
             script.write_text(f"{_ECHO}{call}\nsys.stdin.read(1)\n", encoding="utf-8")
             with Child(virtual.command(script), board.name) as child:
-                return each / _echo_seconds(child.device, "", data, patience)
+                return len(data) / _echo_seconds(child.device, "", data, patience)
     try:
         with Repl(device, patience) as repl:
             repl.run(_ECHO)
-        return each / _echo_seconds(device, f"{call}\r", data, patience)
+        return len(data) / _echo_seconds(device, f"{call}\r", data, patience)
     finally:
         with Repl(device, patience) as repl:
             repl.restart()
 
 
 def _echo_seconds(device: str, keys: str, data: bytes, patience: float) -> float:
-    """Type `keys`, feed the loop from a thread so that it never waits, and read its best time."""
+    """Type `keys`, feed the loop from a thread so that it never waits, and read its time."""
     with open_port(device) as port, ThreadPoolExecutor(1) as feeder:
         port.timeout = port.write_timeout = patience
         try:
-            feeder.submit(port.write, keys.encode() + b"\x00" + data)
-            if port.read_until(b"ready").endswith(b"ready") and port.read(len(data)) == data:
-                return int(port.readline()) / 1e9
+            port.write(keys.encode())
+            if port.read_until(b"ready").endswith(b"ready"):
+                feeder.submit(port.write, b"\x00" + data)
+                if port.read(len(data)) == data:
+                    return int(port.readline()) / 1e9
         except (OSError, ValueError):
             pass
     raise LinkError(f"the echo loop on {device} lost bytes. Check the cable, and try again")
