@@ -4,6 +4,7 @@ import json
 import os
 import random
 import re
+import resource
 import subprocess
 import sys
 import tempfile
@@ -36,8 +37,9 @@ def start(effort: Effort) -> Iterator[Result]:
 
         ours()
         theirs()
-        mine, other = Effort(3 * effort.runs).best([ours, theirs], time.perf_counter)
-    yield Result("picofec encode", "import grpc, numpy", "s", mine, other, at_most=3)
+        for name, clock in (("wall", time.perf_counter), ("processor", _children_seconds)):
+            mine, other = Effort(4 * effort.runs).best([ours, theirs], clock)
+            yield Result(f"encode, {name} time", "import grpc, numpy", "s", mine, other, at_most=3)
 
 
 class _Cost(NamedTuple):
@@ -84,8 +86,8 @@ def _peak(pid: int) -> float:
 
 
 def _children_seconds() -> float:
-    times = os.times()
-    return times.children_user + times.children_system
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def _environment() -> dict[str, str]:
