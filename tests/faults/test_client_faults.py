@@ -90,10 +90,15 @@ def test_a_stream_that_sends_nothing_more_is_ended(other, monkeypatch):
         over.set()
 
 
+def streams():
+    gc.collect()
+    return {thing for thing in gc.get_objects() if type(thing) is Stream}
+
+
 def test_a_writer_that_never_reads_is_held_back_and_then_ended(service, other, until, monkeypatch):
     """With plain gRPC, since picofec's own client limits what it has in flight."""
     monkeypatch.setattr(limits, "IDLE_STREAM", 1.0)
-    taken = itertools.count()
+    taken, earlier = itertools.count(), streams()
     request = pb.TransmitRequest(code="none", board="none", message=pb.Bits(data=bytes(16384)))
     options = [("grpc.enable_http_proxy", 0), ("grpc.http2.bdp_probe", 0)]
     with grpc.insecure_channel(service.address, options) as channel:
@@ -102,6 +107,5 @@ def test_a_writer_that_never_reads_is_held_back_and_then_ended(service, other, u
         assert audit(other, 1, 20) == Counter(right=20)
         until(lambda: service.servicer.calls == 0)
         assert next(taken) < 400  # 256 read ahead, three batches, and gRPC's windows
-        gc.collect()
-        assert not any(type(thing) is Stream for thing in gc.get_objects())
+        assert streams() <= earlier
         call.cancel()

@@ -1,5 +1,7 @@
 """The command line. A command parses and prints; it imports what does the work when it runs."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -75,6 +77,9 @@ def main() -> None:
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are too small to share out
     logging.getLogger("picofec").addHandler(logging.NullHandler())
+    # Collecting while numpy and gRPC are imported, and again at exit, costs a short command 0.1 s.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         app(prog_name="picofec")

@@ -1,7 +1,5 @@
 """Options that several commands share, and what they stand for."""
 
-import atexit
-import gc
 import os
 import shlex
 from collections.abc import Iterator
@@ -135,8 +133,6 @@ class Connection:
 
     @contextmanager
     def client(self) -> Iterator["Client"]:
-        # Or Python would search all of numpy and gRPC for garbage as it exits: a sixth of the run.
-        atexit.register(gc.freeze)
         if self.server:
             from picofec.service.access import read_pem
             from picofec.service.client import Client
