@@ -52,10 +52,11 @@ class Decoder:
         """How many bytes to read next.
 
         A read blocks until it has them all, so this never reaches beyond the frame in hand. If
-        that frame was cut short, any CHUNK further bytes bring the next one to light.
+        that frame was cut short, any CHUNK further bytes bring the next one to light. Between
+        frames it is one byte: a read goes on after Ctrl-C, and would swallow mpremote's Ctrl-A.
         """
         state = self._state
-        return state[_DIGITS] or min(state[_LEFT], CHUNK) or _HEADER
+        return state[_DIGITS] or min(state[_LEFT], CHUNK) or 1
 
     def feed(self, chunk: memoryview, size: int) -> "Iterable[memoryview]":
         """The requests that these bytes complete. Each is valid until the next is asked for.
@@ -68,8 +69,10 @@ class Decoder:
     def stream(
         self, read: "Callable[[memoryview], int]", chunk: memoryview
     ) -> "Iterable[memoryview]":
-        """Read and `feed` for as long as a whole chunk is wanted, at a fraction of the cost."""
-        frame, state, scan = self._frame, self._state, _stuffing.scan
+        """Read and `feed` through junk and through whole chunks, at a fraction of the cost."""
+        frame, state, scan, byte = self._frame, self._state, _stuffing.scan, chunk[:1]
+        while not (state[_LEFT] or state[_DIGITS]) and read(byte):
+            scan(byte, frame, state, 1)
         while state[_LEFT] >= CHUNK and not state[_DIGITS]:
             size = read(chunk)
             at = scan(chunk, frame, state, size)

@@ -53,6 +53,7 @@ class Board:
         self._handshake, self._on_close = handshake, on_close
         self._orders: dict[tuple[str, str], tuple[int, str]] = {}
         self.identity = self._shake_hands()
+        self.ping()  # waits out the handshake's filler, so that the board is idle from here on
 
     def describe(self) -> str:
         """The board and its versions, in a line."""
