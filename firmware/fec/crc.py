@@ -155,7 +155,7 @@ class Crc(Code):
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
         if self._locator:
             self._locator.require(length)
-        bits.copy(out, data, length, 0, 0)
+        bits.copy_start(out, data, length)
         bits.copy(out, self._trailer(data, length), self.width, length, 0)
 
     def _decode(
@@ -168,7 +168,7 @@ class Crc(Code):
     ) -> int:
         if self._locator:
             self._locator.require(length)
-        bits.copy(out, word, length, 0, 0)
+        bits.copy_start(out, word, length)
         bits.copy(self._received, word, self.width, 0, length)
         if erased is None:
             expected = self._trailer(word, length)

@@ -18,11 +18,11 @@ class Uncoded(Code):
         return length
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
-        bits.copy(out, data, length, 0, 0)
+        bits.copy_start(out, data, length)
 
     def _restore(self, out: "Buffer", word: "Readable", length: int) -> None:
         """The inverse of `_encode`."""
-        bits.copy(out, word, length, 0, 0)
+        bits.copy_start(out, word, length)
 
     def _decode(
         self,

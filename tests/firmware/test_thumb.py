@@ -105,6 +105,14 @@ def test_even_instructions_that_no_test_reaches_are_thumb_1():
 
 
 @every_skew
+def test_copy_start(twins, skew):
+    for length in range(41):
+        size = (length + 7) // 8
+        dst, src = Skewed(b"\x55" * size, skew), Skewed(b"\xff\xfe\xfd\xfb\xf7"[:size], 3 - skew)
+        agree(twins, "fec.kernels.bits", "copy_start", dst, src, length)
+
+
+@every_skew
 def test_clear(twins, skew):
     for size, spare in itertools.product(SIZES, (0, 5)):
         agree(twins, "fec.kernels.bits", "clear", Skewed(b"\xff" * (size + spare), skew), size)

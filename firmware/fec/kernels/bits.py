@@ -6,7 +6,7 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8
 
-IN_THUMB = ("clear", "skip_zeros")
+IN_THUMB = ("clear", "skip_zeros", "copy_start")
 
 
 @micropython.viper
@@ -23,6 +23,16 @@ def skip_zeros(buf: ptr8, at: int, end: int) -> int:
     while at < end and buf[at] == 0:
         at += 1
     return at
+
+
+@micropython.viper
+def copy_start(dst: ptr8, src: ptr8, length: int) -> object:
+    """Copy the first `length` bits, and fill a last partial byte with zeros."""
+    size = length >> 3
+    for i in range(size):
+        dst[i] = src[i]
+    if length & 7:
+        dst[size] = src[size] & (0xFF00 >> (length & 7))
 
 
 @micropython.viper
@@ -153,4 +163,5 @@ def passes() -> bool:
     copy(buf, b"\x12\x34\x56", 14, 5, 3)
     long = bytearray(b"0123456789ab")
     clear(long, 10)
+    copy_start(long, b"\0\x1f", 11)
     return buf == b"\xfc\x8d\x1f" and find(buf, 6, 24) == 8 and skip_zeros(long, 1, 12) == 10

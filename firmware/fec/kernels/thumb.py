@@ -45,6 +45,29 @@ def clear(r0, r1) -> uint:
 
 
 @micropython.asm_thumb
+def copy_start(r0, r1, r2) -> uint:
+    # r0 dst, r1 src, r3 the offset, counting down, r2 and r4 scratch. 7 cycles a byte.
+    lsr(r3, r2, 3)
+    lsl(r2, r2, 29)
+    beq(test)
+    lsr(r2, r2, 29)
+    mov(r4, 8)
+    sub(r2, r4, r2)
+    data(2, 0x5CCC)  # ldrb r4, [r1, r3]
+    lsr(r4, r2)
+    lsl(r4, r2)
+    b(store)
+    label(by_byte)
+    data(2, 0x5CCC)
+    label(store)
+    data(2, 0x54C4)  # strb r4, [r0, r3]
+    label(test)
+    sub(r3, 1)
+    bpl(by_byte)
+    mov(r0, 0)
+
+
+@micropython.asm_thumb
 def skip_zeros(r0, r1, r2) -> uint:
     # r0 the buffer, r1 the next byte, r2 the end, r3 scratch, r4 the end less 3. 2 cycles a byte.
     add(r1, r0, r1)
