@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 MAX_WIDTH = 128
 _crc = kernels.load("crc")
-_narrow, _finished = _crc.narrow, _crc.finished
+_narrow, _finished, _put_value = _crc.narrow, _crc.finished, _crc.put_value
 
 
 def reflect(value: int, width: int) -> int:
@@ -73,12 +73,14 @@ class Crc(Code):
         self._closing = array("I", (0 if refout else -width & 31, xorout & 0xFFFFFFFF))
         self._result: int | None = None  # on the CPU, between `start` and `collect`
         self._whole: array[int] | None = None  # where one kernel call can do all of `compute`
+        self._bytes = 0  # those of the CRC, where that call gives it as whole bytes to send
         self._engine = self._pio or _TableRegister(taps, refin, size)
         if isinstance(self._engine, _TableRegister) and size == 4:
             self._table, self._crossed = self._engine.table, refin != refout
             first = self._init if refin else (init << (32 - width)).to_bytes(4, "big")
             last = 0 if refin else 33 - width, reflect(xorout, width) if self._crossed else xorout
             self._whole = array("I", (int.from_bytes(first, "little"), 0, 0) + last)
+            self._bytes = 0 if self._crossed or width & 7 else width >> 3
 
     def compute(self, data: "Readable", length: int | None = None, value: int | None = None) -> int:
         """The CRC of `data`, or of its first `length` bits.
@@ -137,10 +139,10 @@ class Crc(Code):
 
     def _trailer(self, data: "Readable", length: int) -> bytearray:
         """The CRC as it is sent."""
-        register, whole = self._register, self._whole
-        if whole and not (length & 7 or self._crossed or self.width & 7):
-            _narrow(data, self._table, whole, length >> 3)
-            _crc.put_value(register, whole, self.width >> 3, self._refout)
+        register = self._register
+        if self._bytes and not length & 7:
+            _narrow(data, self._table, self._whole, length >> 3)
+            _put_value(register, self._whole, 0, self._bytes, self._refout)
             return register
         size = len(register)
         bits.copy(register, self._init, 8 * size, 0, 0)
@@ -156,7 +158,11 @@ class Crc(Code):
         if self._locator:
             self._locator.require(length)
         bits.copy_start(out, data, length)
-        bits.copy(out, self._trailer(data, length), self.width, length, 0)
+        if self._bytes and not length & 7:
+            _narrow(data, self._table, self._whole, length >> 3)
+            _put_value(out, self._whole, length >> 3, self._bytes, self._refout)
+        else:
+            bits.copy(out, self._trailer(data, length), self.width, length, 0)
 
     def _decode(
         self,

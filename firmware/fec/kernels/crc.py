@@ -119,11 +119,11 @@ def from_word(register: ptr8, words: ptr32, index: int) -> object:
 
 
 @micropython.viper
-def put_value(register: ptr8, state: ptr32, size: int, low_first: bool) -> object:
-    """The finished CRC of `narrow` as `size` bytes, in the order in which they are sent."""
+def put_value(out: ptr8, state: ptr32, at: int, size: int, low_first: bool) -> object:
+    """Write the finished CRC of `narrow` as `size` bytes, in the order in which they are sent."""
     value = state[2]
-    for i in range(4):
-        register[i if low_first or i >= size else size - 1 - i] = (value >> (8 * i)) & 255
+    for i in range(size):
+        out[at + (i if low_first else size - 1 - i)] = (value >> (8 * i)) & 255
 
 
 @micropython.viper
