@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from picofec.errors import InputError, LimitError
+from picofec.errors import InputError, LimitError, quote
 
 STANDARD_STREAM = "-"
 
@@ -18,6 +18,8 @@ STANDARD_STREAM = "-"
 def reading(path: str | Path) -> Iterator[BinaryIO]:
     """A file to read, or standard input for `-`."""
     if str(path) == STANDARD_STREAM:
+        if sys.stdin is None:
+            raise InputError("cannot read standard input: it is closed")
         yield sys.stdin.buffer
         return
     try:
@@ -37,12 +39,28 @@ def size_of(file: BinaryIO) -> int | None:
     return status.st_size if stat.S_ISREG(status.st_mode) else None
 
 
+def read(file: BinaryIO, size: int) -> bytes:
+    """`file.read`, with an error that `writing` cannot take for its own."""
+    try:
+        return file.read(size)
+    except OSError as error:
+        raise InputError(f"cannot read {file.name}: {error.strerror}") from None
+
+
 def read_bytes(path: str | Path, limit: int) -> bytes:
     with reading(path) as file:
-        data = file.read(limit + 1)
+        data = read(file, limit + 1)
     if len(data) > limit:
         raise LimitError(f"{path} is larger than the limit of {limit:,} bytes")
     return data
+
+
+def require_distinct(source: str | None, out: str | None) -> None:
+    """For a result that may be damaged, and so must not take the place of its input."""
+    if not source or not out or STANDARD_STREAM in (source, out):
+        return
+    if os.path.isfile(source) and os.path.realpath(source) == os.path.realpath(out):
+        raise InputError(f"--out would overwrite the input, {source}: give it a name of its own")
 
 
 @contextmanager
@@ -52,8 +70,13 @@ def writing(path: str | Path) -> Iterator[BinaryIO]:
     `-` is standard output. That, a pipe and a device are written to as they are.
     """
     if str(path) == STANDARD_STREAM:
+        if sys.stdout is None:
+            raise InputError("cannot write to standard output: it is closed")
         yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
         return
+    if not os.path.basename(path):
+        raise InputError(f"cannot write {quote(str(path))}: give the name of a file")
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".picofec-{secrets.token_hex(6)}") if target.name else target
     try:

@@ -2,10 +2,13 @@
 
 import atexit
 import gc
+import io
 import logging
 import os
+import re
 import signal
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -34,6 +37,8 @@ from picofec.cli import (
 )
 from picofec.errors import PicofecError
 
+_BROKEN_PIPE = 141  # as a shell reports SIGPIPE. Typer's 1 would mean damaged data
+
 app = typer.Typer(
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
@@ -41,15 +46,23 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+def _add(command: Callable[..., None], **settings: bool) -> None:
+    """List a command with the whole of its first sentence, which Typer would cut short."""
+    summary = re.split(r"(?<=\.)\s", command.__doc__ or "")[0]
+    app.command(short_help=summary, context_settings=settings)(command)
+
+
 for command in (
     *(send.send, encode.encode, decode.decode, crc.crc, codes.codes),
     *(info.info, sweep.sweep, advise.advise, explain.explain),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest, bench.bench),
     *(entropy.entropy, compress.compress, decompress.decompress),
 ):
-    app.command()(command)
+    _add(command)
 # A number as it is printed can start with a dash: PZN -4908802.
-app.command(context_settings={"ignore_unknown_options": True})(check_digit.check_digit)
+_add(check_digit.check_digit, ignore_unknown_options=True)
 
 
 def _print_version(wanted: bool) -> None:
@@ -81,8 +94,19 @@ def main() -> None:
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    if sys.stderr is None:  # it is closed, and `print` would take standard output for it
+        sys.stderr = io.StringIO()
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a file's name may be no valid text
     try:
         app(prog_name="picofec")
+    except SystemExit as end:
+        cause = end.__context__  # what Typer has dealt with in its own way
+        if isinstance(cause, BrokenPipeError):
+            sys.exit(_BROKEN_PIPE)
+        if usage_error := getattr(cause, "format_message", None):
+            output.report_error(usage_error())
+        raise
     except PicofecError as error:
         output.fail(str(error), error.exit_status)
     except OSError as error:

@@ -23,7 +23,7 @@ def boards(
     insecure: options.Insecure = False,
     as_json: options.Json = False,
 ) -> None:
-    """List the attached boards, or a service's, and what to do about each that is not ready."""
+    """List the attached boards, or a service's. Each that is not ready gets advice."""
     if server and also:
         raise InputError("--board examines a port of this machine, so it cannot go with --server")
     if server:

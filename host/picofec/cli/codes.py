@@ -12,7 +12,7 @@ def codes(
     crc: Annotated[bool, Option("--crc", help="List the CRC catalogue instead.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """List the codes and channels, each with an example of its spec."""
+    """List the codes and channels, each with an example."""
     from picofec.channels import FAMILIES as CHANNELS
     from picofec.codes import FAMILIES as CODES
     from picofec.codes.crc_model import catalogue

@@ -11,7 +11,7 @@ from picofec.cli import options, output
 def crc(
     model: Annotated[str, Argument(metavar="MODEL", help="Such as CRC-32, modbus or g=1011.")],
     paths: Annotated[
-        list[str] | None, Argument(metavar="[FILE]...", help="The inputs; - is standard input.")
+        list[str] | None, Argument(metavar="FILE", help="The inputs; - is standard input.")
     ] = None,
     bits: options.BitsText = None,
     hex_: options.HexText = None,

@@ -7,9 +7,10 @@ from typer import Exit, Option
 
 from picofec import files
 from picofec.cli import options, output
-from picofec.errors import InputError, quote
+from picofec.errors import InputError, LimitError, quote
 
 _SHOWN = 20  # positions
+_MAX_ERASURES = 500_000  # so many fit into a request beside the longest codeword
 
 
 def decode(
@@ -45,6 +46,7 @@ def decode(
     What cannot be repaired is passed on as it was received, and the exit status is 1.
     """
     output.require_one_output(as_json, out)
+    files.require_distinct(file, out)
     connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     if symbol_code := options.symbol_code_of(code):
         from picofec.cli import symbol_codes
@@ -81,12 +83,14 @@ def decode(
 def _positions(text: str, size: int) -> list[int]:
     from picofec.codes.base import require_positions
 
-    positions: set[int] = set()
+    runs = []
     for item in re.findall(r"[^\s,;\[\]]+", text):
         match = re.fullmatch(r"([0-9]{1,12})(?:(?:-|\.\.)([0-9]{1,12}))?", item)
         if not match or int(match[2] or match[1]) < int(match[1]):
             raise InputError(f"{quote(item)} in --erasures is no position, nor a range like 8-15")
         first, last = int(match[1]), int(match[2] or match[1])
         require_positions([last], size)
-        positions.update(range(first, last + 1))
-    return sorted(positions)
+        runs.append(range(first, last + 1))
+    if (count := sum(map(len, runs))) > _MAX_ERASURES:
+        raise LimitError(f"--erasures takes up to {_MAX_ERASURES:,} bits, and this has {count:,}")
+    return sorted({place for run in runs for place in run})

@@ -2,6 +2,7 @@
 
 from picofec import files
 from picofec.cli import options, output
+from picofec.errors import LimitError
 
 
 def encode(
@@ -33,9 +34,17 @@ def encode(
 
     framing = Framing(options.code_of(code), frame_bytes)
     message = options.whole_input(file, bits, hex_, text)
+    if (size := (framing.encoded_length(len(message)) + 7) // 8) > options.MAX_INPUT:
+        raise LimitError(
+            f"the codeword would have {size:,} bytes, and `decode` reads up to "
+            f"{options.MAX_INPUT:,}. Split the input, or use a code of a higher rate"
+        )
     with connection.client() as client:
         result = framing.encode(client, message, **connection.choice)
     if out and not result.verdict.mismatch:
         files.write_bytes(out, result.codeword.data)
-    output.report_bits(result.codeword, result.verdict, as_json, out)
+    rows = []
+    if out and framing.needs_length(result.codeword, len(message)):
+        rows.append(("note", f"the file is padded: decode it with --length {len(message)}"))
+    output.report_bits(result.codeword, result.verdict, as_json, out, rows=rows)
     output.require_agreement(result.verdict, connection.flags)

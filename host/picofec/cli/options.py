@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from picofec.service.client import Client
     from picofec.source.symbols import SymbolCode
 
-MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
+MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read, and that `encode` makes
 
 BOARD_HELP = (
     "virtual (the default), emulated[:VERSION], auto, id:SERIAL, a device, a pyserial URL, or none."
@@ -31,7 +31,7 @@ Out = Annotated[str | None, Option(metavar="FILE", help="Write the result here; 
 Seed = Annotated[
     int | None, Option(min=0, max=2**64 - 1, metavar="N", help="The same seed, the same noise.")
 ]
-File = Annotated[str | None, Argument(metavar="[FILE]", help="The input; - is standard input.")]
+File = Annotated[str | None, Argument(metavar="FILE", help="The input; - is standard input.")]
 BitsText = Annotated[str | None, Option("--bits", metavar="BITS", help="The input in binary.")]
 HexText = Annotated[str | None, Option("--hex", metavar="HEX", help="The input in hex.")]
 Text = Annotated[str | None, Option("--text", metavar="TEXT", help="The input as UTF-8 text.")]

@@ -17,21 +17,36 @@ if TYPE_CHECKING:
 def report(as_json: bool, facts: dict[str, Any], text: str, out: str | None = None) -> None:
     """Print a result. If the data itself goes to standard output, the text moves aside."""
     if as_json:
-        print(json.dumps(facts))
+        print(json.dumps(facts), flush=True)
     else:
-        print(text, file=sys.stderr if out == STANDARD_STREAM else sys.stdout)
+        print(text, file=sys.stderr if out == STANDARD_STREAM else sys.stdout, flush=True)
 
 
 def require_one_output(as_json: bool, out: str | None) -> None:
+    if out == "":
+        raise InputError("the name of the output file is empty")
     if as_json and out == STANDARD_STREAM:
         raise InputError("--json and `--out -` cannot both have standard output")
 
 
 def fail(message: str, status: int) -> NoReturn:
-    if "--json" in sys.argv and status != MismatchError.exit_status:  # which follows a report
-        print(json.dumps({"error": message}))
+    if status != MismatchError.exit_status:  # which follows a report
+        report_error(message)
     print(f"error: {message}", file=sys.stderr)
     sys.exit(status)
+
+
+def report_error(message: str) -> None:
+    """The last word on standard output: the error, if JSON was asked for."""
+    text = json.dumps({"error": message}) + "\n" if "--json" in sys.argv else ""
+    try:
+        print(text, end="", flush=True)
+    except OSError:  # the disk is full, or the reader has left: Python must not try again at exit
+        sys.stdout = None
+
+
+def counted(count: int, unit: str) -> str:
+    return f"{count:,} {unit}{'s' * (count != 1)}"
 
 
 def table(rows: Iterable[Sequence[object]]) -> str:
@@ -54,11 +69,12 @@ def report_bits(
         shown = {"bits": str(bits), "hex": bits.hex(), "length": len(bits)}
         report(True, shown | (facts or {}) | verdict_facts(verdict), "")
     elif not verdict.mismatch:
+        length = counted(len(bits), "bit")
         if out:
-            head = [("wrote", f"{out} ({len(bits.data):,} bytes, {len(bits):,} bits)")]
+            head = [("wrote", f"{out} ({counted(len(bits.data), 'byte')}, {length})")]
         else:
             head = [("bits", str(bits))] if len(bits) <= 512 else []
-            head += [("hex", bits.hex()), ("length", f"{len(bits):,} bits")]
+            head += [("hex", bits.hex()), ("length", length)]
         report(False, {}, table([*head, *rows, verdict_row(verdict)]), out)
 
 

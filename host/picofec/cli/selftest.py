@@ -21,7 +21,7 @@ def selftest(
     junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Prove every code family and engine on a board against the reference."""
+    """Prove a board against the reference: every family and engine."""
     from picofec.experiments import selftest as proof
 
     output.require_one_output(as_json, junit)

@@ -40,7 +40,7 @@ def send(
     insecure: options.Insecure = False,
     as_json: options.Json = False,
 ) -> None:
-    """Send a file through a board's encoder, a noisy channel and its decoder.
+    """Send a file through a board's codec and a noisy channel.
 
     Every result is checked against the reference. The exit status is 1 if a frame was not
     delivered intact or, with --compress, if the file no longer decompresses.

@@ -42,16 +42,18 @@ class Interleave(Stage):
         """Which bit of the message is sent at each position."""
         count = length // self.symbol
         short, longer = divmod(count, self.depth)
-        column, row = np.divmod(np.arange(count), self.depth)
-        symbols = row * short + np.minimum(row, longer) + column
-        bits = symbols[:, None] * self.symbol + np.arange(self.symbol)
-        return np.concatenate([bits.ravel(), np.arange(bits.size, length)])
+        rows = np.arange(min(self.depth, count))
+        starts = (rows * short + np.minimum(rows, longer)) * self.symbol
+        first_column = (starts[:, None] + np.arange(self.symbol)).ravel()
+        columns = np.arange(short + 1)[:, None] * self.symbol + first_column
+        whole = count * self.symbol
+        return np.concatenate([columns.ravel()[:whole], np.arange(whole, length)])
 
     def encode_frames(self, messages: BitArray) -> BitArray:
         return messages.take(self.order(messages.shape[1]), axis=1)
 
     def decode_frames(self, received: Frames, length: int) -> DecodedFrames:
-        back = np.empty(length, np.int64)
-        back[self.order(length)] = np.arange(length)
+        order, back = self.order(length), np.empty(length, np.int64)
+        back[order] = np.arange(length)
         restored = received.map(lambda part: part.take(back, axis=1))
         return DecodedFrames.of(restored, False, received.has_erasures())

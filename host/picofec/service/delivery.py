@@ -77,6 +77,7 @@ def deliver(
 ) -> Delivery:
     """Send a file. `out` stays as it was if the board disagrees or nothing decompresses."""
     kind = drawing.require_format(picture) if picture is not None else ""
+    files.require_distinct(file, out)
     if picture and any(other and realpath(picture) == realpath(other) for other in (file, out)):
         raise InputError(f"--picture would overwrite {picture}: give it a name of its own")
     with ExitStack() as stack:

@@ -1,12 +1,13 @@
 """Whole files through a client: cutting them into requests, and adding up the answers."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import BinaryIO
 
+from picofec import files
 from picofec.algebra.bits import Bits
 from picofec.boards.checks import Verdict
 from picofec.codes import Code, Status
@@ -19,7 +20,7 @@ _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
 
 
 def pieces(file: BinaryIO, size: int) -> Iterator[bytes]:
-    return iter(partial(file.read, size), b"")
+    return iter(partial(files.read, file, size), b"")
 
 
 def checksum(client: Client, model: str, file: BinaryIO, **choice: str) -> Checksum:
@@ -61,10 +62,12 @@ class Framing:
         self, client: Client, word: Bits, length: int, erasures: Sequence[int], **choice: str
     ) -> Decoded:
         require_positions(erasures, len(word))
+        places = sorted(erasures)
         parts, corrected, at = [], [], 0
         for _, size in self._frames(length):
             end = at + self.code.encoded_length(size)
-            erased = [place - at for place in erasures if at <= place < end]
+            within = places[bisect_left(places, at) : bisect_left(places, end)]
+            erased = [place - at for place in within]
             parts.append(client.decode(self.code.spec, word[at:end], size, erased, **choice))
             corrected += [at + place for place in parts[-1].corrected]
             at = end
@@ -81,7 +84,7 @@ class Framing:
         """
         slack = 7 * in_bytes
         if length is not None:
-            size = self._encoded_length(length)
+            size = self.encoded_length(length)
             if not size <= len(word) <= size + slack:
                 raise InputError(
                     f"with {self.code}, a message of {length} bits has a codeword of {size} bits, "
@@ -90,25 +93,32 @@ class Framing:
             return word[:size], length
         for step, spare in ((8, slack), (1, 0)):
             lengths = range(0, len(word) + 1, step)
-            fitting = bisect_right(lengths, len(word), key=self._encoded_length)
-            size = self._encoded_length(lengths[fitting - 1])
+            fitting = bisect_right(lengths, len(word), key=self.encoded_length)
+            size = self.encoded_length(lengths[fitting - 1])
             if fitting and len(word) - size <= spare and (in_bytes or step == 1):
                 return word[:size], lengths[fitting - 1]
         around = range(max(0, fitting - 1), fitting + 1)
-        near = " or ".join(str(self._encoded_length(bits)) for bits in around)
+        near = " or ".join(str(self.encoded_length(bits)) for bits in around)
         hint = ". If its last byte is only partly used, give --length" * in_bytes
         raise InputError(
             f"no codeword of {self.code} has {len(word)} bits; the nearest have {near}{hint}"
         )
 
-    def _frames(self, length: int) -> list[tuple[int, int]]:
-        step = self._step or max(1, length)
-        return [(at, min(step, length - at)) for at in range(0, max(1, length), step)]
+    def needs_length(self, word: Bits, length: int) -> bool:
+        """Whether a file that holds `word` fails to tell that its message has `length` bits."""
+        try:
+            return self.measure(Bits(word.data), None, in_bytes=True)[1] != length
+        except InputError:
+            return True
 
-    def _encoded_length(self, length: int) -> int:
+    def encoded_length(self, length: int) -> int:
         frames, rest = divmod(length, self._step) if self._step else (0, length)
         whole = frames * self.code.encoded_length(self._step or 0)
         return whole + (self.code.encoded_length(rest) if rest or not frames else 0)
+
+    def _frames(self, length: int) -> list[tuple[int, int]]:
+        step = self._step or max(1, length)
+        return [(at, min(step, length - at)) for at in range(0, max(1, length), step)]
 
 
 @dataclass
