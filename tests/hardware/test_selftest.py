@@ -45,3 +45,7 @@ def test_on_a_serial_device():
     with emulated_or_skip(None) as pico:
         run = picofec("selftest", "--board", pico.device, "--code", "parity:8", "--json")
     assert (run.json["passed"], run.json["runtime"]) == (2, "micropython 1.28.0")
+
+
+def test_a_correcting_crc_is_proven_within_its_period():
+    assert picofec("selftest", "--code", "crc:g=1011,correct", "--json").json["passed"] == 2

@@ -52,3 +52,7 @@ def test_fewer_erasures_than_the_distance_are_filled(spec, distance):
         result = code.decode(word.flip(*places[::2]), erasures=places)
         assert (result.message, result.status) == (message, "corrected")
     assert code.decode(word, erasures=range(distance)).status == "detected"
+
+
+def test_a_message_can_be_plain_bytes():
+    assert picofec.code("parity:8").encode(b"\x01") == Bits("00000001 1")

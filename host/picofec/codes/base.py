@@ -93,7 +93,8 @@ class Code(Specified, ABC):
     def stages(self) -> tuple["Stage", ...]:
         """The links of a chain, in encoding order. A plain code is its only stage."""
 
-    def encode(self, message: Bits) -> Bits:
+    def encode(self, message: Bits | bytes) -> Bits:
+        message = message if isinstance(message, Bits) else Bits(message)
         return Bits.from_array(self.encode_frames(message.array()[None]))
 
     def decode(

@@ -117,8 +117,13 @@ class Crc(Stage):
             found.setdefault(value, power)
         return found
 
+    @property
+    def longest_corrected(self) -> int:
+        """The most bits in a codeword that `correct` can repair."""
+        return len(self._power_of)
+
     def _require_period(self, length: int) -> None:
-        if self.correct and self.encoded_length(length) > (most := len(self._power_of)):
+        if self.correct and self.encoded_length(length) > (most := self.longest_corrected):
             limit = "picofec's limit" if most == MAX_CORRECTED else "the period of its polynomial"
             raise InputError(
                 f"{self} can repair codewords of up to {most:,} bits, which is {limit}, and this "

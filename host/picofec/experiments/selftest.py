@@ -79,12 +79,14 @@ def _checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
     rng = np.random.default_rng(seed)
     k, distance = (code.k, code.distance) if isinstance(code, BlockCode) else (11, 3)
     length = k * (9 if k < 64 else 1) + 3
+    if isinstance(code, Crc) and code.correct:
+        length = min(length, code.longest_corrected - code.model.width)
     weights = sorted({0, 1, (distance - 1) // 2, distance // 2 + 1})
     messages = rng.integers(0, 2, (len(weights) + 1, length), dtype=np.uint8)
     words = code.encode_frames(messages)
     yield from checks.of_encoding(code, messages[:2], words[:2])
 
-    span = code.encoded_length(k)
+    span = code.encoded_length(min(k, length))
     noisy, erased = words.copy(), np.zeros(words.shape, bool)
     for row, weight in enumerate(weights):
         noisy[row, rng.permutation(span)[:weight]] ^= 1
