@@ -40,6 +40,16 @@ class Odds:
     wrong_is_exact: bool = True
 
 
+def any_of(*events: tuple[float, int]) -> float:
+    """The chance of at least one of independent events, each a probability and how many have it.
+
+    >>> any_of((0.5, 2), (1.0, 0))
+    0.75
+    """
+    logs = (many * math.log1p(-p) if p < 1 else -math.inf for p, many in events if many)
+    return abs(math.expm1(sum(logs)))
+
+
 def beyond(t: int, n: int, p: float) -> Odds:
     """For a block that is lost if more than t of its n places are hit."""
     if t >= n or t < 0:
@@ -82,7 +92,7 @@ def by_formula(code: BlockCode, bits: int, p: float) -> Odds:
         odds, weights = _bytes_beyond(t, size, p), _log_weights(code, bits)
         if weights is None or bits % 8 or t == 0:
             return odds
-        wrong = miscorrection(weights, t, _any_of(8, p), values=255)
+        wrong = miscorrection(weights, t, any_of((p, 8)), values=255)
         return replace(odds, wrong=wrong, wrong_is_exact=False)
 
     detects = isinstance(code, Cyclic) and code.detect
@@ -115,14 +125,10 @@ def miscorrection(log_weights: Floats, t: int, p: float, values: int = 1) -> flo
     return float(np.exp(log_weights[weights] + inside + outside[:, ::-1]).sum())
 
 
-def _any_of(count: int, p: float) -> float:
-    return -math.expm1(special.xlog1py(count, -p))
-
-
 def _bytes_beyond(t: int, size: int, p: float) -> Odds:
     """Like `beyond`, for the bytes of `size` bits. One of them may be partial."""
-    whole, partial = size // 8, _any_of(size % 8, p)
-    spared, hit = (beyond(most, whole, _any_of(8, p)) for most in (t, t - 1))
+    whole, partial = size // 8, any_of((p, size % 8))
+    spared, hit = (beyond(most, whole, any_of((p, 8))) for most in (t, t - 1))
     return Odds(
         (1 - partial) * spared.intact + partial * hit.intact,
         (1 - partial) * spared.lost + partial * hit.lost,

@@ -1,6 +1,5 @@
 """For each kind of channel, the chance that some block of a frame has so many wrong symbols."""
 
-import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from functools import cache
@@ -17,6 +16,7 @@ from picofec.channels.soft import Awgn, Erasure
 from picofec.errors import InputError
 from picofec.experiments.advise.candidates import MAX_BLOCK, MAX_CHECKS, Candidate
 from picofec.theory.capacity import crossover
+from picofec.theory.odds import any_of
 
 Chances = NDArray[np.float64]
 
@@ -51,16 +51,10 @@ class Independent(Damage):
         return 0.0 if isinstance(self._channel, Clean) else self._channel.p
 
     def chance(self, candidate: Candidate, count: int) -> float:
-        p = _any_of((self._per_bit(candidate.rate), candidate.symbol))
+        p = any_of((self._per_bit(candidate.rate), candidate.symbol))
         whole, rest = divmod(candidate.size // candidate.symbol, candidate.n)
         blocks = (candidate.n, whole), (rest, 1)
-        return _any_of(*((bdtrc(count - 1, n, p), many) for n, many in blocks if n >= count))
-
-
-def _any_of(*events: tuple[float, int]) -> float:
-    """The chance of at least one of independent events, each a probability and how many have it."""
-    logs = (many * math.log1p(-p) if p < 1 else -math.inf for p, many in events if many)
-    return abs(math.expm1(sum(logs)))
+        return any_of(*((bdtrc(count - 1, n, p), many) for n, many in blocks if n >= count))
 
 
 class Fixed(Damage):

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize
-from scipy.special import betaincinv, expit, logit, xlog1py, xlogy
+from scipy.special import expit, logit, xlog1py, xlogy
 
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.memoryless import Bsc
 from picofec.experiments.advise.capture import Capture
+from picofec.experiments.sweep.intervals import clopper_pearson
 
 # The logits of a Gilbert channel's p, recover, bad and good.
 Logits = NDArray[np.float64]
@@ -59,8 +60,7 @@ def fit(capture: Capture) -> Fit:
         warnings.append("No errors were seen, so this is an upper bound, and blind to rare bursts.")
     elif seen < _FEW:
         warnings.append("There are too few errors to rule out bursts: record for longer.")
-    right = capture.bits - capture.errors
-    highest = betaincinv(capture.errors + 1, right, 0.975) if right else 1  # Clopper and Pearson
+    _, highest = clopper_pearson(capture.errors, capture.bits)
     likeliest = Bsc(_rounded(capture.errors / capture.bits))
     return Fit(likeliest, Bsc(_rounded(highest)), float(gain), tuple(warnings))
 

@@ -11,6 +11,7 @@ from picofec.experiments.sweep.intervals import Estimate
 from picofec.experiments.sweep.strata import Strata
 from picofec.experiments.sweep.tally import BITS, DETECTED, LOST, UNDETECTED, Tally
 from picofec.experiments.sweep.task import STRATIFIED, Task
+from picofec.theory.odds import any_of
 
 DEFAULT_FRAMES, DEFAULT_BITS = 1 << 20, 1 << 25  # a point ends at whichever comes first
 _SIDE_SHARE = 8  # once the frame error rate is known, the others may go on to 1/8 of that
@@ -63,7 +64,7 @@ class Stratified:
             against = zip(*((it.value, it.high, it.low, it.value) for it in known), strict=True)
             rates = [_unnoticed(c, d, counts) for c, d in zip(columns, against, strict=True)]
         else:
-            rates = [_any(column, counts) for column in columns]
+            rates = [any_of(*zip(column, counts, strict=True)) for column in columns]
         value, low, high, unseen = rates
         return Estimate(
             min(1, value), low * (1 - _ROUNDING), min(1, high * (1 + _ROUNDING)), unseen
@@ -100,14 +101,8 @@ def _words(code: Code, length: int) -> tuple[Code, dict[int, int]]:
     return first, {size: count for size, count in ((first.k, blocks), (rest, 1)) if size and count}
 
 
-def _any(chances: Iterable[float], counts: list[int]) -> float:
-    """The chance that at least one of independent events happens, each so many times over."""
-    pairs = zip(chances, counts, strict=True)
-    return abs(math.expm1(sum(n * math.log1p(-p) if p < 1 else -math.inf for p, n in pairs)))
-
-
 def _unnoticed(wrong: Iterable[float], detected: Iterable[float], counts: list[int]) -> float:
     """The chance that no block is detected, and yet one is wrong."""
     passing = [max(0, 1 - chance) for chance in detected]
     given = (u / passed if passed else 0 for u, passed in zip(wrong, passing, strict=True))
-    return math.prod(map(pow, passing, counts)) * _any(given, counts)
+    return math.prod(map(pow, passing, counts)) * any_of(*zip(given, counts, strict=True))
