@@ -57,3 +57,9 @@ def test_standard_input():
     assert picofec("check-digit", "pzn", "--file", "-", stdin=b"PZN\n").status == 2
     table = b"a;b;c;sum\n3;7;4;4\n5;4;8;7\n1;3;5;9\n9;4;7;\n"
     assert picofec("check-digit", "grid", "--file", "-", stdin=table).status == 0
+
+
+def test_a_file_in_the_place_of_a_number(tmp_path):
+    (path := tmp_path / "books.txt").write_text("349914378X\n3499143781\n")
+    for name in (path, f"@{path}"):
+        assert picofec("check-digit", "isbn10", name, "--json").json["invalid_lines"] == [2]

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from picofec.source import container
-from support import picofec
+from support import ROOT, picofec
 
 DATA = b"aaaabbcd" * 500  # 1.75 bits a byte
 
@@ -96,3 +96,10 @@ def test_pictures(tmp_path, method, kind):
     assert picofec("decompress", "-", "--out", restored, stdin=packed.read_bytes()).status == 0
     with Image.open(restored) as picture:
         assert np.array_equal(np.asarray(picture.convert("L")) > 127, pixels > 127)
+
+
+def test_a_lossy_result_does_not_replace_its_input(tmp_path):
+    original = (ROOT / "docs" / "images" / "lighthouse.png").read_bytes()
+    (path := tmp_path / "a.png").write_bytes(original)
+    assert picofec("compress", path, "--method", "jpeg", "--out", path).status == 2
+    assert path.read_bytes() == original

@@ -106,3 +106,10 @@ def test_an_image_is_measured_by_its_pixels(mode, tmp_path):
 def test_refusals(arguments, message):
     run = picofec("entropy", *arguments.split())
     assert run.status == 2 and message in run.err
+
+
+def test_a_list_in_the_place_of_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert measure("0.5,0.25,0.25")["entropy"] == 1.5
+    (tmp_path / "0.5,0.5").write_text("abcd")
+    assert measure("0.5,0.5")["entropy"] == 2

@@ -88,3 +88,8 @@ def test_other_codes_do_not_import_them():
         "options.code_of('hamming:7,4'); sys.exit('picofec.source' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
+
+
+def test_info_takes_the_board_that_encode_takes():
+    assert run("info bcd --board none").out == run("info bcd").out != ""
+    assert run("info bcd --board virtual").status == 2

@@ -67,3 +67,22 @@ def test_symbol_codes():
     words = EXAMPLES["digit_codes"]["aiken"]
     assert f"'5'     {words[5]}" in picofec("explain", "aiken", "--text", "15").out
     assert "(invalid)  0101" in picofec("explain", "aiken", "--received", "0101").out
+
+
+@pytest.mark.parametrize(
+    ("spelling", "usual"),
+    [
+        ("isbn10 ISBN 3-499-14378-X", "isbn10 --text 349914378X"),
+        ("huffman -p 0.5,0.5", "huffman --probabilities 0.5,0.5"),
+        ("huffman --counts 3,1", "huffman --probabilities 3,1"),
+        ("--code hamming:7,4", "hamming:7,4"),
+    ],
+)
+def test_the_spellings_of_other_commands(spelling, usual):
+    one, other = (picofec("explain", *line.split(), "--json").json for line in (spelling, usual))
+    assert one["result"] == other["result"]
+
+
+def test_a_count_that_may_be_a_thousand_is_refused():
+    run = picofec("explain", "huffman", "--counts", "1.000;500")
+    assert run.status == 2 and "thousands" in run.err

@@ -145,3 +145,10 @@ def test_a_board_that_disagrees(tmp_path, monkeypatch):
     assert run.status == 4
     assert "replay     picofec decode" in run.err
     assert not out.exists()
+
+
+def test_codes_in_a_row_and_counts_with_an_exponent():
+    command = "sweep", "--code", "none", "repeat:3", "--at", 0.1, "--errors", 0, "--frames"
+    points = picofec(*command, "2.5e2", "--json").json["points"]
+    assert [(p["code"], p["frames"]) for p in points] == [("none", 250), ("repeat:3", 250)]
+    assert [picofec(*command, count).status for count in ("1.5", "1.000", "1e99", 0)] == [2] * 4

@@ -19,7 +19,7 @@ Facts = dict[str, Any]
 def check_digit(
     scheme: Annotated[str, Argument(metavar="SCHEME", help=SCHEME_HELP)],
     number: Annotated[
-        list[str] | None, Argument(metavar="[NUMBER]", help="As printed; spaces are fine.")
+        list[str] | None, Argument(metavar="NUMBER", help="As printed, or a file of numbers.")
     ] = None,
     complete: Annotated[bool, Option("--complete", help="Append the check digit.")] = False,
     convert: Annotated[bool, Option("--convert", help="ISBN-10 to ISBN-13, or back.")] = False,
@@ -37,11 +37,14 @@ def check_digit(
     """
     from picofec import textfiles
     from picofec.source import check_digits
+    from picofec.tables.cells import path_in
 
     is_grid = scheme.strip().lower() == check_digits.GRID
     for word in number or ():
         if word.startswith("--") and word[2:3].isalpha():
             raise InputError(f"there is no option {quote(word)}. See `picofec check-digit -h`")
+    if number and len(number) == 1 and file is None and (file := path_in(number[0])):
+        number = None
     if number and file is not None:
         raise InputError("give a NUMBER or --file, not both")
     if column is not None and (file is None or is_grid):

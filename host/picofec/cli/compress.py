@@ -43,6 +43,8 @@ def compress(
     check_length(method, 1000)
     family = Spec(method, [*container.METHODS, *images.METHODS], "compression method").family
     method = _completed(method, family, window=window, lookahead=lookahead, quality=quality)
+    if family in images.METHODS:  # which can lose detail
+        files.require_distinct(path, out)
     with files.writing(out or os.devnull) as sink:
         if family in images.METHODS:
             summary = image_summary(images.compress(path, sink, method))

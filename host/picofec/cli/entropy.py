@@ -1,11 +1,15 @@
 """`picofec entropy`: the information measures."""
 
+import os
+import re
 from typing import Annotated
 
 from typer import Option
 
 from picofec.cli import options, output
 from picofec.errors import InputError
+
+_LIST = re.compile(r"[\d.]+[,;/% ][-\d.,;/%e ]+")  # typed in the place of a FILE
 
 # For each thing that can be measured, the options that may go with it.
 _COMPANIONS = {
@@ -83,9 +87,13 @@ def entropy(
     A FILE that is named like an image is measured by its pixels, any other by its bytes. A LIST or
     a TABLE is typed, as in "0.9,0.1; 0.2,0.8", or read from @FILE.
     """
+    from picofec import tables
     from picofec.cli import measures
+    from picofec.theory import given
     from picofec.theory.information import unit_name
 
+    if probabilities is None and file and _LIST.fullmatch(file) and not os.path.lexists(file):
+        file, probabilities = None, file
     _require_one_subject(
         {
             "FILE": file,
@@ -109,41 +117,41 @@ def entropy(
     )
     report = measures.Report(unit_name(unit))
     detail = measures.Detail(symbol_bits, extension, symbols)
-    given = probabilities if counts is None else counts
-    source = None if given is None else measures.source_of(given, as_counts or counts is not None)
+    listed = probabilities if counts is None else counts
+    source = None if listed is None else given.source(listed, as_counts or counts is not None)
     if markov is not None:
-        measures.of_markov(report, markov, as_counts)
+        measures.of_markov(report, given.conditional(markov, as_counts))
     elif joint is not None:
-        measures.of_joint(report, joint, as_counts)
+        measures.of_joint(report, given.joint(joint, as_counts))
     elif channel is not None:
-        measures.of_channel(report, channel, as_counts, source)
+        measures.of_channel(report, given.channel(channel, as_counts), source)
     elif words is not None:
-        measures.of_words(report, words, radix, source)
+        measures.of_words(report, tables.read_words(words), radix, source)
     elif lengths is not None:
-        measures.of_lengths(report, lengths, radix, source)
+        measures.of_lengths(report, tables.read_list(lengths, counts=True).values, radix, source)
     elif source is not None:
         measures.of_source(report, source, detail)
     elif against is not None:
-        measures.of_pair(report, measures.sample_of(file, text, kind), against)
+        measures.of_pair(report, given.sample(file, text, kind), against)
     else:
-        measures.of_sample(report, measures.sample_of(file, text, kind), order, detail)
+        measures.of_sample(report, given.sample(file, text, kind), order, detail)
         if file and file.lower().endswith((".csv", ".tsv")) and not kind:
             report.say("note", "these are the file's bytes; for its numbers, use -p @FILE")
     output.report(as_json, report.facts, report.text())
 
 
 def _require_one_subject(values: dict[str, object]) -> None:
-    given = [flag for flag, value in values.items() if value is not None]
-    subject = next((flag for flag in _COMPANIONS if flag in given), None)
-    if subject is None or (subject == "--against" and ("FILE" in given) == ("--text" in given)):
+    flags = [flag for flag, value in values.items() if value is not None]
+    subject = next((flag for flag in _COMPANIONS if flag in flags), None)
+    if subject is None or (subject == "--against" and ("FILE" in flags) == ("--text" in flags)):
         raise InputError(
             "give one thing to measure: a FILE, --text, --probabilities, --counts, --markov, "
             "--joint, --channel, --words or --lengths"
         )
-    if "--probabilities" in given and "--counts" in given:
+    if "--probabilities" in flags and "--counts" in flags:
         raise InputError("give --probabilities or --counts, not both")
     if values["FILE"] == values["--against"] == "-":
         raise InputError("only one of the two inputs can be standard input")
-    for flag in given:
+    for flag in flags:
         if flag not in (subject, *_COMPANIONS[subject].split()):
             raise InputError(f"{flag} does not go with {subject}: leave one of them out")

@@ -5,11 +5,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 from picofec.cli import options, output
-from picofec.errors import InputError
+from picofec.errors import InputError, quote
 
 
 def explain(
-    subject: Annotated[str, Argument(metavar="SUBJECT", help="What to explain.")],
+    subject: Annotated[str | None, Argument(metavar="SUBJECT", help="What to explain.")] = None,
+    number: Annotated[
+        list[str] | None, Argument(metavar="NUMBER", help="For a check digit, as printed.")
+    ] = None,
+    code: Annotated[str | None, Option(metavar="SPEC", help="The same as SUBJECT.")] = None,
     bits: options.BitsText = None,
     hex_: options.HexText = None,
     text: options.Text = None,
@@ -20,7 +24,14 @@ def explain(
         bool, Option("--decode", help="The input is a received word, and no message.")
     ] = False,
     probabilities: Annotated[
-        str | None, Option(metavar="LIST", help="For a tree, as in 0.5,0.3,0.2 or E=18,I=10.")
+        str | None,
+        Option(
+            "--probabilities",
+            "-p",
+            "--counts",
+            metavar="LIST",
+            help="For a tree, as in 0.5,0.3,0.2 or E=18,I=10.",
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -37,7 +48,17 @@ def explain(
     from picofec import textfiles
     from picofec.algebra.bits import Bits
     from picofec.explain import explain as explained
+    from picofec.explain.subjects import is_check_digit
 
+    if (subject is None) == (code is None):
+        raise InputError("name one subject, as in `picofec explain hamming:7,4`")
+    subject = subject or code or ""
+    if number:
+        if text is not None or not is_check_digit(subject):
+            raise InputError(
+                f"say what {quote(number[0])} is: put --bits, --hex or --text before it"
+            )
+        text = " ".join(number)
     typed = sum(each is not None for each in (bits, hex_, text))
     if typed > 1:
         raise InputError("give one input: --bits, --hex or --text")

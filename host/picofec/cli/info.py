@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from picofec.cli import options, output
+from picofec.cli.output import counted
 from picofec.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,11 +31,14 @@ def info(
         Option(min=1, metavar="N", help="The bytes of data in a frame; 64 for a CRC or a chain."),
     ] = None,
     full: Annotated[bool, Option("--full", help="Show whole matrices and all weights.")] = False,
+    board: Annotated[str, Option("--board", metavar="none", help="It needs no board.")] = "none",
     as_json: options.Json = False,
 ) -> None:
     """Analyse a code: its distance, guarantees, matrices, weights and bounds."""
     if (code is None) == (named is None):
         raise InputError("name one code, as in `picofec info hamming:7,4`")
+    if board.lower() != "none":
+        raise InputError("info works on the reference alone. Leave out --board")
     spec = code or named or ""
     if symbol_code := options.symbol_code_of(spec):
         from picofec.cli import symbol_codes
@@ -69,7 +73,7 @@ def _rows(
     yield "size", f"n = {found.n:,}, k = {found.k:,} {unit}s, rate {found.rate:.4g}"
     if frame := found.frame:
         data, sent = frame.data_bits, frame.sent_bits
-        size = _count(data, "bit") if data % 8 else _count(data // 8, "byte")
+        size = counted(data, "bit") if data % 8 else counted(data // 8, "byte")
         origin = " (the default: see --frame-bytes)" * assumed
         yield "frame", f"{size}{origin}, sent as {sent:,} bits, rate {frame.rate:.4g}"
     yield from _guarantees(found, unit)
@@ -100,9 +104,9 @@ def _rows(
 
 def _guarantees(found: "Properties", unit: str) -> Rows:
     def errors(count: int) -> str:
-        return f"up to {_count(count, f'wrong {unit}')} in a {found.scope}" if count else "nothing"
+        return f"up to {counted(count, f'wrong {unit}')} in a {found.scope}" if count else "nothing"
 
-    distance = _count(found.distance, unit)
+    distance = counted(found.distance, unit)
     yield "distance", distance if found.distance_exact else f"at least {distance} (a lower bound)"
     yield "corrects", errors(found.corrects)
     detects = errors(found.detects) + ", and perhaps more" * (not found.distance_exact)
@@ -115,11 +119,11 @@ def _crc(crc: "CrcProperties") -> Rows:
     factors = Counter(crc.factors).items()
     shown = " ".join(f"({factor})" + f"^{times}" * (times > 1) for factor, times in factors)
     yield "factors", "none: it is irreducible" if len(crc.factors) == 1 else shown
-    yield "period", _count(crc.period, "bit") if crc.period else "none: x is a factor"
-    yield "bursts", f"all of up to {_count(crc.burst, 'bit')} are detected"
+    yield "period", counted(crc.period, "bit") if crc.period else "none: x is a factor"
+    yield "bursts", f"all of up to {counted(crc.burst, 'bit')} are detected"
     yield "odd errors", "all detected" if crc.odd_errors else "not all detected: x+1 is no factor"
     lengths = [
-        f"distance {reach.distance} or more up to {_count(reach.data_bits, 'data bit')}"
+        f"distance {reach.distance} or more up to {counted(reach.data_bits, 'data bit')}"
         + " (a lower bound: the search ends there)" * (not reach.exact)
         for reach in crc.lengths
     ]
@@ -152,10 +156,6 @@ def _matrix(name: str, rows: list[str] | None, full: bool) -> Rows:
 def _labelled(label: str, lines: Sequence[str]) -> Rows:
     for number, line in enumerate(lines):
         yield "" if number else label, line
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
 
 
 def _number(value: int, full: bool) -> str:

@@ -1,15 +1,15 @@
 """What `picofec entropy` prints for each thing that it can measure."""
 
 import itertools
-import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from picofec import tables, theory
-from picofec.cli import options, output
-from picofec.errors import InputError, LimitError
+from picofec.cli import output
+from picofec.errors import LimitError
 from picofec.theory import information, prefix
+from picofec.theory.given import Source
 from picofec.theory.joint import JointEntropies
 from picofec.theory.markov import MarkovEstimate
 
@@ -52,31 +52,6 @@ class Detail:
     symbol_bits: float | None
     extension: int | None
     listed: bool
-
-
-@dataclass(frozen=True)
-class Source:
-    probabilities: list[float]
-    labels: list[str] | None
-    counts: list[int] | None = None
-
-
-def source_of(given: str, as_counts: bool) -> Source:
-    read = tables.read_list(given, counts=as_counts)
-    if not as_counts:
-        return Source(information.distribution(read.values).tolist(), read.labels)
-    p = information.shares(read.values).tolist()
-    whole = all(value.is_integer() for value in read.values)
-    return Source(p, read.labels, [int(value) for value in read.values] if whole else None)
-
-
-def sample_of(file: str | None, text: str | None, kind: str | None) -> theory.Sample:
-    if text is None:
-        return theory.Sample.of_file(file or "", kind and kind.lower())
-    if kind and kind.lower() not in ("bytes", "characters"):
-        raise InputError("--text is measured --as characters or --as bytes")
-    as_bytes = kind and kind.lower() == "bytes"
-    return theory.Sample.of(text.encode(errors="surrogateescape") if as_bytes else text)
 
 
 def of_sample(report: Report, sample: theory.Sample, order: int | None, detail: Detail) -> None:
@@ -156,8 +131,7 @@ def _symbols(
     ]
 
 
-def of_markov(report: Report, given: str, as_counts: bool) -> None:
-    table = _conditional(given, as_counts)
+def of_markov(report: Report, table: tables.NumberTable) -> None:
     chain = theory.markov_source(table.rows, report.unit)
     names = _names(table.row_labels or table.column_labels, len(table.rows))
     report.amount("entropy rate", "entropy_rate", chain.entropy_rate, " per symbol")
@@ -175,10 +149,7 @@ def of_markov(report: Report, given: str, as_counts: bool) -> None:
     report.listing("states", [{"state": s, "stationary": p, "entropy": h} for s, p, h in states])
 
 
-def of_joint(report: Report, given: str, as_counts: bool) -> None:
-    rows = tables.read_table(given, counts=as_counts).rows
-    if as_counts:
-        rows = information.shares(itertools.chain(*rows)).reshape(len(rows), -1).tolist()
+def of_joint(report: Report, rows: list[list[float]]) -> None:
     report.say("table", f"{len(rows)} rows (X) by {len(rows[0])} columns (Y)")
     _entropies(report, theory.joint_entropies(rows, report.unit))
 
@@ -198,8 +169,7 @@ def _entropies(report: Report, found: JointEntropies) -> None:
     report.amount("mutual I(X;Y)", "mutual_information", found.mutual)
 
 
-def of_channel(report: Report, given: str, as_counts: bool, source: Source | None) -> None:
-    table = _of_spec(given) if re.match(r"[a-zA-Z]{2,}:", given) else _conditional(given, as_counts)
+def of_channel(report: Report, table: tables.NumberTable, source: Source | None) -> None:
     found = theory.channel_capacity(table.rows, report.unit)
     report.say("channel", f"{len(table.rows)} inputs (X), {len(table.rows[0])} outputs (Y)")
     bound = f", or up to {found.at_most:.6g}" if found.at_most - found.capacity > 1e-6 else ""
@@ -207,34 +177,11 @@ def of_channel(report: Report, given: str, as_counts: bool, source: Source | Non
     best = ", ".join(f"{round(p, 5):g}" for p in found.inputs)
     report.say("best inputs", best, capacity_at_most=found.at_most, best_inputs=found.inputs)
     if source:
-        p, labels, rows = source.probabilities, source.labels, table.row_labels
-        if labels and rows and len(set(rows)) == len(rows) and sorted(labels) == sorted(rows):
-            p = [p[labels.index(label)] for label in rows]
+        p = source.in_order_of(table.row_labels)
         _entropies(report, theory.joint_of_channel(table.rows, p, report.unit))
 
 
-def _of_spec(spec: str) -> tables.NumberTable:
-    from picofec.channels.memoryless import Bsc
-    from picofec.channels.soft import Erasure
-
-    match options.channel_of(re.sub(r":\s*0,(?=\d+$)", ":0.", spec)):
-        case Bsc(p=p):
-            return tables.NumberTable([[1 - p, p], [p, 1 - p]], None, None)
-        case Erasure(p=p):
-            return tables.NumberTable([[1 - p, p, 0], [0, p, 1 - p]], None, None)
-    raise InputError("--channel takes a matrix, bsc:P or erasure:P")
-
-
-def _conditional(given: str, as_counts: bool) -> tables.NumberTable:
-    table = tables.read_table(given, counts=as_counts)
-    if not as_counts:
-        return table
-    rows = [information.shares(row).tolist() for row in table.rows]
-    return tables.NumberTable(rows, table.row_labels, table.column_labels)
-
-
-def of_words(report: Report, given: str, radix: int | None, source: Source | None) -> None:
-    words = tables.read_words(given)
+def of_words(report: Report, words: list[str], radix: int | None, source: Source | None) -> None:
     pair, twice = theory.prefix_pair(words), theory.ambiguity(words)
     radix = prefix.radix_of(words) if radix is None else radix
     report.say(
@@ -255,8 +202,9 @@ def of_words(report: Report, given: str, radix: int | None, source: Source | Non
         _efficiency(report, [len(word) for word in words], radix, source)
 
 
-def of_lengths(report: Report, given: str, radix: int | None, source: Source | None) -> None:
-    lengths = tables.read_list(given, counts=True).values
+def of_lengths(
+    report: Report, lengths: list[float], radix: int | None, source: Source | None
+) -> None:
     radix = 2 if radix is None else radix
     _kraft(report, lengths, radix)
     if source:

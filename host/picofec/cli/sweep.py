@@ -1,14 +1,15 @@
 """picofec sweep"""
 
+import re
 import sys
 from contextlib import ExitStack
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Exit, Option
+from typer import Argument, BadParameter, Exit, Option
 
 from picofec.cli import options, output
-from picofec.errors import InputError
+from picofec.errors import InputError, quote
 from picofec.files import STANDARD_STREAM
 
 if TYPE_CHECKING:
@@ -17,15 +18,25 @@ if TYPE_CHECKING:
     from picofec.experiments.sweep.results import Results
 
 _INTERRUPTED = 130
+_MAX_COUNT = 10**13
 _HEADINGS = (
     *("channel", "method", "frames", "FER (95% interval)", "theory"),
     *("BER", "theory", "undetected", "theory"),
 )
 
 
+def _count(text: str | int) -> int:
+    """A whole number, also as 1e6 or 2.5e5."""
+    written = re.fullmatch(r"[0-9]{1,15}((\.[0-9]{1,9})?e\+?[0-9]{1,2})?", str(text).lower())
+    if not written or not (value := float(text)).is_integer() or value > _MAX_COUNT:
+        raise BadParameter(f"{quote(str(text))} is no whole number up to {_MAX_COUNT:.0e}")
+    return int(value)
+
+
 def sweep(
+    more: Annotated[list[str] | None, Argument(metavar="SPEC", help="More codes.")] = None,
     code: Annotated[
-        list[str] | None, Option(metavar="SPEC", help="A code; repeat this to compare several.")
+        list[str] | None, Option(metavar="SPEC", help="A code, or several to compare.")
     ] = None,
     channel: Annotated[
         str, Option(metavar="SPEC", help="bsc, burst:length=12, or any whole spec.")
@@ -39,11 +50,13 @@ def sweep(
         Option(min=1, metavar="N", help="By default one block; 32 for a CRC, conv or a chain."),
     ] = None,
     errors: Annotated[
-        int, Option(min=0, max=10**13, metavar="N", help="End a point at N lost frames; 0: never.")
+        int, Option(parser=_count, metavar="N", help="End a point at N lost frames; 0: never.")
     ] = 100,
     frames: Annotated[
         int | None,
-        Option(min=1, metavar="N", help="Or at N frames; by default 10^7, or 2 x 10^8 bits."),
+        Option(
+            parser=_count, metavar="N", help="Or at N frames; by default 10^7, or 2 x 10^8 bits."
+        ),
     ] = None,
     method: Annotated[
         str, Option("--method", metavar="METHOD", help="auto, monte-carlo or stratified (bsc).")
@@ -76,7 +89,8 @@ def sweep(
     from picofec.experiments.sweep.checkpoint import Checkpoint
 
     _require_outputs(as_json, out, plot)
-    if bool(code) == bool(source):
+    specs = [*(code or ()), *(more or ())]
+    if bool(specs) == bool(source):
         raise InputError("give either --code, to measure, or --from, to show a saved sweep")
     if source:
         _deliver(results.read(source), None, as_json, out, plot)
@@ -88,7 +102,7 @@ def sweep(
     if engine != "auto" and not board:
         raise InputError("--engine chooses how a board works. Add --board, such as --board virtual")
 
-    codes = [options.code_of(spec) for spec in code or ()]
+    codes = [options.code_of(spec) for spec in specs]
     channels = axis.along(textfiles.expand(channel), at)
     length = frame_bytes and 8 * frame_bytes
     tasks = runner.plan(codes, channels, length, method.lower(), frames, errors)

@@ -9,9 +9,10 @@ from picofec.errors import InputError, quote, suggestion
 from picofec.explain import channel, check_digit, dictionaries, factors, symbol_codes, trees
 from picofec.explain.page import Page
 from picofec.source import check_digits, symbols
+from picofec.source.check_digits.schemes import ALIASES
 from picofec.spec import Spec, check_length
 
-_SCHEMES = *check_digits.NAMED, "weights", "isbn-10", "isbn-13", "ean", "upc"
+_SCHEMES = *check_digits.NAMED, "weights", *ALIASES
 _POLYNOMIAL = re.compile(r"x(\^|\*\*|[-0-9+]|$)|1[-+]x|0x[0-9a-f]+$|[01]+$")
 
 
@@ -28,7 +29,7 @@ def explain(
     '0011001'
     """
     check_length(subject)
-    name = subject.partition(":")[0].strip().lower()
+    name = _name(subject)
     if name not in trees.METHODS:
         _refuse(probabilities, "probabilities go with huffman and shannon-fano only")
     if symbols.is_named(subject):
@@ -53,6 +54,14 @@ def explain(
         return trees.of_text(name, trees.EXAMPLE if text is None else text)
     _refuse(given, "give a text or probabilities, not both")
     return trees.of_weights(name, trees.read_weights(probabilities))
+
+
+def is_check_digit(subject: str) -> bool:
+    return _name(subject) in _SCHEMES
+
+
+def _name(subject: str) -> str:
+    return subject.partition(":")[0].strip().lower()
 
 
 def _symbol_code(code: symbols.SymbolCode, given: Bits | str | None, received: Bits | None) -> Page:

@@ -69,8 +69,9 @@ def read_weights(source: str) -> dict[str, float]:
     ({'s1': 0.75, 's2': 0.25}, {'E': 18.0, 'I': 10.0})
     """
     found = tables.read_list(source)
-    are_counts = all(value.is_integer() for value in found.values)
-    if not are_counts and abs((total := sum(found.values)) - 1) > information.TOLERANCE:
+    if all(value.is_integer() for value in found.values):
+        found = tables.read_list(source, counts=True)  # which refuses 1.000: one, or a thousand?
+    elif abs((total := sum(found.values)) - 1) > information.TOLERANCE:
         raise InputError(f"the probabilities sum to {total:.7g}, not 1. Or give whole counts")
     names = found.labels or [f"s{number + 1}" for number in range(len(found.values))]
     if twice := [name for name, times in Counter(names).items() if times > 1]:

@@ -20,16 +20,16 @@ NAMED = {
         Scheme("icao", (7, 3, 1), 10, letters=True),
     )
 }
-_ALIASES = {"isbn-10": "isbn10", "isbn-13": "isbn13", "ean": "gtin", "upc": "gtin"}
+ALIASES = {"isbn-10": "isbn10", "isbn-13": "isbn13", "ean": "gtin", "upc": "gtin"}
 
 
 def scheme(spec: str) -> Scheme:
     """The scheme of this name, or that of a spec such as `weights:3/1,mod=10,complement`."""
     check_length(spec)
-    parsed = Spec(spec, [*NAMED, "weights", GRID, *_ALIASES], "check digit scheme")
+    parsed = Spec(spec, [*NAMED, "weights", GRID, *ALIASES], "check digit scheme")
     if parsed.family == GRID:
         parsed.refuse("a grid has a sum for each row and column, and no single check digit")
-    name = _ALIASES.get(parsed.family, parsed.family)
+    name = ALIASES.get(parsed.family, parsed.family)
     found = NAMED[name] if name in NAMED else _weighted(parsed)
     parsed.finish()
     return found
