@@ -12,6 +12,7 @@ from picofec.experiments.advise.candidates import Candidate, candidates
 from picofec.experiments.advise.damage import damage_of
 from picofec.experiments.advise.evaluation import Basis, rate
 from picofec.experiments.transmit import Transmitter
+from picofec.theory.rates import closed_form
 from support import random_bits
 
 FRAMES = 5000
@@ -91,3 +92,11 @@ def test_candidates_describe_the_codes_that_their_specs_name(frame_bytes):
             code = picofec.code(candidate.spec)
             assert code.encoded_length(8 * frame_bytes) == candidate.size <= 8 * 8192
             assert code.stages[bool(candidate.crc)].distance == candidate.distance
+
+
+@pytest.mark.parametrize("spec", ["bsc:0.003", "erasure:0.02", "awgn:6"])
+def test_the_loss_is_that_which_a_sweep_shows(spec):
+    channel = picofec.channel(spec)
+    for candidate in {each.family: each for each in reversed(candidates(4, False))}.values():
+        theory = closed_form(picofec.code(candidate.spec), channel, 32)
+        assert rate(candidate, damage_of(channel)).loss == pytest.approx(theory.fer, 1e-6, 0)
