@@ -50,6 +50,7 @@ class BlockCode(Code):
         self._sent = bytearray(size)  # the bits of a short block that are not padding
         self._sent_for = 0  # the message bits of the short block that `_sent` is made for
         self._zeros = bytes(size)
+        self._measure(0)
 
     def encoded_length(self, length: int) -> int:
         missing = -length % self.k

@@ -105,7 +105,10 @@ class Code:
         self.close()
 
     def _measure(self, length: int) -> None:
-        """Work out what depends on the length alone. Frames tend to keep theirs."""
+        """Work out what depends on the length alone. Frames tend to keep theirs.
+
+        A constructor calls this once, since making the attributes later would allocate.
+        """
         if length < 0:
             raise ValueError("a length cannot be negative")
         self._word_bits = self.encoded_length(length)

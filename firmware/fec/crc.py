@@ -54,6 +54,7 @@ class Crc(Code):
         self._init = reflect(init, width).to_bytes(size, "little")
         self._final = (xorout if refout else reflect(xorout, width)).to_bytes(size, "little")
         self._register, self._received = bytearray(size), bytearray(size)
+        self._measure(0)
         taps = reflect(poly, width)
         self._locator = None
         if correct:

@@ -11,20 +11,22 @@ if TYPE_CHECKING:
 
 _linear = kernels.load("linear")
 _LANE = 24
+_MAX_BY_NIBBLES = 128 * 256  # entries of a matrix; beyond that its tables would take over 16 kB
 _MAX_UNROLLED = 256  # terms, which take 10 to 20 bytes of machine code each
 
 
 class Matrix:
     """The map v -> v * rows + constant. A row is an integer of `width` bits, first bit highest.
 
-    A small matrix is looked up a byte at a time, a large one by nibbles. Tables that would hold
-    only zeros are left out, so one that mostly moves bits stays small. On an Arm processor the
-    look-ups are also unrolled into machine code, for as many vectors as fill whole bytes.
+    A small matrix is looked up a byte at a time, a large one by nibbles, a huge one by pairs of
+    bits. Tables that would hold only zeros are left out, so one that mostly moves bits stays
+    small. On an Arm processor the look-ups are also unrolled into machine code, for as many
+    vectors as fill whole bytes.
     """
 
     def __init__(self, rows: list[int], width: int, constant: int = 0) -> None:
         small = (len(rows) <= 32 and width <= 32) or (len(rows) <= 72 and width <= 8)
-        step = min(len(rows), 8 if small else 4)
+        step = min(len(rows), 8 if small else 4 if len(rows) * width <= _MAX_BY_NIBBLES else 2)
         plan = self._plan = array("H", (len(rows), width, 1 << step))
         terms = 0
         for bits, parts, _ in _lanes(rows, width, constant):

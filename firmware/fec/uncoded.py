@@ -13,6 +13,7 @@ class Uncoded(Code):
 
     def __init__(self, engine: str = "cpu") -> None:
         self._on_pio(engine)
+        self._measure(0)
 
     def encoded_length(self, length: int) -> int:
         return length

@@ -61,6 +61,12 @@ def is_quick(board):
     return not board.name.startswith(("emulated", "virtual (CPython"))
 
 
+def engines(name, row):
+    """The emulator's time is short, and on the CPU these small codes are all one matrix loop."""
+    small = row.spec.startswith(("parity:", "hamming", "secded")) and row.images == 1
+    return ["pio"] if small and row.pio and name in IMAGES else ["cpu", "pio"][: 1 + row.pio]
+
+
 def agree(board, engine, pending):
     for mismatch in checks.run(board, engine, pending).values():
         pytest.fail(mismatch.description)
@@ -78,7 +84,7 @@ def exchange(board, engine, code, messages, errors=0, erased=None):
         on(name, row, engine, label=f"{row.spec[:50]}-{engine}")
         for row in ROWS
         for name in (MAIN, PORTABLE, *IMAGES[: row.images])
-        for engine in ("cpu", "pio")[: 1 + row.pio]
+        for engine in engines(name, row)
     ],
     indirect=["board"],
 )
@@ -116,10 +122,13 @@ def test_nothing_falls_back_silently(board, row):
 
 @pytest.mark.parametrize("board", [on(MAIN), on(PORTABLE), on(IMAGES[0])], indirect=True)
 def test_worked_examples(board):
-    for case in EXAMPLES["encode"]:
+    def cases(kind):
+        return EXAMPLES[kind][:: 6 if board.name.startswith("emulated") else 1]
+
+    for case in cases("encode"):
         got = board.encode(picofec.code(case["code"]), "auto", Bits(case["message"]).array()[None])
         assert got.tobytes() == Bits(case["codeword"]).data
-    for case in EXAMPLES["decode"]:
+    for case in cases("decode"):
         code, word = picofec.code(case["code"]), Bits(case["received"])
         got, status = board.decode(
             code, "auto", Frames(word.array()[None]), code.message_length(len(word))

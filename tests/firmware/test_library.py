@@ -89,10 +89,11 @@ def locked_heap_script(rows):
         for stages, engine in json.loads({json.dumps(orders)!r}):
             with build(stages, engine) as code:
                 data, out = bytes(range(200, 237)), bytearray(37)
-                word = code.encode(data)
+                word = bytearray((code.encoded_length(8 * 37) + 7) // 8)
                 erased = bytearray(len(word))
                 erased[1] = 3
-                work(code, data, word, out, erased)
+                if engine == "pio" or len(stages) > 1 or stages[0][0] == "conv":
+                    work(code, data, word, out, erased)  # these take what they need at first use
                 micropython.heap_lock()
                 work(code, data, word, out, erased)
                 micropython.heap_unlock()
@@ -139,8 +140,7 @@ def test_no_kernel_meets_vipers_register_faults():
 
 
 @pytest.mark.emulated
-@pytest.mark.parametrize("version", ["1.27.0", "1.24.1"])
-def test_the_kernels_survive_each_images_own_compiler(version):
+def test_the_kernels_survive_the_compiler_that_has_both_faults():
     files = board_files("armv6m")
     for path, source in board_files(None).items():
         if "/kernels/" in path or "stuffing" in path:
@@ -155,7 +155,7 @@ def test_the_kernels_survive_each_images_own_compiler(version):
         word[0] ^= 8
         print(word.hex(), Secded(8, 4).decode(word)[0].hex())
     """
-    with emulated_or_skip(version, files) as pico:
+    with emulated_or_skip("1.27.0", files) as pico:
         printed = run_on(pico, script, timeout=300).split()
     assert printed == [*expected, "0xfc891918", "0x995dc9bbdf1939fa", "3b00", "90"]
 
@@ -171,6 +171,7 @@ def test_rs_255_223_fits_16_kb_and_allocates_nothing():
         code = ReedSolomon(255, 223)
         gc.collect()
         used = gc.mem_alloc() - before
+        at = status = 0  # a new global would allocate
         micropython.heap_lock()
         code.encode_into(word, data)
         for at in range(0, 256, 16):

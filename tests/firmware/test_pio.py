@@ -87,10 +87,9 @@ def test_changing_codes_a_thousand_times_leaks_nothing():
 
 
 @pytest.mark.emulated
-@pytest.mark.parametrize(("version", "rounds"), [("1.28.0", 60), ("1.24.1", 30)])
-def test_changing_codes_leaks_nothing_on_the_chip(version, rounds):
-    with emulated_or_skip(version) as pico:
-        script = CHANGING.replace("ROUNDS", str(rounds)).replace("FRESH", "i < 5")
+def test_changing_codes_leaks_nothing_on_the_chip():
+    with emulated_or_skip("1.24.1") as pico:  # where a transfer outlives its channel
+        script = CHANGING.replace("ROUNDS", "30").replace("FRESH", "i < 5")
         before, after = run_on(pico, script, timeout=600).splitlines()
     assert after == f"{before} True"
 

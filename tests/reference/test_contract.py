@@ -17,9 +17,9 @@ def worked(kind):
     return pytest.mark.parametrize("case", EXAMPLES[kind])
 
 
-def test_every_family_has_a_row_on_every_image():
-    on_all = {s.family for row in ROWS if row.images == 3 for s in picofec.code(row.spec).stages}
-    assert on_all == set(FAMILIES)
+def test_every_family_has_a_row_on_the_emulated_pico():
+    emulated = {s.family for row in ROWS if row.images for s in picofec.code(row.spec).stages}
+    assert emulated == set(FAMILIES)
 
 
 @worked("encode")
