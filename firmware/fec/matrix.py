@@ -67,11 +67,21 @@ class Matrix:
 
 
 def _lanes(rows: list[int], width: int, constant: int) -> "Iterator[tuple[int, list[int], int]]":
-    """For each lane: its bits, and that part of every row and of the constant."""
-    for done in range(0, width, _LANE):
-        bits = min(_LANE, width - done)
-        shift, mask = width - done - bits, (1 << bits) - 1
-        yield bits, [row >> shift & mask for row in rows], constant >> shift & mask
+    """For each lane: its bits, and that part of every row and of the constant.
+
+    Wide rows are cut up as bytes: each shift of a big integer would search the heap for room.
+    """
+    if width <= _LANE:
+        yield width, rows, constant
+        return
+    spare = -width % _LANE
+    size = (width + spare) >> 3
+    packed = [(row << spare).to_bytes(size, "big") for row in rows + [constant]]
+    for at in range(0, size, 3):
+        unused = spare if at + 3 == size else 0
+        parts = [(row[at] << 16 | row[at + 1] << 8 | row[at + 2]) >> unused for row in packed]
+        offset = parts.pop()
+        yield _LANE - unused, parts, offset
 
 
 def mover(targets: "Sequence[int | None]", width: int) -> Matrix:
