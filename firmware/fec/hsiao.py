@@ -16,7 +16,7 @@ class Hsiao(SyndromeCode):
         super().__init__(n, k, 4, range(k), r)
         self._read_at(range(k))
         columns = _columns(k, r)
-        rows = [1 << (n - 1 - i) | column for i, column in enumerate(columns)]
+        rows = (1 << (n - 1 - i) | columns[i] for i in range(k))
         columns += [1 << bit for bit in range(r - 1, -1, -1)]
         self._use_tables(rows, columns)
         self._correct_one(columns, r)

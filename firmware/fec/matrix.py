@@ -7,7 +7,7 @@ from fec import kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Iterable, Iterator, Sequence
 
 _linear = kernels.load("linear")
 _LANE = 24
@@ -24,23 +24,24 @@ class Matrix:
     vectors as fill whole bytes.
     """
 
-    def __init__(self, rows: list[int], width: int, constant: int = 0) -> None:
-        small = (len(rows) <= 32 and width <= 32) or (len(rows) <= 72 and width <= 8)
-        step = min(len(rows), 8 if small else 4 if len(rows) * width <= _MAX_BY_NIBBLES else 2)
-        plan = self._plan = array("H", (len(rows), width, 1 << step))
+    def __init__(self, rows: "Iterable[int]", width: int, constant: int = 0) -> None:
+        packed, height = _pack(rows, width)
+        small = (height <= 32 and width <= 32) or (height <= 72 and width <= 8)
+        step = min(height, 8 if small else 4 if height * width <= _MAX_BY_NIBBLES else 2)
+        plan = self._plan = array("H", (height, width, 1 << step))
         terms = 0
-        for bits, parts, _ in _lanes(rows, width, constant):
-            starts = [at for at in range(0, len(rows), step) if any(parts[at : at + step])]
+        for bits, parts, _ in _lanes(packed, width, constant):
+            starts = [at for at in range(0, height, step) if any(parts[at : at + step])]
             plan.extend(array("H", (bits, len(starts))))
             for at in starts:
-                plan.extend(array("H", (at, min(step, len(rows) - at))))
+                plan.extend(array("H", (at, min(step, height - at))))
             terms += len(starts)
 
         # A second pass fills the tables: keeping the lanes would take more RAM than they do.
         tables = self._tables = array("I", range(_linear.HEADER + (terms << step)))
         start = _linear.HEADER
-        for _, parts, offset in _lanes(rows, width, constant):
-            for at in range(0, len(rows), step):
+        for _, parts, offset in _lanes(packed, width, constant):
+            for at in range(0, height, step):
                 basis = parts[at : at + step]
                 if any(basis):
                     tables[start] = offset
@@ -51,8 +52,8 @@ class Matrix:
                     offset = 0  # the lane's first term has carried it
 
         self._group = 0  # the vectors that the machine code takes at a time, if there is any
-        group = 8 // ((len(rows) | width | 8) & -(len(rows) | width | 8))
-        if kernels.thumb and group * terms <= _MAX_UNROLLED and len(rows) <= 240:
+        group = 8 // ((height | width | 8) & -(height | width | 8))
+        if kernels.thumb and group * terms <= _MAX_UNROLLED and height <= 240:
             code = bytearray(2 * group * (10 * terms + width + 8))
             self._code = code[: 2 * _linear.unroll(code, self._plan, group)]
             tables[0], tables[1] = kernels.thumb.address(self._code) | 1, 4 << step
@@ -66,24 +67,32 @@ class Matrix:
         """A matrix holds no hardware."""
 
 
-def _lanes(rows: list[int], width: int, constant: int) -> "Iterator[tuple[int, list[int], int]]":
-    """For each lane: its bits, and that part of every row and of the constant.
+def _pack(rows: "Iterable[int]", width: int) -> tuple[bytearray, int]:
+    """The rows in whole lanes of bytes, and their number.
 
-    Wide rows are cut up as bytes: each shift of a big integer would search the heap for room.
+    Hundreds of big integers that stay alive would cut the heap into pieces too small for the
+    tables. So the rows of a large matrix should come from a generator, and end up in one buffer.
     """
-    if width <= _LANE:
-        yield width, rows, constant
-        return
     spare = -width % _LANE
     size = (width + spare) >> 3
-    packed = [(row << spare).to_bytes(size, "big") for row in rows + [constant]]
-    for at in range(0, size, 3):
-        unused = spare if at + 3 == size else 0
-        parts = [(row[at] << 16 | row[at + 1] << 8 | row[at + 2]) >> unused for row in packed]
-        offset = parts.pop()
-        yield _LANE - unused, parts, offset
+    packed = bytearray()
+    for row in rows:
+        packed.extend((row << spare).to_bytes(size, "big"))
+    return packed, len(packed) // size
+
+
+def _lanes(packed: bytearray, width: int, constant: int) -> "Iterator[tuple[int, list[int], int]]":
+    """For each lane: its bits, and that part of every row and of the constant."""
+    size = 3 * ((width + _LANE - 1) // _LANE)
+    for done in range(0, width, _LANE):
+        bits = min(_LANE, width - done)
+        parts = [
+            (packed[at] << 16 | packed[at + 1] << 8 | packed[at + 2]) >> (_LANE - bits)
+            for at in range(done >> 3, len(packed), size)
+        ]
+        yield bits, parts, constant >> (width - done - bits) & ((1 << bits) - 1)
 
 
 def mover(targets: "Sequence[int | None]", width: int) -> Matrix:
     """The matrix that only moves bits: bit i goes to place targets[i], or nowhere for None."""
-    return Matrix([0 if at is None else 1 << (width - 1 - at) for at in targets], width)
+    return Matrix((0 if at is None else 1 << (width - 1 - at) for at in targets), width)

@@ -21,4 +21,4 @@ class Parity(SyndromeCode):
             return True
 
         if not self._on_pio(engine, on_pio):
-            self._use_tables([1 << (k - i) | 1 for i in range(k)], [1] * (k + 1), int(odd))
+            self._use_tables((1 << (k - i) | 1 for i in range(k)), [1] * (k + 1), int(odd))

@@ -39,7 +39,7 @@ class Parity2d(SyndromeCode):
             offset ^= 1 << width * (rows - row) | 1
         top = 8 * self._stride - 1
         checks = [1 << (top - at // width) | 1 << (top - height - at % width) for at in range(n)]
-        self._use_tables([with_parities(at) for at in places], checks, offset)
+        self._use_tables(map(with_parities, places), checks, offset)
 
     def _repair(self, at: int) -> bool:
         row = self._only(8 * at, self._height)

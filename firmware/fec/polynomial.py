@@ -4,7 +4,7 @@ from fec.syndrome import SyndromeCode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterator, Sequence
 
 _LONGEST_BY_MATRIX = 64  # bits; beyond that, a shift register takes far less RAM
 
@@ -77,17 +77,15 @@ class PolynomialCode(SyndromeCode):
         residue = remainders(self._generator, max(self._powers) + r + 1)
         return [residue[power + r] << extra | extra for power in self._powers] + [1] * extra
 
-    def _rows(self, places: "Sequence[int]") -> list[int]:
+    def _rows(self, places: "Sequence[int]") -> "Iterator[int]":
         """The codeword of each single message bit."""
         n, powers = self.n, self._powers
         residue, extra = remainders(self._generator, max(powers) + 1), n - len(powers)
         checks = [1 << (n - 1 - powers.index(power)) for power in range(len(powers) - self.k)]
-        rows = []
         for at in places:
             rest = residue[powers[at]]
             row = 1 << (n - 1 - at) | (extra and bin(rest).count("1") & 1 ^ 1)
             if self.pads_front:
-                rows.append(row | rest << extra)
+                yield row | rest << extra
             else:  # the check bits lie scattered
-                rows.append(row | sum(check for bit, check in enumerate(checks) if rest >> bit & 1))
-        return rows
+                yield row | sum(check for bit, check in enumerate(checks) if rest >> bit & 1)

@@ -7,7 +7,7 @@ from fec.matrix import Matrix, mover
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable, Sequence
 
 
 class SyndromeCode(BlockCode):
@@ -20,7 +20,7 @@ class SyndromeCode(BlockCode):
     _columns: "Sequence[int]"  # the syndrome of an error at each position
     _leaders: "Sequence[int] | None" = None
 
-    def _use_tables(self, generator: list[int], columns: list[int], offset: int = 0) -> None:
+    def _use_tables(self, generator: "Iterable[int]", columns: list[int], offset: int = 0) -> None:
         """Run on the CPU. `offset` is added to every codeword, as odd parity needs."""
         expected = 0
         for at, column in enumerate(columns):

@@ -7,7 +7,7 @@ import numpy as np
 from picofec.codes.syndrome import SyndromeCode, systematic
 from picofec.spec import Spec
 
-MAX_DATA_BITS = 1024
+MAX_DATA_BITS = 512
 
 
 class Parity(SyndromeCode):
