@@ -75,7 +75,7 @@ def on_cluster(address: str) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'picofec[cluster]'") from None
+        raise InputError("--scheduler needs Dask: run `pip install distributed`") from None
     connect: Callable[..., Any] = distributed.Client  # which is only partly annotated
     try:
         client = connect(address, timeout=CLUSTER_PATIENCE, set_as_default=False)
