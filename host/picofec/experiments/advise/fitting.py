@@ -74,7 +74,8 @@ def _likelihood(capture: Capture) -> Callable[[Logits], float]:
         p, recover, bad, good = expit(logits)
         step, flips = np.array([[1 - p, p], [recover, 1 - recover]]), np.array([[good], [bad]])
         # The powers of the matrix for a right bit, over those of its greater eigenvalue.
-        values, vectors = np.linalg.eig((1 - flips) * step)
+        # They are real, as for any positive 2 x 2 matrix, though numpy may type them as complex.
+        values, vectors = (part.real for part in np.linalg.eig((1 - flips) * step))
         scaled = (values / values.max()) ** lengths[:, None]
         right = ((vectors * scaled[:, None]) @ np.linalg.inv(vectors)).clip(min=1e-300)
         factors = (right @ (flips * step))[which]
