@@ -4,7 +4,7 @@ Modules import the built-ins of their hot paths by name: MicroPython takes about
 find a built-in, and 170 to find a global.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # How a decode ends, in rising order of trouble.
 CLEAN = 0

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from picofec.codes import Code, Status, code
     from picofec.service.client import Client
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Bits",
     "Client",

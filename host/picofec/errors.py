@@ -1,6 +1,8 @@
 """The errors that picofec raises on purpose. Each message names the cause and the way out."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
 
 
@@ -34,6 +36,18 @@ class MismatchError(PicofecError):
     """A board and the reference gave different results."""
 
     exit_status = 4
+
+
+class InputWarning(UserWarning):
+    """The input was used as given, but probably does not mean what its author thinks."""
+
+
+def warn(message: str) -> None:
+    """Raise an InputWarning. Like an error, it names the doubt and what would settle it."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "picofec":
+        level, frame = level + 1, frame.f_back  # so that it points at the caller's own line
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def quote(text: str) -> str:

@@ -99,7 +99,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # a file's name may be no valid text
     try:
-        app(prog_name="picofec")
+        with output.showing_warnings():
+            app(prog_name="picofec")
     except SystemExit as end:
         cause = end.__context__  # what Typer has dealt with in its own way
         if isinstance(cause, BrokenPipeError):

@@ -2,22 +2,43 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from picofec.errors import InputError, MismatchError
+from picofec.errors import InputError, InputWarning, MismatchError
 from picofec.files import STANDARD_STREAM
 
 if TYPE_CHECKING:
     from picofec.algebra.bits import Bits
     from picofec.boards.checks import Verdict
 
+_warned: list[str] = []
+
+
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    """Each InputWarning goes to standard error once, as a plain line, and into any JSON report."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *place, **more)
+        elif str(message) not in _warned:
+            _warned.append(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
+    _warned.clear()
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
+
 
 def report(as_json: bool, facts: dict[str, Any], text: str, out: str | None = None) -> None:
     """Print a result. If the data itself goes to standard output, the text moves aside."""
     if as_json:
-        print(json.dumps(facts), flush=True)
+        print(json.dumps(facts | ({"warnings": _warned} if _warned else {})), flush=True)
     else:
         print(text, file=sys.stderr if out == STANDARD_STREAM else sys.stdout, flush=True)
 
