@@ -1,16 +1,19 @@
 """Strings of bits."""
 
+import operator
 import re
 from collections.abc import Iterable
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from picofec.algebra import arrays
 from picofec.errors import InputError, quote
 
 BitArray = NDArray[np.uint8]  # one bit, 0 or 1, in each element
 BoolArray = NDArray[np.bool_]
+BitsLike: TypeAlias = "Bits | str | bytes | bytearray | memoryview | Iterable[int] | ArrayLike"
 
 _SEPARATORS = re.compile(r"[\s:_,;|-]+")
 
@@ -28,15 +31,9 @@ class Bits:
     data: bytes
     _length: int
 
-    def __init__(self, value: str | bytes | bytearray = b"", length: int | None = None) -> None:
-        """From binary digits as people type them, or from bytes; of those, the first `length`."""
-        if isinstance(value, str):
-            digits = "".join(_groups(value, "0b", "01", "binary"))
-            size = len(digits)
-            data = (int(digits or "0", 2) << (-size % 8)).to_bytes((size + 7) // 8)
-        else:
-            data = bytes(memoryview(value))
-            size = 8 * len(data)
+    def __init__(self, value: BitsLike = b"", length: int | None = None) -> None:
+        """From anything that `of` takes; of those bits, the first `length`."""
+        data, size, _ = _read(value)
         if length is not None and length != size:
             if not 0 <= length <= size:
                 raise InputError(f"the length is {length} bits, but the data has {size}")
@@ -44,6 +41,19 @@ class Bits:
             if spare := -length % 8:
                 data = data[:-1] + bytes([data[-1] >> spare << spare])
         self.data, self._length = data, size
+
+    @staticmethod
+    def of(value: BitsLike) -> "Bits":
+        """What a caller means by `value`, wherever bits are wanted.
+
+        Text is binary digits. A list, or a numpy array of bool, float or wide integers, has a bit
+        in each item. Any other buffer is its bytes: that includes numpy's uint8 and int8, and
+        `array.array`, which get a warning if they hold only 0 and 1.
+
+        >>> Bits.of([1, 0, 1]), Bits.of(np.array([True, False])), Bits.of(b"A")
+        (Bits('101'), Bits('10'), Bits('01000001'))
+        """
+        return value if isinstance(value, Bits) else Bits(value)
 
     @classmethod
     def from_hex(cls, text: str) -> Self:
@@ -64,17 +74,21 @@ class Bits:
 
     @classmethod
     def from_array(cls, bits: ArrayLike) -> Self:
-        array = np.asarray(bits, dtype=np.uint8)
+        """From a bit in each item, whatever the type and the shape of the array."""
+        array = arrays.only_bits(bits)
         return cls(np.packbits(array).tobytes(), array.size)
 
     @classmethod
     def from_int(cls, value: int, length: int) -> Self:
+        value, length = operator.index(value), operator.index(length)
+        if value < 0 or value.bit_length() > length:
+            raise InputError(f"{value:#x} does not fit into {length} bits without a sign")
         return cls((value << (-length % 8)).to_bytes((length + 7) // 8), length)
 
     @classmethod
-    def join(cls, parts: Iterable["Bits"]) -> Self:
+    def join(cls, parts: Iterable[BitsLike]) -> Self:
         data, length = bytearray(), 0
-        for part in parts:
+        for part in map(Bits.of, parts):
             used = length % 8
             head = data.pop() >> (8 - used) if used else 0
             data += Bits.from_int(head << len(part) | int(part), used + len(part)).data
@@ -112,10 +126,11 @@ class Bits:
         near = Bits(self.data[start // 8 : (stop + 7) // 8]).array()
         return Bits.from_array(near[start % 8 :][: max(0, stop - start)])
 
-    def __add__(self, other: "Bits") -> "Bits":
+    def __add__(self, other: BitsLike) -> "Bits":
         return Bits.join((self, other))
 
-    def __xor__(self, other: "Bits") -> "Bits":
+    def __xor__(self, other: BitsLike) -> "Bits":
+        other = Bits.of(other)
         if len(self) != len(other):
             raise InputError(f"cannot XOR {len(self)} bits with {len(other)}")
         return Bits.from_int(int(self) ^ int(other), len(self))
@@ -133,10 +148,32 @@ class Bits:
         return f"Bits({str(self)!r})"
 
 
+def read(value: BitsLike) -> tuple[Bits, bool]:
+    """`Bits.of(value)`, and whether that came as bytes, of which the last may be partly filling."""
+    data, size, in_bytes = _read(value)
+    return Bits(data, size), in_bytes
+
+
+def _read(value: BitsLike) -> tuple[bytes, int, bool]:
+    if isinstance(value, Bits):
+        return value.data, len(value), False
+    if isinstance(value, str):
+        digits = "".join(_groups(value, "0b", "01", "binary"))
+        size = len(digits)
+        return (int(digits or "0", 2) << (-size % 8)).to_bytes((size + 7) // 8), size, False
+    if (data := arrays.memory_of(value)) is not None:
+        return data, 8 * len(data), True
+    bits = arrays.only_bits(arrays.row_of(value))
+    return np.packbits(bits).tobytes(), bits.size, False
+
+
 def _groups(text: str, prefix: str, alphabet: str, name: str) -> list[str]:
     groups = [group.removeprefix(prefix) or group for group in _SEPARATORS.split(text.lower())]
     if stray := re.search(f"[^{alphabet}]", "".join(groups)):
-        raise InputError(f"{quote(stray[0])} in {quote(text)} is not a {name} digit")
+        raise InputError(
+            f"{quote(stray[0])} in {quote(text)} is not a {name} digit. "
+            "Text goes in with --text, or in Python as its .encode()"
+        )
     return groups
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from picofec.algebra.bits import BitArray, Bits, BoolArray, low_bit_first
+from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, low_bit_first
 from picofec.codes.base import Frames
 from picofec.spec import Family
 
@@ -25,9 +25,10 @@ class Channel(Family):
     def open(self, rng: "np.random.Generator") -> Noise:
         """A run of this noise. Channels quote the type, so that numpy.random loads on first use."""
 
-    def apply(self, word: Bits, seed: int | None = None) -> Bits:
+    def apply(self, word: BitsLike, seed: int | None = None) -> Bits:
         """What is received when one word is sent."""
-        return Bits.from_array(self.open(np.random.default_rng(seed))(word.array()[None], 1).bits)
+        noise = self.open(np.random.default_rng(seed))
+        return Bits.from_array(noise(Bits.of(word).array()[None], 1).bits)
 
     def __repr__(self) -> str:
         return f"channel({self.spec!r})"

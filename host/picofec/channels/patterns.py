@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from picofec.algebra.bits import Bits, BoolArray
+from picofec.algebra.bits import Bits, BitsLike, BoolArray
 from picofec.channels.base import ORDERS, Errors, FlippingChannel
 from picofec.spec import Spec
 
@@ -90,8 +90,8 @@ class Trace(FlippingChannel):
 
     family, example = "trace", "trace:0x00180001"
 
-    def __init__(self, mask: Bits, order: str = "msb") -> None:
-        self.mask = mask
+    def __init__(self, mask: BitsLike, order: str = "msb") -> None:
+        self.mask = mask = Bits.of(mask)
         cut = f",length={len(mask)}" * (len(mask) % 8 != 0)
         self._ordered(f"trace:0x{mask.hex()}{cut}", order)
 

@@ -1,8 +1,7 @@
 """What every code offers."""
 
 from abc import ABC, abstractmethod
-from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Self
@@ -10,8 +9,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec.algebra.bits import BitArray, Bits, BoolArray
-from picofec.errors import InputError
+from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, read
+from picofec.codes.received import Erasures, erased_positions, message_length, unfilled
+from picofec.codes.received import require_positions as require_positions
 from picofec.spec import Family, Specified
 
 
@@ -93,14 +93,18 @@ class Code(Specified, ABC):
     def stages(self) -> tuple["Stage", ...]:
         """The links of a chain, in encoding order. A plain code is its only stage."""
 
-    def encode(self, message: Bits | bytes) -> Bits:
-        message = message if isinstance(message, Bits) else Bits(message)
-        return Bits.from_array(self.encode_frames(message.array()[None]))
+    def encode(self, message: BitsLike) -> Bits:
+        """The codeword. `Bits.of` says how bytes, text, lists and arrays are read."""
+        return Bits.from_array(self.encode_frames(Bits.of(message).array()[None]))
 
-    def decode(
-        self, word: Bits, length: int | None = None, erasures: Iterable[int] = ()
-    ) -> Decoded:
-        """`length` counts the message's bits; `erasures` are positions of unreliable bits."""
+    def decode(self, word: BitsLike, length: int | None = None, erasures: Erasures = ()) -> Decoded:
+        """`length` counts the message's bits. `erasures` are unreliable bits: positions, or a mask.
+
+        A word in bytes may end in filling. Without `length`, its message is whole bytes.
+        """
+        word, in_bytes = read(word)
+        if in_bytes:
+            word, length = unfilled(self, word, length, "length=")
         length = self.message_length(len(word), length)
         received = Frames(word.array()[None], erasure_mask(erasures, len(word)))
         return self.report(received, self.decode_frames(received, length))
@@ -122,19 +126,7 @@ class Code(Specified, ABC):
 
     def message_length(self, size: int, stated: int | None = None) -> int:
         """The bits in the message of a codeword of `size` bits. Padding counts, unless `stated`."""
-        if stated is not None:
-            if stated < 0 or self.encoded_length(stated) != size:
-                raise InputError(
-                    f"with {self}, a message of {stated} bits has a codeword of "
-                    f"{self.encoded_length(max(0, stated))} bits, not {size}"
-                )
-            return stated
-        length = bisect_right(range(size + 1), size, key=self.encoded_length) - 1
-        if length < 0 or self.encoded_length(length) != size:
-            near = range(max(0, length), length + 2)
-            sizes = " or ".join(str(self.encoded_length(bits)) for bits in near)
-            raise InputError(f"no codeword of {self} has {size} bits; the nearest have {sizes}")
-        return length
+        return message_length(self, size, stated)
 
     def __repr__(self) -> str:
         return f"code({self.spec!r})"
@@ -152,16 +144,9 @@ class Stage(Family, Code):
         return (self,)
 
 
-def require_positions(erasures: Iterable[int], size: int) -> None:
-    for place in erasures:
-        if not 0 <= place < size:
-            raise InputError(f"erasure {place} is outside the word, whose {size} bits count from 0")
-
-
-def erasure_mask(positions: Iterable[int], size: int) -> BoolArray | None:
+def erasure_mask(positions: Erasures, size: int) -> BoolArray | None:
     """One frame's `Frames.erased`."""
-    places = list(positions)
-    require_positions(places, size)
+    places = erased_positions(positions, size)
     if not places:
         return None
     mask = np.zeros((1, size), bool)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from picofec.algebra import poly
 from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.codes.base import DecodedFrames, Frames, Stage
-from picofec.errors import InputError, LimitError
+from picofec.errors import InputError, LimitError, warn
 from picofec.spec import Spec
 
 MAX_CONSTRAINT = 7
@@ -97,6 +97,11 @@ class Convolutional(Stage):
         '1'
         """
         costs = np.asarray(values, np.float32)[None]
+        if np.array_equal(np.unique(costs), (0, 1)):
+            warn(
+                "these values are all 0 or 1, but a soft value is positive for 0 and negative "
+                "for 1. Give bits to decode()"
+            )
         return Bits.from_array(self._viterbi(costs, self.message_length(costs.size))[0])
 
     def _viterbi(self, costs: NDArray[np.float32], length: int) -> tuple[BitArray, BoolArray]:

@@ -6,7 +6,7 @@ from functools import cache
 
 import anycrc
 
-from picofec.algebra.bits import Bits
+from picofec.algebra.bits import Bits, BitsLike
 from picofec.algebra.poly import reflect
 from picofec.errors import InputError, quote, suggestion
 
@@ -54,8 +54,9 @@ class CrcModel:
             bits = "".join(bits[at : at + 8][::-1] for at in range(0, len(bits), 8))
         return list(map(int, bits))
 
-    def compute(self, message: Bits, value: int | None = None) -> int:
+    def compute(self, message: BitsLike, value: int | None = None) -> int:
         """The CRC. To go on from earlier whole bytes, pass their CRC as `value`."""
+        message = Bits.of(message)
         register = self.init if value is None else self.register_for(value)
         if self.width <= 64 and len(message) >= 8:  # whole bytes can go through a faster register
             bulk = anycrc.CRC(self.width, self.poly, 0, self.refin, False, 0)

@@ -1,6 +1,6 @@
 """Whole files through a client: cutting them into requests, and adding up the answers."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,8 +10,8 @@ from typing import BinaryIO
 from picofec import files
 from picofec.algebra.bits import Bits
 from picofec.boards.checks import Verdict
-from picofec.codes import Code, Status
-from picofec.codes.base import STATUSES, require_positions
+from picofec.codes import Code, Status, received
+from picofec.codes.base import STATUSES
 from picofec.codes.block import BlockCode
 from picofec.errors import InputError
 from picofec.service.client import Checksum, Client, Decoded, Encoded, Outcome
@@ -61,8 +61,7 @@ class Framing:
     def decode(
         self, client: Client, word: Bits, length: int, erasures: Sequence[int], **choice: str
     ) -> Decoded:
-        require_positions(erasures, len(word))
-        places = sorted(erasures)
+        places = sorted(received.erased_positions(erasures, len(word)))
         parts, corrected, at = [], [], 0
         for _, size in self._frames(length):
             end = at + self.code.encoded_length(size)
@@ -82,32 +81,14 @@ class Framing:
 
         A word that came `in_bytes` is taken for the codeword of whole bytes if it can be.
         """
-        slack = 7 * in_bytes
-        if length is not None:
-            size = self.encoded_length(length)
-            if not size <= len(word) <= size + slack:
-                raise InputError(
-                    f"with {self.code}, a message of {length} bits has a codeword of {size} bits, "
-                    f"not {len(word)}"
-                )
-            return word[:size], length
-        for step, spare in ((8, slack), (1, 0)):
-            lengths = range(0, len(word) + 1, step)
-            fitting = bisect_right(lengths, len(word), key=self.encoded_length)
-            size = self.encoded_length(lengths[fitting - 1])
-            if fitting and len(word) - size <= spare and (in_bytes or step == 1):
-                return word[:size], lengths[fitting - 1]
-        around = range(max(0, fitting - 1), fitting + 1)
-        near = " or ".join(str(self.encoded_length(bits)) for bits in around)
-        hint = ". If its last byte is only partly used, give --length" * in_bytes
-        raise InputError(
-            f"no codeword of {self.code} has {len(word)} bits; the nearest have {near}{hint}"
-        )
+        if in_bytes:
+            return received.unfilled(self, word, length, "--length")
+        return word, received.message_length(self, len(word), length)
 
     def needs_length(self, word: Bits, length: int) -> bool:
         """Whether a file that holds `word` fails to tell that its message has `length` bits."""
         try:
-            return self.measure(Bits(word.data), None, in_bytes=True)[1] != length
+            return received.length_in_bytes(self, 8 * len(word.data), "--length") != length
         except InputError:
             return True
 
@@ -115,6 +96,9 @@ class Framing:
         frames, rest = divmod(length, self._step) if self._step else (0, length)
         whole = frames * self.code.encoded_length(self._step or 0)
         return whole + (self.code.encoded_length(rest) if rest or not frames else 0)
+
+    def __str__(self) -> str:
+        return str(self.code)
 
     def _frames(self, length: int) -> list[tuple[int, int]]:
         step = self._step or max(1, length)
