@@ -47,15 +47,12 @@ def test_a_chain_names_the_engine_of_each_stage(client):
 def test_a_message_longer_than_a_board_takes_is_checked_in_pieces(client):
     message = Bits.from_array(random_bits(1, 8 * 20_000))
     word = client.encode("crc:crc-32+secded:72,64", message)
-    assert word.verdict.verified
+    assert (word.verdict.board, word.verdict.mismatch) == ("virtual", None)
     trailer = Bits(zlib.crc32(message.data).to_bytes(4, "little"))
     assert word.codeword == picofec.code("secded:72,64").encode(message + trailer)
     result = client.decode("crc:crc-32+secded:72,64", word.codeword.flip(5, 170_000))
-    assert (result.message, result.corrected, result.verdict.verified) == (
-        message,
-        (5, 170_000),
-        True,
-    )
+    assert (result.message, result.corrected) == (message, (5, 170_000))
+    assert (result.verdict.board, result.verdict.mismatch) == ("virtual", None)
 
 
 def test_a_checksum_goes_on(client):

@@ -1,14 +1,19 @@
 """Having a board repeat what the reference did, and comparing the two."""
 
 import shlex
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
 from picofec.algebra.bits import BitArray, Bits, unstack
 from picofec.boards.board import MAX_WORD, Board
+from picofec.boards.verdict import Check as Check
+from picofec.boards.verdict import Mismatch as Mismatch
+from picofec.boards.verdict import Unchecked
+from picofec.boards.verdict import Verdict as Verdict
 from picofec.codes.base import STATUSES, Code, DecodedFrames, Frames, Stage
 from picofec.codes.block import BlockCode
 from picofec.codes.chain import decode_stages
@@ -16,48 +21,9 @@ from picofec.codes.crc import Crc
 from picofec.errors import LimitError
 
 _PIECE = 1024  # bytes of a long message in one check, so that even an emulated board is quick
-
-
-@dataclass(frozen=True)
-class Mismatch:
-    """A step in which a board and the reference gave different results."""
-
-    operation: str
-    code: str
-    input: Bits
-    board_output: Bits
-    reference_output: Bits
-    description: str
-
-
-# Runs on a board with an engine. Gives the mismatches by the frame that they belong to.
-Check = Callable[[Board, str], dict[int, Mismatch]]
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """Who did the work, and whether it agreed with the reference."""
-
-    board: str = "none"
-    engine: str = "reference"
-    mismatch: Mismatch | None = None
-
-    @property
-    def verified(self) -> bool:
-        return self.board != "none" and self.mismatch is None
-
-    @classmethod
-    def overall(cls, verdicts: Collection["Verdict"]) -> "Verdict":
-        """All who took part, and the first mismatch."""
-
-        def joined(names: Iterable[str]) -> str:
-            return ", ".join(sorted({name for group in names for name in group.split(", ")}))
-
-        return cls(
-            joined(verdict.board for verdict in verdicts),
-            joined(verdict.engine for verdict in verdicts),
-            next((verdict.mismatch for verdict in verdicts if verdict.mismatch), None),
-        )
+_TOO_LONG = f"a codeword of over {MAX_WORD:,} bytes does not fit a board, so it"
+_ONLY_STAGES = Unchecked(f"{_TOO_LONG} ran the stages one by one, and not the chain")
+_ONLY_CHECKSUMS = Unchecked(f"{_TOO_LONG} only computed the CRC, and did not append or check it")
 
 
 def run(board: Board, engine: str, checks: Iterable[Check]) -> dict[int, Mismatch]:
@@ -70,34 +36,38 @@ def run(board: Board, engine: str, checks: Iterable[Check]) -> dict[int, Mismatc
 
 def of_encoding(code: Code, messages: BitArray, words: BitArray) -> Iterator[Check]:
     """Checks that `messages` encode to `words`. What is too long goes stage by stage, in pieces."""
-    if words.shape[1] <= 8 * MAX_WORD:
+    if _fits(code, messages.shape[1]):
         yield partial(_encode, code, messages, words)
-        return
-    for stage in _divisible(code):
-        if isinstance(stage, Crc):
-            yield from _of_checksums(stage, messages)
-        else:
-            for part, _ in _pieces(stage, messages.shape[1]):
-                piece = messages[:, part]
-                yield partial(_encode, stage, piece, stage.encode_frames(piece))
-        messages = stage.encode_frames(messages)
+    elif len(code.stages) > 1:
+        _require_divisible(code, messages.shape[1])
+        yield _ONLY_STAGES
+        for number, stage in enumerate(code.stages, 1):
+            made = words if number == len(code.stages) else stage.encode_frames(messages)
+            yield from of_encoding(stage, messages, made)
+            messages = made
+    elif isinstance(code, Crc):
+        yield from _of_checksums(code, messages)
+    else:
+        for part, sent in _pieces(code, messages.shape[1]):
+            yield partial(_encode, code, messages[:, part], words[:, sent])
 
 
 def of_decoding(code: Code, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:
     """Checks that `received` decodes to `decoded`, likewise."""
     length = decoded.messages.bits.shape[1]
-    if received.bits.shape[1] <= 8 * MAX_WORD:
+    if _fits(code, length):
         yield partial(_decode, code, received, decoded)
-        return
-    _divisible(code)
-    for stage, given, made in decode_stages(code, received, length):
-        size = made.messages.bits.shape[1]
-        if isinstance(stage, Crc):
-            yield from _of_checksums(stage, given.bits[:, :size])
-            continue
-        for part, sent in _pieces(stage, size):
-            piece = given.map(partial(np.take, indices=range(sent.start, sent.stop), axis=1))
-            yield partial(_decode, stage, piece, stage.decode_frames(piece, part.stop - part.start))
+    elif len(code.stages) > 1:
+        _require_divisible(code, length)
+        yield _ONLY_STAGES
+        for number, (stage, given, made) in enumerate(decode_stages(code, received, length), 1):
+            if number == len(code.stages):
+                made = replace(made, messages=decoded.messages)
+            yield from of_decoding(stage, given, made)
+    elif isinstance(code, Crc):
+        yield from _of_checksums(code, received.bits[:, :length])
+    else:
+        yield from _of_decoding_in_pieces(code, received, decoded)
 
 
 def of_checksum(crc: Crc, message: Bits, value: int | None = None, row: int = 0) -> Iterator[Check]:
@@ -110,31 +80,56 @@ def of_checksum(crc: Crc, message: Bits, value: int | None = None, row: int = 0)
 
 def renumbered(check: Check, frames: list[int]) -> Check:
     """A check on some of the frames, which reports by their numbers among all."""
+    if isinstance(check, Unchecked):
+        return check
     return lambda board, engine: {frames[row]: found for row, found in check(board, engine).items()}
 
 
 def _of_checksums(crc: Crc, messages: BitArray) -> Iterator[Check]:
+    yield _ONLY_CHECKSUMS
     for row, message in enumerate(unstack(messages)):
         yield from of_checksum(crc, message, row=row)
 
 
-def _divisible(code: Code) -> tuple[Stage, ...]:
+def _of_decoding_in_pieces(code: Code, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:
+    """A frame's status is the worst of its pieces', which the result does not list."""
+    pieces = [
+        (received.map(itemgetter(np.s_[:, sent])), decoded.messages.bits[:, part])
+        for part, sent in _pieces(code, decoded.messages.bits.shape[1])
+    ]
+    statuses = np.array([code.decode_frames(given, bits.shape[1]).status for given, bits in pieces])
+    # Where they do not add up to the delivered status, the board is held to the delivered one.
+    statuses = np.where(statuses.max(axis=0) == decoded.status, statuses, decoded.status)
+    for (given, bits), status in zip(pieces, statuses, strict=True):
+        yield partial(_decode, code, given, DecodedFrames(Frames(bits), status))
+
+
+def _fits(code: Code, length: int) -> bool:
+    return code.encoded_length(length) <= 8 * MAX_WORD
+
+
+def _require_divisible(code: Code, length: int) -> None:
     for stage in code.stages:
-        if not isinstance(stage, BlockCode | Crc) and stage.family != "none":
+        if not (_fits(stage, length) or _is_divisible(stage)):
             raise LimitError(
                 f"{stage} needs a whole frame at once, and a board takes codewords of up to "
                 f"{MAX_WORD} bytes. Use shorter frames (--frame-bytes), or --board none"
             )
-    return code.stages
+        length = stage.encoded_length(length)
 
 
-def _pieces(stage: Stage, length: int) -> Iterator[tuple[slice, slice]]:
+def _is_divisible(stage: Stage) -> bool:
+    return isinstance(stage, BlockCode | Crc) or stage.family == "none"
+
+
+def _pieces(code: Code, length: int) -> Iterator[tuple[slice, slice]]:
     """Runs of whole blocks: where each lies in the message, and where in the codeword."""
-    n, k = (stage.n, stage.k) if isinstance(stage, BlockCode) else (1, 1)
+    _require_divisible(code, length)
+    n, k = (code.n, code.k) if isinstance(code, BlockCode) else (1, 1)
     step = 8 * _PIECE // n * k
     for start in range(0, length, step):
         stop = min(start + step, length)
-        yield slice(start, stop), slice(stage.encoded_length(start), stage.encoded_length(stop))
+        yield slice(start, stop), slice(code.encoded_length(start), code.encoded_length(stop))
 
 
 def _encode(

@@ -105,6 +105,8 @@ def verdict_facts(verdict: "Verdict") -> dict[str, Any]:
         "engine": verdict.engine,
         "verified": verdict.verified,
     }
+    if verdict.unchecked:
+        facts["unchecked"] = verdict.unchecked
     if found := verdict.mismatch:
         facts["mismatch"] = {key: str(value) for key, value in vars(found).items()}
     return facts
@@ -113,7 +115,9 @@ def verdict_facts(verdict: "Verdict") -> dict[str, Any]:
 def verdict_row(verdict: "Verdict", agreed: str = "agreed with the reference") -> tuple[str, str]:
     if verdict.board == "none":
         return "board", "none: the reference alone"
-    ending = "DISAGREED with the reference" if verdict.mismatch else agreed
+    ending = agreed if verdict.verified else f"NOT VERIFIED: {verdict.unchecked}"
+    if verdict.mismatch:
+        ending = "DISAGREED with the reference"
     return "board", f"{verdict.board}, {verdict.engine} engine: {ending}"
 
 

@@ -44,10 +44,15 @@ def selftest(
     if refusals and not wrong:
         raise UnavailableError("\n".join(dict.fromkeys(refusals)))
     passed = sum(result.passed for result in results)
-    rows = [("ok" if each.passed else "FAILED", each.engine, each.code) for each in results]
+    rows = [("ok" if each.passed else "FAILED", each.engine, each.name) for each in results]
     text = f"{output.table(rows)}\n{passed} of {len(results)} passed on {device.describe()}"
-    facts = {"passed": passed, "failed": len(results) - passed, "results": [*map(asdict, results)]}
+    facts = {
+        "verified": passed == len(results),
+        "passed": passed,
+        "failed": len(results) - passed,
+        "results": [*map(asdict, results)],
+    }
     output.report(as_json, about | facts, text, junit)
     if wrong:
-        stories = (f"{each.code} on {each.engine}:\n{each.mismatch}" for each in wrong)
+        stories = (f"{each.name} on {each.engine}:\n{each.mismatch}" for each in wrong)
         raise MismatchError("the board disagrees with the reference\n" + "\n".join(stories))

@@ -84,9 +84,10 @@ def sweep(
     Ctrl-C keeps what is done, and the same command then resumes.
     """
     from picofec import textfiles
-    from picofec.boards.checks import Verdict
+    from picofec.boards.verdict import Verdict
     from picofec.experiments.sweep import axis, results, runner, workers
     from picofec.experiments.sweep.checkpoint import Checkpoint
+    from picofec.experiments.sweep.witness import Disagreement, Witness
 
     _require_outputs(as_json, out, plot)
     specs = [*(code or ()), *(more or ())]
@@ -108,31 +109,34 @@ def sweep(
     tasks = runner.plan(codes, channels, length, method.lower(), frames, errors)
 
     name, engines = "none", {each.spec: "reference" for each in codes}
-    mismatch, interrupted = None, False
+    witness, interrupted = None, False
     with ExitStack() as stack:
         if board:
             running = stack.enter_context(options.connect(board))
             name, engines = running.name, {c.spec: running.engine(c, engine) for c in codes}
-            team = workers.on_board(running, engine)
+            witness = Witness(running, engine)
+            team = witness.workers
         else:
             place = workers.on_cluster(scheduler) if scheduler else workers.on_cores(jobs)
             team = stack.enter_context(place)
-        checkpoint = Checkpoint(tasks, seed, f"{name} {engine}")
+        checkpoint = Checkpoint(tasks, seed, str(witness or ""))
         if checkpoint.resumed:
             print(f"resuming an unfinished sweep, seed {checkpoint.seed}", file=sys.stderr)
         work = runner.Sweep(tasks, checkpoint)
         try:
             with output.progress("sweeping", runner.STEPS * len(tasks)) as advance:
+                if witness:
+                    witness.examine(tasks, checkpoint.seed)
                 work.run(team, advance)
         except KeyboardInterrupt:
             interrupted = True
-        except workers.Disagreement as disagreement:
-            mismatch = disagreement.mismatch
+        except Disagreement:
+            pass  # the witness has it
 
     points = [each.point(name, engines[each.task.code.spec]) for each in work.begun]
-    found = results.Results(checkpoint.seed, points, not (interrupted or mismatch))
-    verdict = Verdict.overall([Verdict(name, each, mismatch) for each in engines.values()])
-    keep = points and not mismatch
+    verdict = witness.verdict(points) if witness else Verdict()
+    found = results.Results(checkpoint.seed, points, not (interrupted or verdict.mismatch))
+    keep = points and not verdict.mismatch
     _deliver(found, verdict, as_json, out if keep else None, plot if keep else None)
     if interrupted:
         ending = checkpoint.trouble or "run the same command again to resume"

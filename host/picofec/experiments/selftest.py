@@ -11,35 +11,67 @@ from picofec import codes
 from picofec.algebra.bits import Bits
 from picofec.boards import checks
 from picofec.boards.board import Board
+from picofec.boards.verdict import Record
 from picofec.codes.base import Frames
 from picofec.codes.block import BlockCode
 from picofec.codes.crc import Crc
 from picofec.errors import InputError
+from picofec.experiments.drills import drill
 
+_DRILL_BITS = 1 << 12  # of codewords, for each length of message
+_MANY_BLOCKS = 1100  # more than the firmware checks at a time
+_LONG = 600  # bits: more steps than the firmware's Viterbi decoder keeps at a time
+_EVEN_WORDS = "/".join(f"{word:010b}" for word in range(1024) if word.bit_count() % 2 == 0)
+
+# Each is here for a path through the firmware that no code before it takes.
 SPECS = (
     "none",
     "parity:8",
     "parity:31,odd",
+    "parity:200",  # a table for each pair of bits
     "hamming:7,4",
     "hamming:31,26,layout=cyclic",
+    "hamming:71,64,layout=cyclic",  # a shift register in place of tables
     "secded:13,8",
-    "secded:72,64",
+    "secded:22,16,layout=cyclic",
+    "secded:72,64",  # a table for each nibble
     "crc:CRC-16/XMODEM",
     "crc:CRC-32/ISO-HDLC",
-    "crc:CRC-32/AUTOSAR",
+    "crc:CRC-32/AUTOSAR",  # three turns on PIO
     "crc:CRC-64/XZ",
+    "crc:CRC-40/GSM",
     "crc:CRC-16/MODBUS,correct",
+    "crc:CRC-11/FLEXRAY,correct",
+    "crc:width=12,poly=0x80f,init=0x123,refin=false,refout=true,xorout=0x456,correct",
+    "crc:width=24,poly=0x864cfb,init=0xb704ce,refin=true,refout=false,xorout=0x123456",
     "parity2d:4x7,columns=odd",
+    "parity2d:3x4,rows=odd",
     "repeat:3",
+    "repeat:4,block=11",
     "hsiao:22,16",
-    "linear:G=1101000/1010100/0110010/1110001",
+    "hsiao:39,32",
+    "linear:G=1101000/1010100/0110010/1110001",  # not systematic
+    "linear:G=1101000/0110100/1110010/1010001",
+    "linear:H=11111111/00001111/00110011/01010101",
+    "linear:H=011100/101010/110001",
     "codebook:00111/01100/10010/11001",
+    f"codebook:{_EVEN_WORDS}",  # its words' numbers take two bytes
     "cyclic:15,g=10011,shorten=2",
+    "cyclic:31,g=11001011011110101000100111,detect",
+    "golay:23,g=110001110101",
     "golay:24",
     "bch:63,45",
+    "bch:80,59",
     "rs:32,24",
+    "rs:11,6,fcr=112,prim=0x187,generator=173",
     "conv:171,133",
+    "conv:5,7,7",
+    "interleave:5,symbol=3",
     "crc:CRC-5/USB+hamming:12,8+interleave:4",
+    # What each of these gives up on must reach the stage before it as erasures.
+    "rs:12,4+interleave:3,symbol=8+secded:13,8",
+    "repeat:3,block=8+none+conv:7,5",
+    "parity:8+crc:CRC-8/SMBUS",
 )
 
 
@@ -52,6 +84,11 @@ class Result:
     seconds: float
     mismatch: str = ""  # with a command that replays it
     error: str = ""  # why the board would not run the code
+
+    @property
+    def name(self) -> str:
+        """The spec, cut short if it holds a long matrix."""
+        return str(codes.code(self.code))
 
     @property
     def passed(self) -> bool:
@@ -67,34 +104,68 @@ def prove(board: Board, spec: str, seed: int = 0, replay_with: str = "") -> Iter
             engine = board.engine(code, wanted)
             if wanted == "auto" and "pio" not in engine:
                 return
-            for found in checks.run(board, wanted, _checks(code, seed)).values():
-                mismatch = mismatch or found.description + replay_with
+            record = Record()
+            record.run(board, wanted, _checks(code, seed), engine)
+            verdict = record.verdict()
+            if verdict.mismatch:
+                mismatch = verdict.mismatch.description + replay_with
+            elif not verdict.verified:
+                error = f"{code} cannot be proven: {verdict.unchecked}"
         except InputError as refusal:
             error = str(refusal)
         yield Result(code.spec, engine, time.monotonic() - start, mismatch, error)
 
 
 def _checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
-    """Whole blocks and a short one: clean, with errors up to too many, and with erasures."""
     rng = np.random.default_rng(seed)
-    k, distance = (code.k, code.distance) if isinstance(code, BlockCode) else (11, 3)
-    length = k * (9 if k < 64 else 1) + 3
-    if isinstance(code, Crc) and code.correct:
-        length = min(length, code.longest_corrected - code.model.width)
-    weights = sorted({0, 1, (distance - 1) // 2, distance // 2 + 1})
-    messages = rng.integers(0, 2, (len(weights) + 1, length), dtype=np.uint8)
-    words = code.encode_frames(messages)
-    yield from checks.of_encoding(code, messages[:2], words[:2])
-
-    span = code.encoded_length(min(k, length))
-    noisy, erased = words.copy(), np.zeros(words.shape, bool)
-    for row, weight in enumerate(weights):
-        noisy[row, rng.permutation(span)[:weight]] ^= 1
-    erased[-1, rng.integers(span)] = True
-    received = Frames(noisy ^ erased, erased)
-    yield from checks.of_decoding(code, received, code.decode_frames(received, length))
+    *lengths, longest = _lengths(code)
+    for length in lengths:
+        yield from drill(code, length, rng, _DRILL_BITS)
+    yield from _scattered(code, longest, rng)
     if isinstance(code, Crc):
-        yield from checks.of_checksum(code, Bits(rng.bytes(67)))
+        for length in (0, 5, 8 * 67, 8 * 3 + 5):
+            message = Bits(rng.bytes(67), length)
+            yield from checks.of_checksum(code, message)
+            yield from checks.of_checksum(code, message, code.model.compute(Bits(b"before")))
+
+
+def _lengths(code: codes.Code) -> list[int]:
+    """Messages that end in a short block and in a whole one, and last a long one."""
+    first = code.stages[0]
+    if isinstance(first, BlockCode):
+        k = first.k
+        blocks = 9 if k < 32 else 1  # the firmware takes small blocks eight at a time
+        many = _MANY_BLOCKS if first.n <= 8 and first is code else 17
+        lengths = [blocks * k + max(1, k // 3), k, many * k]
+    else:
+        lengths = [43, 64, _LONG]
+    return [_within_periods(code, length) for length in lengths]
+
+
+def _within_periods(code: codes.Code, length: int) -> int:
+    """A CRC that corrects takes only so many bits."""
+    for shorter in range(length, 0, -1):
+        size = shorter
+        for stage in code.stages:
+            size = stage.encoded_length(size)
+            if isinstance(stage, Crc) and stage.correct and size > stage.longest_corrected:
+                break
+        else:
+            return shorter
+    return length
+
+
+def _scattered(code: codes.Code, length: int, rng: np.random.Generator) -> Iterator[checks.Check]:
+    """Two long frames, with errors from one end to the other, and in the second erasures too."""
+    for size in sorted({0, length - length % 8, length}):
+        messages = rng.integers(0, 2, (2, size), np.uint8)
+        words = code.encode_frames(messages)
+        yield from checks.of_encoding(code, messages, words)
+    noise, erased = np.zeros((2, *words.shape), bool)
+    noise[:, np.linspace(0, words.shape[1] - 1, 7).astype(int)] = True
+    erased[1, rng.integers(words.shape[1], size=5)] = True
+    received = Frames(words ^ noise, erased)
+    yield from checks.of_decoding(code, received, code.decode_frames(received, length))
 
 
 def junit(results: Sequence[Result], properties: dict[str, str]) -> bytes:
@@ -117,7 +188,7 @@ def junit(results: Sequence[Result], properties: dict[str, str]) -> bytes:
             suite,
             "testcase",
             classname=result.engine,
-            name=result.code,
+            name=result.name,
             time=f"{result.seconds:.3f}",
         )
         if result.mismatch:

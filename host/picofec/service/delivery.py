@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from picofec import codes, files
 from picofec.algebra.bits import Bits
+from picofec.boards.verdict import NO_FRAMES
 from picofec.channels import Channel
 from picofec.errors import DataError, InputError
 from picofec.experiments import picture as drawing
@@ -33,8 +34,6 @@ class Link:
 
     def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Tally:
         tally, code = Tally(), self.code.spec
-        # An empty message tells who will do the work, even if the file is empty too.
-        tally.verdicts.add(client.encode(code, Bits(), **self.choice).verdict)
         frames = whole.pieces(source, self.frame_bytes)
         with self.progress("sending", files.size_of(source)) as advance:
             for outcome in client.transmit(
@@ -44,6 +43,9 @@ class Link:
                 advance(len(outcome.message.data))
                 if sink:
                     sink.write(outcome.message.data)
+        if not tally.frames:  # an empty message still tells who would have done the work
+            idle = client.encode(code, Bits(), **self.choice).verdict
+            tally.verdicts.add(idle.without(NO_FRAMES))
         return tally
 
     def unprotected(self) -> "Link":

@@ -5,7 +5,7 @@ from typing import Any
 import grpc
 
 from picofec.algebra.bits import Bits
-from picofec.boards.checks import Mismatch, Verdict
+from picofec.boards.verdict import Mismatch, Verdict
 from picofec.codes import Status
 from picofec.errors import InputError, LimitError, PicofecError, UnavailableError
 from picofec.v1 import codec_pb2 as pb
@@ -43,7 +43,12 @@ def from_bits(bits: Bits) -> pb.Bits:
 
 def from_verdict(verdict: Verdict) -> dict[str, Any]:
     """The fields that every response has."""
-    fields = {"verified": verdict.verified, "board": verdict.board, "engine": verdict.engine}
+    fields: dict[str, Any] = {
+        "verified": verdict.verified,
+        "board": verdict.board,
+        "engine": verdict.engine,
+        "unchecked": verdict.unchecked,
+    }
     if found := verdict.mismatch:
         fields["mismatch"] = pb.Mismatch(
             operation=found.operation,
@@ -66,4 +71,4 @@ def verdict_of(
             bits_of, (found.input, found.board_output, found.reference_output)
         )
         mismatch = Mismatch(found.operation, found.code, given, board, reference, found.description)
-    return Verdict(response.board, response.engine, mismatch)
+    return Verdict(response.board, response.engine, mismatch, response.unchecked)

@@ -11,10 +11,11 @@ from picofec import channels, codes
 from picofec.algebra.bits import Bits, stack
 from picofec.boards.board import MAX_WORD
 from picofec.boards.pool import Pool
+from picofec.boards.verdict import Record
 from picofec.errors import InputError
 from picofec.experiments.transmit import Transmitter, Trial, draw_seed
 from picofec.service import limits, messages
-from picofec.service.verifier import Findings, Verifier
+from picofec.service.verifier import Verifier
 from picofec.v1 import codec_pb2 as pb
 
 _WAITING = 256  # frames read ahead
@@ -31,7 +32,7 @@ _Queue = asyncio.Queue[T | Exception | None]
 @dataclass
 class _Batch:
     trial: Trial
-    findings: asyncio.Task[Findings]
+    findings: asyncio.Task[Record]
 
 
 class Stream:
@@ -125,7 +126,7 @@ class Stream:
             seen = self._frames.qsize()
             await asyncio.sleep(_LULL)
 
-    def _answers(self, trial: Trial, findings: Findings, first: int) -> list[pb.TransmitResponse]:
+    def _answers(self, trial: Trial, findings: Record, first: int) -> list[pb.TransmitResponse]:
         length, word = trial.messages.shape[1], trial.words.shape[1]
         columns = _STATUS_NUMBERS[trial.status], trial.flips, trial.attempts
         rows = zip(

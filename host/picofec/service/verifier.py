@@ -2,27 +2,17 @@
 
 import asyncio
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 
 from picofec.boards.board import Board
-from picofec.boards.checks import Check, Mismatch, Verdict
 from picofec.boards.pool import Pool
 from picofec.boards.target import NONE
+from picofec.boards.verdict import Check, Mismatch, Record, Verdict
 from picofec.codes import Code
 from picofec.errors import InputError
 
-
-@dataclass
-class Findings:
-    """What the boards found for a batch of frames."""
-
-    common: Verdict = field(default_factory=Verdict)
-    mismatches: dict[int, Mismatch] = field(default_factory=dict)
-
-    def verdict(self, frame: int = 0) -> Verdict:
-        found = self.mismatches.get(frame)
-        return replace(self.common, mismatch=found) if found else self.common
+Findings = Record
 
 
 class Verifier:
@@ -34,21 +24,17 @@ class Verifier:
             raise InputError("the pio engine needs a board, and this is the reference alone")
         self._pool, self._code, self._engine = pool, code, engine
 
-    async def verify(self, checks: Iterator[Check]) -> Findings:
+    async def verify(self, checks: Iterator[Check]) -> Record:
         """Each check queues up anew, so a long message keeps nobody waiting for long."""
-        findings = Findings()
-        workers = set()
+        record = Record()
         while self.slots and (check := await asyncio.to_thread(next, checks, None)):
-            board, engine, found = await self._pool.run(partial(self._run, check), self.slots)
-            workers.add(Verdict(board, engine))
-            findings.mismatches = found | findings.mismatches
-            findings.common = Verdict.overall(workers)
-        return findings
+            record.add(check, *await self._pool.run(partial(self._run, check), self.slots))
+        return record
 
-    def _run(self, check: Check, board: Board) -> tuple[str, str, dict[int, Mismatch]]:
+    def _run(self, check: Check, board: Board) -> tuple[Verdict, dict[int, Mismatch]]:
         engine = board.engine(self._code, self._engine)
         found = check(board, self._engine)
         for frame, mismatch in found.items():
             story = f"{board.name} ({engine}) and the reference differ in `{mismatch.operation}`:"
             found[frame] = replace(mismatch, description=f"{story}\n{mismatch.description}")
-        return board.name, engine, found
+        return Verdict(board.name, engine), found

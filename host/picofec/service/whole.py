@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import BinaryIO
 
@@ -27,7 +27,9 @@ def checksum(client: Client, model: str, file: BinaryIO, **choice: str) -> Check
     """The CRC of a file of any size. It stops at a mismatch."""
     result = None
     for piece in pieces(file, _REQUEST):
-        result = client.checksum(model, Bits(piece), result, **choice)
+        before, result = result, client.checksum(model, Bits(piece), result, **choice)
+        if before:
+            result = replace(result, verdict=Verdict.overall([before.verdict, result.verdict]))
         if result.verdict.mismatch:
             break
     return result or client.checksum(model, Bits(), None, **choice)

@@ -24,17 +24,17 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16picofec/v1/codec.proto\x12\npicofec.v1\"4\n\x04\x42its\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x13\n\x06length\x18\x02 \x01(\x04H\x00\x88\x01\x01\x42\t\n\x07_length\"\xb5\x01\n\x08Mismatch\x12\x11\n\toperation\x18\x01 \x01(\t\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x1f\n\x05input\x18\x03 \x01(\x0b\x32\x10.picofec.v1.Bits\x12&\n\x0c\x62oard_output\x18\x04 \x01(\x0b\x32\x10.picofec.v1.Bits\x12*\n\x10reference_output\x18\x05 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\x13\n\x0b\x64\x65scription\x18\x06 \x01(\t\"s\n\rEncodeRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12!\n\x07message\x18\x02 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\"\n\x06\x65ngine\x18\x03 \x01(\x0e\x32\x12.picofec.v1.Engine\x12\r\n\x05\x62oard\x18\x04 \x01(\t\"\x8d\x01\n\x0e\x45ncodeResponse\x12\"\n\x08\x63odeword\x18\x01 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\x10\n\x08verified\x18\x02 \x01(\x08\x12\r\n\x05\x62oard\x18\x03 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\x12&\n\x08mismatch\x18\x05 \x01(\x0b\x32\x14.picofec.v1.Mismatch\"\xb6\x01\n\rDecodeRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\"\n\x08\x63odeword\x18\x02 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\"\n\x06\x65ngine\x18\x03 \x01(\x0e\x32\x12.picofec.v1.Engine\x12\r\n\x05\x62oard\x18\x04 \x01(\t\x12\x1b\n\x0emessage_length\x18\x05 \x01(\x04H\x00\x88\x01\x01\x12\x10\n\x08\x65rasures\x18\x06 \x03(\rB\x11\n\x0f_message_length\"\xc3\x01\n\x0e\x44\x65\x63odeResponse\x12!\n\x07message\x18\x01 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\x10\n\x08verified\x18\x02 \x01(\x08\x12\r\n\x05\x62oard\x18\x03 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\x12&\n\x08mismatch\x18\x05 \x01(\x0b\x32\x14.picofec.v1.Mismatch\x12\"\n\x06status\x18\x06 \x01(\x0e\x32\x12.picofec.v1.Status\x12\x11\n\tcorrected\x18\x07 \x03(\r\"\x88\x01\n\x0f\x43hecksumRequest\x12\r\n\x05model\x18\x01 \x01(\t\x12!\n\x07message\x18\x02 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\"\n\x06\x65ngine\x18\x03 \x01(\x0e\x32\x12.picofec.v1.Engine\x12\r\n\x05\x62oard\x18\x04 \x01(\t\x12\x10\n\x08previous\x18\x05 \x01(\x0c\"\x89\x01\n\x10\x43hecksumResponse\x12\r\n\x05value\x18\x01 \x01(\x0c\x12\x10\n\x08verified\x18\x02 \x01(\x08\x12\r\n\x05\x62oard\x18\x03 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\x12&\n\x08mismatch\x18\x05 \x01(\x0b\x32\x14.picofec.v1.Mismatch\x12\r\n\x05width\x18\x06 \x01(\r\"\xb3\x01\n\x0fTransmitRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12!\n\x07message\x18\x02 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\"\n\x06\x65ngine\x18\x03 \x01(\x0e\x32\x12.picofec.v1.Engine\x12\r\n\x05\x62oard\x18\x04 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x05 \x01(\t\x12\x11\n\x04seed\x18\x06 \x01(\x04H\x00\x88\x01\x01\x12\x0f\n\x07retries\x18\x07 \x01(\rB\x07\n\x05_seed\"\x86\x02\n\x10TransmitResponse\x12!\n\x07message\x18\x01 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\x10\n\x08verified\x18\x02 \x01(\x08\x12\r\n\x05\x62oard\x18\x03 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\x12&\n\x08mismatch\x18\x05 \x01(\x0b\x32\x14.picofec.v1.Mismatch\x12\"\n\x06status\x18\x06 \x01(\x0e\x32\x12.picofec.v1.Status\x12\r\n\x05index\x18\x07 \x01(\x04\x12\x11\n\tbit_flips\x18\x08 \x01(\r\x12\x11\n\tbits_sent\x18\t \x01(\r\x12\x0f\n\x07retries\x18\n \x01(\r\x12\x0c\n\x04seed\x18\x0b \x01(\x04\"\x12\n\x10ListCodesRequest\"<\n\nCodeFamily\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x65xample\x18\x02 \x01(\t\x12\x0f\n\x07summary\x18\x03 \x01(\t\"Q\n\x11ListCodesResponse\x12(\n\x08\x66\x61milies\x18\x01 \x03(\x0b\x32\x16.picofec.v1.CodeFamily\x12\x12\n\ncrc_models\x18\x02 \x03(\t\"\x13\n\x11ListBoardsRequest\"\x83\x01\n\x05\x42oard\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05ready\x18\x02 \x01(\x08\x12\x0f\n\x07problem\x18\x03 \x01(\t\x12\x0f\n\x07machine\x18\x04 \x01(\t\x12\x0f\n\x07runtime\x18\x05 \x01(\t\x12\x10\n\x08\x66irmware\x18\x06 \x01(\t\x12\n\n\x02id\x18\x07 \x01(\t\x12\x0c\n\x04jobs\x18\x08 \x01(\x04\"7\n\x12ListBoardsResponse\x12!\n\x06\x62oards\x18\x01 \x03(\x0b\x32\x11.picofec.v1.Board*@\n\x06\x45ngine\x12\x16\n\x12\x45NGINE_UNSPECIFIED\x10\x00\x12\x0e\n\nENGINE_PIO\x10\x01\x12\x0e\n\nENGINE_CPU\x10\x02*t\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x10\n\x0cSTATUS_CLEAN\x10\x01\x12\x14\n\x10STATUS_CORRECTED\x10\x02\x12\x13\n\x0fSTATUS_DETECTED\x10\x03\x12\x15\n\x11STATUS_UNDETECTED\x10\x04\x32\xb9\x03\n\x0c\x43odecService\x12?\n\x06\x45ncode\x12\x19.picofec.v1.EncodeRequest\x1a\x1a.picofec.v1.EncodeResponse\x12?\n\x06\x44\x65\x63ode\x12\x19.picofec.v1.DecodeRequest\x1a\x1a.picofec.v1.DecodeResponse\x12\x45\n\x08\x43hecksum\x12\x1b.picofec.v1.ChecksumRequest\x1a\x1c.picofec.v1.ChecksumResponse\x12I\n\x08Transmit\x12\x1b.picofec.v1.TransmitRequest\x1a\x1c.picofec.v1.TransmitResponse(\x01\x30\x01\x12H\n\tListCodes\x12\x1c.picofec.v1.ListCodesRequest\x1a\x1d.picofec.v1.ListCodesResponse\x12K\n\nListBoards\x12\x1d.picofec.v1.ListBoardsRequest\x1a\x1e.picofec.v1.ListBoardsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16picofec/v1/codec.proto\x12\npicofec.v1\"4\n\x04\x42its\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x13\n\x06length\x18\x02 \x01(\x04H\x00\x88\x01\x01\x42\t\n\x07_length\"\xb5\x01\n\x08Mismatch\x12\x11\n\toperation\x18\x01 \x01(\t\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x1f\n\x05input\x18\x03 \x01(\x0b\x32\x10.picofec.v1.Bits\x12&\n\x0c\x62oard_output\x18\x04 \x01(\x0b\x32\x10.picofec.v1.Bits\x12*\n\x10reference_output\x18\x05 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\x13\n\x0b\x64\x65scription\x18\x06 \x01(\t\"s\n\rEncodeRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12!\n\x07message\x18\x02 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\"\n\x06\x65ngine\x18\x03 \x01(\x0e\x32\x12.picofec.v1.Engine\x12\r\n\x05\x62oard\x18\x04 \x01(\t\"\xa0\x01\n\x0e\x45ncodeResponse\x12\"\n\x08\x63odeword\x18\x01 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\x10\n\x08verified\x18\x02 \x01(\x08\x12\r\n\x05\x62oard\x18\x03 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\x12&\n\x08mismatch\x18\x05 \x01(\x0b\x32\x14.picofec.v1.Mismatch\x12\x11\n\tunchecked\x18\x06 \x01(\t\"\xb6\x01\n\rDecodeRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\"\n\x08\x63odeword\x18\x02 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\"\n\x06\x65ngine\x18\x03 \x01(\x0e\x32\x12.picofec.v1.Engine\x12\r\n\x05\x62oard\x18\x04 \x01(\t\x12\x1b\n\x0emessage_length\x18\x05 \x01(\x04H\x00\x88\x01\x01\x12\x10\n\x08\x65rasures\x18\x06 \x03(\rB\x11\n\x0f_message_length\"\xd6\x01\n\x0e\x44\x65\x63odeResponse\x12!\n\x07message\x18\x01 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\x10\n\x08verified\x18\x02 \x01(\x08\x12\r\n\x05\x62oard\x18\x03 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\x12&\n\x08mismatch\x18\x05 \x01(\x0b\x32\x14.picofec.v1.Mismatch\x12\"\n\x06status\x18\x06 \x01(\x0e\x32\x12.picofec.v1.Status\x12\x11\n\tcorrected\x18\x07 \x03(\r\x12\x11\n\tunchecked\x18\x08 \x01(\t\"\x88\x01\n\x0f\x43hecksumRequest\x12\r\n\x05model\x18\x01 \x01(\t\x12!\n\x07message\x18\x02 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\"\n\x06\x65ngine\x18\x03 \x01(\x0e\x32\x12.picofec.v1.Engine\x12\r\n\x05\x62oard\x18\x04 \x01(\t\x12\x10\n\x08previous\x18\x05 \x01(\x0c\"\x9c\x01\n\x10\x43hecksumResponse\x12\r\n\x05value\x18\x01 \x01(\x0c\x12\x10\n\x08verified\x18\x02 \x01(\x08\x12\r\n\x05\x62oard\x18\x03 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\x12&\n\x08mismatch\x18\x05 \x01(\x0b\x32\x14.picofec.v1.Mismatch\x12\r\n\x05width\x18\x06 \x01(\r\x12\x11\n\tunchecked\x18\x07 \x01(\t\"\xb3\x01\n\x0fTransmitRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12!\n\x07message\x18\x02 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\"\n\x06\x65ngine\x18\x03 \x01(\x0e\x32\x12.picofec.v1.Engine\x12\r\n\x05\x62oard\x18\x04 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x05 \x01(\t\x12\x11\n\x04seed\x18\x06 \x01(\x04H\x00\x88\x01\x01\x12\x0f\n\x07retries\x18\x07 \x01(\rB\x07\n\x05_seed\"\x99\x02\n\x10TransmitResponse\x12!\n\x07message\x18\x01 \x01(\x0b\x32\x10.picofec.v1.Bits\x12\x10\n\x08verified\x18\x02 \x01(\x08\x12\r\n\x05\x62oard\x18\x03 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\x12&\n\x08mismatch\x18\x05 \x01(\x0b\x32\x14.picofec.v1.Mismatch\x12\"\n\x06status\x18\x06 \x01(\x0e\x32\x12.picofec.v1.Status\x12\r\n\x05index\x18\x07 \x01(\x04\x12\x11\n\tbit_flips\x18\x08 \x01(\r\x12\x11\n\tbits_sent\x18\t \x01(\r\x12\x0f\n\x07retries\x18\n \x01(\r\x12\x0c\n\x04seed\x18\x0b \x01(\x04\x12\x11\n\tunchecked\x18\x0c \x01(\t\"\x12\n\x10ListCodesRequest\"<\n\nCodeFamily\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x65xample\x18\x02 \x01(\t\x12\x0f\n\x07summary\x18\x03 \x01(\t\"Q\n\x11ListCodesResponse\x12(\n\x08\x66\x61milies\x18\x01 \x03(\x0b\x32\x16.picofec.v1.CodeFamily\x12\x12\n\ncrc_models\x18\x02 \x03(\t\"\x13\n\x11ListBoardsRequest\"\x83\x01\n\x05\x42oard\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05ready\x18\x02 \x01(\x08\x12\x0f\n\x07problem\x18\x03 \x01(\t\x12\x0f\n\x07machine\x18\x04 \x01(\t\x12\x0f\n\x07runtime\x18\x05 \x01(\t\x12\x10\n\x08\x66irmware\x18\x06 \x01(\t\x12\n\n\x02id\x18\x07 \x01(\t\x12\x0c\n\x04jobs\x18\x08 \x01(\x04\"7\n\x12ListBoardsResponse\x12!\n\x06\x62oards\x18\x01 \x03(\x0b\x32\x11.picofec.v1.Board*@\n\x06\x45ngine\x12\x16\n\x12\x45NGINE_UNSPECIFIED\x10\x00\x12\x0e\n\nENGINE_PIO\x10\x01\x12\x0e\n\nENGINE_CPU\x10\x02*t\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x10\n\x0cSTATUS_CLEAN\x10\x01\x12\x14\n\x10STATUS_CORRECTED\x10\x02\x12\x13\n\x0fSTATUS_DETECTED\x10\x03\x12\x15\n\x11STATUS_UNDETECTED\x10\x04\x32\xb9\x03\n\x0c\x43odecService\x12?\n\x06\x45ncode\x12\x19.picofec.v1.EncodeRequest\x1a\x1a.picofec.v1.EncodeResponse\x12?\n\x06\x44\x65\x63ode\x12\x19.picofec.v1.DecodeRequest\x1a\x1a.picofec.v1.DecodeResponse\x12\x45\n\x08\x43hecksum\x12\x1b.picofec.v1.ChecksumRequest\x1a\x1c.picofec.v1.ChecksumResponse\x12I\n\x08Transmit\x12\x1b.picofec.v1.TransmitRequest\x1a\x1c.picofec.v1.TransmitResponse(\x01\x30\x01\x12H\n\tListCodes\x12\x1c.picofec.v1.ListCodesRequest\x1a\x1d.picofec.v1.ListCodesResponse\x12K\n\nListBoards\x12\x1d.picofec.v1.ListBoardsRequest\x1a\x1e.picofec.v1.ListBoardsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'picofec.v1.codec_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ENGINE']._serialized_start=2023
-  _globals['_ENGINE']._serialized_end=2087
-  _globals['_STATUS']._serialized_start=2089
-  _globals['_STATUS']._serialized_end=2205
+  _globals['_ENGINE']._serialized_start=2099
+  _globals['_ENGINE']._serialized_end=2163
+  _globals['_STATUS']._serialized_start=2165
+  _globals['_STATUS']._serialized_end=2281
   _globals['_BITS']._serialized_start=38
   _globals['_BITS']._serialized_end=90
   _globals['_MISMATCH']._serialized_start=93
@@ -42,31 +42,31 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ENCODEREQUEST']._serialized_start=276
   _globals['_ENCODEREQUEST']._serialized_end=391
   _globals['_ENCODERESPONSE']._serialized_start=394
-  _globals['_ENCODERESPONSE']._serialized_end=535
-  _globals['_DECODEREQUEST']._serialized_start=538
-  _globals['_DECODEREQUEST']._serialized_end=720
-  _globals['_DECODERESPONSE']._serialized_start=723
-  _globals['_DECODERESPONSE']._serialized_end=918
-  _globals['_CHECKSUMREQUEST']._serialized_start=921
-  _globals['_CHECKSUMREQUEST']._serialized_end=1057
-  _globals['_CHECKSUMRESPONSE']._serialized_start=1060
-  _globals['_CHECKSUMRESPONSE']._serialized_end=1197
-  _globals['_TRANSMITREQUEST']._serialized_start=1200
-  _globals['_TRANSMITREQUEST']._serialized_end=1379
-  _globals['_TRANSMITRESPONSE']._serialized_start=1382
-  _globals['_TRANSMITRESPONSE']._serialized_end=1644
-  _globals['_LISTCODESREQUEST']._serialized_start=1646
-  _globals['_LISTCODESREQUEST']._serialized_end=1664
-  _globals['_CODEFAMILY']._serialized_start=1666
-  _globals['_CODEFAMILY']._serialized_end=1726
-  _globals['_LISTCODESRESPONSE']._serialized_start=1728
-  _globals['_LISTCODESRESPONSE']._serialized_end=1809
-  _globals['_LISTBOARDSREQUEST']._serialized_start=1811
-  _globals['_LISTBOARDSREQUEST']._serialized_end=1830
-  _globals['_BOARD']._serialized_start=1833
-  _globals['_BOARD']._serialized_end=1964
-  _globals['_LISTBOARDSRESPONSE']._serialized_start=1966
-  _globals['_LISTBOARDSRESPONSE']._serialized_end=2021
-  _globals['_CODECSERVICE']._serialized_start=2208
-  _globals['_CODECSERVICE']._serialized_end=2649
+  _globals['_ENCODERESPONSE']._serialized_end=554
+  _globals['_DECODEREQUEST']._serialized_start=557
+  _globals['_DECODEREQUEST']._serialized_end=739
+  _globals['_DECODERESPONSE']._serialized_start=742
+  _globals['_DECODERESPONSE']._serialized_end=956
+  _globals['_CHECKSUMREQUEST']._serialized_start=959
+  _globals['_CHECKSUMREQUEST']._serialized_end=1095
+  _globals['_CHECKSUMRESPONSE']._serialized_start=1098
+  _globals['_CHECKSUMRESPONSE']._serialized_end=1254
+  _globals['_TRANSMITREQUEST']._serialized_start=1257
+  _globals['_TRANSMITREQUEST']._serialized_end=1436
+  _globals['_TRANSMITRESPONSE']._serialized_start=1439
+  _globals['_TRANSMITRESPONSE']._serialized_end=1720
+  _globals['_LISTCODESREQUEST']._serialized_start=1722
+  _globals['_LISTCODESREQUEST']._serialized_end=1740
+  _globals['_CODEFAMILY']._serialized_start=1742
+  _globals['_CODEFAMILY']._serialized_end=1802
+  _globals['_LISTCODESRESPONSE']._serialized_start=1804
+  _globals['_LISTCODESRESPONSE']._serialized_end=1885
+  _globals['_LISTBOARDSREQUEST']._serialized_start=1887
+  _globals['_LISTBOARDSREQUEST']._serialized_end=1906
+  _globals['_BOARD']._serialized_start=1909
+  _globals['_BOARD']._serialized_end=2040
+  _globals['_LISTBOARDSRESPONSE']._serialized_start=2042
+  _globals['_LISTBOARDSRESPONSE']._serialized_end=2097
+  _globals['_CODECSERVICE']._serialized_start=2284
+  _globals['_CODECSERVICE']._serialized_end=2725
 # @@protoc_insertion_point(module_scope)

@@ -66,18 +66,20 @@ class EncodeRequest(_message.Message):
     def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ...) -> None: ...
 
 class EncodeResponse(_message.Message):
-    __slots__ = ("codeword", "verified", "board", "engine", "mismatch")
+    __slots__ = ("codeword", "verified", "board", "engine", "mismatch", "unchecked")
     CODEWORD_FIELD_NUMBER: _ClassVar[int]
     VERIFIED_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     MISMATCH_FIELD_NUMBER: _ClassVar[int]
+    UNCHECKED_FIELD_NUMBER: _ClassVar[int]
     codeword: Bits
     verified: bool
     board: str
     engine: str
     mismatch: Mismatch
-    def __init__(self, codeword: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ...) -> None: ...
+    unchecked: str
+    def __init__(self, codeword: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., unchecked: _Optional[str] = ...) -> None: ...
 
 class DecodeRequest(_message.Message):
     __slots__ = ("code", "codeword", "engine", "board", "message_length", "erasures")
@@ -96,7 +98,7 @@ class DecodeRequest(_message.Message):
     def __init__(self, code: _Optional[str] = ..., codeword: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., message_length: _Optional[int] = ..., erasures: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class DecodeResponse(_message.Message):
-    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "corrected")
+    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "corrected", "unchecked")
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     VERIFIED_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
@@ -104,6 +106,7 @@ class DecodeResponse(_message.Message):
     MISMATCH_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     CORRECTED_FIELD_NUMBER: _ClassVar[int]
+    UNCHECKED_FIELD_NUMBER: _ClassVar[int]
     message: Bits
     verified: bool
     board: str
@@ -111,7 +114,8 @@ class DecodeResponse(_message.Message):
     mismatch: Mismatch
     status: Status
     corrected: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., corrected: _Optional[_Iterable[int]] = ...) -> None: ...
+    unchecked: str
+    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., corrected: _Optional[_Iterable[int]] = ..., unchecked: _Optional[str] = ...) -> None: ...
 
 class ChecksumRequest(_message.Message):
     __slots__ = ("model", "message", "engine", "board", "previous")
@@ -128,20 +132,22 @@ class ChecksumRequest(_message.Message):
     def __init__(self, model: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., previous: _Optional[bytes] = ...) -> None: ...
 
 class ChecksumResponse(_message.Message):
-    __slots__ = ("value", "verified", "board", "engine", "mismatch", "width")
+    __slots__ = ("value", "verified", "board", "engine", "mismatch", "width", "unchecked")
     VALUE_FIELD_NUMBER: _ClassVar[int]
     VERIFIED_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     MISMATCH_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
+    UNCHECKED_FIELD_NUMBER: _ClassVar[int]
     value: bytes
     verified: bool
     board: str
     engine: str
     mismatch: Mismatch
     width: int
-    def __init__(self, value: _Optional[bytes] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., width: _Optional[int] = ...) -> None: ...
+    unchecked: str
+    def __init__(self, value: _Optional[bytes] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., width: _Optional[int] = ..., unchecked: _Optional[str] = ...) -> None: ...
 
 class TransmitRequest(_message.Message):
     __slots__ = ("code", "message", "engine", "board", "channel", "seed", "retries")
@@ -162,7 +168,7 @@ class TransmitRequest(_message.Message):
     def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., channel: _Optional[str] = ..., seed: _Optional[int] = ..., retries: _Optional[int] = ...) -> None: ...
 
 class TransmitResponse(_message.Message):
-    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "index", "bit_flips", "bits_sent", "retries", "seed")
+    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "index", "bit_flips", "bits_sent", "retries", "seed", "unchecked")
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     VERIFIED_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
@@ -174,6 +180,7 @@ class TransmitResponse(_message.Message):
     BITS_SENT_FIELD_NUMBER: _ClassVar[int]
     RETRIES_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
+    UNCHECKED_FIELD_NUMBER: _ClassVar[int]
     message: Bits
     verified: bool
     board: str
@@ -185,7 +192,8 @@ class TransmitResponse(_message.Message):
     bits_sent: int
     retries: int
     seed: int
-    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., index: _Optional[int] = ..., bit_flips: _Optional[int] = ..., bits_sent: _Optional[int] = ..., retries: _Optional[int] = ..., seed: _Optional[int] = ...) -> None: ...
+    unchecked: str
+    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., index: _Optional[int] = ..., bit_flips: _Optional[int] = ..., bits_sent: _Optional[int] = ..., retries: _Optional[int] = ..., seed: _Optional[int] = ..., unchecked: _Optional[str] = ...) -> None: ...
 
 class ListCodesRequest(_message.Message):
     __slots__ = ()

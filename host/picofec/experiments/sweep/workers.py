@@ -14,31 +14,20 @@ from functools import partial
 from typing import Any
 
 from picofec import __version__
-from picofec.boards import checks
 from picofec.boards.board import Board
-from picofec.errors import InputError, MismatchError, UnavailableError, quote
+from picofec.errors import InputError, UnavailableError, quote
 from picofec.experiments.sweep.chunks import Chunk, Workers, run
 from picofec.experiments.sweep.tally import Tally
-from picofec.experiments.transmit import Trial
+from picofec.experiments.sweep.witness import Disagreement as Disagreement
+from picofec.experiments.sweep.witness import Witness
 
 WORTH_A_POOL = 1.0  # seconds of work in this process before others are started
 CLUSTER_PATIENCE = 10  # seconds, for the scheduler and again for its first worker
 
 
-class Disagreement(MismatchError):
-    def __init__(self, mismatch: checks.Mismatch) -> None:
-        super().__init__(mismatch.description)
-        self.mismatch = mismatch
-
-
 def on_board(board: Board, engine: str) -> Workers:
     """The board repeats every encoding and decoding. The first difference is a Disagreement."""
-
-    def verify(trial: Trial) -> None:
-        if found := checks.run(board, engine, trial.checks()):
-            raise Disagreement(found[min(found)])
-
-    return lambda chunks: (run(chunk, verify) for chunk in chunks)
+    return Witness(board, engine).workers
 
 
 @contextmanager

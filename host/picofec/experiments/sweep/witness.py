@@ -1,0 +1,64 @@
+"""A sweep's board, which repeats what is measured and is tested on what is taken for granted."""
+
+from collections.abc import Generator, Iterable, Sequence
+
+import numpy as np
+
+from picofec.boards.board import Board
+from picofec.boards.verdict import NO_FRAMES, Check, Mismatch, Record, Verdict
+from picofec.codes import Code
+from picofec.errors import MismatchError
+from picofec.experiments.drills import drill
+from picofec.experiments.sweep.chunks import Chunk, run
+from picofec.experiments.sweep.point import Point
+from picofec.experiments.sweep.tally import Tally
+from picofec.experiments.sweep.task import Task
+
+_DRILL_BITS = 1 << 13  # of codewords for each code, which keeps an emulated board to seconds
+
+
+class Disagreement(MismatchError):
+    """Ends a sweep at the first frame on which the board and the reference differ."""
+
+    def __init__(self, mismatch: Mismatch) -> None:
+        super().__init__(mismatch.description)
+        self.mismatch = mismatch
+
+
+class Witness:
+    """Has one board repeat a sweep's frames, and keeps the record of that."""
+
+    def __init__(self, board: Board, engine: str) -> None:
+        self._board, self._engine, self._record = board, engine, Record()
+
+    def __str__(self) -> str:
+        """All that a resumed sweep must share with the one that it goes on from."""
+        return f"{self._board.name} {self._board.identity} {self._engine}"
+
+    def workers(self, chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
+        """The tallies of the chunks, each of whose frames the board has repeated."""
+        for chunk in chunks:
+            yield run(chunk, lambda trial: self._run(trial.code, trial.checks()))
+
+    def examine(self, tasks: Sequence[Task], seed: int) -> None:
+        """Drill each stage of each code on whole frames, with errors that it corrects and others.
+
+        They count in no figure. A quiet channel brings no errors, and sampling by weight leaves
+        out those that are sure to be corrected, and may leave out an interleaver.
+        """
+        for task in {(task.code.spec, task.length): task for task in tasks}.values():
+            rng = np.random.default_rng(seed)
+            self._run(task.code, drill(task.code, task.length, rng, _DRILL_BITS))
+
+    def verdict(self, points: Sequence[Point]) -> Verdict:
+        """That of a sweep with these results."""
+        verdict = self._record.verdict()
+        empty = [point.channel for point in points if not point.frames]
+        if empty or not points:
+            return verdict.without(f"{NO_FRAMES} over {empty[0]}" if empty else NO_FRAMES)
+        return verdict
+
+    def _run(self, code: Code, checks: Iterable[Check]) -> None:
+        self._record.run(self._board, self._engine, checks, self._board.engine(code, self._engine))
+        if mismatch := self._record.verdict().mismatch:
+            raise Disagreement(mismatch)
