@@ -16,7 +16,7 @@ def test_it_covers_every_family():
 
 def test_a_good_board_passes(tmp_path):
     run = picofec("selftest", "--junit", tmp_path / "report.xml", "--json")
-    assert (run.status, run.json["failed"]) == (0, 0)
+    assert (run.status, run.json["failed"], run.json["verified"]) == (0, 0, True)
     assert {result["engine"] for result in run.json["results"]} >= {"pio", "cpu"}
     suite = ElementTree.parse(tmp_path / "report.xml").find("testsuite")
     assert (suite.get("failures"), len(suite.findall("testcase"))) == ("0", run.json["passed"])
@@ -25,7 +25,8 @@ def test_a_good_board_passes(tmp_path):
 def test_a_fault_is_reported_with_a_command_that_replays_it(tmp_path, monkeypatch):
     faulty = altered_firmware(tmp_path, "fec/pio/programs.py", "set_(Y, 2)", "set_(Y, 1)")
     monkeypatch.setenv("PICOFEC_FIRMWARE", faulty)
-    run = picofec("selftest", "--junit", tmp_path / "report.xml")
+    codes = "--code", "crc:CRC-32/ISO-HDLC", "--code", "crc:CRC-32/AUTOSAR"
+    run = picofec("selftest", *codes, "--junit", tmp_path / "report.xml")
     assert run.status == 4
     assert "FAILED  pio" in run.out
     (failed,) = ElementTree.parse(tmp_path / "report.xml").findall(".//testcase[failure]")
