@@ -1,0 +1,1 @@
+collect_ignore = ["firmware_program.py"]  # MicroPython's to run
