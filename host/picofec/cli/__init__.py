@@ -84,7 +84,19 @@ def picofec(
     """
 
 
+def _leave_ascii_locale() -> None:
+    """Start again in Python's UTF-8 mode, since ASCII would turn each letter typed into its bytes.
+
+    Nothing short of that mends the arguments and the names of files together.
+    """
+    arguments = sys.argv[1:]
+    is_own_process = bool(arguments) and sys.orig_argv[-len(arguments) :] == arguments
+    if sys.getfilesystemencoding() == "ascii" and is_own_process and "utf8" not in sys._xoptions:
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
 def main() -> None:
+    _leave_ascii_locale()
     # gRPC reads these when it is imported. Its own complaints would repeat ours, less clearly.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
@@ -96,8 +108,9 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     if sys.stderr is None:  # it is closed, and `print` would take standard output for it
         sys.stderr = io.StringIO()
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-        sys.stdout.reconfigure(errors="backslashreplace")  # a file's name may be no valid text
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # The encoding may lack a user's letters, and a file's name may be no valid text.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with output.showing_warnings():
             app(prog_name="picofec")
