@@ -4,14 +4,19 @@ import os
 import secrets
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from picofec.errors import InputError, LimitError, quote
+from picofec.errors import InputError, LimitError, quote, warn
 
 STANDARD_STREAM = "-"
+
+_WELL_KNOWN = (
+    ".7z .bz2 .gz .lz4 .lzma .rar .tar .tgz .xz .z .zip .zst "
+    ".avif .eps .heic .ico .jp2 .jxl .pdf .svg .tga .csv .html .json .txt"
+)
 
 
 @contextmanager
@@ -56,11 +61,25 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
 
 
 def require_distinct(source: str | None, out: str | None) -> None:
-    """For a result that may be damaged, and so must not take the place of its input."""
-    if not source or not out or STANDARD_STREAM in (source, out):
+    """For a result that may hold less than its input, and so must not take its place.
+
+    The input is known under any name: through a link, or as redirected standard input.
+    """
+    if not source or not out or out == STANDARD_STREAM:
         return
-    if os.path.isfile(source) and os.path.realpath(source) == os.path.realpath(out):
+    try:
+        given = os.fstat(0) if source == STANDARD_STREAM else os.stat(source)
+        same = stat.S_ISREG(given.st_mode) and os.path.samestat(given, os.stat(out))
+    except OSError:  # one of the two does not exist
+        return
+    if same:
         raise InputError(f"--out would overwrite the input, {source}: give it a name of its own")
+
+
+def warn_of_name(name: str, content: str, suffix: str, others: Iterable[str] = ()) -> None:
+    """Say so if a name ends as that of a well-known format, or one of `others`, which it is not."""
+    if (ending := Path(name).suffix.lower()) in (*_WELL_KNOWN.split(), *others):
+        warn(f"{name} will hold {content}, whatever {ending} promises. End the name in {suffix}")
 
 
 @contextmanager

@@ -93,3 +93,10 @@ def test_other_codes_do_not_import_them():
 def test_info_takes_the_board_that_encode_takes():
     assert run("info bcd --board none").out == run("info bcd").out != ""
     assert run("info bcd --board virtual").status == 2
+
+
+def test_a_code_that_loses_the_case_does_not_replace_its_input(tmp_path):
+    (path := tmp_path / "text").write_text("Sos")
+    run = picofec("encode", path, "--code", "morse", "--out", path)
+    assert run.status == 2 and "overwrite" in run.err
+    assert path.read_text() == "Sos"

@@ -73,6 +73,7 @@ def test_words_stay_within_16_bits_and_leave_all_ones_free():
     ],
     ids=lambda value: getattr(value, "mode", ""),
 )
+@pytest.mark.filterwarnings("ignore::picofec.errors.InputWarning")
 def test_every_kind_of_input(tmp_path, image, expected):
     assert np.abs(through(tmp_path, image) - expected).max() <= 2
 

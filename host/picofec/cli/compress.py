@@ -45,6 +45,9 @@ def compress(
     method = _completed(method, family, window=window, lookahead=lookahead, quality=quality)
     if family in images.METHODS:  # which can lose detail
         files.require_distinct(path, out)
+        images.require_name(out or "", method)
+    else:
+        files.warn_of_name(out or "", "a picofec container", ".pfc", images.pixels.FORMATS)
     with files.writing(out or os.devnull) as sink:
         if family in images.METHODS:
             summary = image_summary(images.compress(path, sink, method))

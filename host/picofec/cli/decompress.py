@@ -35,14 +35,14 @@ def decompress(
     with files.reading(path) as source, files.writing(out or os.devnull) as sink:
         head = source.read(HEAD)
         if images.recognises(head):
-            summary = image_summary(_restore_picture(head, source, sink, out or "", limit))
+            summary = image_summary(_restore_picture(head, source, sink, path, out or "", limit))
         else:
             summary = byte_summary(container.decompress(source, sink, limit, head=head))
     show(summary, as_json, out)
 
 
 def _restore_picture(
-    head: bytes, source: BinaryIO, sink: BinaryIO, name: str, limit: int
+    head: bytes, source: BinaryIO, sink: BinaryIO, path: str, out: str, limit: int
 ) -> "ImageReport":
     from picofec.source import images
     from picofec.source.images.pixels import MAX_FILE
@@ -50,7 +50,9 @@ def _restore_picture(
     data = head + source.read(MAX_FILE)
     if len(data) > MAX_FILE:
         raise LimitError(f"the picture's file is larger than the limit of {MAX_FILE:,} bytes")
-    report = images.restore(data, picture := io.BytesIO(), name)
+    report = images.restore(data, picture := io.BytesIO(), out)
+    if picture.getvalue() != data:  # it lacks the further pages, and the metadata
+        files.require_distinct(path, out)
     if max(report.raw_bytes, picture.tell()) > limit:
         raise LimitError(
             f"the picture is larger than the limit of {limit:,} bytes. Raise --max-size"

@@ -58,6 +58,8 @@ def encode(
     words = code.words(text)
     written = " ".join(map(cache(code.write), words))
     word = Bits(code.gap.join(words))
+    if file and out and code.decode(Bits(word.data), padded=True).text != text:
+        files.require_distinct(file, out)  # the code has no small letters, say
     if out:
         files.write_bytes(out, word.data)
     rows = [] if out else [("words", written)]
@@ -96,6 +98,8 @@ def decode(
         word = code.read(text)
     padded = bits is None and text is None and length is None
     reading = code.decode(word if length is None else Bits(word.data, length), padded=padded)
+    if reading.invalid:
+        files.require_distinct(file, out)
     if out:
         files.write_bytes(out, reading.text.encode())
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from PIL.ImageDraw import ImageDraw
 
 _NARROWEST, _LARGEST = 256, 800  # pixels to the side of a panel
+_COLOURLESS = ".pbm", ".pgm"
 _MARGIN, _LINE = 12, 20
 _INK, _FAINT, _BLANK = "#111111", "#555555", "#dddddd"
 
@@ -26,9 +27,9 @@ class Panel(NamedTuple):
 
 def require_format(path: str) -> str:
     """The format that a file's name asks for."""
-    if kind := pixels.format_of(path):
+    if (kind := pixels.format_of(path)) and not path.lower().endswith(_COLOURLESS):
         return kind
-    endings = ", ".join(pixels.FORMATS)
+    endings = ", ".join(ending for ending in pixels.FORMATS if ending not in _COLOURLESS)
     raise InputError(f"cannot draw to {quote(path)}: the name must end in one of {endings}")
 
 

@@ -70,7 +70,7 @@ class BarePixels(Payload):
     def unpack(self, received: BinaryIO, sink: BinaryIO | None, name: str) -> None:
         picture = self._picture(received)
         if sink:
-            pixels.write(picture, sink, pixels.format_of(name) or "PNG")
+            pixels.save(picture, sink, name)
 
     def view(self, received: BinaryIO) -> Pixels | None:
         try:

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec import files, textfiles
-from picofec.errors import InputError, LimitError, quote, suggestion
+from picofec import files, imagefiles, textfiles
+from picofec.errors import InputError, LimitError, quote, suggestion, warn
 
 Symbols = NDArray[np.uint64]
 Counts = NDArray[np.int64]
@@ -173,6 +173,7 @@ def _of_image(path: str | Path) -> Sample:
             image: Image.Image = Image.open(io.BytesIO(data), formats=_IMAGE_FORMATS)
             if image.width * image.height > MAX_PIXELS:
                 raise too_large
+            bits = imagefiles.sample_bits(image)
             depth = {"1": 1, "P": 8}.get(image.mode)
             if image.mode == "P":
                 image = image.convert("RGBA" if image.has_transparency_data else "RGB")
@@ -183,9 +184,15 @@ def _of_image(path: str | Path) -> Sample:
         raise InputError(
             f"{path} is damaged, or no image. To measure it anyway: --as bytes"
         ) from None
+    imagefiles.warn_of_frames(data, str(path))
+    if bits > 8 * pixels.itemsize:
+        warn(
+            f"{path} has {bits} bits to a sample, and only the top 8 are measured. "
+            "To measure all, save each band as a grey picture"
+        )
     if pixels.ndim == 2:
         values = (pixels != 0).astype(np.uint8) if image.mode == "1" else pixels
-        return _of_array("pixels", values.ravel(), depth or 8 * pixels.itemsize, str)
+        return _of_array("pixels", values.ravel(), depth or bits, str)
     count = pixels.shape[2]
     colours = np.zeros(pixels.shape[:2], np.uint32)
     for band in range(count):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from picofec import files
-from picofec.errors import DataError
+from picofec import files, imagefiles
+from picofec.errors import DataError, InputError
 from picofec.source.images import pixels
 from picofec.source.images.methods import METHODS, Fax, Jpeg, Method, method_of, parse
 
@@ -14,8 +14,8 @@ __all__ = [
     "ImageReport",
     "compress",
     "decompress",
-    "names",
     "recognises",
+    "require_name",
     "restore",
     "store",
 ]
@@ -50,6 +50,19 @@ def compress(path: str | Path, sink: BinaryIO, method: str) -> ImageReport:
     return store(pixels.read(path), sink, coder)
 
 
+def require_name(name: str, method: str) -> None:
+    """Refuse a name that promises another format of picture than `method` writes."""
+    coder = parse(method)
+    kind, promised = pixels.FORMATS[coder.suffix], pixels.format_of(name)
+    if promised is None:
+        files.warn_of_name(name, f"a {kind}", coder.suffix)
+    elif promised != kind:
+        raise InputError(
+            f"{name} is named as a {promised}, but {coder.family} writes a {kind}. "
+            f"End the name in {coder.suffix}"
+        )
+
+
 def store(original: pixels.Pixels, sink: BinaryIO, coder: Method) -> ImageReport:
     """`compress`, for a picture that has been read."""
     picture, note = coder.fit(original)
@@ -70,11 +83,11 @@ def restore(data: bytes, sink: BinaryIO, out_name: str) -> ImageReport:
         raise DataError("this is neither a TIFF nor a JPEG, or its first bytes are damaged")
     coder = method_of(data)
     picture = coder.decode(data)
-    kind = pixels.format_of(out_name) or "PNG"
-    if kind == "JPEG" and isinstance(coder, Jpeg):
+    if pixels.format_of(out_name) == "JPEG" and isinstance(coder, Jpeg):
         sink.write(data)  # coding it again would lose more
     else:
-        pixels.write(picture, sink, kind)
+        imagefiles.warn_of_frames(data, f"the {coder.family} file")
+        pixels.save(picture, sink, out_name)
     return _report(coder.family, coder, picture, data)
 
 

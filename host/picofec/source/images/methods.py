@@ -15,6 +15,7 @@ class Method(Family):
     """A way from pixels to a file and back."""
 
     signatures: ClassVar[tuple[bytes, ...]]  # how its files start
+    suffix: ClassVar[str]  # how their names end
     lossy: ClassVar[bool]
 
     @abstractmethod
@@ -42,6 +43,7 @@ class Fax(Method):
 
     family = example = spec = "fax"
     signatures = tuple(tiff.BYTE_ORDERS)
+    suffix = ".tif"
     lossy = False
 
     @classmethod
@@ -78,6 +80,7 @@ class Jpeg(Method):
     family = "jpeg"
     example = "jpeg:quality=75,subsampling=420"
     signatures = (jpeg.SIGNATURE,)
+    suffix = ".jpg"
     lossy = True
 
     def __init__(self, quality: int = 75, subsampling: str = "420") -> None:

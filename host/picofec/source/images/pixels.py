@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec import files
-from picofec.errors import DataError, InputError, LimitError, PicofecError
+from picofec import files, imagefiles
+from picofec.errors import DataError, InputError, LimitError, PicofecError, warn
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -38,6 +38,8 @@ FORMATS = {
     ".ppm": "PPM",
     ".pnm": "PPM",
 }
+_NETPBM_MODES = {".pbm": "1", ".pgm": "L", ".ppm": "RGB"}  # each holds those before it
+_SAMPLE_FORMAT, _UNSIGNED = 339, (1,)  # a TIFF tag, and its default
 _LIMITS = f"the limits are {MAX_PIXELS:,} pixels, and {MAX_SIDE:,} to a side"
 _STRIPE = 64  # rows that are widened to floats at a time
 
@@ -53,16 +55,24 @@ def format_of(name: str) -> str | None:
 
 
 def read(path: str | Path) -> Pixels:
-    """The first picture in a file: upright, on white paper, with at most 8 bits to a sample."""
-    return _decode(files.read_bytes(path, MAX_FILE), str(path), InputError)
+    """The first picture in a file: upright, on white paper, with at most 8 bits to a sample.
+
+    A warning names whatever that leaves out.
+    """
+    data = files.read_bytes(path, MAX_FILE)
+    picture, losses = _decode(data, str(path), InputError)
+    imagefiles.warn_of_frames(data, str(path))
+    for loss in losses:
+        warn(f"{path} {loss}")
+    return picture
 
 
 def load(data: bytes) -> Pixels:
     """Like `read`, for a file that should be a picture: if it is none, that is damage."""
-    return _decode(data, "the file", DataError)
+    return _decode(data, "the file", DataError)[0]
 
 
-def _decode(data: bytes, name: str, failure: type[PicofecError]) -> Pixels:
+def _decode(data: bytes, name: str, failure: type[PicofecError]) -> tuple[Pixels, list[str]]:
     """Pillow's many errors become one `failure`. The size is checked before any decoding."""
     from PIL import Image, ImageOps, UnidentifiedImageError
 
@@ -73,8 +83,9 @@ def _decode(data: bytes, name: str, failure: type[PicofecError]) -> Pixels:
             Image.open(io.BytesIO(data), formats=formats) as image,
         ):
             require_size(*image.size)
+            bits = imagefiles.sample_bits(image)
             ImageOps.exif_transpose(image, in_place=True)
-            return _flatten(image)
+            return _scale(image, bits) if image.mode[0] in "IF" else _flatten(image, bits)
     except PicofecError:
         raise
     except Image.DecompressionBombError:
@@ -85,17 +96,52 @@ def _decode(data: bytes, name: str, failure: type[PicofecError]) -> Pixels:
         raise failure(f"{name} is damaged or cut short: {error}") from None
 
 
-def _flatten(image: "Image") -> Pixels:
+def _flatten(image: "Image", bits: int) -> tuple[Pixels, list[str]]:
+    """The picture, and what it has lost."""
     from PIL import Image
 
-    if image.mode.startswith(("I", "F")):
-        deep = np.nan_to_num(np.asarray(image, np.float32))
-        white = 65535 if image.mode != "F" else 1 if deep.max() <= 1 else 255
-        return np.asarray(np.rint(deep * (255 / white)).clip(0, 255), np.uint8)
+    losses = [f"has {bits} bits to a sample, of which the top 8 are kept"] if bits > 8 else []
     mode = {"1": "1", "L": "L", "LA": "L"}.get(image.mode, "RGB")
+    if image.mode == "CMYK":
+        losses.append("has four inks, which become red, green and blue")
     if image.has_transparency_data:
-        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
-    return np.asarray(image.convert(mode)).astype(bool if mode == "1" else np.uint8, copy=False)
+        image = image.convert("RGBA")
+        if np.asarray(image.getchannel("A")).min() < 255:
+            losses.append("has transparency (alpha), which is dropped: it is laid on white")
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
+    picture = np.asarray(image.convert(mode)).astype(bool if mode == "1" else np.uint8, copy=False)
+    return picture, losses
+
+
+def _scale(image: "Image", bits: int) -> tuple[Pixels, list[str]]:
+    """Deep grey in bytes. Wide samples state no white: it is the first usual one that fits."""
+    deep = np.asarray(image)
+    if image.mode == "I" and getattr(image, "tag_v2", {}).get(_SAMPLE_FORMAT) in (None, _UNSIGNED):
+        deep = deep.view(np.uint32)  # which Pillow takes for signed
+    finite = np.isfinite(deep)
+    black, top = (float(end(deep, where=finite, initial=0)) for end in (np.min, np.max))
+    usual = [1, 255] if image.mode == "F" else [255, 65535] if bits > 16 else [2**bits - 1]
+    white = top if black else next((white for white in usual if top <= white), top)
+    levels = np.nan_to_num((deep - np.float32(black)) * np.float32(255 / (white - black)))
+    loss = f"has {bits} bits to a sample, scaled to 8: {black:g} is black and {white:g} is white"
+    return np.asarray(np.rint(levels).clip(0, 255), np.uint8), [loss]
+
+
+def save(picture: Pixels, sink: BinaryIO, name: str) -> None:
+    """Write a picture in the format that `name` ends in, or else as a PNG. A loss is warned of."""
+    from PIL import Image
+
+    kind, image = format_of(name), Image.fromarray(picture)
+    if mode := _NETPBM_MODES.get(Path(name).suffix.lower()):
+        modes = list(_NETPBM_MODES.values())
+        if modes.index(mode) < modes.index(image.mode):
+            raise InputError(f"{name} cannot hold this picture's shades. End it in .pnm or .png")
+        picture = np.asarray(image.convert(mode))
+    if kind == "JPEG" or (kind == "GIF" and not image.getcolors(256)):
+        warn(f"{name} is a {kind}, which loses some of this picture. A .png would keep it all")
+    if not kind:
+        files.warn_of_name(name, "a PNG", ".png")
+    write(picture, sink, kind or "PNG")
 
 
 def write(picture: Pixels, sink: BinaryIO, kind: str) -> None:
@@ -104,7 +150,7 @@ def write(picture: Pixels, sink: BinaryIO, kind: str) -> None:
 
     file = io.BytesIO()  # the sink may be a pipe, and some formats seek
     try:
-        Image.fromarray(picture).save(file, kind)
+        Image.fromarray(picture).save(file, kind, lossless=True)  # which only WebP asks about
     except (OSError, ValueError) as error:
         raise InputError(f"cannot write this picture as {kind} ({error}). Try .png") from None
     sink.write(file.getbuffer())
