@@ -1,5 +1,7 @@
 """The estimates against closed forms that are worked out here, and how often intervals cover."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import bdtrc as more_than
@@ -7,7 +9,9 @@ from scipy.special import ndtr
 
 from picofec import channel, code
 from picofec.experiments.sweep import measure
-from picofec.experiments.sweep.task import default_length
+from picofec.experiments.sweep.chunks import in_process
+from picofec.experiments.sweep.measurement import Measurement
+from picofec.experiments.sweep.task import Task, default_length
 
 
 def point(spec, noise, length=None, seed=1, **options):
@@ -77,6 +81,18 @@ def test_what_strata_cannot_see_is_an_upper_bound():
     assert found.undetected_is_bound
     assert found.undetected_rate == found.undetected_high > 2**-32 * found.fer
     assert found.frames <= 3000
+
+
+def test_a_sample_as_large_as_its_stratum_is_still_a_sample():
+    """Of the 28 double errors, a first sample of 14 that is doubled need not meet each."""
+    task = Task(code("secded:8,4"), channel("bsc:1e-9"), 4, "stratified", frames=14)
+    tallies = {}
+    for frames in (14, 28):
+        measurement = Measurement(replace(task, frames=frames), 1, tallies)
+        list(measurement.steps(in_process))
+    found = measurement.point()
+    assert found.frames == 28
+    assert found.ber_low < 28e-18 / 4 < found.ber_high  # each of the 8 bits is in a quarter of them
 
 
 def test_a_trace_is_replayed_once_from_end_to_end():

@@ -36,6 +36,8 @@ def array(rows):
         "bch:15,7": {"distance": 5, "distance_exact": True},
         "bch:255,131": {"distance": 37, "distance_exact": False, "weights": None},
         "cyclic:23,g=101011100011,detect": {"distance": 7, "detects": 6, "corrects": 0},
+        "parity:1+codebook:00/11": {"linear": True},
+        "parity:1+codebook:11/00": {"linear": None},
         "conv:171,133": {"distance": 10, "rate": 0.5},
         "conv:25,33,37": {"distance": 12},
         "crc:modbus": {"factors": ["x+1", "x^15+x+1"], "period": 32767, "burst": 16, "k": 512}
@@ -51,9 +53,10 @@ def test_textbook_properties(spec, expected):
 
 
 def test_worked_distances():
-    for example in EXAMPLES["code_properties"]:
-        if "distance" in example:
-            assert analyse(code(example["code"])).distance == example["distance"]
+    worked = [example for example in EXAMPLES["code_properties"] if "distance" in example]
+    assert worked
+    for example in worked:
+        assert analyse(code(example["code"])).distance == example["distance"]
 
 
 @pytest.mark.parametrize("family", FAMILIES.values())
@@ -87,6 +90,11 @@ def test_a_chain_goes_stage_by_stage():
     assert (found["k"], found["n"], found["rate"]) == (240, 288, 240 / 288)
     assert [stage["frame"]["data_bits"] for stage in found["stages"]] == [240, 256, 288]
     assert (found["distance"], found["distance_exact"], found["corrects"]) == (4, False, 1)
+
+
+def test_a_chain_corrects_what_both_of_its_codes_allow():
+    """Two errors spoil a Hamming block and so a byte, and it takes 17 bytes to spoil the frame."""
+    assert info("rs:255,223+hamming:7,4")["corrects"] == 2 * 17 - 1
 
 
 def test_the_text_says_what_is_assumed_bounded_or_left_out():

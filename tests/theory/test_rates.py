@@ -1,7 +1,6 @@
 """The closed forms, against the real decoders and against exact arithmetic."""
 
 from fractions import Fraction
-from itertools import combinations
 from math import comb, erfc, sqrt
 
 import numpy as np
@@ -9,12 +8,13 @@ import pytest
 from scipy.stats import binomtest
 
 from picofec import channel, code
-from picofec.algebra.bits import binary
-from picofec.codes.base import DETECTED, UNDETECTED, Frames
+from picofec.codes.base import DETECTED, UNDETECTED
 from picofec.experiments.transmit import Transmitter
 from picofec.theory import odds
 from picofec.theory.free_distance import free_distance
 from picofec.theory.rates import Rates, closed_form, sure_to_correct
+from small_chains import fates, of_weight, true_rates
+from support import random_bits
 
 SMALL = [
     ("none", 5),
@@ -49,36 +49,39 @@ SMALL = [
     ("crc:CRC-5/USB", 8),
     ("crc:g=1011+hamming:7,4+interleave:3", 4),
     ("crc:g=111+interleave:2+secded:8,4", 3),
+    ("crc:g=110+codebook:00111/01100/10010/11001", 2),
 ]
 
-
-def enumerated(spec, length, p, erasing):
-    """The three rates from every pattern of noise: for every message, if they can fare unlike."""
-    subject = code(spec)
-    size = subject.encoded_length(length)
-    patterns = binary(np.arange(1 << size), size)
-    chances = p ** patterns.sum(axis=1) * (1 - p) ** (size - patterns.sum(axis=1))
-    ones = (1 << length) - 1
-    values = range(ones + 1) if spec.startswith("codebook") else [0x55 & ones, 0xAA & ones]
-    found = []
-    for message in binary(values if erasing or len(values) > 2 else values[:1], length):
-        word = subject.encode_frames(message[None])
-        received = Frames(word & ~patterns, patterns == 1) if erasing else Frames(word ^ patterns)
-        decoded = subject.decode_frames(received, length)
-        wrong, detected = decoded.messages.bits != message, decoded.status == DETECTED
-        outcomes = detected | wrong.any(axis=1), wrong.mean(axis=1), ~detected & wrong.any(axis=1)
-        found.append(np.array(outcomes) @ chances)
-    return np.mean(found, axis=0)
+# What docs/theory.md leaves without a closed form on bsc.
+UNKNOWN = {
+    spec: {"ber"}
+    for spec in (
+        *("repeat:2,block=2", "hsiao:22,16", "bch:31,21", "golay:23", "golay:24"),
+        "cyclic:17,g=100111001",
+    )
+} | {
+    spec: {"ber", "undetected"}
+    for spec in (
+        *("crc:g=10011,correct", "crc:g=1011+hamming:7,4+interleave:3"),
+        *("crc:g=111+interleave:2+secded:8,4", "crc:g=110+codebook:00111/01100/10010/11001"),
+    )
+}
 
 
 @pytest.mark.parametrize("family", ["bsc", "erasure"])
 @pytest.mark.parametrize(("spec", "length"), SMALL)
 def test_every_pattern_through_the_decoder(spec, length, family):
-    rates = closed_form(code(spec), channel(f"{family}:0.07"), length)
-    fer, ber, undetected = enumerated(spec, length, 0.07, family == "erasure")
-    assert rates.fer == pytest.approx(fer, rel=1e-9)
-    assert rates.ber in (None, pytest.approx(ber, rel=1e-9))
-    assert rates.undetected in (None, pytest.approx(undetected, rel=1e-9))
+    subject, erasing = code(spec), family == "erasure"
+    # Under a linear code, one message stands for all. Its opposite evens out the erased zeros.
+    alternating = np.arange(length, dtype=np.uint8) % 2
+    messages = np.array([alternating, 1 - alternating][: 1 + erasing])
+    truths = true_rates(subject, length, 0.07, erasing, None if "codebook" in spec else messages)
+    unknown = UNKNOWN.get(spec, set())
+    if erasing:
+        unknown = set() if subject.stages[-1].family in ("none", "crc") else {"ber"}
+    rates = closed_form(subject, channel(f"{family}:0.07"), length)
+    for name, truth in zip(("fer", "ber", "undetected"), truths, strict=True):
+        assert getattr(rates, name) == (None if name in unknown else pytest.approx(truth, rel=1e-9))
 
 
 @pytest.mark.parametrize(
@@ -95,34 +98,35 @@ def test_the_formulas_for_long_blocks_hold_for_short_ones(spec, p):
 
 
 @pytest.mark.parametrize(
-    ("spec", "noise", "length"),
+    ("spec", "noise", "length", "known"),
     [
-        ("secded:72,64", "bsc:0.01", 200),
-        ("parity2d:7x7", "bsc:0.03", 100),
-        ("bch:63,51", "bsc:0.02", 128),
-        ("golay:24", "bsc:0.08", 64),
-        ("cyclic:31,g=11101101001", "bsc:0.04", 50),
-        ("rs:20,16", "bsc:0.01", 200),
-        ("rs:6,2", "bsc:0.04", 21),
-        ("rs:12,8", "erasure:0.04", 99),
-        ("crc:CRC-8/SMBUS", "bsc:0.05", 64),
-        ("crc:modbus+rs:20,16+interleave:4", "bsc:0.01", 200),
-        ("hamming:7,4", "awgn:4", 30),
-        ("crc:modbus+golay:23", "awgn:5", 32),
-        ("none", "gilbert:0.01,recover=0.4,good=0.001", 64),
-        ("none", "burst:0.3,length=5,density=0.2", 16),
+        ("secded:72,64", "bsc:0.01", 200, {"undetected"}),
+        ("parity2d:7x7", "bsc:0.03", 100, {"undetected"}),
+        ("bch:63,51", "bsc:0.02", 128, {"undetected"}),
+        ("golay:24", "bsc:0.08", 64, {"undetected"}),
+        ("cyclic:31,g=11101101001", "bsc:0.04", 50, {"undetected"}),
+        ("rs:20,16", "bsc:0.01", 200, {"undetected"}),
+        ("rs:6,2", "bsc:0.04", 21, set()),
+        ("rs:12,8", "erasure:0.04", 99, {"undetected"}),
+        ("crc:CRC-8/SMBUS", "bsc:0.05", 64, {"undetected", "ber"}),
+        ("crc:modbus+rs:20,16+interleave:4", "bsc:0.01", 200, set()),
+        ("hamming:7,4", "awgn:4", 30, {"undetected", "ber"}),
+        ("crc:modbus+golay:23", "awgn:5", 32, set()),
+        ("none", "gilbert:0.01,recover=0.4,good=0.001", 64, {"undetected", "ber"}),
+        ("none", "burst:0.3,length=5,density=0.2", 16, {"undetected", "ber"}),
     ],
 )
-def test_simulation_agrees(spec, noise, length):
+def test_simulation_agrees(spec, noise, length, known):
     frames = 4000
     messages = np.random.default_rng(1).integers(0, 2, (frames, length), np.uint8)
     trial = Transmitter(code(spec), channel(noise), seed=2).send(messages)
     rates = closed_form(code(spec), channel(noise), length)
     assert binomtest(int((trial.status >= DETECTED).sum()), frames, rates.fer).pvalue > 1e-3
-    if rates.undetected is not None:
+    assert {name for name in ("undetected", "ber") if getattr(rates, name) is not None} == known
+    if "undetected" in known:
         missed = int((trial.status == UNDETECTED).sum())
         assert binomtest(missed, frames, rates.undetected).pvalue > 1e-3
-    if rates.ber is not None:
+    if "ber" in known:
         assert (trial.delivered != messages).mean() == pytest.approx(rates.ber, rel=0.1)
 
 
@@ -165,6 +169,7 @@ def test_an_estimate_says_so():
         ("conv:7,5", "bsc:0.01"),
         ("rs:20,16+hamming:7,4", "bsc:0.01"),
         ("crc:modbus,correct+hamming:7,4", "bsc:0.01"),
+        ("crc:g=11+codebook:0000/0001/0111/1111", "bsc:0.01"),
         ("hamming:7,4", "gilbert:0.01"),
         ("none", "flip:1"),
     ],
@@ -187,19 +192,16 @@ def test_what_has_no_closed_form(spec, noise):
         ("rs:3,1+hamming:7,4", 8, 3),
         ("rs:3,1+hamming:15,11", 8, 1),
         ("rs:3,1+interleave:3+hamming:12,8", 8, 1),
+        ("rs:4,2+hamming:12,8", 13, 1),  # the partial byte puts each block across two bytes
+        ("rs:3,1+parity:8", 8, 2),  # which erases a byte for each error
+        ("rs:3,1+secded:13,8", 8, 4),
     ],
 )
 def test_what_is_sure_to_be_corrected_is(spec, length, errors):
     subject = code(spec)
     assert sure_to_correct(subject, length) == errors
-    message = np.random.default_rng(1).integers(0, 2, (1, length), np.uint8)
-    word = subject.encode_frames(message)
-    places = np.array(list(combinations(range(word.size), errors)), int)
-    received = word.repeat(len(places), axis=0)
-    received[np.arange(len(places))[:, None], places] ^= 1
-    decoded = subject.decode_frames(Frames(received), length)
-    assert (decoded.status != DETECTED).all()
-    assert (decoded.messages.bits == message).all()
+    patterns = of_weight(subject.encoded_length(length), errors, most=10**5)
+    assert not fates(subject, random_bits(1, 1, length), patterns).lost.any()
 
 
 def test_published_free_distances():

@@ -21,11 +21,13 @@ from picofec.codes.uncoded import Uncoded
 from picofec.errors import LimitError
 from picofec.theory import bounds, crc
 from picofec.theory.free_distance import free_distance
+from picofec.theory.guarantees import sure_to_correct
 from picofec.theory.properties import CrcProperties, Frame, Properties
 from picofec.theory.weights import distance_profiles, least_weight, weight_distribution
 
 DEFAULT_FRAME_BYTES = 64
 MAX_FRAME_BYTES = 64 * 1024 * 1024  # at the input of any stage
+_NOT_MG = "G spans the words, but the codebook gives them to other messages than mG."
 
 
 def analyse(code: Code, frame_bytes: int | None = None) -> Properties:
@@ -36,11 +38,15 @@ def analyse(code: Code, frame_bytes: int | None = None) -> Properties:
     >>> golay.distance, golay.corrects, golay.perfect, golay.weights[7]
     (7, 3, True, 253)
     """
-    bits = 8 * (DEFAULT_FRAME_BYTES if frame_bytes is None else frame_bytes)
-    found = _chain(code, bits) if len(code.stages) > 1 else _stage(code.stages[0], bits)
+    found = analyse_length(code, 8 * (DEFAULT_FRAME_BYTES if frame_bytes is None else frame_bytes))
     if frame_bytes is None and found.scope == "block":
         return replace(found, frame=None)
     return found
+
+
+def analyse_length(code: Code, bits: int) -> Properties:
+    """`analyse` for messages of so many bits, which need not be whole bytes."""
+    return _chain(code, bits) if len(code.stages) > 1 else _stage(code.stages[0], bits)
 
 
 def _stage(stage: Stage, bits: int) -> Properties:
@@ -74,7 +80,7 @@ def _stage(stage: Stage, bits: int) -> Properties:
 
 def _syndrome_code(code: SyndromeCode) -> Properties:
     weights = weight_distribution(code)
-    distance, exact, corrects = code.distance, True, (code.distance - 1) // 2
+    distance, exact, corrects = code.distance, True, sure_to_correct(code, code.k)
     notes = []
     if weights:
         distance = least_weight(weights)
@@ -108,7 +114,7 @@ def _reed_solomon(code: ReedSolomon) -> Properties:
     units = np.unpackbits(np.eye(k, dtype=np.uint8), axis=1)
     check = code.field.power(np.outer(roots, np.arange(n - 1, -1, -1)))
     return Properties(
-        **_block(code, n, k, code.distance, (n - k) // 2, q=256),
+        **_block(code, n, k, code.distance, sure_to_correct(code, code.k), q=256),
         symbol_bits=8,
         linear=True,
         systematic=True,
@@ -130,10 +136,10 @@ def _codebook(code: Codebook) -> Properties:
     notes = []
     if flat and (matrix.multiply(messages, generator) ^ offset != words).any():
         generator = basis[: code.k]
-        notes.append("G spans the words, but the codebook gives them to other messages than mG.")
+        notes.append(_NOT_MG)
     check = matrix.null_space(generator)
     return Properties(
-        **_block(code, code.n, code.k, code.distance, (code.distance - 1) // 2),
+        **_block(code, code.n, code.k, code.distance, sure_to_correct(code, code.k)),
         linear=linear,
         affine=flat and not linear,
         systematic=all((bit == words.T).all(axis=1).any() for bit in messages.T),
@@ -160,6 +166,14 @@ def _crc(code: Crc, bits: int) -> Properties:
         notes.append("A burst counts with the low bit of each byte first, as a UART sends it.")
     if model.refin != model.refout:
         notes.append("Since refin and refout differ, the burst guarantee covers the data alone.")
+    elif model.refin and bits % 8:
+        notes.append(
+            "Since the data ends inside a byte, the burst guarantee covers the data alone."
+        )
+    if code.correct:
+        notes.append(
+            "With `correct`, a burst or an odd error is never clean, but can be miscorrected."
+        )
     affine = model.compute(Bits(bytes(-(-bits // 8)), bits)) != 0
     generator = check = offset = None
     if n <= crc.MAX_WEIGHTS_BITS:
@@ -168,7 +182,7 @@ def _crc(code: Crc, bits: int) -> Properties:
         offset = "0" * bits + str(Bits.from_array(zero)) if affine else None
     in_order = not (affine or model.refin or model.refout)
     return Properties(
-        **_block(code, n, bits, distance.value, int(code.correct and n <= repairable)),
+        **_block(code, n, bits, distance.value, sure_to_correct(code, bits)),
         scope="frame",
         distance_exact=distance.exact,
         linear=not affine,
@@ -193,7 +207,7 @@ def _crc(code: Crc, bits: int) -> Properties:
 
 
 def _convolutional(code: Convolutional, bits: int) -> Properties:
-    distance, n = free_distance(code), len(code.generators)
+    distance, corrects, n = free_distance(code), sure_to_correct(code, bits), len(code.generators)
     notes = [
         "n and k count one step, and the distance is the free distance. Many more errors are "
         f"corrected if they lie apart. A frame ends with {n * code.memory} bits of tail.",
@@ -210,8 +224,8 @@ def _convolutional(code: Convolutional, bits: int) -> Properties:
         rate=1 / n,
         distance=distance,
         detects=distance - 1,
-        corrects=(distance - 1) // 2,
-        detects_while_correcting=(distance - 1) // 2,  # Viterbi's decoder never gives up
+        corrects=corrects,
+        detects_while_correcting=corrects,  # Viterbi's decoder never gives up
         linear=True,
         systematic=any(taps.bit_count() == 1 for taps in code.generators),
         generator=_rows(binary(code.generators, code.memory + 1)),
@@ -231,14 +245,12 @@ def _interleave(code: Interleave, bits: int) -> Properties:
 
 def _chain(code: Code, bits: int) -> Properties:
     frame, stages = _frame(code, bits), []
-    distance, corrects = 1, 0
+    distance = 1
     for stage in code.stages:
         stages.append(found := _stage(stage, bits))
         bits = stage.encoded_length(bits)
         # A systematic stage sends what it is given, and so keeps the distance of that.
         distance = max(found.distance, distance if found.systematic else 1)
-        if not isinstance(stage, Interleave | Uncoded):
-            corrects = found.corrects
     return Properties(
         code=code.spec,
         scope="frame",
@@ -248,14 +260,19 @@ def _chain(code: Code, bits: int) -> Properties:
         distance=distance,
         distance_exact=False,
         detects=distance - 1,
-        corrects=corrects,
+        corrects=sure_to_correct(code, frame.data_bits),
         detects_while_correcting=None,
-        linear=all(stage.linear for stage in stages) or None,
+        linear=all(map(_encodes_as_mg, stages)) or None,
         systematic=all(stage.systematic for stage in stages),
         frame=frame,
         stages=tuple(stages),
         notes=("A chain does better than its guarantees: `picofec sweep` measures how well.",),
     )
+
+
+def _encodes_as_mg(stage: Properties) -> bool:
+    """A chain uses only some words of a stage, so it is not enough that they form a linear code."""
+    return bool(stage.linear) and not stage.offset and _NOT_MG not in stage.notes
 
 
 def _block(code: Code, n: int, k: int, distance: int, corrects: int, q: int = 2) -> dict[str, Any]:

@@ -13,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from picofec.algebra import matrix
 from picofec.algebra.bits import binary, numbers
-from picofec.codes.base import DETECTED, Frames
+from picofec.codes.base import DETECTED, Frames, Stage
 from picofec.codes.block import BlockCode
 from picofec.codes.codebook import Codebook
 from picofec.codes.cosets import TableCode
 from picofec.codes.cyclic import Cyclic
 from picofec.codes.reed_solomon import ReedSolomon
+from picofec.theory.guarantees import radius
 from picofec.theory.weights import weight_distribution
 
 MAX_ENUMERATED = 16  # bits in a block whose every received word is decoded
@@ -58,9 +60,12 @@ def beyond(t: int, n: int, p: float) -> Odds:
     return Odds(float(special.betaincc(*tail)), float(special.betainc(*tail)))
 
 
-def radius(code: BlockCode) -> int:
-    """So many errors in a block are always corrected: bytes for Reed-Solomon, else bits."""
-    return (code.distance - 1) // 2
+def favours_some_messages(code: Stage) -> bool:
+    """Whether some may survive flips better than others: not in a linear code, shifted or not."""
+    if not isinstance(code, Codebook):
+        return False
+    _, independent = matrix.reduce(code.words ^ code.words[0])
+    return len(independent) > code.k
 
 
 def under_erasures(code: BlockCode, bits: int, p: float) -> Odds:

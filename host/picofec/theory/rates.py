@@ -12,16 +12,15 @@ from picofec.channels.patterns import Burst
 from picofec.channels.soft import Awgn, Erasure
 from picofec.codes.base import Code, Stage
 from picofec.codes.block import BlockCode
-from picofec.codes.convolutional import Convolutional
 from picofec.codes.crc import Crc
-from picofec.codes.interleave import Interleave
-from picofec.codes.reed_solomon import ReedSolomon
 from picofec.codes.repeat import Repeat
 from picofec.codes.uncoded import Uncoded
 from picofec.theory.capacity import crossover
 from picofec.theory.crc import undetected_probability
-from picofec.theory.free_distance import free_distance
-from picofec.theory.odds import Odds, beyond, radius, under_erasures, under_flips
+from picofec.theory.guarantees import coding_stages, radius, sure_to_correct
+from picofec.theory.odds import Odds, beyond, favours_some_messages, under_erasures, under_flips
+
+__all__ = ["Rates", "closed_form", "sure_to_correct"]
 
 Blocks = list[tuple[int, Odds]]  # how many there are of each kind
 
@@ -58,37 +57,20 @@ def closed_form(code: Code, channel: Channel, length_bits: int) -> Rates | None:
     if p == 0 or code.encoded_length(length_bits) == 0:
         return Rates(0.0, 0.0, 0.0)
 
-    *outer, inner = _coding_stages(code) or [Uncoded()]
+    # Where errors are independent, the order of the bits makes no difference.
+    *outer, inner = coding_stages(code) or [Uncoded()]
     if not all(isinstance(stage, Crc) and not stage.correct for stage in outer):
         return None
     length = length_bits + sum(stage.encoded_length(0) for stage in outer)
     erasing = isinstance(channel, Erasure)
+    if outer and not erasing and favours_some_messages(inner):
+        return None  # a message with its CRC is no longer a random one
     blocks = _erased_blocks(inner, length, p) if erasing else _flipped_blocks(inner, length, p)
     if blocks is None:
         return None
     rates = _of_frame(blocks, length)
     # A CRC passes what arrives intact and mends nothing, so it only turns undetected into detected.
     return Rates(rates.fer, undetected=0.0 if erasing else None) if outer else rates
-
-
-def sure_to_correct(code: Code, length_bits: int) -> int:
-    """Any so many bit errors, anywhere in a frame, leave it intact. For a chain, more may.
-
-    >>> from picofec import code
-    >>> sure_to_correct(code("crc:modbus+golay:24"), 256), sure_to_correct(code("conv:7,5"), 256)
-    (3, 2)
-    """
-    *outer, inner = _coding_stages(code) or [Uncoded()]
-    match inner:
-        case BlockCode():
-            # It takes radius + 1 errors to spoil a block, and the outer code may survive some.
-            spoilt = _blocks_survived(code, outer[-1], inner) if outer else 0
-            errors = (spoilt + 1) * (radius(inner) + 1) - 1
-        case Convolutional():
-            errors = (free_distance(inner) - 1) // 2
-        case _:
-            errors = int(isinstance(inner, Crc) and inner.correct)
-    return min(errors, code.encoded_length(length_bits))
 
 
 def _uncoded_in_bursts(channel: Burst | Gilbert, length: int) -> Rates:
@@ -103,22 +85,6 @@ def _uncoded_in_bursts(channel: Burst | Gilbert, length: int) -> Rates:
     step[:2, :2], step[:2, 2] = (1 - flipping)[:, None] * switching, flipping
     fer = min(1.0, float(shares @ np.linalg.matrix_power(step, length)[:2, 2]))
     return Rates(fer, float(shares @ flipping), fer)
-
-
-def _coding_stages(code: Code) -> list[Stage]:
-    """Where errors are independent, the order of the bits makes no difference."""
-    return [stage for stage in code.stages if not isinstance(stage, Interleave | Uncoded)]
-
-
-def _blocks_survived(code: Code, outer: Stage, inner: BlockCode) -> int:
-    """How many inner blocks may have all their bits wrong or erased."""
-    if not isinstance(outer, BlockCode):
-        return 0
-    at = max(at for at, stage in enumerate(code.stages) if stage is inner)
-    if isinstance(outer, ReedSolomon) and code.stages[at - 1] is outer:
-        latest_start = 8 - math.gcd(inner.k, 8)  # of a block, within a byte
-        return radius(outer) // math.ceil((latest_start + inner.k) / 8)
-    return radius(outer) // inner.k
 
 
 def _cut(code: BlockCode, length: int) -> list[tuple[int, int]]:

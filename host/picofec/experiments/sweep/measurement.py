@@ -15,7 +15,8 @@ from picofec.experiments.sweep.stratified import Stratified
 from picofec.experiments.sweep.tally import BITS, LOST, UNDETECTED, Tally
 from picofec.experiments.sweep.task import AUTO, STRATIFIED, Task
 from picofec.experiments.transmit import require_seed
-from picofec.theory.rates import closed_form, sure_to_correct
+from picofec.theory.guarantees import sure_to_correct
+from picofec.theory.rates import closed_form
 
 _PILOT_BITS = 1 << 21  # that `auto` spends on Monte Carlo before it calls the errors rare
 _LEAST = 1e-300  # an upper limit is never 0

@@ -12,7 +12,7 @@ from picofec.experiments.sweep import intervals
 from picofec.experiments.sweep.chunks import Chunk
 from picofec.experiments.sweep.intervals import Estimate
 from picofec.experiments.sweep.tally import BITS, Tally
-from picofec.theory.rates import sure_to_correct
+from picofec.theory.guarantees import sure_to_correct
 
 _EXHAUSTIVE_BITS = 1 << 18  # a weight whose patterns have no more bits is tried in full
 _FIRST_FRAMES = 128
@@ -81,7 +81,8 @@ class Strata:
         per_frame = self.length if figure == BITS else 1
         shares = {}
         for weight, tally in self.tried.items():
-            if tally.frames == self._patterns(weight):
+            # A sample can grow to as many frames as there are patterns, but not in one chunk.
+            if (tally.chunks, tally.frames) == (1, self._patterns(weight)):
                 exact = tally.counts[figure].total / (tally.frames * per_frame)
                 found = Estimate(exact, exact, exact)
             else:
