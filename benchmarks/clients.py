@@ -33,26 +33,39 @@ def audit(
     code: str = "crc:modbus+secded:13,8",
     engine: str = "cpu",
     size: int = 8,
+    repeats: int = 0,
 ) -> Counter[str]:
     """Stream random frames, and count the outcomes: right, wrong, doubled or lost.
 
     Right means in its place, verified by a board, and equal to what the reference gives with no
-    service, board or fault. An error ends the audit.
+    service, board or fault.
+
+    A busy machine can starve the boards until the service gives up, and says so. That loses no
+    frame: the stream is sent again up to `repeats` times, each counted as `repeated`, and what was
+    wrong before the error still counts. Any other error ends the audit.
     """
     sent = np.random.default_rng(seed).integers(0, 2, (frames, 8 * size), dtype=np.uint8)
     calm = Transmitter(picofec.code(code), picofec.channel(_CHANNEL), seed).send(sent)
     statuses = [STATUSES[status] for status in calm.status]
-    due = dict(enumerate(zip(unstack(calm.delivered), statuses, calm.flips, strict=True)))
     tally: Counter[str] = Counter()
-    for place, got in enumerate(
-        client.transmit(code, unstack(sent), _CHANNEL, seed, engine=engine)
-    ):
-        if got.index not in due:
-            tally["doubled"] += 1
-            continue
-        same = due.pop(got.index) == (got.message, got.status, got.bit_flips)
-        tally["right" if same and got.index == place and got.verdict.verified else "wrong"] += 1
-    return tally + Counter(lost=len(due))
+    while True:
+        due = dict(enumerate(zip(unstack(calm.delivered), statuses, calm.flips, strict=True)))
+        outcomes = client.transmit(code, unstack(sent), _CHANNEL, seed, engine=engine)
+        try:
+            for place, got in enumerate(outcomes):
+                if got.index not in due:
+                    tally["doubled"] += 1
+                    continue
+                same = due.pop(got.index) == (got.message, got.status, got.bit_flips)
+                right = same and got.index == place and got.verdict.verified
+                tally["right" if right else "wrong"] += 1
+        except UnavailableError:
+            if tally["repeated"] == repeats:
+                raise
+            tally["right"] = 0
+            tally["repeated"] += 1
+        else:
+            return tally + Counter(lost=len(due))
 
 
 def endless(client: Client) -> Iterator[Outcome]:

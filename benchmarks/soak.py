@@ -4,31 +4,33 @@ import argparse
 import itertools
 import json
 import logging
-import os
 import random
-import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
-from dataclasses import dataclass, field
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from statistics import median_low
 from typing import get_args
 
 from cable import Cable, Injector, Mishap
 from clients import RUDE, audit
+from memory import Memory
+from picofec.boards.link import LinkError
 from picofec.boards.pool import Slot
-from picofec.boards.target import targets
+from picofec.boards.target import connect, targets
 from picofec.service.client import Client
 from picofec.service.private import in_thread
 
 CLIENTS = 16
 _BOARDS = 3  # the first has only link faults, so that its heap tells of the whole run
 _GAP = 2000  # bytes between link faults, on average
+_BOOT = 120.0  # seconds that a board may take to start
 _TIMEOUT = 2.0  # seconds before a silent board is given up
+_REPEATS = 5  # of a stream that ends UNAVAILABLE
 _OUTAGE: dict[Mishap, float] = {"reset": 0, "unplugged": 0.1, "killed": 0.1, "frozen": 2.5}
 _WORK = [  # code, engine, bytes in a frame
     ("crc:modbus+secded:13,8", "cpu", 8),
@@ -40,6 +42,8 @@ _WORK = [  # code, engine, bytes in a frame
 ]
 _RSS_SLACK, _HEAP_SLACK = 16_384, 2048  # KiB and bytes by which memory may move and count as flat
 
+log = logging.getLogger("soak")
+
 
 @dataclass
 class Report:
@@ -47,15 +51,16 @@ class Report:
     seed: int
     outcomes: Counter[str] = field(default_factory=Counter)
     faults: Counter[str] = field(default_factory=Counter)
-    rss_kib: list[int] = field(default_factory=list)  # of service and clients, after each round
+    repeated: int = 0  # streams
+    memory: list[Memory] = field(default_factory=list)  # of service and clients, after each round
     heap_free: list[int] = field(default_factory=list)  # of the first board, likewise
     seconds: float = 0
 
     @property
     def passed(self) -> bool:
         """Every frame is right, and memory is flat once the first quarter has warmed things up."""
-        warm = len(self.rss_kib) // 4
-        rss, heap = self.rss_kib[warm:], self.heap_free[warm:]
+        warm = len(self.memory) // 4
+        rss, heap = [each.rss_kib for each in self.memory[warm:]], self.heap_free[warm:]
         return (
             self.outcomes == Counter(right=self.frames)
             and max(rss) - rss[0] <= _RSS_SLACK
@@ -72,12 +77,13 @@ def soak(frames: int, rounds: int, seed: int) -> Report:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         cables = [stack.enter_context(Cable(folder / f"board{i}")) for i in range(_BOARDS)]
+        for cable in cables:  # booting may take longer than _TIMEOUT
+            connect(str(cable.path), _BOOT).close()
         service = stack.enter_context(in_thread(targets([str(c.path) for c in cables], _TIMEOUT)))
         clients = [stack.enter_context(Client(service.address)) for _ in range(CLIENTS)]
         threads = stack.enter_context(ThreadPoolExecutor(CLIENTS + 1))
         steady = service.pool.slots[0]
-        for code, engine, size in _WORK:  # so that the first reading of its heap has them all
-            list(clients[0].transmit(code, [bytes(size)], engine=engine, board=steady.name))
+        _warm_up(clients[0], steady)
         injectors = [Injector(f"{seed} {way}", _GAP) for way in range(2 * _BOARDS)]
         for i, cable in enumerate(cables):
             cable.to_board, cable.to_host = injectors[2 * i : 2 * i + 2]
@@ -86,31 +92,35 @@ def soak(frames: int, rounds: int, seed: int) -> Report:
                 cable.plan(mishap, rng.randrange(1, 1000), _OUTAGE[mishap])
             visit = threads.submit(rude, service.address)
             audits = [
-                threads.submit(audit, client, rng.getrandbits(32), next(sizes), *next(work))
+                threads.submit(
+                    audit, client, rng.getrandbits(32), next(sizes), *next(work), _REPEATS
+                )
                 for client in clients
             ]
             for each in audits:
                 report.outcomes += each.result()
             visit.result()
             report.faults[rude.__name__] += 1
-            _read_memory(report, steady)
+            report.repeated += report.outcomes.pop("repeated", 0)
+            _read_heap(report, steady)
+            report.memory.append(Memory.now())
+            log.info("%s, %s", dict(report.outcomes), report.memory[-1])
     for counts in [cable.suffered for cable in cables] + [each.done for each in injectors]:
         report.faults += counts
     report.seconds = round(time.monotonic() - start, 1)
     return report
 
 
-def rss_kib() -> int:
-    """The resident memory of this process."""
-    if (statm := Path("/proc/self/statm")).exists():
-        return int(statm.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") // 1024
-    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(os.getpid())]))
+def _warm_up(client: Client, slot: Slot) -> None:
+    """Have a board load every code, so that the first reading of its heap has them all."""
+    for code, engine, size in _WORK:
+        list(client.transmit(code, [bytes(size)], engine=engine, board=slot.target.spec))
 
 
-def _read_memory(report: Report, slot: Slot) -> None:
-    report.rss_kib.append(rss_kib())
-    if slot.board and (free := slot.thread.submit(slot.board.heap_free).result()):
-        report.heap_free.append(free)
+def _read_heap(report: Report, slot: Slot) -> None:
+    with suppress(LinkError):  # a starved board misses a reading
+        if free := slot.thread.submit(lambda: slot.board and slot.board.heap_free()).result():
+            report.heap_free.append(free)
 
 
 def main() -> int:
@@ -121,10 +131,12 @@ def main() -> int:
     arguments = parser.parse_args()
     if not 0 < arguments.rounds * CLIENTS <= arguments.frames:
         parser.error(f"give at least one round, and {CLIENTS} frames for each")
-    logging.disable(logging.WARNING)  # lost boards are the point
+    logging.basicConfig(format="%(asctime)s %(message)s", level=logging.INFO)
+    logging.getLogger("picofec").setLevel(logging.ERROR)  # lost boards are the point
     report = soak(arguments.frames, arguments.rounds, arguments.seed)
     counts = {name: report.outcomes[name] for name in ("right", "wrong", "lost", "doubled")}
-    print(json.dumps(vars(report) | {"outcomes": counts, "passed": report.passed}))
+    facts = vars(report) | {"outcomes": counts, "passed": report.passed}
+    print(json.dumps(facts, default=asdict))
     return not report.passed
 
 
