@@ -16,7 +16,7 @@ def until():
     """Waits for a condition. The limit only keeps a failure from being a hang."""
 
     def wait(condition):
-        limit = time.monotonic() + 20
+        limit = time.monotonic() + 50
         while not condition():
             assert time.monotonic() < limit, "the condition never came true"
             time.sleep(0.01)

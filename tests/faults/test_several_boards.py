@@ -13,6 +13,7 @@ from cable import FAULTS, Cable
 from clients import audit
 from picofec import Bits, Client
 from picofec.boards import discovery, pool
+from picofec.boards.board import Board
 from picofec.boards.target import Target, targets
 from picofec.errors import UnavailableError
 from picofec.service.private import in_thread
@@ -43,6 +44,28 @@ def test_work_fails_over_and_the_board_is_taken_back(cable, tmp_path, until, mis
         cable.mend()
         until(lambda: client.boards()[0].ready)
         assert client.encode("none", Bits("1"), board=str(cable.path)).verdict.verified
+
+
+@pytest.mark.parametrize("losses", [4, 5])
+def test_a_batch_is_given_up_with_the_fifth_board_that_it_loses(losses, monkeypatch):
+    """The link fails under each of the first requests to encode, as if they crashed the board."""
+    monkeypatch.setattr(pool, "GRACE", 600)  # for a stand-in to start again, however busy we are
+    encode, tried = Board.encode, []
+
+    def fatal(board, *arguments):
+        tried.append(board)
+        if len(tried) <= losses:
+            board.link.port.close()
+        return encode(board, *arguments)
+
+    monkeypatch.setattr(Board, "encode", fatal)
+    with Client.local("virtual", "virtual") as client:
+        if losses == 5:
+            with pytest.raises(UnavailableError, match=r"5 boards .* lost over .* has gone"):
+                client.encode("none", Bits("1"))
+            assert len(tried) == 5
+        assert client.encode("none", Bits("1")).verdict.verified
+    assert len(set(tried)) == losses + 1
 
 
 def test_a_stream_waits_for_its_only_board_to_return_under_another_name(cable, monkeypatch):

@@ -13,10 +13,13 @@ from pathlib import Path
 import grpc
 import pytest
 import trustme
+from google.protobuf.descriptor_pb2 import FileDescriptorProto
 from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha.reflection_pb2 import ServerReflectionRequest, ServerReflectionResponse
 
 from picofec import Bits, Client
 from picofec.errors import UnavailableError
+from picofec.service.private import in_thread
 from support import PICOFEC, ROOT, picofec, picofec_process
 
 ENCODE = "encode", "--code", "hamming:7,4", "--bits", "1001"
@@ -104,6 +107,33 @@ def test_logs_metrics_a_busy_port_and_the_manuals_client(tmp_path):
         log = [json.loads(line) for line in process.communicate()[1].splitlines()]
     calls = [(entry["method"], entry["status"]) for entry in log if entry["event"] == "call"]
     assert calls == [("Encode", "OK"), ("Transmit", "OK")]
+
+
+@pytest.mark.parametrize("version", ["v1", "v1alpha"])
+def test_reflection_describes_every_service_that_it_lists(version):
+    options = [("grpc.enable_http_proxy", 0)]
+    with in_thread([]) as service, grpc.insecure_channel(service.address, options) as channel:
+        method = channel.stream_stream(
+            f"/grpc.reflection.{version}.ServerReflection/ServerReflectionInfo",
+            ServerReflectionRequest.SerializeToString,
+            ServerReflectionResponse.FromString,
+        )
+
+        def ask(**question):
+            (answer,) = method(iter([ServerReflectionRequest(**question)]))
+            return answer
+
+        described = set()
+        for listed in ask(list_services="").list_services_response.service:
+            files = ask(file_containing_symbol=listed.name).file_descriptor_response
+            file = FileDescriptorProto.FromString(files.file_descriptor_proto[0])
+            described |= {f"{file.package}.{each.name}" for each in file.service}
+    assert described == {
+        "picofec.v1.CodecService",
+        "grpc.health.v1.Health",
+        "grpc.reflection.v1.ServerReflection",
+        "grpc.reflection.v1alpha.ServerReflection",
+    }
 
 
 def children_of(pid):

@@ -164,10 +164,13 @@ class Pool:
                 self.changed.set()
             if job and not job.result.done():
                 job.losses += 1
-                if isinstance(error, LinkError) and job.losses < _MAX_LOSSES:
+                if not isinstance(error, LinkError):
+                    job.result.set_exception(error)
+                elif job.losses < _MAX_LOSSES:
                     await self._offer(job, self._queue.appendleft)
                 else:
-                    job.result.set_exception(error)
+                    cause = f"{job.losses} boards in a row were lost over this work. Last, {error}"
+                    job.result.set_exception(LinkError(cause))
         else:
             if job and not job.result.done():
                 slot.jobs += 1

@@ -24,7 +24,16 @@ _IN_FLIGHT = 512  # frames sent and not yet answered
 _OPTIONS = [
     ("grpc.max_receive_message_length", 128 * 1024 * 1024),
     ("grpc.enable_retries", 0),  # which would keep every frame of a stream
+    # A silent service is pinged during a call. One of version 0.1.0 hangs up on a client that
+    # keeps pinging, but its own pings come after 20 s, and each restarts this longer wait.
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.keepalive_timeout_ms", 10_000),
+    ("grpc.http2.ping_timeout_ms", 10_000),
+    ("grpc.http2.max_pings_without_data", 0),
 ]
+# How gRPC's own reasons for UNAVAILABLE start. Any other is the service's, about its boards.
+_NOT_REACHED = "failed to connect", "connections to all backends failing"
+_LOST = "Stream removed", "ping timeout", "Socket closed", "Cancelling all calls"
 
 
 @dataclass(frozen=True)
@@ -218,10 +227,15 @@ class Client:
             raise InputError("a spec or a name is not valid text") from None
         except grpc.RpcError as error:
             status, cause = error.code(), error.details() or ""
-            if status == grpc.StatusCode.UNAVAILABLE and "connect" in cause.partition(";")[0]:
+            if status == grpc.StatusCode.UNAVAILABLE and cause.startswith(_NOT_REACHED):
                 raise UnavailableError(
                     f"no service answers at {self.address}. Is `picofec serve` running there, and "
                     f"do both ends agree on TLS? ({cause.rpartition('last error: ')[2]})"
+                ) from None
+            if status == grpc.StatusCode.UNAVAILABLE and cause.startswith(_LOST):
+                raise UnavailableError(
+                    f"the service at {self.address} was lost during the call. Check the network, "
+                    f"and that `picofec serve` still runs there ({cause})"
                 ) from None
             for kind, known in messages.ERRORS.items():
                 if status == known:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
 
 from picofec.boards.pool import Pool
 from picofec.boards.target import Target
@@ -17,6 +16,7 @@ from picofec.service import limits
 from picofec.service.access import Access, TokenCheck, split_address
 from picofec.service.messages import SERVICE
 from picofec.service.observer import Observer
+from picofec.service.reflection import add_reflection
 from picofec.service.servicer import Servicer
 from picofec.v1 import codec_pb2_grpc
 
@@ -31,6 +31,8 @@ _OPTIONS = [
     ("grpc.keepalive_timeout_ms", 10_000),
     ("grpc.http2.ping_timeout_ms", 10_000),
     ("grpc.http2.max_pings_without_data", 0),
+    # A client may ping this often during a call. By default gRPC hangs up below five minutes.
+    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
 ]
 
 
@@ -60,8 +62,7 @@ async def serving(
     codec_pb2_grpc.add_CodecServiceServicer_to_server(servicer, server)  # type: ignore[no-untyped-call]
     status = health.aio.HealthServicer()
     health_pb2_grpc.add_HealthServicer_to_server(status, server)
-    services = SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME
-    reflection.enable_server_reflection(services, server)
+    add_reflection(server, [SERVICE, health.SERVICE_NAME])
 
     async with AsyncExitStack() as stack:
         stack.push_async_callback(pool.close)
