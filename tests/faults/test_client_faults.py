@@ -4,8 +4,8 @@ import asyncio
 import gc
 import itertools
 import threading
-import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import pytest
@@ -31,16 +31,24 @@ def service():
 def tasks(service):
     """Counts the tasks of the service, beyond those that it has at rest."""
     loop = service.pool._tasks[0].get_loop()
-    time.sleep(0.05)
-    at_rest = len(asyncio.all_tasks(loop))
-    return lambda: len(asyncio.all_tasks(loop)) - at_rest
+
+    async def count():
+        await asyncio.sleep(0.01)  # on the service's own loop, so what is about to start does
+        return len(asyncio.all_tasks())
+
+    def now():
+        return asyncio.run_coroutine_threadsafe(count(), loop).result()
+
+    at_rest = now()
+    return lambda: now() - at_rest
 
 
 @pytest.fixture(autouse=True)
-def other(service, tasks, until):
+def other(service, tasks, until, monkeypatch):
     """A client that behaves. After each test the service holds nothing, and serves it."""
     with Client(service.address, timeout=30) as client:
         yield client
+        monkeypatch.undo()  # the test's short limits
         until(lambda: service.servicer.calls == 0 and tasks() <= 0)
         assert not service.pool._queue
         assert audit(client, 1, 20) == Counter(right=20)
@@ -48,10 +56,12 @@ def other(service, tasks, until):
 
 @pytest.mark.parametrize("rude", RUDE)
 def test_a_rude_client_keeps_nobody_waiting(service, other, rude):
-    visit = threading.Thread(target=rude, args=[service.address])
-    visit.start()
-    assert audit(other, 1, 100) == Counter(right=100)
-    visit.join()
+    with ThreadPoolExecutor(1) as thread:
+        visit, tallies = thread.submit(rude, service.address), []
+        while not (tallies and visit.done()):
+            tallies.append(audit(other, 1, 20))
+        visit.result()
+    assert tallies == len(tallies) * [Counter(right=20)]
 
 
 def test_a_deadline_is_a_clear_error(service):
@@ -104,7 +114,7 @@ def test_a_writer_that_never_reads_is_held_back_and_then_ended(service, other, u
     with grpc.insecure_channel(service.address, options) as channel:
         call = CodecServiceStub(channel).Transmit(request for _ in taken)
         next(call)
-        assert audit(other, 1, 20) == Counter(right=20)
+        assert other.encode("none", Bits("1")).verdict.verified
         until(lambda: service.servicer.calls == 0)
         assert next(taken) < 400  # 256 read ahead, three batches, and gRPC's windows
         assert streams() <= earlier

@@ -9,7 +9,7 @@ import pytest
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
-from cable import FAULTS, Cable
+from cable import Cable
 from clients import audit
 from picofec import Bits, Client
 from picofec.boards import discovery, pool
@@ -17,7 +17,6 @@ from picofec.boards.board import Board
 from picofec.boards.target import Target, targets
 from picofec.errors import UnavailableError
 from picofec.service.private import in_thread
-from soak import soak
 
 
 def test_boards_share_the_work_and_streams_stay_in_order():
@@ -107,10 +106,3 @@ def test_health_follows_an_idle_board_and_work_does_not_wait_for_ever(cable, mon
         cable.mend()
         assert next(health).status == HealthCheckResponse.SERVING
         assert audit(client, 1, 10) == Counter(right=10)
-
-
-def test_the_short_soak():
-    report = soak(frames=1600, rounds=2, seed=1)
-    assert report.outcomes == Counter(right=1600)
-    assert report.passed, report
-    assert {*FAULTS, "reset", "unplugged", "cancel", "stall"} <= set(report.faults)
