@@ -12,6 +12,9 @@ from support import EXAMPLES, random_bits
 
 rows = pytest.mark.parametrize("row", ROWS, ids=lambda row: row.spec[:50])
 
+# A CRC passes on the bits before its check value, and a codebook the first of the nearest words.
+GIVEN_UP = {"1011001101010": "10110011", "0100110": "0100", "00000": "01"}
+
 
 def worked(kind):
     return pytest.mark.parametrize("case", EXAMPLES[kind])
@@ -32,7 +35,7 @@ def test_worked_decoding(case):
     result = picofec.code(case["code"]).decode(Bits(case["received"]))
     assert result.status == case["status"]
     assert list(result.corrected) == case.get("corrected", [])
-    assert str(result.message) == case.get("message", str(result.message))
+    assert str(result.message) == (case.get("message") or GIVEN_UP[case["received"]])
 
 
 @rows

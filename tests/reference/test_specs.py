@@ -21,7 +21,7 @@ def test_a_plus_in_a_polynomial_starts_no_stage():
     ("spec", "cause"),
     [
         ("haming:7,4", "Did you mean hamming?"),
-        ("hamming(7,4)", "follow a colon"),
+        ("hamming 7,4", "follow a colon"),
         ("hamming:7,5", "5 data bits need 4 check bits. Did you mean hamming:9,5?"),
         ("hamming:4,7", "Did you mean hamming:7,4?"),
         ("hamming:257,248", "k must be from 1 to 247"),
@@ -33,7 +33,7 @@ def test_a_plus_in_a_polynomial_starts_no_stage():
         ("parity:8,od", "Did you mean odd?"),
         ("crc:modbsu", "Did you mean MODBUS?"),
         ("crc:usb", "CRC-5/USB or CRC-16/USB"),
-        ("crc:width=8,poly=0x107", "poly must be from 0x1 to 0xff"),
+        ("crc:width=8,poly=0x207", "has degree 9, but the width is 8"),
         ("crc:width=16,poly=a001", "write 0xa001"),
         ("crc:width=8,poly=7,refin=maybe", "true or false"),
         ("crc:g=1", "degree"),

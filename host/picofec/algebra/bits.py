@@ -1,21 +1,18 @@
 """Strings of bits."""
 
 import operator
-import re
 from collections.abc import Iterable
-from typing import Self, TypeAlias
+from typing import Self, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from picofec.algebra import arrays
-from picofec.errors import InputError, quote
+from picofec.algebra import arrays, literals
+from picofec.errors import InputError
 
 BitArray = NDArray[np.uint8]  # one bit, 0 or 1, in each element
 BoolArray = NDArray[np.bool_]
-BitsLike: TypeAlias = "Bits | str | bytes | bytearray | memoryview | Iterable[int] | ArrayLike"
-
-_SEPARATORS = re.compile(r"[\s:_,;|-]+")
+BitsLike = Union["Bits", str, bytes, bytearray, memoryview, Iterable[int], ArrayLike]
 
 
 class Bits:
@@ -57,20 +54,12 @@ class Bits:
 
     @classmethod
     def from_hex(cls, text: str) -> Self:
-        """From bytes in hex as people type them.
+        """From bytes in hex as people type them, or as a list or a string from a program.
 
         >>> Bits.from_hex("0xDE:ad be_EF").hex(), Bits.from_hex("0x1, 0x2").hex()
         ('deadbeef', '0102')
         """
-        text = re.sub(r"(?i)\b0x([0-9a-f])\b", r"0\1", text)
-        groups = _groups(text, "0x", "0123456789abcdef", "hex")
-        for group in groups:
-            if len(group) % 2:
-                raise InputError(
-                    f"{quote(group)} has an odd number of hex digits, and a byte takes two. "
-                    "Add a 0, or give a part of a byte in bits"
-                )
-        return cls(bytes.fromhex("".join(groups)))
+        return cls(literals.hex_bytes(text))
 
     @classmethod
     def from_array(cls, bits: ArrayLike) -> Self:
@@ -158,23 +147,13 @@ def _read(value: BitsLike) -> tuple[bytes, int, bool]:
     if isinstance(value, Bits):
         return value.data, len(value), False
     if isinstance(value, str):
-        digits = "".join(_groups(value, "0b", "01", "binary"))
+        digits = literals.binary_digits(value)
         size = len(digits)
         return (int(digits or "0", 2) << (-size % 8)).to_bytes((size + 7) // 8), size, False
     if (data := arrays.memory_of(value)) is not None:
         return data, 8 * len(data), True
     bits = arrays.only_bits(arrays.row_of(value))
     return np.packbits(bits).tobytes(), bits.size, False
-
-
-def _groups(text: str, prefix: str, alphabet: str, name: str) -> list[str]:
-    groups = [group.removeprefix(prefix) or group for group in _SEPARATORS.split(text.lower())]
-    if stray := re.search(f"[^{alphabet}]", "".join(groups)):
-        raise InputError(
-            f"{quote(stray[0])} in {quote(text)} is not a {name} digit. "
-            "Text goes in with --text, or in Python as its .encode()"
-        )
-    return groups
 
 
 def stack(frames: list[Bits]) -> BitArray:

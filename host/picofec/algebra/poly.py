@@ -1,7 +1,9 @@
 """Polynomials over GF(2), as integers: bit i is the coefficient of x^i."""
 
 import re
+from functools import reduce
 
+from picofec import notation
 from picofec.errors import InputError, quote
 
 MAX_DEGREE = 2048
@@ -63,30 +65,70 @@ def reflect(value: int, width: int) -> int:
     return int(f"{value:0{width}b}"[::-1], 2)
 
 
-def parse(text: str) -> int:
-    """From coefficients, highest first, from hex, or from terms.
+def parse(text: str, most: int = MAX_DEGREE, *, lists_descend: bool = False) -> int:
+    """From coefficients, highest first, from hex, terms or factors, or from a list of exponents.
 
-    >>> parse("110101") == parse("0x35") == parse("x^5 + x^4 + x^2 + 1")
-    True
+    A list of coefficients in brackets is read only if it is known which end comes first.
+
+    >>> {parse(text) for text in ("1001", "0x9", "x³ + 1", "(x+1)(x^2+x+1)", "[3 0]")}
+    {9}
     """
-    compact = re.sub(r"[\s_]", "", text.lower())
-    if re.fullmatch(r"(0b)?[01]+|0x[0-9a-f]+", compact):
-        p = int(compact, 16 if compact.startswith("0x") else 2)
+    typed = notation.unquoted(notation.plain(text).strip().lower())
+    compact = re.sub(r"[\s_]", "", typed)
+    compact = re.sub(r"\^[({]([0-9]+)[)}]", r"^\1", compact.replace("**", "^"))
+    if re.fullmatch(r"(0b)?[01]+", compact):
+        p = int(compact, 2)
+    elif digits := notation.hex_digits(compact):
+        p = int(digits, 16)
+    elif re.fullmatch("0o[0-7]+", compact):
+        p = int(compact, 8)
+    elif re.fullmatch(r"\[[0-9\s,]+\]", typed):
+        p = _listed(re.findall("[0-9]+", typed), text, most, lists_descend)
+    elif re.fullmatch(r"(\([^()]+\)\*?){1,64}", compact):
+        p = reduce(multiply, (_sum(each, text, most) for each in re.findall(r"\((.+?)\)", compact)))
     else:
-        p = 0
-        for term in compact.split("+"):
-            match = re.fullmatch(r"1|x(?:(?:\^|\*\*)?([0-9]{1,4}))?", term)
-            if not match:
-                raise InputError(
-                    f"{quote(text)} is not a polynomial. Write it as 1011, 0xb or x^3+x+1"
-                )
-            power = 0 if term == "1" else int(match[1] or 1)
-            if p >> power & 1:
-                raise InputError(f"{quote(text)} has the term {term} twice")
-            p |= 1 << power
-    if not 1 <= degree(p) <= MAX_DEGREE:
-        raise InputError(f"the degree of {quote(text)} must be from 1 to {MAX_DEGREE}")
+        p = _sum(compact, text, most)
+    if not 1 <= degree(p) <= most:
+        raise _bad_degree(text, most)
     return p
+
+
+def _sum(terms: str, text: str, most: int) -> int:
+    """Over GF(2), minus is plus. Filters are written in z, and convolutional codes in D."""
+    variable = next((name for name in "zd" if name in terms and "+" in terms), "x")
+    powers = []
+    for term in re.split("[-+]", terms):
+        if not (match := re.fullmatch(rf"1|{variable}(?:\^?([0-9]+))?", term)):
+            raise InputError(f"{quote(text)} is not a polynomial. Write it as 1011, 0xb or x^3+x+1")
+        powers.append("0" if term == "1" else match[1] or "1")
+    return _with_powers(powers, text, most)
+
+
+def _listed(items: list[str], text: str, most: int, descend: bool) -> int:
+    if not {*items} <= {"0", "1"}:
+        return _with_powers(items, text, most)
+    down, up = (int("".join(each) or "0", 2) for each in (items, items[::-1]))
+    if down != up and not descend:
+        raise InputError(
+            f"{quote(text)} could be {show(down)} or {show(up)}, since tools differ in which "
+            "power they list first. Write the one that you mean"
+        )
+    return down
+
+
+def _with_powers(powers: list[str], text: str, most: int) -> int:
+    p = 0
+    for digits in powers:
+        if len(digits) > 9 or (power := int(digits)) > most:
+            raise _bad_degree(text, most)
+        if p >> power & 1:
+            raise InputError(f"{quote(text)} has the term {show(1 << power)} twice")
+        p |= 1 << power
+    return p
+
+
+def _bad_degree(text: str, most: int) -> InputError:
+    return InputError(f"the degree of {quote(text)} must be from 1 to {most}")
 
 
 def show(p: int) -> str:

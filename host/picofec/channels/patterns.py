@@ -28,6 +28,7 @@ class Flip(FlippingChannel):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
+        spec.unpack()
         count = max(1, len(spec.values))
         return cls([spec.integer("a position", 0, _FAR, positional=True) for _ in range(count)])
 

@@ -46,7 +46,7 @@ class Awgn(Channel):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
-        return cls(spec.real("Eb/N0", -30, 60, positional=True))
+        return cls(spec.real("Eb/N0", -30, 60, positional=True, unit="db"))
 
     def deviation(self, rate: float) -> float:
         """That of the noise, for signals of +1 and -1."""

@@ -1,10 +1,15 @@
 """The reference codecs, and the specs that name them."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
+from itertools import pairwise
 
+from picofec import notation
+from picofec.codes import chain_doubts, crc_notation
 from picofec.codes.base import Code, Decoded, Stage, Status
 from picofec.codes.bch import Bch
+from picofec.codes.block import BlockCode
 from picofec.codes.chain import Chain
 from picofec.codes.codebook import Codebook
 from picofec.codes.convolutional import Convolutional
@@ -19,10 +24,20 @@ from picofec.codes.parity2d import Parity2d
 from picofec.codes.reed_solomon import ReedSolomon
 from picofec.codes.repeat import Repeat
 from picofec.codes.uncoded import Uncoded
-from picofec.errors import InputError, LimitError, quote
+from picofec.errors import InputError, LimitError, quote, warn
 from picofec.spec import Spec, check_length
 
-__all__ = ["FAMILIES", "MAX_STAGES", "Code", "Decoded", "Stage", "Status", "code", "crc_named"]
+__all__ = [
+    "FAMILIES",
+    "MAX_STAGES",
+    "Code",
+    "Decoded",
+    "Stage",
+    "Status",
+    "code",
+    "crc_named",
+    "warn_about",
+]
 
 MAX_STAGES = 8
 
@@ -32,34 +47,68 @@ _CLASSES: list[type[Stage]] = [
 ]
 FAMILIES = {cls.family: cls for cls in _CLASSES}
 
-# A plus starts a stage only before a word. In a polynomial, x or 1 follows it.
-_NEXT_STAGE = re.compile(r"\+(?=\s*[a-z]{2})", re.IGNORECASE)
+# A plus starts a stage only before a word or (n,k). In a polynomial, x or 1 follows it.
+_QUOTED_OR_NEXT_STAGE = re.compile(r'"[^"]*"|\+(?=\s*(?:[a-z]{2}|[(\[][0-9]+,))', re.IGNORECASE)
 
 
-@lru_cache(maxsize=16)
-def code(spec: str) -> Code:
+def code(spec: str, *, quiet: bool = False) -> Code:
     """The code that a spec names.
 
-    >>> code("CRC:modbus + SECDED:72,64")
+    A spec that probably means another code gets an InputWarning, unless `quiet`: that is for a
+    service or a worker, whose specs were written somewhere else.
+
+    >>> code("CRC:modbus + SECDED(72,64)")
     code('crc:CRC-16/MODBUS+secded:72,64')
     """
-    check_length(spec)
-    parts = _NEXT_STAGE.split(spec)
-    if len(parts) > MAX_STAGES:
-        raise LimitError(f"a chain has at most {MAX_STAGES} stages; this has {len(parts)}")
-    stages = [_stage(Spec(part, FAMILIES)) for part in parts]
-    return stages[0] if len(stages) == 1 else Chain(*stages)
+    found, doubts = _parse(spec)
+    for doubt in () if quiet else doubts:
+        warn(doubt)
+    return found
 
 
-def crc_named(model: str) -> Crc:
+def crc_named(model: str, *, quiet: bool = False) -> Crc:
     """The CRC for what follows `crc:` in a spec. The prefix may be there too."""
-    found = code(model if model.strip().lower().startswith("crc:") else f"crc:{model}")
+    has_prefix = re.match(r"\s*crc\s*[:(]", model, re.IGNORECASE)
+    found = code(model if has_prefix else f"crc:{model}", quiet=quiet)
     if not isinstance(found, Crc):
         raise InputError(f"{quote(model)} is a chain, and no CRC model")
     return found
 
 
+def warn_about(spec: str) -> None:
+    """The warnings for a spec that goes to a service, which alone decides whether it is valid."""
+    with suppress(InputError):
+        code(spec)
+
+
+@lru_cache(maxsize=16)
+def _parse(text: str) -> tuple[Code, tuple[str, ...]]:
+    check_length(text)
+    parts = _parts(notation.plain(text))
+    if len(parts) > MAX_STAGES:
+        raise LimitError(f"a chain has at most {MAX_STAGES} stages; this has {len(parts)}")
+    specs = [Spec(crc_notation.as_spec(part), FAMILIES) for part in parts]
+    stages = [_stage(spec) for spec in specs]
+    doubts = (*(doubt for spec in specs for doubt in spec.doubts), *chain_doubts.doubts(stages))
+    return stages[0] if len(stages) == 1 else Chain(*stages), doubts
+
+
+def _parts(text: str) -> list[str]:
+    cuts = [mark.start() for mark in _QUOTED_OR_NEXT_STAGE.finditer(text) if mark[0] == "+"]
+    return [text[after + 1 : before] for after, before in pairwise([-1, *cuts, len(text)])]
+
+
 def _stage(spec: Spec) -> Stage:
+    has_three_values = spec.in_brackets and len(spec.values) == 3
     stage = FAMILIES[spec.family].parse(spec)
+    if has_three_values and isinstance(stage, BlockCode) and len(spec.values) == 1:
+        _verify_strength(spec, stage)
     spec.finish()
     return stage
+
+
+def _verify_strength(spec: Spec, stage: BlockCode) -> None:
+    """After n and k, a textbook states the distance, or the errors that are corrected."""
+    t = (stage.distance - 1) // 2
+    if spec.values[0].isdecimal() and spec.values.pop() not in (str(stage.distance), str(t)):
+        spec.refuse(f"its distance is {stage.distance}, and it corrects {t}")

@@ -41,6 +41,8 @@ class Codebook(BlockCode):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
+        if len(spec.values) > 1:
+            spec.values = ["/".join(spec.values)]
         return cls(
             parse_rows(spec, spec.need("the list of words", positional=True), "word", MAX_WORDS)
         )

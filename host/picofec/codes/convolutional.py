@@ -11,7 +11,7 @@ from picofec.algebra import poly
 from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.errors import InputError, LimitError, warn
-from picofec.spec import Spec
+from picofec.spec import Spec, is_list
 
 MAX_CONSTRAINT = 7
 MAX_MESSAGE = 65536  # bits
@@ -49,12 +49,22 @@ class Convolutional(Stage):
     @classmethod
     def parse(cls, spec: Spec) -> Self:
         soft = spec.flag("soft")
+        as_in_matlab = len(spec.values) == 2 and is_list(spec.values[1])
+        constraint = spec.whole_number("K", spec.values.pop(0)) if as_in_matlab else None
+        spec.unpack()
+        if spec.in_brackets and spec.values[:2] in (["2", "1"], ["3", "1"], ["3", "2"]):
+            spec.refuse(
+                f"(n, k, m) does not say which code it is. Give its generators, as in {cls.example}"
+            )
         texts = [spec.need("a generator", positional=True) for _ in list(spec.values)]
         if len(texts) not in (2, 3) or not all(
             re.fullmatch("(0o?)?[1-7][0-7]{0,9}", t) for t in texts
         ):
             spec.refuse(f"it takes two or three generators in octal, as in {cls.example}")
-        return cls([int(text, 8) for text in texts], soft)
+        code = cls([int(text, 8) for text in texts], soft)
+        if constraint not in (None, code.memory + 1):
+            spec.refuse(f"these generators have the constraint length {code.memory + 1}")
+        return code
 
     def parameters(self) -> dict[str, Any]:
         if self.soft:

@@ -8,7 +8,8 @@ import numpy as np
 from picofec.algebra import matrix, poly
 from picofec.algebra.bits import BitArray, Bits, BoolArray, binary, low_bit_first, unstack
 from picofec.codes.base import DecodedFrames, Frames, Stage
-from picofec.codes.crc_model import MAX_WIDTH, CrcModel, find
+from picofec.codes.crc_model import PARAMETERS, CrcModel
+from picofec.codes.crc_notation import model_of
 from picofec.errors import InputError
 from picofec.spec import Spec
 
@@ -43,30 +44,10 @@ class Crc(Stage):
     @classmethod
     def parse(cls, spec: Spec) -> Self:
         correct = spec.flag("correct")
-        if spec.values:
-            model = find(spec.values.pop(0))
-        elif spec.has("g"):
-            generator = poly.parse(spec.need("g"))
-            width = poly.degree(generator)
-            if width > MAX_WIDTH:
-                spec.refuse(f"the degree of g must be at most {MAX_WIDTH}, not {width}")
-            model = CrcModel(width, generator ^ 1 << width)
-        else:
-            width = spec.integer("width", 1, MAX_WIDTH)
-            ones = (1 << width) - 1
-            model = CrcModel(
-                width,
-                spec.integer("poly", 1, ones),
-                spec.integer("init", 0, ones, default=0),
-                spec.flag("refin"),
-                spec.flag("refout"),
-                spec.integer("xorout", 0, ones, default=0),
-            )
-        return cls(model, correct)
+        return cls(model_of(spec), correct)
 
     def parameters(self) -> dict[str, Any]:
-        keys = "width", "poly", "init", "refin", "refout", "xorout"
-        return {key: getattr(self.model, key) for key in keys} | {"correct": self.correct}
+        return {key: getattr(self.model, key) for key in PARAMETERS} | {"correct": self.correct}
 
     def encoded_length(self, length: int) -> int:
         return length + self.model.width

@@ -7,10 +7,11 @@ from functools import cache
 import anycrc
 
 from picofec.algebra.bits import Bits, BitsLike
-from picofec.algebra.poly import reflect
+from picofec.algebra.poly import reflect, remainder
 from picofec.errors import InputError, quote, suggestion
 
 MAX_WIDTH = 128
+PARAMETERS = "width", "poly", "init", "refin", "refout", "xorout"
 
 # Aliases in the catalogue that crccheck does not list.
 _MORE_ALIASES = {
@@ -41,6 +42,17 @@ class CrcModel:
     def generator(self) -> int:
         """The whole polynomial."""
         return 1 << self.width | self.poly
+
+    @property
+    def check(self) -> int:
+        """The value by which catalogues tell models apart."""
+        return self.compute(b"123456789")
+
+    @property
+    def residue(self) -> int:
+        """What any intact codeword leaves in the register, as the RevEng catalogue states it."""
+        left = remainder(self._output(self.xorout) << self.width, self.generator)
+        return reflect(left, self.width) if self.refin else left
 
     def shift(self, register: int, bit: int) -> int:
         """One step of the shift register, which is all that a CRC is."""
@@ -97,16 +109,22 @@ def catalogue() -> tuple[CrcModel, ...]:
     return tuple(sorted(models, key=lambda model: (model.width, model.names)))
 
 
-def find(name: str) -> CrcModel:
+def named(name: str) -> CrcModel | None:
     """A model by its name or an alias. Case and punctuation do not matter."""
-    models = {alias: model for model in catalogue() for alias in model.names}
-    for alias, model in models.items():
-        if _plain(alias) == _plain(name):
-            return model
-    endings = [alias for alias in models if _plain(alias.partition("/")[2]) == _plain(name) != ""]
+    plain = _plain(name)
+    return next((model for model in catalogue() if plain in map(_plain, model.names)), None)
+
+
+def find(name: str) -> CrcModel:
+    """Like `named`, for a name that must exist."""
+    if model := named(name):
+        return model
+    models = [alias for model in catalogue() for alias in model.names]
+    plain = _plain(name)
+    endings = [alias for alias in models if _plain(alias.partition("/")[2]) == plain != ""]
     hint = f"Did you mean {' or '.join(endings)}?" if endings else suggestion(name, models)
     raise InputError(f"no CRC model is called {quote(name)}. {hint}")
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[-_/ ]", "", name.lower())
+    return re.sub(r"[-_/ ()\"]", "", name.lower())

@@ -10,7 +10,7 @@ from picofec.codes.cosets import TableCode
 from picofec.codes.polynomial import by_division
 from picofec.codes.syndrome import extended
 from picofec.errors import InputError
-from picofec.spec import Spec
+from picofec.spec import UNBOUNDED, Spec
 
 MAX_LENGTH = 255
 GOLAY = 0b101011100011, 0b110001110101  # the factors of x^23 + 1, besides x + 1
@@ -49,9 +49,12 @@ class Cyclic(TableCode):
     def parse(cls, spec: Spec) -> Self:
         detect = spec.flag("detect")
         n, g = spec.integer("n", 2, MAX_LENGTH, positional=True), poly.parse(spec.need("g"))
-        if spec.has("k") and (full := n - poly.degree(g)) > 0:
+        full = n - poly.degree(g)
+        if spec.has("k") and full > 0:
             return cls(n, g, full - spec.integer("k", 1, full), detect)
-        return cls(n, g, spec.integer("shorten", 0, MAX_LENGTH, default=0), detect)
+        if spec.values == [str(full)]:  # as in (n, k)
+            spec.values.clear()
+        return cls(n, g, spec.integer("shorten", 0, UNBOUNDED, default=0), detect)
 
     def parameters(self) -> dict[str, Any]:
         return self._parameters
@@ -92,6 +95,7 @@ class Golay(TableCode):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
+        spec.unpack()
         n = spec.integer("n", 23, 24, positional=True)
         spec.integer("k", 12, 12, default=12, positional=True)
         return cls(n, poly.parse(text) if (text := spec.take("g")) else GOLAY[0])

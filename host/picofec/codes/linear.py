@@ -1,21 +1,31 @@
 """Any binary linear code, from its generator matrix or its parity-check matrix."""
 
+import re
 from typing import Any, Self
 
 import numpy as np
 
+from picofec import textfiles
 from picofec.algebra import matrix
 from picofec.algebra.bits import BitArray, Bits, stack, unstack
 from picofec.codes.cosets import TableCode
 from picofec.errors import InputError, quote
-from picofec.spec import Spec
+from picofec.spec import Spec, is_list
 
 MAX_LENGTH = 255
 
 
 def parse_rows(spec: Spec, text: str, what: str, most: int) -> BitArray:
-    """Rows of bits with slashes between them."""
-    parts = text.split("/")
+    """Rows of bits with slashes or semicolons between them, or a matrix in brackets."""
+    if is_list(text):
+        parts = ["".join(row) for row in textfiles.bit_rows([text], quote(text))] or [""]
+    else:
+        parts = text.split("/")
+        if len(parts) == 1 and re.search("[01] ?[01]", text):  # else a semicolon parts single bits
+            parts = text.rstrip(";").split(";")
+    groups = text.split()
+    if len(parts) == 1 < len(groups) and {*map(len, groups)} == {len(groups[0])} != {1}:
+        spec.doubt(f"{quote(text)} is one {what}. For several, write {quote('/'.join(groups))}")
     if len(parts) > most:
         spec.refuse(f"there are {len(parts):,} {what}s, and the limit is {most:,}")
     rows = [Bits(part) for part in parts]

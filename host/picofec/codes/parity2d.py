@@ -49,7 +49,7 @@ class Parity2d(SyndromeCode):
     @classmethod
     def parse(cls, spec: Spec) -> Self:
         size = spec.need("the size", positional=True)
-        match = re.fullmatch(r"([1-9][0-9]{0,3})\s*[x*\u00d7]\s*([1-9][0-9]{0,3})", size)
+        match = re.fullmatch(r"([1-9][0-9]{0,49})\s*[x*]\s*([1-9][0-9]{0,49})", size)
         if not match:
             spec.refuse(f"the size is rows x columns, as in {cls.example}")
         rows, columns = int(match[1]), int(match[2])

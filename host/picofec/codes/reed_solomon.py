@@ -1,15 +1,19 @@
 """Reed-Solomon codes over GF(256)."""
 
+import re
 from typing import Any, Self
 
 import numpy as np
 
-from picofec.algebra import locator
+from picofec.algebra import locator, poly
 from picofec.algebra.bits import BitArray, BoolArray
 from picofec.algebra.field import Elements, FieldMatrix, field
 from picofec.codes.block import BlockCode
 from picofec.errors import InputError
 from picofec.spec import Spec
+
+# CCSDS steps from root to root by alpha^11, and centres the roots on the 128th step.
+_CCSDS_FIELD, _CCSDS_STEP, _CCSDS_CENTRE = 0x187, 11, 128
 
 
 class ReedSolomon(BlockCode):
@@ -54,14 +58,17 @@ class ReedSolomon(BlockCode):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
-        n, k = (spec.integer(key, 0, 9999, positional=True) for key in "nk")
-        return cls(
-            n,
-            k,
-            spec.integer("fcr", 0, 254, default=0),
-            spec.integer("prim", 0x100, 0x1FF, default=0x11D),
-            spec.integer("generator", 2, 255, default=2),
-        )
+        n, k = spec.sizes()
+        fcr, prim = spec.integer("fcr", 0, 254, default=0), _field_polynomial(spec)
+        written = spec.take("generator")
+        code = cls(n, k, fcr, prim, _element(spec, written or "2", prim))
+        _doubt_ccsds(spec, code, written)
+        if spec.in_brackets and n in (7, 15, 31, 63, 127) and prim == 0x11D:
+            spec.doubt(
+                f"in textbooks RS({n},{k}) has symbols of {n.bit_length()} bits, but here they are "
+                f"always bytes: it is shortened from 255. If that will do, write {code}"
+            )
+        return code
 
     def parameters(self) -> dict[str, Any]:
         return self._parameters
@@ -118,3 +125,40 @@ class ReedSolomon(BlockCode):
         errors = np.zeros(erased.shape, np.uint8)
         errors[rows, columns] = gf.multiply(gf.divide(above, below), self._scales[columns])
         return errors, failed
+
+
+def _field_polynomial(spec: Spec) -> int:
+    text = spec.take("prim") or "0x11d"
+    prim = poly.parse(text) if "+" in text else spec.whole_number("prim", text)
+    if poly.degree(prim) != 8:
+        hint = f". libfec's prim is an exponent: write generator=a^{prim}" if prim < 12 else ""
+        spec.refuse(
+            "prim is the polynomial of the field, with its x^8, and must be from 0x100 to 0x1ff, "
+            f"not {prim:#x}{hint}"
+        )
+    return prim
+
+
+def _element(spec: Spec, text: str, prim: int) -> int:
+    """An element of the field, as a number or as a power of alpha."""
+    if power := re.fullmatch(r"(?:a|alpha)(?:\^|\*\*)([0-9]{1,3})", text):
+        return poly.remainder(1 << int(power[1]), prim)
+    if not 2 <= (element := spec.whole_number("generator", text)) <= 255:
+        spec.refuse("generator must be from 2 to 255, or a power of alpha such as a^11")
+    return element
+
+
+def _doubt_ccsds(spec: Spec, code: ReedSolomon, generator: str | None) -> None:
+    n, k, fcr, prim = (code.parameters()[key] for key in ("n", "k", "fcr", "prim"))
+    first_root = _CCSDS_CENTRE - (n - k) // 2
+    if generator == str(_CCSDS_STEP) and (prim == _CCSDS_FIELD or fcr == first_root):
+        cause, plain = "generator=11 is the element 11, but CCSDS's 11 is an exponent", "0x0b"
+    elif generator is None and prim == _CCSDS_FIELD and fcr == first_root and n - k == 32:
+        cause, plain = "fcr and prim are those of CCSDS, but the generator is 2", "2"
+    else:
+        return
+    element = poly.remainder(1 << _CCSDS_STEP, _CCSDS_FIELD)
+    spec.doubt(
+        f"{cause}. The CCSDS code, in the conventional basis, is rs:{n},{k},fcr={first_root},"
+        f"prim={_CCSDS_FIELD:#x},generator={element}. To keep this one, write generator={plain}"
+    )

@@ -28,6 +28,8 @@ class Repeat(SyndromeCode):
     @classmethod
     def parse(cls, spec: Spec) -> Self:
         copies = spec.integer("n", 2, 255, positional=True)
+        if spec.values == ["1"]:  # as in (n, k)
+            spec.values.clear()
         return cls(copies, spec.integer("block", 1, MAX_BLOCK // copies, default=1))
 
     def parameters(self) -> dict[str, Any]:
