@@ -2,6 +2,7 @@ import random
 import zlib
 
 import pytest
+from crccheck.crc import Crc
 
 from support import picofec
 
@@ -93,3 +94,33 @@ def test_erasures():
     arguments = "decode", "--code", "hamming:7,4", "--bits", "0000001", "--json", "--erasures"
     assert picofec(*arguments, "2-3").json["bits"] == "1001"
     assert picofec(*arguments, "2,7").status == 2
+
+
+def test_a_crc_from_a_datasheet():
+    arguments = "crc", "width=8,poly=0x131,init=0xff", "--hex", "0xBEEF", "--json"
+    facts = picofec(*arguments).json
+    assert (facts["value"], facts["width"], "warnings" in facts) == ("0x92", 8, False)
+
+
+def test_a_polynomial_without_its_top_bit_shows_its_width_and_warns_once():
+    run = picofec("crc", "g=0x1021", "--text", "123456789")
+    assert int(run.out.split()[0], 16) == Crc(12, 0x021).calc(b"123456789")
+    assert "12 bits" in run.out
+    assert run.err.count("warning:") == 1
+    assert "crc:width=16,poly=0x1021" in run.err
+
+
+def test_a_chain_that_defeats_itself_warns_once():
+    code = "--code", "BCH(31,21) + parity:31"
+    run = picofec("decode", *code, "--hex", "7A88C197", "--length", 21, "--json")
+    assert (run.status, run.json["status"]) == (1, "detected")
+    (warning,) = run.json["warnings"]
+    assert "parity:31+bch:31,21" in warning
+    assert run.err == f"warning: {warning}\n"
+
+
+def test_filling_that_is_not_zero_hints_at_the_length():
+    arguments = "decode", "--code", "bch:31,21+parity:31", "--hex", "7CD215D8", "--json"
+    assert "to 21 bits: give that with --length" in picofec(*arguments).err
+    run = picofec(*arguments, "--length", 21)
+    assert (run.json["status"], "--length" in run.err) == ("clean", False)

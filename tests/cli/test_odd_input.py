@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from picofec.cli import output
 from support import PICOFEC, picofec
 
 ENCODE = "encode", "--code", "none", "--board", "none"
@@ -105,3 +106,39 @@ def test_a_reader_that_has_left_is_not_damaged_data():
     done = subprocess.run([*PICOFEC, "codes"], stdout=writer, stderr=subprocess.PIPE, timeout=120)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_digits_from_a_file(tmp_path, encoding):
+    (tmp_path / "frame.hex").write_text("01 03 00\r\n00 00 0A", encoding)
+    (tmp_path / "word.txt").write_text("w = [0, 0, 1, 1, 1, 0, 1]  # one error\n", encoding)
+    assert picofec("crc", "modbus", "--hex", "@frame.hex", "--json").json["value"] == "0xcdc5"
+    decoded = picofec("decode", "--code", "hamming:7,4", "--bits", "@word.txt", "--json")
+    explained = picofec("explain", "hamming(7,4)", "--received", "@word.txt", "--json")
+    assert decoded.json["bits"] == explained.json["result"]["decoded"] == "1001"
+    assert picofec(*ENCODE, "--text", "@word.txt", "--out", "-").out == "@word.txt"
+
+
+def test_a_file_of_digits_is_named_in_its_errors_and_never_replaced(tmp_path):
+    (tmp_path / "word").write_text("0g")
+    assert "word: 'g'" in picofec(*ENCODE, "--hex", "@word").err
+    assert "cannot read none" in picofec(*ENCODE, "--hex", "@none").err
+    for command in ("encode", "decode"):
+        run = picofec(command, "--code", "none", "--hex", "@word", "--out", "word")
+        assert "overwrite" in run.err
+
+
+@pytest.mark.parametrize("command", [("crc", "modbus"), ENCODE])
+def test_hex_digits_that_are_given_as_a_file_of_bytes(tmp_path, command):
+    (tmp_path / "frame.hex").write_text("01 03 00 00 00 0A\n")
+    assert "--hex @frame.hex" in picofec(*command, "frame.hex").err
+    assert picofec(*command, "in").err == ""
+
+
+def test_json_leaves_a_large_result_to_its_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(output, "MAX_REPEATED", 255)
+    facts = picofec(*ENCODE, "in", "--out", "word", "--json").json
+    assert (facts["bits"], facts["hex"], facts["length"]) == (None, None, 2048)
+    assert (tmp_path / "word").read_bytes() == bytes(range(256))
+    assert picofec(*ENCODE, "in", "--json").json["hex"] == bytes(range(256)).hex()
+    assert picofec(*ENCODE, "--hex", "a5", "--out", "word", "--json").json["bits"] == "10100101"

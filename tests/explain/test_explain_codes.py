@@ -145,3 +145,23 @@ def test_refusals(arguments, message):
     run = picofec("explain", *arguments)
     assert (run.status, run.out) == (2, "")
     assert message in run.err
+
+
+@pytest.mark.parametrize(
+    ("typed", "subject"),
+    [
+        ("x³+1", "x^3+1"),
+        ("(x+1)(x^2+x+1)", "x^3+1"),
+        ("(7,4) Hamming", "hamming:7,4"),
+        ("CRC-8", "crc:CRC-8/SMBUS"),
+        ("width=3 poly=0x3", "crc:g=1011"),
+        ("gray(4)", "gray:4"),
+    ],
+)
+def test_other_notations(typed, subject):
+    assert str(explain(typed)) == str(explain(subject))
+
+
+def test_bits_in_a_list():
+    result = explain("hamming:7,4", [1, 0, 0, 1], received=[0, 0, 1, 1, 1, 0, 1]).result
+    assert (result["codeword"], result["corrected"]) == ("0011001", [4])

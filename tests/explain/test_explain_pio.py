@@ -7,7 +7,7 @@ import pytest
 
 from picofec.explain import explain
 from picofec.explain.disassembler import disassemble
-from support import altered_firmware
+from support import altered_firmware, picofec
 
 # From the instruction encodings in the RP2040 datasheet.
 KNOWN = {
@@ -65,3 +65,9 @@ def test_the_listing_comes_from_the_firmware_and_leaves_no_trace(tmp_path, monke
 )
 def test_which_program(subject, said):
     assert said in " ".join(str(explain(subject)).split())
+
+
+def test_the_command_lists_a_program_only_on_request():
+    assert "PIO" not in picofec("explain", "hamming:7,4").out
+    assert "push block" in picofec("explain", "parity:8", "--pio").out
+    assert "no channel code" in picofec("explain", "huffman", "--pio").err

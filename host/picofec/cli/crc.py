@@ -9,7 +9,9 @@ from picofec.cli import options, output
 
 
 def crc(
-    model: Annotated[str, Argument(metavar="MODEL", help="Such as CRC-32, modbus or g=1011.")],
+    model: Annotated[
+        str, Argument(metavar="MODEL", help="Such as CRC-32, modbus, g=1011, or a line of RevEng.")
+    ],
     paths: Annotated[
         list[str] | None, Argument(metavar="FILE", help="The inputs; - is standard input.")
     ] = None,
@@ -37,17 +39,19 @@ def crc(
         if typed is not None:
             results.append(("", client.checksum(code.spec, typed, None, **connection.choice)))
         for path in paths or ():
+            options.doubt_raw_file(path)
             with files.reading(path) as file:
                 results.append((path, whole.checksum(client, code.spec, file, **connection.choice)))
 
     verdict = Verdict.overall([result.verdict for _, result in results])
     values = [(code.model.show(result.value), path) for path, result in results]
-    facts: dict[str, object] = {"value": values[0][0], "model": code.spec.removeprefix("crc:")}
+    name, width = code.spec.removeprefix("crc:"), code.model.width
+    facts: dict[str, object] = {"value": values[0][0], "model": name, "width": width}
     if paths:
         facts["files"] = [{"file": path, "value": value} for value, path in values]
     if as_json or not verdict.mismatch:
-        summary = (
-            f"{output.table(values)}\n{facts['model']}; {' '.join(output.verdict_row(verdict))}"
-        )
+        if name.startswith("g="):  # the other spellings state their width
+            name += f" ({output.counted(width, 'bit')})"
+        summary = f"{output.table(values)}\n{name}; {' '.join(output.verdict_row(verdict))}"
         output.report(as_json, facts | output.verdict_facts(verdict), summary)
     output.require_agreement(verdict, connection.flags)

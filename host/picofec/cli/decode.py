@@ -46,7 +46,7 @@ def decode(
     What cannot be repaired is passed on as it was received, and the exit status is 1.
     """
     output.require_one_output(as_json, out)
-    files.require_distinct(file, out)
+    files.require_distinct(file or options.file_of(bits or hex_), out)
     connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     if symbol_code := options.symbol_code_of(code):
         from picofec.cli import symbol_codes
@@ -59,6 +59,8 @@ def decode(
 
     framing = Framing(options.code_of(code), frame_bytes)
     word = options.whole_input(file, bits, hex_, text)
+    if file:
+        options.doubt_raw_file(file)
     word, length = framing.measure(word, length, in_bytes=bits is None)
     erased = _positions(erasures, len(word))
     with connection.client() as client:
@@ -81,7 +83,7 @@ def decode(
 
 
 def _positions(text: str, size: int) -> list[int]:
-    from picofec.codes.base import require_positions
+    from picofec.codes.received import require_positions
 
     runs = []
     for item in re.findall(r"[^\s,;\[\]]+", text):

@@ -23,6 +23,7 @@ def encode(
 ) -> None:
     """Encode a message on a board, or a text in a symbol code."""
     output.require_one_output(as_json, out)
+    files.require_distinct(options.file_of(bits or hex_), out)
     connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     if symbol_code := options.symbol_code_of(code):
         from picofec.cli import symbol_codes
@@ -34,6 +35,8 @@ def encode(
 
     framing = Framing(options.code_of(code), frame_bytes)
     message = options.whole_input(file, bits, hex_, text)
+    if file:
+        options.doubt_raw_file(file)
     if (size := (framing.encoded_length(len(message)) + 7) // 8) > options.MAX_INPUT:
         raise LimitError(
             f"the codeword would have {size:,} bytes, and `decode` reads up to "

@@ -34,6 +34,7 @@ def explain(
         ),
     ] = None,
     as_json: options.Json = False,
+    pio: Annotated[bool, Option("--pio", help="List the code's PIO programs too.")] = False,
 ) -> None:
     """Show the working, step by step.
 
@@ -48,7 +49,7 @@ def explain(
     from picofec import textfiles
     from picofec.algebra.bits import Bits
     from picofec.explain import explain as explained
-    from picofec.explain.subjects import is_check_digit
+    from picofec.explain.subjects import is_channel_code, is_check_digit
 
     if (subject is None) == (code is None):
         raise InputError("name one subject, as in `picofec explain hamming:7,4`")
@@ -63,12 +64,13 @@ def explain(
     if typed > 1:
         raise InputError("give one input: --bits, --hex or --text")
     given = options.typed_input(False, bits, hex_, text) if typed else None
-    word = None if received is None else Bits(received)
+    word = None if received is None else options.digits(received, Bits)
     if decode and word is None:
         if given is None:
             raise InputError("--decode needs the received word: give --bits, --hex or --text")
         given, text, word = None, None, given
-    page = explained(
-        textfiles.expand(subject), text or given, received=word, probabilities=probabilities
-    )
+    subject = textfiles.expand(subject)
+    page = explained(subject, text or given, received=word, probabilities=probabilities, pio=pio)
+    if pio and not is_channel_code(subject):
+        raise InputError(f"{quote(subject)} is no channel code, so it has no PIO program")
     output.report(as_json, page.facts(), str(page))

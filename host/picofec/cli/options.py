@@ -1,8 +1,9 @@
 """Options that several commands share, and what they stand for."""
 
 import os
+import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from picofec import files
-from picofec.errors import InputError
+from picofec.errors import InputError, warn
 
 if TYPE_CHECKING:
     from picofec import channels, codes
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from picofec.source.symbols import SymbolCode
 
 MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read, and that `encode` makes
+_LONGEST_FRAME_AS_TEXT = 65536  # bytes of a file that are looked at for hex digits
 
 BOARD_HELP = (
     "virtual (the default), emulated[:VERSION], auto, id:SERIAL, a device, a pyserial URL, or none."
@@ -32,8 +34,12 @@ Seed = Annotated[
     int | None, Option(min=0, max=2**64 - 1, metavar="N", help="The same seed, the same noise.")
 ]
 File = Annotated[str | None, Argument(metavar="FILE", help="The input; - is standard input.")]
-BitsText = Annotated[str | None, Option("--bits", metavar="BITS", help="The input in binary.")]
-HexText = Annotated[str | None, Option("--hex", metavar="HEX", help="The input in hex.")]
+BitsText = Annotated[
+    str | None, Option("--bits", metavar="BITS", help="The input in binary, or @FILE with that.")
+]
+HexText = Annotated[
+    str | None, Option("--hex", metavar="HEX", help="The input in hex, or @FILE with that.")
+]
 Text = Annotated[str | None, Option("--text", metavar="TEXT", help="The input as UTF-8 text.")]
 FrameBytes = Annotated[
     int | None,
@@ -73,7 +79,9 @@ def code_of(spec: str) -> "codes.Code":
 def symbol_code_of(spec: str) -> "SymbolCode | None":
     """The symbol code for a spec, if it names one. Other codes do not pay for the import."""
     from picofec import codes
+    from picofec.spec import with_colon
 
+    spec = with_colon(spec)
     if spec.partition(":")[0].strip().lower() in codes.FAMILIES:
         return None
     from picofec.source import symbols
@@ -161,10 +169,41 @@ def typed_input(
     if has_file + sum(typed is not None for typed in (bits, hex_, text)) != 1:
         raise InputError("give one input: a FILE, - for standard input, --bits, --hex or --text")
     if bits is not None:
-        return Bits(bits)
+        return digits(bits, Bits)
     if hex_ is not None:
-        return Bits.from_hex(hex_)
+        return digits(hex_, Bits.from_hex)
     return None if text is None else Bits(text.encode(errors="surrogateescape"))
+
+
+def digits(typed: str, read: Callable[[str], "Bits"]) -> "Bits":
+    """What an option's value stands for, or for @FILE the text in that file."""
+    from picofec import textfiles
+
+    if (path := file_of(typed)) is None:
+        return read(typed)
+    text = "\n".join(textfiles.read_lines(path))
+    try:
+        return read(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def file_of(typed: str | None) -> str | None:
+    return os.path.expanduser(typed[1:]) if typed and typed.startswith("@") else None
+
+
+def doubt_raw_file(path: str) -> None:
+    """Warn if a file that is taken byte for byte holds bytes written out in hex."""
+    if path == files.STANDARD_STREAM or not os.path.isfile(path):
+        return
+    with files.reading(path) as file:
+        data = files.read(file, _LONGEST_FRAME_AS_TEXT)
+    in_hex = re.fullmatch(rb"(?i)\s*(?:(?:0x)?[0-9a-f]{2}(?:[\s,]+|$)){2,}+", data)
+    if in_hex and (re.search(rb"(?i)[a-f]|\b0", data) or path.lower().endswith(".hex")):
+        warn(
+            f"{path} holds hex digits, but is taken as its characters. For the bytes that they "
+            f"spell, give --hex {shlex.quote('@' + path)}; for the characters, pipe it to -"
+        )
 
 
 def whole_input(file: str | None, bits: str | None, hex_: str | None, text: str | None) -> "Bits":

@@ -77,6 +77,9 @@ def table(rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
+MAX_REPEATED = 4 * 1024 * 1024  # bytes that JSON spells out although they went to a file
+
+
 def report_bits(
     bits: "Bits",
     verdict: "Verdict",
@@ -87,7 +90,9 @@ def report_bits(
 ) -> None:
     """Print the result of `encode` or `decode`. A disagreeing board's is for JSON only."""
     if as_json:
-        shown = {"bits": str(bits), "hex": bits.hex(), "length": len(bits)}
+        shown: dict[str, Any] = {"bits": None, "hex": None, "length": len(bits)}
+        if not out or len(bits.data) <= MAX_REPEATED:
+            shown |= {"bits": str(bits), "hex": bits.hex()}
         report(True, shown | (facts or {}) | verdict_facts(verdict), "")
     elif not verdict.mismatch:
         length = counted(len(bits), "bit")

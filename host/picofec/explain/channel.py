@@ -12,7 +12,6 @@ from picofec.codes.chain import decode_stages
 from picofec.codes.crc import Crc
 from picofec.codes.hamming import Hamming
 from picofec.errors import InputError, LimitError
-from picofec.explain import pio
 from picofec.explain.convolutional import ConvolutionalExplainer
 from picofec.explain.crc import CrcExplainer
 from picofec.explain.cyclic import CyclicExplainer
@@ -23,6 +22,7 @@ from picofec.explain.linear import LinearExplainer
 from picofec.explain.nearest import CodebookExplainer, RepeatExplainer
 from picofec.explain.page import Page, listed
 from picofec.explain.parity import GridExplainer, ParityExplainer
+from picofec.explain.pio import explain as list_programs
 from picofec.explain.reed_solomon import ReedSolomonExplainer
 
 MAX_MESSAGE = 256  # bits
@@ -49,7 +49,9 @@ _EXPLAINERS: dict[str, type[Explainer[Any]]] = {
 }
 
 
-def explain(code: Code, message: Bits | None = None, received: Bits | None = None) -> Page:
+def explain(
+    code: Code, message: Bits | None = None, received: Bits | None = None, *, pio: bool = True
+) -> Page:
     """Encode `message`, and decode `received`: by default its codeword with one error.
 
     With `received` alone, there is only the decoding. With neither, the message is an example.
@@ -77,8 +79,9 @@ def explain(code: Code, message: Bits | None = None, received: Bits | None = Non
         )
         page.figure([f"sent      {word}", f"received  {received}", f"{' ' * (10 + at)}^"])
     summary |= _decode(page, code, received, length)
-    for stage in code.stages:
-        pio.explain(page, stage)
+    if pio:
+        for stage in code.stages:
+            list_programs(page, stage)
     page.heading("Result")
     page.result |= summary
     page.values(page.result | {"corrected": listed(summary["corrected"])})

@@ -4,46 +4,52 @@ import re
 
 from picofec import codes
 from picofec.algebra import poly
-from picofec.algebra.bits import Bits
+from picofec.algebra.bits import Bits, BitsLike
+from picofec.codes import crc_notation
 from picofec.errors import InputError, quote, suggestion
 from picofec.explain import channel, check_digit, dictionaries, factors, symbol_codes, trees
 from picofec.explain.page import Page
 from picofec.source import check_digits, symbols
 from picofec.source.check_digits.schemes import ALIASES
-from picofec.spec import Spec, check_length
+from picofec.spec import Spec, check_length, with_colon
 
 _SCHEMES = *check_digits.NAMED, "weights", *ALIASES
-_POLYNOMIAL = re.compile(r"x(\^|\*\*|[-0-9+]|$)|1[-+]x|0x[0-9a-f]+$|[01]+$")
+_POLYNOMIAL = re.compile(r"\(?x(\^|\*\*|[-0-9+]|$)|\(?1[-+]x|0x[0-9a-f]+$|[01]+$")
 
 
 def explain(
     subject: str,
-    given: Bits | str | None = None,
+    given: BitsLike | None = None,
     *,
-    received: Bits | None = None,
+    received: BitsLike | None = None,
     probabilities: str | None = None,
+    pio: bool = True,
 ) -> Page:
     """The working for a subject, on what is `given`, or else on a small example.
+
+    A string that is `given` is text. With `pio`, the programs that a board runs for a code follow.
 
     >>> explain("hamming:7,4", Bits("1001")).result["codeword"]
     '0011001'
     """
     check_length(subject)
+    typed, subject = subject, _spelt(subject)
     name = _name(subject)
+    given = given if given is None or isinstance(given, str) else Bits.of(given)
+    received = None if received is None else Bits.of(received)
     if name not in trees.METHODS:
         _refuse(probabilities, "probabilities go with huffman and shannon-fano only")
     if symbols.is_named(subject):
         return _symbol_code(symbols.code(subject), given, received)
-    is_polynomial = _POLYNOMIAL.match(name.replace(" ", ""))
-    if not is_polynomial and name not in (*trees.METHODS, *dictionaries.METHODS, *_SCHEMES):
-        return channel.explain(_code(subject, name), _bits(given), received)
+    if is_channel_code(subject):
+        return channel.explain(_code(typed, name), _bits(given), received, pio=pio)
 
     _refuse(received, f"{quote(subject)} is no channel code, so it has no received word")
-    if is_polynomial:
+    if _is_polynomial(name):
         _refuse(
             given, f"a polynomial takes no input. To divide by it, explain {quote('crc:g=' + name)}"
         )
-        return factors.explain(poly.parse(subject.replace("-", "+")))
+        return factors.explain(poly.parse(subject))
     if name in dictionaries.METHODS:
         return dictionaries.explain(Spec(subject, [name]), _bytes(given))
     if name in _SCHEMES:
@@ -56,8 +62,23 @@ def explain(
     return trees.of_weights(name, trees.read_weights(probabilities))
 
 
+def is_channel_code(subject: str) -> bool:
+    """Whether a subject can be nothing else."""
+    name = _name(subject := _spelt(subject))
+    others = *trees.METHODS, *dictionaries.METHODS, *_SCHEMES
+    return not (name in others or _is_polynomial(name) or symbols.is_named(subject))
+
+
 def is_check_digit(subject: str) -> bool:
     return _name(subject) in _SCHEMES
+
+
+def _is_polynomial(name: str) -> bool:
+    return bool(_POLYNOMIAL.match(name.replace(" ", "")))
+
+
+def _spelt(subject: str) -> str:
+    return with_colon(crc_notation.as_spec(subject))
 
 
 def _name(subject: str) -> str:
@@ -77,7 +98,7 @@ def _code(subject: str, name: str) -> codes.Code:
     """A family's bare name stands for its example."""
     if subject.strip().lower() in codes.FAMILIES:
         return codes.code(codes.FAMILIES[name].example)
-    if re.split("[^a-z0-9]", name)[0] not in codes.FAMILIES:
+    if "+" not in name and re.split("[^a-z0-9]", name)[0] not in codes.FAMILIES:
         names = *trees.METHODS, *dictionaries.METHODS, *codes.FAMILIES, *_SCHEMES
         hint = suggestion(name, [*names, *symbols.EXAMPLES])
         if not hint.startswith("Did"):
