@@ -1,6 +1,7 @@
 """Runs MicroPython source on the stand-in boards."""
 
 import subprocess
+import sys
 import tempfile
 import textwrap
 from pathlib import Path
@@ -38,6 +39,14 @@ def emulated_or_skip(version: str | None, files: dict[str, bytes] | None = None)
     except UnavailableError as error:
         pytest.skip(str(error))
     return emulated.start(version, files)
+
+
+def mpremote(device: str, *arguments: object, cwd: Path | None = None) -> str:
+    """What plain mpremote prints. It must succeed."""
+    command = [sys.executable, "-m", "mpremote", "connect", device, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600, cwd=cwd)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def run_on(child: Child, source: str, timeout: float = 120) -> str:

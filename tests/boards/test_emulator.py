@@ -1,7 +1,6 @@
 """The emulated Pico, as mpremote and pyserial meet it."""
 
 import random
-import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +10,7 @@ import pytest
 import serial
 
 from picofec.boards.emulated.images import IMAGES
-from scripts import emulated_or_skip, run_on
+from scripts import emulated_or_skip, mpremote, run_on
 
 pytestmark = pytest.mark.emulated
 
@@ -25,13 +24,6 @@ while True:
     length = int.from_bytes(sys.stdin.buffer.read(2), "little")
     sys.stdout.buffer.write(sys.stdin.buffer.read(length))
 """
-
-
-def mpremote(pico, *arguments):
-    command = [sys.executable, "-m", "mpremote", "connect", pico.device, *arguments]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert result.returncode == 0, result.stdout + result.stderr + pico.last_words()
-    return result.stdout
 
 
 def wait_for_prompt(pico):
@@ -50,9 +42,9 @@ def test_mpremote_runs_copies_and_resets(version, tmp_path):
     with emulated_or_skip(version, {"lib/deep/answer.py": b"VALUE = 42"}) as pico:
         assert pico.description == f"emulated:{version}"
         greeting = "import sys, deep.answer; print(deep.answer.VALUE, sys.version)"
-        assert f"42 3.4.0; MicroPython v{version}" in mpremote(pico, "exec", greeting)
-        mpremote(pico, "fs", "cp", str(tmp_path / "note.txt"), ":note.txt")
-        mpremote(pico, "reset")
+        assert f"42 3.4.0; MicroPython v{version}" in mpremote(pico.device, "exec", greeting)
+        mpremote(pico.device, "fs", "cp", str(tmp_path / "note.txt"), ":note.txt")
+        mpremote(pico.device, "reset")
         wait_for_prompt(pico)
         source = """
             import machine

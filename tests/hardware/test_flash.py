@@ -6,8 +6,6 @@ import functools
 import io
 import itertools
 import os
-import subprocess
-import sys
 from types import SimpleNamespace
 
 import pytest
@@ -19,7 +17,7 @@ from picofec.boards.installation import install, uninstall
 from picofec.boards.link import LinkError, open_port
 from picofec.boards.repl import Repl, ScriptError
 from picofec.errors import UnavailableError
-from scripts import emulated_or_skip
+from scripts import emulated_or_skip, mpremote
 from support import ROOT, picofec
 
 MAIN = (ROOT / "firmware/main.py").read_bytes()
@@ -303,13 +301,9 @@ def test_a_missing_a_silent_and_a_busy_port_are_told_apart(tmp_path, monkeypatch
             assert "busy" in picofec("flash", "--board", device).err
 
 
-def mpremote(device, *arguments):
-    command = [sys.executable, "-m", "mpremote", "connect", device, *arguments]
-    return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout
-
-
 @pytest.mark.emulated
-def test_flash_mend_and_remove_on_the_emulated_pico():
+def test_flash_mend_and_remove_on_the_emulated_pico(monkeypatch):
+    monkeypatch.setenv("PICOFEC_TIMEOUT", "300")
     busy = b"while True: print('mine', end='')\n"
     files = firmware.board_files("armv6m") | {"main.py": busy, "lib/sensor.py": b""}
     files["lib/fec/__init__.py"] = b"raise ImportError('stale')"
@@ -321,7 +315,7 @@ def test_flash_mend_and_remove_on_the_emulated_pico():
 
     with emulated_or_skip(None, files) as pico:
         with pytest.raises(KeyboardInterrupt):
-            flashing.flash(pico.device, progress=lambda total: contextlib.nullcontext(interrupt))
+            flashing.flash(pico.device, False, lambda total: contextlib.nullcontext(interrupt), 300)
 
         done = picofec("flash", "--board", pico.device, "--json").json
         assert done["written"] == ["main.py", "lib/fec/parity.mpy", "lib/fec_agent/framing.mpy"]
@@ -331,16 +325,17 @@ def test_flash_mend_and_remove_on_the_emulated_pico():
             f"restored from {BACKUP_1}" in picofec("flash", "--board", pico.device, "--remove").out
         )
         show = "import os; print(os.listdir(), os.listdir('lib'), open('main.py', 'rb').read())"
-        assert mpremote(pico.device, "exec", show).decode().strip() == (
+        assert mpremote(pico.device, "exec", show).strip() == (
             f"['lib', 'main.py'] ['sensor.py'] {busy}"
         )
 
 
 @pytest.mark.emulated
-def test_a_full_disk_on_the_oldest_micropython():
+def test_a_full_disk_on_the_oldest_micropython(monkeypatch):
+    monkeypatch.setenv("PICOFEC_TIMEOUT", "300")
     with emulated_or_skip("1.24.1", {"main.py": FIRST, "log": bytes(346 * 4088)}) as pico:
         run = picofec("flash", "--board", pico.device)
         assert run.status == 3
         assert "is full" in run.err
         assert picofec("flash", "--board", pico.device, "--remove").status == 0
-        assert mpremote(pico.device, "cat", "main.py").strip() == FIRST.strip()
+        assert mpremote(pico.device, "cat", "main.py").strip() == FIRST.decode().strip()

@@ -3,27 +3,18 @@
 import json
 import re
 import shutil
-import subprocess
-import sys
 
 import pytest
 
 from picofec import __version__
 from picofec.boards import framing, target
 from picofec.boards.link import Request
-from scripts import emulated_or_skip, run_virtual
+from scripts import emulated_or_skip, mpremote, run_virtual
 from support import ROOT
 
 PAGE = (ROOT / "docs/firmware.md").read_text()
 EXAMPLE = re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1]
 PROMISED = re.findall(r"print\(.*\)  # (.*)", EXAMPLE)
-
-
-def mpremote(device, *arguments, cwd=None):
-    command = [sys.executable, "-m", "mpremote", "connect", device, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600, cwd=cwd)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def test_the_package_lists_the_library_and_nothing_else():
@@ -64,9 +55,9 @@ def test_mpremote_gets_in_at_any_point_of_a_frame_and_the_agent_comes_back():
     wire = framing.encode(framing.Frame(Request.PING, 1, bytes(range(256))))
     with emulated_or_skip(None) as pico:
         for sent in 0, 2, len(wire) // 2:  # between frames, in the header, in the body
-            with target.connect(pico.device, 30) as board:
+            with target.connect(pico.device, 300) as board:
                 board.link.port.write(wire[:sent])
                 board.link.port.flush()
             assert mpremote(pico.device, "sleep", 0.3, "eval", "6 * 7").strip() == "42"
-        with target.connect(pico.device, 30) as board:
+        with target.connect(pico.device, 300) as board:
             assert board.identity.firmware == __version__

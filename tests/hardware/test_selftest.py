@@ -42,7 +42,8 @@ def test_it_needs_a_board():
 
 
 @pytest.mark.emulated
-def test_on_a_serial_device():
+def test_on_a_serial_device(monkeypatch):
+    monkeypatch.setenv("PICOFEC_TIMEOUT", "300")  # by its device, it would get a real chip's time
     with emulated_or_skip(None) as pico:
         run = picofec("selftest", "--board", pico.device, "--code", "parity:8", "--json")
     assert (run.json["passed"], run.json["runtime"]) == (2, "micropython 1.28.0")

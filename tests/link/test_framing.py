@@ -32,12 +32,12 @@ def cases(start):
 
 
 def test_the_bytes_on_the_wire():
-    check = zlib.crc32(b"\x11\x03\x00hi").to_bytes(4, "little")
-    assert framing.encode(Frame(0x11, 3, b"hi")) == b"\xf5@@J\x11\xf7\x43\x00hi" + check
+    check = zlib.crc32(b"\x11\x03\x00ho\n").to_bytes(4, "little")
+    assert framing.encode(Frame(0x11, 3, b"ho\n")) == b"\xf5@@L\x11\xf7C\x00ho\xf7J" + check
 
 
-def test_no_key_that_the_prompt_acts_on_is_ever_sent():
-    assert not set(framing.encode(A)) & set(b"\x01\x02\x03\x04\x05\r")
+def test_no_key_that_runs_recalls_or_spells_a_command_is_ever_sent():
+    assert not set(framing.encode(A)) & set(b"\x01\x02\x03\x04\x05\r\n\t\x10\x1b(= ")
 
 
 @pytest.mark.parametrize("step", [1, 7, 1000])

@@ -53,7 +53,7 @@ class Board:
         self._handshake, self._on_close = handshake, on_close
         self._orders: dict[tuple[str, str], tuple[int, str]] = {}
         self.identity = self._shake_hands()
-        self.ping()  # waits out the handshake's filler, so that the board is idle from here on
+        self.ping()  # waits out the handshake's probes, so that the board is idle from here on
 
     def describe(self) -> str:
         """The board and its versions, in a line."""
@@ -201,6 +201,12 @@ class Board:
                 f"{self.name} is out of memory for {code}. Try a smaller code or frame"
             )
         cause = reply.payload.decode(errors="replace")
+        if kind == Request.CONFIGURE and "unexpected keyword argument" in cause:
+            argument = cause.partition("keyword argument")[2].strip(" '\"\\,)")
+            raise InputError(
+                f"{self.name} cannot run {code}: its firmware, {self.identity.firmware}, lacks "
+                f"the argument {quote(argument)}: run picofec flash"
+            )
         if reply.kind == Reply.REFUSED:
             raise InputError(f"{self.name} cannot run {code} as asked: {cause}")
         raise UnavailableError(

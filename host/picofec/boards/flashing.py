@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from picofec.boards import discovery, firmware, profiles, target
 from picofec.boards.disk import Disk
 from picofec.boards.installation import Changes, Progress, install, no_progress, uninstall
-from picofec.boards.link import LinkError
+from picofec.boards.port import LinkError, SilenceError
 from picofec.boards.repl import PATIENCE, Facts, Repl
 from picofec.errors import InputError, PicofecError, UnavailableError
 
@@ -40,15 +40,7 @@ def flash(
         compiled = None if source else firmware.compiled_for(facts.mpy)
         files = compiled or firmware.board_files(None)
         changes = install(Disk(repl), files, facts.main_is_ours, progress)
-    try:
-        with target.connect(repl.device, timeout or _BOOT_SECONDS) as board:
-            version = board.identity.firmware
-    except LinkError as error:
-        raise LinkError(
-            f"the firmware is on {repl.device}, but its agent does not answer. "
-            f"`mpremote connect {repl.device} exec 'import main'` shows why; a boot.py that never "
-            "ends keeps it from starting"
-        ) from error
+    version = _agent_version(repl.device, timeout or _BOOT_SECONDS)
     form = "mpy" if compiled else "source"
     return Outcome(repl.device, facts.machine, _dotted(facts.micropython), changes, version, form)
 
@@ -77,6 +69,20 @@ def _stopped(spec: str, timeout: float | None) -> Iterator[Repl]:
                 repl.restart()
             raise
         repl.restart()
+
+
+def _agent_version(device: str, patience: float) -> str:
+    try:
+        with target.connect(device, patience) as board:
+            return board.identity.firmware
+    except SilenceError as error:
+        otherwise = "The firmware is installed; a boot.py that never ends keeps it from starting"
+        raise SilenceError(device, "no answer from the agent", patience, otherwise) from error
+    except LinkError as error:
+        raise LinkError(
+            f"the firmware is on {device}, but its agent does not answer. "
+            f"`mpremote connect {device} exec 'import main'` shows why"
+        ) from error
 
 
 def _require_recent(device: str, facts: Facts) -> None:

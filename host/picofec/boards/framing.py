@@ -7,7 +7,11 @@ from typing import NamedTuple
 REQUEST_START, REPLY_START, ESCAPE = b"\xf5", b"\xf6", b"\xf7"
 MAX_WIRE = 40_000  # bytes after a header: the longest reply, every byte of it escaped, fits
 
-_RESERVED = ESCAPE + REQUEST_START + REPLY_START + b"\x01\x02\x03\x04\x05\r"  # the escape first
+# A request may reach MicroPython's prompt, from any of its bytes on, and Enter may follow later.
+_ACTING = b"\x01\x02\x03\x04\x05\r\n"  # Ctrl-A to Ctrl-E, and Enter: since 1.28 also a line feed
+_RECALLING = b"\t\x10\x1b"  # Tab completes a name; Ctrl-P and the arrows bring back an old line
+_SYNTAX = b"(= "  # a line without these cannot call, assign or import
+_RESERVED = ESCAPE + REQUEST_START + REPLY_START + _ACTING + _RECALLING + _SYNTAX  # escape first
 _ESCAPES = [(bytes([byte]), ESCAPE + bytes([byte ^ 0x40])) for byte in _RESERVED]
 _HEADER = 4
 _JUNK_KEPT = 400

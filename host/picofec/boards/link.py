@@ -1,8 +1,6 @@
 """Requests and replies over a serial port that may lose, change or add bytes."""
 
-import errno
 import secrets
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -12,12 +10,9 @@ import serial
 
 from picofec.boards import framing
 from picofec.boards.framing import Frame
-from picofec.errors import InputError, UnavailableError, quote
+from picofec.boards.port import GONE, TICK, LinkError, SilenceError, close_port, open_port
 
-if sys.platform == "win32":
-    _TerminalError = OSError
-else:  # pyserial lets this through when a device goes while it is being set up
-    from termios import error as _TerminalError
+__all__ = ["Link", "LinkError", "Reply", "Request", "open_port"]
 
 
 class Request(IntEnum):
@@ -39,38 +34,23 @@ class Reply(IntEnum):
     FAILED = 0x24
 
 
-class LinkError(UnavailableError):
-    """The port has gone, or the board does not answer."""
+# What a program does not read stays in MicroPython's input ring, from one connection to the next.
+# Only Ctrl-C empties the ring, and Ctrl-C is no longer seen once its 511 bytes are full: nothing
+# gets into the board then until it is reset. So these two limits on unanswered bytes add up to
+# less, which leaves room to greet a board after a host was killed in mid-session.
+_ROOM_FOR_A_STRANGER = 48
+_ROOM_FOR_THE_AGENT = 460
+_SHORT = 128  # bytes of a request that leave room for the filler and some probes
 
+_FILLER = bytes(256)  # completes a read that a cut frame has left the agent waiting in
+_ECHO = b"fec?"  # in each probe. It comes back from MicroPython's prompt, and from input()
 
-# Follows each probe. It completes a read that a cut frame has left the agent waiting in, and
-# its text comes back if MicroPython's prompt is listening instead of the agent.
-_ECHO = b"picofec?"
-_FILLER = _ECHO + bytes(256)
-_RESTART = b"\x03\x03\x02\x04"  # interrupt, leave the raw prompt, soft reset: main.py runs
-_TICK = 0.02  # seconds that one read may take
-
-
-def open_port(device: str) -> serial.Serial:
-    """A device or a pyserial URL, for this program alone. pyserial asserts DTR as it opens."""
-    try:
-        return serial.serial_for_url(device, 115200, timeout=_TICK, exclusive=True)
-    except ValueError as error:
-        raise InputError(f"{quote(device)} is no serial port: {error}") from None
-    except OSError as error:
-        raise LinkError(f"cannot open {device}: {_advice(error)}") from None
-    except _TerminalError:
-        raise LinkError(f"{device} has gone while it was opened. Check the cable") from None
-
-
-def _advice(error: OSError) -> str:
-    if error.errno in (errno.EACCES, errno.EPERM):
-        return "no permission. Install hw/60-picofec.rules, or join the group that owns the device"
-    if error.errno in (errno.EBUSY, errno.EAGAIN):
-        return "the port is busy. Close the program that has it, such as mpremote or picofec serve"
-    if error.errno == errno.ENOENT:
-        return "there is no such device. `picofec boards` lists those that are attached"
-    return str(error)
+_KNOCK = b"\x03\x02"  # interrupt, and leave the raw prompt, where mpremote may have left the board
+_PROMPT = b"for more information.\r\n>>> "
+_SOFT_RESET = b"\x04"
+_REBOOT = b"soft reboot\r\n"
+_DEAF_SECONDS = 3.0  # with no sound after Ctrl-C: perhaps a virtual board, waiting in a cut frame
+_PARTING_SECONDS = 5.0  # for the restart on closing, of a board that has shown a prompt
 
 
 class Link:
@@ -79,69 +59,176 @@ class Link:
     Silence may mean a lost frame or a busy board. A probe tells which: the agent answers in
     order, so if the probe's reply comes first, the request or its reply was lost, and only then
     is the request sent again.
+
+    It may also mean that some other program runs, which the link must not lock in. So it counts
+    the bytes that no reply has shown to be read, and restarts a board that it leaves any with.
     """
 
     def __init__(
-        self, port: serial.Serial, name: str, patience: float, stop: threading.Event | None = None
+        self,
+        port: serial.Serial,
+        name: str,
+        patience: float,
+        stop: threading.Event | None = None,
+        restarts: bool = True,
     ) -> None:
+        """Without `restarts`, whatever the board runs is never interrupted."""
         self.port, self.name, self.patience = port, name, patience
         self.resent = 0
         self.round_trip = 0.0  # seconds, of the last request that was sent only once
         self._per_byte = 0.0  # seconds, of the last such request that was long
         self._stop = stop or threading.Event()
+        self._restarts = restarts
         self._decoder = framing.Decoder()
         self._sequence = secrets.randbits(16)
+        self._sent = self._taken = 0  # bytes written, and those that have left the board's ring
+        self._heard = b""  # the last bytes from the board, in a frame or not
+        self._agent_runs = False  # it has replied since the board last started
+        self._has_prompt = False
+        self._unfinished = False  # the last request has had no reply
+        self._allow(patience)
 
     def request(self, kind: Request, payload: bytes = b"", patience: float | None = None) -> Frame:
+        self._allow(patience or self.patience)
         try:
-            return self._exchange(self._frame(kind, payload), patience or self.patience)
+            if self._unfinished and self._restarts and self._unread > _SHORT:
+                self._restart()
+            self._unfinished = True
+            reply = self._exchange(self._frame(kind, payload))
         except serial.SerialTimeoutException:
-            raise LinkError(f"{self.name} has stopped reading. Reset it") from None
-        except (OSError, _TerminalError) as error:
+            raise self._silence() from None
+        except GONE as error:
             raise LinkError(f"{self.name} has gone: {error}. Check the cable") from None
+        self._unfinished = False
+        return reply
 
     def close(self) -> None:
-        with suppress(OSError):
-            self.port.close()
+        """After a request that got no reply, first start main.py afresh, with nothing to read."""
+        try:
+            if self._unfinished and self._restarts:
+                self._unfinished = False
+                with suppress(LinkError, *GONE):
+                    self._leave_running()
+        finally:
+            close_port(self.port)
+
+    @property
+    def _unread(self) -> int:
+        return self._sent - self._taken
+
+    def _allow(self, seconds: float) -> None:
+        """Begin a wait. Whatever it reads and writes must be done within `seconds`."""
+        self._began, self._allowed, self._restarted = time.monotonic(), seconds, False
+
+    def _waited(self) -> float:
+        return time.monotonic() - self._began
 
     def _frame(self, kind: Request, payload: bytes = b"") -> Frame:
         self._sequence = (self._sequence + 1) & 0xFFFF
         return Frame(kind, self._sequence, payload)
 
-    def _exchange(self, request: Frame, patience: float) -> Frame:
-        decoder, wire = self._decoder, framing.encode(request)
-        decoder.junk = b""
+    def _exchange(self, request: Frame) -> Frame:
+        wire, resent = framing.encode(request), self.resent
+        while True:
+            if self._unread or len(wire) > (_SHORT if self._agent_runs else _ROOM_FOR_A_STRANGER):
+                self._await_agent()
+            start = time.monotonic()
+            if reply := self._attempt(request.sequence, wire):
+                if self.resent == resent:
+                    self._note(time.monotonic() - start, len(wire))
+                return reply
+            self.resent += 1
+
+    def _await_agent(self) -> None:
+        """Return when the agent has just shown that it reads, and so can take any amount."""
+        while True:
+            ping = self._frame(Request.PING)
+            if self._attempt(ping.sequence, framing.encode(ping)):
+                return
+
+    def _attempt(self, sequence: int, wire: bytes) -> Frame | None:
+        """Send a frame once. The result is its reply, or None if it has to be sent again."""
+        decoder = self._decoder
+        decoder.junk, damaged = b"", decoder.damaged
         expected = max(self.round_trip, self._per_byte * len(wire))
-        first_pause = min(max(self.patience / 120, 3 * expected), patience / 8)
-        pause, damaged, resent = first_pause, decoder.damaged, self.resent
-        probes: set[int] = set()
-        start = last = restarted = time.monotonic()
-        self._write(wire + _FILLER if request.kind == Request.HELLO else wire, patience)
-        while not self._stop.is_set():
-            for frame in decoder.feed(self.port.read(decoder.wanted())):
-                if frame.sequence == request.sequence:
-                    if self.resent == resent:
-                        self._note(time.monotonic() - start, len(wire))
-                    return frame
-                if frame.sequence in probes:
-                    self.resent += 1
-                    self._write(wire, start + patience - time.monotonic())
-                    pause, probes, last = first_pause, set(), time.monotonic()
+        pause = min(max(self.patience / 120, 3 * expected), self._allowed / 8)
+        due = time.monotonic() + pause
+        self._write(wire)
+        if len(wire) > _SHORT:
+            self._taken = self._sent  # on the strength of the ping that went before it
+        ends = {sequence: self._sent}  # of the frame and of its probes, in the bytes written
+        while True:
+            for frame in self._listen():
+                if frame.sequence in ends:
+                    self._agent_runs, self._taken = True, ends[frame.sequence]
+                    return frame if frame.sequence == sequence else None
+            if self._lacks_agent():
+                self._restart()
+                return None
+            probed = len(ends) > 1
+            if time.monotonic() > due or (decoder.damaged > damaged and not probed):
+                ends |= self._probe(filled=probed)
+                pause *= 2
+                due = time.monotonic() + pause
+
+    def _probe(self, filled: bool) -> dict[int, int]:
+        """Send a probe and the filler, as far as there is room. Gives the probe's end."""
+        room = (_ROOM_FOR_THE_AGENT if self._agent_runs else _ROOM_FOR_A_STRANGER) - self._unread
+        probe = self._frame(Request.PING, _ECHO)
+        wire = framing.encode(probe)
+        if len(wire) > room:
+            return {}
+        end = self._sent + len(wire)
+        self._write(wire + _FILLER if filled and len(wire + _FILLER) <= room else wire)
+        return {probe.sequence: end}
+
+    def _lacks_agent(self) -> bool:
+        """Whether it takes a restart to get an agent. Raises if that is not to be, or was tried."""
+        may_restart = self._restarts and (self._agent_runs or not self._restarted)
+        if _ECHO not in self._decoder.junk:  # the raw prompt does not echo, nor do most programs
+            return may_restart and not self._agent_runs and self._waited() > self._allowed / 3
+        if not may_restart:
+            raise LinkError(
+                f"{self.name} runs MicroPython, but not the picofec agent. Run `picofec flash`"
+            )
+        return True
+
+    def _restart(self, or_reply: bool = True) -> None:
+        """Stop what the board runs, and start its main.py. With `or_reply`, a reply ends this.
+
+        The reset waits for the prompt: a read that is under way would swallow it. Little else is
+        sent, since a board that is starting takes even Ctrl-C as data, and keeps it in its ring.
+        """
+        began = due = time.monotonic()
+        filled, self._heard = False, b""
+        while _PROMPT not in self._heard:
             now = time.monotonic()
-            if now - start > patience:
-                raise LinkError(self._silence(patience))
-            at_prompt = _ECHO in decoder.junk
-            # The raw prompt, where mpremote may have left the board, does not even echo.
-            mute = request.kind == Request.HELLO and start == restarted < now - patience / 3
-            if mute or (at_prompt and (restarted == start or now - restarted > patience / 3)):
-                decoder.junk, restarted, pause = b"", now, first_pause
-                self._write(_RESTART, start + patience - now)
-            if now - last > pause or (decoder.damaged > damaged and not probes):
-                probe = self._frame(Request.PING)
-                probes.add(probe.sequence)
-                self._write(framing.encode(probe) + _FILLER, start + patience - now)
-                pause, last, damaged = min(2 * pause, patience / 8), now, decoder.damaged
-        raise LinkError(f"the link to {self.name} was closed")
+            if or_reply and not (filled or self._heard) and now - began > _DEAF_SECONDS:
+                self._write(_FILLER + framing.encode(self._frame(Request.PING)))
+                filled, due = True, now
+            if now >= due:
+                self._write(_KNOCK)
+                due = now + min(1, self.patience / 8)
+            if self._listen() and or_reply:
+                self._agent_runs = True
+                return
+        self._has_prompt, self._agent_runs, self._heard = True, False, b""
+        self._write(_SOFT_RESET)
+        self._restarted = True
+        while _REBOOT not in self._heard:
+            self._listen()
+        self._taken = self._sent
+
+    def _leave_running(self) -> None:
+        self._stop = threading.Event()  # a service that is stopping waits for this too
+        self._allow(_PARTING_SECONDS if self._has_prompt else self.patience / 30)
+        self.port.reset_output_buffer()
+        try:
+            self._restart(or_reply=False)
+        except SilenceError:
+            if not self._restarted:  # a slow board will come to its prompt yet, and stay there
+                self._write(_SOFT_RESET)
+                time.sleep(TICK)  # for it to leave, before the rest is dropped
 
     def _note(self, seconds: float, size: int) -> None:
         """Learn how long a request takes, since a probe that comes too soon is wasted bytes."""
@@ -149,17 +236,27 @@ class Link:
         if size >= len(_FILLER):
             self._per_byte = seconds / size
 
-    def _write(self, data: bytes, seconds: float) -> None:
-        seconds = max(seconds, _TICK)
+    def _listen(self) -> list[Frame]:
+        """The replies that one read completes. Raises when the wait is over."""
+        if self._stop.is_set():
+            raise LinkError(f"the link to {self.name} was closed")
+        if self._waited() > self._allowed:
+            raise self._silence()
+        data = self.port.read(self._decoder.wanted())
+        self._heard = self._heard[-len(_PROMPT) :] + data
+        return self._decoder.feed(data)
+
+    def _write(self, data: bytes) -> None:
+        seconds = max(self._allowed - round(self._waited(), 1), TICK)
         if self.port.write_timeout != seconds:  # setting it costs several system calls
             self.port.write_timeout = seconds
+        self._sent += len(data)
         self.port.write(data)
 
-    def _silence(self, patience: float) -> str:
-        junk = self._decoder.junk
-        if _ECHO in junk or b">>> " in junk:
-            return f"{self.name} runs MicroPython, but not the picofec agent. Run `picofec flash`"
-        return (
-            f"{self.name} gave no valid answer in {patience:g} s. Check the cable and reset it; "
-            "if it has no picofec firmware yet, run `picofec flash`"
+    def _silence(self) -> SilenceError:
+        otherwise = (
+            "If it has stopped reading, check the cable and reset it"
+            if self._agent_runs
+            else "If it runs a program of its own, or none, run `picofec flash`"
         )
+        return SilenceError(self.name, "no valid answer", self._allowed, otherwise)

@@ -10,8 +10,9 @@ from typing import Any, Self
 
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
+from serial import SerialTimeoutException
 
-from picofec.boards.link import LinkError, open_port
+from picofec.boards.port import TICK, LinkError, SilenceError, close_port, open_port
 from picofec.errors import UnavailableError
 
 MARKER = b"# picofec agent."  # how our main.py starts, in every version
@@ -19,7 +20,11 @@ PATIENCE = 20.0
 
 _BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _REBOOT = b"soft reboot\r\n"
+# Interrupt, then the raw prompt. A read that is under way swallows the zero. There is no Enter,
+# which would run whatever stands on the prompt's line, or hand it to a program's input().
+_KNOCK = b"\x03\x03\x00\x01"
 _KNOCK_SECONDS = 1.0
+_RESTART = b"\x03\x02\x04"  # interrupt, leave the raw prompt, soft reset
 
 _FACTS = f"""
 import machine, os, sys
@@ -30,16 +35,16 @@ def firmware():
         return str(fec.__version__)
     except Exception:
         return None
-def ours():
+def main():
     try:
         with open('/main.py', 'rb') as file:
-            return file.read({len(MARKER)}) == {MARKER!r}
+            return file.read({len(MARKER)})
     except OSError:
-        return False
+        return None
 it = sys.implementation
 print(repr((
     getattr(it, '_machine', None) or os.uname().machine, it.version[:3], getattr(it, '_mpy', 0),
-    machine.unique_id(), firmware(), ours())))
+    machine.unique_id(), firmware(), main())))
 """
 
 
@@ -53,6 +58,11 @@ class Facts:
     unique_id: str  # in hex
     firmware: str | None  # the version of picofec's, if it is installed
     main_is_ours: bool
+    has_main: bool = False
+
+
+class NoPromptError(SilenceError):
+    """Nothing shows that the device runs MicroPython."""
 
 
 class ScriptError(UnavailableError):
@@ -84,6 +94,9 @@ class Repl:
                 self._transport.serial.write_timeout = self.patience
                 self._break_in()
         except BaseException:
+            with suppress(OSError):  # a slow board will yet obey the knock, and would stay stopped
+                self._transport.serial.write_timeout = TICK
+                self._transport.serial.write(_RESTART)
             self._close()
             raise
         return self
@@ -114,8 +127,9 @@ class Repl:
             ) from None
 
     def facts(self) -> Facts:
-        machine, version, mpy, unique_id, firmware, ours = self.value(_FACTS)
-        return Facts(machine, version, mpy, unique_id.hex(), firmware, ours)
+        machine, version, mpy, unique_id, firmware, main = self.value(_FACTS)
+        ours, has_main = main == MARKER, main is not None
+        return Facts(machine, version, mpy, unique_id.hex(), firmware, ours, has_main)
 
     def restart(self) -> None:
         """Leave the prompt with a soft reset, so that main.py runs. No script can follow."""
@@ -144,12 +158,15 @@ class Repl:
     def _knock(self) -> None:
         deadline = time.monotonic() + self.patience
         while time.monotonic() < deadline:
-            self._transport.serial.write(b"\r\x03\x03\r\x01")  # interrupt, then the raw prompt
+            self._transport.serial.write(_KNOCK)
             if self._hears(_BANNER, _KNOCK_SECONDS):
                 return
-        raise LinkError(
-            f"{self.device} gave no MicroPython prompt in {self.patience:g} s. Reset the board; "
-            "if it has no MicroPython, hold BOOTSEL while plugging it in and copy a .uf2 onto it"
+        raise NoPromptError(
+            self.device,
+            "no MicroPython prompt",
+            self.patience,
+            "If its program ignores Ctrl-C, reset it. If it has no MicroPython, hold BOOTSEL while "
+            "plugging it in and copy a .uf2 onto it",
         )
 
     def _hears(self, ending: bytes, seconds: float) -> bool:
@@ -160,14 +177,21 @@ class Repl:
         return heard == ending
 
     def _close(self) -> None:
-        with suppress(OSError):  # mpremote's `close` leaves the port open if the board has gone
-            self._transport.serial.close()
+        time.sleep(TICK)  # for the last keys to leave, before the rest is dropped
+        close_port(
+            self._transport.serial
+        )  # mpremote's `close` leaves it open if the board has gone
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
         try:
             yield
-        except (TransportError, OSError, struct.error) as error:
+        except (TransportError, SerialTimeoutException, struct.error) as error:
+            otherwise = "If not, check the cable and try again"
+            raise SilenceError(
+                self.device, f"no answer at its prompt ({error})", self.patience, otherwise
+            ) from None
+        except OSError as error:
             raise LinkError(
                 f"{self.device} stopped answering ({error}). Check the cable, and try again"
             ) from None

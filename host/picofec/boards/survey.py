@@ -1,6 +1,5 @@
 """Examines the attached boards: what each one runs, and what to do if it is not ready."""
 
-import errno
 import os
 import re
 import shlex
@@ -14,8 +13,9 @@ from picofec.boards import bootsel, discovery, profiles
 from picofec.boards.board import Board, Identity
 from picofec.boards.emulated import images
 from picofec.boards.firmware import firmware_dir
-from picofec.boards.link import Link, LinkError, open_port
-from picofec.boards.repl import Facts, Repl
+from picofec.boards.link import Link
+from picofec.boards.port import BusyError, ForbiddenError, SilenceError, open_port
+from picofec.boards.repl import Facts, NoPromptError, Repl
 from picofec.errors import PicofecError, UnavailableError
 
 _GLANCE = 3.0  # seconds for a running agent to answer
@@ -36,14 +36,6 @@ class State(StrEnum):
     UNREACHABLE = "unreachable"
 
 
-_STATE_OF_ERRNO: dict[int | None, State] = {
-    errno.EACCES: State.NO_PERMISSION,
-    errno.EPERM: State.NO_PERMISSION,
-    errno.EBUSY: State.BUSY,
-    errno.EAGAIN: State.BUSY,
-}
-
-
 @dataclass(frozen=True)
 class Finding:
     """One board. What could not be learnt is None."""
@@ -56,6 +48,11 @@ class Finding:
     firmware: str | None = None
     state: State = State.READY
     advice: str | None = None
+
+    @property
+    def ready(self) -> bool:
+        """Whether it takes work. Firmware of another version does, with the codes that it has."""
+        return self.state in (State.READY, State.OTHER_FIRMWARE)
 
     def but(self, state: State, advice: str) -> "Finding":
         return replace(self, state=state, advice=advice)
@@ -73,9 +70,14 @@ def survey(also: Sequence[str] = (), timeout: float | None = None) -> list[Findi
             to_open[port.device] = port.serial
         elif os.path.realpath(device) not in map(os.path.realpath, to_open):
             to_open[device] = ""
+    known = {port.device for port in ports if port.runs_micropython}
+
+    def examine(device: str) -> Finding:
+        board = Finding(device, to_open[device] or None)
+        return _examine(board, timeout or _PATIENCE, has_micropython=device in known)
+
     with ThreadPoolExecutor(16) as pool:
-        found = [Finding(device, serial or None) for device, serial in to_open.items()]
-        found = list(pool.map(lambda board: _examine(board, timeout or _PATIENCE), found))
+        found = list(pool.map(examine, to_open))
     vendors = {profile.micropython_usb[0] for profile in profiles.load()}
     found += [
         _with_other_program(port)
@@ -108,44 +110,59 @@ def describe(board: Finding, machine: str, runtime: str, firmware: str | None) -
     )
 
 
-def _examine(board: Finding, patience: float) -> Finding:
+def _examine(board: Finding, patience: float, has_micropython: bool) -> Finding:
     """Ask the agent, and if that does not answer, MicroPython's prompt."""
     try:
         open_port(board.device).close()
-    except LinkError as error:
-        state = _STATE_OF_ERRNO.get(getattr(error.__context__, "errno", None), State.UNREACHABLE)
-        return board.but(state, str(error))
+        return _glance(board, patience) or _examine_at_prompt(board, patience)
+    except BusyError as error:
+        return board.but(State.BUSY, str(error))
+    except ForbiddenError as error:
+        return board.but(State.NO_PERMISSION, str(error))
+    except NoPromptError as error:  # an agent that was slow to start may have no prompt behind it
+        state = State.UNREACHABLE if has_micropython else State.NO_MICROPYTHON
+        return _glance(board, patience) or board.but(state, str(error))
+    except UnavailableError as error:
+        return board.but(State.UNREACHABLE, str(error))
+
+
+def _glance(board: Finding, patience: float) -> Finding | None:
+    """What a running agent says. Any other program is left as it is."""
     try:
-        it = _shake_hands(board.device, min(_GLANCE, patience))
+        it = _shake_hands(board.device, min(_GLANCE, patience), restarts=False)
     except UnavailableError:
-        return _examine_at_prompt(board, patience)
+        return None
     board = replace(board, serial=board.serial or it.id)
     return _judge_versions(describe(board, it.machine, it.runtime, it.firmware))
 
 
 def _examine_at_prompt(board: Finding, patience: float) -> Finding:
-    try:
-        facts = _facts(board.device, patience)
-    except LinkError as error:
-        return board.but(State.NO_MICROPYTHON, str(error))
-    except UnavailableError as error:
-        return board.but(State.UNREACHABLE, str(error))
+    facts = _facts(board.device, patience)
     runtime = "micropython " + ".".join(map(str, facts.micropython))
     board = replace(board, serial=board.serial or facts.unique_id)
     board = _judge_versions(describe(board, facts.machine, runtime, facts.firmware))
-    if board.state != State.READY:
+    if board.state == State.OLD_MICROPYTHON:
         return board
-    if not facts.main_is_ours:
-        return board.but(State.NOT_RUNNING, f"main.py is not picofec's. {_flash(board)}")
+    if facts.has_main and not facts.main_is_ours:
+        return board.but(
+            State.NOT_RUNNING if facts.firmware else State.NO_FIRMWARE,
+            f"it runs a main.py that is not picofec's. {_flash(board)}, which keeps a backup",
+        )
+    if board.state == State.NO_FIRMWARE:
+        return board
+    if not facts.has_main:
+        return board.but(State.NOT_RUNNING, f"it has no main.py. {_flash(board)}")
     try:
         _shake_hands(board.device, patience)  # it may only have been booting, or stopped
+    except SilenceError as error:
+        return board.but(State.UNREACHABLE, str(error))
     except UnavailableError:
         return board.but(State.NOT_RUNNING, f"the agent does not start. {_flash(board)}")
     return board
 
 
-def _shake_hands(device: str, patience: float) -> Identity:
-    with closing(Link(open_port(device), device, patience)) as link:
+def _shake_hands(device: str, patience: float, restarts: bool = True) -> Identity:
+    with closing(Link(open_port(device), device, patience, restarts=restarts)) as link:
         return Board(link, patience).identity
 
 
@@ -166,7 +183,10 @@ def _judge_versions(board: Finding) -> Finding:
     if board.firmware is None:
         return board.but(State.NO_FIRMWARE, f"it has MicroPython alone. {_flash(board)}")
     if board.firmware != (current := _current_firmware()):
-        return board.but(State.OTHER_FIRMWARE, f"picofec comes with {current}. {_flash(board)}")
+        return board.but(
+            State.OTHER_FIRMWARE,
+            f"it works, with the codes that it has. {_flash(board)} for those of {current}",
+        )
     return board
 
 

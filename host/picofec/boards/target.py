@@ -66,10 +66,10 @@ class Target:
         with ExitStack() as undo:
             undo.callback(self.close)
             device, name = self._whereabouts()
-            port = open_port(device)
-            undo.callback(port.close)
             handshake, patience = self._patience
-            link = Link(port, name, patience, self.stop)
+            has_prompt = self._kind != "virtual"
+            link = Link(open_port(device), name, patience, self.stop, restarts=has_prompt)
+            undo.callback(link.close)
             try:
                 board = Board(link, handshake, self.close)
             except LinkError as error:

@@ -40,7 +40,7 @@ def _list_attached(also: list[str], as_json: bool) -> None:
         if spec.partition(":")[0].lower() in _STAND_INS:
             raise InputError(f"{spec} is not attached to a port. `picofec selftest` tries it")
     rows = [
-        asdict(board) | {"ready": board.state == survey.State.READY}
+        asdict(board) | {"ready": board.ready}
         for board in survey.survey(also, options.board_timeout())
     ]
     images = survey.emulator_images()
