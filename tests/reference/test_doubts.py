@@ -1,5 +1,6 @@
 """A spec that is valid, but probably not what was meant, gets a warning with what was."""
 
+import pickle
 import re
 
 import numpy as np
@@ -89,6 +90,18 @@ def test_the_warning_comes_every_time_and_names_what_was_meant(spec, meant):
 )
 def test_a_clear_spec_gets_none(spec):
     picofec.code(spec)
+
+
+def test_what_is_handed_on_to_a_worker_is_not_doubted_again():
+    for spec in ("crc:width=16,poly=0x1a001,init=1", "hamming:7,4+parity:7"):
+        handed_on = pickle.loads(pickle.dumps(codes.code(spec, quiet=True).spec))
+        assert picofec.code(handed_on).spec == handed_on
+
+
+def test_a_spec_for_a_service_is_doubted_but_not_judged():
+    codes.warn_about("ldpc:648,324")
+    with pytest.warns(InputWarning, match="12-bit"):
+        codes.warn_about("g=0x1021", codes.crc_named)
 
 
 def test_a_warning_changes_no_result():

@@ -1,6 +1,7 @@
 """The reference codecs, and the specs that name them."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
@@ -51,18 +52,23 @@ FAMILIES = {cls.family: cls for cls in _CLASSES}
 _QUOTED_OR_NEXT_STAGE = re.compile(r'"[^"]*"|\+(?=\s*(?:[a-z]{2}|[(\[][0-9]+,))', re.IGNORECASE)
 
 
+class _Canonical(str):
+    """A code's own spelling. Nobody typed it, and what was typed has had its warnings."""
+
+
 def code(spec: str, *, quiet: bool = False) -> Code:
     """The code that a spec names.
 
     A spec that probably means another code gets an InputWarning, unless `quiet`: that is for a
-    service or a worker, whose specs were written somewhere else.
+    service, whose specs were written somewhere else. A code's own `spec` never gets one.
 
     >>> code("CRC:modbus + SECDED(72,64)")
     code('crc:CRC-16/MODBUS+secded:72,64')
     """
     found, doubts = _parse(spec)
-    for doubt in () if quiet else doubts:
-        warn(doubt)
+    if not quiet and not isinstance(spec, _Canonical):
+        for doubt in doubts:
+            warn(doubt)
     return found
 
 
@@ -75,10 +81,10 @@ def crc_named(model: str, *, quiet: bool = False) -> Crc:
     return found
 
 
-def warn_about(spec: str) -> None:
+def warn_about(spec: str, read: Callable[[str], Code] = code) -> None:
     """The warnings for a spec that goes to a service, which alone decides whether it is valid."""
     with suppress(InputError):
-        code(spec)
+        read(spec)
 
 
 @lru_cache(maxsize=16)
@@ -90,7 +96,9 @@ def _parse(text: str) -> tuple[Code, tuple[str, ...]]:
     specs = [Spec(crc_notation.as_spec(part), FAMILIES) for part in parts]
     stages = [_stage(spec) for spec in specs]
     doubts = (*(doubt for spec in specs for doubt in spec.doubts), *chain_doubts.doubts(stages))
-    return stages[0] if len(stages) == 1 else Chain(*stages), doubts
+    found = stages[0] if len(stages) == 1 else Chain(*stages)
+    found.spec = _Canonical(found.spec)
+    return found, doubts
 
 
 def _parts(text: str) -> list[str]:
