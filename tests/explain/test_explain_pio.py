@@ -70,4 +70,5 @@ def test_which_program(subject, said):
 def test_the_command_lists_a_program_only_on_request():
     assert "PIO" not in picofec("explain", "hamming:7,4").out
     assert "push block" in picofec("explain", "parity:8", "--pio").out
+    assert "push block" in picofec("explain", "parity:8", "--json").out
     assert "no channel code" in picofec("explain", "huffman", "--pio").err

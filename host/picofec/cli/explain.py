@@ -34,7 +34,9 @@ def explain(
         ),
     ] = None,
     as_json: options.Json = False,
-    pio: Annotated[bool, Option("--pio", help="List the code's PIO programs too.")] = False,
+    pio: Annotated[
+        bool, Option("--pio", help="List the code's PIO programs, as --json does.")
+    ] = False,
 ) -> None:
     """Show the working, step by step.
 
@@ -70,7 +72,9 @@ def explain(
             raise InputError("--decode needs the received word: give --bits, --hex or --text")
         given, text, word = None, None, given
     subject = textfiles.expand(subject)
-    page = explained(subject, text or given, received=word, probabilities=probabilities, pio=pio)
+    page = explained(
+        subject, text or given, received=word, probabilities=probabilities, pio=pio or as_json
+    )
     if pio and not is_channel_code(subject):
         raise InputError(f"{quote(subject)} is no channel code, so it has no PIO program")
     output.report(as_json, page.facts(), str(page))
