@@ -38,7 +38,8 @@ def sample_bits(image: "Image") -> int:
         return int(max(8, *getattr(image, "tag_v2", {}).get(_BITS_PER_SAMPLE, [1])))
     if image.mode == "F":
         return 32
-    coding = image.tile[0][3] if image.format in ("PNG", "PPM") and image.tile else ""
+    tiles = getattr(image, "tile", ()) if image.format in ("PNG", "PPM") else ()
+    coding = tiles[0][3] if tiles else ""
     if isinstance(coding, tuple) and isinstance(coding[-1], int):  # a PPM's highest value
         return 16 if coding[-1] > 255 else 8
     return 16 if ";16" in str(coding) else 8

@@ -63,3 +63,46 @@ def test_a_file_in_the_place_of_a_number(tmp_path):
     (path := tmp_path / "books.txt").write_text("349914378X\n3499143781\n")
     for name in (path, f"@{path}"):
         assert picofec("check-digit", "isbn10", name, "--json").json["invalid_lines"] == [2]
+
+
+@pytest.mark.parametrize("column", [[], ["--column", "2"]])
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Library report,,\n,,\ntitle,isbn,price",
+        "ISBN\nPrinted,2024-03-04\ntitle,ISBN-13,price",
+        "Stock of 2024-03-04\n\ntitle,number,price",
+        "Stock,,\nPrinted,2024-03-04,\ntitle,number,price",
+    ],
+)
+def test_titles_headers_and_totals_are_no_numbers(top, column):
+    rows = "a,unknown,1\nb,9783499612107,2\n#1 c,9780306406158,3\nTotal,,6"
+    run = picofec(
+        "check-digit", "isbn13", "--file", "-", *column, "--json", stdin=f"{top}\n{rows}".encode()
+    )
+    assert (run.json["checked"], run.json["invalid_lines"]) == (3, [4, 6])
+
+
+def test_a_column_is_found_by_its_title_below_a_title():
+    table = b"Stock\nold;new\n9780306406158;9783499612107\n"
+    assert picofec("check-digit", "isbn", "--file", "-", "--column", "new", stdin=table).status == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "number", "status"),
+    [
+        ("isbn", "3-499-61210-0", 0), ("ISBN", "978-3-499-61210-7", 0), ("isbn", "3499612101", 1),
+        ("isbn 13", "9783499612107", 0), ("ean13", "4010355752864", 0), ("ean8", "73513537", 0),
+        ("EAN-13", "73513537", 1), ("UPC-A", "036000291452", 0), ("gtin_14", "04010355752864", 0),
+        ("pzn8", "27580899", 0),
+    ],
+)  # fmt: skip
+def test_other_names_of_schemes(name, number, status):
+    assert picofec("check-digit", name, number).status == status
+
+
+def test_either_isbn_is_completed():
+    run = picofec(
+        "check-digit", "isbn", "--complete", "--file", "-", stdin=b"349914378\n978349961210"
+    )
+    assert run.out.split() == ["349914378X", "9783499612107"]

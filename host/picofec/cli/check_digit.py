@@ -11,7 +11,7 @@ from picofec.errors import DataError, InputError, quote
 if TYPE_CHECKING:
     from picofec.source.check_digits import Scheme
 
-SCHEME_HELP = "isbn10, isbn13, gtin, pzn, icao, grid, or a spec such as weights:7/3/1,mod=10."
+SCHEME_HELP = "isbn, isbn10, ean13, gtin, pzn, icao, grid, or a spec such as weights:7/3/1,mod=10."
 
 Facts = dict[str, Any]
 
@@ -73,7 +73,7 @@ def check_digit(
 def _number(scheme: "Scheme", typed: str, complete: bool, convert: bool) -> Facts:
     from picofec.source.check_digits import convert_isbn, isbn_scheme
 
-    scheme = isbn_scheme(typed) if convert else scheme
+    scheme = isbn_scheme(typed) if convert or scheme.spec == "isbn" else scheme
     facts: Facts = {"scheme": scheme.spec, "input": typed, "valid": False}
     facts |= dict.fromkeys(("number", "expected", "given", "reason"))
     try:

@@ -81,6 +81,18 @@ def entropy(
         bool, Option("--symbols", help="List every symbol, group and transition.")
     ] = False,
     as_json: options.Json = False,
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="The first row's numbers are names.")
+    ] = None,
+    labels: Annotated[
+        bool | None, Option("--labels/--no-labels", help="The first column's numbers are names.")
+    ] = None,
+    totals: Annotated[
+        bool | None, Option("--totals/--no-totals", help="The last row or column holds sums.")
+    ] = None,
+    long: Annotated[
+        bool | None, Option("--long/--no-long", help="Each row is an x, a y and their weight.")
+    ] = None,
 ) -> None:
     """Measure information: entropy, redundancy, capacity, and tests of a code.
 
@@ -117,18 +129,34 @@ def entropy(
     )
     report = measures.Report(unit_name(unit))
     detail = measures.Detail(symbol_bits, extension, symbols)
-    listed = probabilities if counts is None else counts
-    source = None if listed is None else given.source(listed, as_counts or counts is not None)
+    layout = tables.Layout(header, labels, totals, long)
+    is_table = any(table is not None for table in (markov, joint, channel))
+    if (long is not None and not is_table) or (layout != tables.Layout() and (file or text)):
+        raise InputError(
+            "--header, --labels and --totals describe a LIST or a TABLE, --long a TABLE"
+        )
+    source, listed = None, probabilities if counts is None else counts
+    if listed is not None:  # beside a table or the lengths, the layout is theirs
+        its_layout = None if is_table or lengths is not None else layout
+        source = given.source(listed, as_counts or counts is not None, its_layout)
     if markov is not None:
-        measures.of_markov(report, given.conditional(markov, as_counts))
+        table = tables.read_table(markov, counts=as_counts, layout=layout)
+        measures.of_table(report, table)
+        measures.of_markov(report, given.conditional(table, as_counts))
     elif joint is not None:
-        measures.of_joint(report, given.joint(joint, as_counts))
+        table = tables.read_table(joint, counts=as_counts, layout=layout)
+        measures.of_table(report, table)
+        measures.of_joint(report, given.joint(table, as_counts))
     elif channel is not None:
-        measures.of_channel(report, given.channel(channel, as_counts), source)
+        table = given.channel_table(channel, as_counts, layout)
+        measures.of_table(report, table)
+        measures.of_channel(report, given.conditional(table, as_counts), source)
     elif words is not None:
-        measures.of_words(report, tables.read_words(words), radix, source)
+        code, names = tables.read_code(words)
+        measures.of_words(report, code, radix, source and source.ordered(names))
     elif lengths is not None:
-        measures.of_lengths(report, tables.read_list(lengths, counts=True).values, radix, source)
+        read = tables.read_list(lengths, counts=True, layout=layout)
+        measures.of_lengths(report, read.values, radix, source and source.ordered(read.labels))
     elif source is not None:
         measures.of_source(report, source, detail)
     elif against is not None:

@@ -131,6 +131,24 @@ def _symbols(
     ]
 
 
+def of_table(report: Report, table: tables.NumberTable) -> None:
+    """The table as it was read, so that a misreading can be seen. JSON has all of it."""
+    report.facts["table"] = vars(table)
+    height, width = len(table.rows), len(table.rows[0])
+    lines = [["as read", *map(_shown, _names(table.column_labels, width)[:SHORT])]]
+    for label, row in zip(_names(table.row_labels, height), table.rows[:SHORT], strict=False):
+        lines.append([_shown(label), *(f"{value:.12g}" for value in row[:SHORT])])
+    rest = (
+        f"\n... ({height:,} by {width:,} in all: see --json)" if max(height, width) > SHORT else ""
+    )
+    report.listings.append(output.table(lines) + rest)
+
+
+def _as_read(report: Report, key: str, values: Sequence[float]) -> None:
+    rest = f" ... ({len(values):,} in all)" if len(values) > SHORT else ""
+    report.say(key, _shown(tuple(values[:SHORT])) + rest, **{key: values})
+
+
 def of_markov(report: Report, table: tables.NumberTable) -> None:
     chain = theory.markov_source(table.rows, report.unit)
     names = _names(table.row_labels or table.column_labels, len(table.rows))
@@ -178,6 +196,7 @@ def of_channel(report: Report, table: tables.NumberTable, source: Source | None)
     report.say("best inputs", best, capacity_at_most=found.at_most, best_inputs=found.inputs)
     if source:
         p = source.in_order_of(table.row_labels)
+        _as_read(report, "probabilities", p)
         _entropies(report, theory.joint_of_channel(table.rows, p, report.unit))
 
 
@@ -206,6 +225,7 @@ def of_lengths(
     report: Report, lengths: list[float], radix: int | None, source: Source | None
 ) -> None:
     radix = 2 if radix is None else radix
+    _as_read(report, "lengths", lengths)
     _kraft(report, lengths, radix)
     if source:
         _efficiency(report, lengths, radix, source)
@@ -222,6 +242,7 @@ def _efficiency(report: Report, lengths: Sequence[float], radix: int, source: So
     mean = theory.mean_length(lengths, source.probabilities)
     entropy = theory.entropy(source.probabilities, report.unit)
     room = mean * theory.information_content(1 / radix, report.unit)
+    _as_read(report, "probabilities", source.probabilities)
     report.say("mean length", f"{mean:.6g} letters", mean_length=mean)
     report.amount("entropy", "entropy", entropy, " per symbol")
     report.amount("redundancy", "redundancy", room - entropy, " per symbol")

@@ -4,7 +4,7 @@ from itertools import cycle, islice
 
 from picofec.errors import DataError, LimitError
 from picofec.explain.page import Page
-from picofec.source.check_digits import Scheme, Working
+from picofec.source.check_digits import Scheme, Working, isbn_scheme
 
 MAX_CHARACTERS = 100
 _EXAMPLE = "349961210"  # repeated or cut to length
@@ -12,6 +12,8 @@ _EXAMPLE = "349961210"  # repeated or cut to length
 
 def explain(scheme: Scheme, number: str | None) -> Page:
     """A number that lacks only its check digit is completed, where its length shows that."""
+    if scheme.spec == "isbn" and number:
+        scheme = isbn_scheme(number)
     working = _example(scheme) if number is None else _working(scheme, number)
     if len(working.number) > MAX_CHARACTERS:
         raise LimitError(f"explain shows numbers of up to {MAX_CHARACTERS} characters")

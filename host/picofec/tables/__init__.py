@@ -12,13 +12,28 @@ so more is refused as ambiguous.
 import re
 from dataclasses import dataclass
 
-from picofec.errors import InputError, quote
-from picofec.tables.cells import Row, bracketed, lines_of, split
-from picofec.tables.headings import LABELS, behead, is_corner, is_total, list_column, without_notes
-from picofec.tables.numbers import meant_as_number, values_of
+from picofec.errors import InputError, quote, warn
+from picofec.tables import shapes
+from picofec.tables.cells import bracketed, lines_of, split
+from picofec.tables.doubts import Layout
+from picofec.tables.headings import behead
+from picofec.tables.numbers import values_of
+from picofec.tables.shapes import NumberTable
+from picofec.textfiles.rows import WORDS, Row, titled
 
-_PAIR = re.compile(r"([^\s,;:=]+) ?[:=] ?([\d.][^\s:=]*?)(?:[,;\s]+(?=[^\s,;:=]+ ?[:=])|[,;\s]*$)")
-_WORDS = re.compile(r"(code ?)?(words?|wort)|codes?", re.IGNORECASE)
+__all__ = [
+    "Layout",
+    "NumberList",
+    "NumberTable",
+    "read_code",
+    "read_list",
+    "read_table",
+    "read_words",
+]
+
+_PAIR = re.compile(
+    r"(?<![^\s,;:=])([^\s,;:=]+) ?[:=] ?([\d.][^\s:=]*?)(?:[,;\s]+(?=[^\s,;:=]+ ?[:=])|[,;\s]*$)"
+)
 
 
 @dataclass(frozen=True)
@@ -27,14 +42,7 @@ class NumberList:
     labels: list[str] | None
 
 
-@dataclass(frozen=True)
-class NumberTable:
-    rows: list[list[float]]
-    row_labels: list[str] | None
-    column_labels: list[str] | None
-
-
-def read_list(source: str, *, counts: bool = False) -> NumberList:
+def read_list(source: str, *, counts: bool = False, layout: Layout | None = None) -> NumberList:
     """One row or one column of numbers, with the names of its symbols if it has them."""
     name, lines = lines_of(source)
     if len(lines) == 1 and _PAIR.match(line := _unwrap(lines[0].cells[0]).replace('"', "")):
@@ -43,23 +51,14 @@ def read_list(source: str, *, counts: bool = False) -> NumberList:
         rows = [Row(name, [label.strip("'"), value]) for label, value in _PAIR.findall(line)]
     else:
         rows = split(bracketed(lines) or lines, one_column=True, counts=counts)
-    header, rows = behead(rows, name)
-    if len(rows) == 1 and (header or len(rows[0].cells) != 2 or meant_as_number(rows[0].cells[0])):
-        skip = bool(header) and not meant_as_number(rows[0].cells[0])
-        labels = header[skip:] if header else None
-        cells = [(rows[0].place, cell) for cell in rows[0].cells[skip:]]
-    else:
-        column = list_column(header, rows, name, counts)
-        other = 1 if column == 0 else 0
-        labels = [row.cells[other] for row in rows] if len(rows[0].cells) > 1 else None
-        cells = [(row.place, row.cells[column]) for row in rows]
-    values = values_of(cells, counts)
-    if labels and is_total(labels[-1], [values]):
-        labels, values = labels[:-1], values[:-1]
-    return NumberList(values, labels)
+    layout = layout or Layout()
+    labels, cells = shapes.as_list(*behead(rows, name), name, counts, layout)
+    column = NumberTable([[value] for value in values_of(cells, counts)], labels, None)
+    column = shapes.without_totals(column, name, counts, layout)
+    return NumberList([value for (value,) in column.rows], column.row_labels)
 
 
-def read_table(source: str, *, counts: bool = False) -> NumberTable:
+def read_table(source: str, *, counts: bool = False, layout: Layout | None = None) -> NumberTable:
     """A matrix. On one line, its rows are parted by `;`, or by `|` if `;` parts the numbers."""
     name, lines = lines_of(source)
     lines = bracketed(lines, ";") or lines
@@ -68,33 +67,26 @@ def read_table(source: str, *, counts: bool = False) -> NumberTable:
         parts = re.split(r"\|| / " if re.search(r"\|| / ", text) else ";", text)
         lines = [Row(f"{name}, row {n}", [p.strip()]) for n, p in enumerate(parts, 1) if p.strip()]
     header, rows = behead(split(lines, one_column=False, counts=counts), name)
-    if header:
-        header, rows = without_notes(header, rows)
-    if not header and len(rows) > 1 and is_corner([row.cells[0] for row in rows]):
-        header, rows, labelled = rows[0].cells, rows[1:], True
-    else:
-        labelled = bool(header and LABELS.fullmatch(header[0])) or (
-            len(rows[0].cells) > 1 and not any(meant_as_number(row.cells[0]) for row in rows)
-        )
-    width = len(rows[0].cells) - labelled
-    values = values_of([(r.place, cell) for r in rows for cell in r.cells[labelled:]], counts)
-    if not values:
-        raise InputError(f"{name} holds labels, but no numbers")
-    matrix = [values[start : start + width] for start in range(0, len(values), width)]
-    down = [row.cells[0] for row in rows] if labelled else None
-    across = header[labelled:] if header else None
-    if across and is_total(across[-1], matrix):
-        across, matrix = across[:-1], [row[:-1] for row in matrix]
-    if down and is_total(down[-1], [list(column) for column in zip(*matrix, strict=True)]):
-        down, matrix = down[:-1], matrix[:-1]
+    layout = layout or Layout()
+    table = shapes.from_long_form(header, rows, name, counts, layout)
+    table = table or shapes.as_table(header, rows, name, counts, layout)
+    table = shapes.without_totals(table, name, counts, layout)
+    matrix, down, across = table.rows, table.row_labels, table.column_labels
+    if down and len(set(down)) < len(down):
+        warn(f"{name}: some rows share a label. If each is an x, a y and a count, give --long")
     if down and across and down != across and sorted(down) == sorted(across):
         order = sorted(range(len(across)), key=lambda column: down.index(across[column]))
         return NumberTable([[row[column] for column in order] for row in matrix], down, down)
-    return NumberTable(matrix, down, across)
+    return table
 
 
 def read_words(source: str) -> list[str]:
     """Code words: in a row, in a column, or in the column of a table that is headed `code`."""
+    return read_code(source)[0]
+
+
+def read_code(source: str) -> tuple[list[str], list[str] | None]:
+    """`read_words`, and the symbols that the words stand for, if those are given."""
     name, lines = lines_of(source)
     rows = [re.findall(r"[^\s,;|/=:\[\]{}\"']+", line.cells[0]) for line in lines]
     rows = [row for row in rows if row]
@@ -103,22 +95,23 @@ def read_words(source: str) -> list[str]:
         and (pairs := _PAIR.findall(text := lines[0].cells[0]))
         and not _PAIR.sub("", text).strip()
     ):
-        rows = [["_", *re.split("[,;]", word)] for _, word in pairs]
+        rows = [[label.strip("\"'"), *re.split("[,;]", word)] for label, word in pairs]
     if len(rows) == 1 and not re.search("[=:]", lines[0].cells[0]):
-        return rows[0]
+        return rows[0], None
     for start, row in enumerate(rows[:-1]):
         if (
-            len(named := [n for n, cell in enumerate(row) if _WORDS.fullmatch(cell)]) == 1
+            (at := titled(row, WORDS)) is not None
             and all(len(below) == len(row) for below in rows[start + 1 :])
-            and not any(map(_WORDS.fullmatch, rows[start + 1]))
+            and not any(map(WORDS.fullmatch, rows[start + 1]))
         ):
-            return [below[named[0]] for below in rows[start + 1 :]]
+            body = rows[start + 1 :]
+            return [below[at] for below in body], [below[0] for below in body] if at else None
     if len(rows) > 1 and len({len(row) for row in rows}) == 1 and len(rows[0]) <= 2:
         words = [row[-1] for row in rows]
         digits = [word.isdecimal() for word in words]
         labelled = len(rows[0]) == 1 or not all(row[0].isdecimal() for row in rows)
         if labelled and (all(digits) or (len(rows[0]) == 1 and not all(digits[1:]))):
-            return words
+            return words, [row[0] for row in rows] if len(rows[0]) == 2 else None
     raise InputError(f"{name}: give the words alone, as in 0,10,11, or in a column headed `code`")
 
 

@@ -1,26 +1,23 @@
-"""From a text or a file to rows of cells."""
+"""Rows of cells that hold numbers, among which a comma or a space may part nothing."""
 
-import csv
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import replace
 
 from picofec import textfiles
 from picofec.errors import InputError, LimitError, quote
 from picofec.tables.numbers import is_number
+from picofec.textfiles.rows import Row, content, cut, delimiter
+
+__all__ = ["MAX_LINE", "MAX_LINES", "Row", "bracketed", "lines_of", "path_in", "split"]
 
 MAX_LINE = 2**17  # characters
 MAX_LINES = 2**17
 
 _RUN_TOGETHER = re.compile(r"(?=.*([2-9]|\d\d))0,\d+(,0,\d+)+")
 _COMMENT = re.compile(r"^\s*(#(?![A-Z/0]{3,}[!?]|N/A|[,;\t]| [\d.,]+$)|//|%\s+[^\W\d]).*| #+ .*")
-_SPELLING: dict[int, str] = {0x2212: "-", 0x2044: "/", 0x2019: "'", 0x201C: '"', 0x201D: '"'}
-
-
-@dataclass(frozen=True)
-class Row:
-    place: str  # for messages
-    cells: list[str]
+_SPELLING: dict[int, str] = {0x2212: "-", 0x2044: "/", 0x2019: "'"}
+_CURLY_QUOTES = re.compile("[\u201c\u201d]([^\u201c\u201d]*)[\u201c\u201d]")
 
 
 def path_in(source: str) -> str | None:
@@ -38,19 +35,19 @@ def lines_of(source: str) -> tuple[str, list[Row]]:
         name, texts = quote(source), source.splitlines()
     if len(texts) > MAX_LINES:
         raise LimitError(f"{name} has more lines than the limit of {MAX_LINES:,}")
-    lines = []
     for number, text in enumerate(texts, 1):
-        place = f"{name}, line {number}" if len(texts) > 1 else name
         if len(text) > MAX_LINE:
-            raise LimitError(f"{place} is over {MAX_LINE:,} characters: use shorter lines")
-        text = _COMMENT.sub("", re.sub(r"[^\S\t]+", " ", text).translate(_SPELLING))
-        if text.strip(' \t,;"') and not re.fullmatch(
-            r'"?sep=."?|[-=|:+ ]{3,}|```\w*', text.strip()
-        ):
-            lines.append(Row(place, [re.sub(r"(?<=\d) %", "%", text)]))
-    if not lines:
+            raise LimitError(
+                f"{name}, line {number} is over {MAX_LINE:,} characters: use shorter lines"
+            )
+    if not (lines := content(list(map(_plain, texts)), name)):
         raise InputError(f"{name} is empty")
     return name, lines
+
+
+def _plain(text: str) -> str:
+    text = _COMMENT.sub("", re.sub(r"[^\S\t]+", " ", text).translate(_SPELLING))
+    return re.sub(r"(?<=\d) %", "%", _CURLY_QUOTES.sub(r'"\1"', text))
 
 
 def bracketed(lines: list[Row], row_end: str = "") -> list[Row] | None:
@@ -70,27 +67,23 @@ def bracketed(lines: list[Row], row_end: str = "") -> list[Row] | None:
 
 
 def split(lines: list[Row], *, one_column: bool, counts: bool) -> list[Row]:
-    texts = [line.cells[0] for line in lines]
-    delimiter = _delimiter(lines, one_column, counts)
-    if delimiter == ", ":
-        texts, delimiter = [text.replace(", ", ";") for text in texts], ";"
-    rows = []
-    for line, text in zip(lines, texts, strict=True):
-        if delimiter == " ":
-            text = text.strip()
-        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        rows.append(Row(line.place, [cell.strip() for cell in cells]))
-        if (
-            counts
-            and re.search(rf"(?<![\d.])\d{{1,3}}[{delimiter}]0\d\d\b", text)
-            and delimiter in ", "
-        ):
+    mark = _delimiter(lines, one_column, counts)
+    if mark == ", ":
+        lines, mark = (
+            [replace(line, cells=[line.cells[0].replace(", ", ";")]) for line in lines],
+            ";",
+        )
+    elif mark == " ":
+        lines = [replace(line, cells=[line.cells[0].strip()]) for line in lines]
+    for line in lines if mark in ", " else ():
+        if counts and re.search(rf"(?<![\d.])\d{{1,3}}{mark}0\d\d\b", line.cells[0]):
             raise InputError(f"{line.place}: write thousands without a comma or a space")
-        if not counts and len(lines) == 1 and delimiter == "," and _RUN_TOGETHER.fullmatch(text):
+        if not counts and len(lines) == 1 and _RUN_TOGETHER.fullmatch(line.cells[0]):
             raise InputError(f"{line.place}: part decimal commas by semicolons, as in 0,5;0,5")
+    rows = cut(lines, mark)
     used = [n for row in rows for n, cell in enumerate(row.cells) if cell] or [0]
     first, last = min(used), max(used)
-    return [Row(row.place, row.cells[first : last + 1]) for row in rows]
+    return [replace(row, cells=row.cells[first : last + 1]) for row in rows]
 
 
 def _delimiter(lines: list[Row], one_column: bool, counts: bool) -> str:
@@ -98,11 +91,8 @@ def _delimiter(lines: list[Row], one_column: bool, counts: bool) -> str:
     texts = [re.sub(r'"[^"]*"', "x", line.cells[0]).strip() for line in lines]
     # The later half of the lines is past the title, and a symbol may itself be a delimiter.
     data = texts[len(texts) // 2 :]
-    for mark in "\t;|":
-        if 2 * sum(mark in text.rstrip(";") for text in data) > len(data):
-            return mark
-    if all(text.endswith(";") for text in data):
-        return ";"
+    if mark := delimiter(data):
+        return mark
     if not any("," in text for text in data):
         return " " if all(" " in text for text in data) or not one_column else ";"
     numeric = [text for text in texts if all(map(is_number, text.split()))]

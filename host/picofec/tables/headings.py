@@ -1,43 +1,58 @@
-"""Which rows and columns are titles, labels or totals, and which hold the numbers."""
+"""The header of a table of numbers, and the columns that it names."""
 
-import math
 import re
 
 from picofec.errors import InputError
-from picofec.tables.cells import Row
+from picofec.tables.doubts import Evidence, of_totals
 from picofec.tables.numbers import is_number, meant_as_number
+from picofec.textfiles.rows import LABELS, Row, is_counter, parts, titled
 
-LABELS = re.compile(r"|.*\\.*|\w+ ?/ ?\w+|(symbol|state|from|input|index|zustand|von)s?", re.I)
+__all__ = [
+    "LABELS",
+    "behead",
+    "is_corner",
+    "is_total",
+    "list_column",
+    "weights_at",
+    "without_notes",
+]
 
-_TOTAL = re.compile(r"(grand )?totals?:?|summe:?|sum:?|gesamt:?|all|\u03a3|\u2211", re.IGNORECASE)
 _PROBABILITIES = re.compile(r"p(\b|_|rob|ercent)|share|wahrsch|anteil|rel|%", re.IGNORECASE)
 _COUNTS = re.compile(r"n\b|count|freq|weight|length|anzahl|h\u00e4uf|abs", re.IGNORECASE)
+# Among labels and variables, such as `country`, only the whole of a name is telling.
+_PROBABILITY = re.compile(r"pr? ?(\(.*\)|_\w+|i)?|prob(abilit\w+|s|\.)?|wahrsch.*|share", re.I)
+_COUNT = re.compile(r"n|counts?|freq(uenc\w+|s|\.)?|weights?|anzahl|h\u00e4ufigkeit", re.I)
 
 
 def behead(rows: list[Row], name: str) -> tuple[list[str] | None, list[Row]]:
     """The header, if there is one, and the equally long rows below it. Titles are dropped."""
-    start = next((n for n, row in enumerate(rows) if any(map(meant_as_number, row.cells))), None)
-    if start is None:
+    above, header, body = parts(rows, lambda cells: any(map(meant_as_number, cells)))
+    if not body:
         raise InputError(f"{name} holds no numbers. Type them, as in 0.5,0.5, or give @FILE")
     width = len(rows[-1].cells)
-    if start and _is_damaged_data(rows[:start], width):
+    if above and _is_damaged_data(above, width):
         raise InputError(
-            f"{rows[start - 1].place}: a number is missing or has words beside it. "
+            f"{above[-1].place}: a number is missing or has words beside it. "
             "Mend the line, or start it with #"
         )
-    body = rows[start:]
-    if len(body[0].cells) == width - 1 > 1 and body[0].cells == [r.cells[0] for r in body[1:]]:
-        return ["", *body[0].cells], body[1:]  # numbered states, and no corner
+    first, labels = body[0].cells, [row.cells[0] for row in body[1:]]
+    lacks_corner = len(first) == width - 1 > 1 and meant_as_number(first[0])
+    if lacks_corner and (first == labels or not any(map(meant_as_number, labels))):
+        header, body = ["", *first], body[1:]
     for row in body:
         if len(row.cells) != len(body[0].cells):
             raise InputError(
                 f"{row.place} has {len(row.cells)} cells, but the first row has "
                 f"{len(body[0].cells)}. With decimal commas, part the cells by semicolons or spaces"
             )
-    header = rows[start - 1].cells if start else []
-    if width > 2 and len(header) == width - 1 and header[0]:  # R and pandas leave the corner out
-        header = ["", *header]
-    return header if len(header) == width and (width == 1 or header[-1]) else None, body
+    return header, body
+
+
+def weights_at(titles: list[str] | None, counts: bool) -> int | None:
+    """The one title that names counts or probabilities. Those that are asked for come first."""
+    wanted, other = (_COUNT, _PROBABILITY) if counts else (_PROBABILITY, _COUNT)
+    at = titled(titles, wanted)
+    return titled(titles, other) if at is None else at
 
 
 def _is_damaged_data(above: list[Row], width: int) -> bool:
@@ -79,8 +94,7 @@ def list_column(header: list[str] | None, rows: list[Row], name: str, counts: bo
             return named[0]
     if len(columns) > 1 and columns[0] == 0:
         first = [row.cells[0] for row in rows]
-        numbered = [[str(n + start) for n in range(len(rows))] for start in (0, 1)]
-        if header or not all(map(meant_as_number, first)) or (first in numbered and not counts):
+        if header or not all(map(meant_as_number, first)) or (is_counter(first) and not counts):
             columns = columns[1:]
     if len(columns) != 1:
         raise InputError(
@@ -91,6 +105,6 @@ def list_column(header: list[str] | None, rows: list[Row], name: str, counts: bo
 
 
 def is_total(label: str, lists: list[list[float]]) -> bool:
-    return bool(_TOTAL.fullmatch(label)) and all(
-        math.isclose(sum(values[:-1]), values[-1], rel_tol=1e-3) for values in lists
-    )
+    """Whether `label` names a total, and each list ends in its own."""
+    lines = list(zip(*lists, strict=True))
+    return of_totals(lines, [*[""] * (len(lines) - 1), label], True)[1] is Evidence.SURE

@@ -24,7 +24,7 @@ def values_of(cells: list[tuple[str, str]], counts: bool) -> list[float]:
     percent = any(cell.endswith("%") for _, cell in cells)
     values: list[float] = []
     for place, cell in cells:
-        if (value := _number(cell)) is None:
+        if (value := number(cell)) is None:
             fix = "Write numbers like 0.25, 0,25, 1/4 or 25%, and part rows by semicolons"
             problem = (
                 f"{quote(cell)} is not a number. {fix}" if cell else "a cell is empty. Write 0"
@@ -41,7 +41,7 @@ def values_of(cells: list[tuple[str, str]], counts: bool) -> list[float]:
     return values
 
 
-def _number(cell: str) -> float | None:
+def number(cell: str) -> float | None:
     if len(cell) == 1 and unicodedata.name(cell, "").startswith("VULGAR FRACTION"):
         return unicodedata.numeric(cell)
     scale = 100 if cell.endswith("%") else 1
@@ -56,7 +56,7 @@ def _number(cell: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    return _number(cell) is not None
+    return number(cell) is not None
 
 
 def meant_as_number(cell: str) -> bool:

@@ -23,9 +23,14 @@ class Source:
             return [self.probabilities[labels.index(name)] for name in names]
         return self.probabilities
 
+    def ordered(self, names: list[str] | None) -> "Source":
+        """The source in the order of these names, if those are its own labels."""
+        is_own = names and self.labels and sorted(names) == sorted(self.labels)
+        return Source(self.in_order_of(names), names) if is_own else self
 
-def source(text: str, as_counts: bool) -> Source:
-    read = tables.read_list(text, counts=as_counts)
+
+def source(text: str, as_counts: bool, layout: tables.Layout | None = None) -> Source:
+    read = tables.read_list(text, counts=as_counts, layout=layout)
     if not as_counts:
         return Source(information.distribution(read.values).tolist(), read.labels)
     p = information.shares(read.values).tolist()
@@ -42,30 +47,41 @@ def sample(file: str | None, text: str | None, kind: str | None) -> Sample:
     return Sample.of(text.encode(errors="surrogateescape") if as_bytes else text)
 
 
-def joint(text: str, as_counts: bool) -> list[list[float]]:
+def _table(text: str | tables.NumberTable, as_counts: bool) -> tables.NumberTable:
+    return tables.read_table(text, counts=as_counts) if isinstance(text, str) else text
+
+
+def joint(text: str | tables.NumberTable, as_counts: bool) -> list[list[float]]:
     """P(x, y). Counts are scaled so that the whole table sums to 1."""
-    rows = tables.read_table(text, counts=as_counts).rows
+    rows = _table(text, as_counts).rows
     if as_counts:
         rows = information.shares(itertools.chain(*rows)).reshape(len(rows), -1).tolist()
     return rows
 
 
-def conditional(text: str, as_counts: bool) -> tables.NumberTable:
+def conditional(text: str | tables.NumberTable, as_counts: bool) -> tables.NumberTable:
     """P(y | x). Counts are scaled so that each row sums to 1."""
-    table = tables.read_table(text, counts=as_counts)
+    table = _table(text, as_counts)
     if not as_counts:
         return table
     return replace(table, rows=[information.shares(row).tolist() for row in table.rows])
 
 
 def channel(text: str, as_counts: bool) -> tables.NumberTable:
-    """P(y | x), from a table or from a spec.
+    """P(y | x), from a table or from a spec."""
+    return conditional(channel_table(text, as_counts), as_counts)
 
-    >>> channel("bsc:0,25", False).rows
+
+def channel_table(
+    text: str, as_counts: bool, layout: tables.Layout | None = None
+) -> tables.NumberTable:
+    """A channel's table as it is given, or that of its spec.
+
+    >>> channel_table("bsc:0,25", False).rows
     [[0.75, 0.25], [0.25, 0.75]]
     """
     if not re.match(r"[a-zA-Z]{2,}:", text):
-        return conditional(text, as_counts)
+        return tables.read_table(text, counts=as_counts, layout=layout)
     from picofec import channels
     from picofec.channels.memoryless import Bsc
     from picofec.channels.soft import Erasure

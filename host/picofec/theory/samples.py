@@ -95,7 +95,9 @@ class Sample:
         if kind == "pixels":
             return _of_image(path)
         if kind == "characters":
-            return Sample.of(textfiles.decode(files.read_bytes(path, textfiles.MAX_TEXT)))
+            return Sample.of(
+                textfiles.decode(files.read_bytes(path, textfiles.MAX_TEXT), str(path))
+            )
 
         def chunks() -> Iterator[Symbols]:
             with files.reading(path) as file:

@@ -36,8 +36,8 @@ def parse(text: str) -> Grid:
     text = plain(text).strip()
     lines = re.split(r"[/\n]" if re.search(r"[/\n]", text) else r"[\s;]", text)
     rows = [row for line in lines if (row := re.sub(r'[-\s,;|+"]', "", line))]
-    if rows and "\n" in text and len(re.findall("[A-Z]", rows[0])) > 1:
-        del rows[0]  # a table's heading
+    while rows and "\n" in text and len(re.findall("[A-Z]", rows[0])) > 1:
+        del rows[0]  # a title, or the header
     if max([len(rows), *map(len, rows)]) > MAX_SIDE:
         raise LimitError(f"a grid has at most {MAX_SIDE:,} rows and as many columns")
     for number, row in enumerate(rows):

@@ -1,15 +1,18 @@
 """The numbers in a file: one a line, or a column of a table."""
 
-import csv
 import re
 from collections import Counter
+from dataclasses import replace
 
-from picofec.errors import InputError, quote, suggestion
+from picofec.errors import InputError, quote, suggestion, warn
 from picofec.source.check_digits.printed import plain
+from picofec.textfiles import rows as table
 
-_SAMPLE = 200  # rows that decide the delimiter and the column
+_SAMPLE = 200  # rows that decide the header and the column
+_SHORTEST = 7  # digits of a number in a named scheme
 _TITLE = re.compile(r"(?:ISBN|PZN|GTIN|EAN|UPC)[- _]?[0-9]{0,2}")
 _ROUNDED = re.compile(r"\b([0-9]),([0-9]+E\+[0-9]+)", re.IGNORECASE)  # its comma parts no cells
+_PROSE = re.compile(r"(?!ISBN|GTIN)\b[^\W\d]{4,}\W|^\d{4}-\d\d-\d\d$")
 
 Row = tuple[int, list[str]]  # a line's number, from 1, and its cells
 
@@ -17,68 +20,99 @@ Row = tuple[int, list[str]]  # a line's number, from 1, and its cells
 def numbers(lines: list[str], scheme: str, column: str | None = None) -> list[tuple[int, str]]:
     """Each number with its line. `column` is a title, or counts from 1.
 
-    >>> numbers(["Title;ISBN", "Codes;3-499-61210-0"], "isbn10")
-    [(2, '3-499-61210-0')]
+    >>> numbers(["Stock", "Title;ISBN", "Codes;3-499-61210-0", "Total;"], "isbn10")
+    [(3, '3-499-61210-0')]
     """
     rows = _rows(lines)
-    titles = [cell.strip() for cell in rows[0][1]] if rows else []
-    at = _find(rows, titles, scheme) if column is None else _named(titles, column)
-    if at < len(titles) and _is_heading(titles[at]):
-        del rows[0]
-    found = [(line, _text(cells[at]) if at < len(cells) else "") for line, cells in rows]
+    top = table.parts(rows[:_SAMPLE], lambda cells: any(map(_is_long_number, cells))).above
+    header, at = _column(rows[:_SAMPLE], top or rows[:1], scheme, column)
+    header = header or _untitled_header(rows, at)
+    if header:
+        rows = [row for row in rows if row.line > header.line and row.cells != header.cells]
+    last = rows[-1].cells if rows else [""]
+    if table.TOTAL.fullmatch(last[0]) and not _is_long_number(_cell(last, at)):
+        del rows[-1]
+    found = [(row.line, _cell(row.cells, at)) for row in rows]
     if not any(number for _, number in found):
         raise InputError("the file holds no numbers" + " in that column" * (column is not None))
     return found
 
 
-def _rows(lines: list[str]) -> list[Row]:
-    lines = ["" if line.lstrip().startswith(("# ", "sep=")) else line for line in lines]
-    sample = [re.sub('"[^"]*"', "", line) for line in lines if line.strip()][:_SAMPLE]
-    delimiter = next((d for d in "\t;" if 2 * sum(d in line for line in sample) > len(sample)), ",")
-    if delimiter == ",":
-        lines = [_ROUNDED.sub(r"\1.\2", line) for line in lines]
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                rows.append((line, cells))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line} cannot be read as a table's row: {error}") from None
-    return rows
+def _rows(lines: list[str]) -> list[table.Row]:
+    content = table.content(lines, "the file")
+    texts = [row.cells[0] for row in content]
+    mark = table.delimiter(texts) or table.delimiter(texts[len(texts) // 2 :]) or ","
+    if mark == ",":
+        content = [replace(row, cells=[_ROUNDED.sub(r"\1.\2", row.cells[0])]) for row in content]
+    return table.cut(content, mark)
 
 
-def _named(titles: list[str], column: str) -> int:
-    lowered = [title.lower() for title in titles]
-    if column.lower() in lowered:
-        return lowered.index(column.lower())
+def _column(
+    rows: list[table.Row], top: list[table.Row], scheme: str, column: str | None
+) -> tuple[table.Row | None, int]:
+    """The header, if a title shows which row of the `top` it is, and the column of the numbers.
+
+    That bears the title asked for, the scheme's name or a like one, or else has the most digits.
+    """
+    digits = Counter[int]()
+    for row in rows:
+        digits.update({at: _digits(cell) for at, cell in enumerate(row.cells)})
+    for row in reversed(top):
+        named = [
+            at for at, title in enumerate(row.cells) if _bare(title) == _bare(column or scheme)
+        ]
+        if not named and column is None:
+            named = [at for at, title in enumerate(row.cells) if _TITLE.fullmatch(plain(title))]
+        # The name of a scheme may also be the title of the whole file.
+        named = [at for at in named if digits[at] > _digits(row.cells[at]) or all(row.cells)]
+        if named and not (column or "").isdecimal():
+            return row, max(named, key=lambda at: digits[at])
+    if column is None:
+        return None, max(digits, key=lambda at: digits[at], default=0)
+    if top and column in top[-1].cells and not all(map(str.isdecimal, top[-1].cells)):
+        return top[-1], top[-1].cells.index(column)
     if re.fullmatch("[1-9][0-9]{0,5}", column):
-        return int(column) - 1
+        return None, int(column) - 1
+    titles = [title for row in reversed(top) for title in row.cells if title]
     raise InputError(f"there is no column {quote(column)}. {suggestion(column, [*titles, '1'])}")
 
 
-def _find(rows: list[Row], titles: list[str], scheme: str) -> int:
-    """The column that bears the scheme's name, or a like one, or else has the most digits."""
-    names = [re.sub("[-_ ]", "", title.lower()) for title in titles]
-    if scheme in names:
-        return names.index(scheme)
-    digits = Counter[int]()
-    for _, cells in rows[:_SAMPLE]:
-        digits.update({at: _digits(cell) for at, cell in enumerate(cells)})
-    titled = [at for at, title in enumerate(titles) if _TITLE.fullmatch(plain(title))]
-    return max(titled or digits, key=lambda at: digits[at], default=0)
+def _untitled_header(rows: list[table.Row], at: int) -> table.Row | None:
+    """The last row before the numbers in a column, where no title says which that is."""
+    above, _, body = table.parts(rows, lambda cells: not _is_heading(_cell(cells, at), cells))
+    # Below the first full row of a table, words are an entry that lacks its number.
+    width = len(body[0].cells) if body else 0
+    full = [row for row in above if sum(map(bool, row.cells)) == width > 1]
+    header = next(iter(full or above[-1:]), None)
+    if header and (header is not rows[0] or not _is_title(_cell(header.cells, at))):
+        warn(f"all up to line {header.line} was passed over as titles")
+    return header
 
 
-def _is_heading(title: str) -> bool:
-    """A word with hardly a digit. A number with a stray letter is not to be passed over."""
-    return "<" not in title and sum(map(str.isalpha, title)) > 1 and _digits(title) <= 2
+def _bare(title: str) -> str:
+    return re.sub("[-_ ]", "", title.lower())
+
+
+def _is_long_number(cell: str) -> bool:
+    return _digits(cell) >= _SHORTEST and not _PROSE.search(plain(cell))
+
+
+def _is_heading(title: str, cells: list[str]) -> bool:
+    """Words, or the gap beside a title. A number with a stray letter is not to be passed over."""
+    if not title:
+        return not any(_is_long_number(cell) for cell in cells) and sum(map(bool, cells)) <= 2
+    is_prose = _PROSE.search(plain(title)) and not re.search(r"\d{7}", title)
+    return "<" not in title and bool(_is_title(title) or is_prose)
+
+
+def _is_title(cell: str) -> bool:
+    return sum(map(str.isalpha, cell)) > 1 and _digits(cell) <= 2
 
 
 def _digits(text: str) -> int:
     return sum(map(str.isdecimal, text))
 
 
-def _text(cell: str) -> str:
+def _cell(cells: list[str], at: int) -> str:
     """Without the marks that keep a spreadsheet from taking it for a quantity: ="0123", '0123."""
-    return cell.strip().removeprefix("=").strip("\"'")
+    return cells[at].removeprefix("=").strip("\"'") if at < len(cells) else ""

@@ -1,10 +1,11 @@
 """The schemes that have names, and the spec for any other."""
 
 import re
+from dataclasses import astuple, replace
 
 from picofec.errors import DataError
 from picofec.source.check_digits.printed import compact
-from picofec.source.check_digits.weighted import MAX_LENGTH, Scheme
+from picofec.source.check_digits.weighted import MAX_LENGTH, Scheme, Working
 from picofec.spec import Spec, check_length
 
 MAX_MODULUS = 1000
@@ -20,7 +21,28 @@ NAMED = {
         Scheme("icao", (7, 3, 1), 10, letters=True),
     )
 }
-ALIASES = {"isbn-10": "isbn10", "isbn-13": "isbn13", "ean": "gtin", "upc": "gtin"}
+
+
+class _EitherIsbn(Scheme):
+    """Each number is an ISBN-10 or an ISBN-13, as its length tells."""
+
+    def working(self, number: str, *, has_check: bool = True) -> Working:
+        return isbn_scheme(number).working(number, has_check=has_check)
+
+
+NAMED["isbn"] = _EitherIsbn("isbn", *astuple(NAMED["isbn13"])[1:])
+_GTINS = {"ean8": 8, "upca": 12, "ean13": 13, "itf14": 14} | {
+    f"gtin{n}": n for n in (8, 12, 13, 14)
+}
+NAMED |= {name: replace(NAMED["gtin"], spec=name, lengths=(n,)) for name, n in _GTINS.items()}
+NAMED |= {f"pzn{n}": replace(NAMED["pzn"], spec=f"pzn{n}", lengths=(n,)) for n in (7, 8)}
+
+ALIASES = {"ean": "gtin", "upc": "gtin", "jan": "gtin", "mrz": "icao"} | {
+    f"{parts[1]}{gap}{parts[2]}": name
+    for name in NAMED
+    if (parts := re.fullmatch(r"(\w+?)(\d+|a)", name))
+    for gap in "-_ "
+}
 
 
 def scheme(spec: str) -> Scheme:
