@@ -42,6 +42,7 @@ _ROOM_FOR_A_STRANGER = 48
 _ROOM_FOR_THE_AGENT = 460
 _SHORT = 128  # bytes of a request that leave room for the filler and some probes
 
+_FIRST_PAUSE = 1 / 120  # of the patience, before a probe. Each further pause is twice the last
 _FILLER = bytes(256)  # completes a read that a cut frame has left the agent waiting in
 _ECHO = b"fec?"  # in each probe. It comes back from MicroPython's prompt, and from input()
 
@@ -151,7 +152,7 @@ class Link:
         decoder = self._decoder
         decoder.junk, damaged = b"", decoder.damaged
         expected = max(self.round_trip, self._per_byte * len(wire))
-        pause = min(max(self.patience / 120, 3 * expected), self._allowed / 8)
+        pause = min(max(self.patience * _FIRST_PAUSE, 3 * expected), self._allowed / 8)
         due = time.monotonic() + pause
         self._write(wire)
         if len(wire) > _SHORT:

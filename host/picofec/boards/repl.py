@@ -76,7 +76,8 @@ class ScriptError(UnavailableError):
 class Repl:
     """A board at its raw prompt, for the length of a `with` block, and for this program alone.
 
-    Entering stops whatever the board runs. It stays stopped, unless `restart` is called.
+    Entering stops whatever the board runs. It stays stopped, unless `restart` is called or the
+    block ends in an error.
     """
 
     def __init__(self, device: str, patience: float = PATIENCE) -> None:
@@ -94,18 +95,21 @@ class Repl:
                 self._transport.serial.write_timeout = self.patience
                 self._break_in()
         except BaseException:
-            with suppress(OSError):  # a slow board will yet obey the knock, and would stay stopped
-                self._transport.serial.write_timeout = TICK
-                self._transport.serial.write(_RESTART)
-            self._close()
+            self._abandon()
             raise
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._transport.in_raw_repl:
-            with suppress(OSError):
-                self._transport.exit_raw_repl()
-        self._close()
+        if self._transport.in_raw_repl and any(error):
+            self._abandon()
+            return
+        try:
+            if self._transport.in_raw_repl:
+                with suppress(OSError):
+                    self._transport.exit_raw_repl()
+                    self._hears(b">>> ", self.patience)
+        finally:
+            self._close()
 
     def run(self, script: str) -> str:
         """What `script` prints. Its globals stay for the next one."""
@@ -176,8 +180,15 @@ class Repl:
             heard = (heard + port.read(1))[-len(ending) :]
         return heard == ending
 
+    def _abandon(self) -> None:
+        """Have main.py start again, without waiting: a board that is only slow will yet obey."""
+        with suppress(OSError):
+            self._transport.serial.write_timeout = TICK
+            self._transport.serial.write(_RESTART)
+            time.sleep(TICK)  # for the keys to leave, before the rest is dropped
+        self._close()
+
     def _close(self) -> None:
-        time.sleep(TICK)  # for the last keys to leave, before the rest is dropped
         close_port(
             self._transport.serial
         )  # mpremote's `close` leaves it open if the board has gone
