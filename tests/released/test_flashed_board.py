@@ -1,0 +1,120 @@
+"""A board that still has the firmware of 0.1.0 goes on working, until `flash` upgrades it.
+
+The archive is `git archive f6ed9ee firmware/main.py firmware/fec firmware/fec_agent | xz`.
+"""
+
+import tarfile
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+from picofec import Bits, Client, __version__, code
+from picofec.boards import firmware, target, virtual
+from picofec.errors import InputError
+from scripts import emulated_or_skip
+from support import picofec
+
+PATIENCE = 300
+EVERY_FAMILY = [
+    "none",
+    "parity:8,odd",
+    "hamming:7,4",
+    "secded:22,16,layout=cyclic",
+    "crc:modbus,correct",
+    "parity2d:4x4",
+    "repeat:3",
+    "hsiao:22,16",
+    "linear:G=10110/01011",
+    "codebook:00000/01011/10110/11101",
+    "cyclic:7,g=1011",
+    "golay:24",
+    "bch:15,7",
+    "rs:12,8",
+    "conv:7,5",
+    "crc:CRC-32+hamming:7,4+interleave:8",
+]
+
+
+@pytest.fixture(autouse=True)
+def patient_and_alone(monkeypatch):
+    monkeypatch.setenv("PICOFEC_TIMEOUT", str(PATIENCE))
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """While this is entered, boards get the released firmware."""
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(Path(__file__).with_name("firmware-0.1.0.tar.xz")) as archive:
+        archive.extractall(folder, filter="data")
+    return mock.patch.dict("os.environ", PICOFEC_FIRMWARE=str(folder / "firmware"))
+
+
+@pytest.fixture(scope="module")
+def device(released):
+    with released:
+        child = virtual.start()
+    with child:
+        target.connect(child.device, PATIENCE).close()
+        yield child.device
+
+
+def assert_every_byte_is_verified(device, *specs):
+    with Client.local(device) as client:
+        for spec in specs:
+            outcomes = list(client.transmit(spec, [bytes(range(256))], "flip:3"))
+            assert [outcome.verdict.verified for outcome in outcomes] == [True], spec
+
+
+def assert_a_new_argument_is_refused(board):
+    newer = code("parity:8")
+    arguments = newer.parameters() | {"novelty": 1}
+    with (
+        mock.patch.object(type(newer), "parameters", lambda self: arguments),
+        pytest.raises(
+            InputError, match=r"0\.1\.0, lacks the argument 'novelty': run picofec flash"
+        ),
+    ):
+        board.engine(newer)
+
+
+def listed(device):
+    [board] = picofec("boards", "--board", device, "--json").json["boards"]
+    return board
+
+
+def test_every_family_runs_verified(device):
+    assert_every_byte_is_verified(device, *EVERY_FAMILY)
+
+
+def test_boards_calls_it_usable_and_names_the_upgrade(device):
+    board = listed(device)
+    assert (board["firmware"], board["state"], board["ready"]) == (
+        "0.1.0",
+        "outdated firmware",
+        True,
+    )
+    assert all(words in board["advice"] for words in ("it works", "picofec flash", __version__))
+
+
+def test_an_argument_that_it_lacks_is_refused_and_it_goes_on(device):
+    with target.connect(device, PATIENCE) as board:
+        assert_a_new_argument_is_refused(board)
+        assert board.checksum(code("crc:modbus"), "auto", Bits(b"123456789")) == 0x4B37
+
+
+@pytest.mark.emulated
+def test_on_the_emulated_pico_it_works_and_is_upgraded(released):
+    with released:
+        files = firmware.board_files("armv6m")
+    with emulated_or_skip(None, files) as pico:
+        with target.connect(pico.device, PATIENCE) as board:
+            assert_a_new_argument_is_refused(board)
+        assert listed(pico.device)["state"] == "outdated firmware"
+        every_byte = "--code", "crc:modbus", "--hex", bytes(range(256)).hex(), "--json"
+        assert picofec("send", "--board", pico.device, *every_byte).json["verified"]
+
+        done = picofec("flash", "--board", pico.device, "--json").json
+        assert (done["firmware"], done["backups"]) == (__version__, [])
+        assert picofec("send", "--board", pico.device, *every_byte).json["verified"]
