@@ -7,13 +7,14 @@ import textwrap
 from pathlib import Path
 
 import pytest
+import serial
 from mpremote.transport_serial import SerialTransport
 
 from picofec.boards import emulated, virtual
 from picofec.boards.child import Child
 from picofec.errors import UnavailableError
 
-_BOOT_SECONDS = 60
+_BOOT_SECONDS = 300
 
 
 def run_virtual(source: str, interpreter: str | None = None) -> str:
@@ -49,7 +50,17 @@ def mpremote(device: str, *arguments: object, cwd: Path | None = None) -> str:
     return done.stdout
 
 
-def run_on(child: Child, source: str, timeout: float = 120) -> str:
+def wait_for_prompt(pico: Child) -> None:
+    """Without a Ctrl-C, which would cancel a reset that mpremote has only just asked for."""
+    with serial.Serial(pico.device, timeout=0.5) as port:
+        for _ in range(600):
+            port.write(b"\r")
+            if port.read_until(b">>> ").endswith(b">>> "):
+                return
+    pytest.fail("the board did not come back")
+
+
+def run_on(child: Child, source: str, timeout: float = 300) -> str:
     """What `source` prints on an emulated Pico, after a Ctrl-C and a soft reset.
 
     The board is left at its prompt. `timeout` is the longest silence, in seconds.

@@ -10,7 +10,7 @@ import pytest
 import serial
 
 from picofec.boards.emulated.images import IMAGES
-from scripts import emulated_or_skip, mpremote, run_on
+from scripts import emulated_or_skip, mpremote, run_on, wait_for_prompt
 
 pytestmark = pytest.mark.emulated
 
@@ -26,21 +26,12 @@ while True:
 """
 
 
-def wait_for_prompt(pico):
-    """Without a Ctrl-C, which would cancel a reset that mpremote has only just asked for."""
-    with serial.Serial(pico.device, timeout=0.5) as port:
-        for _ in range(120):
-            port.write(b"\r")
-            if port.read_until(b">>> ").endswith(b">>> "):
-                return
-    pytest.fail("the board did not come back")
-
-
 @pytest.mark.parametrize("version", IMAGES)
 def test_mpremote_runs_copies_and_resets(version, tmp_path):
     (tmp_path / "note.txt").write_text("kept " * 100)
     with emulated_or_skip(version, {"lib/deep/answer.py": b"VALUE = 42"}) as pico:
         assert pico.description == f"emulated:{version}"
+        wait_for_prompt(pico)
         greeting = "import sys, deep.answer; print(deep.answer.VALUE, sys.version)"
         assert f"42 3.4.0; MicroPython v{version}" in mpremote(pico.device, "exec", greeting)
         mpremote(pico.device, "fs", "cp", str(tmp_path / "note.txt"), ":note.txt")

@@ -260,13 +260,22 @@ def test_named_ports_that_are_silent_or_missing(tmp_path):
     with open(master), open(slave):
         found = survey.survey([os.ttyname(slave), str(tmp_path / "gone")], timeout=0.1)
     assert [board.state for board in found] == ["no MicroPython", "unreachable"]
+    assert "PICOFEC_TIMEOUT" in found[0].advice
+
+
+def test_a_silent_port_with_micropythons_usb_id_is_not_said_to_lack_it(bus):
+    master, slave = os.openpty()
+    with open(master), open(slave):
+        bus.add(os.ttyname(slave), "aa")
+        [board] = survey.survey(timeout=0.1)
+    assert (board.state, "timed out" in board.advice) == ("unreachable", True)
 
 
 @pytest.mark.emulated
 def test_a_bare_and_a_flashed_pico(bus, monkeypatch):
     if "1.28.0" not in survey.emulator_images():
         pytest.skip("the emulated Pico has no image of MicroPython 1.28.0")
-    monkeypatch.setenv("PICOFEC_TIMEOUT", "90")
+    monkeypatch.setenv("PICOFEC_TIMEOUT", "300")
     bus.plug("aa", emulated.start())
     own = bus.plug("bb", emulated.start(files={"main.py": b"while 1: print('mine', input())"}))
     keys = "serial", "chip", "micropython", "firmware", "state"

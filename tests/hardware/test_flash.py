@@ -280,6 +280,18 @@ def test_source_replaces_mpy(monkeypatch):
     assert board.files == firmware.board_files(None)
 
 
+def test_an_agent_that_is_slow_to_start_has_timed_out(monkeypatch):
+    board = FakeRepl(NEW)
+    monkeypatch.setattr(flashing, "Repl", lambda *arguments: board)
+    monkeypatch.setenv("PICOFEC_TIMEOUT", "0.1")
+    master, slave = os.openpty()
+    with open(master), open(slave):
+        board.device = os.ttyname(slave)
+        run = picofec("flash", "--board", board.device, "--source")
+    assert run.status == 3
+    assert all(words in run.err for words in ("timed out", "PICOFEC_TIMEOUT", "is installed"))
+
+
 @pytest.mark.parametrize("board", ["virtual", "Emulated:1.27.0", "none"])
 def test_a_stand_in_is_refused(board):
     run = picofec("flash", "--board", board)

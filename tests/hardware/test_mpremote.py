@@ -9,7 +9,7 @@ import pytest
 from picofec import __version__
 from picofec.boards import framing, target
 from picofec.boards.link import Request
-from scripts import emulated_or_skip, mpremote, run_virtual
+from scripts import emulated_or_skip, mpremote, run_virtual, wait_for_prompt
 from support import ROOT
 
 PAGE = (ROOT / "docs/firmware.md").read_text()
@@ -44,7 +44,8 @@ def test_the_example_runs_after_mip_install(tmp_path):
     package["urls"] = [entry for entry in package["urls"] if entry[0] in sent]
     (firmware / "package.json").write_text(json.dumps(package))
     with emulated_or_skip(None, files) as pico:
-        mpremote(pico.device, "sleep", 2, *install, cwd=tmp_path)
+        wait_for_prompt(pico)
+        mpremote(pico.device, *install, cwd=tmp_path)
         listing = mpremote(pico.device, "exec", "import os; print(os.listdir(), os.listdir('lib'))")
         assert listing.strip() == "['lib'] ['fec']"
         assert mpremote(pico.device, "run", tmp_path / "example.py").splitlines() == PROMISED

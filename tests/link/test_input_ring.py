@@ -3,8 +3,8 @@
 import errno
 import os
 import threading
-import time
-from contextlib import closing, suppress
+from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 import serial
@@ -17,7 +17,13 @@ from support import picofec
 
 RING = 511
 BANNER = b'Type "help()" for more information.\r\n>>> '
-SHORT, LONG = 0.1, 60  # seconds, for a wait that has to run out and for one that must not
+PATIENCE = 10
+clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now, sleep=lambda seconds: None)
+
+
+@pytest.fixture(autouse=True)
+def time_passes_only_in_an_empty_read(monkeypatch):
+    monkeypatch.setattr("picofec.boards.link.time", clock)
 
 
 class Pico:
@@ -56,7 +62,7 @@ class Pico:
 
     def read(self, size):
         data, self._output = self._output[:size], self._output[size:]
-        time.sleep(0 if data else 0.001)
+        clock.now += 0 if data else 0.02
         return data
 
     def reset_output_buffer(self):
@@ -66,8 +72,8 @@ class Pico:
         self.calls.append("close")
 
 
-def greet(pico, patience=SHORT, **options):
-    link = Link(pico, "pico", patience, **options)
+def greet(pico, **options):
+    link = Link(pico, "pico", PATIENCE, **options)
     with closing(link):
         return link.request(Request.HELLO, bytes(8))
 
@@ -88,7 +94,7 @@ def test_connections_that_are_stopped_at_once_do_not_add_up():
     stop.set()
     for _ in range(40):
         with pytest.raises(LinkError, match="was closed"):
-            greet(pico, LONG, stop=stop)
+            greet(pico, stop=stop)
     assert (pico.state, pico.unread) == ("sleep", 0)
 
 
@@ -96,13 +102,13 @@ def test_connections_that_are_stopped_at_once_do_not_add_up():
 def test_an_agent_is_replaced_and_its_host_is_killed_or_keeps_asking(size):
     for requests in 1, 4:
         pico = Pico("agent")
-        link = Link(pico, "pico", SHORT)
-        link.request(Request.HELLO, patience=LONG)
+        link = Link(pico, "pico", PATIENCE)
+        link.request(Request.HELLO)
         pico.main = pico.state = "sleep"
         for _ in range(requests):
             with pytest.raises(SilenceError):
                 link.request(Request.ENCODE, bytes(size))
-        with suppress(LinkError):  # the first link is never closed
+        with pytest.raises(SilenceError):  # the first link is never closed
             greet(pico)
         assert 0 < pico.most_unread < RING - 1  # mpremote sends Enter before its Ctrl-C
 
@@ -110,17 +116,26 @@ def test_an_agent_is_replaced_and_its_host_is_killed_or_keeps_asking(size):
 @pytest.mark.parametrize("state", ["prompt", "raw", "sleep"])
 def test_a_stopped_agent_is_started(state):
     pico = Pico("agent", state)
-    link = Link(pico, "pico", 0.6)
-    for _ in range(100):  # a loaded machine may need another try
-        with suppress(SilenceError):
-            link.request(Request.HELLO)
-            break
+    assert greet(pico).kind == Reply.OK
     assert pico.state == "agent"
+
+
+def test_a_board_without_ctrl_c_is_freed_from_a_cut_frame():
+    pico, swallowed = Pico("agent"), []
+    take = pico._take
+
+    def take_after_a_chunk(byte):
+        swallowed.append(byte)
+        if len(swallowed) > 256 and byte != b"\x03":
+            take(byte)
+
+    pico._take = take_after_a_chunk
+    assert greet(pico).kind == Reply.OK
 
 
 def test_an_agent_that_has_answered_is_not_restarted():
     pico = Pico("sleep", state="agent")
-    assert greet(pico, LONG).kind == Reply.OK
+    assert greet(pico).kind == Reply.OK
     assert pico.state == "agent"
 
 
