@@ -1,8 +1,9 @@
 """Random small chains of every family, and what their decoders make of every pattern of errors."""
 
 import random
+from functools import cache
 from itertools import combinations
-from math import comb
+from math import comb, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from picofec.errors import InputError
 CRCS = "CRC-3/GSM", "CRC-3/ROHC", "CRC-4/G-704", "CRC-5/USB", "CRC-6/DARC", "CRC-8/MAXIM-DOW"
 HAMMING_SIZES = (3, 1), (5, 2), (6, 3), (7, 4), (9, 5), (12, 8), (15, 11), (21, 16)
 GENERATORS = (3, "111"), (7, "1011"), (7, "11101"), (9, "1001001"), (15, "111010001")
+
+_stage = cache(code)
 
 
 def _rows(draw, count, width):
@@ -79,18 +82,26 @@ STAGES = {
 }
 
 
+@cache
+def _size(spec, length):
+    """The bits that a stage sends, or no end of them if it does not exist or refuses."""
+    try:
+        return _stage(spec).encode_frames(np.zeros((1, length), np.uint8)).size
+    except InputError:
+        return inf
+
+
 def chains(seed, count, most_bits, lengths=range(1, 20), stages=(1, 2, 2, 3, 4), first=STAGES):
     """Specs and message lengths, whose codewords have at most so many bits."""
     draw, found = random.Random(seed), []
     while len(found) < count:
         families = [draw.choice([*first]), *draw.choices([*STAGES], k=draw.choice(stages) - 1)]
-        spec, length = "+".join(STAGES[name](draw) for name in families), draw.choice(lengths)
-        try:
-            size = code(spec).encode_frames(np.zeros((1, length), np.uint8)).size
-        except InputError:
-            continue
+        specs, length = [STAGES[name](draw) for name in families], draw.choice(lengths)
+        size = length
+        for spec in specs:
+            size = _size(spec, size) if size <= most_bits else size
         if size <= most_bits:
-            found.append((spec, length))
+            found.append(("+".join(specs), length))
     return found
 
 

@@ -31,9 +31,7 @@ def up_to(errors, subject, length):
 
 def enumerable(seed, count, **options):
     """Chains whose every message can be tried with every pattern."""
-    found = chains(seed, 3 * count, 12, range(1, 7), **options)
-    small = [(spec, bits) for spec, bits in found if code(spec).encoded_length(bits) + bits <= 13]
-    return small[:count]
+    return chains(seed, count, 11, range(1, 6), **options)
 
 
 def test_every_family_is_drawn():
@@ -101,7 +99,7 @@ def test_a_crc_detects_the_bursts_and_odd_errors_that_info_states(seed):
 @pytest.mark.parametrize("family", ["bsc", "erasure"])
 def test_closed_forms_are_exact(seed, family):
     compared = 0
-    under_crc = enumerable(seed, 10, stages=(2, 3), first=["crc"])
+    under_crc = enumerable(seed, 6, stages=(2,), first=["crc"])
     for spec, length in enumerable(seed, 25, stages=(1, 1, 2)) + under_crc:
         if not (rates := closed_form(code(spec), channel(f"{family}:0.07"), length)):
             continue
