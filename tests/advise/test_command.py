@@ -5,10 +5,12 @@ import subprocess
 import sys
 
 import pytest
+from scipy.stats import binom
 
-from picofec import Bits, code
+from picofec import Bits, channels, code
 from picofec.experiments.advise.candidates import candidates
 from picofec.experiments.advise.snippet import micropython
+from picofec.experiments.sweep import measure
 from scripts import run_virtual
 from support import ROOT, picofec
 
@@ -43,13 +45,71 @@ def test_the_snippet_of_every_family_agrees_with_the_reference():
     assert run_virtual(source).splitlines() == expected
 
 
+def test_the_snippet_takes_no_word_or_frame_of_another_size():
+    source = micropython(code("crc:CRC-32/ISCSI+rs:16,12"), 8)
+    source += """
+from array import array
+word = encode(b"12345678")
+print([decode(each) for each in (None, b"", word[:-1], word + b"x", word + word)])
+print(bytes(decode(word)), encode(array("H", b"12345678")) == word)
+for frame in b"", b"1234567", b"123456789", array("H", range(8)):
+    try:
+        encode(frame)
+    except ValueError as error:
+        print(error)
+"""
+    assert run_virtual(source).splitlines() == [
+        str([None] * 5),
+        "b'12345678' True",
+        *(f"a frame has 8 bytes, not {size}" for size in (0, 7, 9, 16)),
+    ]
+
+
 @pytest.mark.parametrize(
     ("channel", "winner"),
-    [("clean", "none"), ("flip:3", "rs:10,8"), ("flip:9999", "none"), ("erasure:1e-9", "none")],
+    [("clean", "none"), ("flip:3", "rs:14,12"), ("flip:9999", "none"), ("erasure:1e-9", "none")],
 )
 def test_easy_channels_get_cheap_codes(channel, winner):
     best = picofec("advise", "--channel", channel, "--frame-bytes", 8, "--json").json["codes"][0]
-    assert best["codeword_bits"] <= code(winner).encoded_length(64)
+    assert best["codeword_bits"] <= code(winner).encoded_length(64 + 32)
+
+
+def test_a_bare_code_comes_below_the_winner_with_a_warning():
+    link = "--channel", "flip:3", "--frame-bytes", 8, "--top", 1
+    advice = picofec("advise", *link, "--json").json
+    assert [each["code"] for each in advice["codes"]] == ["crc:CRC-32/ISCSI+hamming:103,96"]
+    assert advice["unguarded"]["code"] == "hamming:71,64"
+    assert "stuck line" in advice["unguarded"]["warning"]
+
+
+def test_a_frame_that_leaves_no_room_for_a_crc_has_no_winner():
+    run = picofec("advise", "--channel", "clean", "--frame-bytes", 8190, "--json")
+    assert (run.status, run.json["codes"], run.json["unguarded"]["code"]) == (1, [], "none")
+    assert "shorten it" in run.json["reasons"][0]
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        "burst:0.05,length=254,density=1",
+        "burst:0.5,length=9,density=0.1,order=lsb",
+        "bsc:0.004",
+        "erasure:0.02",
+        "gilbert:0.001,recover=0.05,bad=1",
+        "trace:0x" + "00" * 70 + "010101",  # whose rhythm no fitted channel has
+    ],
+    ids=lambda channel: channel.partition(":")[0],
+)
+def test_a_sweep_finds_the_rates_no_higher_than_advised(channel):
+    link = "--channel", channel, "--frame-bytes", 32
+    targets = "--max-loss", 0.1, "--max-undetected", 0.01, "--top", 1
+    advice = picofec("advise", *link, *targets, "--json").json
+    for stated in filter(None, [*advice["codes"], advice["unguarded"]]):
+        assert stated["loss"] <= 0.1 and stated["undetected"] <= 0.01
+        subject, frames = code(stated["code"]), 2000
+        point = measure(subject, channels.channel(channel), 256, seed=1, frames=frames, errors=0)
+        assert point.frame_errors <= binom.ppf(0.9999, frames, stated["loss"])
+        assert point.undetected_errors <= binom.ppf(0.9999, frames, stated["undetected"])
 
 
 def test_a_trace_is_fitted():

@@ -7,10 +7,14 @@ import pytest
 from scipy.stats import binom
 
 import picofec
+from picofec.channels.patterns import Trace
 from picofec.codes.base import DETECTED, UNDETECTED, Frames
 from picofec.experiments.advise.candidates import Candidate, candidates
+from picofec.experiments.advise.capture import Capture
 from picofec.experiments.advise.damage import damage_of
 from picofec.experiments.advise.evaluation import Basis, rate
+from picofec.experiments.advise.replay import Replayed
+from picofec.experiments.advise.search import Target, advise
 from picofec.experiments.transmit import Transmitter
 from picofec.theory.rates import closed_form
 from support import random_bits
@@ -58,6 +62,59 @@ def test_rates_agree_with_simulation(candidate, spec):
     low, high = binom.interval(0.9999, FRAMES, rating.loss)
     assert (low if rating.loss_basis is Basis.EXACT else low / 3) <= lost <= high
     assert np.count_nonzero(status == UNDETECTED) <= binom.ppf(0.9999, FRAMES, rating.undetected)
+
+
+def bare_crc(width, frame_bits=512):
+    return Candidate(frame_bits, width, "none", 8, 255, 255, 1)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "burst:0.9,length=254,density=1",  # the period of CRC-8/AUTOSAR is 127
+        "burst:0.9,length=254,density=0.99",
+        "burst:0.9,length=128,density=0",
+        "burst:0.9,length=128,density=0.01",
+        "burst:0.9,length=9,density=0.6",
+        "flip:0,127",
+        "bsc:0.003",
+    ],
+)
+def test_what_a_crc_is_blind_to_is_counted(spec):
+    candidate, channel = bare_crc(8), picofec.channel(spec)
+    stated = rate(candidate, damage_of(channel)).undetected
+    messages = random_bits(1, FRAMES, candidate.frame_bits)
+    status = Transmitter(picofec.code(candidate.spec), channel, 2).send(messages).status
+    missed = np.count_nonzero(status == UNDETECTED)
+    assert binom.ppf(1e-4, FRAMES, stated / 3) <= missed <= binom.ppf(0.9999, FRAMES, stated)
+
+
+def test_errors_that_are_a_codeword_of_the_crc_rule_it_out():
+    crc = picofec.code("crc:CRC-32/ISCSI")
+    errors = crc.encode(bytes(8)) ^ crc.encode(bytes(7) + b"\x80")
+    channel = picofec.channel(f"flip:{','.join(map(str, errors.ones()))}")
+    assert rate(bare_crc(32, 64), damage_of(channel)).undetected == 1
+    winner = advise(channel, 8, Target(1, 1e-6), top=1).ranked[0]
+    assert winner.candidate.spec != crc.spec and winner.undetected == 0
+
+
+def test_a_sparse_burst_can_be_a_light_codeword_that_no_simulation_meets():
+    """Koopman's 177 data bits at distance 8: the shortest codeword of weight 6 spans 210 bits."""
+    channel = picofec.channel("burst:1,length=210,density=0.02,order=lsb")
+    assert 1 <= rate(bare_crc(32), damage_of(channel)).undetected / (0.02**4 * 0.98**204) < 2
+
+
+@pytest.mark.parametrize("order", ["msb", "lsb"])
+@pytest.mark.parametrize("candidate", [RS, interleaved(RS), interleaved(BCH), SECDED])
+def test_a_recording_is_replayed_as_a_trace_would_be(candidate, order):
+    mask = np.random.default_rng(1).random(7 * candidate.size + 1) < 0.012
+    trace = Trace(picofec.Bits.from_array(mask), order)
+    damage = Replayed(damage_of(picofec.channel("clean")), Capture.of_trace(trace))
+    messages = random_bits(1, len(mask), candidate.frame_bits)  # so that each phase comes once
+    status = Transmitter(picofec.code(candidate.spec), trace, 2).send(messages).status
+    rating = rate(candidate, damage)
+    assert 0 < rating.loss == pytest.approx(np.mean(status >= DETECTED))
+    assert rating.simulated[1:] == pytest.approx((rating.loss, np.mean(status == UNDETECTED)))
 
 
 @pytest.mark.parametrize("order", ["msb", "lsb"])

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 _SIGNS = {"exact": "", "bound": "<= ", "estimate": "~ "}
 _LEGEND = "Chances for each frame: exact, an upper bound (<=), or an estimate (~)."
-_NO_CRC = "The first code has no CRC. One would also catch faults that this channel leaves out."
+_UNGUARDED = (
+    "This code has no CRC. After a lost or inserted byte, or on a stuck line, it can deliver\n"
+    "a wrong frame as good. Use it only where something else rules those out."
+)
 
 
 def advise(
@@ -53,13 +56,14 @@ def advise(
 
     source = _source(channel, sent, received, order)
     facts: dict[str, Any] = {"fit": None}
-    parts = []
+    parts, recording = [], None
     if isinstance(source, capture.Capture):
         fit = fitting.fit(source)
         facts["fit"] = _fit_facts(source, fit)
         parts.append(_fit_text(source, fit))
-        source = fit.cautious
-    advice = search.advise(source, frame_bytes, search.Target(max_loss, max_undetected), top)
+        recording, source = source, fit.cautious
+    target = search.Target(max_loss, max_undetected)
+    advice = search.advise(source, frame_bytes, target, top, recording)
     facts |= {
         "channel": source.spec,
         "frame_bytes": frame_bytes,
@@ -75,12 +79,11 @@ def advise(
     if advice.ranked:
         winner = codes.code(advice.ranked[0].candidate.spec)
         facts["micropython"] = snippet.micropython(winner, frame_bytes)
-        parts += [_table(advice.ranked), *_capacity_text(advice)]
-        if not advice.ranked[0].candidate.crc:
-            parts.append(_NO_CRC)
-        parts += ["On the board:", facts["micropython"]]
+        parts += [_table(advice.ranked), *_simulation_text(advice.ranked[0])]
+        parts += [*_capacity_text(advice), *_unguarded_text(advice)]
+        parts += ["The first code, on the board:", facts["micropython"]]
     else:
-        parts += _failure_text(advice)
+        parts += [*_failure_text(advice), *_unguarded_text(advice)]
     output.report(as_json, facts, "\n\n".join(parts))
     if not advice.ranked:
         raise Exit(1)
@@ -135,6 +138,8 @@ def _advice_facts(advice: "Advice") -> dict[str, Any]:
     limit, again = advice.capacity, advice.retransmission
     return {
         "codes": [_rating_facts(rating) for rating in advice.ranked],
+        "unguarded": advice.unguarded
+        and _rating_facts(advice.unguarded) | {"warning": " ".join(_UNGUARDED.split())},
         "capacity": limit and limit.bits,
         "capacity_bound": limit and limit.bound,
         "gap_to_capacity": (
@@ -156,10 +161,11 @@ def _rating_facts(rating: "Rating") -> dict[str, Any]:
         "loss_basis": rating.loss_basis,
         "undetected": rating.undetected,
         "undetected_basis": rating.undetected_basis,
+        "simulated": rating.simulated and rating.simulated._asdict(),
     }
 
 
-def _table(ratings: "list[Rating]") -> str:
+def _table(ratings: "list[Rating]", footer: str = _LEGEND) -> str:
     def figure(value: float, basis: str) -> str:
         return f"{_SIGNS[basis]}{value:.2g}" if value else "0"
 
@@ -173,7 +179,22 @@ def _table(ratings: "list[Rating]") -> str:
         )
         for rating in ratings
     ]
-    return f"{output.table([('code', 'overhead', 'rate', 'loss', 'undetected'), *rows])}\n{_LEGEND}"
+    return f"{output.table([('code', 'overhead', 'rate', 'loss', 'undetected'), *rows])}\n{footer}"
+
+
+def _simulation_text(winner: "Rating") -> list[str]:
+    if not (seen := winner.simulated):
+        return []
+    return [
+        f"Decoding {output.counted(seen.frames, 'simulated frame')} with the first code gave "
+        f"loss {seen.loss:.2g} and undetected {seen.undetected:.2g}."
+    ]
+
+
+def _unguarded_text(advice: "Advice") -> list[str]:
+    if not advice.unguarded:
+        return []
+    return [f"Against this noise alone, this would do:\n{_table([advice.unguarded], _UNGUARDED)}"]
 
 
 def _capacity_text(advice: "Advice") -> list[str]:

@@ -1,6 +1,6 @@
 """The codes that are worth trying on a frame, described without building them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +10,12 @@ from picofec.algebra.bits import low_bit_first
 from picofec.codes.bch import designs
 from picofec.codes.hamming import MAX_DATA_BITS, check_bits
 from picofec.codes.interleave import Interleave
+from picofec.experiments.advise.guard import CRCS, crc_name
 
 MAX_CODEWORD = 8192  # bytes: what a board takes in one piece
 MAX_BLOCK = 255  # symbols
 MAX_CHECKS = 128  # symbols in a block
 _MAX_BCH_CHECKS = 64  # bits: a board's tables grow with them
-
-CRCS = {8: "CRC-8/AUTOSAR", 16: "CRC-16/IBM-SDLC", 32: "CRC-32/ISCSI", 64: "CRC-64/XZ"}
 
 # Numbers of blocks to try, about a fifth apart, besides those that divide the frame.
 _LADDER = sorted({round(2 ** (step / 4)) for step in range(65)})
@@ -60,13 +59,17 @@ class Candidate(NamedTuple):
         return (self.distance - 1) // 2
 
     @property
+    def is_bare_crc(self) -> bool:
+        return bool(self.crc) and self.family == "none"
+
+    @property
     def stride(self) -> int:
         """How many symbols apart those of a block are sent."""
         return self.blocks if self.interleaved else 1
 
     @property
     def spec(self) -> str:
-        stages = [f"crc:{CRCS[self.crc]}"] if self.crc else []
+        stages = [f"crc:{crc_name(self.crc, self.frame_bits)}"] if self.crc else []
         if self.family in ("golay", "repeat"):
             stages.append(f"{self.family}:{self.n}")
         elif self.family != "none":
@@ -127,11 +130,13 @@ def _cuts(shape: _Shape, symbols: int) -> list[int]:
     return sorted(k for k in {-(-symbols // count) for count in counts} if k in shape.ks)
 
 
-def candidates(frame_bytes: int, interleaving: bool) -> list[Candidate]:
-    """Those whose codeword fits a board, the shortest first."""
+def candidates(
+    frame_bytes: int, interleaving: bool, crcs: Sequence[int] = (0, *CRCS)
+) -> list[Candidate]:
+    """Those with a CRC of these widths whose codeword fits a board, the shortest first."""
     found = []
     for shape in _shapes():
-        for crc in (0, *CRCS):
+        for crc in crcs:
             for k in _cuts(shape, (8 * frame_bytes + crc) // shape.symbol):
                 n = k + shape.checks
                 plain = Candidate(

@@ -2,23 +2,47 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
+from enum import StrEnum
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtrc
 
+from picofec.algebra.bits import low_bit_first
 from picofec.channels import Channel
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.memoryless import Bsc, Clean
 from picofec.channels.patterns import Burst, Flip
 from picofec.channels.soft import Awgn, Erasure
+from picofec.codes.base import Frames
+from picofec.codes.crc_model import CrcModel
 from picofec.errors import InputError
 from picofec.experiments.advise.candidates import MAX_BLOCK, MAX_CHECKS, Candidate
+from picofec.theory import crc
 from picofec.theory.capacity import crossover
 from picofec.theory.odds import any_of
 
 Chances = NDArray[np.float64]
+
+_REVERSAL = 14  # bits that a burst can grow by when the bits of each byte are reversed
+
+
+class Basis(StrEnum):
+    """How far a figure can be trusted, given the channel."""
+
+    EXACT = "exact"
+    BOUND = "bound"  # the truth is no higher
+    ESTIMATE = "estimate"
+
+
+class Sample(NamedTuple):
+    """What a channel makes of codewords of zeros, a row each."""
+
+    noise: Frames
+    share: float = 1  # of all frames, which the rows stand for. The others are left alone
+    complete: bool = False  # the rows are all that can happen, and equally likely
 
 
 class Damage(ABC):
@@ -27,6 +51,7 @@ class Damage(ABC):
     exact = True  # else `chance` is an upper bound
     has_memory = True  # so that an interleaver can help
     erases = False  # the symbols are not wrong, but known to be missing
+    _channel: Channel
 
     @abstractmethod
     def chance(self, candidate: Candidate, count: int) -> float:
@@ -36,10 +61,27 @@ class Damage(ABC):
         """The same in microseconds, for sifting: it may take the blocks to be evenly spread."""
         return self.chance(candidate, count)
 
+    def missed(self, candidate: Candidate, model: CrcModel, guess: float) -> tuple[float, Basis]:
+        """The chance that a frame with nothing but that CRC is damaged and passes.
+
+        `guess` takes the errors to look random to it. A channel may know better.
+        """
+        return guess, Basis.ESTIMATE
+
+    def sample(self, candidate: Candidate, most: int) -> Sample:
+        """Noise for at most so many frames, the same at each call."""
+        return Sample(_noise(self._channel, candidate, most))
+
+
+def _noise(channel: Channel, candidate: Candidate, frames: int) -> Frames:
+    zeros = np.zeros((frames, candidate.size), np.uint8)
+    return channel.open(np.random.default_rng(0))(zeros, candidate.rate)
+
 
 class Independent(Damage):
     """Binomial tails."""
 
+    _channel: Clean | Bsc | Erasure | Awgn
     has_memory = False
 
     def __init__(self, channel: Clean | Bsc | Erasure | Awgn) -> None:
@@ -56,11 +98,21 @@ class Independent(Damage):
         blocks = (candidate.n, whole), (rest, 1)
         return any_of(*((bdtrc(count - 1, n, p), many) for n, many in blocks if n >= count))
 
+    def missed(self, candidate: Candidate, model: CrcModel, guess: float) -> tuple[float, Basis]:
+        p, bits = self._per_bit(candidate.rate), candidate.frame_bits
+        known = crc.undetected_probability(model.generator, bits, p)
+        if known.exact:
+            return known.value, Basis.EXACT
+        distance = crc.distance(model.generator, bits).value
+        bound = float(bdtrc(distance - 1, candidate.size, p))
+        return min((bound, Basis.BOUND), (max(guess, known.value), Basis.ESTIMATE))
+
 
 class Fixed(Damage):
     """The same positions in every frame: the chance is 0 or 1."""
 
     def __init__(self, channel: Flip) -> None:
+        self._channel = channel
         self._hit = {symbol: np.unique(channel.positions // symbol) for symbol in (1, 8)}
 
     def chance(self, candidate: Candidate, count: int) -> float:
@@ -73,9 +125,14 @@ class Fixed(Damage):
         blocks = hit % candidate.blocks if candidate.interleaved else hit // candidate.n
         return float(np.bincount(blocks).max(initial=0) >= count)
 
+    def sample(self, candidate: Candidate, most: int) -> Sample:
+        return Sample(_noise(self._channel, candidate, 1), complete=True)
+
 
 class OneBurst(Damage):
     """Every place where the burst can start, with all of its bits taken to be wrong."""
+
+    _channel: Burst
 
     def __init__(self, channel: Burst) -> None:
         self._channel, self.exact = channel, channel.density == 1 or channel.length <= 2
@@ -97,6 +154,32 @@ class OneBurst(Damage):
         symbols = (self._channel.length + candidate.symbol - 2) // candidate.symbol + 1
         return self._channel.p * (-(-symbols // candidate.stride) >= count)
 
+    def missed(self, candidate: Candidate, model: CrcModel, guess: float) -> tuple[float, Basis]:
+        """A sparse burst has likely patterns, and a CRC may miss any that reach its distance."""
+        burst, length = self._channel, min(self._channel.length, candidate.size)
+        span = length if model.refin == (burst.order == "lsb") else length + _REVERSAL
+        if span <= crc.burst(model.generator):
+            return 0.0, Basis.EXACT
+        if burst.density >= 0.5:
+            return guess, Basis.ESTIMATE
+        weight = crc.distance(model.generator, min(span, candidate.size) - model.width).value
+        likeliest = burst.density ** (weight - 2) * (1 - burst.density) ** max(0, length - weight)
+        return min(burst.p, guess + burst.p * likeliest), Basis.ESTIMATE
+
+    def sample(self, candidate: Candidate, most: int) -> Sample:
+        """Only frames that have a burst. If all bursts look alike, one at every start."""
+        burst, length = self._channel, min(self._channel.length, candidate.size)
+        starts = candidate.size - length + 1
+        if starts > most or (length > 2 and 0 < burst.density < 1):
+            certain = Burst(1, length, burst.density, burst.order)
+            return Sample(_noise(certain, candidate, most), burst.p)
+        shape = np.full(length, burst.density == 1, np.uint8)
+        shape[[0, -1]] = 1
+        errors = np.array([np.pad(shape, (start, starts - 1 - start)) for start in range(starts)])
+        if burst.order == "lsb":
+            errors = errors[:, low_bit_first(candidate.size)]
+        return Sample(Frames(errors), burst.p, complete=True)
+
 
 class Spells(Damage):
     """A forward recursion over the state of the channel and the wrong symbols so far.
@@ -107,6 +190,7 @@ class Spells(Damage):
     exact = False
 
     def __init__(self, channel: Gilbert) -> None:
+        self._channel = channel
         self._order, self._start = channel.order, [1 - channel.bad_share, channel.bad_share]
         self._step = np.array([[1 - channel.p, channel.p], [channel.recover, 1 - channel.recover]])
         self._flips = np.array([[channel.good], [channel.bad]])

@@ -2,19 +2,29 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from enum import StrEnum
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+import numpy as np
+
+from picofec import codes
+from picofec.codes.base import DETECTED
 from picofec.experiments.advise.candidates import Candidate
-from picofec.experiments.advise.damage import Damage
+from picofec.experiments.advise.damage import Basis, Damage, Sample
+from picofec.experiments.sweep.intervals import clopper_pearson
+
+__all__ = ["Basis", "Rating", "Simulated", "checked", "computed", "rate", "rough_rates"]
+
+_MOST_FRAMES, _MOST_BITS = 1 << 12, 1 << 21  # that are simulated for one candidate
+_LEAST_SEEN = 0.1  # lost frames that a simulation must expect, to be worth its time
 
 
-class Basis(StrEnum):
-    """How far a figure can be trusted, given the channel."""
+class Simulated(NamedTuple):
+    """The rates that the real decoder showed. Frames that noise spares need not be among these."""
 
-    EXACT = "exact"
-    BOUND = "bound"  # the truth is no higher
-    ESTIMATE = "estimate"
+    frames: int
+    loss: float
+    undetected: float
 
 
 @dataclass(frozen=True)
@@ -26,22 +36,58 @@ class Rating:
     loss_basis: Basis
     undetected: float
     undetected_basis: Basis
+    simulated: Simulated | None = None
 
 
 def rate(candidate: Candidate, damage: Damage) -> Rating:
-    """
+    """The rates as computed, and then held to a simulation if that can see them.
+
     >>> from picofec import channel
     >>> from picofec.experiments.advise.damage import damage_of
     >>> golay = Candidate(12, 0, "golay", 1, n=23, k=12, distance=7)
     >>> round(rate(golay, damage_of(channel("bsc:0.05"))).loss, 4)
     0.0258
     """
+    return checked(computed(candidate, damage), damage)
+
+
+def computed(candidate: Candidate, damage: Damage) -> Rating:
     loss, undetected = _rates(candidate, damage, damage.chance)
     basis = Basis.EXACT if damage.exact else Basis.BOUND
     if damage.erases or not loss:
         return Rating(candidate, loss, basis, undetected, Basis.EXACT)
+    if candidate.is_bare_crc:
+        model = codes.crc_named(candidate.spec).model
+        return Rating(candidate, loss, basis, *damage.missed(candidate, model, undetected))
     is_bound = _slips_through(candidate) == 1 or not undetected
     return Rating(candidate, loss, basis, undetected, Basis.BOUND if is_bound else Basis.ESTIMATE)
+
+
+def checked(rating: Rating, damage: Damage) -> Rating:
+    """An estimate takes errors to look random to the code. The real decoder shows where not."""
+    if not rating.loss:
+        return rating
+    sample = damage.sample(rating.candidate, min(_MOST_FRAMES, _MOST_BITS // rating.candidate.size))
+    frames = len(sample.noise.bits)
+    if not frames or rating.loss / sample.share * frames < _LEAST_SEEN:
+        return rating
+    lost, missed = _decode(rating.candidate, sample)
+    seen = Simulated(frames, sample.share * lost / frames, sample.share * missed / frames)
+    if sample.complete:
+        return Rating(rating.candidate, seen.loss, Basis.EXACT, seen.undetected, Basis.EXACT, seen)
+    if rating.undetected_basis is Basis.ESTIMATE and seen.undetected > rating.undetected:
+        _, highest = clopper_pearson(missed, frames)
+        rating = replace(rating, undetected=min(rating.loss, sample.share * highest))
+    return replace(rating, simulated=seen)
+
+
+def _decode(candidate: Candidate, sample: Sample) -> tuple[int, int]:
+    """How many frames are lost, and how many undetected. Under these codes, any message will do."""
+    code, zeros = codes.code(candidate.spec), np.zeros((1, candidate.frame_bits), np.uint8)
+    received = replace(sample.noise, bits=sample.noise.bits ^ code.encode_frames(zeros))
+    decoded = code.decode_frames(received, candidate.frame_bits)
+    wrong, detected = decoded.messages.bits.any(axis=1), decoded.status == DETECTED
+    return int((wrong | detected).sum()), int((wrong & ~detected).sum())
 
 
 def rough_rates(candidate: Candidate, damage: Damage) -> tuple[float, float]:

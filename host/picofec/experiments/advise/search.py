@@ -3,19 +3,25 @@
 import math
 from dataclasses import dataclass, field
 
+from picofec import codes
 from picofec.channels import Channel
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.patterns import Burst
 from picofec.errors import InputError, LimitError
 from picofec.experiments.advise.candidates import MAX_CODEWORD, Candidate, candidates
+from picofec.experiments.advise.capture import Capture
 from picofec.experiments.advise.damage import Damage, damage_of
-from picofec.experiments.advise.evaluation import Rating, rate, rough_rates
+from picofec.experiments.advise.evaluation import Rating, checked, computed, rate, rough_rates
+from picofec.experiments.advise.guard import GUARDS, refuses_stuck_line
+from picofec.experiments.advise.replay import Replayed
 from picofec.experiments.transmit import MAX_RETRIES
 from picofec.theory import capacity
 
 LEAST_TARGET = 1e-100
 _MAX_MISSES = 40  # candidates of one family and CRC that pass the sieve, and then fail
 _LOSS_PER_ATTEMPT = 0.1  # what a code may lose if frames are sent again
+
+Rough = dict[Candidate, tuple[float, float]]  # loss and undetected, the shortest codeword first
 
 
 @dataclass(frozen=True)
@@ -38,21 +44,32 @@ class Retransmission:
 
 @dataclass(frozen=True)
 class Advice:
-    """The fields after `ranked` are for when that is empty."""
+    """`reasons`, `closest` and `retransmission` are for when `ranked` is empty."""
 
     capacity: capacity.Capacity | None
     ranked: list[Rating]
     reasons: list[str] = field(default_factory=list)
     closest: Rating | None = None
     retransmission: Retransmission | None = None
+    unguarded: Rating | None = None  # cheaper, with no CRC against slips and a stuck line
 
 
-def advise(channel: Channel, frame_bytes: int, target: Target, top: int = 5) -> Advice:
+def advise(
+    channel: Channel,
+    frame_bytes: int,
+    target: Target,
+    top: int = 5,
+    recording: Capture | None = None,
+) -> Advice:
     """The best of each family and CRC width, the least overhead first.
 
+    Each has a CRC that refuses shifted words and a stuck line. If the channel was fitted to a
+    `recording`, each meets the target on the recorded errors too.
+
     >>> from picofec import channel
-    >>> advise(channel("burst:0.1,length=12"), 64, Target(1e-6, 1e-12)).ranked[0].candidate.spec
-    'rs:70,64'
+    >>> advice = advise(channel("bsc:1e-4"), 64, Target(1e-6, 1e-12), top=1)
+    >>> advice.ranked[0].candidate.spec
+    'crc:CRC-32/ISCSI+rs:74,68'
     """
     if not 1 <= frame_bytes <= MAX_CODEWORD:
         raise LimitError(
@@ -64,34 +81,40 @@ def advise(channel: Channel, frame_bytes: int, target: Target, top: int = 5) -> 
             raise InputError(
                 f"--max-{name} is a chance for each frame, from {LEAST_TARGET:g} to 1, not {value}"
             )
-    damage = damage_of(channel)
-    rough = {
-        candidate: rough_rates(candidate, damage)
-        for candidate in candidates(frame_bytes, damage.has_memory)
-    }
-    if ranked := _rank(rough, damage, target, top):
+    damage = damage_of(channel) if recording is None else Replayed(damage_of(channel), recording)
+    rough = _sift(frame_bytes, damage, tuple(GUARDS))
+    ranked = _rank(rough, damage, target, top)
+    unguarded = next(iter(_rank(_sift(frame_bytes, damage, (0,)), damage, target, top=1)), None)
+    if ranked:
         winner = ranked[0].candidate
-        return Advice(capacity.of_channel(channel, winner.rate, frame_bits=winner.size), ranked)
+        limit = capacity.of_channel(channel, winner.rate, frame_bits=winner.size)
+        is_cheaper = unguarded and unguarded.candidate.size < winner.size
+        return Advice(limit, ranked, unguarded=unguarded if is_cheaper else None)
     limit = capacity.of_channel(channel, frame_bits=8 * MAX_CODEWORD)
-    closest = rate(min(rough, key=lambda each: target.excess(*rough[each])), damage)
+    nearest = min(rough, key=lambda each: target.excess(*rough[each]), default=None)
+    closest = rate(nearest, damage) if nearest else None
     reasons = _reasons(channel, frame_bytes, limit, closest, target)
-    return Advice(limit, [], reasons, closest, _retransmission(rough, damage, target))
+    return Advice(limit, [], reasons, closest, _retransmission(rough, damage, target), unguarded)
 
 
-def _rank(
-    rough: dict[Candidate, tuple[float, float]], damage: Damage, target: Target, top: int
-) -> list[Rating]:
+def _sift(frame_bytes: int, damage: Damage, crcs: tuple[int, ...]) -> Rough:
+    found = candidates(frame_bytes, damage.has_memory, crcs)
+    return {candidate: rough_rates(candidate, damage) for candidate in found}
+
+
+def _rank(rough: Rough, damage: Damage, target: Target, top: int) -> list[Rating]:
     best: dict[tuple[str, int], Rating] = {}
     misses: dict[tuple[str, int], int] = {}
-    for candidate, rates in rough.items():
+    for candidate, (loss, undetected) in rough.items():
         kind = candidate.family, candidate.crc
-        if kind in best or target.excess(*rates) > 1:
+        # The sieve gives a bare CRC no credit for its distance.
+        excess = target.excess(loss, 0 if candidate.is_bare_crc else undetected)
+        if kind in best or excess > 1:
             continue
         # Where the sieve has often been too hopeful, only what passes it with room is tried.
-        if misses.get(kind, 0) >= _MAX_MISSES and target.excess(*rates) > 1e-3:
+        if misses.get(kind, 0) >= _MAX_MISSES and excess > 1e-3:
             continue
-        rating = rate(candidate, damage)
-        if target.excess(rating.loss, rating.undetected) > 1:
+        if not (rating := _if_it_meets(target, candidate, damage)):
             misses[kind] = misses.get(kind, 0) + 1
             continue
         best[kind] = rating
@@ -100,9 +123,17 @@ def _rank(
     return list(best.values())
 
 
-def _retransmission(
-    rough: dict[Candidate, tuple[float, float]], damage: Damage, target: Target
-) -> Retransmission | None:
+def _if_it_meets(target: Target, candidate: Candidate, damage: Damage) -> Rating | None:
+    rating = computed(candidate, damage)
+    if target.excess(rating.loss, rating.undetected) > 1:
+        return None
+    if candidate.crc and not refuses_stuck_line(codes.code(candidate.spec), candidate.frame_bits):
+        return None
+    rating = checked(rating, damage)
+    return rating if target.excess(rating.loss, rating.undetected) <= 1 else None
+
+
+def _retransmission(rough: Rough, damage: Damage, target: Target) -> Retransmission | None:
     """Each attempt is one more chance of a wrong delivery, which also counts as a loss."""
     wrong = min(target.undetected, target.loss / 2) * (1 - _LOSS_PER_ATTEMPT)
     for rating in _rank(rough, damage, Target(_LOSS_PER_ATTEMPT, wrong), top=1):
@@ -116,7 +147,7 @@ def _reasons(
     channel: Channel,
     frame_bytes: int,
     limit: capacity.Capacity | None,
-    closest: Rating,
+    closest: Rating | None,
     target: Target,
 ) -> list[str]:
     reasons = []
@@ -134,7 +165,7 @@ def _reasons(
             f"The frame is short for these bursts: it has {8 * frame_bytes:,} bits, and must "
             f"survive bursts of about {burst:,.0f}."
         )
-    if closest.loss <= target.loss:
+    if closest and closest.loss <= target.loss:
         reasons.append("The loss can be met, but not the undetected rate: raise --max-undetected.")
     return reasons or ["The noise is too strong for the block codes that a board runs."]
 

@@ -24,6 +24,7 @@ def micropython(code: Code, frame_bytes: int) -> str:
     if len(calls) > 1:
         imports.add("from fec.chain import Chain")
         calls = ["Chain(", *(f"    {call}," for call in calls), ")"]
+    word_bytes = -(-code.encoded_length(8 * frame_bytes) // 8)
     lines = [
         "from fec import DETECTED",
         *sorted(imports),
@@ -31,12 +32,17 @@ def micropython(code: Code, frame_bytes: int) -> str:
         "code = " + "\n".join(calls),
         "",
         "",
-        f"def encode(frame):  # {frame_bytes} bytes in, "
-        f"{-(-code.encoded_length(8 * frame_bytes) // 8)} out",
+        f"def encode(frame):  # {frame_bytes} bytes in, {word_bytes} out",
+        "    frame = bytes(memoryview(frame))",
+        f"    if len(frame) != {frame_bytes}:",
+        f'        raise ValueError("a frame has {frame_bytes} bytes, not %d" % len(frame))',
         "    return code.encode(frame)",
         "",
         "",
         "def decode(word, erased=None):  # the frame, or None if it is lost",
+        '    word = bytes(word or b"")  # a UART that times out gives None',
+        f"    if len(word) != {word_bytes}:",
+        "        return None",
         f"    frame, status = code.decode(word, {8 * frame_bytes}, erased)",
         "    return None if status == DETECTED else frame",
     ]
@@ -47,5 +53,6 @@ def _call(stage: Stage) -> str:
     arguments = (
         f"{key}=0x{value:X}" if key in _IN_HEX else f"{key}={value!r}"
         for key, value in stage.parameters().items()
+        if (key, value) != ("correct", False)  # the default, in a line that is long without it
     )
     return f"{_CLASSES[stage.family][1]}({', '.join(arguments)})"
