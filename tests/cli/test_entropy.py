@@ -100,6 +100,7 @@ def test_an_image_is_measured_by_its_pixels(mode, tmp_path):
         ("--text ab --order 2", "at least 3 symbols"),
         ("--markov 0.5,0.5", "square"),
         ("--channel bsc:0.1 -p 1", "one for each row"),
+        ("--words 0,1 --header", "describe a LIST or a TABLE"),
         ("--lengths 1.5,2", "whole number"),
     ],
 )

@@ -148,7 +148,8 @@ def test_data_bits_are_no_labels(tmp_path, lead, saved, rows):
     [
         "0x00000020\n", "0X0000\n0020", "0x0, 0x0, 0x0, 0x20", r"\x00\x00\x00\x20", r"b'\0\0\0 '",
         "uint8_t mask[4] = {\n  0x00, 0x00, // one\n  0x00, 0x20,\n};", "My mask\n0x00000020",
-        "0b00000000 0b00000000 0b00000000 0b00100000",
+        "{0, 0, /* 1 */ 0, 0x20}", "00h 00h 00h 20h", r"bytearray(b'\x00\x00\x00 ')",
+        'bytes.fromhex("00000020")', "0b00000000 0b00000000 0b00000000 0b00100000",
     ],
 )  # fmt: skip
 def test_a_trace_in_hex(tmp_path, saved):
@@ -159,6 +160,12 @@ def test_a_trace_in_hex(tmp_path, saved):
 def test_a_trace_in_bare_hex(tmp_path, saved, mask):
     with pytest.warns(InputWarning, match="hex"):
         assert channel("trace:" + expanded(tmp_path, "trace:", saved)).spec == f"trace:0x{mask}"
+
+
+@pytest.mark.parametrize("saved", ["{0x00, 32}", "[10, 20]", "{0x0020}", "00000000: 0000 0020"])
+def test_numbers_that_may_be_no_bytes_in_hex(tmp_path, saved):
+    with pytest.raises(InputError, match="saved"):
+        expanded(tmp_path, "trace:", saved)
 
 
 def test_a_trace_file_can_be_cut(tmp_path):

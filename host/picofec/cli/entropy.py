@@ -131,7 +131,8 @@ def entropy(
     detail = measures.Detail(symbol_bits, extension, symbols)
     layout = tables.Layout(header, labels, totals, long)
     is_table = any(table is not None for table in (markov, joint, channel))
-    if (long is not None and not is_table) or (layout != tables.Layout() and (file or text)):
+    has_numbers = is_table or bool(probabilities or counts or lengths)
+    if (long is not None and not is_table) or (layout != tables.Layout() and not has_numbers):
         raise InputError(
             "--header, --labels and --totals describe a LIST or a TABLE, --long a TABLE"
         )

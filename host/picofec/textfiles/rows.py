@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ _NO_CONTENT = re.compile(r'[ \t,;"]*|# (?![\d.,]+$).*|"?sep=."?|[-=|:+ ]{3,}|```
 class Row:
     place: str  # for messages
     cells: list[str]
-    line: int = 0  # from 1
+    line: int = field(default=0, compare=False)  # from 1
 
 
 class Parts(NamedTuple):
@@ -62,7 +62,9 @@ def cut(lines: list[Row], mark: str) -> list[Row]:
         )
         rows, start = [], 0
         for found in reader:
-            rows.append(replace(lines[start], cells=[cell.strip() for cell in found]))
+            rows.append(
+                Row(lines[start].place, [cell.strip() for cell in found], lines[start].line)
+            )
             start = reader.line_num
         return rows
 

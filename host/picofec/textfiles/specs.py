@@ -3,7 +3,6 @@
 import ast
 import os
 import re
-from contextlib import suppress
 
 from picofec import files
 from picofec.errors import InputError, warn
@@ -19,10 +18,13 @@ _REFERENCE = re.compile(
     r"(?=\s*,\s*(?:order|length)\s*=|\s*\+\s*(?:[a-z][a-z0-9]+:|none\b)|$)",
     re.IGNORECASE,
 )
+_STRING = r"""(?:'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+")"""
+_LITERAL = re.compile(rf"(?:[\w \[\]*]++= *)?(?:byte\w+\()?(?:b|(?=.\\x))({_STRING})\)?;?")
 _PUNCTUATION = re.compile(r"[\s,;\[\](){}\"']+")
-_HEX_PREFIX = re.compile(r"(\b0|\\)x[0-9a-f]", re.IGNORECASE)
-_HEX_LINE = re.compile(rf"{_HEX_PREFIX.pattern}|^[\W0-9a-f]+$", re.IGNORECASE)
-_BARE_HEX = re.compile(r"([0-9a-f]{2}[ :_-]?)+", re.IGNORECASE)
+_HEX_MARK = re.compile(r"(\b0|\\)x[0-9a-f]|\b[0-9a-f]{2,3}h\b", re.IGNORECASE)
+_HEX_LINE = re.compile(rf"{_HEX_MARK.pattern}|^[\W0-9a-f]+$", re.IGNORECASE)
+_BARE_HEX = re.compile(r"([0-9a-f]{2}[ :_-]?)++")
+_OFFSET = re.compile(r"\s*(0x)?0{4,}: ")
 
 
 def expand(spec: str) -> str:
@@ -44,9 +46,11 @@ def _trace(path: str, is_cut: bool) -> str:
     """A mask is raw bytes, unless the file is text: then it is hex, or a list of 0 and 1."""
     data = files.read_bytes(path, 16 * MAX_TRACE)
     text, length = decode(data).strip(), None
-    if re.fullmatch(r"b(['\"]).*\1", text):
-        with suppress(SyntaxError, ValueError, TypeError):
-            data = bytes(ast.literal_eval(text))
+    if literal := _LITERAL.fullmatch(text):
+        try:
+            data = ast.literal_eval("b" + literal[1])
+        except SyntaxError as error:
+            raise InputError(f"{path} holds no valid string of bytes: {error.msg}") from None
     elif re.sub(r"\s", "", text).isprintable():
         if typed := _hex(text, path):
             return typed
@@ -61,13 +65,19 @@ def _trace(path: str, is_cut: bool) -> str:
 
 def _hex(text: str, path: str) -> str | None:
     """A mask in hex, as it would be typed. The channel's own parser reads and judges it."""
-    lines = undecorated(text.splitlines(), path)
-    if is_marked := any(_HEX_PREFIX.search(line.cells[0]) for line in lines):
+    if _OFFSET.match(text):
+        raise InputError(f"{path} is a dump with offsets, which are no data. Take that column out")
+    lines = undecorated(re.sub(r"(?s)/\*.*?(\*/|$)", " ", text).splitlines(), path)
+    if is_marked := any(_HEX_MARK.search(line.cells[0]) for line in lines):
         lines = parts(lines, lambda cells: bool(_HEX_LINE.search(cells[0]))).body
-    typed = " ".join(line.cells[0] for line in lines).lower().replace("\\x", " 0x")
-    typed = _PUNCTUATION.sub(" ", typed).strip()
-    if not is_marked:
-        if not _BARE_HEX.fullmatch(typed) or not re.search("[2-9a-f]", typed.replace("0b", "")):
+    written = " ".join(line.cells[0] for line in lines).lower().replace("\\x", " 0x")
+    typed = re.sub(r"\b0?(\w\w)h\b", r"0x\1", _PUNCTUATION.sub(" ", written).strip())
+    is_list = bool(re.search(r"[\[{]", written))  # whose bare numbers are decimal
+    if is_marked and is_list and not re.fullmatch(r"((0x\w\w?|0)\b ?)++", typed):
+        raise InputError(f"{path}: write each item of the list as one byte in hex, such as 0x20")
+    if not is_marked and "fromhex(" not in text:
+        is_bits = not re.search("[2-9a-f]", typed.replace("0b", ""))
+        if is_list or is_bits or not _BARE_HEX.fullmatch(typed):
             return None
         warn(f"{path} was read as bytes in hex. Start it with 0x to say so")
-    return "0x" + typed.removeprefix("0x")
+    return "0x" + re.sub(r"\b0\b", "00", typed).removeprefix("0x")
