@@ -85,6 +85,7 @@ def lined(form, words=("00111", "01100", "10010", "11001"), order=range(4)):
         "Table 1\nNachricht;Codewort\n" + lined("{m};{w}\n", order=(0, 2, 1, 3)),
         "| i | message | code word | weight |\n|--|--|--|--|\n"
         + lined("| {n} | {m} | {w} | 3 |\n"),
+        "codeword message\n" + lined("{w} {m}\n"),
         ",c1,c2,c3,c4,c5\n" + lined("{n},{s}\n"),
         ",0,1,2,3,4\n" + lined("{n},{s}\n"),
         lined("c{n} {w}\n"),

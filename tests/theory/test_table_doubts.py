@@ -28,6 +28,8 @@ def lines(text):
         "dose,10,50 / cured,30,10 / ill,20,40",
         "who,18-25,26+ / men,30,10 / women,20,40",
         ",year,year / ,2023,2024 / A,30,10 / B,20,40",
+        "Details,Values, / grade,2023,2024 / A,30,10 / B,20,40",
+        "Details,Values, / ,5,7 / A,30,10 / B,20,40",
         "who,1,5,Total / men,30,10,40 / women,20,40,60",
         "year,won,lost / 2023,30,10 / 2024,20,40",
         "x,a,b / 0,30,10 / 1,20,40",
@@ -112,6 +114,12 @@ def test_a_faint_doubt_is_a_warning_until_it_is_settled():
     with pytest.warns(InputWarning, match="read as data.*--header"):
         assert tables.read_table(text, counts=True).rows == [[10, 25], [30, 40]]
     assert tables.read_table(text, counts=True, layout=Layout(header=True)).rows == [[30, 40]]
+
+
+@pytest.mark.parametrize("gap", ["", "NaN", "#DIV/0!"])
+def test_a_gap_among_the_keys_of_a_long_form(gap):
+    with pytest.warns(InputWarning, match="counted as a symbol"):
+        tables.read_table(lines(f"x,y,count / 0,{gap},3 / 0,1,1 / 1,0,2 / 1,1,4"), counts=True)
 
 
 def test_transitions_in_long_form_are_put_in_order():

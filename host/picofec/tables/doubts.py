@@ -89,6 +89,10 @@ def is_ordered(line: Cells) -> bool:
     return steps is not None and (all(s > 0 for s in steps) or all(s < 0 for s in steps))
 
 
+def are_years(line: Cells) -> bool:
+    return bool(line) and all(_is_in(cell, _YEARS) for cell in line)
+
+
 def of_names(line: Cells, others: Sequence[Cells], labels: Cells | None) -> Evidence:
     """That a first row or column names the others. `labels` are its own and then theirs."""
     if not others or not line or (labels and TOTAL.fullmatch(labels[0])):
@@ -102,9 +106,7 @@ def of_names(line: Cells, others: Sequence[Cells], labels: Cells | None) -> Evid
     is_alike = is_series(labels or ())
     is_odd = bool(labels and is_series(labels[1:]) and not is_alike)
     cells = [cell for other in others for cell in other]
-    if all(_is_in(cell, _YEARS) for cell in line) and not any(
-        _is_in(c, _NEAR_YEARS) for c in cells
-    ):
+    if are_years(line) and not any(_is_in(c, _NEAR_YEARS) for c in cells):
         if is_named or is_odd or (labels and len(line) > 1 and not is_alike):
             return Evidence.STRONG
         return Evidence.EVEN if len(line) > 1 else Evidence.FAINT

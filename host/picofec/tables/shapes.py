@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
-from picofec.errors import InputError, LimitError, quote
+from picofec.errors import InputError, LimitError, quote, warn
 from picofec.tables import doubts
 from picofec.tables.doubts import Evidence, Layout
 from picofec.tables.headings import is_corner, list_column, weights_at, without_notes
@@ -72,9 +72,10 @@ def as_table(
 ) -> NumberTable:
     """A table with a row for each x and a column for each y."""
     labelled = False
-    # A header that repeats its titles spans the columns, and may have another below it.
-    may_lack_header = len(rows) > 1 and not (header and len(set(header)) == len(header))
-    if may_lack_header and not header and is_corner([row.cells[0] for row in rows]):
+    # A header with gaps or repeats spans the columns, and may have another below it.
+    is_whole = header and all(header[1:]) and len(set(header)) == len(header)
+    may_lack_header = len(rows) > 1 and (not is_whole or doubts.are_years(rows[0].cells[1:]))
+    if may_lack_header and not is_whole and is_corner([row.cells[0] for row in rows]):
         evidence = Evidence.SURE if _is_plain_header(rows) else Evidence.STRONG
         labelled = True
         if layout.settle("header", evidence, rows[0].place, "the header"):
@@ -152,6 +153,9 @@ def from_long_form(
     if not layout.settle("long", evidence, name, role):
         return None
     down, across = (list(dict.fromkeys(column)) for column in keys)
+    for key in (*down, *across):
+        if not key or (meant_as_number(key) and not is_number(key) and not key[0].isdecimal()):
+            warn(f"{name}: {quote(key)} is counted as a symbol. If it marks a gap, delete its rows")
     if len(down) * len(across) > MAX_CELLS:
         raise LimitError(f"{name} makes a table of more than {MAX_CELLS:,} cells")
     values = values_of([(row.place, "1" if at is None else row.cells[at]) for row in rows], counts)
@@ -165,7 +169,8 @@ def without_totals(table: NumberTable, name: str, counts: bool, layout: Layout) 
     """Without the row and the column that add up the others."""
     found = [doubts.of_totals(t.rows, t.row_labels, counts) for t in (_transposed(table), table)]
     in_question = [at if evidence else None for at, evidence in found]
-    is_proved = _sums_to_one(_without(table, *in_question)) and not _sums_to_one(table)
+    are_shares = any(value % 1 for row in table.rows for value in row) and not _sums_to_one(table)
+    is_proved = are_shares and _sums_to_one(_without(table, *in_question))
     dropped: list[int | None] = []
     for kind, labels, (at, evidence) in zip(
         ("column", "row"), (table.column_labels, table.row_labels), found, strict=True

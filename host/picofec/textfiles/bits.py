@@ -90,6 +90,8 @@ def _digits(cell: str, row: Row, name: str) -> str:
 def _unlabelled(rows: list[Row], header: list[str] | None, name: str, codebook: bool) -> list[Row]:
     """Without the columns at the left that hold names, numbers or messages."""
     titles = header if header and len(header) == len(rows[0].cells) else []
+    if len(titles) == 2 and table.WORDS.fullmatch(titles[0]) and _MESSAGES.fullmatch(titles[1]):
+        titles, rows = titles[::-1], [replace(row, cells=row.cells[::-1]) for row in rows]
     words_at = _column_of_words(titles) if len(max(rows[0].cells, key=len)) > 1 else 0
     if words_at and not any(map(_CHECKS.match, titles)):  # to the right are notes
         rows = [replace(row, cells=row.cells[: words_at + 1]) for row in rows]

@@ -29,10 +29,12 @@ def numbers(lines: list[str], scheme: str, column: str | None = None) -> list[tu
     header = header or _untitled_header(rows, at)
     if header:
         rows = [row for row in rows if row.line > header.line and row.cells != header.cells]
-    last = rows[-1].cells if rows else [""]
-    if table.TOTAL.fullmatch(last[0]) and not _is_long_number(_cell(last, at)):
-        del rows[-1]
     found = [(row.line, _cell(row.cells, at)) for row in rows]
+    if rows and table.TOTAL.fullmatch(rows[-1].cells[0]):  # which a book may also be called
+        *others, last = (number for _, number in found)
+        total = sum(int(number) for number in others if re.fullmatch("[0-9]{1,20}", number))
+        if not _is_long_number(last) or (len(others) > 1 and last == str(total)):
+            del found[-1]
     if not any(number for _, number in found):
         raise InputError("the file holds no numbers" + " in that column" * (column is not None))
     return found
