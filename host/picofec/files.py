@@ -60,7 +60,7 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
     return data
 
 
-def require_distinct(source: str | None, out: str | None) -> None:
+def require_distinct(source: str | None, out: str | None, option: str = "--out") -> None:
     """For a result that may hold less than its input, and so must not take its place.
 
     The input is known under any name: through a link, or as redirected standard input.
@@ -73,7 +73,7 @@ def require_distinct(source: str | None, out: str | None) -> None:
     except OSError:  # one of the two does not exist
         return
     if same:
-        raise InputError(f"--out would overwrite the input, {source}: give it a name of its own")
+        raise InputError(f"{option} would overwrite the input, {source}: give it a name of its own")
 
 
 def warn_of_name(name: str, content: str, suffix: str, others: Iterable[str] = ()) -> None:

@@ -7,7 +7,7 @@ from picofec import Bits, Client, code
 from picofec.boards import checks, target
 from picofec.boards.verdict import Record, Verdict
 from picofec.codes import FAMILIES
-from picofec.codes.base import DETECTED, DecodedFrames, Frames
+from picofec.codes.base import CLEAN, DETECTED, DecodedFrames, Frames
 from picofec.experiments.selftest import prove
 from support import altered_firmware, picofec, random_bits
 
@@ -180,7 +180,7 @@ def test_the_commands_say_it_too(plant, tmp_path):
     assert "only computed the CRC" in facts["unchecked"]
 
 
-@pytest.mark.parametrize("spec", ["secded:72,64", "none", "crc:modbus+parity:64"])
+@pytest.mark.parametrize("spec", ["secded:72,64", "none", "crc:CRC-32", "crc:modbus+parity:64"])
 def test_a_long_frame_is_compared_with_what_is_delivered(plant, sabotaged, spec):
     plant()
     it, messages = code(spec), random_bits(2, 1, 8 * LONG)
@@ -191,10 +191,10 @@ def test_a_long_frame_is_compared_with_what_is_delivered(plant, sabotaged, spec)
 
     assert not mismatches(checks.of_encoding(it, messages, words))
     assert mismatches(checks.of_encoding(it, messages, words ^ 1))
-    if "crc" not in spec:
-        for delivered, status in ((messages ^ 1, 0), (messages, DETECTED)):
-            decoded = DecodedFrames(Frames(delivered), np.array([status], np.uint8))
-            assert mismatches(checks.of_decoding(it, Frames(words), decoded))
+    wrong = [(messages ^ 1, CLEAN)] + [(messages, DETECTED)] * ("crc" not in spec)
+    for delivered, status in wrong:
+        decoded = DecodedFrames(Frames(delivered), np.array([status], np.uint8))
+        assert mismatches(checks.of_decoding(it, Frames(words), decoded))
 
 
 def test_no_work_is_not_verified(plant, tmp_path):

@@ -5,6 +5,7 @@ import time
 import zlib
 
 import grpc
+import numpy as np
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
@@ -13,7 +14,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 
 import picofec
 from picofec import Bits, Client, InputError
-from picofec.errors import LimitError, UnavailableError
+from picofec.errors import InputWarning, LimitError, UnavailableError
 from picofec.service.private import in_thread
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1.codec_pb2_grpc import CodecServiceStub
@@ -33,6 +34,22 @@ def test_encode_and_decode(client):
     assert (verdict.board, verdict.engine, verdict.verified) == ("virtual", "cpu", True)
     decoded = client.decode("hamming:7,4", Bits("0011101"))
     assert (str(decoded.message), decoded.status, decoded.corrected) == ("1001", "corrected", (4,))
+
+
+def test_bits_are_read_as_everywhere_else(client):
+    assert str(client.encode("hamming:7,4", np.array([1, 0, 0, 1])).codeword) == "0011001"
+    word = client.encode("hamming:7,4", b"a").codeword
+    assert client.decode("hamming:7,4", word.flip(3).data).message == Bits(b"a")
+    (outcome,) = client.transmit("none", [[1, 0, 1]])
+    assert str(outcome.message) == "101"
+    with pytest.raises(TypeError, match=r"\[message\]"):
+        list(client.transmit("none", b"abc"))
+
+
+def test_a_doubtful_spec_warns_the_caller_once_and_not_the_service(client):
+    with pytest.warns(InputWarning, match="top bit") as caught:
+        client.checksum("g=0x1021", b"a")
+    assert [each.filename for each in caught] == [__file__]
 
 
 def test_the_reference_alone_verifies_nothing(client):

@@ -76,9 +76,25 @@ def test_saved_results(tmp_path):
     assert picofec("sweep", "--from", out, "--json").json["points"] == run.json["points"]
     hostile = replace(results.read(str(out)).points[0], board="=1+1")
     assert ",'=1+1," in results.Results(1, [hostile]).as_csv()
-    for change, hint in ({"version": 2}, "Upgrade"), ({"points": [{}]}, "is not what"):
+    point = run.json["points"][0]
+    for change, hint in (
+        ({"version": 2}, "Upgrade"),
+        ({"points": [point, {}]}, "point 2 has no `code`"),
+        ({"points": [point | {"fer": "low"}]}, "point 1 cannot have '\"low\"' as its `fer`"),
+        ({"points": [point | {"ber": float("nan")}]}, "'NaN' as its `ber`"),
+        ({"seed": None}, "'null' as its `seed`"),
+        ({"format": "other"}, "its `format` is 'other'"),
+    ):
         out.write_text(json.dumps(run.json | change))
         assert hint in picofec("sweep", "--from", out).err
+
+
+@pytest.mark.parametrize(("columns", "lines"), [(80, 5), (200, 2)])
+def test_the_table_fits_the_terminal(monkeypatch, columns, lines):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    run = picofec(*SWEEP[:3], "--channel", "bsc:0.1", "--frames", 1000, "--seed", 1)
+    assert max(map(len, run.out.splitlines())) <= columns
+    assert len(run.out.split("\n\n")[0].splitlines()) == 1 + lines
 
 
 def test_many_cores_count_as_one_does(monkeypatch):

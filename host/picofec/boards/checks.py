@@ -14,7 +14,7 @@ from picofec.boards.verdict import Check as Check
 from picofec.boards.verdict import Mismatch as Mismatch
 from picofec.boards.verdict import Unchecked
 from picofec.boards.verdict import Verdict as Verdict
-from picofec.codes.base import STATUSES, Code, DecodedFrames, Frames, Stage
+from picofec.codes.base import CLEAN, STATUSES, Code, DecodedFrames, Frames, Stage
 from picofec.codes.block import BlockCode
 from picofec.codes.chain import decode_stages
 from picofec.codes.crc import Crc
@@ -46,7 +46,7 @@ def of_encoding(code: Code, messages: BitArray, words: BitArray) -> Iterator[Che
             yield from of_encoding(stage, messages, made)
             messages = made
     elif isinstance(code, Crc):
-        yield from _of_checksums(code, messages)
+        yield from _of_checksums(code, messages, words[:, messages.shape[1] :])
     else:
         for part, sent in _pieces(code, messages.shape[1]):
             yield partial(_encode, code, messages[:, part], words[:, sent])
@@ -65,16 +65,26 @@ def of_decoding(code: Code, received: Frames, decoded: DecodedFrames) -> Iterato
                 made = replace(made, messages=decoded.messages)
             yield from of_decoding(stage, given, made)
     elif isinstance(code, Crc):
-        yield from _of_checksums(code, received.bits[:, :length])
+        # What is delivered as clean must have the CRC that came with it.
+        messages, clean = decoded.messages.bits, decoded.status[:, None] == CLEAN
+        trailers = np.where(clean, received.bits[:, length:], code.trailers(messages))
+        yield from _of_checksums(code, messages, trailers)
     else:
         yield from _of_decoding_in_pieces(code, received, decoded)
 
 
-def of_checksum(crc: Crc, message: Bits, value: int | None = None, row: int = 0) -> Iterator[Check]:
-    """Checks of a CRC, each of which goes on from the value that the one before must give."""
+def of_checksum(
+    crc: Crc, message: Bits, value: int | None = None, row: int = 0, result: int | None = None
+) -> Iterator[Check]:
+    """Checks of a CRC, each of which goes on from the value that the one before must give.
+
+    The first goes on from `value`, and the last must give `result`, if that is known.
+    """
     for at in range(0, max(1, len(message)), 8 * _PIECE):
         piece = message[at : at + 8 * _PIECE]
         before, value = value, crc.model.compute(piece, value)
+        if result is not None and at + len(piece) == len(message):
+            value = result
         yield partial(_checksum, crc, piece, before, value, row)
 
 
@@ -85,10 +95,11 @@ def renumbered(check: Check, frames: list[int]) -> Check:
     return lambda board, engine: {frames[row]: found for row, found in check(board, engine).items()}
 
 
-def _of_checksums(crc: Crc, messages: BitArray) -> Iterator[Check]:
+def _of_checksums(crc: Crc, messages: BitArray, trailers: BitArray) -> Iterator[Check]:
     yield _ONLY_CHECKSUMS
-    for row, message in enumerate(unstack(messages)):
-        yield from of_checksum(crc, message, row=row)
+    results = map(int, unstack(crc.values(trailers)))
+    for row, (message, result) in enumerate(zip(unstack(messages), results, strict=True)):
+        yield from of_checksum(crc, message, row=row, result=result)
 
 
 def _of_decoding_in_pieces(code: Code, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:

@@ -10,6 +10,7 @@ from typer import Argument, Option
 from picofec import files
 from picofec.cli import options, output
 from picofec.errors import InputError
+from picofec.spec import with_colon
 from picofec.spec import Spec, check_length
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ def _completed(method: str, family: str, **flags: int | None) -> str:
         if value is not None:
             if OWNERS[key] != family:
                 raise InputError(f"--{key} goes with --method {OWNERS[key]}, not with {family}")
-            name, _, arguments = method.partition(":")
+            name, _, arguments = with_colon(method).partition(":")
             method = f"{name}:{arguments}{',' if arguments.strip() else ''}{key}={value}"
     return method
 

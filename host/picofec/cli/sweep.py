@@ -1,6 +1,7 @@
 """picofec sweep"""
 
 import re
+import shutil
 import sys
 from contextlib import ExitStack
 from itertools import groupby
@@ -15,6 +16,7 @@ from picofec.files import STANDARD_STREAM
 if TYPE_CHECKING:
     from picofec.boards.checks import Verdict
     from picofec.experiments.sweep import Point
+    from picofec.experiments.sweep.chunks import Workers
     from picofec.experiments.sweep.results import Results
 
 _INTERRUPTED = 130
@@ -110,6 +112,7 @@ def sweep(
 
     name, engines = "none", {each.spec: "reference" for each in codes}
     witness, interrupted = None, False
+    team: Workers
     with ExitStack() as stack:
         if board:
             running = stack.enter_context(options.connect(board))
@@ -182,11 +185,23 @@ def _deliver(
         footer.append(("~", "an estimate from theory: neither exact nor a bound"))
     curves = groupby(found.points, lambda point: (point.code, point.frame_bits, point.rate))
     tables = [
-        f"{code}, {bits:,}-bit frames, rate {rate:.3f}\n"
-        + output.table([_HEADINGS, *map(_row, points)])
+        f"{code}, {bits:,}-bit frames, rate {rate:.3f}\n" + _table([*map(_row, points)])
         for (code, bits, rate), points in curves
     ]
     output.report(as_json, facts, "\n\n".join([*tables, output.table(footer)]), out)
+
+
+def _table(rows: list[list[str]]) -> str:
+    """A line for each point if the terminal is wide enough, and else one for each figure."""
+    wide = output.table([_HEADINGS, *rows])
+    if max(map(len, wide.splitlines())) <= shutil.get_terminal_size().columns:
+        return wide
+    lines = []
+    for channel, method, frames, *cells in rows:
+        figures = zip(("  FER", "  BER", "  undetected"), cells[::2], cells[1::2], strict=True)
+        stacked = [("", "measured (95% interval)", "theory"), *figures]
+        lines += [f"{channel}: {frames} frames, {method}", output.table(stacked)]
+    return "\n".join(lines)
 
 
 def _row(p: "Point") -> list[str]:

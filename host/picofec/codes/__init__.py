@@ -83,8 +83,9 @@ def crc_named(model: str, *, quiet: bool = False) -> Crc:
 
 def warn_about(spec: str, read: Callable[[str], Code] = code) -> None:
     """The warnings for a spec that goes to a service, which alone decides whether it is valid."""
-    with suppress(InputError):
-        read(spec)
+    if not isinstance(spec, _Canonical):
+        with suppress(InputError):
+            read(spec)
 
 
 @lru_cache(maxsize=16)

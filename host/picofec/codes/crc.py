@@ -62,6 +62,10 @@ class Crc(Stage):
             values = binary([model.compute(each) for each in unstack(messages)], model.width)
         return values.take(self._order, axis=1)
 
+    def values(self, trailers: BitArray) -> BitArray:
+        """Each CRC as a number, top bit first, from the order in which it is sent."""
+        return trailers.take(self._order.argsort(), axis=1)
+
     def encode_frames(self, messages: BitArray) -> BitArray:
         self._require_period(messages.shape[1])
         return np.hstack([messages, self.trailers(messages)])
@@ -81,7 +85,7 @@ class Crc(Stage):
     def _repair(self, messages: BitArray, differences: BitArray) -> tuple[BitArray, BoolArray]:
         """An error in the bit that is i places from the end leaves x^i in the register."""
         model, length = self.model, messages.shape[1]
-        values = differences.take(self._order.argsort(), axis=1)
+        values = self.values(differences)
         registers = unstack(values[:, ::-1] if model.refout else values)
         powers = np.array([self._power_of.get(int(each), MAX_CORRECTED) for each in registers], int)
         failed = powers >= length + model.width

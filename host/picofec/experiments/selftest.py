@@ -23,7 +23,7 @@ _MANY_BLOCKS = 1100  # more than the firmware checks at a time
 _LONG = 600  # bits: more steps than the firmware's Viterbi decoder keeps at a time
 _EVEN_WORDS = "/".join(f"{word:010b}" for word in range(1024) if word.bit_count() % 2 == 0)
 
-# Each is here for a path through the firmware that no code before it takes.
+# Between them they take every path through the firmware, which a test holds.
 SPECS = (
     "none",
     "parity:8",
@@ -38,36 +38,38 @@ SPECS = (
     "crc:CRC-16/XMODEM",
     "crc:CRC-32/ISO-HDLC",
     "crc:CRC-32/AUTOSAR",  # three turns on PIO
+    "crc:width=32,poly=0xc7676da1",  # too many runs for PIO
     "crc:CRC-64/XZ",
     "crc:CRC-40/GSM",
     "crc:CRC-16/MODBUS,correct",
     "crc:CRC-11/FLEXRAY,correct",
     "crc:width=12,poly=0x80f,init=0x123,refin=false,refout=true,xorout=0x456,correct",
     "crc:width=24,poly=0x864cfb,init=0xb704ce,refin=true,refout=false,xorout=0x123456",
+    "crc:CRC-5/USB+hamming:12,8+interleave:4",
     "parity2d:4x7,columns=odd",
     "parity2d:3x4,rows=odd",
     "repeat:3",
     "repeat:4,block=11",
     "hsiao:22,16",
-    "hsiao:39,32",
-    "linear:G=1101000/1010100/0110010/1110001",  # not systematic
+    "hsiao:72,64",
+    "linear:G=1101000/0110100/0011010/0001101",  # not systematic
     "linear:G=1101000/0110100/1110010/1010001",
     "linear:H=11111111/00001111/00110011/01010101",
     "linear:H=011100/101010/110001",
     "codebook:00111/01100/10010/11001",
     f"codebook:{_EVEN_WORDS}",  # its words' numbers take two bytes
     "cyclic:15,g=10011,shorten=2",
-    "cyclic:31,g=11001011011110101000100111,detect",
+    "cyclic:31,g=1111001011010100100101,detect",  # too long for the word program
     "golay:23,g=110001110101",
     "golay:24",
     "bch:63,45",
+    "bch:30,18",  # from a larger field than its length needs
     "bch:80,59",
     "rs:32,24",
     "rs:11,6,fcr=112,prim=0x187,generator=173",
     "conv:171,133",
     "conv:5,7,7",
     "interleave:5,symbol=3",
-    "crc:CRC-5/USB+hamming:12,8+interleave:4",
     # What each of these gives up on must reach the stage before it as erasures.
     "rs:12,4+interleave:3,symbol=8+secded:13,8",
     "repeat:3,block=8+none+conv:7,5",

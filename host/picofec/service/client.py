@@ -8,11 +8,14 @@ from typing import Any, Self
 
 import grpc
 
-from picofec.algebra.bits import Bits
+from picofec import codes
+from picofec.algebra import bits
+from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.board import require_engine
 from picofec.boards.checks import Verdict
 from picofec.boards.target import DEFAULT, targets
 from picofec.codes import Status
+from picofec.codes.received import Erasures, erased_positions, unfilled
 from picofec.errors import InputError, UnavailableError
 from picofec.service import messages
 from picofec.service.access import DEFAULT_ADDRESS, is_loopback, require_token
@@ -116,7 +119,11 @@ class Client:
 
         return private_client(targets(boards or [DEFAULT]))
 
-    def encode(self, code: str, message: Bits, *, engine: str = "auto", board: str = "") -> Encoded:
+    def encode(
+        self, code: str, message: BitsLike, *, engine: str = "auto", board: str = ""
+    ) -> Encoded:
+        codes.warn_about(code)
+        message = Bits.of(message)
         with self._errors():
             request = pb.EncodeRequest(code=code, message=from_bits(message), **_on(engine, board))
             response = self._stub.Encode(request, **self._call)
@@ -125,19 +132,23 @@ class Client:
     def decode(
         self,
         code: str,
-        word: Bits,
+        word: BitsLike,
         length: int | None = None,
-        erasures: Iterable[int] = (),
+        erasures: Erasures = (),
         *,
         engine: str = "auto",
         board: str = "",
     ) -> Decoded:
+        codes.warn_about(code)
+        word, in_bytes = bits.read(word)
+        if in_bytes:
+            word, length = unfilled(codes.code(code, quiet=True), word, length, "length=")
         with self._errors():
             request = pb.DecodeRequest(
                 code=code,
                 codeword=from_bits(word),
                 message_length=length,
-                erasures=erasures,
+                erasures=erased_positions(erasures, len(word)),
                 **_on(engine, board),
             )
             response = self._stub.Decode(request, **self._call)
@@ -147,13 +158,15 @@ class Client:
     def checksum(
         self,
         model: str,
-        message: Bits,
+        message: BitsLike,
         previous: Checksum | None = None,
         *,
         engine: str = "auto",
         board: str = "",
     ) -> Checksum:
         """A CRC. To go on from earlier whole bytes, pass their result as `previous`."""
+        codes.warn_about(model, codes.crc_named)
+        message = Bits.of(message)
         before = previous.value.to_bytes((previous.width + 7) // 8) if previous else b""
         with self._errors():
             request = pb.ChecksumRequest(
@@ -165,7 +178,7 @@ class Client:
     def transmit(
         self,
         code: str,
-        frames: Iterable[Bits | bytes],
+        frames: Iterable[BitsLike],
         channel: str = "clean",
         seed: int | None = None,
         retries: int = 0,
@@ -174,6 +187,9 @@ class Client:
         board: str = "",
     ) -> Iterator[Outcome]:
         """The outcome of each frame, in order. `frames` is read only a little ahead of them."""
+        if isinstance(frames, str | bytes | bytearray | Bits):
+            raise TypeError("frames are several messages: for a single one, pass [message]")
+        codes.warn_about(code)
         with self._errors():
             first = pb.TransmitRequest(
                 code=code, channel=channel, seed=seed, retries=retries, **_on(engine, board)
@@ -246,7 +262,7 @@ class Client:
 class _Requests:
     """Feeds a stream from gRPC's own thread, and keeps an error there for the caller's thread."""
 
-    def __init__(self, first: pb.TransmitRequest, frames: Iterable[Bits | bytes]) -> None:
+    def __init__(self, first: pb.TransmitRequest, frames: Iterable[BitsLike]) -> None:
         self._first, self._frames = first, frames
         self.room = threading.Semaphore(_IN_FLIGHT)
         self.error: Exception | None = None
@@ -256,8 +272,7 @@ class _Requests:
         try:
             for frame in self._frames:
                 self.room.acquire()
-                bits = from_bits(frame) if isinstance(frame, Bits) else pb.Bits(data=frame)
-                yield pb.TransmitRequest(message=bits)
+                yield pb.TransmitRequest(message=from_bits(Bits.of(frame)))
         except Exception as error:
             self.error = error
 

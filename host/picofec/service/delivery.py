@@ -80,7 +80,8 @@ def deliver(
     """Send a file. `out` stays as it was if the board disagrees or nothing decompresses."""
     kind = drawing.require_format(picture) if picture is not None else ""
     files.require_distinct(file, out)
-    if picture and any(other and realpath(picture) == realpath(other) for other in (file, out)):
+    files.require_distinct(file, picture, "--picture")
+    if picture and out and realpath(picture) == realpath(out):
         raise InputError(f"--picture would overwrite {picture}: give it a name of its own")
     with ExitStack() as stack:
         canvas = stack.enter_context(files.writing(picture)) if picture else None

@@ -36,7 +36,7 @@ class Servicer:
 
     async def Encode(self, request: pb.EncodeRequest, context: Context) -> pb.EncodeResponse:
         async with self._call("Encode", context):
-            code = await asyncio.to_thread(codes.code, request.code)
+            code = await asyncio.to_thread(codes.code, request.code, quiet=True)
             verifier = self._verifier(code, request)
             message = messages.bits_of(request.message)
             limits.require_size(code, len(message), limits.MAX_CODEWORD)
@@ -50,7 +50,7 @@ class Servicer:
 
     async def Decode(self, request: pb.DecodeRequest, context: Context) -> pb.DecodeResponse:
         async with self._call("Decode", context):
-            code = await asyncio.to_thread(codes.code, request.code)
+            code = await asyncio.to_thread(codes.code, request.code, quiet=True)
             verifier = self._verifier(code, request)
             word = messages.bits_of(request.codeword)
             stated = request.message_length if request.HasField("message_length") else None
@@ -69,7 +69,7 @@ class Servicer:
 
     async def Checksum(self, request: pb.ChecksumRequest, context: Context) -> pb.ChecksumResponse:
         async with self._call("Checksum", context):
-            crc = await asyncio.to_thread(codes.crc_named, request.model)
+            crc = await asyncio.to_thread(codes.crc_named, request.model, quiet=True)
             verifier = self._verifier(crc, request)
             message, width = messages.bits_of(request.message), crc.model.width
             limits.require_size(crc, len(message), limits.MAX_CODEWORD)
@@ -77,7 +77,7 @@ class Servicer:
             if before and before >> width:
                 raise InputError(f"the previous value has more than the CRC's {width} bits")
             value = await asyncio.to_thread(crc.model.compute, message, before)
-            findings = await verifier.verify(checks.of_checksum(crc, message, before))
+            findings = await verifier.verify(checks.of_checksum(crc, message, before, result=value))
             return pb.ChecksumResponse(
                 value=value.to_bytes((width + 7) // 8),
                 width=width,

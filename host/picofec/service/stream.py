@@ -40,7 +40,7 @@ class Stream:
 
     def __init__(self, pool: Pool, first: pb.TransmitRequest) -> None:
         self._first = first
-        self._code = codes.code(first.code)
+        self._code = codes.code(first.code, quiet=True)
         channel = channels.channel(first.channel or "clean")
         seed = first.seed if first.HasField("seed") else draw_seed()
         self._transmitter = Transmitter(self._code, channel, seed, first.retries)

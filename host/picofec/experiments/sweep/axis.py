@@ -47,7 +47,7 @@ def along(spec: str, at: str | None) -> list[Channel]:
         example = "0..8" if family == "awgn" else "1e-4..1e-1"
         raise InputError(f"{family} needs values for its first parameter, as in --at {example}")
     else:
-        others = [item for item in spec.partition(":")[2].split(",") if item.strip()]
+        others = [item for item in parsed.text.partition(":")[2].split(",") if item.strip()]
     found = values(at, logarithmic=family != "awgn")
     return [channels.channel(",".join([f"{family}:{x:.12e}", *others])) for x in found]
 

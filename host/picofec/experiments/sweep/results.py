@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import sys
 from dataclasses import asdict, astuple, dataclass, fields
 from pathlib import Path
 from typing import Any, get_type_hints
@@ -61,33 +62,48 @@ def require_writable(path: str) -> None:
 
 def read(path: str) -> Results:
     """The results in a JSON file."""
-    data = files.read_bytes(path, _MAX_FILE)
     try:
-        facts = json.loads(data)
-        ours, version = facts["format"] == FORMAT, int(facts["version"])
-        if ours and version <= VERSION:
-            points = [_point(each) for each in facts["points"]]
-            return Results(int(facts["seed"]), points, bool(facts["complete"]))
-    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
-        ours = False
-    if ours:
-        raise InputError(
-            f"{path} has version {version} of the format, and this picofec reads up to "
-            f"version {VERSION}. Upgrade picofec"
-        )
-    raise InputError(f"{path} is not what `picofec sweep --out FILE.json` writes")
+        facts = json.loads(files.read_bytes(path, _MAX_FILE))
+        if _taken(facts, "format", str) != FORMAT:
+            raise _MalformedError(f"its `format` is {quote(facts['format'])}")
+        if (version := _taken(facts, "version", int)) > VERSION:
+            raise InputError(
+                f"{path} has version {version} of the format, and this picofec reads up to "
+                f"version {VERSION}. Upgrade picofec"
+            )
+        listed = enumerate(_taken(facts, "points", list), 1)
+        points = [_point(each, f"point {number}") for number, each in listed]
+        return Results(_taken(facts, "seed", int), points, _taken(facts, "complete", bool))
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        cause = f"it is no JSON at line {error.lineno}, column {error.colno}"
+    except (ValueError, RecursionError):
+        cause = "it is no JSON"
+    except _MalformedError as error:
+        cause = str(error)
+    raise InputError(f"{path} is not what `picofec sweep --out FILE.json` writes: {cause}")
 
 
-def _point(facts: dict[str, Any]) -> Point:
-    given = {}
-    for name, kind in get_type_hints(Point).items():
-        value = given[name] = facts[name]
-        if isinstance(value, int) and isinstance(0.0, kind):
-            given[name] = float(value)
-        elif not isinstance(value, kind):
-            raise TypeError(name)
-    json.dumps(given, allow_nan=False)
-    return Point(**given)
+class _MalformedError(Exception):
+    """Names the key that is missing or wrong."""
+
+
+def _point(facts: object, where: str) -> Point:
+    kinds = get_type_hints(Point).items()
+    return Point(**{key: _taken(facts, key, kind, where) for key, kind in kinds})
+
+
+def _taken(facts: object, key: str, kind: Any, where: str = "it") -> Any:
+    if not isinstance(facts, dict) or key not in facts:
+        raise _MalformedError(f"{where} has no `{key}`")
+    value = facts[key]
+    if isinstance(value, int | float) and isinstance(0.0, kind):
+        if abs(value) <= sys.float_info.max:
+            return float(value)
+    elif isinstance(value, kind):
+        return value
+    raise _MalformedError(f"{where} cannot have {quote(json.dumps(value))} as its `{key}`")
 
 
 def _cell(value: object) -> object:
