@@ -167,6 +167,13 @@ def require(buf: "Readable", length: int) -> None:
         raise ValueError("a buffer of %d bytes cannot hold %d bits" % (len(buf), length))
 
 
+def flag(name: str, value: object) -> bool:
+    """A switch. Taking any true value would read "false", or a misplaced "pio", as on."""
+    if value not in (False, True, None):
+        raise ValueError("%s must be True or False, not %r" % (name, value))
+    return bool(value)
+
+
 def give_up(lost: "Buffer | None", at: int, length: int) -> int:
     """Note that `length` message bits from `at` on are not to be trusted."""
     if lost is not None:

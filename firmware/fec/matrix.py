@@ -30,8 +30,12 @@ class Matrix:
         step = min(height, 8 if small else 4 if height * width <= _MAX_BY_NIBBLES else 2)
         plan = self._plan = array("H", (height, width, 1 << step))
         terms = 0
-        for bits, parts, _ in _lanes(packed, width, constant):
-            starts = [at for at in range(0, height, step) if any(parts[at : at + step])]
+        for bits, parts, offset in _lanes(packed, width, constant):
+            starts = [
+                at
+                for at in range(0, height, step)
+                if (offset and not at) or any(parts[at : at + step])
+            ]
             plan.extend(array("H", (bits, len(starts))))
             for at in starts:
                 plan.extend(array("H", (at, min(step, height - at))))
@@ -43,7 +47,7 @@ class Matrix:
         for _, parts, offset in _lanes(packed, width, constant):
             for at in range(0, height, step):
                 basis = parts[at : at + step]
-                if any(basis):
+                if offset or any(basis):
                     tables[start] = offset
                     for bit, part in enumerate(reversed(basis)):
                         tables[start + (1 << bit)] = part ^ offset
@@ -93,6 +97,6 @@ def _lanes(packed: bytearray, width: int, constant: int) -> "Iterator[tuple[int,
         yield bits, parts, constant >> (width - done - bits) & ((1 << bits) - 1)
 
 
-def mover(targets: "Sequence[int | None]", width: int) -> Matrix:
+def mover(targets: "Sequence[int | None]", width: int, constant: int = 0) -> Matrix:
     """The matrix that only moves bits: bit i goes to place targets[i], or nowhere for None."""
-    return Matrix((0 if at is None else 1 << (width - 1 - at) for at in targets), width)
+    return Matrix((0 if at is None else 1 << (width - 1 - at) for at in targets), width, constant)

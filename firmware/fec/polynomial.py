@@ -1,6 +1,6 @@
 """Codes whose codewords are the multiples of a polynomial."""
 
-from fec.syndrome import SyndromeCode
+from fec.syndrome import SyndromeCode, syndrome_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,10 +35,17 @@ class PolynomialCode(SyndromeCode):
     An `extended` code has one more bit, last, which makes the weight of every codeword even.
     The syndrome of a word w is x^r w(x) modulo the generator, which is what a CRC register
     holds after reading w, followed in an extended code by the parity of w.
+    `offset` is added to every codeword, as odd parity needs; a code that `pads_front` has none.
     """
 
     def __init__(
-        self, generator: int, powers: list[int], extended: bool, distance: int, engine: str
+        self,
+        generator: int,
+        powers: list[int],
+        extended: bool,
+        distance: int,
+        engine: str,
+        offset: int = 0,
     ) -> None:
         r, extra = degree(generator), int(extended)
         n = len(powers) + extra
@@ -51,7 +58,10 @@ class PolynomialCode(SyndromeCode):
             from fec.pio import passes
 
             odd_rows = [row & 1 for row in self._rows(places)] if extended else None
-            self._encoders, self._checkers = passes.for_polynomial(generator, powers, odd_rows)
+            expected = syndrome_of(offset, self._error_syndromes()) if offset else 0
+            self._encoders, self._checkers = passes.for_polynomial(
+                generator, powers, odd_rows, offset, expected
+            )
             return True
 
         on_cpu = not self._on_pio(engine, on_pio)
@@ -69,7 +79,7 @@ class PolynomialCode(SyndromeCode):
         else:
             self._read_at(places)
             if on_cpu:
-                self._use_tables(self._rows(places), self._error_syndromes())
+                self._use_tables(self._rows(places), self._error_syndromes(), offset)
 
     def _error_syndromes(self) -> list[int]:
         """That of an error at each position."""

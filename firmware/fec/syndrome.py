@@ -22,12 +22,8 @@ class SyndromeCode(BlockCode):
 
     def _use_tables(self, generator: "Iterable[int]", columns: list[int], offset: int = 0) -> None:
         """Run on the CPU. `offset` is added to every codeword, as odd parity needs."""
-        expected = 0
-        for at, column in enumerate(columns):
-            if offset and offset >> (self.n - 1 - at) & 1:
-                expected ^= column
         self._encoders = (Matrix(generator, self.n, offset),)
-        self._checkers = (Matrix(columns, 8 * self._stride, expected),)
+        self._checkers = (Matrix(columns, 8 * self._stride, syndrome_of(offset, columns)),)
 
     def _read_at(self, places: "Sequence[int]") -> None:
         """Take the message from these places of a block."""
@@ -56,3 +52,12 @@ class SyndromeCode(BlockCode):
             flip(self._block, wrong)
             syndrome ^= self._columns[wrong]
         return True
+
+
+def syndrome_of(word: int, columns: list[int]) -> int:
+    """The sum of the columns at which a word has ones. Its top bit goes with the first."""
+    syndrome = 0
+    for column, digit in zip(reversed(columns), reversed(bin(word)[2:])):
+        if digit == "1":
+            syndrome ^= column
+    return syndrome

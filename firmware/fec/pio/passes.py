@@ -25,13 +25,15 @@ class Pass:
     """A linear map that a state machine works out, one word in and one word out for each block.
 
     Input bit i goes to place sources[i] of the word, counted from the top. Bit j of the result
-    goes to place targets[j] of an output block of `width` bits.
+    goes to place targets[j] of an output block of `width` bits, to which `offset` is added.
     """
 
-    def __init__(self, machine: Machine, sources: "Places", targets: "Places", width: int) -> None:
+    def __init__(
+        self, machine: Machine, sources: "Places", targets: "Places", width: int, offset: int = 0
+    ) -> None:
         self._machine = machine
         self._place = mover(sources, 32)
-        self._collect = mover(list(targets) + [None] * (32 - len(targets)), width)
+        self._collect = mover(list(targets) + [None] * (32 - len(targets)), width, offset)
         self._bits_in, self._bits_out = len(sources), width
 
     def apply(self, dst: "Buffer", dst_at: int, src: "Readable", src_at: int, count: int) -> None:
@@ -72,8 +74,17 @@ def for_parity(k: int, odd: bool) -> "Maps":
     return encoders, [Pass(machine, range(k + 1), [7], 8)]
 
 
-def for_polynomial(generator: int, powers: list[int], odd_rows: list[int] | None) -> "Maps":
-    """See `PolynomialCode`. `odd_rows` marks the message bits that an overall parity bit covers."""
+def for_polynomial(
+    generator: int,
+    powers: list[int],
+    odd_rows: list[int] | None,
+    offset: int = 0,
+    expected: int = 0,
+) -> "Maps":
+    """See `PolynomialCode`. `odd_rows` marks the message bits that an overall parity bit covers.
+
+    `expected` is the syndrome of `offset`.
+    """
     r, extra = len(bin(generator)) - 3, int(odd_rows is not None)
     n, top = len(powers) + extra, max(powers)
     width = (r + extra + 7) & -8  # of a syndrome, in whole bytes
@@ -97,9 +108,10 @@ def for_polynomial(generator: int, powers: list[int], odd_rows: list[int] | None
     places = [at for at, power in enumerate(powers) if power >= r]
     message = [top - powers[at] + r for at in places]
     checks = [powers.index(power) for power in range(r - 1, -1, -1)]
-    encoders: list[Map] = [mover(places, n), Pass(divider, message, checks, n)]
+    encoders: list[Map] = [mover(places, n, offset), Pass(divider, message, checks, n)]
     word: Places = [top - power for power in powers] + [None] * extra
-    checkers: list[Map] = [Pass(divider, word, range(width - extra - r, width - extra), width)]
+    remainder = range(width - extra - r, width - extra)
+    checkers: list[Map] = [Pass(divider, word, remainder, width, expected)]
 
     if odd_rows is not None:
         parity = Machine(programs.parity(n, False), words=True)

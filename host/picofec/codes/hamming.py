@@ -24,12 +24,18 @@ def require_size(family: str, n: int, k: int, extra: int) -> None:
     if not 1 <= k <= MAX_DATA_BITS:
         raise InputError(f"{family}:{n},{k} does not exist: k must be from 1 to {MAX_DATA_BITS}")
     r = check_bits(k) + extra
-    if n != k + r:
-        swapped = 1 <= n <= MAX_DATA_BITS and k == n + check_bits(n) + extra
-        raise InputError(
-            f"{family}:{n},{k} does not exist: {k} data bits need {r} check bits. "
-            f"Did you mean {family}:{f'{k},{n}' if swapped else f'{k + r},{k}'}?"
-        )
+    if n == k + r:
+        return
+    advice = f"Did you mean {family}:{k + r},{k}?"
+    if 1 <= n <= MAX_DATA_BITS and k == n + check_bits(n) + extra:
+        advice = f"Did you mean {family}:{k},{n}?"
+    elif n == k + r + 1 and not extra:
+        advice = f"Did you mean secded:{n},{k}? That is {family}:{n - 1},{k} and a parity bit."
+    elif n == k + r - 1 and extra:
+        advice += f" Or hamming:{n},{k}, which does not detect two errors?"
+    raise InputError(
+        f"{family}:{n},{k} does not exist: {k} data bits need {r} check bits. {advice}"
+    )
 
 
 class Hamming(SyndromeCode):
@@ -38,17 +44,24 @@ class Hamming(SyndromeCode):
     In the positional layout, column j of H is the number j, so the syndrome spells the place of
     the error, counted from 1, and the check bits stand at places 1, 2, 4, and so on. In the
     cyclic layout the message is followed by its remainder modulo a primitive polynomial.
+    With `odd`, each check bit of the positional layout makes its group odd instead of even.
 
     >>> from picofec import Bits
     >>> str(Hamming(7, 4).encode(Bits("1001"))), str(Hamming(7, 4, "cyclic").encode(Bits("1001")))
     ('0011001', '1001110')
+    >>> str(Hamming(7, 4, odd=True).encode(Bits("1001")))
+    '1110001'
     """
 
     family, example = "hamming", "hamming:7,4"
     extra: ClassVar[int] = 0  # overall parity bits
 
-    def __init__(self, n: int, k: int, layout: str = "positional") -> None:
+    def __init__(self, n: int, k: int, layout: str = "positional", odd: bool = False) -> None:
         require_size(self.family, n, k, self.extra)
+        if odd and layout == "cyclic":
+            raise InputError(
+                "odd parity is for the groups of the positional layout. Leave out odd or layout"
+            )
         r = check_bits(k)
         if layout == "cyclic":
             generator, check = by_division(poly.PRIMITIVE[r], k + r)
@@ -61,15 +74,27 @@ class Hamming(SyndromeCode):
             generator, check = extended(generator, check)
         super().__init__(generator, check, 3 + self.extra, places)
         self.layout, self.pads_front = layout, layout == "cyclic"
-        self.spec = f"{self.family}:{n},{k}" + ",layout=cyclic" * self.pads_front
+        self.odd = odd
+        self.spec = f"{self.family}:{n},{k}"
+        if self.pads_front:
+            self.spec += ",layout=cyclic"
+        if odd:
+            self.spec += ",odd"
+            self.offset[[2**i - 1 for i in range(r)]] = 1
+            if self.extra:  # its group is the whole block, with those r ones in it
+                self.offset[-1] = (r + 1) % 2
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
+        odd, even = spec.flag("odd"), spec.flag("even")
+        if odd and even:
+            spec.refuse("parity is odd or even, not both")
         n, k = (spec.integer(key, 0, 9999, positional=True) for key in "nk")
-        return cls(n, k, spec.choice("layout", LAYOUTS))
+        return cls(n, k, spec.choice("layout", LAYOUTS), odd)
 
     def parameters(self) -> dict[str, Any]:
-        return {"n": self.n, "k": self.k, "layout": self.layout}
+        known_to_all = {"n": self.n, "k": self.k, "layout": self.layout}
+        return known_to_all | {"odd": True} if self.odd else known_to_all  # firmware 0.1 lacks it
 
 
 class Secded(Hamming):

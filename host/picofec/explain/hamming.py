@@ -10,6 +10,7 @@ from picofec.explain.explainer import BlockExplainer
 from picofec.explain.page import aligned, digits
 
 _LONGEST_SPACED = 22  # bits, up to which each place has a numbered column
+_PARITIES = "even", "odd"
 
 
 class HammingExplainer(BlockExplainer[Hamming]):
@@ -20,13 +21,23 @@ class HammingExplainer(BlockExplainer[Hamming]):
         groups = {f"p{1 << i}": self.code.check[r - 1 - i] for i in range(r)}
         return groups | ({"all": self.code.check[-1]} if self.code.extra else {})
 
+    @property
+    def _due(self) -> str:
+        """The parity of every group in a codeword."""
+        return _PARITIES[self.code.odd]
+
+    @property
+    def _failing(self) -> str:
+        """That of a group with one error."""
+        return _PARITIES[not self.code.odd]
+
     def describe(self) -> None:
         self.page.say(
             "Number the places from 1. Those that are powers of two hold check bits (p), and the "
             "others the message (m). Group p1 has the places whose number has the 1 set in binary, "
-            "group p2 those with the 2 set, and so on. Each group has an even number of ones."
-            + " The last bit does the same for the whole block."
-            * self.code.extra
+            f"group p2 those with the 2 set, and so on. Each group has an {self._due} number of "
+            "ones."
+            + (" The last bit does the same for the whole block." if self.code.extra else "")
         )
         places = self.code.places or []
         roles = ["m" if at in places else "p" for at in range(self.code.n)]
@@ -38,7 +49,7 @@ class HammingExplainer(BlockExplainer[Hamming]):
     def encode_block(self, message: BitArray, word: BitArray) -> None:
         places = self.code.places or []
         self.page.say(
-            "Put the message in its places. Each check bit (?) then makes its group even."
+            f"Put the message in its places. Each check bit (?) then makes its group {self._due}."
         )
         rows = [("message", [str(bit) if at in places else "?" for at, bit in enumerate(word)], "")]
         for name, group in self._groups.items():
@@ -50,36 +61,39 @@ class HammingExplainer(BlockExplainer[Hamming]):
 
     def decode_block(self, word: BitArray) -> None:
         page, code = self.page, self.code
-        page.say("Count the ones in each group again. An odd count is a 1 in the syndrome.")
+        page.say(
+            f"Count the ones in each group again. An {self._failing} count is a 1 in the syndrome."
+        )
         rows = [("received", list(digits(word)), "")]
         for name, group in self._groups.items():
             ones = int((group & word).sum())
             cells = np.where(group, word.astype(str), ".").tolist()
-            rows.append((name, cells, f"ones: {ones}, {'odd:  1' if ones % 2 else 'even: 0'}"))
+            parity = _PARITIES[ones % 2]
+            rows.append((name, cells, f"ones: {ones}, {parity + ':':5} {int(parity != self._due)}"))
         self._draw(rows)
         r = check_bits(code.k)
         syndrome = code.syndromes(word[None])[0]
         place = int(numbers(syndrome[:r]))
         page.say(
             f"Read from p{1 << r - 1} to p1, the syndrome is {digits(syndrome[:r])}, which is "
-            f"{place}. {self._meaning(place, odd=bool(syndrome[-1]))}"
+            f"{place}. {self._meaning(place, block_fails=bool(syndrome[-1]))}"
         )
         self.conclude(word)
 
-    def _meaning(self, place: int, odd: bool) -> str:
-        """`odd` is the parity of the whole block, which counts in SECDED only."""
-        extra = self.code.extra
+    def _meaning(self, place: int, block_fails: bool) -> str:
+        """`block_fails` is about the parity of the whole block, which counts in SECDED only."""
+        extra, failing = self.code.extra, self._failing
         if not place:
-            return "Only the whole block is odd, so its last bit is wrong." * (odd and extra)
-        if extra and not odd:
-            return "Yet the whole block is even, so there are two errors, or more."
+            last_bit = f"Only the whole block is {failing}, so its last bit is wrong."
+            return last_bit if extra and block_fails else ""
+        if extra and not block_fails:
+            return f"Yet the whole block is {self._due}, so there are two errors, or more."
         if place > self.code.n - extra:
             return "The groups have no such place, so there is more than one error."
+        whole = f"The whole block is {failing}, as one error leaves it. " if extra else ""
         return (
-            "The whole block is odd, as one error leaves it. "
-            * extra
-            + f"Only place {place} lies in just the odd groups. That is position {place - 1}, "
-            "counted from 0."
+            f"{whole}Only place {place} lies in just the {failing} groups. "
+            f"That is position {place - 1}, counted from 0."
         )
 
     def _draw(self, rows: Sequence[tuple[str, list[str], str]]) -> None:
