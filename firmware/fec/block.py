@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 MAX_BLOCK = 2048  # bits
 _SYNDROME_BYTES = 1024  # blocks are checked in batches, so that many syndromes at a time
-_clear, _copy, _skip_zeros = bits.clear, bits.copy, bits.skip_zeros
+_clear, _copy, _skip_zeros, flip = bits.clear, bits.copy, bits.skip_zeros, bits.flip
 
 
 class BlockCode(Code):
@@ -235,5 +235,10 @@ class BlockCode(Code):
         return status
 
 
-def flip(buf: bytearray, at: int) -> None:
-    buf[at >> 3] ^= 128 >> (at & 7)
+def binary_rows(text: str) -> list[str]:
+    """Rows of digits with slashes between them. `int` would also take signs, spaces and `_`."""
+    if not isinstance(text, str):
+        raise TypeError('rows are given as one str, such as "110/011"')
+    if text.strip("01/"):
+        raise ValueError("rows have only 0 and 1, with a / between them")
+    return text.split("/")

@@ -19,6 +19,8 @@ class Chain(Code):
     def __init__(self, *stages: Code) -> None:
         if not stages:
             raise ValueError("a chain needs a stage")
+        if not all(isinstance(stage, Code) for stage in stages):
+            raise TypeError("each argument of a chain is one code: for a list, write Chain(*codes)")
         self.stages = stages
         engines = [stage.engine for stage in stages]
         self.engine = engines[0] if len(set(engines)) == 1 else "+".join(engines)

@@ -1,8 +1,7 @@
 """What every code offers."""
 
-from builtins import len
-
 from fec import DETECTED, kernels
+from fec.buffers import require, size_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +14,11 @@ if TYPE_CHECKING:
 
 bits = kernels.load("bits")
 _clear = bits.clear
-_TOO_SHORT = "a buffer is too short: the message takes %d bytes, and the codeword %d"
+PORTABLE = not kernels.native  # then a buffer must be made `indexable` for the kernels
+if PORTABLE:
+    from fec.views import guard, indexable
+else:
+    guard = kernels.load("guard").guard
 
 
 class NoProgram(ValueError):
@@ -26,7 +29,8 @@ class Code:
     """A code for messages of any number of bits, packed top bit first.
 
     `length` always counts the bits of the message. A codeword takes `encoded_length(length)`
-    bits, and a last partial byte is filled with zeros. Input and output must not overlap.
+    bits, and a last partial byte is filled with zeros. A buffer of any type counts as the bytes
+    that it holds. An output must not overlap another buffer.
     """
 
     engine = "cpu"
@@ -38,7 +42,13 @@ class Code:
 
     def encode(self, data: "Readable", length: int | None = None) -> bytearray:
         """The codeword of `data`, or of its first `length` bits."""
-        out = bytearray((self.encoded_length(8 * len(data) if length is None else length) + 7) >> 3)
+        if length is None:
+            length = 8 * size_of(data)
+        else:
+            require(data, length)
+        if length != self._length:
+            self._measure(length)
+        out = bytearray(self._word_bytes)
         self.encode_into(out, data, length)
         return out
 
@@ -47,19 +57,22 @@ class Code:
     ) -> tuple[bytearray, int]:
         """The message and a status. With no `length`, the message is taken to be whole bytes."""
         if length is None:
-            length = 8 * self._message_size(len(word))
+            length = 8 * self._message_size(size_of(word))
+        else:
+            require(word, length)  # no codeword is shorter than its message
         out = bytearray((length + 7) >> 3)
         return out, self.decode_into(out, word, length, erased)
 
     def encode_into(self, out: "Buffer", data: "Readable", length: int | None = None) -> int:
         """Write the codeword to `out` and return its bits. Allocates nothing."""
         if length is None:
-            length = 8 * len(data)
+            length = 8 * size_of(data)
         if length != self._length:
             self._measure(length)
         size = self._word_bytes
-        if len(data) < self._message_bytes or len(out) < size:
-            raise ValueError(_TOO_SHORT % (self._message_bytes, size))
+        guard(out, size, data, self._message_bytes)
+        if PORTABLE:
+            out, data = indexable(out), indexable(data)
         _clear(out, size)
         self._encode(out, data, length)
         return self._word_bits
@@ -78,19 +91,26 @@ class Code:
         message bit that was given up on and is passed on as received. Allocates nothing.
         """
         if length is None:
-            length = 8 * len(out)
+            length = 8 * size_of(out)
         if length != self._length:
             self._measure(length)
-        size = self._message_bytes
-        if len(out) < size or len(word) < self._word_bytes:
-            raise ValueError(_TOO_SHORT % (size, self._word_bytes))
+        size, word_size = self._message_bytes, self._word_bytes
+        guard(out, size, word, word_size)
+        if erased is not None:
+            guard(out, size, erased, word_size)
+        if lost is not None:
+            guard(lost, size, out, size)
+            guard(lost, size, word, word_size)
+            if erased is not None:
+                guard(lost, size, erased, word_size)
+        if PORTABLE:
+            out, word = indexable(out), indexable(word)
+            erased, lost = indexable(erased), indexable(lost)
         _clear(out, size)
         if lost is not None:
-            require(lost, length)
             _clear(lost, size)
         if erased is not None:
             sent = self._word_bits
-            require(erased, sent)
             if bits.find(erased, 8 * bits.skip_zeros(erased, 0, sent >> 3), sent) == sent:
                 erased = None
         return self._decode(out, word, length, erased, lost)
@@ -111,8 +131,9 @@ class Code:
         """
         if length < 0:
             raise ValueError("a length cannot be negative")
+        self._message_bytes = (length + 7) >> 3  # first, since it refuses all but an integer
         self._word_bits = self.encoded_length(length)
-        self._message_bytes, self._word_bytes = (length + 7) >> 3, (self._word_bits + 7) >> 3
+        self._word_bytes = (self._word_bits + 7) >> 3
         self._length = length
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
@@ -159,12 +180,6 @@ class Code:
         if (self.encoded_length(8 * low) + 7) >> 3 != size:
             raise ValueError("no message of whole bytes encodes to %d bytes: give length" % size)
         return low
-
-
-def require(buf: "Readable", length: int) -> None:
-    """Guard a kernel, which would read or write beyond a buffer unchecked."""
-    if not 0 <= length <= 8 * len(buf):
-        raise ValueError("a buffer of %d bytes cannot hold %d bits" % (len(buf), length))
 
 
 def flag(name: str, value: object) -> bool:

@@ -1,7 +1,7 @@
 """Any block code, as the list of its words."""
 
 from fec import kernels
-from fec.block import BlockCode
+from fec.block import BlockCode, binary_rows
 from fec.code import bits
 
 TYPE_CHECKING = False
@@ -19,7 +19,7 @@ class Codebook(BlockCode):
     """
 
     def __init__(self, words: str, engine: str = "cpu") -> None:
-        texts = words.split("/")
+        texts = binary_rows(words)
         n, count = len(texts[0]), len(texts)
         if count & (count - 1) or not 2 <= count <= 1024 or any(len(text) != n for text in texts):
             raise ValueError("a codebook is 2, 4, 8, ... up to 1024 words of one length")

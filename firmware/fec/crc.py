@@ -2,15 +2,21 @@
 
 import sys
 from array import array
-from builtins import len, memoryview
+from builtins import len
 
 from fec import CLEAN, CORRECTED, kernels
-from fec.code import Code, NoProgram, bits, give_up, require
+from fec.buffers import require, size_of
+from fec.code import PORTABLE, Code, NoProgram, bits, flag, give_up
+
+if PORTABLE:
+    from fec.views import indexable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fec.pio.register import PioRegister
     from fec.types import Buffer, Readable
+
+    Model = tuple[int, int, int, bool, bool, int]  # width, poly, init, refin, refout, xorout
 
 MAX_WIDTH = 128
 _crc = kernels.load("crc")
@@ -35,19 +41,19 @@ class Crc(Code):
         self,
         name: str | None = None,
         *,
-        width: int = 0,
-        poly: int = 0,
-        init: int = 0,
-        refin: bool = False,
-        refout: bool = False,
-        xorout: int = 0,
+        width: int | None = None,
+        poly: int | None = None,
+        init: int | None = None,
+        refin: bool | None = None,
+        refout: bool | None = None,
+        xorout: int | None = None,
         correct: bool = False,
         engine: str = "cpu",
     ) -> None:
-        if name is not None:
-            width, poly, init, refin, refout, xorout = _look_up(name)
-        if not 1 <= width <= MAX_WIDTH or (poly | init | xorout) >> width:
-            raise ValueError("width must be 1 to %d and hold poly, init and xorout" % MAX_WIDTH)
+        given = width, poly, init, refin, refout, xorout
+        width, poly, init, refin, refout, xorout = (
+            _checked(*given) if name is None else _look_up(name, given)
+        )
         self.width, self._refout, self._xorout = width, refout, xorout
         # The register is reflected and little-endian, whatever the model.
         size = max(4, (width + 7) >> 3)
@@ -57,7 +63,7 @@ class Crc(Code):
         self._measure(0)
         taps = reflect(poly, width)
         self._locator = None
-        if correct:
+        if flag("correct", correct):
             from fec.crc_repair import Locator
 
             self._locator = Locator(width, taps, size, refin, refout)
@@ -88,15 +94,20 @@ class Crc(Code):
 
         To go on from earlier whole bytes, pass their CRC as `value`.
         """
-        data, whole = memoryview(data), self._whole  # no list may pass for a buffer
+        size, whole = size_of(data), self._whole
+        if PORTABLE:
+            data = indexable(data)
         if length is None:
             if whole and value is None:
-                _narrow(data, self._table, whole, len(data))
+                _narrow(data, self._table, whole, size)
                 return _crc.reverse(whole[2], self.width) if self._crossed else whole[2]
-            length = 8 * len(data)
-        require(data, length)
+            length = 8 * size
+        else:
+            require(data, length)
         if value is None:
             self._register[:] = self._init
+        elif value >> self.width:
+            raise ValueError("value must be an unsigned CRC of %d bits" % self.width)
         else:
             value ^= self._xorout
             value = value if self._refout else reflect(value, self.width)
@@ -107,7 +118,7 @@ class Crc(Code):
     def start(self, data: "Readable") -> None:
         """Begin a CRC. On PIO this returns at once: leave `data` alone until `collect`."""
         if (pio := self._pio) is not None:
-            pio.start(self._preset, data, len(data))
+            pio.start(self._preset, data, size_of(data))
         else:
             self._result = self.compute(data)
 
@@ -216,18 +227,45 @@ class _TableRegister:
         if not self._lsb_first:
             _crc.mirror(register, size)
         tail = length & 7
+        last = bits.byte_at(data, length >> 3) if tail else 0
         for i in range(tail):
             shift = 8 - tail + i if self._lsb_first else 7 - i
-            _crc.step(register, self._taps, size, data[length >> 3] >> shift)
+            _crc.step(register, self._taps, size, last >> shift)
 
     def close(self) -> None:
         """A table holds no hardware."""
 
 
-def _look_up(name: str) -> tuple[int, int, int, bool, bool, int]:
+def _checked(
+    width: int | None,
+    poly: int | None,
+    init: int | None,
+    refin: object,
+    refout: object,
+    xorout: int | None,
+) -> "Model":
+    """A model from its parameters. `poly` may be written with its top term."""
+    if width is None or poly is None:
+        raise ValueError("a CRC needs a name, or width and poly")
+    if not 1 <= width <= MAX_WIDTH:
+        raise ValueError("width must be 1 to %d" % MAX_WIDTH)
+    if poly >> width == 1:
+        poly ^= 1 << width
+    init, xorout = init or 0, xorout or 0
+    if (poly | init | xorout) >> width:
+        raise ValueError("poly, init and xorout must be unsigned numbers of %d bits" % width)
+    return width, poly, init, flag("refin", refin), flag("refout", refout), xorout
+
+
+def _look_up(name: str, given: "tuple[int | None, ...]") -> "Model":
     """Find a model, and let go of the catalogue again: it takes more RAM than a CRC does."""
+    if not isinstance(name, str):
+        raise TypeError("a CRC's name is a str, and its parameters go by keyword")
     from fec.catalogue import find
 
     del sys.modules["fec.catalogue"]
     delattr(sys.modules["fec"], "catalogue")
-    return find(name)
+    model = find(name)
+    if any(value not in (None, own) for value, own in zip(given, model)):
+        raise ValueError("%s has other parameters: give the name or the parameters" % name)
+    return model

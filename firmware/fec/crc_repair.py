@@ -52,7 +52,7 @@ class Locator:
             if self._refin:  # the bits of each byte entered backwards
                 start = at & -8
                 at = start + min(start + 8, length) - 1 - at
-            message[at >> 3] ^= 128 >> (at & 7)
+            bits.flip(message, at)
         return at >= 0
 
     def _restart(self) -> None:

@@ -1,6 +1,7 @@
 """Cyclic codes from a generator polynomial, and the Golay codes."""
 
 from fec import cosets
+from fec.code import flag
 from fec.polynomial import PolynomialCode, degree, remainders
 
 
@@ -17,8 +18,8 @@ class Cyclic(PolynomialCode):
     def __init__(
         self, n: int, g: int, shorten: int = 0, detect: bool = False, engine: str = "cpu"
     ) -> None:
-        r = degree(g)
-        if not (0 < r < n - shorten <= n <= 255 and remainders(g, n + 1)[n] == 1):
+        r, detect = degree(g), flag("detect", detect)
+        if g < 0 or not (0 < r < n - shorten <= n <= 255 and remainders(g, n + 1)[n] == 1):
             raise ValueError("g must divide x^n + 1 and leave a message bit, and n be at most 255")
         if not detect:
             cosets.require_room(r + self.extended)

@@ -1,6 +1,7 @@
 """Any binary linear code, from its generator matrix or its parity-check matrix."""
 
 from fec import cosets
+from fec.block import binary_rows
 from fec.matrix import Matrix
 from fec.syndrome import SyndromeCode
 
@@ -17,7 +18,7 @@ class Linear(SyndromeCode):
     """
 
     def __init__(self, G: str | None = None, H: str | None = None, engine: str = "cpu") -> None:
-        texts = (G or H or "").split("/")
+        texts = binary_rows(G or H or "")
         n = len(texts[0])
         if (G and H) or not len(texts) < n <= 255 or any(len(text) != n for text in texts):
             raise ValueError("give G or H, with rows of one length, longer than their number")

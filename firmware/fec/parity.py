@@ -1,5 +1,6 @@
 """One parity bit after every k data bits."""
 
+from fec.code import flag
 from fec.syndrome import SyndromeCode
 
 
@@ -11,6 +12,7 @@ class Parity(SyndromeCode):
     """
 
     def __init__(self, k: int = 8, odd: bool = False, engine: str = "cpu") -> None:
+        odd = flag("odd", odd)
         super().__init__(k + 1, k, 2, range(k), 1)
         self._read_at(range(k))
 

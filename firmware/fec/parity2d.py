@@ -1,7 +1,7 @@
 """Parity over the rows and the columns of a grid."""
 
 from fec.block import flip
-from fec.code import bits
+from fec.code import bits, flag
 from fec.syndrome import SyndromeCode
 
 
@@ -19,6 +19,7 @@ class Parity2d(SyndromeCode):
         odd_columns: bool = False,
         engine: str = "cpu",
     ) -> None:
+        odd_rows, odd_columns = flag("odd_rows", odd_rows), flag("odd_columns", odd_columns)
         height, width = rows + 1, columns + 1
         n = height * width
         if rows < 1 or columns < 1 or n > 512:

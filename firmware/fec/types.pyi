@@ -2,6 +2,7 @@
 
 from typing import Protocol, TypeAlias
 
+# A public method takes any buffer, and a str to read from. Kernels see the bytes in it.
 Buffer: TypeAlias = bytearray | memoryview
 Readable: TypeAlias = bytes | bytearray | memoryview
 

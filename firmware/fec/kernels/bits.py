@@ -73,6 +73,17 @@ def copy(dst: ptr8, src: ptr8, length: int, dst_at: int, src_at: int) -> object:
 
 
 @micropython.viper
+def byte_at(buf: ptr8, at: int) -> int:
+    """`buf[at]`, for a caller's buffer, whose items may be wider."""
+    return buf[at]
+
+
+@micropython.viper
+def flip(buf: ptr8, at: int) -> object:
+    buf[at >> 3] = buf[at >> 3] ^ (128 >> (at & 7))
+
+
+@micropython.viper
 def mark(buf: ptr8, at: int, length: int) -> object:
     """Set `length` bits from bit `at` on."""
     end = at + length

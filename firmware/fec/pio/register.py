@@ -3,7 +3,7 @@
 from array import array
 
 from fec import kernels
-from fec.code import NoProgram
+from fec.code import NoProgram, bits
 from fec.pio import programs
 from fec.pio.assembler import ISR, NULL, PULL, PUSH, REVERSE, mov, out
 from fec.pio.machine import Machine
@@ -40,7 +40,7 @@ class PioRegister(Machine):
                 self.start(word, data, length >> 3)
                 self.collect()
             if length & 7:
-                self._finish(data[length >> 3], 8 - (length & 7))
+                self._finish(bits.byte_at(data, length >> 3), 8 - (length & 7))
         finally:
             if self.busy:  # interrupted: leave no transfer running
                 self.close()

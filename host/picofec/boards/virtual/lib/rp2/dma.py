@@ -1,7 +1,12 @@
 """The twelve DMA channels, for transfers between a buffer and a state machine."""
 
+from array import array
+
 from micropython import const
 
+from fec import kernels
+from fec.buffers import size_of
+from fec.views import indexable
 from rp2.core import Transfer, kernel
 from rp2.state_machine import NO_TRANSFER, PER_BLOCK, Machine
 
@@ -25,8 +30,7 @@ _TREQ_SEL = const(15)
 _IRQ_QUIET = const(21)
 _BSWAP = const(22)
 
-_WRITABLE_BUFFERS = (bytearray, memoryview)
-_BUFFERS = (bytes, bytearray, memoryview)
+_WRITABLE_BUFFERS = (bytearray, memoryview, array)
 
 _claimed = bytearray(_CHANNELS)
 
@@ -137,7 +141,11 @@ class DMA:
     def _start(self) -> None:
         self._abort()
         source, destination = self._read, self._write
-        if isinstance(destination, Machine) and isinstance(source, _BUFFERS):
+        if (
+            isinstance(destination, Machine)
+            and source is not None
+            and not isinstance(source, Machine)
+        ):
             self._prepare(destination, source, False)
             destination.feed = self._transfer
             destination.advance()
@@ -163,14 +171,14 @@ class DMA:
         words = self._transfer.words
         stride = width * self._field(_INC_WRITE if draining else _INC_READ, 1)
         end = words[kernel.CURSOR] + (self._count - 1) * stride + width
-        if self._count < 0 or (self._count and end > len(buffer)):
+        if self._count < 0 or (self._count and end > size_of(buffer)):
             raise ValueError("a count of %d does not fit the buffer" % self._count)
         swap = 3 * self._field(_BSWAP, 1)
         for lane in range(4):
             words[kernel.LANES + lane] = (lane ^ swap) % width
         words[kernel.STRIDE] = stride
         words[kernel.REMAINING] = self._count
-        self._transfer.buffer = buffer
+        self._transfer.buffer = buffer if kernels.native else indexable(buffer)
         self._machine = machine
 
     def _abort(self) -> None:

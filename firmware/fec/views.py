@@ -1,0 +1,45 @@
+"""Buffers for kernels that run as plain Python, where an index must name one unsigned byte."""
+
+import sys
+
+from fec.buffers import OVERLAP, require_pair, size_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from fec.types import Buffer, Readable
+
+_MICROPYTHON = sys.implementation.name == "micropython"
+if _MICROPYTHON:
+    from uctypes import addressof, bytearray_at
+else:
+    from fec.cpython import addressof, as_bytes
+
+
+def guard(out: "Buffer", size: int, source: "Readable", needed: int) -> None:
+    """See `fec.kernels.guard`."""
+    require_pair(out, size, source, needed)
+    if size and needed and -needed < addressof(source) - addressof(out) < size:
+        raise ValueError(OVERLAP)
+
+
+def indexable(buf: "Any") -> "Any":
+    """`buf` itself if its items are bytes, or if it is None. Else a view, which allocates."""
+    if buf is None or _holds_bytes(buf):
+        return buf
+    return bytearray_at(addressof(buf), size_of(buf)) if _MICROPYTHON else as_bytes(buf)
+
+
+def _holds_bytes(buf: "Any") -> bool:
+    if not isinstance(buf, memoryview):
+        return isinstance(buf, bytes) or isinstance(buf, bytearray)  # noqa: SIM101, a tuple allocates
+    return _MICROPYTHON and len(buf) == size_of(buf) and _is_unsigned(buf)
+
+
+def _is_unsigned(view: "Any") -> bool:
+    """MicroPython does not tell a view's type code, but orders only those that are unsigned."""
+    try:
+        return view <= view
+    except NotImplementedError:
+        return False
