@@ -1,5 +1,6 @@
 """Matrices over GF(2) that multiply packed bit strings at table speed."""
 
+import sys
 from array import array
 from builtins import any, len, min
 
@@ -13,6 +14,8 @@ _linear = kernels.load("linear")
 _LANE = 24
 _MAX_BY_NIBBLES = 128 * 256  # entries of a matrix; beyond that its tables would take over 16 kB
 _MAX_UNROLLED = 256  # terms, which take 10 to 20 bytes of machine code each
+# Elsewhere the heap may not be executable, or a cache may hide new code, as on a Cortex-M7.
+_HEAP_RUNS = sys.platform == "rp2"
 
 
 class Matrix:
@@ -20,7 +23,7 @@ class Matrix:
 
     A small matrix is looked up a byte at a time, a large one by nibbles, a huge one by pairs of
     bits. Tables that would hold only zeros are left out, so one that mostly moves bits stays
-    small. On an Arm processor the look-ups are also unrolled into machine code, for as many
+    small. On an RP2's Arm processor the look-ups are also unrolled into machine code, for as many
     vectors as fill whole bytes.
     """
 
@@ -57,7 +60,7 @@ class Matrix:
 
         self._group = 0  # the vectors that the machine code takes at a time, if there is any
         group = 8 // ((height | width | 8) & -(height | width | 8))
-        if kernels.thumb and group * terms <= _MAX_UNROLLED and height <= 240:
+        if _HEAP_RUNS and kernels.thumb and group * terms <= _MAX_UNROLLED and height <= 240:
             code = bytearray(2 * group * (10 * terms + width + 8))
             self._code = code[: 2 * _linear.unroll(code, self._plan, group)]
             tables[0], tables[1] = kernels.thumb.address(self._code) | 1, 4 << step

@@ -82,6 +82,25 @@ SHARED = {
         """,
         "True\nFalse 8\n",
     ),
+    "registers": (
+        """
+        SM1 = 0x503000C8 + 0x18
+
+        def registers():  # CTRL, and then CLKDIV, EXECCTRL, SHIFTCTRL, ADDR and PINCTRL
+            addresses = [0x50300000] + [SM1 + offset for offset in (0, 4, 8, 12, 20)]
+            print(*("%x" % machine.mem32[address] for address in addresses))
+
+        registers()
+        sm = echo()
+        machine.mem32[SM1 + 4] |= 11
+        registers()
+        sm.active(0)
+        sm.restart()
+        machine.mem32[SM1 + 16] = 31  # jmp 31
+        print(hex(machine.mem32[SM1 + 16]))
+        """,
+        "0 10000 1f000 c0000 0 14000000\n2 10000 1fe8b 0 1d 0\n0x8020\n",
+    ),
     "dma": (
         """
         sm, feed, drain = echo(), rp2.DMA(), rp2.DMA()

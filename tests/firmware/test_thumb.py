@@ -38,7 +38,7 @@ def twins(monkeypatch):
 
 
 @pytest.fixture
-def on_arm(twins):
+def on_arm(twins, monkeypatch):
     """Gives the library its Thumb loops, on the strict core. Counts their calls by name."""
     core, calls = StrictCore(), dict.fromkeys(machine_code(), 0)
 
@@ -53,6 +53,9 @@ def on_arm(twins):
     linear = twins.load("linear")
     unroll = linear.unroll  # viper's ptr16 makes halfwords of any buffer
     linear.unroll = lambda code, *rest: unroll(memoryview(code).cast("H"), *rest)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "rp2")
+        importlib.import_module("fec.matrix")
     return calls
 
 
@@ -201,6 +204,13 @@ def test_unrolled_matrices(twins, on_arm, shape):
         matrix.apply(dst, dst_at, src, src_at, count)
         assert dst == expected
     assert on_arm["run_unrolled"]
+
+
+def test_no_other_port_runs_code_from_the_heap(on_arm):
+    matrix = importlib.reload(importlib.import_module("fec.matrix")).mover([1, 0], 2)
+    swapped = bytearray(1)
+    matrix.apply(swapped, 0, b"\x9c", 0, 4)
+    assert (swapped, on_arm["run_unrolled"]) == (b"\x6c", 0)
 
 
 @pytest.mark.parametrize(

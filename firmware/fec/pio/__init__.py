@@ -1,4 +1,5 @@
 """Codes on the RP2's programmable I/O: program generators, and what runs the programs."""
 
-# The PIO blocks to take state machines from, in order. Narrow it to keep a block for other uses.
-blocks = [0, 1, 2]
+# Narrow either list to keep hardware for other uses. Both count whenever a program is loaded.
+blocks = [0, 1, 2]  # the PIO blocks to take state machines from, in order
+machines = list(range(12))  # the state machines that may be taken, as `rp2.StateMachine` counts

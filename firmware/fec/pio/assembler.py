@@ -32,6 +32,12 @@ def set_(destination: int, value: int) -> int:
     return 0xE000 | destination << 5 | value
 
 
+def relocated(word: int, offset: int) -> int:
+    """An instruction as it stands in memory, in a program that is loaded at `offset`."""
+    is_jump = word >> 13 == 0
+    return word + offset if is_jump else word
+
+
 class Program:
     """Instruction words and how a state machine is to run them. The ISR always shifts right.
 

@@ -5,7 +5,7 @@ from builtins import min
 from fec.code import NoProgram, bits
 from fec.matrix import mover
 from fec.pio import programs
-from fec.pio.machine import Machine
+from fec.pio.machine import ATTEMPTS, MAX_WORDS, STUCK, Machine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     Maps = tuple[list[Map], list[Map]]  # a code's encoders and its checkers
 
 _BATCH = 128  # blocks in one transfer
+_SEAL = 0xE0EB  # a reserved instruction, which no other program has
 _inputs = bytearray(4 * _BATCH)
 _results = bytearray(4 * _BATCH)
 
@@ -52,24 +53,37 @@ class Pass:
 
     def _exchange(self, count: int) -> None:
         machine = self._machine
-        machine.load()
-        tx, rx = machine.tx, machine.rx
-        tx.read, rx.write = _inputs, _results
-        tx.count = rx.count = count
-        try:
-            rx.active(1)
-            tx.active(1)
-            while rx.active():
-                pass
-        finally:
-            if rx.active():  # interrupted: leave no transfer running
-                machine.close()
+        for _ in range(ATTEMPTS):
+            machine.load()
+            tx, rx = machine.tx, machine.rx
+            tx.read, rx.write = _inputs, _results
+            tx.count = rx.count = count
+            machine.busy = True
+            try:
+                rx.active(1)
+                tx.active(1)
+                machine.sm.active(1)
+                while machine.moving(rx):
+                    pass
+                machine.busy = False
+            finally:
+                if machine.busy:  # interrupted: leave no transfer running
+                    machine.release()
+            if machine.sm is not None:
+                return
+        raise OSError(STUCK)
+
+
+def _parity_machine(length: int, odd: bool) -> Machine:
+    program = programs.parity(length, odd)
+    program.words.append(_SEAL)  # beyond the wrap: many programs end as this one does, in a push
+    return Machine(program, words=True)
 
 
 def for_parity(k: int, odd: bool) -> "Maps":
     if k > 31:
         raise NoProgram("a parity block must fit a 32-bit word, so k is at most 31")
-    machine = Machine(programs.parity(k + 1, odd), words=True)
+    machine = _parity_machine(k + 1, odd)
     encoders: list[Map] = [mover(range(k), k + 1), Pass(machine, range(k), [k], k + 1)]
     return encoders, [Pass(machine, range(k + 1), [7], 8)]
 
@@ -91,7 +105,7 @@ def for_polynomial(
     taps = int("".join(reversed(bin(generator)[3:])), 2)
     if r > 32:
         raise NoProgram("PIO's registers have 32 bits, and this code has %d check bits" % r)
-    program = programs.word_divider(taps, top + 1) if n <= 32 else None
+    program = programs.word_divider(taps, top + 1, MAX_WORDS) if n <= 32 else None
     if program is None:
         if extra or powers != list(range(n - 1, -1, -1)):
             raise NoProgram("the block or its program does not fit a state machine")
@@ -114,7 +128,7 @@ def for_polynomial(
     checkers: list[Map] = [Pass(divider, word, remainder, width, expected)]
 
     if odd_rows is not None:
-        parity = Machine(programs.parity(n, False), words=True)
+        parity = _parity_machine(n, False)
         covered = [i if odd else None for i, odd in enumerate(odd_rows)]
         encoders.append(Pass(parity, covered, [n - 1], n))
         checkers.append(Pass(parity, range(n), [width - 1], width))

@@ -56,24 +56,24 @@ def parity(bits: int, odd: bool) -> Program:
     return Program(words, entry=0, wrap=0, bits=bits)
 
 
-def stream_divider(taps: int, lsb_first: bool) -> Program | None:
+def stream_divider(taps: int, lsb_first: bool, slots: int = SLOTS) -> Program | None:
     """A CRC register that runs over a stream of bytes. `taps` is the reflected polynomial.
 
     It stalls when the data runs out; the CPU loads and collects the ISR. None if it won't fit.
     """
-    feedback = _feedback(taps, SLOTS - len(_SHIFT))
+    feedback = _feedback(taps, slots - len(_SHIFT))
     if feedback is None:
         return None
     start = len(feedback)
     return Program(feedback + _SHIFT, start, start, bits=8, autopull=True, lsb_first=lsb_first)
 
 
-def word_divider(taps: int, bits: int) -> Program | None:
+def word_divider(taps: int, bits: int, slots: int = SLOTS) -> Program | None:
     """For each word, the register after its top `bits` bits, at the top of a word.
 
     That is x^r w(x) modulo the polynomial. One step a bit more than the stream, and 3 a word.
     """
-    feedback = _feedback(taps, SLOTS - len(_SHIFT) - 4)
+    feedback = _feedback(taps, slots - len(_SHIFT) - 4)
     if feedback is None:
         return None
     start = len(feedback)

@@ -16,6 +16,16 @@ _PATIENCE = const(1 << 20)  # instructions without DMA traffic, after which a ca
 _WRAP_FIELDS = const(1 << 12 | 1 << 7)
 _FIFO_JOIN = const(30)
 
+# A machine's registers, from its first. It keeps CLKDIV and PINCTRL, but they have no effect.
+_CLKDIV = const(0x00)
+_EXECCTRL = const(0x04)
+_SHIFTCTRL = const(0x08)
+_ADDR = const(0x0C)
+_INSTR = const(0x10)
+_PINCTRL = const(0x14)
+REGISTER_BYTES = const(0x18)
+_IN_STATE = {_EXECCTRL: kernel.EXECCTRL, _SHIFTCTRL: kernel.SHIFTCTRL, _ADDR: kernel.PC}
+
 NO_TRANSFER = Transfer()
 
 
@@ -29,6 +39,8 @@ class Machine:
         self.feed = self.drain = NO_TRANSFER
         self._block = pio.PIO(number // PER_BLOCK)
         self._state = array("I", [0] * kernel.STATE_WORDS)
+        self._state[kernel.EXECCTRL], self._state[kernel.SHIFTCTRL] = 0x0001_F000, 0x000C_0000
+        self._kept = {_CLKDIV: 0x0001_0000, _PINCTRL: 0x1400_0000}
         self._entry = 0
 
     def init(self, program: "list[Any]") -> None:
@@ -40,6 +52,7 @@ class Machine:
         state[kernel.EXECCTRL] = program[pio.EXECCTRL] + self._entry * _WRAP_FIELDS
         state[kernel.SHIFTCTRL] = program[pio.SHIFTCTRL]
         state[kernel.ENABLED] = state[kernel.TX_LEVEL] = state[kernel.RX_LEVEL] = 0
+        self._kept[_CLKDIV], self._kept[_PINCTRL] = 0x0001_0000, 0
         self.tx_stall_flag = False
         self.restart()
 
@@ -94,6 +107,21 @@ class Machine:
         """How many words wait in the TX FIFO."""
         self.poll()
         return int(self._state[kernel.TX_LEVEL])
+
+    def read_register(self, offset: int) -> int:
+        """For `machine.mem32`. INSTR reads as the instruction at the program counter."""
+        if offset == _INSTR:
+            return self._block.memory[self._state[kernel.PC]]
+        return self._state[_IN_STATE[offset]] if offset in _IN_STATE else self._kept[offset]
+
+    def write_register(self, offset: int, value: int) -> None:
+        """For `machine.mem32`. What is written to INSTR is executed."""
+        if offset == _INSTR:
+            self.exec(value)
+        elif offset in self._kept:
+            self._kept[offset] = value
+        elif offset != _ADDR:
+            self._state[_IN_STATE[offset]] = value
 
     def poll(self) -> None:
         """Give more time to a program that has not stalled yet."""
