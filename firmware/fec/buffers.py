@@ -18,29 +18,23 @@ if TYPE_CHECKING:
 OVERLAP = "an output overlaps another buffer of the call: give it memory of its own"
 
 if sys.implementation.name == "micropython":
-    _sink: "Any" = BytesIO(16)  # with room for the bytes written between two seeks
+    _sink: "Any" = BytesIO(bytearray(16))  # with room for the bytes written between two seeks
 else:
     from fec.cpython import Sink
 
     _sink = Sink()
-_write, read_into = _sink.write, _sink.readinto
+write, read_into = _sink.write, _sink.readinto
 
 
-def size_of(buf: "Readable") -> int:
+def count_bytes(buf: "Readable") -> int:
     """The bytes in a buffer. Those of a str are its UTF-8."""
     try:
         items = len(buf)
-        if not _write(buf, items, 1):
+        if not write(buf, items, 1):
             return items
     except TypeError:  # no buffer, or one without a length, such as a FrameBuffer
         items = 0
     return _search(buf, items)
-
-
-def require(buf: "Readable", length: int) -> None:
-    """Guard a kernel, which would read or write beyond a buffer unchecked."""
-    if not 0 <= length <= 8 * size_of(buf):
-        raise ValueError("a buffer of %d bytes cannot hold %d bits" % (size_of(buf), length))
 
 
 def require_pair(out: "Buffer", size: int, source: "Readable", needed: int) -> None:
@@ -57,8 +51,8 @@ def require_pair(out: "Buffer", size: int, source: "Readable", needed: int) -> N
 
 
 def _require_bytes(buf: "Readable", size: int) -> None:
-    if size_of(buf) < size:
-        raise ValueError("a buffer is too short: it has %d bytes of %d" % (size_of(buf), size))
+    if count_bytes(buf) < size:
+        raise ValueError("a buffer is too short: it has %d bytes of %d" % (count_bytes(buf), size))
 
 
 def _search(buf: "Readable", low: int) -> int:
@@ -79,7 +73,7 @@ def _search(buf: "Readable", low: int) -> int:
 def _has_byte(buf: "Readable", offset: int) -> int:
     _sink.seek(0)
     try:
-        return _write(buf, offset, 1)
+        return write(buf, offset, 1)
     except TypeError:
         raise TypeError(
             "%s is no buffer: give bytes, a bytearray, an array, a memoryview or a str"

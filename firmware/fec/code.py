@@ -1,7 +1,6 @@
 """What every code offers."""
 
 from fec import DETECTED, kernels
-from fec.buffers import require, size_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,9 +15,13 @@ bits = kernels.load("bits")
 _clear = bits.clear
 PORTABLE = not kernels.native  # then a buffer must be made `indexable` for the kernels
 if PORTABLE:
+    from fec.buffers import count_bytes
     from fec.views import guard, indexable
+
+    size_of = count_bytes
 else:
-    guard = kernels.load("guard").guard
+    _checks = kernels.load("guard")
+    guard, size_of = _checks.guard, _checks.size_of
 
 
 class NoProgram(ValueError):
@@ -180,6 +183,12 @@ class Code:
         if (self.encoded_length(8 * low) + 7) >> 3 != size:
             raise ValueError("no message of whole bytes encodes to %d bytes: give length" % size)
         return low
+
+
+def require(buf: "Readable", length: int) -> None:
+    """Guard a kernel, which would read or write beyond a buffer unchecked."""
+    if not 0 <= length <= 8 * size_of(buf):
+        raise ValueError("a buffer of %d bytes cannot hold %d bits" % (size_of(buf), length))
 
 
 def flag(name: str, value: object) -> bool:

@@ -5,8 +5,7 @@ from array import array
 from builtins import len
 
 from fec import CLEAN, CORRECTED, kernels
-from fec.buffers import require, size_of
-from fec.code import PORTABLE, Code, NoProgram, bits, flag, give_up
+from fec.code import PORTABLE, Code, NoProgram, bits, flag, give_up, require, size_of
 
 if PORTABLE:
     from fec.views import indexable

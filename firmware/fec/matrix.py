@@ -2,16 +2,17 @@
 
 import sys
 from array import array
-from builtins import any, len, min
+from builtins import len, min
 
 from fec import kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Sequence
+    from collections.abc import Iterable, Sequence
 
 _linear = kernels.load("linear")
 _LANE = 24
+_FIRST_LANE = 3  # where it stands in a plan
 _MAX_BY_NIBBLES = 128 * 256  # entries of a matrix; beyond that its tables would take over 16 kB
 _MAX_UNROLLED = 256  # terms, which take 10 to 20 bytes of machine code each
 # Elsewhere the heap may not be executable, or a cache may hide new code, as on a Cortex-M7.
@@ -28,35 +29,26 @@ class Matrix:
     """
 
     def __init__(self, rows: "Iterable[int]", width: int, constant: int = 0) -> None:
-        packed, height = _pack(rows, width)
+        packed, size = _pack(rows, constant, width)
+        height = len(packed) // size - 1
         small = (height <= 32 and width <= 32) or (height <= 72 and width <= 8)
         step = min(height, 8 if small else 4 if height * width <= _MAX_BY_NIBBLES else 2)
         plan = self._plan = array("H", (height, width, 1 << step))
+        lanes = [memoryview(packed)[at:] for at in range(0, size, _LANE >> 3)]
+        listed = array("H", range(2 * (height // step + 1)))
         terms = 0
-        for bits, parts, offset in _lanes(packed, width, constant):
-            starts = [
-                at
-                for at in range(0, height, step)
-                if (offset and not at) or any(parts[at : at + step])
-            ]
-            plan.extend(array("H", (bits, len(starts))))
-            for at in starts:
-                plan.extend(array("H", (at, min(step, height - at))))
-            terms += len(starts)
+        for i, lane in enumerate(lanes):
+            count = _linear.list_terms(listed, lane, size, height, step)
+            plan.extend(array("H", (min(_LANE, width - i * _LANE), count)))
+            plan.extend(listed[: 2 * count])
+            terms += count
 
-        # A second pass fills the tables: keeping the lanes would take more RAM than they do.
         tables = self._tables = array("I", range(_linear.HEADER + (terms << step)))
-        start = _linear.HEADER
-        for _, parts, offset in _lanes(packed, width, constant):
-            for at in range(0, height, step):
-                basis = parts[at : at + step]
-                if offset or any(basis):
-                    tables[start] = offset
-                    for bit, part in enumerate(reversed(basis)):
-                        tables[start + (1 << bit)] = part ^ offset
-                    _linear.span(tables, start, 1 << len(basis))
-                    start += 1 << step
-                    offset = 0  # the lane's first term has carried it
+        cursor, start = _FIRST_LANE, _linear.HEADER
+        for lane in lanes:
+            _linear.tabulate(tables, lane, plan, size, cursor, start)
+            count = plan[cursor + 1]
+            cursor, start = cursor + 2 + 2 * count, start + (count << step)
 
         self._group = 0  # the vectors that the machine code takes at a time, if there is any
         group = 8 // ((height | width | 8) & -(height | width | 8))
@@ -74,30 +66,20 @@ class Matrix:
         """A matrix holds no hardware."""
 
 
-def _pack(rows: "Iterable[int]", width: int) -> tuple[bytearray, int]:
-    """The rows in whole lanes of bytes, and their number.
+def _pack(rows: "Iterable[int]", constant: int, width: int) -> tuple[bytearray, int]:
+    """The rows and then the constant, in whole lanes of bytes, and the bytes in each.
 
     Hundreds of big integers that stay alive would cut the heap into pieces too small for the
     tables. So the rows of a large matrix should come from a generator, and end up in one buffer.
+    Kernels take it from there: where the heap is nearly full, garbage costs many collections.
     """
     spare = -width % _LANE
     size = (width + spare) >> 3
     packed = bytearray()
     for row in rows:
         packed.extend((row << spare).to_bytes(size, "big"))
-    return packed, len(packed) // size
-
-
-def _lanes(packed: bytearray, width: int, constant: int) -> "Iterator[tuple[int, list[int], int]]":
-    """For each lane: its bits, and that part of every row and of the constant."""
-    size = 3 * ((width + _LANE - 1) // _LANE)
-    for done in range(0, width, _LANE):
-        bits = min(_LANE, width - done)
-        parts = [
-            (packed[at] << 16 | packed[at + 1] << 8 | packed[at + 2]) >> (_LANE - bits)
-            for at in range(done >> 3, len(packed), size)
-        ]
-        yield bits, parts, constant >> (width - done - bits) & ((1 << bits) - 1)
+    packed.extend((constant << spare).to_bytes(size, "big"))
+    return packed, size
 
 
 def mover(targets: "Sequence[int | None]", width: int, constant: int = 0) -> Matrix:

@@ -2,7 +2,7 @@
 
 import sys
 
-from fec.buffers import OVERLAP, require_pair, size_of
+from fec.buffers import OVERLAP, count_bytes, require_pair
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,13 +28,13 @@ def indexable(buf: "Any") -> "Any":
     """`buf` itself if its items are bytes, or if it is None. Else a view, which allocates."""
     if buf is None or _holds_bytes(buf):
         return buf
-    return bytearray_at(addressof(buf), size_of(buf)) if _MICROPYTHON else as_bytes(buf)
+    return bytearray_at(addressof(buf), count_bytes(buf)) if _MICROPYTHON else as_bytes(buf)
 
 
 def _holds_bytes(buf: "Any") -> bool:
     if not isinstance(buf, memoryview):
         return isinstance(buf, bytes) or isinstance(buf, bytearray)  # noqa: SIM101, a tuple allocates
-    return _MICROPYTHON and len(buf) == size_of(buf) and _is_unsigned(buf)
+    return _MICROPYTHON and len(buf) == count_bytes(buf) and _is_unsigned(buf)
 
 
 def _is_unsigned(view: "Any") -> bool:

@@ -20,11 +20,19 @@ if TYPE_CHECKING:
 PROTOCOL = 1
 _OK, _REFUSED, _NO_MEMORY, _UNKNOWN_CODE, _FAILED = range(0x20, 0x25)
 _KEPT = 8  # codes at a time
+_ROOM = 64 * 1024  # bytes of heap to make a code in. With little, it is slow long before it fails
 _MAX_FRAMES = 1024  # in one request
 
 
 class _UnknownCode(Exception):
     pass
+
+
+def _heap_is_tight() -> bool:
+    if not hasattr(gc, "mem_free") or gc.mem_free() >= _ROOM:
+        return False
+    gc.collect()
+    return gc.mem_free() < _ROOM
 
 
 class Agent:
@@ -72,6 +80,12 @@ class Agent:
         """Close all codes but the `keep` that were used last."""
         while len(self._order) > keep:
             self._codes.pop(self._order.pop(0)).close()
+
+    def _make_room(self) -> None:
+        """Close the codes that were used longest ago, until there is room for another."""
+        self.forget(_KEPT - 1)
+        while self._order and _heap_is_tight():
+            self.forget(len(self._order) - 1)
 
     def _say(self, text: str) -> int:
         return self._put(text.encode())
@@ -123,7 +137,7 @@ class Agent:
         handle = order["handle"]
         pio.blocks = order["blocks"]
         if handle not in self._codes:
-            self.forget(_KEPT - 1)
+            self._make_room()
             self._codes[handle] = families.build(order["stages"], order["engine"])
             self._order.append(handle)
         return self._say(self._codes[handle].engine)

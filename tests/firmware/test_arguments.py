@@ -126,7 +126,7 @@ def test_a_crc_covers_every_byte(form):
 @every_form
 def test_the_size_of_any_text(form):
     texts = ["a" * plain + "°€𝄞"[plain % 3] * wide for plain in range(9) for wide in range(9)]
-    printed = run(form, f"from fec.buffers import size_of\nprint(*map(size_of, {texts}))")
+    printed = run(form, f"from fec.code import size_of\nprint(*map(size_of, {texts}))")
     assert printed.split() == [str(len(text.encode())) for text in texts]
 
 

@@ -183,3 +183,40 @@ def test_rs_255_223_fits_16_kb_and_allocates_nothing():
     with emulated_or_skip(None) as pico:
         used, *result = run_on(pico, script).split()
     assert (int(used) <= 16_000, result) == (True, ["1", "True"])
+
+
+def test_the_largest_code_leaves_little_garbage():
+    """On a heap that is nearly full, every few kB of garbage cost a whole collection."""
+    script = """
+        import gc
+        from fec.hamming import Secded
+        Secded(8, 4)
+        gc.collect()
+        gc.disable()
+        before = gc.mem_alloc()
+        Secded(256, 247)
+        print(gc.mem_alloc() - before)
+    """
+    assert int(run_virtual(script, "wheel")) < 700_000  # with words of 64 bits
+
+
+def test_the_agent_closes_old_codes_before_it_builds_in_a_tight_heap():
+    script = """
+        import gc, json
+        from fec_agent.requests import Agent
+        agent, ballast = Agent(), None
+
+        def configure(handle):
+            order = {"handle": handle, "blocks": [], "engine": "cpu", "stages": [["hsiao", {}]]}
+            agent.answer(memoryview(b"\\x12.." + json.dumps(order).encode()))
+            print(agent.reply[0], sorted(agent._codes))
+
+        for handle in range(4):
+            configure(handle)
+        gc.collect()
+        for _ in range((gc.mem_free() - 60_000) // 1056):
+            ballast = ballast, bytes(960)
+        configure(4)
+    """
+    *_, roomy, tight = run_virtual(script, "wheel").splitlines()
+    assert (roomy, tight) == ("32 [0, 1, 2, 3]", "32 [1, 2, 3, 4]")

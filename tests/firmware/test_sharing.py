@@ -225,14 +225,29 @@ def test_sharing(name):
     assert set(printed.split()) == {"True"}, printed
 
 
+AS_AT_POWER_ON = """
+from machine import mem32
+while fec.pio.machine._loaded:
+    fec.pio.machine._loaded[0].close()
+fec.pio.blocks, fec.pio.machines = [0, 1], range(8)
+for number in range(8):
+    rp2.StateMachine(number).active(0)
+    rp2.PIO(number // 4).remove_program()
+    first = 0x502000C8 + 0x100000 * (number // 4) + 0x18 * (number % 4)
+    mem32[first + 4], mem32[first + 8], mem32[first + 20] = 0x1F000, 0xC0000, 0x14000000
+"""
+
+
 @pytest.mark.emulated
 def test_sharing_on_the_chip():
-    """The soft reset before each scene leaves the registers as the last one left them."""
-    names = [name for name in SCENES if "whole block" not in name]
+    scenes = [f"print(end={name + ': '!r}){textwrap.dedent(SCENES[name])}" for name in SCENES]
+    take_all = "shared = inverter()\nfor number in range(8): rp2.StateMachine(number, shared)"
     with emulated_or_skip(None) as pico:
-        for name in names:
-            printed = run_on(pico, script(SCENES[name]), timeout=300)
-            assert set(printed.split()) == {"True"}, (name, printed)
+        printed = run_on(pico, script(AS_AT_POWER_ON.join([*scenes, take_all])), timeout=600)
+        after_a_soft_reset = run_on(pico, script("print(right())"), timeout=600)
+    assert "False" not in printed
+    assert printed.count(": True") == len(SCENES)
+    assert after_a_soft_reset == "True\n"
 
 
 def test_a_program_has_at_most_31_words_on_risc_v():

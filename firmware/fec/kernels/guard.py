@@ -1,18 +1,30 @@
-"""The check on every pair of buffers. It reads addresses, so `fec.views` is its portable form."""
+"""The checks that every call makes on its buffers. Their portable form is `fec.views`."""
+
+# To viper a buffer and its length are each an `object`, and `int()` makes a machine word of one.
+# ruff: noqa: RUF046
+# mypy: disable-error-code="arg-type"
 
 from builtins import len
 
-from fec.buffers import OVERLAP, read_into, require_pair
+from fec.buffers import OVERLAP, count_bytes, read_into, require_pair, write
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     import micropython
 
-    ptr8: Any
-    uint = int
-    object = Any
+    from fec.kernels.viper import ptr8, uint
+
+
+@micropython.viper
+def size_of(buf: object) -> object:
+    """`count_bytes`, quickly where every item is one byte."""
+    try:
+        items = len(buf)
+        if not write(buf, items, 1):
+            return items
+    except TypeError:
+        pass
+    return count_bytes(buf)
 
 
 @micropython.viper

@@ -79,12 +79,51 @@ def apply(matrix: object, dst: object, dst_at: int, src: object, src_at: int, co
 
 
 @micropython.viper
-def span(tables: ptr32, start: int, size: int) -> object:
-    """Complete a table of an affine map in which the entries 0, 1, 2, 4, ... are given."""
-    for i in range(3, size):
-        rest = i & (i - 1)
-        if rest:
-            tables[start + i] = tables[start + rest] ^ tables[start + i - rest] ^ tables[start + 0]
+def list_terms(terms: ptr16, lane: ptr8, size: int, height: int, step: int) -> int:
+    """Write a lane's terms of up to `step` bits, without those that add nothing, and count them.
+
+    The lane's part of each row is three bytes, `size` after the one before. After the last row
+    comes the constant, which the first term carries.
+    """
+    count = 0
+    first = 0
+    at = height * size
+    used = lane[at] | lane[at + 1] | lane[at + 2]
+    while first < height:
+        width = step if first + step < height else height - first
+        for row in range(first, first + width):
+            at = row * size
+            used |= lane[at] | lane[at + 1] | lane[at + 2]
+        if used:
+            terms[2 * count] = first
+            terms[2 * count + 1] = width
+            count += 1
+        used = 0
+        first += step
+    return count
+
+
+@micropython.viper
+def tabulate(tables: ptr32, lane: ptr8, plan: ptr16, size: int, cursor: int, start: int) -> object:
+    """Fill the tables of the lane at plan[cursor], from word `start` on. See `list_terms`."""
+    spare = 24 - plan[cursor]
+    last = cursor + 2 * plan[cursor + 1]
+    at = plan[0] * size
+    constant = ((lane[at] << 16) | (lane[at + 1] << 8) | lane[at + 2]) >> spare
+    while cursor < last:
+        cursor += 2
+        at = (plan[cursor] + plan[cursor + 1]) * size
+        tables[start] = constant
+        for i in range(1, 1 << plan[cursor + 1]):
+            rest = i & (i - 1)
+            if rest:
+                image = tables[start + rest] ^ tables[start + i - rest]
+            else:  # a single bit: the lowest goes with the term's last row
+                at -= size
+                image = ((lane[at] << 16) | (lane[at + 1] << 8) | lane[at + 2]) >> spare
+            tables[start + i] = image ^ constant
+        constant = 0
+        start += plan[2]
 
 
 @micropython.viper
@@ -161,8 +200,8 @@ def unroll(code: ptr16, plan: ptr16, count: int) -> int:
 
 def passes() -> bool:
     plan = array("H", (2, 3, 4, 3, 1, 0, 2))
-    tables = array("I", (0, 0, 0, 0, 0, 0b011, 0b101, 0))
-    span(tables, HEADER, 4)
+    tables = array("I", range(HEADER + 4))
+    tabulate(tables, b"\xa0\0\0\x60\0\0\0\0\0", plan, 3, 3, HEADER)
     out = bytearray(2)
     multiply(out, b"\x03\x60", plan, tables, 1, 6, 3)
     return out == b"\x67\x40"

@@ -58,7 +58,8 @@ class PioRegister(Machine):
         self._data = None
         self.load()
         self.busy = True
-        self._preset, self._data, self._size, self._unused = register, data, size, unused
+        self._preset, self._data = register, data
+        self._size, self._unused = size, unused
         sm = self.sm
         sm.put(register)
         sm.exec(PULL)

@@ -1,12 +1,11 @@
 """The twelve DMA channels, for transfers between a buffer and a state machine."""
 
+import struct
 from array import array
 
 from micropython import const
 
 from fec import kernels
-from fec.buffers import size_of
-from fec.views import indexable
 from rp2.core import Transfer, kernel
 from rp2.state_machine import NO_TRANSFER, PER_BLOCK, Machine
 
@@ -30,7 +29,8 @@ _TREQ_SEL = const(15)
 _IRQ_QUIET = const(21)
 _BSWAP = const(22)
 
-_WRITABLE_BUFFERS = (bytearray, memoryview, array)
+_WRITABLE_BUFFERS = (bytearray, memoryview)
+_BUFFERS = (bytes, bytearray, memoryview, array, str)
 
 _claimed = bytearray(_CHANNELS)
 
@@ -141,12 +141,8 @@ class DMA:
     def _start(self) -> None:
         self._abort()
         source, destination = self._read, self._write
-        if (
-            isinstance(destination, Machine)
-            and source is not None
-            and not isinstance(source, Machine)
-        ):
-            self._prepare(destination, source, False)
+        if isinstance(destination, Machine) and isinstance(source, _BUFFERS):
+            self._prepare(destination, source if kernels.native else _copied(source), False)
             destination.feed = self._transfer
             destination.advance()
         elif isinstance(source, Machine) and isinstance(destination, _WRITABLE_BUFFERS):
@@ -171,14 +167,14 @@ class DMA:
         words = self._transfer.words
         stride = width * self._field(_INC_WRITE if draining else _INC_READ, 1)
         end = words[kernel.CURSOR] + (self._count - 1) * stride + width
-        if self._count < 0 or (self._count and end > size_of(buffer)):
+        if self._count < 0 or (self._count and not _reaches(buffer, end)):
             raise ValueError("a count of %d does not fit the buffer" % self._count)
         swap = 3 * self._field(_BSWAP, 1)
         for lane in range(4):
             words[kernel.LANES + lane] = (lane ^ swap) % width
         words[kernel.STRIDE] = stride
         words[kernel.REMAINING] = self._count
-        self._transfer.buffer = buffer if kernels.native else indexable(buffer)
+        self._transfer.buffer = buffer
         self._machine = machine
 
     def _abort(self) -> None:
@@ -203,6 +199,20 @@ class DMA:
     def _require_open(self) -> None:
         if self.channel == _CLOSED:
             raise ValueError("channel closed")
+
+
+def _reaches(buffer: "Buffer", size: int) -> bool:
+    """Whether a buffer has so many bytes. `len` would count its items."""
+    try:
+        struct.unpack_from("", buffer, size)
+    except getattr(struct, "error", ValueError):
+        return False
+    return True
+
+
+def _copied(buffer: "Buffer | str") -> bytes:
+    """The bytes of a buffer, for a kernel that runs as plain Python and so indexes by item."""
+    return buffer.encode() if isinstance(buffer, str) else bytes(buffer)
 
 
 def claimed_channels() -> int:
