@@ -97,9 +97,9 @@ SHARED = {
         sm.active(0)
         sm.restart()
         machine.mem32[SM1 + 16] = 31  # jmp 31
-        print(hex(machine.mem32[SM1 + 16]))
+        print(hex(machine.mem32[SM1 + 16]), hex(machine.mem16[SM1 + 4]))
         """,
-        "0 10000 1f000 c0000 0 14000000\n2 10000 1fe8b 0 1d 0\n0x8020\n",
+        "0 10000 1f000 c0000 0 14000000\n2 10000 1fe8b 0 1d 0\n0x8020 0xfe8b\n",
     ),
     "dma": (
         """

@@ -58,6 +58,11 @@ def right():
 
 # Each starts with nothing in use, and must print only "True".
 SCENES = {
+    "undisturbed, a code stays on its machine": """
+        right()
+        taken = running()
+        print(right(), right(), running() == taken, len(taken) == 2)
+    """,
     "a paused machine is theirs": """
         theirs = rp2.StateMachine(3, inverter())
         theirs.put(0xFFFFFFFE)

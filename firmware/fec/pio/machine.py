@@ -5,14 +5,14 @@ from array import array
 
 from fec import pio
 from fec.code import NoProgram
-from fec.pio.assembler import ALWAYS, SLOTS, Program, jmp, relocated
+from fec.pio.assembler import ALWAYS, PULL, SLOTS, Program, jmp, relocated
 
 try:
     import rp2
 except ImportError:
     raise NoProgram("this chip has no PIO")
 
-from machine import mem32
+from machine import mem16, mem32
 
 from fec.pio import ownership
 from fec.pio.ownership import DMA_SETTINGS, EXECCTRL, INSTR, address
@@ -26,6 +26,7 @@ MAX_WORDS = SLOTS - 1 if "RISCV" in getattr(sys.implementation, "_machine", "") 
 PATIENCE = 256  # polls without progress. A word takes under 3,000 cycles, and a poll over 100
 ATTEMPTS = 3  # at a run that is disturbed or gets stuck
 STUCK = "PIO did not finish in %d attempts: is other code driving its state machine?" % ATTEMPTS
+_FIFO_WORDS = 4
 _NO_ROOM = (
     "no PIO state machine that fec.pio.blocks and fec.pio.machines allow is free and has room "
     'for the program, or no DMA is free: use engine="cpu"'
@@ -110,7 +111,7 @@ class Machine:
         _release_channel(self.tx, self._tx_ctrl)
         _release_channel(self.rx, self._rx_ctrl)
         if self.sm is not None:
-            ours = mem32[self._execctrl] == self._mark
+            ours = mem16[self._execctrl] == self._mark
             if self.rewind() if ours else self._program_remains():
                 rp2.PIO(self.block).remove_program(self._program)
             _loaded.remove(self)
@@ -124,7 +125,7 @@ class Machine:
     def _holds(self) -> bool:
         rx = self.rx
         return (
-            mem32[self._execctrl] == self._mark
+            mem16[self._execctrl] == self._mark
             and self.tx.ctrl & DMA_SETTINGS == self._tx_ctrl
             and (rx is None or rx.ctrl & DMA_SETTINGS == self._rx_ctrl)
         )
@@ -202,6 +203,12 @@ class Machine:
     def _connect(self) -> None:
         sm, tx, rx, block, index = self.sm, self.tx, self.rx, self.block, self.index
         sm.init(self._program)
+        for _ in range(_FIFO_WORDS):  # `init` empties them on a chip, but not on the emulator
+            if sm.tx_fifo():
+                sm.exec(PULL)
+            if sm.rx_fifo():
+                sm.get()
+        sm.restart()
         self._mark = ownership.mark(block, index)
         self._execctrl, self._instr = address(EXECCTRL, block, index), address(INSTR, block, index)
         _loaded.append(self)

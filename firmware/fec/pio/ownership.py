@@ -6,7 +6,7 @@ The addresses are the same on RP2040 and RP2350.
 """
 
 import rp2
-from machine import mem32
+from machine import mem16, mem32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 CTRL, FDEBUG = 0x00, 0x08
 EXECCTRL, SHIFTCTRL, INSTR, PINCTRL = 0xCC, 0xD0, 0xD8, 0xDC
 
-_AT_POWER_ON = (EXECCTRL, 0x0001F000), (SHIFTCTRL, 0x000C0000), (PINCTRL, 0x14000000)
+_AT_POWER_ON = 0x0001F000, 0x000C0000, 0x14000000  # EXECCTRL, SHIFTCTRL and PINCTRL
+_EXEC_SETTINGS = 0x7FFFFFFF  # all but EXEC_STALLED
 _MARK_BITS, _MARK = 0x1F << 19 | 0xF, 0x16 << 19 | 0xB  # OUT_EN_SEL and STATUS_N
 DMA_SETTINGS = 0xFFFFFF  # of a channel's control word: BUSY lies above them
 
@@ -28,10 +29,13 @@ def address(register: int, block: int, index: int = 0) -> int:
 
 
 def mark(block: int, index: int) -> int:
-    """Make a machine ours. It is so for as long as its EXECCTRL has the value returned."""
+    """Make a machine ours. It is so for as long as `mem16` reads this value in its EXECCTRL.
+
+    The upper half has a status bit, with which the word would also be a big integer.
+    """
     at = address(EXECCTRL, block, index)
-    mem32[at] = marked = mem32[at] | _MARK
-    return marked
+    mem32[at] |= _MARK
+    return mem16[at]
 
 
 def is_running(block: int, index: int) -> bool:
@@ -42,9 +46,11 @@ def is_free(block: int, index: int) -> bool:
     """Whether a machine is stopped, and was last set up by this library or never."""
     if is_running(block, index):
         return False
-    if mem32[address(EXECCTRL, block, index)] & _MARK_BITS == _MARK:
-        return True
-    return all(mem32[address(name, block, index)] == value for name, value in _AT_POWER_ON)
+    execctrl, shiftctrl, pinctrl = (
+        mem32[address(register, block, index)] for register in (EXECCTRL, SHIFTCTRL, PINCTRL)
+    )
+    marked = execctrl & _MARK_BITS == _MARK
+    return marked or (execctrl & _EXEC_SETTINGS, shiftctrl, pinctrl) == _AT_POWER_ON
 
 
 def wraps_in(block: int, index: int, slots: range) -> bool:

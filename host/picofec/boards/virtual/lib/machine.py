@@ -53,6 +53,13 @@ class _Registers:
                 machine.advance()
 
 
+class _Halves:
+    """The same registers, read by halfwords."""
+
+    def __getitem__(self, address: int) -> int:
+        return mem32[address & ~3] >> 8 * (address & 2) & 0xFFFF
+
+
 def _owner(address: int) -> Machine:
     """The machine that has a register of its own at `address`."""
     return _state_machine(address, (address % _BLOCK_BYTES - _SM0) // REGISTER_BYTES)
@@ -65,4 +72,4 @@ def _state_machine(address: int, index: int) -> Machine:
     return StateMachine(block * PER_BLOCK + index)
 
 
-mem32 = _Registers()
+mem32, mem16 = _Registers(), _Halves()
