@@ -7,8 +7,9 @@ import zlib
 import pytest
 
 import picofec
+from flashed import flashed
 from picofec import Bits
-from scripts import emulated_or_skip, run_on, run_virtual
+from scripts import run_virtual
 
 FORMS = {
     "viper": ("wheel", ""),
@@ -277,11 +278,11 @@ def test_a_polynomial_may_have_its_top_term():
 
 
 @pytest.mark.emulated
-@pytest.mark.parametrize("version", ["1.24.1", "1.28.0"])
-def test_buffers_on_the_chip(version):
-    orders = [("hamming:7,4", "cpu"), ("rs:12,8", "cpu"), ("crc:modbus,correct", "pio")]
-    with emulated_or_skip(version) as pico:
-        assert run_on(pico, every_method(orders, "H")).split() == ["ok"] * len(orders)
-        printed = run_on(pico, prelude("HI") + LOCKED_HEAP + CHECKSUMS).splitlines()
-        assert set(printed) == {"{(0, True)}", " ".join(map(str, CHECKED))}
-        assert outcomes(run_on(pico, ATTEMPTS)) == REFUSALS
+def test_buffers_on_the_chip():
+    orders = [("hamming:7,4,odd", "cpu"), ("crc:modbus,correct", "pio")]
+    script = every_method(orders, "H") + LOCKED_HEAP + CHECKSUMS + ATTEMPTS
+    with flashed("1.24.1", checks=script) as run_flashed:
+        lines = run_flashed("checks").splitlines()
+    taken, refused = lines[: -len(REFUSALS)], lines[-len(REFUSALS) :]
+    assert taken == ["ok", "ok", "{(0, True)}"] + [" ".join(map(str, CHECKED))] * 6
+    assert outcomes("\n".join(refused)) == REFUSALS

@@ -5,7 +5,8 @@ import textwrap
 import pytest
 from crccheck.crc import ALLCRCCLASSES
 
-from scripts import emulated_or_skip, run_on, run_virtual
+from flashed import flashed
+from scripts import run_virtual
 
 PRELUDE = """
 import binascii, rp2
@@ -247,9 +248,9 @@ for number in range(8):
 def test_sharing_on_the_chip():
     scenes = [f"print(end={name + ': '!r}){textwrap.dedent(SCENES[name])}" for name in SCENES]
     take_all = "shared = inverter()\nfor number in range(8): rp2.StateMachine(number, shared)"
-    with emulated_or_skip(None) as pico:
-        printed = run_on(pico, script(AS_AT_POWER_ON.join([*scenes, take_all])), timeout=600)
-        after_a_soft_reset = run_on(pico, script("print(right())"), timeout=600)
+    first, then = script(AS_AT_POWER_ON.join([*scenes, take_all])), script("print(right())")
+    with flashed(None, first=first, then=then) as run:
+        printed, after_a_soft_reset = run("first"), run("then")
     assert "False" not in printed
     assert printed.count(": True") == len(SCENES)
     assert after_a_soft_reset == "True\n"
