@@ -16,13 +16,14 @@ from scripts import emulated_or_skip
 from support import random_bits
 
 PARITY = picofec.code("parity:8")
-PATIENCE = 120  # seconds, which no load on the machine uses up
+PATIENCE = 300  # seconds, which no load on the machine uses up
 
 
 @pytest.fixture(autouse=True)
-def early_probes(monkeypatch):
+def early_probes(monkeypatch, request):
     """However patient the link, a fault costs it little time."""
-    monkeypatch.setattr("picofec.boards.link._FIRST_PAUSE", 0.025 / PATIENCE)
+    seconds = 0.5 if request.node.get_closest_marker("emulated") else 0.025
+    monkeypatch.setattr("picofec.boards.link._FIRST_PAUSE", seconds / PATIENCE)
 
 
 def encode_and_check(board, frames, seed=0):

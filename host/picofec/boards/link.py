@@ -42,7 +42,7 @@ _ROOM_FOR_A_STRANGER = 48
 _ROOM_FOR_THE_AGENT = 460
 _SHORT = 128  # bytes of a request that leave room for the filler and some probes
 
-_FIRST_PAUSE = 1 / 120  # of the patience, before a probe. Each further pause is twice the last
+_FIRST_PAUSE = 1 / 120  # of the patience, before a probe. Further pauses double, up to an eighth
 _FILLER = bytes(256)  # completes a read that a cut frame has left the agent waiting in
 _ECHO = b"fec?"  # in each probe. It comes back from MicroPython's prompt, and from input()
 
@@ -83,6 +83,7 @@ class Link:
         self._decoder = framing.Decoder()
         self._sequence = secrets.randbits(16)
         self._sent = self._taken = 0  # bytes written, and those that have left the board's ring
+        self._ends: dict[int, int] = {}  # where each unanswered frame ends, by its sequence number
         self._heard = b""  # the last bytes from the board, in a frame or not
         self._agent_runs = False  # it has replied since the board last started
         self._has_prompt = False
@@ -154,34 +155,42 @@ class Link:
         expected = max(self.round_trip, self._per_byte * len(wire))
         pause = min(max(self.patience * _FIRST_PAUSE, 3 * expected), self._allowed / 8)
         due = time.monotonic() + pause
-        self._write(wire)
+        probes: set[int] = set()
+        self._send(sequence, wire)
         if len(wire) > _SHORT:
             self._taken = self._sent  # on the strength of the ping that went before it
-        ends = {sequence: self._sent}  # of the frame and of its probes, in the bytes written
         while True:
             for frame in self._listen():
-                if frame.sequence in ends:
-                    self._agent_runs, self._taken = True, ends[frame.sequence]
+                if frame.sequence == sequence or frame.sequence in probes:
+                    self._agent_runs = True
                     return frame if frame.sequence == sequence else None
             if self._lacks_agent():
                 self._restart()
                 return None
-            probed = len(ends) > 1
-            if time.monotonic() > due or (decoder.damaged > damaged and not probed):
-                ends |= self._probe(filled=probed)
-                pause *= 2
+            if time.monotonic() > due or (decoder.damaged > damaged and not probes):
+                probes |= self._probe(filled=bool(probes))
+                pause = min(2 * pause, self._allowed / 8)
                 due = time.monotonic() + pause
 
-    def _probe(self, filled: bool) -> dict[int, int]:
-        """Send a probe and the filler, as far as there is room. Gives the probe's end."""
+    def _probe(self, filled: bool) -> set[int]:
+        """Send a probe and the filler, as far as there is room. Gives its sequence number, if any.
+
+        The probe's reply vouches for the filler too: an agent that has just answered reads on.
+        """
         room = (_ROOM_FOR_THE_AGENT if self._agent_runs else _ROOM_FOR_A_STRANGER) - self._unread
         probe = self._frame(Request.PING, _ECHO)
         wire = framing.encode(probe)
         if len(wire) > room:
-            return {}
-        end = self._sent + len(wire)
-        self._write(wire + _FILLER if filled and len(wire + _FILLER) <= room else wire)
-        return {probe.sequence: end}
+            return set()
+        if filled and len(wire + _FILLER) <= room:
+            wire += _FILLER
+        self._send(probe.sequence, wire)
+        return {probe.sequence}
+
+    def _send(self, sequence: int, wire: bytes) -> None:
+        self._write(wire)
+        self._ends = {number: end for number, end in self._ends.items() if end > self._taken}
+        self._ends[sequence] = self._sent
 
     def _lacks_agent(self) -> bool:
         """Whether it takes a restart to get an agent. Raises if that is not to be, or was tried."""
@@ -245,7 +254,10 @@ class Link:
             raise self._silence()
         data = self.port.read(self._decoder.wanted())
         self._heard = self._heard[-len(_PROMPT) :] + data
-        return self._decoder.feed(data)
+        frames = self._decoder.feed(data)
+        for frame in frames:
+            self._taken = max(self._taken, self._ends.get(frame.sequence, 0))
+        return frames
 
     def _write(self, data: bytes) -> None:
         seconds = max(self._allowed - round(self._waited(), 1), TICK)
