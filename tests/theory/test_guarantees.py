@@ -17,6 +17,8 @@ from picofec.theory.rates import closed_form, sure_to_correct
 from small_chains import STAGES, chains, every_word, fates, of_weight, true_rates
 from support import random_bits
 
+# Many random chains are of the kind that a user is warned of.
+pytestmark = pytest.mark.filterwarnings("ignore::picofec.errors.InputWarning")
 rounds = pytest.mark.parametrize("seed", range(int(os.environ.get("PICOFEC_ROUNDS", "1"))))
 PATTERNS = 1000  # of one weight
 FIGURES = "fer", "ber", "undetected"
