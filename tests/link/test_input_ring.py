@@ -139,6 +139,14 @@ def test_an_agent_that_has_answered_is_not_restarted():
     assert pico.state == "agent"
 
 
+def test_an_agent_that_is_known_to_be_starting_gets_all_of_the_time():
+    pico, awake = Pico("sleep", state="agent"), clock.now + 0.9 * PATIENCE
+    read = pico.read
+    pico.read = lambda size: read(size if clock.now > awake else 0)
+    assert greet(pico, starting=True).kind == Reply.OK
+    assert pico.state == "agent"
+
+
 def test_a_board_that_is_slow_to_start_has_timed_out():
     with pytest.raises(SilenceError, match=r"timed out.*PICOFEC_TIMEOUT") as caught:
         greet(Pico("sleep", state="prompt"))

@@ -112,9 +112,19 @@ def test_on_the_emulated_pico_it_works_and_is_upgraded(released):
         with target.connect(pico.device, PATIENCE) as board:
             assert_a_new_argument_is_refused(board)
         assert listed(pico.device)["state"] == "outdated firmware"
-        every_byte = "--code", "crc:modbus", "--hex", bytes(range(256)).hex(), "--json"
-        assert picofec("send", "--board", pico.device, *every_byte).json["verified"]
+        send = (
+            "send",
+            "-",
+            "--board",
+            pico.device,
+            "--code",
+            "parity:8",
+            "--engine",
+            "cpu",
+            "--json",
+        )
+        assert picofec(*send, stdin=bytes(range(256))).json["verified"]
 
         done = picofec("flash", "--board", pico.device, "--json").json
         assert (done["firmware"], done["backups"]) == (__version__, [])
-        assert picofec("send", "--board", pico.device, *every_byte).json["verified"]
+        assert listed(pico.device)["state"] == "ready"

@@ -73,7 +73,7 @@ def _stopped(spec: str, timeout: float | None) -> Iterator[Repl]:
 
 def _agent_version(device: str, patience: float) -> str:
     try:
-        with target.connect(device, patience) as board:
+        with target.connect(device, patience, True) as board:  # its agent is starting
             return board.identity.firmware
     except SilenceError as error:
         otherwise = "The firmware is installed; a boot.py that never ends keeps it from starting"

@@ -41,6 +41,7 @@ class Reply(IntEnum):
 _ROOM_FOR_A_STRANGER = 48
 _ROOM_FOR_THE_AGENT = 460
 _SHORT = 128  # bytes of a request that leave room for the filler and some probes
+_GREETING = 28  # bytes of a request that leave a stranger room for a probe, as a HELLO does
 
 _FIRST_PAUSE = 1 / 120  # of the patience, before a probe. Further pauses double, up to an eighth
 _FILLER = bytes(256)  # completes a read that a cut frame has left the agent waiting in
@@ -72,14 +73,18 @@ class Link:
         patience: float,
         stop: threading.Event | None = None,
         restarts: bool = True,
+        starting: bool = False,
     ) -> None:
-        """Without `restarts`, whatever the board runs is never interrupted."""
+        """Without `restarts`, whatever the board runs is never interrupted.
+
+        `starting` says that its agent has just been started, so that a restart would only delay it.
+        """
         self.port, self.name, self.patience = port, name, patience
         self.resent = 0
         self.round_trip = 0.0  # seconds, of the last request that was sent only once
         self._per_byte = 0.0  # seconds, of the last such request that was long
         self._stop = stop or threading.Event()
-        self._restarts = restarts
+        self._restarts, self._starting = restarts, starting
         self._decoder = framing.Decoder()
         self._sequence = secrets.randbits(16)
         self._sent = self._taken = 0  # bytes written, and those that have left the board's ring
@@ -132,7 +137,7 @@ class Link:
     def _exchange(self, request: Frame) -> Frame:
         wire, resent = framing.encode(request), self.resent
         while True:
-            if self._unread or len(wire) > (_SHORT if self._agent_runs else _ROOM_FOR_A_STRANGER):
+            if self._unread or len(wire) > (_SHORT if self._agent_runs else _GREETING):
                 self._await_agent()
             start = time.monotonic()
             if reply := self._attempt(request.sequence, wire):
@@ -196,7 +201,8 @@ class Link:
         """Whether it takes a restart to get an agent. Raises if that is not to be, or was tried."""
         may_restart = self._restarts and (self._agent_runs or not self._restarted)
         if _ECHO not in self._decoder.junk:  # the raw prompt does not echo, nor do most programs
-            return may_restart and not self._agent_runs and self._waited() > self._allowed / 3
+            expected = self._agent_runs or self._starting
+            return may_restart and not expected and self._waited() > self._allowed / 3
         if not may_restart:
             raise LinkError(
                 f"{self.name} runs MicroPython, but not the picofec agent. Run `picofec flash`"

@@ -153,7 +153,7 @@ def _examine_at_prompt(board: Finding, patience: float) -> Finding:
     if not facts.has_main:
         return board.but(State.NOT_RUNNING, f"it has no main.py. {_flash(board)}")
     try:
-        _shake_hands(board.device, patience)  # it may only have been booting, or stopped
+        _shake_hands(board.device, patience, starting=True)  # it may only have been stopped
     except SilenceError as error:
         return board.but(State.UNREACHABLE, str(error))
     except UnavailableError:
@@ -161,8 +161,8 @@ def _examine_at_prompt(board: Finding, patience: float) -> Finding:
     return board
 
 
-def _shake_hands(device: str, patience: float, restarts: bool = True) -> Identity:
-    with closing(Link(open_port(device), device, patience, restarts=restarts)) as link:
+def _shake_hands(device: str, patience: float, **options: bool) -> Identity:
+    with closing(Link(open_port(device), device, patience, None, **options)) as link:
         return Board(link, patience).identity
 
 

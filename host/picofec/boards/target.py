@@ -58,7 +58,8 @@ class Target:
 
             self._child = emulated.start(os.path.expanduser(self._detail) or None)
 
-    def connect(self) -> "Board":
+    def connect(self, starting: bool = False) -> "Board":
+        """`starting` says that the agent has just been started, as a stand-in's always has."""
         from picofec.boards.board import Board
 
         self.start()
@@ -68,7 +69,8 @@ class Target:
             device, name = self._whereabouts()
             handshake, patience = self._patience
             has_prompt = self._kind != "virtual"
-            link = Link(open_port(device), name, patience, self.stop, restarts=has_prompt)
+            starting = starting or child is not None
+            link = Link(open_port(device), name, patience, self.stop, has_prompt, starting)
             undo.callback(link.close)
             try:
                 board = Board(link, handshake, self.close)
@@ -101,9 +103,9 @@ def _apply_profile(board: "Board") -> None:
         board.pio_blocks = profile.free_blocks
 
 
-def connect(spec: str = DEFAULT, timeout: float | None = None) -> "Board":
+def connect(spec: str = DEFAULT, timeout: float | None = None, starting: bool = False) -> "Board":
     """The board that `spec` names. Close it, or use it in a `with` statement."""
-    return Target(spec, timeout).connect()
+    return Target(spec, timeout).connect(starting)
 
 
 def targets(specs: Sequence[str], timeout: float | None = None) -> list[Target]:
