@@ -48,17 +48,15 @@ _SWAPS: dict[type[ast.AST], type[ast.AST]] = {
 _SELFTEST = """
 from picofec.boards.target import connect
 from picofec.experiments.selftest import SPECS, prove
-with connect("virtual", timeout=10) as board:
+with connect("virtual", timeout=120) as board:
     assert all(result.passed for spec in SPECS for result in prove(board, spec))
 """
 _PYTEST = "-m", "pytest", "-xq", "-n0", "-m", "not emulated"
-_CONTRACT = "tests/firmware/test_contract.py"
-_JUDGES = (  # the quickest first
-    ("selftest", ("-c", _SELFTEST)),
-    ("tests", (*_PYTEST, "tests/firmware", "--ignore", _CONTRACT)),
-    ("tests", (*_PYTEST, _CONTRACT)),
-)
-_PATIENCE = 900  # seconds, after which a judge counts as hung by the mutant
+_CONTRACT = "test_contract"  # by far the slowest of the firmware's tests
+_LIKELIEST = {"thumb": "test_thumb", "kernels/linear": "test_thumb", "pio/": "test_sharing"}
+# Seconds of CPU time for any one process, which ends a mutant that loops however busy the machine.
+_SELFTEST_SECONDS, _TESTS_SECONDS = 20, 100
+_PATIENCE = 1800  # seconds on the clock, for one that blocks
 
 
 @dataclass(frozen=True)
@@ -122,8 +120,8 @@ def _changed(node: ast.expr | ast.stmt) -> ast.AST | None:
     return None
 
 
-def catcher(mutant: Mutant | None) -> str:
-    """The first judge that fails on a copy of the project with this fault, or `survived`."""
+def catcher(mutant: Mutant | None, quick: bool = False) -> str:
+    """What first fails on a copy of the project with this fault: selftest, tests, or nothing."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder)
         for part in ("firmware", "host", "hw", "docs", "tests", "benchmarks"):
@@ -131,12 +129,30 @@ def catcher(mutant: Mutant | None) -> str:
         shutil.copy(ROOT / "pyproject.toml", copy)
         if mutant:
             (copy / mutant.path.relative_to(ROOT)).write_bytes(mutant.source())
-        return next((name for name, words in _JUDGES if not _passes(words, copy)), "survived")
+        if not _passes(["-c", _SELFTEST], copy, _SELFTEST_SECONDS):
+            return "selftest"
+        tests = _test_files(mutant, quick)
+        return "nothing" if _passes([*_PYTEST, *tests], copy, _TESTS_SECONDS) else "tests"
 
 
-def _passes(arguments: tuple[str, ...], copy: Path) -> bool:
+def _test_files(mutant: Mutant | None, quick: bool) -> list[str]:
+    """The firmware's tests, in the order that is likely to fail soonest."""
+    first = [name for part, name in _LIKELIEST.items() if mutant and part in mutant.path.as_posix()]
+    names = [path.stem for path in sorted((ROOT / "tests" / "firmware").glob("test_*.py"))]
+    names = [*first, *(name for name in names if name not in (*first, _CONTRACT))]
+    return [f"tests/firmware/{name}.py" for name in (names if quick else [*names, _CONTRACT])]
+
+
+def _passes(arguments: list[str], copy: Path, seconds: int) -> bool:
     with subprocess.Popen(
-        [sys.executable, *arguments],
+        [
+            "sh",
+            "-c",
+            f'ulimit -c 0; ulimit -t {seconds}; exec "$@"',
+            "-",
+            sys.executable,
+            *arguments,
+        ],
         cwd=copy,
         env=os.environ | {"PYTHONPATH": str(copy / "host"), "OPENBLAS_NUM_THREADS": "1"},
         stdout=subprocess.DEVNULL,
@@ -158,15 +174,17 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--only", type=int, nargs="+", help="these numbers of the sample")
+    parser.add_argument("--quick", action="store_true", help="without the contract suite")
     arguments = parser.parse_args()
     every = list(mutants())
     sample = random.Random(arguments.seed).sample(every, min(arguments.sample, len(every)))
     chosen = {number: sample[number] for number in arguments.only or range(len(sample))}
-    if (judge := catcher(None)) != "survived":
+    if (judge := catcher(None, arguments.quick)) != "nothing":
         sys.exit(f"the sound firmware fails the {judge}, so that no mutant can be judged")
     counts: Counter[str] = Counter()
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        for number, judge in zip(chosen, pool.map(catcher, chosen.values()), strict=True):
+        judges = pool.map(lambda mutant: catcher(mutant, arguments.quick), chosen.values())
+        for number, judge in zip(chosen, judges, strict=True):
             counts[judge] += 1
             print(f"{number:3} {judge:8}  {chosen[number]}", flush=True)
     print(f"{len(chosen)} of {len(every):,} mutants: {dict(counts)}")

@@ -175,5 +175,7 @@ class Agent:
         crc: Any = self._code(payload)
         size = (crc.width + 7) >> 3
         value = int.from_bytes(payload[11 : 11 + size], "little") if resume else None
-        value = crc.compute(payload[11 + size * resume :], length, value)
+        data = payload[11 + size * resume :]
+        # Whole bytes go without a length, as in a program's call, which has a path of its own.
+        value = crc.compute(data, None if length == 8 * len(data) else length, value)
         return self._put(value.to_bytes(size, "little"))

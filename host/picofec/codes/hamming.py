@@ -89,7 +89,7 @@ class Hamming(SyndromeCode):
         odd, even = spec.flag("odd"), spec.flag("even")
         if odd and even:
             spec.refuse("parity is odd or even, not both")
-        n, k = (spec.integer(key, 0, 9999, positional=True) for key in "nk")
+        n, k = spec.sizes()
         return cls(n, k, spec.choice("layout", LAYOUTS), odd)
 
     def parameters(self) -> dict[str, Any]:

@@ -26,7 +26,7 @@ class Hsiao(SyndromeCode):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
-        return cls(*(spec.integer(key, 0, 9999, positional=True) for key in "nk"))
+        return cls(*spec.sizes())
 
     def parameters(self) -> dict[str, Any]:
         return {"n": self.n, "k": self.k}

@@ -30,6 +30,7 @@ SPECS = (
     "parity:31,odd",
     "parity:200",  # a table for each pair of bits
     "hamming:7,4",
+    "secded:12,7,odd",
     "hamming:31,26,layout=cyclic",
     "hamming:71,64,layout=cyclic",  # a shift register in place of tables
     "secded:13,8",

@@ -1,0 +1,99 @@
+"""Lists the statements of `firmware/fec` that `picofec selftest` leaves out, and should not.
+
+See docs/testing.md. It runs a copy of the firmware that notes each statement as it goes.
+"""
+
+import ast
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from picofec.boards.firmware import firmware_dir
+from picofec.boards.target import connect
+from picofec.experiments.selftest import SPECS, prove
+
+_RECORDER = """
+import sys
+seen = bytearray(9999)
+def _note(number):
+    if not seen[number]:
+        seen[number] = 1
+        with open(sys.path[1] + "/reached", "a") as file:
+            file.write("%d " % number)
+"""
+# The starts of the names of what no valid request reaches on the virtual board, by the reason.
+_ELSEWHERE = {
+    "only a program on the board calls it": (
+        *("code.Code.encode:", "code.Code.decode:", "code.Code._message_size", "code.Code.__e"),
+        *("code.Code.encode_into: length =", "code.Code.decode_into: length =", "catalogue."),
+        *("crc._look_up", "crc._checked: poly ^=", "crc.Crc.start", "crc.Crc.ready"),
+        *("crc.Crc.collect", "kernels/crc.finished", "pio/register.PioRegister.ready"),
+        *("buffers.", "kernels/guard.size_of: return count", "kernels/guard.guard: require"),
+    ),
+    "it refuses": ("bch._design: break", "kernels/galois.tabulate: return 0"),
+    "it needs an Arm processor, where the same codes do reach it": (
+        *("matrix.Matrix.__init__: code =", "matrix.Matrix.__init__: self._code"),
+        *("matrix.Matrix.__init__: tables[0], ", "matrix.Matrix.__init__: self._group, "),
+        *("kernels/linear.unroll", "kernels/linear.apply"),
+    ),
+    "it needs a board without viper, or without memory": (
+        *("cpython.", "views.", "kernels/__init__.", "crc.Crc.compute: data = indexable"),
+        *("code.Code.encode_into: out, data =", "code.Code.decode_into: out, word ="),
+        "code.Code.decode_into: erased, lost =",
+    ),
+    "it waits for PIO, or needs someone else to use it": (
+        *("pio/machine.", "pio/ownership.", "pio/passes.Pass._exchange"),
+        *("pio/register.PioRegister.collect", "pio/register.PioRegister._fetch"),
+        *(
+            "pio/register.PioRegister.update: self.close",
+            "pio/register.PioRegister.start: self.rel",
+        ),
+    ),
+}
+
+
+def instrument(node: ast.AST, name: str, statements: list[str]) -> None:
+    """Put a call of the recorder before each statement in a function, and list those."""
+    for field in ("body", "orelse", "finalbody"):
+        if not isinstance(body := getattr(node, field, None), list):
+            continue
+        noted = []
+        for each in body:
+            first_line = ast.unparse(each).partition("\n")[0]
+            defines = isinstance(each, ast.FunctionDef | ast.ClassDef)
+            instrument(each, f"{name}.{each.name}" if defines else name, statements)
+            is_docstring = isinstance(each, ast.Expr) and isinstance(each.value, ast.Constant)
+            in_function = "." in name and not isinstance(node, ast.ClassDef)
+            if in_function and not (is_docstring or isinstance(each, ast.Raise)):
+                noted += ast.parse(f"_note({len(statements)})").body
+                statements.append(f"{name}: {first_line}")
+            noted.append(each)
+        setattr(node, field, noted)
+
+
+def main() -> int:
+    statements: list[str] = []
+    with tempfile.TemporaryDirectory() as folder:
+        firmware = shutil.copytree(firmware_dir(), Path(folder, "firmware"))
+        (firmware / "recorder.py").write_text(_RECORDER)
+        for path in sorted((firmware / "fec").rglob("*.py")):
+            if path.stem != "thumb":
+                tree, name = ast.parse(path.read_text()), path.relative_to(firmware / "fec")
+                instrument(tree, str(name.with_suffix("")), statements)
+                path.write_text("from recorder import _note\n" + ast.unparse(tree))
+        os.environ["PICOFEC_FIRMWARE"] = str(firmware)
+        with connect("virtual", timeout=300) as board:
+            if not all(result.passed for spec in SPECS for result in prove(board, spec)):
+                sys.exit("the selftest fails")
+        reached = {int(number) for number in (firmware / "reached").read_text().split()}
+    excused = tuple(start for starts in _ELSEWHERE.values() for start in starts)
+    missed = [each for number, each in enumerate(statements) if number not in reached]
+    unexcused = [each for each in missed if not each.startswith(excused)]
+    print(*unexcused, f"{len(reached):,} of {len(statements):,} statements reached", sep="\n")
+    return bool(unexcused)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
