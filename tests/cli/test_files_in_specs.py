@@ -115,7 +115,7 @@ def test_a_codebook_with_its_messages(tmp_path, form, order):
     "saved",
     [
         "1 10110\n2 01011", "0 10110\n1 01011", "1. 10110\n2. 01011", "1) 10110\n2) 01011",
-        "10 10110\n01 01011", "01 01011\n10 10110", "g1,1,0,1,1,0\ng2,0,1,0,1,1",
+        "message row\n01 01011\n10 10110", "g1,1,0,1,1,0\ng2,0,1,0,1,1",
         "row,a,b,c,d,e\n0,1,0,1,1,0\n1,0,1,0,1,1", ",0,1,2,3,4\n0,1,0,1,1,0\n1,0,1,0,1,1",
         "     [,1] [,2] [,3] [,4] [,5]\n[1,] 1 0 1 1 0\n[2,] 0 1 0 1 1",
         '"","V1","V2","V3","V4","V5"\n"1",1,0,1,1,0\n"2",0,1,0,1,1',
@@ -133,6 +133,14 @@ def test_a_matrix_with_labelled_rows(tmp_path, saved):
         ("codebook:", "00 00 00\n01 01 01\n10 10 10\n11 11 11", "000000/010101/101010/111111"),
         ("codebook:", "data parity\n00 000\n01 011\n10 101\n11 110", "00000/01011/10101/11110"),
         ("codebook:", "0 0 0\n1 1 1", "000/111"),
+        ("codebook:", "0 0 0 0 0\n0 1 0 1 1\n1 0 1 0 1\n1 1 1 1 0", "00000/01011/10101/11110"),
+        ("codebook:", "A code\n000\n111", "000/111"),
+        ("trace:", "\t0,\t1,\n\t\t0", "0x40,length=3"),
+        ("linear:G=", "1,0,,1\n0,1,,1", "101/011"),
+        ("linear:G=", "1,0,1,\n0,1,1", "101/011"),
+        ("trace:", "24h soak, mask 0x20\n0 1 0", "0x40,length=3"),
+        ("trace:", "uint8_t mask[] = {0, 1, 0};", "0x40,length=3"),
+        ("trace:", "0b01 0b00", "0x40,length=4"),
         ("linear:G=", "Hamming code\n100 11\n010 10\n001 01", "10011/01010/00101"),
         ("linear:G=", "(3,2) code\n1 0 1\n0 1 1", "101/011"),
         ("linear:G=", "10 101\n01 011", "10101/01011"),
@@ -143,10 +151,45 @@ def test_data_bits_are_no_labels(tmp_path, lead, saved, rows):
     assert expanded(tmp_path, lead, saved) == rows
 
 
+@pytest.mark.parametrize(
+    ("lead", "saved", "rows"),
+    [
+        ("linear:G=", "10 1011\n01 0111", "101011/010111"),
+        ("codebook:", lined("{w} {m}\n"), "0011100/0110001/1001010/1100111"),
+    ],
+)
+def test_bits_that_may_be_labels_stay_with_a_warning(tmp_path, lead, saved, rows):
+    with pytest.warns(InputWarning, match="column was read as part"):
+        assert expanded(tmp_path, lead, saved) == rows
+
+
+def test_a_codebook_with_its_pairs_side_by_side(tmp_path):
+    with pytest.warns(InputWarning, match="first column was left out"):
+        found = expanded(tmp_path, "codebook:", "00 00111  10 10010\n01 01100  11 11001")
+    assert found == "00111/01100/10010/11001"
+
+
+@pytest.mark.parametrize(
+    ("lead", "saved", "cause"),
+    [
+        ("codebook:", "message,codeword\n" + lined("{m},\n"), "line 2 has nothing under"),
+        ("codebook:", "message\tcodeword\n" + lined("{m}\n"), "line 2 has nothing under"),
+        ("codebook:", "message;codeword\n0;000\n1;", "line 3 has nothing under 'codeword'"),
+        ("linear:G=", "1,,1\n,1,1", "cell is empty"),
+        ("linear:G=", "a;b;c\n1;;1\n1;1;", "cell is empty"),
+        ("linear:G=", "1\t\t1\n\t1\t1", "cell is empty"),
+    ],
+)
+def test_an_empty_cell_is_refused(tmp_path, lead, saved, cause):
+    with pytest.raises(InputError, match=cause):
+        expanded(tmp_path, lead, saved)
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "saved",
     [
+        "bytes([0, 0, 0, 32])", "{0x00, 0, 0, 32}", "#include <stdint.h>\n/* a\nmask */ 0x00000020",
         "0x00000020\n", "0X0000\n0020", "0x0, 0x0, 0x0, 0x20", r"\x00\x00\x00\x20", r"b'\0\0\0 '",
         "uint8_t mask[4] = {\n  0x00, 0x00, // one\n  0x00, 0x20,\n};", "My mask\n0x00000020",
         "{0, 0, /* 1 */ 0, 0x20}", "00h 00h 00h 20h", r"bytearray(b'\x00\x00\x00 ')",
@@ -163,7 +206,9 @@ def test_a_trace_in_bare_hex(tmp_path, saved, mask):
         assert channel("trace:" + expanded(tmp_path, "trace:", saved)).spec == f"trace:0x{mask}"
 
 
-@pytest.mark.parametrize("saved", ["{0x00, 32}", "[10, 20]", "{0x0020}", "00000000: 0000 0020"])
+@pytest.mark.parametrize(
+    "saved", ["b'0010'", "[10, 20]", "{0x0020}", "00000000: 0000 0020", "0x00 first\n0x20"]
+)
 def test_numbers_that_may_be_no_bytes_in_hex(tmp_path, saved):
     with pytest.raises(InputError, match="saved"):
         expanded(tmp_path, "trace:", saved)

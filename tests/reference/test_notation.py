@@ -247,7 +247,11 @@ def test_doubtful_bytes_are_refused(text, cause):
 def test_bare_digits_stay_hex_with_a_warning_if_they_look_decimal():
     with pytest.warns(InputWarning, match="read as hex"):
         assert Bits.from_hex("10, 20, 30").data == b"\x10\x20\x30"
-    assert Bits.from_hex("10 20 30") == Bits.from_hex("10,20,0x30")
+    with pytest.warns(InputWarning, match="read as hex"):
+        assert Bits.from_hex("0x01, 16").data == b"\x01\x16"
+    with pytest.warns(InputWarning, match="offset of a dump"):
+        assert Bits.from_hex("0000  01 03").data == b"\0\0\x01\x03"
+    assert Bits.from_hex("01 20 30") == Bits.from_hex("01,20,0x30")
     assert Bits.from_hex("0000 0102\n0004 0506").hex() == "0000010200040506"
 
 

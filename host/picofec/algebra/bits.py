@@ -7,7 +7,8 @@ from typing import Self, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from picofec.algebra import arrays, literals
+from picofec import literals
+from picofec.algebra import arrays
 from picofec.errors import InputError
 
 BitArray = NDArray[np.uint8]  # one bit, 0 or 1, in each element

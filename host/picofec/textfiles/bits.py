@@ -20,10 +20,6 @@ _MESSAGES = re.compile(r"(message|msg|nachricht|data|info|input)\w*", re.IGNOREC
 _CHECKS = re.compile(r"check|parit|pr\u00fcf|redund|crc|remainder", re.IGNORECASE)
 
 
-def undecorated(lines: list[str], name: str) -> list[Row]:
-    return table.content([_DECORATION.sub(" ", line) for line in lines], name)
-
-
 def bit_rows(lines: list[str], name: str, *, codebook: bool = False) -> list[list[str]]:
     """The cells in each row of a table of bits, typed or saved by a spreadsheet, MATLAB or numpy.
 
@@ -34,13 +30,17 @@ def bit_rows(lines: list[str], name: str, *, codebook: bool = False) -> list[lis
     >>> bit_rows(["message;codeword", "1;111", "0;000"], "book.csv", codebook=True)
     [['000'], ['111']]
     """
-    texts = undecorated(lines, name)
+    texts = table.content([_DECORATION.sub(" ", line) for line in lines], name)
     cut = [replace(text, cells=_CELL.findall(text.cells[0])) for text in texts]
     last = next((row.cells for row in reversed(cut) if row.cells), [])
     above, header, _ = table.parts(cut, lambda cells: _is_data(cells, last))
-    rows = _rows(texts[len(above) :])
+    body, titles = texts[len(above) :], header or (above[-1].cells if above else [])
+    _require_words(body, titles)
+    _refuse_gaps(body)
+    rows = _rows(body)
     if rows and len({len(row.cells) for row in rows}) == 1:
-        rows = _unlabelled(rows, header or (above[-1].cells if above else None), name, codebook)
+        rows = _unfolded(rows) if codebook else rows
+        rows = _unlabelled(rows, titles, name, codebook)
     bits = [[_digits(cell, row, name) for cell in row.cells] for row in rows]
     is_list = len(bits) == 1 or any(_is_listing(text.cells[0]) for text in texts)
     if is_list and all(len(cell) > 1 for row in bits for cell in row):
@@ -57,6 +57,29 @@ def _is_data(cells: list[str], last: list[str]) -> bool:
         return True
     like_last = len(cells) == len(last) and len(cells[-1]) == len(last[-1]) > 1
     return like_last and bool(_BITS.fullmatch(cells[-1]) or _MISTYPED.fullmatch(cells[-1]))
+
+
+def _require_words(lines: list[Row], titles: list[str]) -> None:
+    """Where a word is missing, its message would pass for it."""
+    if not (at := _column_of_words(titles)):
+        return
+    may_be_a_title = len(titles[at]) < len("codeword")  # as in `A code`
+    for line in lines:
+        is_cut = re.search("[,;|\t]", line.cells[0]) or not may_be_a_title
+        if is_cut and 0 < len(_CELL.findall(line.cells[0])) <= at:
+            raise InputError(f"{line.place} has nothing under {quote(titles[at])}")
+
+
+def _refuse_gaps(lines: list[Row]) -> None:
+    """The next bit would take the place of an empty cell. A whole column may be left empty."""
+    layouts = set()
+    for line in lines:
+        mark = "[,;]" if re.search("[,;]", line.cells[0]) else "\t"
+        cells = [cell.strip() for cell in re.split(mark, line.cells[0])]
+        if len("".join(cells)) > 1 and set(cells) <= {"", "0", "1"}:
+            layouts.add(tuple(n for n, cell in enumerate(cells) if cell))
+            if len(layouts) > 1 and any(each != tuple(range(len(each))) for each in layouts):
+                raise InputError(f"{line.place}: a cell is empty here or above. Write 0")
 
 
 def _parts_cells(text: str) -> bool:
@@ -81,21 +104,32 @@ def _rows(lines: list[Row]) -> list[Row]:
     return [row for row in rows if row.cells]
 
 
+def _unfolded(rows: list[Row]) -> list[Row]:
+    """A row for each message and its word, where a book prints several pairs side by side."""
+    cells = rows[0].cells
+    if len(cells) < 4 or len(cells) % 2 or len(cells[1]) <= len(cells[0]):
+        return rows
+    pairs = [
+        replace(row, cells=row.cells[n : n + 2]) for row in rows for n in range(0, len(cells), 2)
+    ]
+    return pairs if _ranks([pair.cells[0] for pair in pairs], any_order=True) else rows
+
+
 def _digits(cell: str, row: Row, name: str) -> str:
     if not (found := _BITS.fullmatch(cell)):
         raise InputError(f"{name}, line {row.line}: {quote(cell)} is not made of 0 and 1")
     return found[1] or found[2].replace("_", "")
 
 
-def _unlabelled(rows: list[Row], header: list[str] | None, name: str, codebook: bool) -> list[Row]:
+def _unlabelled(rows: list[Row], header: list[str], name: str, codebook: bool) -> list[Row]:
     """Without the columns at the left that hold names, numbers or messages."""
-    titles = header if header and len(header) == len(rows[0].cells) else []
+    titles = header if len(header) == len(rows[0].cells) else []
     if len(titles) == 2 and table.WORDS.fullmatch(titles[0]) and _MESSAGES.fullmatch(titles[1]):
         titles, rows = titles[::-1], [replace(row, cells=row.cells[::-1]) for row in rows]
     words_at = _column_of_words(titles) if len(max(rows[0].cells, key=len)) > 1 else 0
     if words_at and not any(map(_CHECKS.match, titles)):  # to the right are notes
         rows = [replace(row, cells=row.cells[: words_at + 1]) for row in rows]
-    has_checks = not words_at and any(map(_CHECKS.match, header or ()))
+    has_checks = not words_at and any(map(_CHECKS.match, header))
     dropped = 0
     while len(rows) > 1 and len(rows[0].cells) > 1:
         first = [row.cells[0] for row in rows]
@@ -114,7 +148,9 @@ def _unlabelled(rows: list[Row], header: list[str] | None, name: str, codebook: 
         elif dropped >= words_at and not _are_names(first):
             break
         rows, dropped = rest, dropped + 1
-    if codebook and _repeat_their_messages(rows):
+    if codebook and not has_checks and _end_in_messages(rows):
+        warn(f"{name}: the last column was read as part of the words. If it is a label, delete it")
+    elif codebook and _repeat_their_messages(rows):
         warn(f"{name}: each word holds its message twice. If the first is a label, delete that")
     return rows
 
@@ -162,19 +198,27 @@ def _are_messages(first: list[str], rest: list[Row], name: str) -> bool:
         return False
     if any("1" not in cell for cell in first):
         return True
-    if len(words[0]) == len(first[0]) + 1:
-        return False
-    # No good P of a G = [I P] holds an identity matrix, but a whole G mostly does.
-    if set(zip(*first, strict=False)) <= set(zip(*words, strict=False)):
-        return True
-    warn(f"{name}: the first column was read as part of the rows. If it holds messages, delete it")
+    if len(words[0]) > len(first[0]) + 1:  # as a G = [I P] of a low rate is written
+        warn(f"{name}: the first column was read as part of the rows. If it is a label, delete it")
     return False
 
 
+def _end_in_messages(rows: list[Row]) -> bool:
+    """Whether each row is a word that could stand alone, and then a message."""
+    if len(rows) < 4 or len(rows[0].cells) != 2:
+        return False
+    words, last = ([row.cells[n] for row in rows] for n in (0, 1))
+    could_stand = len(set(words)) == len(words) and len(words[0]) > len(last[0]) + 1
+    return could_stand and bool(_ranks(last, any_order=True))
+
+
 def _repeat_their_messages(rows: list[Row]) -> bool:
-    """With a bit to a cell, nothing else shows where a message ends and its word begins."""
+    """With a bit to a cell, nothing else shows where a message ends and its word begins.
+
+    With just one bit more, it is rather a code such as the textbooks' (5,2).
+    """
     k = len(rows).bit_length() - 1
     return k > 1 and all(
-        len(cells := row.cells) > 2 * k and cells[:k] in (cells[k : 2 * k], cells[-k:])
+        len(cells := row.cells) > 2 * k + 1 and cells[:k] in (cells[k : 2 * k], cells[-k:])
         for row in rows
     )

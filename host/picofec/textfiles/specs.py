@@ -1,14 +1,13 @@
 """The specs that refer to a file with @FILE."""
 
-import ast
 import os
 import re
+from itertools import takewhile
 
-from picofec import files
+from picofec import files, literals
 from picofec.errors import InputError, warn
-from picofec.textfiles.bits import bit_rows, undecorated
+from picofec.textfiles.bits import bit_rows
 from picofec.textfiles.decoding import decode, read_lines
-from picofec.textfiles.rows import parts
 
 MAX_TRACE = 1024 * 1024  # bytes of mask
 
@@ -18,13 +17,9 @@ _REFERENCE = re.compile(
     r"(?=\s*,\s*(?:order|length)\s*=|\s*\+\s*(?:[a-z][a-z0-9]+:|none\b)|$)",
     re.IGNORECASE,
 )
-_STRING = r"""(?:'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+")"""
-_LITERAL = re.compile(rf"(?:[\w \[\]*]++= *)?(?:byte\w+\()?(?:b|(?=.\\x))({_STRING})\)?;?")
-_PUNCTUATION = re.compile(r"[\s,;\[\](){}\"']+")
-_HEX_MARK = re.compile(r"(\b0|\\)x[0-9a-f]|\b[0-9a-f]{2,3}h\b", re.IGNORECASE)
-_HEX_LINE = re.compile(rf"{_HEX_MARK.pattern}|^[\W0-9a-f]+$", re.IGNORECASE)
-_BARE_HEX = re.compile(r"([0-9a-f]{2}[ :_-]?)++")
-_OFFSET = re.compile(r"\s*(0x)?0{4,}: ")
+_WORD = re.compile(r"\b(?!x?[a-f]+h?\b)[^\W\d]{2,}\b", re.IGNORECASE)  # that is no hex
+_BARE_HEX = re.compile(r"([0-9a-f]{2}[\s,;:_-]*)++", re.IGNORECASE)
+_BINARY = re.compile(r"(0b|[01\W_])++", re.IGNORECASE)
 
 
 def expand(spec: str) -> str:
@@ -43,41 +38,43 @@ def expand(spec: str) -> str:
 
 
 def _trace(path: str, is_cut: bool) -> str:
-    """A mask is raw bytes, unless the file is text: then it is hex, or a list of 0 and 1."""
     data = files.read_bytes(path, 16 * MAX_TRACE)
-    text, length = decode(data).strip(), None
-    if literal := _LITERAL.fullmatch(text):
-        try:
-            data = ast.literal_eval("b" + literal[1])
-        except SyntaxError as error:
-            raise InputError(f"{path} holds no valid string of bytes: {error.msg}") from None
-    elif re.sub(r"\s", "", text).isprintable():
-        if typed := _hex(text, path):
-            return typed
-        if re.search("[01]", text):
-            bits = "".join(map("".join, bit_rows(text.splitlines(), path)))
-            data = (int(bits or "0", 2) << (-len(bits) % 8)).to_bytes((len(bits) + 7) // 8)
-            length = len(bits)
-    if not 1 <= len(data) <= MAX_TRACE:
+    mask, length = _written_mask(decode(data), path) or (data, 8 * len(data))
+    if not 1 <= len(mask) <= MAX_TRACE:
         raise InputError(f"the mask in {path} must have from 1 bit to {MAX_TRACE:,} bytes")
-    return f"0x{data.hex()}" + ("" if is_cut else f",length={length or 8 * len(data)}")
+    return f"0x{mask.hex()}" + ("" if is_cut else f",length={length}")
 
 
-def _hex(text: str, path: str) -> str | None:
-    """A mask in hex, as it would be typed. The channel's own parser reads and judges it."""
-    if _OFFSET.match(text):
-        raise InputError(f"{path} is a dump with offsets, which are no data. Take that column out")
-    lines = undecorated(re.sub(r"(?s)/\*.*?(\*/|$)", " ", text).splitlines(), path)
-    if is_marked := any(_HEX_MARK.search(line.cells[0]) for line in lines):
-        lines = parts(lines, lambda cells: bool(_HEX_LINE.search(cells[0]))).body
-    written = " ".join(line.cells[0] for line in lines).lower().replace("\\x", " 0x")
-    typed = re.sub(r"\b0?(\w\w)h\b", r"0x\1", _PUNCTUATION.sub(" ", written).strip())
-    is_list = bool(re.search(r"[\[{]", written))  # whose bare numbers are decimal
-    if is_marked and is_list and not re.fullmatch(r"((0x\w\w?|0)\b ?)++", typed):
-        raise InputError(f"{path}: write each item of the list as one byte in hex, such as 0x20")
-    if not is_marked and "fromhex(" not in text:
-        is_bits = not re.search("[2-9a-f]", typed.replace("0b", ""))
-        if is_list or is_bits or not _BARE_HEX.fullmatch(typed):
-            return None
-        warn(f"{path} was read as bytes in hex. Start it with 0x to say so")
-    return "0x" + re.sub(r"\b0\b", "00", typed).removeprefix("0x")
+def _written_mask(text: str, path: str) -> tuple[bytes, int] | None:
+    """A mask in hex or in 0 and 1, and its length in bits. None if the file is raw bytes."""
+    if not re.sub(r"\s", "", text).isprintable():
+        return None
+    if written := _hex_in(text):
+        try:
+            mask = literals.hex_bytes(written)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        if not literals.is_marked_as_bytes(written):
+            warn(f"{path} was read as bytes in hex. Start it with 0x to say so")
+        return mask, 8 * len(mask)
+    if not re.search("[01]", text):
+        return None
+    bits = "".join(map("".join, bit_rows(text.splitlines(), path)))
+    return (int(bits or "0", 2) << (-len(bits) % 8)).to_bytes((len(bits) + 7) // 8), len(bits)
+
+
+def _hex_in(text: str) -> str | None:
+    """What stands below the titles, if that is bytes as `--hex` takes them."""
+    lines = literals.without_comments(text).strip().splitlines()
+    lines = [line for line in lines if not line.lstrip().startswith(("#", "%"))]
+    titles = list(takewhile(_is_title, lines[:-1]))
+    body = "\n".join(lines[len(titles) :]).strip()
+    if literals.is_marked_as_bytes(body):
+        # Bytes among the words of a title are not to be passed over in silence.
+        return "\n".join([*filter(literals.is_marked_as_bytes, titles), body])
+    return body if _BARE_HEX.fullmatch(body) and not _BINARY.fullmatch(body) else None
+
+
+def _is_title(line: str) -> bool:
+    """Words that neither declare nor open a value."""
+    return not line.strip() or bool(_WORD.search(line) and not re.search(r"=|[({\[]\s*$", line))

@@ -26,9 +26,10 @@ _CALL = re.compile(
     rf"((?:\w+\.)?(?:{_CONVERSIONS}))\(\s*{_LITERAL_NEXT}(.*?)(?:, ?(dtype ?= ?[\w.'\"=]+))?\)",
     re.DOTALL,
 )
+_HEX_MARK = re.compile(r"(\b0|\\)x[0-9a-f]|\b[0-9a-f]{2,3}h\b|\bb['\"]", re.IGNORECASE)
 _BYTE_CAST = re.compile(r"\((?:byte|u?int8_t|(?:unsigned )?char)\)")
 _BYTE_TYPE = re.compile(r"char|byte|int8|\bu8\b", re.IGNORECASE)
-_WIDE_TYPE = re.compile(r"(int|\b[uif])(16|32|64)|\b(short|int|long|d?word|float|double)\b", re.I)
+_WIDE_TYPE = re.compile(r"(u?int|\b[uif])(16|32|64)|\b(short|int|long|d?word|float|double)\b", re.I)
 _BIT_ITEM = re.compile(r"(1(?:\.0*)?|true)|0(?:\.0*)?|false", re.IGNORECASE)
 
 
@@ -81,9 +82,22 @@ def hex_bytes(text: str) -> bytes:
     return _plain_hex(_unsigned(notation.unquoted(value)).lower(), text)
 
 
+def is_marked_as_bytes(text: str) -> bool:
+    """Whether more than the digits says that these are bytes.
+
+    >>> [is_marked_as_bytes(text) for text in ("0x01", "bytes([1])", "uint8_t a[] = {1}", "01")]
+    [True, True, False, False]
+    """
+    return bool(_HEX_MARK.search(text) or re.search(r"(bytes|bytearray|hex|hexlify)\(", text))
+
+
+def without_comments(text: str) -> str:
+    return _STRING_OR_COMMENT.sub(lambda match: match[1] or " ", text)
+
+
 def _source(text: str) -> _Source:
     """Without comments, a declaration, and calls such as bytes(...)."""
-    code = _STRING_OR_COMMENT.sub(lambda match: match[1] or " ", notation.plain(text)).strip()
+    code = without_comments(notation.plain(text)).strip()
     if text.strip() and not code:
         raise InputError(f"{quote(text)} holds nothing but a comment")
     code, context = _LENGTH_AFTER.sub("", code.rstrip("; ")), ""
@@ -188,12 +202,20 @@ def _plain_hex(value: str, text: str) -> bytes:
                 f"{quote(group)} has an odd number of hex digits, and a byte takes two. Add a 0, "
                 "or give a part of a byte in bits. Decimal numbers go as bytes([1, 3, 16])"
             )
-    if re.fullmatch(r"[1-9][0-9](?:,\s*[1-9][0-9])++,?", value):
-        warn(
-            f"{quote(value)} is read as hex. If it is decimal, write bytes([...]) around it; "
-            "if it is hex, spaces in place of the commas say so"
-        )
+    _doubt_hex(value)
     return bytes.fromhex("".join(groups))
+
+
+def _doubt_hex(value: str) -> None:
+    items = [item.strip() for item in value.removesuffix(",").split(",")]
+    bare = [item for item in items if not item.startswith("0x")]
+    if len(items) > 1 and bare and all(re.fullmatch("[1-9][0-9]", item) for item in bare):
+        warn(
+            f"{quote(value)} is read as hex. If it has decimal numbers, write bytes([...]) around "
+            "it; if it is hex, spaces in place of the commas say so"
+        )
+    if offset := re.match(r"(0{4,})\s{2,}[0-9a-f]{2} ", value):
+        warn(f"{offset[1]} is read as data. If it is the offset of a dump, take it out")
 
 
 def _hex_group(group: str) -> str:
