@@ -101,12 +101,33 @@ def test_a_doubt_names_the_flag_that_settles_it(text, flag):
         ("a,1,2 / b,3,4", True, [[1, 2], [3, 4]]),
         ("answer,y,n / a,30,10 / b,20,40", True, COUNTS),
         ("1 2 3 / 4 5 6 / 7 8 9", True, [[1, 2, 3], [4, 5, 6], [7, 8, 9]]),
+        ("9,0,0 / 0,8,0 / 0,0,7", True, [[9, 0, 0], [0, 8, 0], [0, 0, 7]]),
+        ("x,y,p / 0,0,.25 / 0,1,.25 / 1,0,.5", False, [[0.25, 0.25], [0.5, 0]]),
         ("a,0,1 / b,.5,.5", False, [[0, 1], [0.5, 0.5]]),
         (".25 .25 .5 / .4 .1 .5", False, [[0.25, 0.25, 0.5], [0.4, 0.1, 0.5]]),
     ],
 )
 def test_plain_data_raises_no_doubt(text, counts, rows):
     assert tables.read_table(lines(text), counts=counts).rows == rows
+
+
+@pytest.mark.filterwarnings("error")
+def test_percentages_add_up_by_chance():
+    assert tables.read_list(lines("red,20 / green,30 / blue,50"), counts=True).values == [
+        20,
+        30,
+        50,
+    ]
+
+
+def test_successive_years_above_counts_of_their_size():
+    text = lines("region,2019,2020,2021 / north,1500,1710,1900 / south,1200,2100,2300")
+    assert tables.read_table(text, counts=True).rows == [[1500, 1710, 1900], [1200, 2100, 2300]]
+
+
+def test_labels_that_count_down():
+    with pytest.warns(InputWarning, match="read as data.*--labels"):
+        tables.read_table(lines("stars,ok,bad / 3,30,10 / 2,20,40 / 1,9,9"), counts=True)
 
 
 def test_a_faint_doubt_is_a_warning_until_it_is_settled():

@@ -45,7 +45,7 @@ class NumberList:
 def read_list(source: str, *, counts: bool = False, layout: Layout | None = None) -> NumberList:
     """One row or one column of numbers, with the names of its symbols if it has them."""
     name, lines = lines_of(source)
-    if len(lines) == 1 and _PAIR.match(line := _unwrap(lines[0].cells[0]).replace('"', "")):
+    if len(lines) == 1 and _PAIR.match(line := _unwrapped(lines[0].cells[0])):
         if rest := _PAIR.sub("", line).strip():
             raise InputError(f"{name}: {quote(rest)} is not of the form a=0.5")
         rows = [Row(name, [label.strip("'"), value]) for label, value in _PAIR.findall(line)]
@@ -115,5 +115,6 @@ def read_code(source: str) -> tuple[list[str], list[str] | None]:
     raise InputError(f"{name}: give the words alone, as in 0,10,11, or in a column headed `code`")
 
 
-def _unwrap(text: str) -> str:
-    return text.strip().removeprefix("{").removesuffix("}")
+def _unwrapped(text: str) -> str:
+    """A dictionary without its braces and double quotes."""
+    return text.strip().removeprefix("{").removesuffix("}").replace('"', "")

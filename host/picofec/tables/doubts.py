@@ -106,7 +106,8 @@ def of_names(line: Cells, others: Sequence[Cells], labels: Cells | None) -> Evid
     is_alike = is_series(labels or ())
     is_odd = bool(labels and is_series(labels[1:]) and not is_alike)
     cells = [cell for other in others for cell in other]
-    if are_years(line) and not any(_is_in(c, _NEAR_YEARS) for c in cells):
+    are_successive = len(line) > 2 and set(_steps(line) or ()) in ({1}, {-1})
+    if are_years(line) and (are_successive or not any(_is_in(c, _NEAR_YEARS) for c in cells)):
         if is_named or is_odd or (labels and len(line) > 1 and not is_alike):
             return Evidence.STRONG
         return Evidence.EVEN if len(line) > 1 else Evidence.FAINT
@@ -127,10 +128,10 @@ def of_names(line: Cells, others: Sequence[Cells], labels: Cells | None) -> Evid
         or alone_not_whole
     ):
         return Evidence.EVEN
-    return Evidence.FAINT if rises else Evidence.NONE
+    return Evidence.FAINT if rises or is_run else Evidence.NONE
 
 
-def of_long_form(xs: Cells, ys: Cells, title: str | None, alone: bool) -> Evidence:
+def of_long_form(xs: Cells, ys: Cells, weights: Cells, title: str | None, alone: bool) -> Evidence:
     """That two columns are keys to a third.
 
     `title` is the third's, if that names it as counts. It is `alone` if there is no fourth.
@@ -152,7 +153,8 @@ def of_long_form(xs: Cells, ys: Cells, title: str | None, alone: bool) -> Eviden
     is_sparse = both_repeat and alone and pairs == len(xs)
     if is_complete or (is_named and alone) or (title and is_sparse):
         return Evidence.EVEN
-    return Evidence.FAINT if is_sparse else Evidence.NONE
+    # Who leaves pairs out leaves out those that weigh nothing.
+    return Evidence.FAINT if is_sparse and all(map(number, weights)) else Evidence.NONE
 
 
 def of_observations(rows: Sequence[Cells]) -> Evidence:
@@ -186,7 +188,9 @@ def of_totals(
     by_chance = is_series(labels or ()) or (counts and max(lines[at]) < _SMALL)
     if len(lines[at]) > 1:
         return at, Evidence.FAINT if by_chance else Evidence.EVEN
-    return at, Evidence.NONE if by_chance or not (labels or last > 2) else Evidence.FAINT
+    are_percentages = sum(value for (value,) in lines) == 100  # such as 20, 30 and 50
+    is_telling = last > 2 or (labels and not are_percentages)
+    return at, Evidence.FAINT if is_telling and not by_chance else Evidence.NONE
 
 
 def _steps(line: Cells) -> list[float] | None:

@@ -31,8 +31,8 @@ def as_list(
     if across := _across(header, rows, counts, layout):
         return across
     width = len(rows[0].cells)
-    if not header and len(rows) > 1:
-        header, rows = _numbered_header(rows, _has_labels(rows), counts, layout)
+    if not header:
+        header, rows = _numbered_header(header, rows, counts, layout)
     if len(rows) == 1 and (header or width != 2 or meant_as_number(rows[0].cells[0])):
         skip = bool(header) and not meant_as_number(rows[0].cells[0])
         return header and header[skip:], [(rows[0].place, cell) for cell in rows[0].cells[skip:]]
@@ -71,21 +71,16 @@ def as_table(
     header: Header, rows: list[Row], name: str, counts: bool, layout: Layout
 ) -> NumberTable:
     """A table with a row for each x and a column for each y."""
-    labelled = False
-    # A header with gaps or repeats spans the columns, and may have another below it.
-    is_whole = header and all(header[1:]) and len(set(header)) == len(header)
-    may_lack_header = len(rows) > 1 and (not is_whole or doubts.are_years(rows[0].cells[1:]))
-    if may_lack_header and not is_whole and is_corner([row.cells[0] for row in rows]):
+    has_corner = _lacks_header(header, rows) and is_corner([row.cells[0] for row in rows])
+    if has_corner:
         evidence = Evidence.SURE if _is_plain_header(rows) else Evidence.STRONG
-        labelled = True
         if layout.settle("header", evidence, rows[0].place, "the header"):
             header, rows = rows[0].cells, rows[1:]
-    elif may_lack_header:
-        numbered, rows = _numbered_header(rows, _has_labels(rows), counts, layout)
-        header = numbered or header
-    if header and not labelled:
+    elif _lacks_header(header, rows) or doubts.are_years(rows[0].cells[1:]):
+        header, rows = _numbered_header(header, rows, counts, layout)
+    if header and not has_corner:
         header, rows = without_notes(header, rows)
-    labelled = labelled or _has_labels(rows) or bool(header and LABELS.fullmatch(header[0]))
+    labelled = has_corner or _has_labels(rows) or bool(header and LABELS.fullmatch(header[0]))
     first, *others = zip(*(row.cells for row in rows), strict=True)
     evidence = Evidence.SURE if labelled else Evidence.NONE
     if not labelled and len(others) > 1:
@@ -102,6 +97,11 @@ def as_table(
     return NumberTable(matrix, list(first) if skip else None, header and header[skip:])
 
 
+def _lacks_header(header: Header, rows: list[Row]) -> bool:
+    """A header with gaps or repeats spans the columns, and may have another below it."""
+    return len(rows) > 1 and not (header and all(header[1:]) and len(set(header)) == len(header))
+
+
 def _has_labels(rows: list[Row]) -> bool:
     return len(rows[0].cells) > 1 and not any(meant_as_number(row.cells[0]) for row in rows)
 
@@ -112,9 +112,12 @@ def _is_plain_header(rows: list[Row]) -> bool:
 
 
 def _numbered_header(
-    rows: list[Row], labelled: bool, counts: bool, layout: Layout
+    header: Header, rows: list[Row], counts: bool, layout: Layout
 ) -> tuple[Header, list[Row]]:
     """The first row as the header, if its numbers are names, and the rows that remain."""
+    if len(rows) < 2:
+        return header, rows
+    labelled = _has_labels(rows)
     cells = [row.cells[labelled:] for row in rows]
     labels = [row.cells[0] for row in rows] if labelled else None
     evidence = doubts.of_names(cells[0], cells[1:], labels)
@@ -123,7 +126,7 @@ def _numbered_header(
     subject = f"{rows[0].place}: {quote(' '.join(rows[0].cells))}"
     if layout.settle("header", evidence, subject, "the header"):
         return rows[0].cells, rows[1:]
-    return None, rows
+    return header, rows
 
 
 def from_long_form(
@@ -145,10 +148,12 @@ def from_long_form(
         evidence = doubts.of_observations([row.cells for row in rows])
     else:
         title = header[at] if header and named is not None else None
-        evidence = doubts.of_long_form(keys[0], keys[1], title, alone=len(places) == 3)
+        evidence = doubts.of_long_form(keys[0], keys[1], columns[at], title, len(places) == 3)
     if not counts and evidence < Evidence.STRONG:
-        is_long = evidence is Evidence.EVEN and not doubts.sums_to_one([row.cells for row in rows])
-        evidence = Evidence.STRONG if is_long and at is not None else Evidence.NONE
+        if at is None or evidence < Evidence.EVEN or doubts.sums_to_one([r.cells for r in rows]):
+            evidence = Evidence.NONE
+        else:
+            evidence = Evidence.STRONG if named is None else Evidence.SURE
     role = "a list of observed pairs" if at is None else "in long form: an x, a y and their weight"
     if not layout.settle("long", evidence, name, role):
         return None
