@@ -142,3 +142,21 @@ def test_json_leaves_a_large_result_to_its_file(tmp_path, monkeypatch):
     assert (tmp_path / "word").read_bytes() == bytes(range(256))
     assert picofec(*ENCODE, "in", "--json").json["hex"] == bytes(range(256)).hex()
     assert picofec(*ENCODE, "--hex", "a5", "--out", "word", "--json").json["bits"] == "10100101"
+
+
+@pytest.mark.parametrize(
+    ("name", "saved", "option"),
+    [
+        ("frame.hex", "01030000000A\n", "--hex"),
+        ("frame.txt", "01 03 0A\n", "--hex"),
+        ("word.txt", "1 0 1 1\n", "--bits"),
+        ("digest.txt", "9f86d081\n", None),
+        ("ages.txt", "12 34\n", None),
+    ],
+)
+def test_a_file_of_digits_is_its_characters(tmp_path, name, saved, option):
+    (tmp_path / name).write_text(saved)
+    run = picofec("encode", "--code", "none", tmp_path / name, "--board", "none", "--json")
+    assert run.json["hex"] == saved.encode().hex()
+    warnings = run.json.get("warnings", [])
+    assert [f"give {option} " in warning for warning in warnings] == ([True] if option else [])

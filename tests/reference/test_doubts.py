@@ -43,6 +43,7 @@ def warning_of(spec):
         ("crc:width=16,poly=1021", "poly=0x1021"),
         ("crc:width=8,poly=00000111", "poly=0b00000111"),
         ("crc:width=16,poly=0x8005,refin=true", "refout=true"),
+        ("crc:width=16,poly=0x8005,refout=true", "refin=true"),
         ('width=16 poly=0x8005 name="MODBUS"', "init, refin, refout"),
         ("crc:CRC-CCITT", "CRC-16/IBM-3740"),
         ("rs:255,223,fcr=112,prim=0x187,generator=11", CCSDS),

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from picofec.source.symbols import SymbolCode
 
 MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read, and that `encode` makes
-_LONGEST_FRAME_AS_TEXT = 65536  # bytes of a file that are looked at for hex digits
+_LONGEST_FRAME_AS_TEXT = 65536  # bytes of a file that are looked at for digits
 
 BOARD_HELP = (
     "virtual (the default), emulated[:VERSION], auto, id:SERIAL, a device, a pyserial URL, or none."
@@ -193,17 +193,23 @@ def file_of(typed: str | None) -> str | None:
 
 
 def doubt_raw_file(path: str) -> None:
-    """Warn if a file that is taken byte for byte holds bytes written out in hex."""
+    """Warn if a file that is taken byte for byte holds digits that spell the data."""
     if path == files.STANDARD_STREAM or not os.path.isfile(path):
         return
     with files.reading(path) as file:
         data = files.read(file, _LONGEST_FRAME_AS_TEXT)
-    in_hex = re.fullmatch(rb"(?i)\s*(?:(?:0x)?[0-9a-f]{2}(?:[\s,]+|$)){2,}+", data)
-    if in_hex and (re.search(rb"(?i)[a-f]|\b0", data) or path.lower().endswith(".hex")):
-        warn(
-            f"{path} holds hex digits, but is taken as its characters. For the bytes that they "
-            f"spell, give --hex {shlex.quote('@' + path)}; for the characters, pipe it to -"
-        )
+    in_pairs = re.fullmatch(rb"(?i)\s*(?:(?:0x)?[0-9a-f]{2}(?:[\s,]+|$)){2,}+", data)
+    named_so = path.lower().endswith(".hex") and re.fullmatch(rb"(?i)[0-9a-fx:,\s]{2,}", data)
+    if named_so or (in_pairs and re.search(rb"(?i)[a-f]|\b0", data)):
+        digits, option = "hex", "--hex"
+    elif re.fullmatch(rb"\s*(?:[01][\s,]*+){4,}+", data):
+        digits, option = "binary", "--bits"
+    else:
+        return
+    warn(
+        f"{path} holds {digits} digits, but is taken as its characters. For what they spell, "
+        f"give {option} {shlex.quote('@' + path)}; for the characters, pipe it to -"
+    )
 
 
 def whole_input(file: str | None, bits: str | None, hex_: str | None, text: str | None) -> "Bits":

@@ -93,13 +93,14 @@ def _by_parameters(spec: Spec) -> CrcModel:
         reflected = spec.flag("rev", default=True)
         model = CrcModel(width, low_terms, 0, reflected, reflected, xorout)
         return replace(model, init=model.register_for(spec.integer("initcrc", 0, ones, ones)))
-    only_refin = not spec.has("refout")
+    unstated = [key for key in ("refin", "refout") if not spec.has(key)]
     init = spec.integer("init", 0, ones, default=0)
     model = CrcModel(width, low_terms, init, spec.flag("refin"), spec.flag("refout"), xorout)
-    if only_refin and model.refin and not model.refout:
+    if unstated and model.refin != model.refout:
+        stated, other = "refin" if model.refin else "refout", unstated[0]
         spec.doubt(
-            "refin=true leaves refout false, but nearly every CRC reflects both or neither. "
-            "Add refout=true, or else refout=false"
+            f"{stated}=true leaves {other} false, but nearly every CRC reflects both or neither. "
+            f"Add {other}=true, or else {other}=false"
         )
     return model
 
