@@ -72,7 +72,8 @@ def test_a_starved_stream_is_sent_again_and_hides_nothing(client):
         ({"outcomes": Counter(right=8, doubled=1)}, False),
         ({"memory": [Memory(mib * 1024, 0, 0, 0) for mib in (20, 70, 70, 70)]}, True),
         ({"memory": [Memory(mib * 1024, 0, 0, 0) for mib in (70, 70, 80, 90)]}, False),
-        ({"heap_free": [90_000, 87_000, 84_000, 81_000]}, False),
+        ({"heap_free": list(range(90_000, 80_000, -500))}, False),
+        ({"heap_free": 7 * [90_000, 88_000, 85_000]}, True),
     ],
 )
 def test_the_soak_passes_only_with_right_frames_and_flat_memory(change, passed):
