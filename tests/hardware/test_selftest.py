@@ -1,13 +1,15 @@
 import shlex
+import tarfile
 from xml.etree import ElementTree
 
 import pytest
 
 from picofec import code
 from picofec.codes import FAMILIES
+from picofec.experiments import selftest
 from picofec.experiments.selftest import SPECS
 from scripts import emulated_or_skip
-from support import altered_firmware, picofec
+from support import ROOT, altered_firmware, picofec
 
 
 def test_it_covers_every_family():
@@ -51,3 +53,21 @@ def test_on_a_serial_device(monkeypatch):
 
 def test_a_correcting_crc_is_proven_within_its_period():
     assert picofec("selftest", "--code", "crc:g=1011,correct", "--json").json["passed"] == 2
+
+
+def test_a_chain_of_low_rate_is_proven_on_frames_that_fit_a_board():
+    run = picofec("selftest", "--code", "none+repeat:111", "--json")
+    assert run.status == 0, run.err
+    assert run.json["verified"]
+
+
+def test_the_released_firmware_is_proven_on_the_codes_that_it_has(tmp_path, monkeypatch):
+    with tarfile.open(ROOT / "tests/released/firmware-0.1.0.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    monkeypatch.setenv("PICOFEC_FIRMWARE", str(tmp_path / "firmware"))
+    monkeypatch.setattr(selftest, "_lengths", lambda code: [8])  # each code, but briefly
+    run = picofec("selftest", "--json")
+    assert run.status == 0, run.err
+    assert (run.json["firmware"], run.json["verified"]) == ("0.1.0", True)
+    assert "secded:12,7,odd" in run.json["warnings"][0]
+    assert picofec("selftest", "--code", "secded:12,7,odd").status == 3

@@ -25,12 +25,13 @@ def selftest(
     from picofec.experiments import selftest as proof
 
     output.require_one_output(as_json, junit)
-    specs = [options.code_of(spec).spec for spec in code or proof.SPECS]
+    specs = [options.code_of(spec).spec for spec in code or ()]
     replay_with = f" --board {shlex.quote(options.board_or_default(board))}"
     results: list[proof.Result] = []
     with ExitStack() as stack:
         report = stack.enter_context(files.writing(junit)) if junit else None
         device = stack.enter_context(options.connect(board))
+        specs = specs or proof.specs_for(device)
         advance = stack.enter_context(output.progress("proving", len(specs)))
         for spec in specs:
             results += proof.prove(device, spec, seed, replay_with)

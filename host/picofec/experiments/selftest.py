@@ -1,8 +1,10 @@
 """A quick proof of a board: every family on every engine, against the reference."""
 
 import time
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,12 +12,12 @@ import numpy as np
 from picofec import codes
 from picofec.algebra.bits import Bits
 from picofec.boards import checks
-from picofec.boards.board import Board
+from picofec.boards.board import MAX_WORD, Board
 from picofec.boards.verdict import Record
 from picofec.codes.base import Frames
 from picofec.codes.block import BlockCode
 from picofec.codes.crc import Crc
-from picofec.errors import InputError
+from picofec.errors import InputError, warn
 from picofec.experiments.drills import drill
 
 _DRILL_BITS = 1 << 12  # of codewords, for each length of message
@@ -76,6 +78,7 @@ SPECS = (
     "repeat:3,block=8+none+conv:7,5",
     "parity:8+crc:CRC-8/SMBUS",
 )
+_LACKING = {"0.1.0": ("secded:12,7,odd",)}  # those of them that a released firmware does not have
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,14 @@ class Result:
     @property
     def passed(self) -> bool:
         return not (self.mismatch or self.error)
+
+
+def specs_for(board: Board) -> list[str]:
+    """All of `SPECS` that the board's version of the firmware has. It warns of the others."""
+    version = board.identity.firmware
+    if lacking := _LACKING.get(version, ()):
+        warn(f"firmware {version} lacks {' and '.join(lacking)}. To prove that too: picofec flash")
+    return [spec for spec in SPECS if spec not in lacking]
 
 
 def prove(board: Board, spec: str, seed: int = 0, replay_with: str = "") -> Iterator[Result]:
@@ -142,20 +153,21 @@ def _lengths(code: codes.Code) -> list[int]:
         lengths = [blocks * k + max(1, k // 3), k, many * k]
     else:
         lengths = [43, 64, _LONG]
-    return [_within_periods(code, length) for length in lengths]
+    return [_shortened(code, length) for length in lengths]
 
 
-def _within_periods(code: codes.Code, length: int) -> int:
-    """A CRC that corrects takes only so many bits."""
-    for shorter in range(length, 0, -1):
-        size = shorter
-        for stage in code.stages:
-            size = stage.encoded_length(size)
-            if isinstance(stage, Crc) and stage.correct and size > stage.longest_corrected:
-                break
-        else:
-            return shorter
-    return length
+def _shortened(code: codes.Code, length: int) -> int:
+    """The longest message of up to `length` bits that is not too long, if there is one."""
+    return bisect_left(range(1, length + 1), True, key=partial(_is_too_long, code)) or length
+
+
+def _is_too_long(code: codes.Code, length: int) -> bool:
+    """A CRC that corrects takes only so many bits, and so does a board."""
+    for stage in code.stages:
+        length = stage.encoded_length(length)
+        if isinstance(stage, Crc) and stage.correct and length > stage.longest_corrected:
+            return True
+    return length > 8 * MAX_WORD
 
 
 def _scattered(code: codes.Code, length: int, rng: np.random.Generator) -> Iterator[checks.Check]:
