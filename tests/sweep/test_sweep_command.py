@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from picofec.experiments.sweep import results, workers
+from picofec.experiments.sweep import results, witness, workers
 from support import altered_firmware, picofec
 
 SWEEP = "sweep", "--code", "hamming:7,4", "--code", "rs:8,4", "--at", "1e-5,0.02"
@@ -141,6 +141,34 @@ def test_a_rerun_resumes(monkeypatch, cache, after):
     assert ran[0] not in ran[1:]
     assert not list(cache.iterdir())
     assert counts(resumed) == counts(picofec(*command, "--seed", cut.json["seed"]))
+
+
+def test_a_rerun_on_the_virtual_board_resumes(monkeypatch, cache):
+    ran, real = [], witness.run
+
+    def run(chunk, verify):
+        ran.append(chunk)
+        if len(ran) == 2:
+            raise KeyboardInterrupt
+        return real(chunk, verify)
+
+    monkeypatch.setattr(witness, "run", run)
+    points = "--code", "parity:8", "--at", "0.1,0.2", "--frames", 20, "--method", "monte-carlo"
+    command = "sweep", *points, "--board", "virtual", "--json"
+    assert picofec(*command).status == 130
+    resumed = picofec(*command)
+    assert "resuming" in resumed.err
+    assert resumed.json["verified"]
+    assert not list(cache.iterdir())
+
+
+def test_frames_that_fit_no_board_are_still_measured_by_their_blocks():
+    frames = "--code", "hamming:7,4+interleave:8", "--frame-bytes", 6000, "--method", "stratified"
+    run = picofec("sweep", *frames, "--channel", "bsc:1e-6", "--board", "virtual", "--json")
+    assert (run.status, run.json["verified"]) == (0, False)
+    assert "interleave:8 needs a whole frame" in run.json["unchecked"]
+    # Each of 12,000 blocks is lost to any of its 21 pairs of errors.
+    assert run.json["points"][0]["fer"] == pytest.approx(12_000 * 21 * 1e-12, rel=1e-3)
 
 
 @pytest.mark.parametrize("channel", ["bsc:1e-6", "bsc:0.1", "erasure:0.2"])

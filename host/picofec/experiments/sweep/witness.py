@@ -1,13 +1,15 @@
 """A sweep's board, which repeats what is measured and is tested on what is taken for granted."""
 
 from collections.abc import Generator, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from picofec.boards.board import Board
-from picofec.boards.verdict import NO_FRAMES, Check, Mismatch, Record, Verdict
+from picofec.boards.firmware import firmware_dir
+from picofec.boards.verdict import NO_FRAMES, Check, Mismatch, Record, Unchecked, Verdict
 from picofec.codes import Code
-from picofec.errors import MismatchError
+from picofec.errors import LimitError, MismatchError
 from picofec.experiments.drills import drill
 from picofec.experiments.sweep.chunks import Chunk, run
 from picofec.experiments.sweep.point import Point
@@ -33,7 +35,10 @@ class Witness:
 
     def __str__(self) -> str:
         """All that a resumed sweep must share with the one that it goes on from."""
-        return f"{self._board.name} {self._board.identity} {self._engine}"
+        name, identity = self._board.name, self._board.identity
+        if name.startswith("virtual"):  # it draws a new serial number at each start
+            identity = replace(identity, id=str(firmware_dir()))
+        return f"{name} {identity} {self._engine}"
 
     def workers(self, chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
         """The tallies of the chunks, each of whose frames the board has repeated."""
@@ -48,7 +53,10 @@ class Witness:
         """
         for task in {(task.code.spec, task.length): task for task in tasks}.values():
             rng = np.random.default_rng(seed)
-            self._run(task.code, drill(task.code, task.length, rng, _DRILL_BITS))
+            try:
+                self._run(task.code, drill(task.code, task.length, rng, _DRILL_BITS))
+            except LimitError as error:  # sampling by weight may still give it single blocks
+                self._run(task.code, [Unchecked(str(error))])
 
     def verdict(self, points: Sequence[Point]) -> Verdict:
         """That of a sweep with these results."""
