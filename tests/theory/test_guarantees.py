@@ -137,3 +137,9 @@ def test_a_partial_byte_shifts_the_symbols_of_reed_solomon():
     assert (sure_to_correct(chain, 8), failing) == (2, 424)
     point = measure(chain, channel("bsc:1e-6"), 8, seed=1, errors=10)
     assert point.fer_low < failing * 1e-18 < point.fer_high < 2 * point.fer_low
+
+
+def test_a_chain_is_said_to_detect_twice_what_it_corrects():
+    # Words that each take 33 errors without being confused are at least 67 bits apart.
+    stated = analyse_length(code("rs:255,223+hamming:7,4"), 512)
+    assert (stated.corrects, stated.distance, stated.detects) == (33, 67, 66)

@@ -251,6 +251,8 @@ def _chain(code: Code, bits: int) -> Properties:
         bits = stage.encoded_length(bits)
         # A systematic stage sends what it is given, and so keeps the distance of that.
         distance = max(found.distance, distance if found.systematic else 1)
+    corrects = sure_to_correct(code, frame.data_bits)
+    distance = max(distance, 2 * corrects + 1)
     return Properties(
         code=code.spec,
         scope="frame",
@@ -260,7 +262,7 @@ def _chain(code: Code, bits: int) -> Properties:
         distance=distance,
         distance_exact=False,
         detects=distance - 1,
-        corrects=sure_to_correct(code, frame.data_bits),
+        corrects=corrects,
         detects_while_correcting=None,
         linear=all(map(_encodes_as_mg, stages)) or None,
         systematic=all(stage.systematic for stage in stages),
