@@ -16,6 +16,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -106,9 +107,9 @@ def _is_for_typing(node: ast.AST) -> bool:
 def _changed(node: ast.expr | ast.stmt) -> ast.AST | None:
     match node:
         case ast.BinOp() | ast.BoolOp() | ast.AugAssign() if type(node.op) in _SWAPS:
-            return type(node)(**vars(node) | {"op": _SWAPS[type(node.op)]()})
+            return _with(node, op=_SWAPS[type(node.op)]())
         case ast.Compare(ops=[first, *others]):
-            return ast.Compare(**vars(node) | {"ops": [_SWAPS[type(first)](), *others]})
+            return _with(node, ops=[_SWAPS[type(first)](), *others])
         case ast.Constant(value=bool(value)):
             return ast.Constant(not value)
         case ast.Constant(value=int(value)):
@@ -120,19 +121,25 @@ def _changed(node: ast.expr | ast.stmt) -> ast.AST | None:
     return None
 
 
+def _with(node: ast.AST, **fields: object) -> ast.AST:
+    changed = copy(node)
+    vars(changed).update(fields)
+    return changed
+
+
 def catcher(mutant: Mutant | None, quick: bool = False) -> str:
     """What first fails on a copy of the project with this fault: selftest, tests, or nothing."""
     with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder)
+        project = Path(folder)
         for part in ("firmware", "host", "hw", "docs", "tests", "benchmarks"):
-            shutil.copytree(ROOT / part, copy / part)
-        shutil.copy(ROOT / "pyproject.toml", copy)
+            shutil.copytree(ROOT / part, project / part)
+        shutil.copy(ROOT / "pyproject.toml", project)
         if mutant:
-            (copy / mutant.path.relative_to(ROOT)).write_bytes(mutant.source())
-        if not _passes(["-c", _SELFTEST], copy, _SELFTEST_SECONDS):
+            (project / mutant.path.relative_to(ROOT)).write_bytes(mutant.source())
+        if not _passes(["-c", _SELFTEST], project, _SELFTEST_SECONDS):
             return "selftest"
         tests = _test_files(mutant, quick)
-        return "nothing" if _passes([*_PYTEST, *tests], copy, _TESTS_SECONDS) else "tests"
+        return "nothing" if _passes([*_PYTEST, *tests], project, _TESTS_SECONDS) else "tests"
 
 
 def _test_files(mutant: Mutant | None, quick: bool) -> list[str]:
@@ -143,7 +150,7 @@ def _test_files(mutant: Mutant | None, quick: bool) -> list[str]:
     return [f"tests/firmware/{name}.py" for name in (names if quick else [*names, _CONTRACT])]
 
 
-def _passes(arguments: list[str], copy: Path, seconds: int) -> bool:
+def _passes(arguments: list[str], project: Path, seconds: int) -> bool:
     with subprocess.Popen(
         [
             "sh",
@@ -153,8 +160,8 @@ def _passes(arguments: list[str], copy: Path, seconds: int) -> bool:
             sys.executable,
             *arguments,
         ],
-        cwd=copy,
-        env=os.environ | {"PYTHONPATH": str(copy / "host"), "OPENBLAS_NUM_THREADS": "1"},
+        cwd=project,
+        env=os.environ | {"PYTHONPATH": str(project / "host"), "OPENBLAS_NUM_THREADS": "1"},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         start_new_session=True,

@@ -36,18 +36,31 @@ __all__ = [
 
 # Imported on first use, so that `picofec --help` waits for neither numpy nor gRPC.
 _HOMES = {
-    "Bits": "algebra.bits",
-    "Client": "service.client",
-    "Code": "codes",
-    "Status": "codes",
-    "channel": "channels",
-    "code": "codes",
+    "algebra.bits": ("Bits",),
+    "boards.flashing": ("flash",),
+    "boards.survey": ("list_boards",),
+    "channels": ("Channel", "channel"),
+    "codes": ("Code", "Decoded", "Status", "code"),
+    "experiments.advise": ("advise",),
+    "experiments.bench": ("bench",),
+    "experiments.selftest": ("selftest",),
+    "experiments.sweep": ("sweep",),
+    "explain": ("explanation",),
+    "service.client": ("Client",),
+    "service.daemon": ("serve",),
+    "service.remote": ("connect",),
+    "source.check_digits": ("check_digit",),
+    "source.compression": ("compress", "decompress"),
+    "theory.analysis": ("analyse",),
+    "theory.measures": ("entropy",),
+    "transfer": ("checksum", "decode", "encode", "send"),
 }
 
 
 def __getattr__(name: str) -> Any:
     if name == "theory":
         return importlib.import_module("picofec.theory")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'picofec' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"picofec.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"picofec.{home}"), name)
+    raise AttributeError(f"module 'picofec' has no attribute {name!r}")

@@ -1,4 +1,8 @@
-"""The errors that picofec raises on purpose. Each message names the cause and the way out."""
+"""The errors that picofec raises on purpose. Each message names the cause and the way out.
+
+A message speaks of a function's arguments, written as `frame_bytes=`, `board="none"` or
+`totals=False`. The command line shows those as its flags.
+"""
 
 import difflib
 import inspect

@@ -14,9 +14,8 @@ from picofec.boards.verdict import Check as Check
 from picofec.boards.verdict import Mismatch as Mismatch
 from picofec.boards.verdict import Unchecked
 from picofec.boards.verdict import Verdict as Verdict
-from picofec.codes.base import CLEAN, STATUSES, Code, DecodedFrames, Frames, Stage
-from picofec.codes.block import BlockCode
-from picofec.codes.chain import decode_stages
+from picofec.codes.base import CLEAN, STATUSES, Code, DecodedFrames, Frames
+from picofec.codes.chain import decode_stages, with_lengths
 from picofec.codes.crc import Crc
 from picofec.errors import LimitError
 
@@ -120,24 +119,19 @@ def _fits(code: Code, length: int) -> bool:
 
 
 def _require_divisible(code: Code, length: int) -> None:
-    for stage in code.stages:
-        if not (_fits(stage, length) or _is_divisible(stage)):
+    for stage, bits in with_lengths(code, length):
+        if not (_fits(stage, bits) or stage.block or isinstance(stage, Crc)):
             raise LimitError(
                 f"{stage} needs a whole frame at once, and a board takes codewords of up to "
                 f"{MAX_WORD} bytes. Use shorter frames (--frame-bytes), or --board none"
             )
-        length = stage.encoded_length(length)
-
-
-def _is_divisible(stage: Stage) -> bool:
-    return isinstance(stage, BlockCode | Crc) or stage.family == "none"
 
 
 def _pieces(code: Code, length: int) -> Iterator[tuple[slice, slice]]:
     """Runs of whole blocks: where each lies in the message, and where in the codeword."""
     _require_divisible(code, length)
-    n, k = (code.n, code.k) if isinstance(code, BlockCode) else (1, 1)
-    step = 8 * _PIECE // n * k
+    assert code.block
+    step = 8 * _PIECE // code.block.n * code.block.k
     for start in range(0, length, step):
         stop = min(start + step, length)
         yield slice(start, stop), slice(code.encoded_length(start), code.encoded_length(stop))

@@ -3,11 +3,18 @@
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from picofec.algebra.bits import BoolArray
 from picofec.channels.base import ORDERS, Errors, FlippingChannel
 from picofec.channels.memoryless import Trials
 from picofec.spec import Spec
+
+
+def moves(p: float, recover: float, bad: float, good: float) -> NDArray[np.float64]:
+    """The chances from one bit's state to the next one's, good first: if it is right, if wrong."""
+    switching, flips = np.array([[1 - p, p], [recover, 1 - recover]]), np.array([[good], [bad]])
+    return np.array([(1 - flips) * switching, flips * switching])
 
 
 class Gilbert(FlippingChannel):
@@ -23,6 +30,7 @@ class Gilbert(FlippingChannel):
         self, p: float, recover: float = 0.1, bad: float = 0.5, good: float = 0, order: str = "msb"
     ) -> None:
         self.p, self.recover, self.bad, self.good = p, recover, bad, good
+        self.moves = moves(p, recover, bad, good)
         self._ordered(
             f"gilbert:{p:.12g},recover={recover:.12g},bad={bad:.12g},good={good:.12g}", order
         )
@@ -38,6 +46,11 @@ class Gilbert(FlippingChannel):
     def bad_share(self) -> float:
         """The share of the bits that fall in bad spells."""
         return self.p and self.p / (self.p + self.recover)
+
+    @property
+    def shares(self) -> NDArray[np.float64]:
+        """How often it is good, and how often bad."""
+        return np.array([1 - self.bad_share, self.bad_share])
 
     def errors(self, rng: "np.random.Generator") -> Errors:
         switching, when_bad, when_good = rng.spawn(3)

@@ -10,8 +10,7 @@ from typer import Argument, Option
 from picofec import files
 from picofec.cli import options, output
 from picofec.errors import InputError
-from picofec.spec import with_colon
-from picofec.spec import Spec, check_length
+from picofec.spec import Spec, check_length, with_colon
 
 if TYPE_CHECKING:
     from picofec.source.container import Report

@@ -37,11 +37,11 @@ def crc(
     results = []
     with connection.client() as client:
         if typed is not None:
-            results.append(("", client.checksum(code.spec, typed, None, **connection.choice)))
+            results.append(("", client.checksum(code, typed, None, **connection.choice)))
         for path in paths or ():
             options.doubt_raw_file(path)
             with files.reading(path) as file:
-                results.append((path, whole.checksum(client, code.spec, file, **connection.choice)))
+                results.append((path, whole.checksum(client, code, file, **connection.choice)))
 
     verdict = Verdict.overall([result.verdict for _, result in results])
     values = [(code.model.show(result.value), path) for path, result in results]

@@ -1,6 +1,7 @@
 """Printing for people and for programs."""
 
 import json
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,6 +16,22 @@ if TYPE_CHECKING:
     from picofec.boards.checks import Verdict
 
 _warned: list[str] = []
+_ARGUMENT = re.compile(r'`([a-z_]+)=(?:(True|False)|"([^"`]*)")?`')
+
+
+def in_flags(message: str) -> str:
+    """A message of the library's, with its arguments as the command line takes them.
+
+    >>> in_flags('Change `frame_bytes=`, or use `board="none"` and `totals=False`')
+    'Change --frame-bytes, or use --board none and --no-totals'
+    """
+
+    def flag(match: re.Match[str]) -> str:
+        name, switch, value = match.groups("")
+        prefix = "--no-" if switch == "False" else "--"
+        return f"{prefix}{name.replace('_', '-')} {value}".rstrip()
+
+    return _ARGUMENT.sub(flag, message)
 
 
 @contextmanager
@@ -25,9 +42,9 @@ def showing_warnings() -> Iterator[None]:
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
         if not issubclass(category, InputWarning):
             show_other(message, category, *place, **more)
-        elif str(message) not in _warned:
-            _warned.append(str(message))
-            print(f"warning: {message}", file=sys.stderr)
+        elif (text := in_flags(str(message))) not in _warned:
+            _warned.append(text)
+            print(f"warning: {text}", file=sys.stderr)
 
     _warned.clear()
     with warnings.catch_warnings(action="always", category=InputWarning):
@@ -51,6 +68,7 @@ def require_one_output(as_json: bool, out: str | None) -> None:
 
 
 def fail(message: str, status: int) -> NoReturn:
+    message = in_flags(message)
     if status != MismatchError.exit_status:  # which follows a report
         report_error(message)
     print(f"error: {message}", file=sys.stderr)

@@ -25,7 +25,7 @@ def selftest(
     from picofec.experiments import selftest as proof
 
     output.require_one_output(as_json, junit)
-    specs = [options.code_of(spec).spec for spec in code or ()]
+    specs = [options.code_of(spec) for spec in code or ()]
     replay_with = f" --board {shlex.quote(options.board_or_default(board))}"
     results: list[proof.Result] = []
     with ExitStack() as stack:

@@ -25,20 +25,23 @@ from picofec.codes.parity2d import Parity2d
 from picofec.codes.reed_solomon import ReedSolomon
 from picofec.codes.repeat import Repeat
 from picofec.codes.uncoded import Uncoded
-from picofec.errors import InputError, LimitError, quote, warn
+from picofec.errors import InputError, LimitError, warn
 from picofec.spec import Spec, check_length
 
 __all__ = [
     "FAMILIES",
     "MAX_STAGES",
     "Code",
+    "CodeLike",
     "Decoded",
     "Stage",
     "Status",
     "code",
     "crc_named",
-    "warn_about",
+    "spec_of",
 ]
+
+CodeLike = Code | str
 
 MAX_STAGES = 8
 
@@ -52,40 +55,45 @@ FAMILIES = {cls.family: cls for cls in _CLASSES}
 _QUOTED_OR_NEXT_STAGE = re.compile(r'"[^"]*"|\+(?=\s*(?:[a-z]{2}|[(\[][0-9]+,))', re.IGNORECASE)
 
 
-class _Canonical(str):
-    """A code's own spelling. Nobody typed it, and what was typed has had its warnings."""
+def code(spec: CodeLike, *, quiet: bool = False) -> Code:
+    """The code that a spec names. Wherever picofec wants a code, either will do.
 
-
-def code(spec: str, *, quiet: bool = False) -> Code:
-    """The code that a spec names.
-
-    A spec that probably means another code gets an InputWarning, unless `quiet`: that is for a
-    service, whose specs were written somewhere else. A code's own `spec` never gets one.
+    Args:
+        spec: Such as "hamming:7,4", or a chain in encoding order. A code is returned as it is.
+        quiet: Give no InputWarning for a spec that probably means another code.
 
     >>> code("CRC:modbus + SECDED(72,64)")
     code('crc:CRC-16/MODBUS+secded:72,64')
     """
+    if isinstance(spec, Code):
+        return spec
+    if not isinstance(spec, str):
+        kind = type(spec).__name__
+        raise TypeError(f'a code is a spec such as "hamming:7,4", or a Code; this is {kind}')
     found, doubts = _parse(spec)
-    if not quiet and not isinstance(spec, _Canonical):
-        for doubt in doubts:
-            warn(doubt)
+    for doubt in () if quiet else doubts:
+        warn(doubt)
     return found
 
 
-def crc_named(model: str, *, quiet: bool = False) -> Crc:
+def crc_named(model: CodeLike, *, quiet: bool = False) -> Crc:
     """The CRC for what follows `crc:` in a spec. The prefix may be there too."""
-    has_prefix = re.match(r"\s*crc\s*[:(]", model, re.IGNORECASE)
-    found = code(model if has_prefix else f"crc:{model}", quiet=quiet)
+    if isinstance(model, str) and not re.match(r"\s*crc\s*[:(]", model, re.IGNORECASE):
+        model = f"crc:{model}"
+    found = code(model, quiet=quiet)
     if not isinstance(found, Crc):
-        raise InputError(f"{quote(model)} is a chain, and no CRC model")
+        kind = "a chain" if len(found.stages) > 1 else "another code"
+        raise InputError(f"{found} is {kind}, and no CRC model")
     return found
 
 
-def warn_about(spec: str, read: Callable[[str], Code] = code) -> None:
-    """The warnings for a spec that goes to a service, which alone decides whether it is valid."""
-    if not isinstance(spec, _Canonical):
-        with suppress(InputError):
-            read(spec)
+def spec_of(wanted: CodeLike, read: Callable[[CodeLike], Code] = code) -> str:
+    """A spec for a service, which alone decides whether it is valid. Its warnings come here."""
+    if not isinstance(wanted, str):
+        return read(wanted).spec
+    with suppress(InputError):
+        read(wanted)
+    return wanted
 
 
 @lru_cache(maxsize=16)
@@ -98,7 +106,6 @@ def _parse(text: str) -> tuple[Code, tuple[str, ...]]:
     stages = [_stage(spec) for spec in specs]
     doubts = (*(doubt for spec in specs for doubt in spec.doubts), *chain_doubts.doubts(stages))
     found = stages[0] if len(stages) == 1 else Chain(*stages)
-    found.spec = _Canonical(found.spec)
     return found, doubts
 
 
@@ -118,6 +125,6 @@ def _stage(spec: Spec) -> Stage:
 
 def _verify_strength(spec: Spec, stage: BlockCode) -> None:
     """After n and k, a textbook states the distance, or the errors that are corrected."""
-    t = (stage.distance - 1) // 2
+    t = stage.block.corrects
     if spec.values[0].isdecimal() and spec.values.pop() not in (str(stage.distance), str(t)):
         spec.refuse(f"its distance is {stage.distance}, and it corrects {t}")

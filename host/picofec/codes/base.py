@@ -1,15 +1,16 @@
 """What every code offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, read
+from picofec.codes.geometry import Geometry, Shape
 from picofec.codes.received import Erasures, erased_positions, message_length, unfilled
 from picofec.codes.received import require_positions as require_positions
 from picofec.spec import Family, Specified
@@ -93,6 +94,19 @@ class Code(Specified, ABC):
     def stages(self) -> tuple["Stage", ...]:
         """The links of a chain, in encoding order. A plain code is its only stage."""
 
+    @property
+    def block(self) -> Geometry | None:
+        """Its size, if it codes each block by itself, so that a frame can be cut between two."""
+        return None
+
+    def corrects(self, length: int) -> int:
+        """Any so many wrong bits, anywhere in the codeword of `length` bits, are repaired."""
+        return 0
+
+    def takes(self, length: int) -> bool:
+        """Whether a message can have so many bits."""
+        return True
+
     def encode(self, message: BitsLike) -> Bits:
         """The codeword. `Bits.of` says how bytes, text, lists and arrays are read."""
         return Bits.from_array(self.encode_frames(Bits.of(message).array()[None]))
@@ -133,7 +147,41 @@ class Code(Specified, ABC):
 
 
 class Stage(Family, Code):
-    """A code of one family, as opposed to a chain."""
+    """A code of one family, as opposed to a chain.
+
+    A family says here what the rest of picofec needs to know about it. Each default is safe.
+    """
+
+    only_reorders: ClassVar[bool] = False  # it adds no bits, and repairs none
+    messages_fare_alike: ClassVar[bool] = False  # under the same errors, as in a linear code
+    soft = False  # whether its decoder uses `Frames.confidence`
+
+    # Its twin is the class of the same name in this module of `fec`; by default, the family's.
+    firmware_module: ClassVar[str] = ""
+    # Specs that take all paths through that twin, and one to time. Each defaults to `example`.
+    selftest_specs: ClassVar[tuple[str, ...]] = ()
+    bench_spec: ClassVar[str] = ""
+    effort: ClassVar[int] = 9  # of its decoder: of two codes of one size, advice takes the lesser
+
+    @classmethod
+    def firmware_class(cls) -> tuple[str, str]:
+        """The module and the name of its twin on a board."""
+        return f"fec.{cls.firmware_module or cls.family}", cls.__name__
+
+    @classmethod
+    def shapes(cls) -> Iterable[Shape]:
+        """The codes that advice may choose from. They must not send their padding."""
+        return ()
+
+    @classmethod
+    def spec_of(cls, n: int, k: int) -> str:
+        """That of a code among its `shapes`."""
+        return f"{cls.family}:{n},{k}"
+
+    @classmethod
+    def accepts(cls, corrects: int) -> float:
+        """At most this share of random words is taken for a codeword, if it corrects so many."""
+        return 1
 
     @abstractmethod
     def parameters(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Binary narrow-sense BCH codes."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, Self
 
@@ -8,12 +9,14 @@ import numpy as np
 from picofec.algebra import locator, poly
 from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.algebra.field import FieldMatrix, field
+from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import by_division
 from picofec.codes.syndrome import SyndromeCode
 from picofec.errors import InputError
 from picofec.spec import Spec
 
 MAX_LENGTH = 255
+_MOST_ADVISED = 64  # check bits: a board's tables grow with them
 
 
 @cache
@@ -47,6 +50,10 @@ class Bch(SyndromeCode):
     """
 
     family, example = "bch", "bch:15,7"
+    selftest_specs = "bch:63,45", "bch:80,59", "bch:30,18"  # the last, from a larger field
+    bench_spec, effort = "bch:255,223", 5
+    distance_is_exact = False
+    polynomial: int
     pads_front = True
 
     def __init__(self, n: int, k: int) -> None:
@@ -72,6 +79,13 @@ class Bch(SyndromeCode):
     @classmethod
     def parse(cls, spec: Spec) -> Self:
         return cls(*spec.sizes())
+
+    @classmethod
+    def shapes(cls) -> Iterator[Shape]:
+        for m in range(4, 9):
+            for r, (t, _) in designs(m).items():
+                if t > 1 and r <= _MOST_ADVISED:
+                    yield Shape(r, 2 * t + 1, range(max(2, 2 ** (m - 1) - r), 2**m - r))
 
     def parameters(self) -> dict[str, Any]:
         return {"n": self.n, "k": self.k}

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec.algebra.bits import BitArray, BoolArray
+from picofec.algebra import weights
+from picofec.algebra.bits import BitArray, BoolArray, binary
 from picofec.codes.base import DecodedFrames, Frames, Stage
+from picofec.codes.geometry import Geometry
 
+MAX_LISTED = 10  # message bits of a code whose words are all listed to analyse it
 MAX_BLOCK = 2048  # bits
 _SHORT_ROW = 128
 
@@ -23,7 +26,9 @@ class BlockCode(Stage):
 
     n: int
     k: int
-    distance: int  # codewords differ in at least so many bits
+    distance: int  # codewords differ in at least so many symbols
+    distance_is_exact = False  # whether some differ in just so many
+    symbol_bits = 1
     places: list[int] | None = None
     pads_front = False
 
@@ -56,25 +61,59 @@ class BlockCode(Stage):
             filled[good], failed[good] = trial[good], False
         return filled, failed
 
+    @property
+    def block(self) -> Geometry:
+        return Geometry(self.n, self.k, self.distance, self.symbol_bits)
+
+    def corrects(self, length: int) -> int:
+        return min(self.block.corrects, self.encoded_length(length))
+
+    def codewords(self) -> BitArray | None:
+        """That of each message in turn, if there are few enough."""
+        few = self.k <= MAX_LISTED
+        return self.encode_blocks(binary(range(1 << self.k), self.k)) if few else None
+
+    def weights(self, bits: int) -> list[int] | None:
+        """How many codewords of `bits` message bits differ from any one in 0, 1, 2, ... symbols.
+
+        None if that is too hard to count, or is not the same for each codeword.
+        """
+        if bits < self.k or (words := self.codewords()) is None:
+            return None
+        profiles = weights.profiles(words)
+        return profiles[0].tolist() if (profiles == profiles[0]).all() else None
+
+    def mended(self, bits: int) -> NDArray[np.int64] | None:
+        """By weight, how many errors it repairs. None if just those up to `block.corrects`."""
+        return None
+
     def encoded_length(self, length: int) -> int:
         missing = -length % self.k
         return (length + missing) // self.k * self.n - missing * len(self.places or ()) // self.k
 
+    def message_blocks(self, messages: BitArray) -> BitArray:
+        """The blocks of some messages, a row each, with their padding."""
+        return _pad(messages, self.layout_of(messages.shape[1])[0]).reshape(-1, self.k)
+
+    def received_blocks(self, words: NDArray[Any], length: int) -> NDArray[Any]:
+        """The blocks of some codewords, a row each, with the padding that was not sent."""
+        return _pad(words, self.layout_of(length)[1]).reshape(-1, self.n)
+
     def encode_frames(self, messages: BitArray) -> BitArray:
         frames, length = messages.shape
-        used, sent = self._layout(length)
-        words = self.encode_blocks(_pad(messages, used).reshape(-1, self.k))
+        _, sent = self.layout_of(length)
+        words = self.encode_blocks(self.message_blocks(messages))
         return _unpad(words.reshape(frames, sent.size), sent)
 
     def decode_frames(self, received: Frames, length: int) -> DecodedFrames:
         frames = len(received.bits)
-        used, sent = self._layout(length)
+        used, _ = self.layout_of(length)
         blocks = frames, used.size // self.k
-        words = _pad(received.bits, sent).reshape(-1, self.n)
+        words = self.received_blocks(received.bits, length)
         repaired, failed = self.correct(words)
         touched = _any(repaired != words)
         if received.erased is not None:
-            erased = _pad(received.erased, sent).reshape(-1, self.n)
+            erased = self.received_blocks(received.erased, length)
             rows = _any(erased)
             repaired = repaired.copy()
             repaired[rows], failed[rows] = self.fill(words[rows], erased[rows])
@@ -99,9 +138,9 @@ class BlockCode(Stage):
         lost = decoded.messages.erased
         assert lost is not None
         good = ~lost[:, :: self.k]
-        return _unpad(good.repeat(self.n, axis=1), self._layout(lost.shape[1])[1])
+        return _unpad(good.repeat(self.n, axis=1), self.layout_of(lost.shape[1])[1])
 
-    def _layout(self, length: int) -> tuple[BoolArray, BoolArray]:
+    def layout_of(self, length: int) -> tuple[BoolArray, BoolArray]:
         """Which bits of the padded message are the message, and which of its codeword are sent."""
         missing = -length % self.k
         blocks = (length + missing) // self.k

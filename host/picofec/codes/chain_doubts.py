@@ -6,7 +6,6 @@ helps a code that can fill so many erasures, and stops any other from correcting
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import gcd
 
 import numpy as np
 
@@ -15,18 +14,18 @@ from picofec.codes.block import BlockCode
 from picofec.codes.convolutional import Convolutional
 from picofec.codes.crc import Crc
 from picofec.codes.cyclic import Golay
+from picofec.codes.geometry import symbols_touched
 from picofec.codes.hamming import Hamming
 from picofec.codes.interleave import Interleave
 from picofec.codes.linear import spell_rows
 from picofec.codes.parity import Parity
-from picofec.codes.reed_solomon import ReedSolomon
 from picofec.codes.syndrome import SyndromeCode, extended, systematic
 
 _LONGEST_MATRIX = 400  # bits that are worth spelling out in a warning
 
 
 def doubts(stages: Sequence[Stage]) -> Iterator[str]:
-    correctors = [at for at, stage in enumerate(stages) if _corrects(stage)]
+    correctors = [at for at, stage in enumerate(stages) if stage.corrects(1)]
     defeats = [
         (start, at)
         for start, end in pairwise([*correctors, len(stages)])
@@ -49,12 +48,6 @@ def doubts(stages: Sequence[Stage]) -> Iterator[str]:
     yield advice
 
 
-def _corrects(stage: Stage) -> bool:
-    if isinstance(stage, BlockCode):
-        return stage.distance >= 3
-    return stage.correct if isinstance(stage, Crc) else isinstance(stage, Convolutional)
-
-
 def _defeats(detector: Stage, corrector: Stage, between: Sequence[Stage]) -> bool:
     """Whether one wrong bit can erase more than `corrector` fills, even in a long frame."""
     if not isinstance(detector, BlockCode):
@@ -62,20 +55,13 @@ def _defeats(detector: Stage, corrector: Stage, between: Sequence[Stage]) -> boo
     erased = detector.k
     for stage in reversed(between):
         if isinstance(stage, Interleave):
-            in_a_row = -(-_symbols(erased, stage.symbol) // stage.depth)
+            in_a_row = -(-symbols_touched(erased, stage.symbol) // stage.depth)
             erased = min(erased, in_a_row * stage.symbol)
     if isinstance(corrector, Convolutional):  # enough to hide all that one message bit sends
         return erased >= corrector.encoded_length(1)
     if isinstance(corrector, BlockCode):
-        symbol = 8 if isinstance(corrector, ReedSolomon) else 1
-        return _symbols(erased, symbol) >= corrector.distance
+        return symbols_touched(erased, corrector.symbol_bits) >= corrector.distance
     return True
-
-
-def _symbols(bits: int, symbol: int) -> int:
-    """The most symbols that are touched by one of a row of blocks of so many bits."""
-    latest_start = symbol - gcd(bits, symbol)
-    return -(-(latest_start + bits) // symbol)
 
 
 def _as_one_code(code: Stage, parity: Stage) -> str | None:

@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from picofec.algebra import weights
 from picofec.algebra.bits import BitArray, BoolArray, binary, numbers
 from picofec.codes.block import BlockCode
 from picofec.codes.linear import parse_rows, spell_rows
@@ -12,6 +13,7 @@ from picofec.errors import InputError
 from picofec.spec import Spec
 
 MAX_WORDS = 1024
+_EVEN_WORDS = "/".join(f"{word:010b}" for word in range(1024) if word.bit_count() % 2 == 0)
 _CHUNK = 1 << 20  # distances worked out at a time
 
 
@@ -26,6 +28,8 @@ class Codebook(BlockCode):
     """
 
     family, example = "codebook", "codebook:00111/01100/10010/11001"
+    distance_is_exact = True
+    selftest_specs = example, f"codebook:{_EVEN_WORDS}"  # whose numbers take two bytes
 
     def __init__(self, words: BitArray) -> None:
         count, self.n = words.shape
@@ -52,8 +56,7 @@ class Codebook(BlockCode):
 
     def distances(self, received: BitArray) -> NDArray[np.int16]:
         """From each row to each word of the book."""
-        signs = 1 - 2 * self.words.T.astype(np.float32)
-        return np.asarray(received.astype(np.float32) @ signs + self.words.sum(axis=1), np.int16)
+        return weights.distances(received, self.words)
 
     def encode_blocks(self, messages: BitArray) -> BitArray:
         return self.words[numbers(messages)]

@@ -1,7 +1,8 @@
 """Convolutional codes, and Viterbi's decoder."""
 
 import re
-from functools import reduce
+from functools import cached_property, reduce
+from heapq import heappop, heappush
 from typing import Any, Self
 
 import numpy as np
@@ -30,6 +31,7 @@ class Convolutional(Stage):
     """
 
     family, example = "conv", "conv:171,133"
+    selftest_specs = example, "conv:5,7,7"
 
     def __init__(self, generators: list[int], soft: bool = False) -> None:
         self.generators, self.soft = generators, soft
@@ -73,6 +75,31 @@ class Convolutional(Stage):
 
     def encoded_length(self, length: int) -> int:
         return (length + self.memory) * len(self.generators)
+
+    @cached_property
+    def free_distance(self) -> int:
+        """The weight of the lightest path that leaves state 0 and comes back, by Dijkstra's search.
+
+        >>> Convolutional([0o7, 0o5]).free_distance
+        5
+        """
+        sent: list[int] = self.outputs.sum(axis=1).tolist()
+        newest = 1 << self.memory
+        paths, seen = [(sent[newest], newest >> 1)], set()
+        while True:
+            weight, state = heappop(paths)
+            if state == 0:
+                return weight
+            if state not in seen:
+                seen.add(state)
+                for register in (state, state | newest):
+                    heappush(paths, (weight + sent[register], register >> 1))
+
+    def corrects(self, length: int) -> int:
+        return min((self.free_distance - 1) // 2, self.encoded_length(length))
+
+    def takes(self, length: int) -> bool:
+        return length <= MAX_MESSAGE
 
     def encode_frames(self, messages: BitArray) -> BitArray:
         frames, length = messages.shape

@@ -74,5 +74,16 @@ class TableCode(SyndromeCode):
     def locate(self, syndromes: BitArray) -> tuple[BitArray, BoolArray]:
         return self.table.errors(numbers(syndromes))
 
+    def mended(self, bits: int) -> NDArray[np.int64] | None:
+        """The untied coset leaders that lie clear of the padding."""
+        sent, table = self.layout_of(bits)[1], self.table
+        possible = table.weights == 0
+        for weight in range(1, int(table.weights.max()) + 1):
+            syndromes = np.flatnonzero((table.weights == weight) & (table.bits >= 0))
+            last = table.bits[syndromes]
+            possible[syndromes] = sent[last] & possible[syndromes ^ table.columns[last]]
+        counts = np.bincount(table.weights[possible])
+        return counts if len(counts) > self.block.corrects + 1 else None
+
     def _distance(self) -> int:
         return self.table.distance

@@ -28,6 +28,20 @@ class Crc(Stage):
     """
 
     family, example = "crc", "crc:CRC-16/MODBUS"
+    messages_fare_alike = True
+    selftest_specs = (
+        "crc:CRC-16/XMODEM",
+        "crc:CRC-32/ISO-HDLC",
+        "crc:CRC-32/AUTOSAR",  # three turns on PIO
+        "crc:width=32,poly=0xc7676da1",  # too many runs for PIO
+        "crc:CRC-64/XZ",
+        "crc:CRC-40/GSM",
+        "crc:CRC-16/MODBUS,correct",
+        "crc:CRC-11/FLEXRAY,correct",
+        "crc:width=12,poly=0x80f,init=0x123,refin=false,refout=true,xorout=0x456,correct",
+        "crc:width=24,poly=0x864cfb,init=0xb704ce,refin=true,refout=false,xorout=0x123456",
+    )
+    bench_spec = "crc:CRC-32/ISO-HDLC"
 
     def __init__(self, model: CrcModel, correct: bool = False) -> None:
         self.model, self.correct = model, correct
@@ -51,6 +65,12 @@ class Crc(Stage):
 
     def encoded_length(self, length: int) -> int:
         return length + self.model.width
+
+    def corrects(self, length: int) -> int:
+        return int(self.correct and self.takes(length))
+
+    def takes(self, length: int) -> bool:
+        return not self.correct or self.encoded_length(length) <= self.longest_corrected
 
     def trailers(self, messages: BitArray) -> BitArray:
         """The CRC of each row, as it is sent."""
@@ -108,7 +128,8 @@ class Crc(Stage):
         return len(self._power_of)
 
     def _require_period(self, length: int) -> None:
-        if self.correct and self.encoded_length(length) > (most := self.longest_corrected):
+        if not self.takes(length):
+            most = self.longest_corrected
             limit = "picofec's limit" if most == MAX_CORRECTED else "the period of its polynomial"
             raise InputError(
                 f"{self} can repair codewords of up to {most:,} bits, which is {limit}, and this "

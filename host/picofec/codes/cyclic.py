@@ -1,12 +1,15 @@
 """Cyclic codes from a generator polynomial, and the Golay codes."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from picofec.algebra import poly
 from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes.cosets import TableCode
+from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import by_division
 from picofec.codes.syndrome import extended
 from picofec.errors import InputError
@@ -28,6 +31,11 @@ class Cyclic(TableCode):
     """
 
     family, example = "cyclic", "cyclic:7,g=1011"
+    selftest_specs = (
+        "cyclic:15,g=10011,shorten=2",
+        "cyclic:31,g=1111001011010100100101,detect",  # too long for PIO's program for words
+    )
+    polynomial: int
     pads_front = True
 
     def __init__(self, n: int, g: int, shorten: int = 0, detect: bool = False) -> None:
@@ -38,7 +46,7 @@ class Cyclic(TableCode):
             raise InputError(
                 f"the code has {n - r} message bits, so shorten must be less than that"
             )
-        self.polynomial, self.detect = g, detect
+        self.polynomial, self.detect, self.distance_is_exact = g, detect, not detect
         self._parameters = {"n": n, "g": g, "shorten": shorten, "detect": detect}
         self.spec = (
             f"cyclic:{n},g={g:b}" + f",shorten={shorten}" * bool(shorten) + ",detect" * detect
@@ -64,6 +72,9 @@ class Cyclic(TableCode):
             return np.zeros((len(syndromes), self.n), np.uint8), np.ones(len(syndromes), bool)
         return super().locate(syndromes)
 
+    def mended(self, bits: int) -> NDArray[np.int64] | None:
+        return None if self.detect else super().mended(bits)
+
     def _distance(self) -> int:
         return 2 if self.detect else super()._distance()
 
@@ -84,6 +95,9 @@ class Golay(TableCode):
     """
 
     family, example = "golay", "golay:24"
+    firmware_module, effort = "cyclic", 3
+    selftest_specs = "golay:23,g=110001110101", "golay:24"
+    polynomial: int
     pads_front = True
 
     def __init__(self, n: int, g: int = GOLAY[0]) -> None:
@@ -99,6 +113,15 @@ class Golay(TableCode):
         n = spec.integer("n", 23, 24, positional=True)
         spec.integer("k", 12, 12, default=12, positional=True)
         return cls(n, poly.parse(text) if (text := spec.take("g")) else GOLAY[0])
+
+    @classmethod
+    def shapes(cls) -> Iterator[Shape]:
+        yield Shape(11, 7, range(12, 13))
+        yield Shape(12, 8, range(12, 13))
+
+    @classmethod
+    def spec_of(cls, n: int, k: int) -> str:
+        return f"golay:{n}"
 
     def parameters(self) -> dict[str, Any]:
         return {"n": self.n, "g": self.polynomial}

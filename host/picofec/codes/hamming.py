@@ -1,16 +1,19 @@
 """Hamming codes, and SECDED: Hamming with an overall parity bit."""
 
+from collections.abc import Iterator
 from itertools import count
 from typing import Any, ClassVar, Self
 
 from picofec.algebra import matrix, poly
 from picofec.algebra.bits import binary
+from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import by_division
 from picofec.codes.syndrome import SyndromeCode, extended
 from picofec.errors import InputError
 from picofec.spec import Spec
 
 MAX_DATA_BITS = 247
+_LONGEST = 255  # bits in a block that advice tries
 LAYOUTS = ("positional", "cyclic")
 
 
@@ -54,6 +57,12 @@ class Hamming(SyndromeCode):
     """
 
     family, example = "hamming", "hamming:7,4"
+    firmware_module, effort = "hamming", 1
+    selftest_specs: ClassVar[tuple[str, ...]] = (
+        "hamming:7,4",
+        "hamming:31,26,layout=cyclic",
+        "hamming:71,64,layout=cyclic",  # a shift register in place of tables
+    )
     extra: ClassVar[int] = 0  # overall parity bits
 
     def __init__(self, n: int, k: int, layout: str = "positional", odd: bool = False) -> None:
@@ -64,7 +73,8 @@ class Hamming(SyndromeCode):
             )
         r = check_bits(k)
         if layout == "cyclic":
-            generator, check = by_division(poly.PRIMITIVE[r], k + r)
+            self.polynomial = poly.PRIMITIVE[r]
+            generator, check = by_division(self.polynomial, k + r)
             places = list(range(k))
         else:
             check = binary(range(1, k + r + 1), r).T
@@ -92,6 +102,12 @@ class Hamming(SyndromeCode):
         n, k = spec.sizes()
         return cls(n, k, spec.choice("layout", LAYOUTS), odd)
 
+    @classmethod
+    def shapes(cls) -> Iterator[Shape]:
+        for r in range(3, check_bits(MAX_DATA_BITS) + 1):
+            most = min(2**r - 1, _LONGEST - cls.extra) - r
+            yield Shape(r + cls.extra, 3 + cls.extra, range(2 ** (r - 1) - r + 1, most + 1))
+
     def parameters(self) -> dict[str, Any]:
         known_to_all = {"n": self.n, "k": self.k, "layout": self.layout}
         return known_to_all | {"odd": True} if self.odd else known_to_all  # firmware 0.1 lacks it
@@ -106,4 +122,5 @@ class Secded(Hamming):
     """
 
     family, example = "secded", "secded:72,64"
+    selftest_specs = "secded:13,8", "secded:12,7,odd", "secded:22,16,layout=cyclic", "secded:72,64"
     extra = 1

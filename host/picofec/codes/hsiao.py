@@ -18,6 +18,7 @@ class Hsiao(SyndromeCode):
     """
 
     family, example = "hsiao", "hsiao:72,64"
+    selftest_specs = "hsiao:22,16", "hsiao:72,64"
 
     def __init__(self, n: int, k: int) -> None:
         require_size(self.family, n, k, 1)

@@ -22,6 +22,8 @@ class Interleave(Stage):
     """
 
     family, example = "interleave", "interleave:16"
+    only_reorders = messages_fare_alike = True
+    selftest_specs = ("interleave:5,symbol=3",)
 
     def __init__(self, depth: int, symbol: int = 1) -> None:
         self.depth, self.symbol = depth, symbol

@@ -52,6 +52,12 @@ class Linear(TableCode):
     """
 
     family, example = "linear", "linear:G=1101000/0110100/1110010/1010001"
+    selftest_specs = (
+        example,
+        "linear:G=1101000/0110100/0011010/0001101",  # not systematic
+        "linear:H=11111111/00001111/00110011/01010101",
+        "linear:H=011100/101010/110001",
+    )
 
     def __init__(self, rows: BitArray, name: str = "G") -> None:
         """`name` says which matrix `rows` is."""

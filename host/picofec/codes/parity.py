@@ -19,6 +19,8 @@ class Parity(SyndromeCode):
     """
 
     family, example = "parity", "parity:7,odd"
+    selftest_specs = "parity:8", "parity:31,odd", "parity:200"  # the last, by pairs of bits
+    bench_spec = "parity:8"
 
     def __init__(self, k: int, odd: bool = False) -> None:
         super().__init__(*systematic(np.ones((k, 1), np.uint8)), 2, list(range(k)))

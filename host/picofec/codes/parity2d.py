@@ -24,6 +24,7 @@ class Parity2d(SyndromeCode):
     """
 
     family, example = "parity2d", "parity2d:7x7"
+    selftest_specs = "parity2d:4x7,columns=odd", "parity2d:3x4,rows=odd"
 
     def __init__(
         self, rows: int, columns: int, odd_rows: bool = False, odd_columns: bool = False

@@ -1,14 +1,17 @@
 """Reed-Solomon codes over GF(256)."""
 
+import math
 import re
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
 
-from picofec.algebra import locator, poly
+from picofec.algebra import locator, poly, weights
 from picofec.algebra.bits import BitArray, BoolArray
 from picofec.algebra.field import Elements, FieldMatrix, field
 from picofec.codes.block import BlockCode
+from picofec.codes.geometry import Shape
 from picofec.errors import InputError
 from picofec.spec import Spec
 
@@ -28,6 +31,9 @@ class ReedSolomon(BlockCode):
     """
 
     family, example = "rs", "rs:255,223"
+    selftest_specs, effort = ("rs:32,24", "rs:11,6,fcr=112,prim=0x187,generator=173"), 4
+    messages_fare_alike = distance_is_exact = True
+    symbol_bits = 8
     pads_front = True
 
     def __init__(self, n: int, k: int, fcr: int = 0, prim: int = 0x11D, generator: int = 2) -> None:
@@ -69,6 +75,19 @@ class ReedSolomon(BlockCode):
                 f"always bytes: it is shortened from 255. If that will do, write {code}"
             )
         return code
+
+    @classmethod
+    def shapes(cls) -> Iterator[Shape]:
+        for r in (*range(1, 32), *range(32, 64, 2), *range(64, 129, 8)):
+            yield Shape(r, r + 1, range(1, 256 - r), cls.symbol_bits)
+
+    @classmethod
+    def accepts(cls, corrects: int) -> float:
+        return 1 / math.factorial(corrects)
+
+    def weights(self, bits: int) -> list[int] | None:
+        symbols = self.encoded_length(bits) // 8
+        return None if bits % 8 else weights.mds_weights(symbols, self.distance, 256)
 
     def parameters(self) -> dict[str, Any]:
         return self._parameters

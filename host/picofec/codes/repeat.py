@@ -1,11 +1,14 @@
 """Repetition."""
 
+from collections.abc import Iterator
+from math import comb
 from typing import Any, Self
 
 import numpy as np
 
 from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes.block import MAX_BLOCK
+from picofec.codes.geometry import Shape
 from picofec.codes.syndrome import SyndromeCode, systematic
 from picofec.spec import Spec
 
@@ -19,6 +22,7 @@ class Repeat(SyndromeCode):
     """
 
     family, example = "repeat", "repeat:3"
+    selftest_specs, effort = ("repeat:3", "repeat:4,block=11"), 2
 
     def __init__(self, copies: int, block: int = 1) -> None:
         parities = np.tile(np.eye(block, dtype=np.uint8), copies - 1)
@@ -31,6 +35,20 @@ class Repeat(SyndromeCode):
         if spec.values == ["1"]:  # as in (n, k)
             spec.values.clear()
         return cls(copies, spec.integer("block", 1, MAX_BLOCK // copies, default=1))
+
+    @classmethod
+    def shapes(cls) -> Iterator[Shape]:
+        for copies in (2, 3, 5, 7, 9, 11, 15, 21, 31, 45, 63, 91, 127):
+            yield Shape(copies - 1, copies, range(1, 2))
+
+    @classmethod
+    def spec_of(cls, n: int, k: int) -> str:
+        return f"repeat:{n}"
+
+    def weights(self, bits: int) -> list[int]:
+        weights = [0] * (bits * self.copies + 1)
+        weights[:: self.copies] = [comb(bits, ones) for ones in range(bits + 1)]
+        return weights
 
     def parameters(self) -> dict[str, Any]:
         return {"copies": self.copies, "block": self.k}

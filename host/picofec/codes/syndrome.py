@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec.algebra import matrix
+from picofec.algebra import matrix, weights
 from picofec.algebra.bits import BitArray, BoolArray, numbers
 from picofec.codes import lookup
 from picofec.codes.block import BlockCode
@@ -18,6 +18,9 @@ class SyndromeCode(BlockCode):
     more repairs one error: the one whose column of H is the syndrome.
     """
 
+    messages_fare_alike = distance_is_exact = True
+    polynomial: int | None = None  # of which its words, but for a parity bit, are the multiples
+
     def __init__(
         self, generator: BitArray, check: BitArray, distance: int, places: list[int] | None
     ) -> None:
@@ -27,6 +30,10 @@ class SyndromeCode(BlockCode):
 
     def encode_blocks(self, messages: BitArray) -> BitArray:
         return self._encoder(messages) if self._looks_up(messages) else self._multiply(messages)
+
+    def weights(self, bits: int) -> list[int] | None:
+        units = self.encode_frames(np.eye(bits, dtype=np.uint8))
+        return weights.linear_weights(units ^ self.encode_frames(np.zeros((1, bits), np.uint8)))
 
     def syndromes(self, words: BitArray) -> BitArray:
         return matrix.multiply(words ^ self.offset if self.offset.any() else words, self.check.T)

@@ -1,9 +1,11 @@
 """No protection."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 from picofec.algebra.bits import BitArray
 from picofec.codes.base import DecodedFrames, Frames, Stage
+from picofec.codes.geometry import Geometry, Shape
 from picofec.spec import Spec
 
 
@@ -11,10 +13,24 @@ class Uncoded(Stage):
     """No protection: the codeword is the message."""
 
     family = example = spec = "none"
+    only_reorders = messages_fare_alike = True
+    firmware_module, effort = "uncoded", 0
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
         return cls()
+
+    @classmethod
+    def shapes(cls) -> Iterator[Shape]:
+        yield Shape(0, 1, range(1, 256), symbol_bits=8)
+
+    @classmethod
+    def spec_of(cls, n: int, k: int) -> str:
+        return cls.spec
+
+    @property
+    def block(self) -> Geometry:
+        return Geometry(1, 1, 1)
 
     def parameters(self) -> dict[str, Any]:
         return {}

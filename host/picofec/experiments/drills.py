@@ -12,11 +12,10 @@ import numpy as np
 from picofec.algebra.bits import BitArray, BoolArray
 from picofec.boards import checks
 from picofec.codes.base import Code, Frames, Stage
-from picofec.codes.block import BlockCode
-from picofec.codes.reed_solomon import ReedSolomon
+from picofec.codes.geometry import Geometry
 
 _MOST_ROUNDS = 6
-_USUAL_DISTANCE = 5  # to aim at, in a code that has no blocks
+_NO_BLOCK = Geometry(40, 20, 5)  # what to aim at in a code that has none
 
 
 class _Harm(NamedTuple):
@@ -58,9 +57,13 @@ def drill(code: Code, length: int, rng: np.random.Generator, bits: int) -> Itera
             yield from checks.of_decoding(code, received, code.decode_frames(received, length))
 
 
+def _aim(stage: Stage) -> Geometry:
+    return _NO_BLOCK if stage.only_reorders or not stage.block else stage.block
+
+
 def _harms(stage: Stage) -> list[_Harm]:
-    distance = stage.distance if isinstance(stage, BlockCode) else _USUAL_DISTANCE
-    corrects = (distance - 1) // 2
+    aim = _aim(stage)
+    distance, corrects = aim.distance, aim.corrects
     kinds = {(errors, 0) for errors in (1, corrects, corrects + 1, corrects + 2) if errors}
     kinds |= {(0, 1), (0, distance - 1), (0, distance), (0, 4 * distance)}
     kinds |= {(1, distance - beside) for beside in (2, 3) if distance > beside}  # one fits, one not
@@ -70,8 +73,7 @@ def _harms(stage: Stage) -> list[_Harm]:
 def _damage(
     word: BitArray, erased: BoolArray, stage: Stage, harm: _Harm, rng: np.random.Generator
 ) -> None:
-    block = stage.n if isinstance(stage, BlockCode) else 8 * _USUAL_DISTANCE
-    symbol = 8 if isinstance(stage, ReedSolomon) else 1
+    block, _, _, symbol = _aim(stage)
     start = max(0, len(word) - 1) // block * block if harm.last else 0
     starts = rng.permutation(np.arange(start, min(start + block, len(word)), symbol))
     places = np.minimum(starts + rng.integers(symbol, size=len(starts)), len(word) - 1)

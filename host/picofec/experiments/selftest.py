@@ -15,7 +15,7 @@ from picofec.boards import checks
 from picofec.boards.board import MAX_WORD, Board
 from picofec.boards.verdict import Record
 from picofec.codes.base import Frames
-from picofec.codes.block import BlockCode
+from picofec.codes.chain import Chain
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn
 from picofec.experiments.drills import drill
@@ -23,60 +23,10 @@ from picofec.experiments.drills import drill
 _DRILL_BITS = 1 << 12  # of codewords, for each length of message
 _MANY_BLOCKS = 1100  # more than the firmware checks at a time
 _LONG = 600  # bits: more steps than the firmware's Viterbi decoder keeps at a time
-_EVEN_WORDS = "/".join(f"{word:010b}" for word in range(1024) if word.bit_count() % 2 == 0)
 
-# Between them they take every path through the firmware, which a test holds.
 SPECS = (
-    "none",
-    "parity:8",
-    "parity:31,odd",
-    "parity:200",  # a table for each pair of bits
-    "hamming:7,4",
-    "secded:12,7,odd",
-    "hamming:31,26,layout=cyclic",
-    "hamming:71,64,layout=cyclic",  # a shift register in place of tables
-    "secded:13,8",
-    "secded:22,16,layout=cyclic",
-    "secded:72,64",  # a table for each nibble
-    "crc:CRC-16/XMODEM",
-    "crc:CRC-32/ISO-HDLC",
-    "crc:CRC-32/AUTOSAR",  # three turns on PIO
-    "crc:width=32,poly=0xc7676da1",  # too many runs for PIO
-    "crc:CRC-64/XZ",
-    "crc:CRC-40/GSM",
-    "crc:CRC-16/MODBUS,correct",
-    "crc:CRC-11/FLEXRAY,correct",
-    "crc:width=12,poly=0x80f,init=0x123,refin=false,refout=true,xorout=0x456,correct",
-    "crc:width=24,poly=0x864cfb,init=0xb704ce,refin=true,refout=false,xorout=0x123456",
-    "crc:CRC-5/USB+hamming:12,8+interleave:4",
-    "parity2d:4x7,columns=odd",
-    "parity2d:3x4,rows=odd",
-    "repeat:3",
-    "repeat:4,block=11",
-    "hsiao:22,16",
-    "hsiao:72,64",
-    "linear:G=1101000/0110100/0011010/0001101",  # not systematic
-    "linear:G=1101000/0110100/1110010/1010001",
-    "linear:H=11111111/00001111/00110011/01010101",
-    "linear:H=011100/101010/110001",
-    "codebook:00111/01100/10010/11001",
-    f"codebook:{_EVEN_WORDS}",  # its words' numbers take two bytes
-    "cyclic:15,g=10011,shorten=2",
-    "cyclic:31,g=1111001011010100100101,detect",  # too long for the word program
-    "golay:23,g=110001110101",
-    "golay:24",
-    "bch:63,45",
-    "bch:30,18",  # from a larger field than its length needs
-    "bch:80,59",
-    "rs:32,24",
-    "rs:11,6,fcr=112,prim=0x187,generator=173",
-    "conv:171,133",
-    "conv:5,7,7",
-    "interleave:5,symbol=3",
-    # What each of these gives up on must reach the stage before it as erasures.
-    "rs:12,4+interleave:3,symbol=8+secded:13,8",
-    "repeat:3,block=8+none+conv:7,5",
-    "parity:8+crc:CRC-8/SMBUS",
+    *(spec for each in codes.FAMILIES.values() for spec in each.selftest_specs or [each.example]),
+    *Chain.selftest_specs,
 )
 _LACKING = {"0.1.0": ("secded:12,7,odd",)}  # those of them that a released firmware does not have
 
@@ -94,7 +44,7 @@ class Result:
     @property
     def name(self) -> str:
         """The spec, cut short if it holds a long matrix."""
-        return str(codes.code(self.code))
+        return str(codes.code(self.code, quiet=True))
 
     @property
     def passed(self) -> bool:
@@ -109,7 +59,9 @@ def specs_for(board: Board) -> list[str]:
     return [spec for spec in SPECS if spec not in lacking]
 
 
-def prove(board: Board, spec: str, seed: int = 0, replay_with: str = "") -> Iterator[Result]:
+def prove(
+    board: Board, spec: codes.CodeLike, seed: int = 0, replay_with: str = ""
+) -> Iterator[Result]:
     """A result for the CPU, and one for PIO if the code has a program."""
     code = codes.code(spec)
     for wanted in ("cpu", "auto"):
@@ -145,14 +97,12 @@ def _checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
 
 def _lengths(code: codes.Code) -> list[int]:
     """Messages that end in a short block and in a whole one, and last a long one."""
-    first = code.stages[0]
-    if isinstance(first, BlockCode):
-        k = first.k
+    lengths = [43, 64, _LONG]
+    if (block := code.stages[0].block) and not code.stages[0].only_reorders:
+        k = block.k
         blocks = 9 if k < 32 else 1  # the firmware takes small blocks eight at a time
-        many = _MANY_BLOCKS if first.n <= 8 and first is code else 17
+        many = _MANY_BLOCKS if block.n <= 8 and code.block else 17
         lengths = [blocks * k + max(1, k // 3), k, many * k]
-    else:
-        lengths = [43, 64, _LONG]
     return [_shortened(code, length) for length in lengths]
 
 
@@ -162,12 +112,7 @@ def _shortened(code: codes.Code, length: int) -> int:
 
 
 def _is_too_long(code: codes.Code, length: int) -> bool:
-    """A CRC that corrects takes only so many bits, and so does a board."""
-    for stage in code.stages:
-        length = stage.encoded_length(length)
-        if isinstance(stage, Crc) and stage.correct and length > stage.longest_corrected:
-            return True
-    return length > 8 * MAX_WORD
+    return not code.takes(length) or code.encoded_length(length) > 8 * MAX_WORD
 
 
 def _scattered(code: codes.Code, length: int, rng: np.random.Generator) -> Iterator[checks.Check]:

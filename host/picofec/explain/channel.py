@@ -3,19 +3,27 @@
 from itertools import cycle, islice
 from typing import Any
 
-from picofec.algebra import factors
 from picofec.algebra.bits import Bits
 from picofec.codes import Code, Stage
 from picofec.codes.base import STATUSES, Frames
+from picofec.codes.bch import Bch
 from picofec.codes.block import BlockCode
 from picofec.codes.chain import decode_stages
+from picofec.codes.codebook import Codebook
+from picofec.codes.convolutional import Convolutional
 from picofec.codes.crc import Crc
 from picofec.codes.hamming import Hamming
+from picofec.codes.interleave import Interleave
+from picofec.codes.parity import Parity
+from picofec.codes.parity2d import Parity2d
+from picofec.codes.reed_solomon import ReedSolomon
+from picofec.codes.repeat import Repeat
+from picofec.codes.syndrome import SyndromeCode
 from picofec.errors import InputError, LimitError
 from picofec.explain.convolutional import ConvolutionalExplainer
 from picofec.explain.crc import CrcExplainer
-from picofec.explain.cyclic import CyclicExplainer
-from picofec.explain.explainer import Explainer
+from picofec.explain.cyclic import BchExplainer, CyclicExplainer
+from picofec.explain.explainer import BlockExplainer, Explainer
 from picofec.explain.hamming import HammingExplainer
 from picofec.explain.interleave import InterleaveExplainer
 from picofec.explain.linear import LinearExplainer
@@ -30,22 +38,21 @@ MAX_WORD = 2048
 _EXAMPLE = "1001101000110"  # repeated or cut to length
 _LONGEST_EXAMPLE = 64
 
-_EXPLAINERS: dict[str, type[Explainer[Any]]] = {
-    "parity": ParityExplainer,
-    "parity2d": GridExplainer,
-    "repeat": RepeatExplainer,
-    "hamming": HammingExplainer,
-    "secded": HammingExplainer,
-    "hsiao": LinearExplainer,
-    "linear": LinearExplainer,
-    "codebook": CodebookExplainer,
-    "crc": CrcExplainer,
-    "cyclic": CyclicExplainer,
-    "golay": CyclicExplainer,
-    "bch": CyclicExplainer,
-    "rs": ReedSolomonExplainer,
-    "conv": ConvolutionalExplainer,
-    "interleave": InterleaveExplainer,
+# A code gets the explainer of its nearest class here.
+_EXPLAINERS: dict[type, type[Explainer[Any]]] = {
+    Stage: Explainer,
+    BlockCode: BlockExplainer,
+    SyndromeCode: LinearExplainer,
+    Parity: ParityExplainer,
+    Parity2d: GridExplainer,
+    Repeat: RepeatExplainer,
+    Hamming: HammingExplainer,
+    Bch: BchExplainer,
+    Codebook: CodebookExplainer,
+    Crc: CrcExplainer,
+    ReedSolomon: ReedSolomonExplainer,
+    Convolutional: ConvolutionalExplainer,
+    Interleave: InterleaveExplainer,
 }
 
 
@@ -124,19 +131,18 @@ def _decode(page: Page, code: Code, word: Bits, length: int) -> dict[str, Any]:
 
 
 def _explainer(page: Page, stage: Stage) -> Explainer[Any]:
-    if isinstance(stage, Hamming) and stage.layout == "cyclic":
-        return CyclicExplainer(page, stage)
-    return _EXPLAINERS.get(stage.family, Explainer)(page, stage)
+    kind = next(_EXPLAINERS[each] for each in type(stage).__mro__ if each in _EXPLAINERS)
+    if kind in (LinearExplainer, HammingExplainer) and getattr(stage, "polynomial", None):
+        kind = CyclicExplainer  # a division shows more than a matrix does
+    return kind(page, stage)
 
 
 def _example(stage: Stage) -> Bits:
     """One block, or a few bits."""
     length = 8
-    if isinstance(stage, BlockCode):
-        length = 4 if stage.k == 1 else min(stage.k, _LONGEST_EXAMPLE)
-    elif isinstance(stage, Crc) and stage.correct:
-        period = factors.period(stage.model.generator) if stage.model.width <= length else None
-        length = max(1, min(length, period - stage.model.width)) if period else length
+    if stage.block and not stage.only_reorders:
+        length = 4 if stage.block.k == 1 else min(stage.block.k, _LONGEST_EXAMPLE)
+    length = next(filter(stage.takes, range(length, 0, -1)), 1)
     return Bits("".join(islice(cycle(_EXAMPLE), length)))
 
 

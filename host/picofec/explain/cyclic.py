@@ -14,7 +14,8 @@ PolynomialCode = Cyclic | Golay | Bch | Hamming
 
 
 def generator_of(code: PolynomialCode) -> int:
-    return poly.PRIMITIVE[check_bits(code.k)] if isinstance(code, Hamming) else code.polynomial
+    """That of a positional Hamming code divides its words once they are put in another order."""
+    return code.polynomial or poly.PRIMITIVE[check_bits(code.k)]
 
 
 class CyclicExplainer(BlockExplainer[PolynomialCode]):
@@ -34,13 +35,6 @@ class CyclicExplainer(BlockExplainer[PolynomialCode]):
             * (code.n > self.divided)
         )
         factors.place_generator(self.page, self.g)
-        if isinstance(code, Bch):
-            modulus = poly.PRIMITIVE[code.field.order.bit_length()]
-            self.page.say(
-                f"Let a be a root of {poly.show(modulus)} in GF({code.field.order + 1}). This g is "
-                f"the least polynomial with the roots a^1 to a^{2 * code.t}, and so the code "
-                f"corrects {counted(code.t, 'error')} in a block."
-            )
 
     def encode_block(self, message: BitArray, word: BitArray) -> None:
         dividend = Bits.from_array(message) + Bits.from_int(0, self.r)
@@ -58,9 +52,25 @@ class CyclicExplainer(BlockExplainer[PolynomialCode]):
             page.say(f"The parity of all {len(word)} bits, {word.sum() % 2}, is put behind that.")
         syndrome = code.syndromes(word[None])[0]
         page.say(f"So the syndrome is {digits(syndrome)}. It depends on the error alone.")
-        if syndrome.any() and isinstance(code, Bch):
-            exponents = list(range(1, 2 * code.t + 1))
-            algebraic.locate(page, code.field, word, exponents)
-        elif syndrome.any():
-            linear.look_up(page, code, syndrome)
+        if syndrome.any():
+            self.locate(word, syndrome)
         self.conclude(word)
+
+    def locate(self, word: BitArray, syndrome: BitArray) -> None:
+        linear.look_up(self.page, self.code, syndrome)
+
+
+class BchExplainer(CyclicExplainer):
+    code: Bch
+
+    def describe(self) -> None:
+        super().describe()
+        field, t = self.code.field, self.code.t
+        self.page.say(
+            f"Let a be a root of {poly.show(poly.PRIMITIVE[field.order.bit_length()])} in "
+            f"GF({field.order + 1}). This g is the least polynomial with the roots a^1 to "
+            f"a^{2 * t}, and so the code corrects {counted(t, 'error')} in a block."
+        )
+
+    def locate(self, word: BitArray, syndrome: BitArray) -> None:
+        algebraic.locate(self.page, self.code.field, word, list(range(1, 2 * self.code.t + 1)))

@@ -1,6 +1,5 @@
 """What the explanation of a code family consists of, and the part that block codes share."""
 
-from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -31,19 +30,18 @@ class Explainer(Generic[StageT]):
         """The steps from a received word to a message of `length` bits."""
 
 
-class BlockExplainer(Explainer[BlockT], ABC):
+class BlockExplainer(Explainer[BlockT]):
     """Works one block in full, and lists the others."""
 
-    @abstractmethod
-    def encode_block(self, message: BitArray, word: BitArray) -> None: ...
+    def encode_block(self, message: BitArray, word: BitArray) -> None:
+        self.page.say(f"The block {digits(message)} is sent as {digits(word)}.")
 
-    @abstractmethod
-    def decode_block(self, word: BitArray) -> None: ...
+    def decode_block(self, word: BitArray) -> None:
+        self.conclude(word)
 
     def encode(self, message: Bits) -> None:
         code, missing = self.code, -len(message) % self.code.k
-        at = len(message) + missing - code.k if code.pads_front else len(message)
-        blocks = np.insert(message.array(), [at] * missing, 0).reshape(-1, code.k)
+        blocks = code.message_blocks(message.array()[None])
         words = code.encode_blocks(blocks)
         if missing:
             self.page.say(
@@ -60,7 +58,7 @@ class BlockExplainer(Explainer[BlockT], ABC):
             self.page.table(["block", "message", "codeword"], rows)
 
     def decode(self, word: Bits, length: int) -> None:
-        words = self._blocks(word, length)
+        words = self.code.received_blocks(word.array()[None], length)
         repaired, failed = self.code.correct(words)
         changed = (repaired != words).any(axis=1)
         first = int(np.argmax(failed | changed))
@@ -92,14 +90,3 @@ class BlockExplainer(Explainer[BlockT], ABC):
             self.page.values({name: digits(bits) for name, bits in rows.items()})
         else:
             self.page.say("The block is a codeword, so it is taken as it is.")
-
-    def _blocks(self, word: Bits, length: int) -> BitArray:
-        """The received blocks, with the zeros that were not sent."""
-        code, missing = self.code, -length % self.code.k
-        sent = np.ones(((length + missing) // code.k, code.n), bool)
-        if code.places:
-            filling = np.arange(missing) + (0 if code.pads_front else code.k - missing)
-            sent[-1, np.reshape(code.places, (-1, code.k))[:, filling]] = False
-        words = np.zeros(sent.shape, np.uint8)
-        words[sent] = word.array()
-        return words

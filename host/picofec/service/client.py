@@ -14,7 +14,7 @@ from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.board import require_engine
 from picofec.boards.checks import Verdict
 from picofec.boards.target import DEFAULT, targets
-from picofec.codes import Status
+from picofec.codes import CodeLike, Status
 from picofec.codes.received import Erasures, erased_positions, unfilled
 from picofec.errors import InputError, UnavailableError
 from picofec.service import messages
@@ -120,9 +120,9 @@ class Client:
         return private_client(targets(boards or [DEFAULT]))
 
     def encode(
-        self, code: str, message: BitsLike, *, engine: str = "auto", board: str = ""
+        self, code: CodeLike, message: BitsLike, *, engine: str = "auto", board: str = ""
     ) -> Encoded:
-        codes.warn_about(code)
+        code = codes.spec_of(code)
         message = Bits.of(message)
         with self._errors():
             request = pb.EncodeRequest(code=code, message=from_bits(message), **_on(engine, board))
@@ -131,7 +131,7 @@ class Client:
 
     def decode(
         self,
-        code: str,
+        code: CodeLike,
         word: BitsLike,
         length: int | None = None,
         erasures: Erasures = (),
@@ -139,7 +139,7 @@ class Client:
         engine: str = "auto",
         board: str = "",
     ) -> Decoded:
-        codes.warn_about(code)
+        code = codes.spec_of(code)
         word, in_bytes = bits.read(word)
         if in_bytes:
             word, length = unfilled(codes.code(code, quiet=True), word, length, "length=")
@@ -157,7 +157,7 @@ class Client:
 
     def checksum(
         self,
-        model: str,
+        model: CodeLike,
         message: BitsLike,
         previous: Checksum | None = None,
         *,
@@ -165,7 +165,7 @@ class Client:
         board: str = "",
     ) -> Checksum:
         """A CRC. To go on from earlier whole bytes, pass their result as `previous`."""
-        codes.warn_about(model, codes.crc_named)
+        model = codes.spec_of(model, codes.crc_named)
         message = Bits.of(message)
         before = previous.value.to_bytes((previous.width + 7) // 8) if previous else b""
         with self._errors():
@@ -177,7 +177,7 @@ class Client:
 
     def transmit(
         self,
-        code: str,
+        code: CodeLike,
         frames: Iterable[BitsLike],
         channel: str = "clean",
         seed: int | None = None,
@@ -189,7 +189,7 @@ class Client:
         """The outcome of each frame, in order. `frames` is read only a little ahead of them."""
         if isinstance(frames, str | bytes | bytearray | Bits):
             raise TypeError("frames are several messages: for a single one, pass [message]")
-        codes.warn_about(code)
+        code = codes.spec_of(code)
         with self._errors():
             first = pb.TransmitRequest(
                 code=code, channel=channel, seed=seed, retries=retries, **_on(engine, board)

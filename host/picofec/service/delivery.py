@@ -33,7 +33,7 @@ class Link:
     progress: Progress
 
     def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Tally:
-        tally, code = Tally(), self.code.spec
+        tally, code = Tally(), self.code
         frames = whole.pieces(source, self.frame_bytes)
         with self.progress("sending", files.size_of(source)) as advance:
             for outcome in client.transmit(

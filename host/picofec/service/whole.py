@@ -10,9 +10,8 @@ from typing import BinaryIO
 from picofec import files
 from picofec.algebra.bits import Bits
 from picofec.boards.checks import Verdict
-from picofec.codes import Code, Status, received
+from picofec.codes import Code, CodeLike, Status, received
 from picofec.codes.base import STATUSES
-from picofec.codes.block import BlockCode
 from picofec.errors import InputError
 from picofec.service.client import Checksum, Client, Decoded, Encoded, Outcome
 
@@ -23,7 +22,7 @@ def pieces(file: BinaryIO, size: int) -> Iterator[bytes]:
     return iter(partial(files.read, file, size), b"")
 
 
-def checksum(client: Client, model: str, file: BinaryIO, **choice: str) -> Checksum:
+def checksum(client: Client, model: CodeLike, file: BinaryIO, **choice: str) -> Checksum:
     """The CRC of a file of any size. It stops at a mismatch."""
     result = None
     for piece in pieces(file, _REQUEST):
@@ -45,14 +44,12 @@ class Framing:
     def __init__(self, code: Code, frame_bytes: int | None = None) -> None:
         self.code = code
         self._step = 8 * frame_bytes if frame_bytes else None
-        if self._step is None and isinstance(code, BlockCode):
-            self._step = _REQUEST // code.n * 8 * code.k
-        elif self._step is None and code.spec == "none":
-            self._step = 8 * _REQUEST
+        if self._step is None and code.block:
+            self._step = _REQUEST // code.block.n * 8 * code.block.k
 
     def encode(self, client: Client, message: Bits, **choice: str) -> Encoded:
         parts = [
-            client.encode(self.code.spec, message[start : start + length], **choice)
+            client.encode(self.code, message[start : start + length], **choice)
             for start, length in self._frames(len(message))
         ]
         return Encoded(
@@ -69,7 +66,7 @@ class Framing:
             end = at + self.code.encoded_length(size)
             within = places[bisect_left(places, at) : bisect_left(places, end)]
             erased = [place - at for place in within]
-            parts.append(client.decode(self.code.spec, word[at:end], size, erased, **choice))
+            parts.append(client.decode(self.code, word[at:end], size, erased, **choice))
             corrected += [at + place for place in parts[-1].corrected]
             at = end
         status = max((part.status for part in parts), key=STATUSES.index)

@@ -1,43 +1,44 @@
 """The properties of each family of codes, and of chains."""
 
 from dataclasses import replace
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
-from picofec.algebra import factors, matrix, poly
+from picofec import codes
+from picofec.algebra import factors, matrix, poly, weights
 from picofec.algebra.bits import BitArray, Bits, binary, unstack
 from picofec.codes import Code, Stage
-from picofec.codes.bch import Bch
-from picofec.codes.codebook import Codebook
+from picofec.codes.block import BlockCode
+from picofec.codes.chain import with_lengths
 from picofec.codes.convolutional import MAX_MESSAGE, Convolutional
 from picofec.codes.crc import MAX_CORRECTED, Crc
-from picofec.codes.cyclic import Cyclic, Golay
-from picofec.codes.hamming import Hamming, check_bits
 from picofec.codes.interleave import Interleave
 from picofec.codes.reed_solomon import ReedSolomon
 from picofec.codes.syndrome import SyndromeCode, systematic
 from picofec.codes.uncoded import Uncoded
 from picofec.errors import LimitError
 from picofec.theory import bounds, crc
-from picofec.theory.free_distance import free_distance
-from picofec.theory.guarantees import sure_to_correct
 from picofec.theory.properties import CrcProperties, Frame, Properties
-from picofec.theory.weights import distance_profiles, least_weight, weight_distribution
 
 DEFAULT_FRAME_BYTES = 64
 MAX_FRAME_BYTES = 64 * 1024 * 1024  # at the input of any stage
 _NOT_MG = "G spans the words, but the codebook gives them to other messages than mG."
 
 
-def analyse(code: Code, frame_bytes: int | None = None) -> Properties:
-    """A code that needs a frame length, such as a CRC or a chain, gets the default if it has none.
+def analyse(code: codes.CodeLike, frame_bytes: int | None = None) -> Properties:
+    """A code's distance, guarantees, matrices, weights and bounds.
 
-    >>> import picofec
-    >>> golay = analyse(picofec.code("golay:23"))
+    Args:
+        code: A code or its spec.
+        frame_bytes: The data in a frame. A CRC or a chain needs that, and gets 64 by default.
+
+    >>> golay = analyse("golay:23")
     >>> golay.distance, golay.corrects, golay.perfect, golay.weights[7]
     (7, 3, True, 253)
     """
+    code = codes.code(code)
     found = analyse_length(code, 8 * (DEFAULT_FRAME_BYTES if frame_bytes is None else frame_bytes))
     if frame_bytes is None and found.scope == "block":
         return replace(found, frame=None)
@@ -53,42 +54,38 @@ def _stage(stage: Stage, bits: int) -> Properties:
     if not 1 <= bits <= 8 * MAX_FRAME_BYTES:
         raise LimitError(
             f"{stage} would get a frame of {bits // 8:,} bytes, and the analysis takes 1 to "
-            f"{MAX_FRAME_BYTES:,}. Change --frame-bytes"
+            f"{MAX_FRAME_BYTES:,}. Change `frame_bytes=`"
         )
-    match stage:
-        case SyndromeCode():
-            found = _syndrome_code(stage)
-        case ReedSolomon():
-            found = _reed_solomon(stage)
-        case Codebook():
-            found = _codebook(stage)
-        case Crc():
-            found = _crc(stage, bits)
-        case Convolutional():
-            found = _convolutional(stage, bits)
-        case Interleave():
-            found = _interleave(stage, bits)
-        case Uncoded():
-            facts = _block(stage, 1, 1, 1, 0)
-            found = Properties(
-                **facts, linear=True, systematic=True, cyclic=True, generator=["1"], weights=[1, 1]
-            )
-        case _:
-            raise NotImplementedError(stage.family)
-    return replace(found, frame=_frame(stage, bits))
+    return replace(_properties(stage, bits), frame=_frame(stage, bits))
 
 
-def _syndrome_code(code: SyndromeCode) -> Properties:
-    weights = weight_distribution(code)
-    distance, exact, corrects = code.distance, True, sure_to_correct(code, code.k)
+@singledispatch
+def _properties(stage: Stage, bits: int) -> Properties:
+    """Of a family that nothing below knows more about: what it says of itself."""
+    corrects = stage.corrects(bits)
+    facts = _block(stage, stage.encoded_length(bits), bits, 2 * corrects + 1, corrects)
+    return Properties(**facts, scope="frame", distance_exact=False, linear=None, systematic=False)
+
+
+@_properties.register
+def _uncoded(code: Uncoded, bits: int) -> Properties:
+    facts = _block(code, 1, 1, 1, 0)
+    return Properties(
+        **facts, linear=True, systematic=True, cyclic=True, generator=["1"], weights=[1, 1]
+    )
+
+
+@_properties.register
+def _syndrome_code(code: SyndromeCode, bits: int) -> Properties:
+    counts = code.weights(code.k)
+    distance, exact, corrects = code.distance, code.distance_is_exact, code.block.corrects
     notes = []
-    if weights:
-        distance = least_weight(weights)
-    elif isinstance(code, Bch):
-        exact = False
-        notes.append("The distance is the designed one, 2t+1. The true one may be larger.")
-    elif isinstance(code, Cyclic) and code.detect:
+    if counts:
+        distance, exact = weights.least_weight(counts), True
+    elif code.polynomial and not corrects:
         distance, exact = crc.distance(code.polynomial, code.k)
+    elif not exact:
+        notes.append("The distance is the designed one, 2t+1. The true one may be larger.")
     if corrects < (distance - 1) // 2:
         notes.append(f"The distance would allow correcting {(distance - 1) // 2}.")
     affine = bool(code.offset.any())
@@ -99,22 +96,23 @@ def _syndrome_code(code: SyndromeCode) -> Properties:
         affine=affine,
         systematic=code.places is not None,
         cyclic=not affine and _is_cyclic(code.generator, code.check),
-        polynomial=_polynomial(code),
+        polynomial=poly.show(code.polynomial) if code.polynomial else None,
         generator=_rows(code.generator),
         check=_rows(code.check),
         offset=str(Bits.from_array(code.offset)) if affine else None,
-        weights=weights,
+        weights=counts,
         notes=tuple(notes),
     )
 
 
-def _reed_solomon(code: ReedSolomon) -> Properties:
+@_properties.register
+def _reed_solomon(code: ReedSolomon, bits: int) -> Properties:
     n, k = code.n // 8, code.k // 8
     roots = code.parameters()["fcr"] + np.arange(n - k)
     units = np.unpackbits(np.eye(k, dtype=np.uint8), axis=1)
     check = code.field.power(np.outer(roots, np.arange(n - 1, -1, -1)))
     return Properties(
-        **_block(code, n, k, code.distance, sure_to_correct(code, code.k), q=256),
+        **_block(code, n, k, code.distance, code.block.corrects, q=256),
         symbol_bits=8,
         linear=True,
         systematic=True,
@@ -122,12 +120,23 @@ def _reed_solomon(code: ReedSolomon) -> Properties:
         polynomial=code.polynomial.tobytes().hex(" "),
         generator=[row.data.hex(" ") for row in unstack(code.encode_blocks(units))],
         check=[row.tobytes().hex(" ") for row in check],
-        weights=weight_distribution(code),
+        weights=code.weights(code.k),
     )
 
 
-def _codebook(code: Codebook) -> Properties:
-    words, offset = code.words, code.words[0]
+@_properties.register
+def _block_code(code: BlockCode, bits: int) -> Properties:
+    """Any block code, from the list of its words if that is short."""
+    symbol, corrects = code.symbol_bits, code.block.corrects
+    if symbol > 1 or (words := code.codewords()) is None:
+        return Properties(
+            **_block(code, code.n // symbol, code.k // symbol, code.distance, corrects, 2**symbol),
+            symbol_bits=symbol,
+            distance_exact=code.distance_is_exact,
+            linear=None,
+            systematic=code.places is not None,
+        )
+    offset, distances = words[0], weights.profiles(words).mean(axis=0).tolist()
     basis, pivots = matrix.reduce(words ^ offset)
     flat = len(pivots) == code.k  # the differences of its words are a linear code
     linear = flat and not words.any(axis=1).all()
@@ -139,7 +148,7 @@ def _codebook(code: Codebook) -> Properties:
         notes.append(_NOT_MG)
     check = matrix.null_space(generator)
     return Properties(
-        **_block(code, code.n, code.k, code.distance, sure_to_correct(code, code.k)),
+        **_block(code, code.n, code.k, weights.least_weight(distances), corrects),
         linear=linear,
         affine=flat and not linear,
         systematic=all((bit == words.T).all(axis=1).any() for bit in messages.T),
@@ -147,18 +156,19 @@ def _codebook(code: Codebook) -> Properties:
         generator=_rows(generator) if flat else None,
         check=_rows(check) if flat else None,
         offset=str(Bits.from_array(offset)) if flat and offset.any() else None,
-        weights=weight_distribution(code),
-        distances=distance_profiles(code).mean(axis=0).tolist(),
+        weights=code.weights(code.k),
+        distances=distances,
         notes=tuple(notes),
     )
 
 
+@_properties.register
 def _crc(code: Crc, bits: int) -> Properties:
     model, g, n = code.model, code.model.generator, code.encoded_length(bits)
     distance, period = crc.distance(g, bits), factors.period(g)
     repairable = min(period or 0, MAX_CORRECTED)
     notes = []
-    if code.correct and n > repairable:
+    if not code.takes(bits):
         notes.append(
             f"`correct` refuses this frame: its limit is {repairable - model.width:,} data bits."
         )
@@ -182,7 +192,7 @@ def _crc(code: Crc, bits: int) -> Properties:
         offset = "0" * bits + str(Bits.from_array(zero)) if affine else None
     in_order = not (affine or model.refin or model.refout)
     return Properties(
-        **_block(code, n, bits, distance.value, sure_to_correct(code, bits)),
+        **_block(code, n, bits, distance.value, code.corrects(bits)),
         scope="frame",
         distance_exact=distance.exact,
         linear=not affine,
@@ -206,13 +216,14 @@ def _crc(code: Crc, bits: int) -> Properties:
     )
 
 
+@_properties.register
 def _convolutional(code: Convolutional, bits: int) -> Properties:
-    distance, corrects, n = free_distance(code), sure_to_correct(code, bits), len(code.generators)
+    distance, corrects, n = code.free_distance, code.corrects(bits), len(code.generators)
     notes = [
         "n and k count one step, and the distance is the free distance. Many more errors are "
         f"corrected if they lie apart. A frame ends with {n * code.memory} bits of tail.",
     ]
-    if bits > MAX_MESSAGE:
+    if not code.takes(bits):
         notes.append(
             f"The encoder refuses this frame: it takes {MAX_MESSAGE // 8:,} bytes at most."
         )
@@ -233,6 +244,7 @@ def _convolutional(code: Convolutional, bits: int) -> Properties:
     )
 
 
+@_properties.register
 def _interleave(code: Interleave, bits: int) -> Properties:
     note = (
         f"It adds no protection, but spreads a burst of up to {code.depth:,} "
@@ -246,12 +258,11 @@ def _interleave(code: Interleave, bits: int) -> Properties:
 def _chain(code: Code, bits: int) -> Properties:
     frame, stages = _frame(code, bits), []
     distance = 1
-    for stage in code.stages:
-        stages.append(found := _stage(stage, bits))
-        bits = stage.encoded_length(bits)
+    for stage, length in with_lengths(code, bits):
+        stages.append(found := _stage(stage, length))
         # A systematic stage sends what it is given, and so keeps the distance of that.
         distance = max(found.distance, distance if found.systematic else 1)
-    corrects = sure_to_correct(code, frame.data_bits)
+    corrects = code.corrects(frame.data_bits)
     distance = max(distance, 2 * corrects + 1)
     return Properties(
         code=code.spec,
@@ -297,12 +308,6 @@ def _block(code: Code, n: int, k: int, distance: int, corrects: int, q: int = 2)
 def _frame(code: Code, bits: int) -> Frame:
     sent = code.encoded_length(bits)
     return Frame(bits, sent, bits / sent)
-
-
-def _polynomial(code: SyndromeCode) -> str | None:
-    if isinstance(code, Hamming) and code.layout == "cyclic":
-        return poly.show(poly.PRIMITIVE[check_bits(code.k)])
-    return poly.show(code.polynomial) if isinstance(code, Bch | Cyclic | Golay) else None
 
 
 def _is_cyclic(generator: BitArray, check: BitArray) -> bool:

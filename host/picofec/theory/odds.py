@@ -17,16 +17,10 @@ from picofec.algebra import matrix
 from picofec.algebra.bits import binary, numbers
 from picofec.codes.base import DETECTED, Frames, Stage
 from picofec.codes.block import BlockCode
-from picofec.codes.codebook import Codebook
-from picofec.codes.cosets import TableCode
-from picofec.codes.cyclic import Cyclic
-from picofec.codes.reed_solomon import ReedSolomon
-from picofec.theory.guarantees import radius
-from picofec.theory.weights import weight_distribution
 
 MAX_ENUMERATED = 16  # bits in a block whose every received word is decoded
 MAX_LISTED = 21  # message or check bits, whichever are fewer, of a code whose weights are counted
-MAX_PAIRS = 1 << 20  # of a codebook's words and received words
+MAX_PAIRS = 1 << 20  # of words sent and words received, where the message matters
 
 Floats = NDArray[np.float64]
 
@@ -40,6 +34,10 @@ class Odds:
     wrong: float | None = None  # lost, and yet delivered as good
     wrong_bits: float | None = None  # the mean number in its message
     wrong_is_exact: bool = True
+
+
+def radius(code: BlockCode) -> int:
+    return code.block.corrects
 
 
 def any_of(*events: tuple[float, int]) -> float:
@@ -62,22 +60,20 @@ def beyond(t: int, n: int, p: float) -> Odds:
 
 def favours_some_messages(code: Stage) -> bool:
     """Whether some may survive flips better than others: not in a linear code, shifted or not."""
-    if not isinstance(code, Codebook):
-        return False
-    _, independent = matrix.reduce(code.words ^ code.words[0])
-    return len(independent) > code.k
+    if code.messages_fare_alike or not isinstance(code, BlockCode):
+        return not code.messages_fare_alike
+    words = code.codewords()
+    return words is None or len(matrix.reduce(words ^ words[0])[1]) > code.k
 
 
 def under_erasures(code: BlockCode, bits: int, p: float) -> Odds:
     """A block of `bits` message bits is filled in if fewer are erased than the code's distance."""
-    most, size = code.distance - 1, code.encoded_length(bits)
-    odds = _bytes_beyond(most, size, p) if isinstance(code, ReedSolomon) else beyond(most, size, p)
-    return replace(odds, wrong=0.0)
+    return replace(_symbols_beyond(code.distance - 1, code, bits, p), wrong=0.0)
 
 
 def under_flips(code: BlockCode, bits: int, p: float) -> Odds | None:
     """For a block of `bits` message bits, each bit on the channel flipped with probability p."""
-    if isinstance(code, Codebook):
+    if not code.messages_fare_alike:
         return by_enumeration(code, bits, p) if 1 << code.n + code.k <= MAX_PAIRS else None
     return (by_enumeration if code.n <= MAX_ENUMERATED else by_formula)(code, bits, p)
 
@@ -92,17 +88,15 @@ def by_enumeration(code: BlockCode, bits: int, p: float) -> Odds:
 
 def by_formula(code: BlockCode, bits: int, p: float) -> Odds:
     """For a decoder that goes to a codeword within its radius, or to an untied coset leader."""
-    size, t = code.encoded_length(bits), radius(code)
-    if isinstance(code, ReedSolomon):
-        odds, weights = _bytes_beyond(t, size, p), _log_weights(code, bits)
-        if weights is None or bits % 8 or t == 0:
+    size, t, symbol = code.encoded_length(bits), code.block.corrects, code.symbol_bits
+    if symbol > 1:
+        odds, weights = _symbols_beyond(t, code, bits, p), _log_weights(code, bits)
+        if weights is None or t == 0:
             return odds
-        wrong = miscorrection(weights, t, any_of((p, 8)), values=255)
+        wrong = miscorrection(weights, t, any_of((p, symbol)), values=2**symbol - 1)
         return replace(odds, wrong=wrong, wrong_is_exact=False)
 
-    detects = isinstance(code, Cyclic) and code.detect
-    if isinstance(code, TableCode) and not detects and len(_leaders(code, bits)) > t + 1:
-        mended = _leaders(code, bits)
+    if (mended := _mended(code, bits)) is not None:
         chances = np.exp(_log_binomial(size, range(len(mended)), p))
         lost = float((1 - mended) @ chances) + beyond(len(mended) - 1, size, p).lost
         return Odds(float(mended @ chances), lost)
@@ -130,10 +124,11 @@ def miscorrection(log_weights: Floats, t: int, p: float, values: int = 1) -> flo
     return float(np.exp(log_weights[weights] + inside + outside[:, ::-1]).sum())
 
 
-def _bytes_beyond(t: int, size: int, p: float) -> Odds:
-    """Like `beyond`, for the bytes of `size` bits. One of them may be partial."""
-    whole, partial = size // 8, any_of((p, size % 8))
-    spared, hit = (beyond(most, whole, any_of((p, 8))) for most in (t, t - 1))
+def _symbols_beyond(t: int, code: BlockCode, bits: int, p: float) -> Odds:
+    """Like `beyond`, for the symbols of a block of `bits` message bits. One may be partial."""
+    whole, rest = divmod(code.encoded_length(bits), code.symbol_bits)
+    partial, each = any_of((p, rest)), any_of((p, code.symbol_bits))
+    spared, hit = beyond(t, whole, each), beyond(t - 1, whole, each)
     return Odds(
         (1 - partial) * spared.intact + partial * hit.intact,
         (1 - partial) * spared.lost + partial * hit.lost,
@@ -157,28 +152,16 @@ def _shares(counts: NDArray[Any], n: int) -> Floats:
 @lru_cache(maxsize=64)
 def _log_weights(code: BlockCode, bits: int) -> Floats | None:
     """The logarithms of the weight distribution, whose counts may be too large for floats."""
-    listed = min(bits, code.n - code.k)
-    if listed > MAX_LISTED and not isinstance(code, ReedSolomon):
-        return None
-    counts = weight_distribution(code, bits)
-    if counts is None:
+    is_quick = code.symbol_bits > 1 or min(bits, code.n - code.k) <= MAX_LISTED
+    if not (counts := is_quick and code.weights(bits)):
         return None
     return np.array([math.log(count) if count else -np.inf for count in counts])
 
 
 @lru_cache(maxsize=64)
-def _leaders(code: TableCode, bits: int) -> Floats:
-    """By weight, the share of the errors that are untied coset leaders."""
-    sent, table = np.ones(code.n, bool), code.table
-    if code.places:
-        padding = code.places[: code.k - bits] if code.pads_front else code.places[bits:]
-        sent[padding] = False
-    possible = table.weights == 0
-    for weight in range(1, int(table.weights.max()) + 1):
-        syndromes = np.flatnonzero((table.weights == weight) & (table.bits >= 0))
-        last = table.bits[syndromes]
-        possible[syndromes] = sent[last] & possible[syndromes ^ table.columns[last]]
-    return _shares(np.bincount(table.weights[possible]), int(sent.sum()))
+def _mended(code: BlockCode, bits: int) -> Floats | None:
+    counts = code.mended(bits)
+    return None if counts is None else _shares(counts, code.encoded_length(bits))
 
 
 @lru_cache(maxsize=64)
@@ -188,8 +171,7 @@ def _census(code: BlockCode, bits: int) -> Floats:
     words = np.arange(1 << size)
     decoded = code.decode_frames(Frames(binary(words, size)), bits)
     delivered, accepted = numbers(decoded.messages.bits), decoded.status != DETECTED
-    # Under a linear code, all messages fare alike.
-    messages = np.arange(1 << bits if isinstance(code, Codebook) else 1)
+    messages = np.arange(1 if code.messages_fare_alike else 1 << bits)
     sent = numbers(code.encode_frames(binary(messages, bits)))
     weights = np.bitwise_count(sent[:, None] ^ words).ravel()
     wrong_bits = np.bitwise_count(messages[:, None] ^ delivered)

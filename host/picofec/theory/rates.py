@@ -2,25 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import singledispatch
 
 import numpy as np
 
-from picofec.channels import Channel
+from picofec import channels, codes
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.memoryless import Bsc, Clean
 from picofec.channels.patterns import Burst
 from picofec.channels.soft import Awgn, Erasure
-from picofec.codes.base import Code, Stage
+from picofec.codes.base import Stage
 from picofec.codes.block import BlockCode
 from picofec.codes.crc import Crc
 from picofec.codes.repeat import Repeat
 from picofec.codes.uncoded import Uncoded
 from picofec.theory.capacity import crossover
 from picofec.theory.crc import undetected_probability
-from picofec.theory.guarantees import coding_stages, radius, sure_to_correct
 from picofec.theory.odds import Odds, beyond, favours_some_messages, under_erasures, under_flips
-
-__all__ = ["Rates", "closed_form", "sure_to_correct"]
 
 Blocks = list[tuple[int, Odds]]  # how many there are of each kind
 
@@ -35,14 +33,21 @@ class Rates:
     undetected_is_exact: bool = True  # else it is an estimate
 
 
-def closed_form(code: Code, channel: Channel, length_bits: int) -> Rates | None:
+def closed_form(
+    code: codes.CodeLike, channel: channels.ChannelLike, length_bits: int
+) -> Rates | None:
     """The rates for messages of this length, if the code and the channel have a closed form.
 
-    >>> from picofec import channel, code
-    >>> rates = closed_form(code("repeat:3"), channel("bsc:0.1"), 1)
-    >>> round(rates.fer, 6)
+    Args:
+        code: A code or its spec.
+        channel: A channel or its spec.
+        length_bits: The bits in a message.
+
+    >>> round(closed_form("repeat:3", "bsc:0.1", 1).fer, 6)
     0.028
     """
+    code, channel = codes.code(code), channels.channel(channel)
+    coding = [stage for stage in code.stages if not stage.only_reorders]
     match channel:
         case Clean():
             p = 0.0
@@ -50,7 +55,7 @@ def closed_form(code: Code, channel: Channel, length_bits: int) -> Rates | None:
             p = channel.p
         case Awgn():
             p = crossover(channel, max(1, length_bits) / max(1, code.encoded_length(length_bits)))
-        case Burst() | Gilbert() if length_bits and isinstance(code, Uncoded):
+        case Burst() | Gilbert() if length_bits and not coding:
             return _uncoded_in_bursts(channel, length_bits)
         case _:
             return None
@@ -58,14 +63,14 @@ def closed_form(code: Code, channel: Channel, length_bits: int) -> Rates | None:
         return Rates(0.0, 0.0, 0.0)
 
     # Where errors are independent, the order of the bits makes no difference.
-    *outer, inner = coding_stages(code) or [Uncoded()]
+    *outer, inner = coding or [Uncoded()]
     if not all(isinstance(stage, Crc) and not stage.correct for stage in outer):
         return None
     length = length_bits + sum(stage.encoded_length(0) for stage in outer)
     erasing = isinstance(channel, Erasure)
     if outer and not erasing and favours_some_messages(inner):
         return None  # a message with its CRC is no longer a random one
-    blocks = _erased_blocks(inner, length, p) if erasing else _flipped_blocks(inner, length, p)
+    blocks = (_erased_blocks if erasing else _flipped_blocks)(inner, length, p)
     if blocks is None:
         return None
     rates = _of_frame(blocks, length)
@@ -73,56 +78,70 @@ def closed_form(code: Code, channel: Channel, length_bits: int) -> Rates | None:
     return Rates(rates.fer, undetected=0.0 if erasing else None) if outer else rates
 
 
+def sure_to_correct(code: codes.CodeLike, length_bits: int) -> int:
+    """`Code.corrects`, for a code or a spec."""
+    return codes.code(code).corrects(length_bits)
+
+
 def _uncoded_in_bursts(channel: Burst | Gilbert, length: int) -> Rates:
     if isinstance(channel, Burst):
         span = min(channel.length, length)
         flips = min(span, 2) + max(0, span - 2) * channel.density
         return Rates(channel.p, channel.p * flips / length, channel.p)
-    shares = np.array([1 - channel.bad_share, channel.bad_share])
-    flipping = np.array([channel.good, channel.bad])
-    switching = np.array([[1 - channel.p, channel.p], [channel.recover, 1 - channel.recover]])
+    right, wrong = channel.moves
+    flipping = wrong.sum(axis=1)
     step = np.eye(3)  # from bit to bit, among the states good, bad, and hit already
-    step[:2, :2], step[:2, 2] = (1 - flipping)[:, None] * switching, flipping
-    fer = min(1.0, float(shares @ np.linalg.matrix_power(step, length)[:2, 2]))
-    return Rates(fer, float(shares @ flipping), fer)
+    step[:2, :2], step[:2, 2] = right, flipping
+    fer = min(1.0, float(channel.shares @ np.linalg.matrix_power(step, length)[:2, 2]))
+    return Rates(fer, float(channel.shares @ flipping), fer)
 
 
-def _cut(code: BlockCode, length: int) -> list[tuple[int, int]]:
-    """How many blocks there are, and of how many message bits: the full ones and the short one."""
-    full, rest = divmod(length, code.k)
-    return [(count, bits) for count, bits in ((full, code.k), (1, rest)) if count and bits]
-
-
+@singledispatch
 def _erased_blocks(stage: Stage, length: int, p: float) -> Blocks | None:
-    match stage:
-        case BlockCode():
-            return [(count, under_erasures(stage, bits, p)) for count, bits in _cut(stage, length)]
-        case Uncoded() | Crc():  # an erased bit arrives as 0, which is right half of the time
-            odds = beyond(0, stage.encoded_length(length), p)
-            return [(1, replace(odds, wrong=0.0, wrong_bits=length * p / 2))]
     return None
 
 
+@_erased_blocks.register
+def _(code: BlockCode, length: int, p: float) -> Blocks:
+    return [(n, under_erasures(code, bits, p)) for bits, n in code.block.cut(length).items()]
+
+
+@_erased_blocks.register
+def _(code: Uncoded | Crc, length: int, p: float) -> Blocks:
+    """An erased bit arrives as 0, which is right half of the time."""
+    odds = beyond(0, code.encoded_length(length), p)
+    return [(1, replace(odds, wrong=0.0, wrong_bits=length * p / 2))]
+
+
+@singledispatch
 def _flipped_blocks(stage: Stage, length: int, p: float) -> Blocks | None:
-    match stage:
-        case Uncoded():
-            return [(length, Odds(1 - p, p, p, p))]
-        case Crc() if stage.correct or length == 0:
-            return [(1, beyond(int(stage.correct), stage.encoded_length(length), p))]
-        case Crc():
-            missed = undetected_probability(stage.model.generator, length, p)
-            odds = beyond(0, stage.encoded_length(length), p)
-            return [(1, Odds(odds.intact, odds.lost, missed.value, length * p, missed.exact))]
-        case Repeat(copies=copies):  # each bit has a vote of its own, whatever the block
-            odds, wrong = beyond(radius(stage), copies, p), beyond(copies // 2, copies, p).lost
-            # A tie leaves the first copy of the whole block, which is simple only for one bit.
-            wrong_bits = (odds.lost + wrong) / 2 if copies % 2 or stage.k == 1 else None
-            return [(length, replace(odds, wrong=wrong, wrong_bits=wrong_bits))]
-        case BlockCode():
-            found = [(count, under_flips(stage, bits, p)) for count, bits in _cut(stage, length)]
-            known = [(count, odds) for count, odds in found if odds is not None]
-            return known if len(known) == len(found) else None
-    return None
+    return [(length, Odds(1 - p, p, p, p))] if stage.only_reorders else None
+
+
+@_flipped_blocks.register
+def _(code: BlockCode, length: int, p: float) -> Blocks | None:
+    found = [(n, under_flips(code, bits, p)) for bits, n in code.block.cut(length).items()]
+    known = [(count, odds) for count, odds in found if odds is not None]
+    return known if len(known) == len(found) else None
+
+
+@_flipped_blocks.register
+def _(code: Crc, length: int, p: float) -> Blocks:
+    odds = beyond(int(code.correct), code.encoded_length(length), p)
+    if code.correct or length == 0:
+        return [(1, odds)]
+    missed = undetected_probability(code.model.generator, length, p)
+    return [(1, Odds(odds.intact, odds.lost, missed.value, length * p, missed.exact))]
+
+
+@_flipped_blocks.register
+def _(code: Repeat, length: int, p: float) -> Blocks:
+    """Each bit has a vote of its own, whatever the block."""
+    copies = code.copies
+    odds, wrong = beyond(code.block.corrects, copies, p), beyond(copies // 2, copies, p).lost
+    # A tie leaves the first copy of the whole block, which is simple only for one bit.
+    wrong_bits = (odds.lost + wrong) / 2 if copies % 2 or code.k == 1 else None
+    return [(length, replace(odds, wrong=wrong, wrong_bits=wrong_bits))]
 
 
 def _of_frame(blocks: Blocks, length: int) -> Rates:

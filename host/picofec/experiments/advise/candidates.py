@@ -1,21 +1,21 @@
 """The codes that are worth trying on a frame, described without building them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from picofec.algebra.bits import low_bit_first
-from picofec.codes.bch import designs
-from picofec.codes.hamming import MAX_DATA_BITS, check_bits
+from picofec.boards.board import MAX_WORD
+from picofec.codes import FAMILIES
+from picofec.codes.geometry import Geometry, Shape
 from picofec.codes.interleave import Interleave
 from picofec.experiments.advise.guard import CRCS, crc_name
 
-MAX_CODEWORD = 8192  # bytes: what a board takes in one piece
+MAX_CODEWORD = MAX_WORD  # its released name
 MAX_BLOCK = 255  # symbols
 MAX_CHECKS = 128  # symbols in a block
-_MAX_BCH_CHECKS = 64  # bits: a board's tables grow with them
 
 # Numbers of blocks to try, about a fifth apart, besides those that divide the frame.
 _LADDER = sorted({round(2 ** (step / 4)) for step in range(65)})
@@ -37,13 +37,17 @@ class Candidate(NamedTuple):
     interleaved: bool = False
 
     @property
+    def block(self) -> Geometry:
+        return Geometry(self.n * self.symbol, self.k * self.symbol, self.distance, self.symbol)
+
+    @property
     def blocks(self) -> int:
-        return -(-(self.frame_bits + self.crc) // (self.k * self.symbol))
+        return self.block.blocks(self.frame_bits + self.crc)
 
     @property
     def size(self) -> int:
         """The bits in the codeword."""
-        return self.frame_bits + self.crc + self.blocks * (self.n - self.k) * self.symbol
+        return self.block.encoded_length(self.frame_bits + self.crc)
 
     @property
     def rate(self) -> float:
@@ -56,11 +60,11 @@ class Candidate(NamedTuple):
 
     @property
     def corrects(self) -> int:
-        return (self.distance - 1) // 2
+        return self.block.corrects
 
     @property
     def is_bare_crc(self) -> bool:
-        return bool(self.crc) and self.family == "none"
+        return bool(self.crc) and self.n == self.k
 
     @property
     def stride(self) -> int:
@@ -70,10 +74,8 @@ class Candidate(NamedTuple):
     @property
     def spec(self) -> str:
         stages = [f"crc:{crc_name(self.crc, self.frame_bits)}"] if self.crc else []
-        if self.family in ("golay", "repeat"):
-            stages.append(f"{self.family}:{self.n}")
-        elif self.family != "none":
-            stages.append(f"{self.family}:{self.n},{self.k}")
+        if self.n > self.k:
+            stages.append(FAMILIES[self.family].spec_of(self.n, self.k))
         if self.interleaved:
             stages.append(Interleave(self.blocks, self.symbol).spec)
         return "+".join(stages) or "none"
@@ -90,36 +92,7 @@ class Candidate(NamedTuple):
         return [np.sort(rows) for rows in (whole.reshape(-1, self.n), short[None]) if rows.size]
 
 
-class _Shape(NamedTuple):
-    """Codes that differ only in how far they are shortened."""
-
-    family: str
-    symbol: int
-    checks: int
-    distance: int
-    ks: range
-
-
-def _shapes() -> Iterator[_Shape]:
-    """The simplest decoders come first, and so win a tie."""
-    yield _Shape("none", 8, 0, 1, range(1, MAX_BLOCK + 1))
-    for r in range(3, check_bits(MAX_DATA_BITS) + 1):
-        ks = range(2 ** (r - 1) - r + 1, 2**r - r)
-        yield _Shape("hamming", 1, r, 3, ks)
-        yield _Shape("secded", 1, r + 1, 4, range(ks.start, min(ks.stop, MAX_BLOCK - r)))
-    for copies in (2, 3, 5, 7, 9, 11, 15, 21, 31, 45, 63, 91, 127):
-        yield _Shape("repeat", 1, copies - 1, copies, range(1, 2))
-    for r in (11, 12):
-        yield _Shape("golay", 1, r, r - 4, range(12, 13))
-    for r in (*range(1, 32), *range(32, 64, 2), *range(64, MAX_CHECKS + 1, 8)):
-        yield _Shape("rs", 8, r, r + 1, range(1, MAX_BLOCK - r + 1))
-    for m in range(4, 9):
-        for r, (t, _) in designs(m).items():
-            if t > 1 and r <= _MAX_BCH_CHECKS:
-                yield _Shape("bch", 1, r, 2 * t + 1, range(max(2, 2 ** (m - 1) - r), 2**m - r))
-
-
-def _cuts(shape: _Shape, symbols: int) -> list[int]:
+def _cuts(shape: Shape, symbols: int) -> list[int]:
     """The values of k that cut a message into blocks as even as can be."""
     if len(shape.ks) <= 1:
         return list(shape.ks)
@@ -135,14 +108,13 @@ def candidates(
 ) -> list[Candidate]:
     """Those with a CRC of these widths whose codeword fits a board, the shortest first."""
     found = []
-    for shape in _shapes():
+    simplest_first = sorted(FAMILIES.values(), key=lambda family: family.effort)
+    for name, shape in ((each.family, shape) for each in simplest_first for shape in each.shapes()):
+        checks, distance, _, symbol = shape
         for crc in crcs:
-            for k in _cuts(shape, (8 * frame_bytes + crc) // shape.symbol):
-                n = k + shape.checks
-                plain = Candidate(
-                    8 * frame_bytes, crc, shape.family, shape.symbol, n, k, shape.distance
-                )
-                if plain.size <= 8 * MAX_CODEWORD:
+            for k in _cuts(shape, (8 * frame_bytes + crc) // symbol):
+                plain = Candidate(8 * frame_bytes, crc, name, symbol, k + checks, k, distance)
+                if plain.size <= 8 * MAX_WORD:
                     found.append(plain)
                     if interleaving and plain.corrects and plain.blocks > 1:
                         found.append(plain._replace(interleaved=True))

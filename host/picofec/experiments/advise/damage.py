@@ -191,17 +191,17 @@ class Spells(Damage):
 
     def __init__(self, channel: Gilbert) -> None:
         self._channel = channel
-        self._order, self._start = channel.order, [1 - channel.bad_share, channel.bad_share]
-        self._step = np.array([[1 - channel.p, channel.p], [channel.recover, 1 - channel.recover]])
-        self._flips = np.array([[channel.good], [channel.bad]])
+        self._order, self._start = channel.order, channel.shares
+        self._right, self._wrong = channel.moves
+        self._step = self._right + self._wrong
         self._moves, self._table = cache(self._moves_over), cache(self._tabulate)
 
     def _moves_over(self, symbol: int, gap: int) -> Chances:
         """From one symbol's first state to that of the `gap`-th next: if it is right, if wrong."""
         right, wrong = np.eye(2), np.zeros((2, 2))
         for _ in range(symbol):
-            wrong = wrong @ self._step + right @ (self._flips * self._step)
-            right = right @ ((1 - self._flips) * self._step)
+            wrong = wrong @ self._step + right @ self._wrong
+            right = right @ self._right
         between = np.linalg.matrix_power(self._step, (gap - 1) * symbol)
         return np.array([right @ between, wrong @ between])
 

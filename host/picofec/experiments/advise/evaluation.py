@@ -1,6 +1,5 @@
 """From the damage to a candidate's blocks to what becomes of its frames."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -100,8 +99,7 @@ def _rates(
 ) -> tuple[float, float]:
     if damage.erases:
         return chance(candidate, candidate.distance), 0.0
-    # To be taken for another codeword, a block must come within the decoder's reach of that.
-    too_many, misleading = candidate.corrects + 1, candidate.distance - candidate.corrects
+    too_many, misleading = candidate.corrects + 1, candidate.block.misled_by
     loss = chance(candidate, too_many)
     misled = loss if misleading == too_many else chance(candidate, misleading)
     return loss, misled * _slips_through(candidate)
@@ -110,8 +108,8 @@ def _rates(
 def _slips_through(candidate: Candidate) -> float:
     """The share of the errors that might mislead the decoder which is delivered as good.
 
-    A Reed-Solomon decoder accepts at most 1/t! of random words. A CRC accepts 2^-width of them,
-    but twice that of those of even weight if x + 1 divides its polynomial.
+    A CRC accepts 2^-width of them, but twice that of those of even weight if x + 1 divides its
+    polynomial.
     """
-    decoder = 1 / math.factorial(candidate.corrects) if candidate.family == "rs" else 1
+    decoder = codes.FAMILIES[candidate.family].accepts(candidate.corrects)
     return decoder * (2.0 ** (1 - candidate.crc) if candidate.crc else 1)

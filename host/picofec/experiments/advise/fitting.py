@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize
 from scipy.special import expit, logit, xlog1py, xlogy
 
-from picofec.channels.gilbert import Gilbert
+from picofec.channels.gilbert import Gilbert, moves
 from picofec.channels.memoryless import Bsc
 from picofec.experiments.advise.capture import Capture
 from picofec.experiments.sweep.intervals import clopper_pearson
@@ -72,13 +72,13 @@ def _likelihood(capture: Capture) -> Callable[[Logits], float]:
 
     def likelihood(logits: Logits) -> float:
         p, recover, bad, good = expit(logits)
-        step, flips = np.array([[1 - p, p], [recover, 1 - recover]]), np.array([[good], [bad]])
+        if_right, if_wrong = moves(p, recover, bad, good)
         # The powers of the matrix for a right bit, over those of its greater eigenvalue.
         # They are real, as for any positive 2 x 2 matrix, though numpy may type them as complex.
-        values, vectors = (part.real for part in np.linalg.eig((1 - flips) * step))
+        values, vectors = (part.real for part in np.linalg.eig(if_right))
         scaled = (values / values.max()) ** lengths[:, None]
         right = ((vectors * scaled[:, None]) @ np.linalg.inv(vectors)).clip(min=1e-300)
-        factors = (right @ (flips * step))[which]
+        factors = (right @ if_wrong)[which]
         factors[-1] = right[which[-1]]  # no error ends the last run
         total = runs.sum() * math.log(values.max())
         while len(factors) > 1:  # multiply them in pairs, and keep them near 1

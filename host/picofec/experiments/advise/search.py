@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass, field
 
 from picofec import codes
+from picofec.boards.board import MAX_WORD
 from picofec.channels import Channel
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.patterns import Burst
 from picofec.errors import InputError, LimitError
-from picofec.experiments.advise.candidates import MAX_CODEWORD, Candidate, candidates
+from picofec.experiments.advise.candidates import Candidate, candidates
 from picofec.experiments.advise.capture import Capture
 from picofec.experiments.advise.damage import Damage, damage_of
 from picofec.experiments.advise.evaluation import Rating, checked, computed, rate, rough_rates
@@ -71,9 +72,9 @@ def advise(
     >>> advice.ranked[0].candidate.spec
     'crc:CRC-32/ISCSI+rs:74,68'
     """
-    if not 1 <= frame_bytes <= MAX_CODEWORD:
+    if not 1 <= frame_bytes <= MAX_WORD:
         raise LimitError(
-            f"a board takes codewords of up to {MAX_CODEWORD:,} bytes, so a frame cannot have "
+            f"a board takes codewords of up to {MAX_WORD:,} bytes, so a frame cannot have "
             f"{frame_bytes:,}. Use shorter frames (--frame-bytes)"
         )
     for name, value in vars(target).items():
@@ -90,7 +91,7 @@ def advise(
         limit = capacity.of_channel(channel, winner.rate, frame_bits=winner.size)
         is_cheaper = unguarded and unguarded.candidate.size < winner.size
         return Advice(limit, ranked, unguarded=unguarded if is_cheaper else None)
-    limit = capacity.of_channel(channel, frame_bits=8 * MAX_CODEWORD)
+    limit = capacity.of_channel(channel, frame_bits=8 * MAX_WORD)
     nearest = min(rough, key=lambda each: target.excess(*rough[each]), default=None)
     closest = rate(nearest, damage) if nearest else None
     reasons = _reasons(channel, frame_bytes, limit, closest, target)
@@ -151,7 +152,7 @@ def _reasons(
     target: Target,
 ) -> list[str]:
     reasons = []
-    lowest_rate = frame_bytes / MAX_CODEWORD
+    lowest_rate = frame_bytes / MAX_WORD
     if limit and limit.bound != "at least" and limit.bits < lowest_rate:
         reasons.append(
             f"This is beyond capacity: the channel carries at most {limit.bits:.3g} bits for each "

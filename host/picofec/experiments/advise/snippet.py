@@ -2,24 +2,12 @@
 
 from picofec.codes import Code, Stage
 
-# The firmware's module and class for each family that advice can name.
-_CLASSES = {
-    "none": ("uncoded", "Uncoded"),
-    "crc": ("crc", "Crc"),
-    "hamming": ("hamming", "Hamming"),
-    "secded": ("hamming", "Secded"),
-    "repeat": ("repeat", "Repeat"),
-    "golay": ("cyclic", "Golay"),
-    "bch": ("bch", "Bch"),
-    "rs": ("rs", "ReedSolomon"),
-    "interleave": ("interleave", "Interleave"),
-}
 _IN_HEX = {"poly", "init", "xorout", "prim", "g"}
 
 
 def micropython(code: Code, frame_bytes: int) -> str:
     """A module with `encode(frame)`, and `decode(word)`, which gives None for a lost frame."""
-    imports = {"from fec.{} import {}".format(*_CLASSES[stage.family]) for stage in code.stages}
+    imports = {"from {} import {}".format(*stage.firmware_class()) for stage in code.stages}
     calls = [_call(stage) for stage in code.stages]
     if len(calls) > 1:
         imports.add("from fec.chain import Chain")
@@ -55,4 +43,4 @@ def _call(stage: Stage) -> str:
         for key, value in stage.parameters().items()
         if (key, value) != ("correct", False)  # the default, in a line that is long without it
     )
-    return f"{_CLASSES[stage.family][1]}({', '.join(arguments)})"
+    return f"{stage.firmware_class()[1]}({', '.join(arguments)})"

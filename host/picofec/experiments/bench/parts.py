@@ -11,23 +11,11 @@ from picofec.experiments.bench.scripts import Host, Readings
 
 PARTS = ("crc", "blocks", "algebraic", "pio", "families", "link")
 
-# A code of each family, with its module in `fec` and its class.
+# A code of each family, with the module and the name of its class on the board.
 FAMILIES = {
-    "crc:CRC-32/ISO-HDLC": ("crc", "Crc"),
-    "parity:8": ("parity", "Parity"),
-    "parity2d:7x7": ("parity2d", "Parity2d"),
-    "repeat:3": ("repeat", "Repeat"),
-    "hamming:7,4": ("hamming", "Hamming"),
-    "secded:72,64": ("hamming", "Secded"),
-    "hsiao:72,64": ("hsiao", "Hsiao"),
-    "linear:G=1101000/0110100/1110010/1010001": ("linear", "Linear"),
-    "codebook:00111/01100/10010/11001": ("codebook", "Codebook"),
-    "cyclic:7,g=1011": ("cyclic", "Cyclic"),
-    "golay:24": ("cyclic", "Golay"),
-    "bch:255,223": ("bch", "Bch"),
-    "rs:255,223": ("rs", "ReedSolomon"),
-    "conv:171,133": ("conv", "Convolutional"),
-    "interleave:16": ("interleave", "Interleave"),
+    family.bench_spec or family.example: family.firmware_class()
+    for name, family in codes.FAMILIES.items()
+    if name != "none"
 }
 
 _CRC32 = "CRC-32/ISO-HDLC"
@@ -69,9 +57,8 @@ def measure(
 
 
 def footprint(host: Host, spec: str) -> Footprint:
-    module, name = FAMILIES[spec]
     (stage,) = codes.code(spec).stages
-    told = host.run("families", spec, f"fec.{module}", name, stage.parameters())[spec]
+    told = host.run("families", spec, *stage.firmware_class(), stage.parameters())[spec]
     return Footprint(spec, **{key: round(value) for key, value in told.items()})
 
 

@@ -54,7 +54,7 @@ def in_process(chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
 def run(chunk: Chunk, verify: Callable[[Trial], None] | None = None) -> Tally:
     """Frames that the noise left alone arrive intact, so they are coded only for `verify`."""
     _keep_heap()
-    code = codes.code(chunk.code)
+    code = codes.code(chunk.code, quiet=True)
     size = code.encoded_length(chunk.length)
     for_noise, for_touched, for_others = chunk.generators()
 

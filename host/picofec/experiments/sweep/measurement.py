@@ -15,7 +15,6 @@ from picofec.experiments.sweep.stratified import Stratified
 from picofec.experiments.sweep.tally import BITS, LOST, UNDETECTED, Tally
 from picofec.experiments.sweep.task import AUTO, STRATIFIED, Task
 from picofec.experiments.transmit import require_seed
-from picofec.theory.guarantees import sure_to_correct
 from picofec.theory.rates import closed_form
 
 _PILOT_BITS = 1 << 21  # that `auto` spends on Monte Carlo before it calls the errors rare
@@ -57,7 +56,7 @@ class Measurement:
             task.method == STRATIFIED or (task.method == AUTO and may_be_rare)
         ):
             plain.limit = min(plain.limit, _PILOT_BITS // task.size)
-            harmless = min(task.size, sure_to_correct(task.code, task.length))
+            harmless = min(task.size, task.code.corrects(task.length))
             most_errors = plain.limit * special.bdtrc(harmless, task.size, channel.p)
             if task.method == AUTO and most_errors >= task.errors:
                 yield from plain.steps(workers)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from picofec import channels, codes, files
-from picofec.codes.convolutional import Convolutional
 from picofec.errors import InputError, quote
 from picofec.experiments.sweep.point import Point
 from picofec.theory import capacity
@@ -145,7 +144,7 @@ def _mark(axes: "Axes", panel: _Panel, points: list[Point], style: dict[str, Any
 
 def _theory(spec: str, point: Point, grid: Sequence[float]) -> Curve:
     """A code's closed forms for the point's frame, as the first parameter of its channel varies."""
-    code, (family, options) = codes.code(spec), _split(point.channel)
+    code, (family, options) = codes.code(spec, quiet=True), _split(point.channel)
     varied = (channels.channel(f"{family}:{at:.12g}{options}") for at in grid)
     return [closed_form(code, channel, point.frame_bits) for channel in varied]
 
@@ -158,8 +157,8 @@ def _limit(point: Point) -> float | None:
     """Where the code's rate meets the capacity, for the decisions that its decoder takes."""
     if _split(point.channel)[0] not in _X_LABELS:
         return None
-    code = codes.code(point.code)
-    soft = any(isinstance(stage, Convolutional) and stage.soft for stage in code.stages)
+    code = codes.code(point.code, quiet=True)
+    soft = any(stage.soft for stage in code.stages)
     size = code.encoded_length(point.frame_bits)
     found = capacity.limit(
         channels.channel(point.channel), point.rate, hard=not soft, frame_bits=size

@@ -12,15 +12,12 @@ from picofec.experiments.sweep import intervals
 from picofec.experiments.sweep.chunks import Chunk
 from picofec.experiments.sweep.intervals import Estimate
 from picofec.experiments.sweep.tally import BITS, Tally
-from picofec.theory.guarantees import sure_to_correct
 
 _EXHAUSTIVE_BITS = 1 << 18  # a weight whose patterns have no more bits is tried in full
 _FIRST_FRAMES = 128
 _CHUNK_BITS = 1 << 19
 _ROUND_CHUNKS = 8  # for one weight at a time
 _NEW_WEIGHTS = 8  # at a time
-# How these decode depends on the message, so that all patterns are not yet all cases.
-_MESSAGE_MATTERS = "codebook", "conv"
 
 
 class Strata:
@@ -31,11 +28,12 @@ class Strata:
         self._blank, self._tallies = blank, tallies
         self.length = blank.length
         self.size = n = code.encoded_length(self.length)
-        self._patterns_suffice = all(stage.family not in _MESSAGE_MATTERS for stage in code.stages)
+        # Where the message matters, all patterns are not yet all cases.
+        self._patterns_suffice = all(stage.messages_fare_alike for stage in code.stages)
         w = np.arange(n + 1)
         log_ways = -math.log(n + 1) - special.betaln(w + 1, n - w + 1)
         self._chance = np.exp(log_ways + special.xlogy(w, p) + special.xlog1py(n - w, -p))
-        self._chance[: sure_to_correct(code, self.length) + 1] = 0
+        self._chance[: code.corrects(self.length) + 1] = 0
         self._small = log_ways <= math.log(_EXHAUSTIVE_BITS / n)
         likeliest = np.argsort(-self._chance, kind="stable")[: np.count_nonzero(self._chance)]
         self._weights: list[int] = likeliest.tolist()  # in the order in which they are tried

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from picofec.codes.base import Code
-from picofec.codes.block import BlockCode
 from picofec.experiments.sweep.chunks import Chunk, Workers
 from picofec.experiments.sweep.intervals import Estimate
 from picofec.experiments.sweep.strata import Strata
@@ -95,10 +94,9 @@ def _words(code: Code, length: int) -> tuple[Code, dict[int, int]]:
     An interleaver next to the channel makes no difference to independent errors.
     """
     first, *others = code.stages
-    if not isinstance(first, BlockCode) or any(stage.family != "interleave" for stage in others):
+    if first.only_reorders or not first.block or not all(stage.only_reorders for stage in others):
         return code, {length: 1}
-    blocks, rest = divmod(length, first.k)
-    return first, {size: count for size, count in ((first.k, blocks), (rest, 1)) if size and count}
+    return first, first.block.cut(length)
 
 
 def _unnoticed(wrong: Iterable[float], detected: Iterable[float], counts: list[int]) -> float:

@@ -6,7 +6,6 @@ import numpy as np
 
 from picofec.channels import Channel
 from picofec.codes.base import Code
-from picofec.codes.block import BlockCode
 from picofec.errors import InputError, LimitError, quote, suggestion
 
 METHODS = AUTO, MONTE_CARLO, STRATIFIED = "auto", "monte-carlo", "stratified"
@@ -52,9 +51,7 @@ class Task:
 
 def default_length(code: Code) -> int:
     """One block. Other codes get 32 bytes, rounded up to whole blocks of a chain's first stage."""
-    if code.spec == "none":
-        return 1
-    if isinstance(code, BlockCode):
-        return code.k
-    first = code.stages[0]
-    return _USUAL_FRAME + (-_USUAL_FRAME % first.k if isinstance(first, BlockCode) else 0)
+    first = code.stages[0].block
+    if code.block or not first:
+        return code.block.k if code.block else _USUAL_FRAME
+    return first.blocks(_USUAL_FRAME) * first.k
