@@ -1,4 +1,4 @@
-"""The soak: many clients, three virtual boards, and faults throughout. See docs/faults.md."""
+"""The soak: many clients, three virtual boards, and faults throughout. See docs/testing.md."""
 
 import argparse
 import itertools
