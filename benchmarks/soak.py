@@ -22,7 +22,7 @@ from picofec.boards.link import LinkError
 from picofec.boards.pool import Slot
 from picofec.boards.target import connect, targets
 from picofec.service.client import Client
-from picofec.service.private import in_thread
+from picofec.service.server import in_thread
 
 CLIENTS = 16
 _BOARDS = 3  # the first has only link faults, so that its heap tells of the whole run

@@ -12,6 +12,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from picofec import moved as moved  # installs its import hook
 from picofec.errors import InputError, PicofecError
 
 if TYPE_CHECKING:

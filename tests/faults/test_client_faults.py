@@ -15,7 +15,7 @@ from picofec import Bits, Client
 from picofec.boards.target import Target
 from picofec.errors import LimitError, PicofecError, UnavailableError
 from picofec.service import limits
-from picofec.service.private import in_thread
+from picofec.service.server import in_thread
 from picofec.service.stream import Stream
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1.codec_pb2_grpc import CodecServiceStub

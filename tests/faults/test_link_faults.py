@@ -11,7 +11,7 @@ from cable import FAULTS, Cable, Injector
 from clients import audit
 from picofec.boards import target
 from picofec.boards.link import LinkError, Request
-from picofec.service.private import private_client
+from picofec.service.client import private_client
 from scripts import emulated_or_skip
 from support import random_bits
 

@@ -13,7 +13,7 @@ from picofec.boards.pool import Pool
 from picofec.errors import UnavailableError
 from picofec.service import client as client_module
 from picofec.service import server as server_module
-from picofec.service.private import in_thread
+from picofec.service.server import in_thread
 
 HASTE = 40  # times faster than the real keepalives
 RELEASED_KEEPALIVE_MS = 20_000  # of the service of 0.1.0

@@ -16,7 +16,7 @@ from picofec.boards import discovery, pool
 from picofec.boards.board import Board
 from picofec.boards.target import Target, targets
 from picofec.errors import UnavailableError
-from picofec.service.private import in_thread
+from picofec.service.server import in_thread
 
 
 def test_boards_share_the_work_and_streams_stay_in_order():

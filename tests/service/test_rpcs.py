@@ -15,7 +15,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 import picofec
 from picofec import Bits, Client, InputError
 from picofec.errors import InputWarning, LimitError, UnavailableError
-from picofec.service.private import in_thread
+from picofec.service.server import in_thread
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1.codec_pb2_grpc import CodecServiceStub
 from support import ROOT, random_bits

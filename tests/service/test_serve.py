@@ -19,7 +19,7 @@ from grpc_reflection.v1alpha.reflection_pb2 import ServerReflectionRequest, Serv
 
 from picofec import Bits, Client
 from picofec.errors import UnavailableError
-from picofec.service.private import in_thread
+from picofec.service.server import in_thread
 from support import PICOFEC, ROOT, picofec, picofec_process
 
 ENCODE = "encode", "--code", "hamming:7,4", "--bits", "1001"

@@ -11,10 +11,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec.algebra.bits import BitArray, Bits
+from picofec import codes
+from picofec.algebra.bits import BitArray, Bits, BitsLike
 from picofec.boards.link import Link, LinkError, Reply, Request
 from picofec.codes.base import Code, Frames
-from picofec.codes.crc import Crc
 from picofec.errors import InputError, LimitError, UnavailableError, quote, suggestion
 
 PROTOCOL = 1
@@ -60,9 +60,9 @@ class Board:
         it = self.identity
         return f"{self.name} ({it.machine}, {it.runtime}, firmware {it.firmware})"
 
-    def engine(self, code: Code, wanted: str = "auto") -> str:
+    def engine(self, code: codes.CodeLike, wanted: str = "auto") -> str:
         """The engine that runs `code` here, or for a chain those of its stages."""
-        return self._configured(code, wanted)[1]
+        return self._configured(codes.code(code), wanted)[1]
 
     def encode(self, code: Code, engine: str, messages: BitArray) -> Packed:
         length = messages.shape[1]
@@ -79,8 +79,11 @@ class Board:
         replies = np.vstack(self._in_batches(Request.DECODE, code, engine, length, parts))
         return replies[:, 1:], replies[:, 0]
 
-    def checksum(self, crc: Crc, engine: str, message: Bits, value: int | None = None) -> int:
+    def checksum(
+        self, crc: codes.CodeLike, engine: str, message: BitsLike, value: int | None = None
+    ) -> int:
         """The CRC of at most MAX_WORD bytes. To go on from earlier ones, give theirs as `value`."""
+        crc, message = codes.crc_named(crc), Bits.of(message)
         before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8, "little")
         payload = struct.pack("<IB", len(message), value is not None) + before + message.data
         return int.from_bytes(self._with_code(Request.CHECKSUM, crc, engine, payload), "little")
@@ -170,7 +173,7 @@ class Board:
             if len(text) > _MAX_ORDER:
                 raise LimitError(
                     f"{code} is too large for a board: it takes {len(text):,} bytes to describe, "
-                    f"and the limit is {_MAX_ORDER:,}. Use --board none"
+                    f'and the limit is {_MAX_ORDER:,}. Use `board="none"`'
                 )
             chosen = self._ask(Request.CONFIGURE, text, code).decode()
             if len(self._orders) >= 64:

@@ -1,12 +1,14 @@
 """Options that several commands share, and what they stand for."""
 
+import inspect
 import os
 import re
 import shlex
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -108,28 +110,29 @@ def board_timeout() -> float | None:
 
 def connect(board: str | None) -> "RunningBoard":
     """A board of one's own, with no service in between."""
-    from picofec.boards import target
-
-    spec = board_or_default(board)
-    if spec.lower() == target.NONE:
-        raise InputError("this command needs a board, and `none` is the reference alone")
-    return target.connect(spec, board_timeout())
+    return Connection(board).open()
 
 
 @dataclass
 class Connection:
-    """Where a command's work is done: at `server`, or else in a private service with `board`."""
+    """The options that say where a command's work is done."""
 
-    board: str | None
-    engine: str
-    server: str | None
-    token: str | None
-    tls_ca: str | None
-    insecure: bool
+    board: Board = None
+    engine: Engine = "auto"
+    server: Server = None
+    token: Token = None
+    tls_ca: TlsCa = None
+    insecure: Insecure = False
+
+    @property
+    def where(self) -> dict[str, Any]:
+        """The fields of a `Site`. The environment's defaults are for a board of one's own."""
+        if self.server:
+            return asdict(self)
+        return asdict(self) | {"board": board_or_default(self.board), "timeout": board_timeout()}
 
     @property
     def choice(self) -> dict[str, str]:
-        """The keyword arguments that pick the engine and one of the service's boards."""
         return {"engine": self.engine.lower(), "board": (self.server and self.board) or ""}
 
     @property
@@ -137,27 +140,34 @@ class Connection:
         """What makes another command use the same board. The token is left out."""
         given = {"--server": self.server, "--tls-ca": self.tls_ca, "--board": self.board}
         words = [word for flag, value in given.items() if value for word in (flag, value)]
-        return shlex.join(words + ["--insecure"] * self.insecure)
+        return shlex.join([*words, "--insecure"] if self.insecure else words)
 
-    @contextmanager
-    def client(self) -> Iterator["Client"]:
-        if self.server:
-            from picofec.service.access import read_pem
-            from picofec.service.client import Client
+    def client(self) -> AbstractContextManager["Client"]:
+        from picofec.service.remote import Site
 
-            ca = read_pem(self.tls_ca) if self.tls_ca else None
-            with Client(self.server, self.token, ca=ca, insecure=self.insecure) as client:
-                yield client
-            return
-        from picofec.boards.target import targets
+        return Site(**self.where).client()
 
-        boards = targets([board_or_default(self.board)], board_timeout())
-        for board in boards:
-            board.start()  # it boots while gRPC is imported
-        from picofec.service.private import private_client
+    def open(self) -> "RunningBoard":
+        """The board itself: one's own, or one of the service's."""
+        from picofec.service import remote
 
-        with private_client(boards) as client:
-            yield client
+        return remote.connect(**{key: it for key, it in self.where.items() if key != "engine"})
+
+
+def with_connection(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of a Connection in place of a command's keyword `connection`."""
+    own = list(inspect.signature(command).parameters.values())
+    shared = inspect.signature(Connection).parameters
+    at = [each.name for each in own].index("connection")
+    own[at : at + 1] = [each.replace(kind=each.KEYWORD_ONLY) for each in shared.values()]
+
+    @wraps(command)
+    def gathering(**given: Any) -> None:
+        connection = Connection(**{name: given.pop(name) for name in shared})
+        command(connection=connection, **given)
+
+    gathering.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
+    return gathering
 
 
 def typed_input(

@@ -1,25 +1,25 @@
 """A typed client of the service."""
 
+import secrets
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import grpc
 
-from picofec import codes
+from picofec import __version__, channels, codes
 from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
-from picofec.boards.board import require_engine
-from picofec.boards.checks import Verdict
-from picofec.boards.target import DEFAULT, targets
+from picofec.boards.target import DEFAULT, Target, targets
+from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status
 from picofec.codes.received import Erasures, erased_positions, unfilled
 from picofec.errors import InputError, UnavailableError
 from picofec.service import messages
-from picofec.service.access import DEFAULT_ADDRESS, is_loopback, require_token
-from picofec.service.messages import bits_of, from_bits, verdict_of
+from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback, require_token
+from picofec.service.messages import bits_of, from_bits, from_choice, verdict_of
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1 import codec_pb2_grpc
 
@@ -41,47 +41,61 @@ _LOST = "Stream removed", "ping timeout", "Socket closed", "Cancelling all calls
 
 @dataclass(frozen=True)
 class Encoded:
-    codeword: Bits
-    verdict: Verdict
+    """A codeword, and what a board made of the same message."""
+
+    codeword: Bits  # the reference's
+    verdict: Verdict  # whether a board agreed
 
 
 @dataclass(frozen=True)
-class Decoded:
-    message: Bits
-    status: Status
-    corrected: tuple[int, ...]
-    verdict: Verdict
+class CheckedDecoded(codes.Decoded):
+    """A `Decoded`, and what a board made of the same word."""
+
+    verdict: Verdict = field(default_factory=Verdict)  # whether a board agreed
+
+
+Decoded = CheckedDecoded  # its released name
 
 
 @dataclass(frozen=True)
 class Checksum:
-    value: int
-    width: int
-    verdict: Verdict
+    """A CRC, and what a board made of the same data."""
+
+    value: int  # the reference's
+    width: int  # in bits
+    verdict: Verdict  # whether a board agreed
 
 
 @dataclass(frozen=True)
 class Outcome:
     """What became of one frame. The counts are over all its attempts."""
 
-    index: int
-    message: Bits
-    status: Status
-    bit_flips: int
-    bits_sent: int
-    retries: int
-    seed: int
-    verdict: Verdict
+    index: int  # its place in the stream, from 0
+    message: Bits  # as it was delivered
+    status: Status  # of its last attempt
+    bit_flips: int  # that the channel made
+    bits_sent: int  # into the channel
+    retries: int  # how often it was sent again
+    seed: int  # the stream's
+    verdict: Verdict  # whether a board agreed, in encoding and in decoding
 
 
 class Client:
     """Calls a service. Failures are picofec's errors; a disagreeing board is told in the verdict.
 
-    `engine` is auto, pio or cpu. `board` is a name from `boards()`, or "none", or empty for any.
+    In each method, `engine` is auto, pio or cpu, and `board` is a name from `boards()`, or "none"
+    for the reference alone, or empty for any.
 
-    >>> from picofec import Bits
+    Args:
+        address: HOST:PORT of a running `picofec serve`.
+        token: The service's token.
+        ca: A PEM certificate to trust. It turns TLS on.
+        tls: Use TLS on this machine too. Beyond it, that is the default.
+        insecure: No TLS, even beyond this machine.
+        timeout: The deadline of each call, in seconds.
+
     >>> with Client.local("virtual") as client:
-    ...     result = client.encode("hamming:7,4", Bits("1001"))
+    ...     result = client.encode("hamming:7,4", "1001")
     >>> str(result.codeword), result.verdict.engine, result.verdict.verified
     ('0011001', 'pio', True)
     """
@@ -96,10 +110,6 @@ class Client:
         insecure: bool = False,
         timeout: float | None = None,
     ) -> None:
-        """TLS is used with `tls`, with a PEM `ca` to trust, and beyond loopback unless `insecure`.
-
-        `timeout` is the deadline of each call, in seconds.
-        """
         require_token(token)
         local = is_loopback(address)
         options = [*_OPTIONS, ("grpc.enable_http_proxy", int(not local))]
@@ -113,20 +123,30 @@ class Client:
         self._call: dict[str, Any] = {"metadata": metadata, "timeout": timeout}
 
     @staticmethod
-    def local(*boards: str) -> AbstractContextManager["Client"]:
-        """A client of a private service with these boards, which ends with the `with` block."""
-        from picofec.service.private import private_client
+    def local(*boards: str, timeout: float | None = None) -> AbstractContextManager["Client"]:
+        """A client of a private service, which ends with the `with` block.
 
-        return private_client(targets(boards or [DEFAULT]))
+        Args:
+            boards: As for `picofec.connect`, or "none". By default, the virtual board.
+            timeout: The seconds that a board may take over a request.
+        """
+        return private_client(targets(boards or [DEFAULT], timeout))
 
     def encode(
         self, code: CodeLike, message: BitsLike, *, engine: str = "auto", board: str = ""
     ) -> Encoded:
-        code = codes.spec_of(code)
-        message = Bits.of(message)
-        with self._errors():
-            request = pb.EncodeRequest(code=code, message=from_bits(message), **_on(engine, board))
-            response = self._stub.Encode(request, **self._call)
+        """The codeword of one message.
+
+        Args:
+            code: A spec or a code.
+            message: Bytes, or bits in any form that `Bits.of` takes.
+        """
+        response = self.call(
+            "Encode",
+            code=codes.spec_of(code),
+            message=from_bits(Bits.of(message)),
+            **from_choice(engine, board),
+        )
         return Encoded(bits_of(response.codeword), verdict_of(response))
 
     def decode(
@@ -138,22 +158,29 @@ class Client:
         *,
         engine: str = "auto",
         board: str = "",
-    ) -> Decoded:
+    ) -> CheckedDecoded:
+        """The message in one received word.
+
+        Args:
+            code: A spec or a code.
+            word: Bits, or bytes of which the last may end in filling.
+            length: The bits in the message, if the code has padded it.
+            erasures: The unreliable bits: positions, or a mask.
+        """
         code = codes.spec_of(code)
         word, in_bytes = bits.read(word)
         if in_bytes:
-            word, length = unfilled(codes.code(code, quiet=True), word, length, "length=")
-        with self._errors():
-            request = pb.DecodeRequest(
-                code=code,
-                codeword=from_bits(word),
-                message_length=length,
-                erasures=erased_positions(erasures, len(word)),
-                **_on(engine, board),
-            )
-            response = self._stub.Decode(request, **self._call)
+            word, length = unfilled(codes.code(code, quiet=True), word, length, "`length=`")
+        response = self.call(
+            "Decode",
+            code=code,
+            codeword=from_bits(word),
+            message_length=length,
+            erasures=erased_positions(erasures, len(word)),
+            **from_choice(engine, board),
+        )
         status, corrected = messages.STATUS_OF[response.status], tuple(response.corrected)
-        return Decoded(bits_of(response.message), status, corrected, verdict_of(response))
+        return CheckedDecoded(bits_of(response.message), status, corrected, verdict_of(response))
 
     def checksum(
         self,
@@ -164,35 +191,50 @@ class Client:
         engine: str = "auto",
         board: str = "",
     ) -> Checksum:
-        """A CRC. To go on from earlier whole bytes, pass their result as `previous`."""
-        model = codes.spec_of(model, codes.crc_named)
-        message = Bits.of(message)
-        before = previous.value.to_bytes((previous.width + 7) // 8) if previous else b""
-        with self._errors():
-            request = pb.ChecksumRequest(
-                model=model, message=from_bits(message), previous=before, **_on(engine, board)
-            )
-            response = self._stub.Checksum(request, **self._call)
+        """A CRC.
+
+        Args:
+            model: Such as "CRC-32" or "g=1011".
+            message: Bytes, or bits in any form that `Bits.of` takes.
+            previous: The result for the whole bytes that came before, to go on from there.
+        """
+        response = self.call(
+            "Checksum",
+            model=codes.spec_of(model, codes.crc_named),
+            message=from_bits(Bits.of(message)),
+            previous=previous.value.to_bytes((previous.width + 7) // 8) if previous else b"",
+            **from_choice(engine, board),
+        )
         return Checksum(int.from_bytes(response.value), response.width, verdict_of(response))
 
     def transmit(
         self,
         code: CodeLike,
         frames: Iterable[BitsLike],
-        channel: str = "clean",
+        channel: channels.ChannelLike = "clean",
         seed: int | None = None,
         retries: int = 0,
         *,
         engine: str = "auto",
         board: str = "",
     ) -> Iterator[Outcome]:
-        """The outcome of each frame, in order. `frames` is read only a little ahead of them."""
+        """Send frames through a noisy channel, and get the outcome of each, in order.
+
+        Args:
+            code: A spec or a code.
+            frames: The messages. They are read only a little ahead of the outcomes.
+            channel: A spec or a channel.
+            seed: The same seed, the same noise. By default the service draws one.
+            retries: How often to send a frame again that ends as detected.
+        """
         if isinstance(frames, str | bytes | bytearray | Bits):
             raise TypeError("frames are several messages: for a single one, pass [message]")
         code = codes.spec_of(code)
+        if not isinstance(channel, str):
+            channel = channels.channel(channel).spec
         with self._errors():
             first = pb.TransmitRequest(
-                code=code, channel=channel, seed=seed, retries=retries, **_on(engine, board)
+                code=code, channel=channel, seed=seed, retries=retries, **from_choice(engine, board)
             )
             requests = _Requests(first, frames)
             call = self._stub.Transmit(iter(requests), **self._call)
@@ -216,17 +258,27 @@ class Client:
             raise requests.error
 
     def codes(self) -> pb.ListCodesResponse:
-        with self._errors():
-            response: pb.ListCodesResponse = self._stub.ListCodes(
-                pb.ListCodesRequest(), **self._call
-            )
+        """The code families and the CRC models that the service knows."""
+        response: pb.ListCodesResponse = self.call("ListCodes")
         return response
 
     def boards(self) -> list[pb.Board]:
+        """The service's boards, ready or not."""
+        return list(self.call("ListBoards").boards)
+
+    def call(self, method: str, **fields: Any) -> Any:
+        """The response of any RPC but the stream, as the .proto describes it.
+
+        Args:
+            method: Its name, such as "Encode".
+            fields: Those of its request.
+        """
         with self._errors():
-            return list(self._stub.ListBoards(pb.ListBoardsRequest(), **self._call).boards)
+            request = getattr(pb, f"{method}Request")(**fields)
+            return getattr(self._stub, method)(request, **self._call)
 
     def close(self) -> None:
+        """Hang up. A `with` statement does this."""
         self._channel.close()
 
     def __enter__(self) -> Self:
@@ -253,6 +305,11 @@ class Client:
                     f"the service at {self.address} was lost during the call. Check the network, "
                     f"and that `picofec serve` still runs there ({cause})"
                 ) from None
+            if status == grpc.StatusCode.UNIMPLEMENTED:
+                raise UnavailableError(
+                    f"the service at {self.address} is too old for this, or is not picofec. "
+                    f"Run `picofec serve` of version {__version__} there"
+                ) from None
             for kind, known in messages.ERRORS.items():
                 if status == known:
                     raise kind(cause) from None
@@ -277,6 +334,13 @@ class _Requests:
             self.error = error
 
 
-def _on(engine: str, board: str) -> dict[str, Any]:
-    require_engine(engine)
-    return {"engine": messages.ENGINES[engine], "board": board}
+@contextmanager
+def private_client(targets: Sequence[Target]) -> Iterator[Client]:
+    """A client of a service that nobody else can use, not even another user of this machine."""
+    for target in targets:
+        target.start()  # it boots while the server is imported
+    from picofec.service.server import in_thread
+
+    access = Access(token=secrets.token_urlsafe())
+    with in_thread(targets, access) as service, Client(service.address, access.token) as client:
+        yield client

@@ -3,11 +3,13 @@
 from picofec.codes import Code
 from picofec.errors import LimitError
 
-MAX_CODEWORD = 2 * 1024 * 1024  # bytes, in Encode and Decode; of data, in Checksum
+MAX_UNARY = 2 * 1024 * 1024  # bytes of codeword in Encode and Decode, and of data in Checksum
+MAX_CODEWORD = MAX_UNARY  # its released name
 MAX_FRAME = 64 * 1024  # bytes of codeword, in Transmit
 MAX_REQUEST = 4 * 1024 * 1024  # bytes in any one gRPC message
 MAX_CALLS = 64  # at a time, streams included
 IDLE_STREAM = 300.0  # seconds that a stream may neither send nor read
+_SHORTEST = 64  # bits that a frame counts as, for what it costs however short it is
 
 
 def require_size(code: Code, length: int, limit: int) -> None:
@@ -16,5 +18,10 @@ def require_size(code: Code, length: int, limit: int) -> None:
     if size > limit:
         raise LimitError(
             f"with {code} this frame's codeword has {size:,} bytes, and the limit is {limit:,}. "
-            "Use shorter frames (--frame-bytes)"
+            "Use shorter frames (`frame_bytes=`)"
         )
+
+
+def frames_within(room: int, code: Code, length: int) -> int:
+    """How many messages of `length` bits make a batch with `room` bytes of codewords."""
+    return max(1, 8 * room // max(_SHORTEST, code.encoded_length(length)))

@@ -5,6 +5,7 @@ from typing import Any
 import grpc
 
 from picofec.algebra.bits import Bits
+from picofec.boards.board import Identity, require_engine
 from picofec.boards.verdict import Mismatch, Verdict
 from picofec.codes import Status
 from picofec.errors import InputError, LimitError, PicofecError, UnavailableError
@@ -31,6 +32,24 @@ def engine_of(number: int) -> str:
         if number == known:
             return name
     raise InputError(f"there is no engine number {number}")
+
+
+def from_choice(engine: str, board: str) -> dict[str, Any]:
+    """The fields with which a request picks who does the work."""
+    require_engine(engine)
+    return {"engine": ENGINES[engine], "board": board}
+
+
+def identity_of(board: pb.Board) -> Identity:
+    return Identity(board.firmware, board.runtime, board.machine, board.id, board.kernels)
+
+
+def previous_of(request: pb.ChecksumRequest | pb.RunRequest, width: int) -> int | None:
+    """The value from which a CRC goes on."""
+    value = int.from_bytes(request.previous)
+    if value >> width:
+        raise InputError(f"the previous value has more than the CRC's {width} bits")
+    return value if request.previous else None
 
 
 def bits_of(message: pb.Bits) -> Bits:

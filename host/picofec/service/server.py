@@ -1,9 +1,10 @@
 """Starting and stopping the service."""
 
 import asyncio
-import logging
-from collections.abc import AsyncIterator, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager
+import threading
+from collections.abc import AsyncIterator, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 
 import grpc
@@ -19,8 +20,6 @@ from picofec.service.observer import Observer
 from picofec.service.reflection import add_reflection
 from picofec.service.servicer import Servicer
 from picofec.v1 import codec_pb2_grpc
-
-log = logging.getLogger("picofec.service")
 
 _OPTIONS = [
     ("grpc.max_receive_message_length", limits.MAX_REQUEST),
@@ -98,3 +97,33 @@ async def _follow_boards(pool: Pool, status: health.aio.HealthServicer) -> None:
     while await pool.changed.wait():
         pool.changed.clear()
         await _tell_health(pool, status)
+
+
+@contextmanager
+def in_thread(
+    targets: Sequence[Target], access: Access | None = None, observer: Observer | None = None
+) -> Iterator[Service]:
+    """The service in a thread of this process, on a free loopback port, until the block ends."""
+    started: Future[Service] = Future()
+    finished: Future[None] = Future()
+
+    async def serve() -> None:
+        try:
+            async with serving(targets, "127.0.0.1:0", access, observer) as service:
+                started.set_result(service)
+                await asyncio.wrap_future(finished)
+        except Exception as error:
+            if started.done():
+                raise
+            started.set_exception(error)
+
+    thread = threading.Thread(target=lambda: asyncio.run(serve()), name="picofec service")
+    thread.start()
+    try:
+        yield started.result()
+    finally:
+        for target in targets:
+            target.stop.set()
+        finished.set_result(None)
+        with suppress(KeyboardInterrupt):
+            thread.join()

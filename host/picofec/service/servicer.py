@@ -6,6 +6,7 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import aclosing, asynccontextmanager
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import grpc
@@ -17,13 +18,14 @@ from picofec.boards.pool import Pool
 from picofec.codes.base import Frames, erasure_mask
 from picofec.codes.crc_model import catalogue
 from picofec.errors import InputError, LimitError, PicofecError
-from picofec.service import limits, messages
+from picofec.service import batch, limits, messages
 from picofec.service.observer import Observer
 from picofec.service.stream import Stream
 from picofec.service.verifier import Verifier
 from picofec.v1 import codec_pb2 as pb
 
 Context = grpc.aio.ServicerContext[Any, Any]
+_Unary = pb.EncodeRequest | pb.DecodeRequest | pb.ChecksumRequest | pb.RunRequest
 log = logging.getLogger("picofec.service")
 
 
@@ -39,7 +41,7 @@ class Servicer:
             code = await asyncio.to_thread(codes.code, request.code, quiet=True)
             verifier = self._verifier(code, request)
             message = messages.bits_of(request.message)
-            limits.require_size(code, len(message), limits.MAX_CODEWORD)
+            limits.require_size(code, len(message), limits.MAX_UNARY)
             frames = message.array()[None]
             words = await asyncio.to_thread(code.encode_frames, frames)
             findings = await verifier.verify(checks.of_encoding(code, frames, words))
@@ -55,7 +57,7 @@ class Servicer:
             word = messages.bits_of(request.codeword)
             stated = request.message_length if request.HasField("message_length") else None
             length = code.message_length(len(word), stated)
-            limits.require_size(code, length, limits.MAX_CODEWORD)
+            limits.require_size(code, length, limits.MAX_UNARY)
             received = Frames(word.array()[None], erasure_mask(request.erasures, len(word)))
             decoded = await asyncio.to_thread(code.decode_frames, received, length)
             findings = await verifier.verify(checks.of_decoding(code, received, decoded))
@@ -72,10 +74,8 @@ class Servicer:
             crc = await asyncio.to_thread(codes.crc_named, request.model, quiet=True)
             verifier = self._verifier(crc, request)
             message, width = messages.bits_of(request.message), crc.model.width
-            limits.require_size(crc, len(message), limits.MAX_CODEWORD)
-            before = int.from_bytes(request.previous) if request.previous else None
-            if before and before >> width:
-                raise InputError(f"the previous value has more than the CRC's {width} bits")
+            limits.require_size(crc, len(message), limits.MAX_UNARY)
+            before = messages.previous_of(request, width)
             value = await asyncio.to_thread(crc.model.compute, message, before)
             findings = await verifier.verify(checks.of_checksum(crc, message, before, result=value))
             return pb.ChecksumResponse(
@@ -100,6 +100,13 @@ class Servicer:
             finally:
                 await stream.close()
 
+    async def Run(self, request: pb.RunRequest, context: Context) -> pb.RunResponse:
+        async with self._call("Run", context):
+            code = await asyncio.to_thread(codes.code, request.code, quiet=True)
+            if not (slots := self._verifier(code, request).slots):
+                raise InputError("this needs a board, and the service has the reference alone")
+            return await self._pool.run(partial(batch.run, code, request), slots)
+
     async def ListCodes(
         self, request: pb.ListCodesRequest, context: Context
     ) -> pb.ListCodesResponse:
@@ -118,13 +125,10 @@ class Servicer:
         for slot in self._pool.slots:
             board = slot.board
             facts = asdict(board.identity) if board else {"problem": str(slot.problem)}
-            facts.pop("kernels", None)
             response.boards.add(name=slot.name, ready=bool(board), jobs=slot.jobs, **facts)
         return response
 
-    def _verifier(
-        self, code: codes.Code, request: pb.EncodeRequest | pb.DecodeRequest | pb.ChecksumRequest
-    ) -> Verifier:
+    def _verifier(self, code: codes.Code, request: _Unary) -> Verifier:
         return Verifier(self._pool, code, messages.engine_of(request.engine), request.board)
 
     def _told(self, verdict: checks.Verdict) -> dict[str, Any]:

@@ -100,7 +100,7 @@ class Stream:
         following: list[Bits | Exception | None] = []
         while isinstance(item := following.pop() if following else await self._frames.get(), Bits):
             frames = [item]
-            most = 8 * room // max(64, self._code.encoded_length(len(item)))
+            most = limits.frames_within(room, self._code, len(item))
             if not self._frames.empty():
                 await self._gather(min(most - 1, _FULL_BATCH))
             while len(frames) < most and not following and not self._frames.empty():

@@ -13,7 +13,7 @@ from picofec.boards.checks import Verdict
 from picofec.codes import Code, CodeLike, Status, received
 from picofec.codes.base import STATUSES
 from picofec.errors import InputError
-from picofec.service.client import Checksum, Client, Decoded, Encoded, Outcome
+from picofec.service.client import CheckedDecoded, Checksum, Client, Encoded, Outcome
 
 _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
 
@@ -59,7 +59,7 @@ class Framing:
 
     def decode(
         self, client: Client, word: Bits, length: int, erasures: Sequence[int], **choice: str
-    ) -> Decoded:
+    ) -> CheckedDecoded:
         places = sorted(received.erased_positions(erasures, len(word)))
         parts, corrected, at = [], [], 0
         for _, size in self._frames(length):
@@ -71,7 +71,7 @@ class Framing:
             at = end
         status = max((part.status for part in parts), key=STATUSES.index)
         message = Bits.join(part.message for part in parts)
-        return Decoded(
+        return CheckedDecoded(
             message, status, tuple(corrected), Verdict.overall([part.verdict for part in parts])
         )
 

@@ -20,6 +20,13 @@ class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     STATUS_CORRECTED: _ClassVar[Status]
     STATUS_DETECTED: _ClassVar[Status]
     STATUS_UNDETECTED: _ClassVar[Status]
+
+class Operation(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    OPERATION_UNSPECIFIED: _ClassVar[Operation]
+    OPERATION_ENCODE: _ClassVar[Operation]
+    OPERATION_DECODE: _ClassVar[Operation]
+    OPERATION_CHECKSUM: _ClassVar[Operation]
 ENGINE_UNSPECIFIED: Engine
 ENGINE_PIO: Engine
 ENGINE_CPU: Engine
@@ -28,6 +35,10 @@ STATUS_CLEAN: Status
 STATUS_CORRECTED: Status
 STATUS_DETECTED: Status
 STATUS_UNDETECTED: Status
+OPERATION_UNSPECIFIED: Operation
+OPERATION_ENCODE: Operation
+OPERATION_DECODE: Operation
+OPERATION_CHECKSUM: Operation
 
 class Bits(_message.Message):
     __slots__ = ("data", "length")
@@ -195,6 +206,38 @@ class TransmitResponse(_message.Message):
     unchecked: str
     def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., index: _Optional[int] = ..., bit_flips: _Optional[int] = ..., bits_sent: _Optional[int] = ..., retries: _Optional[int] = ..., seed: _Optional[int] = ..., unchecked: _Optional[str] = ...) -> None: ...
 
+class RunRequest(_message.Message):
+    __slots__ = ("code", "input", "engine", "board", "operation", "frames", "message_length", "erased", "previous")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    INPUT_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    OPERATION_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_LENGTH_FIELD_NUMBER: _ClassVar[int]
+    ERASED_FIELD_NUMBER: _ClassVar[int]
+    PREVIOUS_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    input: Bits
+    engine: Engine
+    board: str
+    operation: Operation
+    frames: int
+    message_length: int
+    erased: Bits
+    previous: bytes
+    def __init__(self, code: _Optional[str] = ..., input: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., operation: _Optional[_Union[Operation, str]] = ..., frames: _Optional[int] = ..., message_length: _Optional[int] = ..., erased: _Optional[_Union[Bits, _Mapping]] = ..., previous: _Optional[bytes] = ...) -> None: ...
+
+class RunResponse(_message.Message):
+    __slots__ = ("output", "board", "engine")
+    OUTPUT_FIELD_NUMBER: _ClassVar[int]
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    output: bytes
+    board: Board
+    engine: str
+    def __init__(self, output: _Optional[bytes] = ..., board: _Optional[_Union[Board, _Mapping]] = ..., engine: _Optional[str] = ...) -> None: ...
+
 class ListCodesRequest(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
@@ -222,7 +265,7 @@ class ListBoardsRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class Board(_message.Message):
-    __slots__ = ("name", "ready", "problem", "machine", "runtime", "firmware", "id", "jobs")
+    __slots__ = ("name", "ready", "problem", "machine", "runtime", "firmware", "id", "jobs", "kernels")
     NAME_FIELD_NUMBER: _ClassVar[int]
     READY_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
@@ -231,6 +274,7 @@ class Board(_message.Message):
     FIRMWARE_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
+    KERNELS_FIELD_NUMBER: _ClassVar[int]
     name: str
     ready: bool
     problem: str
@@ -239,7 +283,8 @@ class Board(_message.Message):
     firmware: str
     id: str
     jobs: int
-    def __init__(self, name: _Optional[str] = ..., ready: _Optional[bool] = ..., problem: _Optional[str] = ..., machine: _Optional[str] = ..., runtime: _Optional[str] = ..., firmware: _Optional[str] = ..., id: _Optional[str] = ..., jobs: _Optional[int] = ...) -> None: ...
+    kernels: str
+    def __init__(self, name: _Optional[str] = ..., ready: _Optional[bool] = ..., problem: _Optional[str] = ..., machine: _Optional[str] = ..., runtime: _Optional[str] = ..., firmware: _Optional[str] = ..., id: _Optional[str] = ..., jobs: _Optional[int] = ..., kernels: _Optional[str] = ...) -> None: ...
 
 class ListBoardsResponse(_message.Message):
     __slots__ = ("boards",)

@@ -60,6 +60,11 @@ class CodecServiceStub:
                 request_serializer=picofec_dot_v1_dot_codec__pb2.TransmitRequest.SerializeToString,
                 response_deserializer=picofec_dot_v1_dot_codec__pb2.TransmitResponse.FromString,
                 _registered_method=True)
+        self.Run = channel.unary_unary(
+                '/picofec.v1.CodecService/Run',
+                request_serializer=picofec_dot_v1_dot_codec__pb2.RunRequest.SerializeToString,
+                response_deserializer=picofec_dot_v1_dot_codec__pb2.RunResponse.FromString,
+                _registered_method=True)
         self.ListCodes = channel.unary_unary(
                 '/picofec.v1.CodecService/ListCodes',
                 request_serializer=picofec_dot_v1_dot_codec__pb2.ListCodesRequest.SerializeToString,
@@ -110,6 +115,14 @@ class CodecServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Run(self, request, context):
+        """Has one board do a batch of work, and returns that board's own results. Nothing is checked:
+        this is for clients that have a reference of their own, such as a self-test or a sweep.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListCodes(self, request, context):
         """Lists the code families and the CRC catalogue.
         """
@@ -146,6 +159,11 @@ def add_CodecServiceServicer_to_server(servicer, server):
                     servicer.Transmit,
                     request_deserializer=picofec_dot_v1_dot_codec__pb2.TransmitRequest.FromString,
                     response_serializer=picofec_dot_v1_dot_codec__pb2.TransmitResponse.SerializeToString,
+            ),
+            'Run': grpc.unary_unary_rpc_method_handler(
+                    servicer.Run,
+                    request_deserializer=picofec_dot_v1_dot_codec__pb2.RunRequest.FromString,
+                    response_serializer=picofec_dot_v1_dot_codec__pb2.RunResponse.SerializeToString,
             ),
             'ListCodes': grpc.unary_unary_rpc_method_handler(
                     servicer.ListCodes,
@@ -272,6 +290,33 @@ class CodecService:
             '/picofec.v1.CodecService/Transmit',
             picofec_dot_v1_dot_codec__pb2.TransmitRequest.SerializeToString,
             picofec_dot_v1_dot_codec__pb2.TransmitResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Run(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/picofec.v1.CodecService/Run',
+            picofec_dot_v1_dot_codec__pb2.RunRequest.SerializeToString,
+            picofec_dot_v1_dot_codec__pb2.RunResponse.FromString,
             options,
             channel_credentials,
             insecure,

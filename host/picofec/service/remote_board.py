@@ -1,0 +1,88 @@
+"""One of a service's boards, as its client sees it."""
+
+from contextlib import AbstractContextManager, ExitStack
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec import codes
+from picofec.algebra.bits import BitArray, Bits, BitsLike
+from picofec.boards.board import MAX_WORD, Board, Packed
+from picofec.codes.base import Code, Frames
+from picofec.errors import InputError, UnavailableError
+from picofec.service import limits, messages
+from picofec.service.client import Client
+from picofec.v1 import codec_pb2 as pb
+
+
+class RemoteBoard(Board):
+    """Each operation is a Run, and counts only if the board that answered first has done it."""
+
+    def __init__(self, client: AbstractContextManager[Client], name: str) -> None:
+        """It keeps `client` open. An empty `name` takes any board that is ready."""
+        with ExitStack() as stack:
+            self._client = stack.enter_context(client)
+            first = self._client.call("Run", code="none", board=name).board
+            self.name, self.identity = first.name, messages.identity_of(first)
+            self._stack = stack.pop_all()
+
+    def engine(self, code: codes.CodeLike, wanted: str = "auto") -> str:
+        return self._run(codes.code(code), wanted).engine
+
+    def encode(self, code: Code, engine: str, messages: BitArray) -> Packed:
+        return self._batches(pb.OPERATION_ENCODE, code, engine, Frames(messages), messages.shape[1])
+
+    def decode(
+        self, code: Code, engine: str, received: Frames, length: int
+    ) -> tuple[Packed, NDArray[np.uint8]]:
+        rows = self._batches(pb.OPERATION_DECODE, code, engine, received, length)
+        return rows[:, 1:], rows[:, 0]
+
+    def checksum(
+        self, crc: codes.CodeLike, engine: str, message: BitsLike, value: int | None = None
+    ) -> int:
+        crc, given = codes.crc_named(crc), messages.from_bits(Bits.of(message))
+        before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8)
+        done = self._run(crc, engine, operation=pb.OPERATION_CHECKSUM, input=given, previous=before)
+        return int.from_bytes(done.output)
+
+    def ping(self) -> None:
+        self.engine("none")
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def _batches(
+        self, operation: pb.Operation, code: Code, engine: str, given: Frames, length: int
+    ) -> Packed:
+        step, rows = limits.frames_within(MAX_WORD, code, length), []
+        for start in range(0, len(given.bits), step):
+            bits = given.bits[start : start + step]
+            fields = {"frames": len(bits), "message_length": length, "input": _joined(bits)}
+            if given.erased is not None:
+                fields["erased"] = _joined(given.erased[start : start + step])
+            output = self._run(code, engine, operation=operation, **fields).output
+            rows.append(np.frombuffer(output, np.uint8).reshape(len(bits), -1))
+        return np.vstack(rows)
+
+    def _run(self, code: Code, engine: str, **fields: Any) -> pb.RunResponse:
+        response: pb.RunResponse = self._client.call(
+            "Run", code=code.spec, **messages.from_choice(engine, self.name), **fields
+        )
+        if (response.board.name, messages.identity_of(response.board)) != (
+            self.name,
+            self.identity,
+        ):
+            raise UnavailableError(
+                f"{self.describe()} has left the service at {self._client.address}, and another "
+                "board or firmware has taken its place. Start again"
+            )
+        return response
+
+    def _ask(self, *request: object, **more: object) -> NoReturn:
+        raise InputError(f"a service does not share the clock or the heap of {self.name}")
+
+
+def _joined(frames: NDArray[Any]) -> pb.Bits:
+    return messages.from_bits(Bits.from_array(frames))
