@@ -54,13 +54,16 @@ def read(file: BinaryIO, size: int) -> bytes:
 
 def read_bytes(path: str | Path, limit: int) -> bytes:
     with reading(path) as file:
-        data = read(file, limit + 1)
-    if len(data) > limit:
-        raise LimitError(f"{path} is larger than the limit of {limit:,} bytes")
+        return read_all(file, limit, str(path))
+
+
+def read_all(file: BinaryIO, limit: int, name: str) -> bytes:
+    if len(data := read(file, limit + 1)) > limit:
+        raise LimitError(f"{name} is larger than the limit of {limit:,} bytes")
     return data
 
 
-def require_distinct(source: str | None, out: str | None, option: str = "--out") -> None:
+def require_distinct(source: str | None, out: str | None, option: str = "`out=`") -> None:
     """For a result that may hold less than its input, and so must not take its place.
 
     The input is known under any name: through a link, or as redirected standard input.

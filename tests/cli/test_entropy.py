@@ -85,7 +85,7 @@ def test_an_image_is_measured_by_its_pixels(mode, tmp_path):
     assert (found["kind"], found["length"], found["entropy"]) == ("pixels", 16, 1)
     assert measure(path, "--as", "bytes")["length"] == path.stat().st_size
     path.write_bytes(path.read_bytes()[:30])
-    assert "--as bytes" in picofec("entropy", path).err
+    assert "--kind bytes" in picofec("entropy", path).err
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_an_image_is_measured_by_its_pixels(mode, tmp_path):
         ("--text ab --order 2", "at least 3 symbols"),
         ("--markov 0.5,0.5", "square"),
         ("--channel bsc:0.1 -p 1", "one for each row"),
-        ("--words 0,1 --header", "describe a LIST or a TABLE"),
+        ("--words 0,1 --header", "describe a list or a table"),
         ("--lengths 1.5,2", "whole number"),
     ],
 )

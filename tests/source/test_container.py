@@ -194,7 +194,7 @@ def test_a_changed_payload_is_an_error_or_the_original(method, start, patch, rem
 def test_the_limit_stops_before_the_block_is_written():
     packed = compress(SAMPLE, "lz77")[0]
     assert decompress(packed, limit=len(SAMPLE)) == SAMPLE
-    with pytest.raises(LimitError, match="--max-size"):
+    with pytest.raises(LimitError, match="`max_size=`"):
         container.decompress(io.BytesIO(packed), sink := io.BytesIO(), len(SAMPLE) - 1)
     assert not sink.getvalue()
 

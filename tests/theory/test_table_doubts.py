@@ -82,7 +82,7 @@ def test_probabilities_among_other_numbers(text):
     ids=lambda text: text[:30],
 )
 def test_a_doubt_names_the_flag_that_settles_it(text, flag):
-    with pytest.raises(InputError, match=f"--{flag}.*--no-{flag}"):
+    with pytest.raises(InputError, match=f"{flag}=True.*{flag}=False"):
         tables.read_table(lines(text), counts=True)
     yes, no = (
         picofec("entropy", "--joint", lines(text), "--as-counts", f"--{no}{flag}", "--json").json
@@ -126,13 +126,13 @@ def test_successive_years_above_counts_of_their_size():
 
 
 def test_labels_that_count_down():
-    with pytest.warns(InputWarning, match="read as data.*--labels"):
+    with pytest.warns(InputWarning, match="read as data.*labels=True"):
         tables.read_table(lines("stars,ok,bad / 3,30,10 / 2,20,40 / 1,9,9"), counts=True)
 
 
 def test_a_faint_doubt_is_a_warning_until_it_is_settled():
     text = lines("sun,10,25 / rain,30,40")
-    with pytest.warns(InputWarning, match="read as data.*--header"):
+    with pytest.warns(InputWarning, match="read as data.*header=True"):
         assert tables.read_table(text, counts=True).rows == [[10, 25], [30, 40]]
     assert tables.read_table(text, counts=True, layout=Layout(header=True)).rows == [[30, 40]]
 

@@ -11,11 +11,11 @@ from typing import BinaryIO
 import numpy as np
 
 from picofec.errors import DataError, InputError, LimitError
-from picofec.source.methods import METHODS, Method, byte_counts, parse
+from picofec.source.methods import METHODS, ByteMethod, byte_counts, parse
 from picofec.source.packing import Numbers
 from picofec.theory.information import entropy_of_counts
 
-__all__ = ["MAX_SIZE", "METHODS", "Report", "compress", "decompress", "parse", "recognises"]
+__all__ = ["MAX_SIZE", "METHODS", "ContainerReport", "compress", "decompress", "parse"]
 
 MAGIC = b"\x89PFC"
 VERSION = 1
@@ -24,8 +24,14 @@ MAX_SIZE = 2**30  # bytes that `decompress` writes, unless it is told otherwise
 
 
 @dataclass
-class Report:
-    """What went into a container, or came out of it."""
+class ContainerReport:
+    """What went into a container, or came out of it.
+
+    >>> import io
+    >>> report = compress(io.BytesIO(b"ab" * 4000), io.BytesIO(), "huffman")
+    >>> report.entropy, report.bound_bytes
+    (1.0, 1000.0)
+    """
 
     method: str
     original_bytes: int = 0
@@ -50,7 +56,13 @@ class Report:
         """Bits per byte of the original, taken as a source without memory."""
         return entropy_of_counts(self.counts)
 
+    @property
+    def bound_bytes(self) -> float:
+        """The least that a code for a source without memory can make of the original."""
+        return self.original_bytes * self.entropy / 8
+
     def add(self, block: bytes, stored: bool) -> None:
+        """Count a `block` of the original, which may have been `stored` as it was."""
         self.original_bytes += len(block)
         self.blocks += 1
         self.stored_blocks += stored
@@ -61,10 +73,10 @@ def recognises(head: bytes) -> bool:
     return head.startswith(MAGIC)
 
 
-def compress(source: BinaryIO, sink: BinaryIO, method: str) -> Report:
+def compress(source: BinaryIO, sink: BinaryIO, method: str) -> ContainerReport:
     """Write all of `source` to `sink` as a container."""
     coder = parse(method)
-    report = Report(coder.spec)
+    report = ContainerReport(coder.spec)
     writer = _Writer(sink)
     writer.record(MAGIC + bytes([VERSION, len(coder.spec)]) + coder.spec.encode())
     checksum = coded = 0
@@ -85,14 +97,14 @@ def compress(source: BinaryIO, sink: BinaryIO, method: str) -> Report:
 
 def decompress(
     source: BinaryIO, sink: BinaryIO, limit: int = MAX_SIZE, *, head: bytes = b""
-) -> Report:
+) -> ContainerReport:
     """Write the original to `sink`, if it has at most `limit` bytes.
 
     `head` is what the caller has read from `source` already, to tell the kind of file.
     """
     reader = _Reader(source, head)
     coder = _read_header(reader)
-    report = Report(coder.spec)
+    report = ContainerReport(coder.spec)
     checksum = 0
     while size := reader.number(3):
         name = f"block {report.blocks + 1}"
@@ -104,7 +116,7 @@ def decompress(
         if report.original_bytes + size > limit:
             raise LimitError(
                 f"the original is larger than the limit of {limit:,} bytes. "
-                "If you trust the file, raise --max-size"
+                "If you trust the file, raise `max_size=`"
             )
         block = payload if length == size else _decode(coder, payload, size, name)
         sink.write(block)
@@ -166,7 +178,7 @@ class _Reader:
         self._crc = crc  # a CRC over its own value would forget all that came before
 
 
-def _read_header(reader: _Reader) -> Method:
+def _read_header(reader: _Reader) -> ByteMethod:
     if not MAGIC.startswith(reader.peek(len(MAGIC))):
         raise DataError("this is no file from `picofec compress`, or its start is damaged")
     reader.take(len(MAGIC))
@@ -185,7 +197,7 @@ def _read_header(reader: _Reader) -> Method:
         raise DataError(f"this picofec cannot read the container's method: {error}") from None
 
 
-def _decode(coder: Method, payload: bytes, size: int, name: str) -> bytes:
+def _decode(coder: ByteMethod, payload: bytes, size: int, name: str) -> bytes:
     try:
         block = coder.decode(payload, size)
     except DataError as error:
@@ -208,3 +220,6 @@ def _read(source: BinaryIO, count: int) -> bytes:
 
 def _damaged(cause: str) -> DataError:
     return DataError(f"the compressed data is damaged: {cause}. Get a new copy")
+
+
+Report = ContainerReport  # its released name

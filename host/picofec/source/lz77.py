@@ -11,7 +11,7 @@ WINDOW = 4096
 LOOKAHEAD = 32
 
 
-class Token(NamedTuple, Generic[S]):
+class Lz77Token(NamedTuple, Generic[S]):
     """Copy `length` symbols from `offset` places back, then append `symbol`."""
 
     offset: int
@@ -21,7 +21,7 @@ class Token(NamedTuple, Generic[S]):
 
 def tokens(
     symbols: Sequence[S], window: int = WINDOW, lookahead: int = LOOKAHEAD
-) -> list[Token[S]]:
+) -> list[Lz77Token[S]]:
     """Take the longest match each time, and of those the nearest.
 
     The look-ahead holds the match and the symbol after it. A match may run on into itself.
@@ -47,7 +47,7 @@ def tokens(
             start, length = found, length + 1
             while length < longest and text[start + length] == text[here + length]:
                 length += 1
-        result.append(Token(here - start, length, symbols[here + length]))
+        result.append(Lz77Token(here - start, length, symbols[here + length]))
         here += length + 1
     return result
 
@@ -74,3 +74,6 @@ def field_bits(window: int, lookahead: int) -> tuple[int, int]:
 
 def token_bits(window: int, lookahead: int, symbol_bits: int = 8) -> int:
     return sum(field_bits(window, lookahead)) + symbol_bits
+
+
+Token = Lz77Token  # its released name

@@ -8,27 +8,27 @@ from picofec.source.expansion import LIMIT, require_room
 from picofec.source.prefix import S
 
 
-class Token(NamedTuple, Generic[S]):
+class Lz78Token(NamedTuple, Generic[S]):
     """Phrase 0 is empty, and the nth token makes phrase n."""
 
     phrase: int
     symbol: S
 
 
-def tokens(symbols: Iterable[S]) -> list[Token[S]]:
+def tokens(symbols: Iterable[S]) -> list[Lz78Token[S]]:
     """If the input ends within a known phrase, the last token repeats the one that made it.
 
     >>> [tuple(token) for token in tokens("ABABA")]
     [(0, 'A'), (0, 'B'), (1, 'B'), (0, 'A')]
     """
     known: dict[tuple[int, S], int] = {}
-    result: list[Token[S]] = []
+    result: list[Lz78Token[S]] = []
     phrase = 0
     for symbol in symbols:
         if longer := known.get((phrase, symbol)):
             phrase = longer
         else:
-            result.append(Token(phrase, symbol))
+            result.append(Lz78Token(phrase, symbol))
             known[phrase, symbol] = len(result)
             phrase = 0
     if phrase:
@@ -52,3 +52,6 @@ def phrases(tokens: Iterable[tuple[int, S]], limit: int = LIMIT) -> list[tuple[S
 def expand(tokens: Iterable[tuple[int, S]], limit: int = LIMIT) -> list[S]:
     """The inverse of `tokens`."""
     return [symbol for phrase in phrases(tokens, limit) for symbol in phrase]
+
+
+Token = Lz78Token  # its released name

@@ -18,7 +18,7 @@ def byte_counts(data: bytes) -> Numbers:
     return np.bincount(np.frombuffer(data, np.uint8), minlength=256)
 
 
-class Method(Family):
+class ByteMethod(Family):
     """A way to code a block of bytes that is not empty."""
 
     def __init__(self) -> None:
@@ -36,7 +36,7 @@ class Method(Family):
         """The block, which should have `size` bytes. Never many more are made."""
 
 
-class PrefixMethod(Method):
+class PrefixMethod(ByteMethod):
     """A map of the bytes that occur, the lengths of their words, then the canonical words."""
 
     MAP_BYTES = 256 // 8
@@ -95,7 +95,7 @@ class ShannonFano(PrefixMethod):
         return shannon_fano.code(weights)
 
 
-class RunLength(Method):
+class RunLength(ByteMethod):
     """Runs of equal bytes, or of equal bits."""
 
     family = "rle"
@@ -145,7 +145,7 @@ class RunLength(Method):
             raise DataError("the last run is incomplete") from None
 
 
-class Lz77(Method):
+class Lz77(ByteMethod):
     """Matches in a sliding window."""
 
     family = "lz77"
@@ -176,7 +176,7 @@ class Lz77(Method):
         return bytes(lz77.expand(tokens, size))
 
 
-class Lz78(Method):
+class Lz78(ByteMethod):
     """A growing dictionary; each token is a phrase and a byte."""
 
     family = example = "lz78"
@@ -194,7 +194,7 @@ class Lz78(Method):
         return bytes(lz78.expand((divmod(number, 256) for number in numbers), size))
 
 
-class Lzw(Method):
+class Lzw(ByteMethod):
     """A growing dictionary that starts with all bytes; each token is a phrase."""
 
     family = example = "lzw"
@@ -212,11 +212,11 @@ class Lzw(Method):
         return bytes(lzw.expand(numbers, lzw.BYTES, size))
 
 
-_KINDS: tuple[type[Method], ...] = (Huffman, ShannonFano, RunLength, Lz77, Lz78, Lzw)
+_KINDS: tuple[type[ByteMethod], ...] = (Huffman, ShannonFano, RunLength, Lz77, Lz78, Lzw)
 METHODS = {kind.family: kind for kind in _KINDS}
 
 
-def parse(text: str) -> Method:
+def parse(text: str) -> ByteMethod:
     """The method that a spec names.
 
     >>> parse("LZ77:window=256").spec
@@ -227,3 +227,6 @@ def parse(text: str) -> Method:
     method = METHODS[spec.family].parse(spec)
     spec.finish()
     return method
+
+
+Method = ByteMethod  # its released name

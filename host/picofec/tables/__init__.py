@@ -73,7 +73,7 @@ def read_table(source: str, *, counts: bool = False, layout: Layout | None = Non
     table = shapes.without_totals(table, name, counts, layout)
     matrix, down, across = table.rows, table.row_labels, table.column_labels
     if down and len(set(down)) < len(down):
-        warn(f"{name}: some rows share a label. If each is an x, a y and a count, give --long")
+        warn(f"{name}: some rows share a label. If each is an x, a y and a count, give `long=True`")
     if down and across and down != across and sorted(down) == sorted(across):
         order = sorted(range(len(across)), key=lambda column: down.index(across[column]))
         return NumberTable([[row[column] for column in order] for row in matrix], down, down)

@@ -56,12 +56,12 @@ class Layout:
             return bool(known)
         if evidence is Evidence.EVEN:
             raise InputError(
-                f"{subject} may be {role}. If so, give --{flag}; if not, give --no-{flag}"
+                f"{subject} may be {role}. If so, give `{flag}=True`; if not, give `{flag}=False`"
             )
         if evidence is Evidence.FAINT:
-            warn(f"{subject} was read as data. If it is {role}, give --{flag}")
+            warn(f"{subject} was read as data. If it is {role}, give `{flag}=True`")
         if evidence is Evidence.STRONG:
-            warn(f"{subject} was read as {role}. If it is not, give --no-{flag}")
+            warn(f"{subject} was read as {role}. If it is not, give `{flag}=False`")
         return evidence >= Evidence.STRONG
 
 

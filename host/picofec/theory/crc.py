@@ -27,7 +27,7 @@ class Distance(NamedTuple):
     exact: bool  # else a lower bound
 
 
-class Estimate(NamedTuple):
+class Chance(NamedTuple):
     value: float
     exact: bool  # else an estimate, and no bound
 
@@ -100,29 +100,29 @@ def weights(generator: int, data_bits: int) -> list[int] | None:
     return macwilliams([dual.get(weight, 0) for weight in range(n + 1)]) + unused
 
 
-def undetected_probability(generator: int, data_bits: int, p: float) -> Estimate:
+def undetected_probability(generator: int, data_bits: int, p: float) -> Chance:
     """The chance that a frame is damaged and passes, if each bit flips with probability p.
 
     It is exact for narrow CRCs and for very short frames. Otherwise it is an estimate: of the
     errors that reach the distance, one in 2^width passes.
 
     >>> undetected_probability(0b11, 1, 0.25)
-    Estimate(value=0.0625, exact=True)
+    Chance(value=0.0625, exact=True)
     """
     if not 0 <= p <= 1:
         raise InputError(f"a probability is from 0 to 1, not {p}")
     core = _core(generator, data_bits)
     n = data_bits + poly.degree(core)
     if p == 0:
-        return Estimate(0.0, True)
+        return Chance(0.0, True)
     rest_intact = (1 - p) ** (poly.degree(generator) - poly.degree(core))
     if poly.degree(core) <= MAX_DUAL_WIDTH:
-        return Estimate(rest_intact * _through_dual(core, n, p), True)
+        return Chance(rest_intact * _through_dual(core, n, p), True)
     if data_bits <= MAX_LISTED_BITS:
         counts = enumerate(_listed(core, data_bits))
         total = sum(words * p**w * (1 - p) ** (n - w) for w, words in counts if w)
-        return Estimate(rest_intact * total, True)
-    return Estimate(rest_intact * _estimate(core, data_bits, p), False)
+        return Chance(rest_intact * total, True)
+    return Chance(rest_intact * _estimate(core, data_bits, p), False)
 
 
 def _core(generator: int, data_bits: int = 1) -> int:
@@ -184,3 +184,6 @@ def _estimate(generator: int, data_bits: int, p: float) -> float:
         known.append((least.value, n - multiples.search(generator, least.value, n).span))
     floor = max(shifts * p**weight * (1 - p) ** (n - weight) for weight, shifts in known)
     return max(float(heavy) / 2.0**width, floor)
+
+
+Estimate = Chance  # its released name

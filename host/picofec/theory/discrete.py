@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from picofec import channels
+from picofec.channels.memoryless import Bsc
+from picofec.channels.soft import Erasure
 from picofec.errors import InputError
 from picofec.theory.information import Floats, Table, in_unit, stochastic
 
@@ -21,6 +24,18 @@ class ChannelCapacity:
     inputs: tuple[float, ...]
 
 
+def matrix_of(channel: Table | channels.ChannelLike) -> Table:
+    """P(y | x), with a row for each x. A table is returned as it is."""
+    if not isinstance(channel, channels.Channel | str):
+        return channel
+    match channels.channel(channel):
+        case Bsc(p=p):
+            return [[1 - p, p], [p, 1 - p]]
+        case Erasure(p=p):
+            return [[1 - p, p, 0], [0, p, 1 - p]]
+    raise InputError("the channel must be a matrix, bsc:P or erasure:P")
+
+
 def bsc_capacity(p: float, unit: str = "bits") -> float:
     """The capacity of the channel that flips each bit with probability p.
 
@@ -34,13 +49,13 @@ def bsc_capacity(p: float, unit: str = "bits") -> float:
     return in_unit(max(0.0, 1 - binary_entropy(p)), unit)
 
 
-def channel_capacity(matrix: Table, unit: str = "bits") -> ChannelCapacity:
+def channel_capacity(matrix: Table | channels.ChannelLike, unit: str = "bits") -> ChannelCapacity:
     """By the method of Blahut and Arimoto. Row x of the matrix holds P(y | x).
 
     >>> round(channel_capacity([[1, 0], [0.5, 0.5]]).capacity, 4)
     0.3219
     """
-    channel = stochastic(matrix, "the channel matrix")
+    channel = stochastic(matrix_of(matrix), "the channel matrix")
     noise = -(channel * np.log2(np.where(channel > 0, channel, 1))).sum(axis=1)
 
     def gains(inputs: Floats) -> Floats:

@@ -1,13 +1,22 @@
-"""Sources, channels and samples, from what a user types or saves."""
+"""Sources, channels and samples, from Python values or from what a user types or saves."""
 
 import itertools
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
 from picofec import tables, textfiles
+from picofec.channels import Channel
 from picofec.errors import InputError
-from picofec.theory import information
+from picofec.theory import discrete, information
+from picofec.theory.information import Numbers, Table
 from picofec.theory.samples import Sample
+
+# A text is typed numbers, or @FILE.
+Listed = str | Numbers | Mapping[Any, float]
+Tabled = str | Table | tables.NumberTable
 
 
 @dataclass(frozen=True)
@@ -29,8 +38,20 @@ class Source:
         return Source(self.in_order_of(names), names) if is_own else self
 
 
-def source(text: str, as_counts: bool, layout: tables.Layout | None = None) -> Source:
-    read = tables.read_list(text, counts=as_counts, layout=layout)
+def numbers(text: Listed, as_counts: bool, layout: tables.Layout | None) -> tables.NumberList:
+    if isinstance(text, str):
+        return tables.read_list(text, counts=as_counts, layout=layout)
+    if not isinstance(text, Iterable):
+        raise TypeError(
+            f"give a list or a dict of numbers, or a text; this is {type(text).__name__}"
+        )
+    if isinstance(text, Mapping):
+        return replace(numbers(text.values(), as_counts, layout), labels=list(map(str, text)))
+    return tables.NumberList(information.weights(text, "the values").tolist(), None)
+
+
+def source(text: Listed, as_counts: bool, layout: tables.Layout | None = None) -> Source:
+    read = numbers(text, as_counts, layout)
     if not as_counts:
         return Source(information.distribution(read.values).tolist(), read.labels)
     p = information.shares(read.values).tolist()
@@ -38,33 +59,39 @@ def source(text: str, as_counts: bool, layout: tables.Layout | None = None) -> S
     return Source(p, read.labels, [int(value) for value in read.values] if whole else None)
 
 
-def sample(file: str | None, text: str | None, kind: str | None) -> Sample:
+def sample(file: str | Path | None, text: str | bytes | None, kind: str | None) -> Sample:
+    kind = kind and kind.lower()
     if text is None:
-        return Sample.of_file(file or "", kind and kind.lower())
-    if kind and kind.lower() not in ("bytes", "characters"):
-        raise InputError("--text is measured --as characters or --as bytes")
-    as_bytes = kind and kind.lower() == "bytes"
-    return Sample.of(text.encode(errors="surrogateescape") if as_bytes else text)
+        return Sample.of_file(file or "", kind)
+    if kind and kind not in ("bytes", "characters"):
+        raise InputError('`text=` is measured with `kind="characters"` or `kind="bytes"`')
+    if isinstance(text, str):
+        return Sample.of(text.encode(errors="surrogateescape") if kind == "bytes" else text)
+    return Sample.of(textfiles.decode(bytes(text)) if kind == "characters" else text)
 
 
-def _table(text: str | tables.NumberTable, as_counts: bool) -> tables.NumberTable:
-    return tables.read_table(text, counts=as_counts) if isinstance(text, str) else text
+def table(text: Tabled, as_counts: bool, layout: tables.Layout | None = None) -> tables.NumberTable:
+    if isinstance(text, str):
+        return tables.read_table(text, counts=as_counts, layout=layout)
+    if isinstance(text, tables.NumberTable):
+        return text
+    return tables.NumberTable(information.weights(text, "the values", 2).tolist(), None, None)
 
 
-def joint(text: str | tables.NumberTable, as_counts: bool) -> list[list[float]]:
+def joint(text: Tabled, as_counts: bool) -> list[list[float]]:
     """P(x, y). Counts are scaled so that the whole table sums to 1."""
-    rows = _table(text, as_counts).rows
+    rows = table(text, as_counts).rows
     if as_counts:
         rows = information.shares(itertools.chain(*rows)).reshape(len(rows), -1).tolist()
     return rows
 
 
-def conditional(text: str | tables.NumberTable, as_counts: bool) -> tables.NumberTable:
+def conditional(text: Tabled, as_counts: bool) -> tables.NumberTable:
     """P(y | x). Counts are scaled so that each row sums to 1."""
-    table = _table(text, as_counts)
+    read = table(text, as_counts)
     if not as_counts:
-        return table
-    return replace(table, rows=[information.shares(row).tolist() for row in table.rows])
+        return read
+    return replace(read, rows=[information.shares(row).tolist() for row in read.rows])
 
 
 def channel(text: str, as_counts: bool) -> tables.NumberTable:
@@ -73,22 +100,13 @@ def channel(text: str, as_counts: bool) -> tables.NumberTable:
 
 
 def channel_table(
-    text: str, as_counts: bool, layout: tables.Layout | None = None
+    text: Tabled | Channel, as_counts: bool, layout: tables.Layout | None = None
 ) -> tables.NumberTable:
     """A channel's table as it is given, or that of its spec.
 
     >>> channel_table("bsc:0,25", False).rows
     [[0.75, 0.25], [0.25, 0.75]]
     """
-    if not re.match(r"[a-zA-Z]{2,}:", text):
-        return tables.read_table(text, counts=as_counts, layout=layout)
-    from picofec import channels
-    from picofec.channels.memoryless import Bsc
-    from picofec.channels.soft import Erasure
-
-    match channels.channel(textfiles.expand(re.sub(r":\s*0,(?=\d+$)", ":0.", text))):
-        case Bsc(p=p):
-            return tables.NumberTable([[1 - p, p], [p, 1 - p]], None, None)
-        case Erasure(p=p):
-            return tables.NumberTable([[1 - p, p, 0], [0, p, 1 - p]], None, None)
-    raise InputError("--channel takes a matrix, bsc:P or erasure:P")
+    if isinstance(text, str) and re.match(r"[a-zA-Z]{2,}:", text):
+        text = discrete.matrix_of(textfiles.expand(re.sub(r":\s*0,(?=\d+$)", ":0.", text)))
+    return table(discrete.matrix_of(text) if isinstance(text, Channel) else text, as_counts, layout)

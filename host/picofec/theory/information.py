@@ -24,6 +24,8 @@ _ALIASES = {"bit": "bits", "nat": "nats"} | dict.fromkeys(
 
 
 def unit_name(unit: str) -> str:
+    if not isinstance(unit, str):
+        raise TypeError(f'a unit is "bits", "nats" or "decimal"; this is {type(unit).__name__}')
     name = _ALIASES.get(unit.lower(), unit.lower())
     if name not in BITS_PER_UNIT:
         raise InputError(f"{quote(unit)} is no unit. {suggestion(unit, BITS_PER_UNIT)}")
@@ -58,7 +60,7 @@ def distribution(
     if abs((total := float(array.sum())) - 1) > TOLERANCE * 1.001:
         raise InputError(
             f"{name} sum to {total:.7g}, not 1. Correct them (1/3 is exact), "
-            "or have them scaled as counts (--as-counts)"
+            "or have them scaled as counts (`as_counts=True`)"
         )
     return array / total
 

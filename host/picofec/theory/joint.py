@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from picofec.channels import ChannelLike
 from picofec.errors import InputError
+from picofec.theory.discrete import matrix_of
 from picofec.theory.information import Numbers, Table, distribution, entropy_of_counts, stochastic
-from picofec.theory.samples import Data, Sample, Tally
+from picofec.theory.samples import Data, Histogram, Sample
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,11 @@ def mutual_information(table: Table, unit: str = "bits") -> float:
     return joint_entropies(table, unit).mutual
 
 
-def joint_of_channel(matrix: Table, inputs: Numbers, unit: str = "bits") -> JointEntropies:
+def joint_of_channel(
+    matrix: Table | ChannelLike, inputs: Numbers, unit: str = "bits"
+) -> JointEntropies:
     """X is sent with the probabilities `inputs`, and row x of the matrix holds P(y | x)."""
-    channel = stochastic(matrix, "the channel matrix")
+    channel = stochastic(matrix_of(matrix), "the channel matrix")
     p = distribution(inputs, "the input probabilities")
     if len(p) != len(channel):
         raise InputError(
@@ -55,7 +59,7 @@ def joint_of_samples(first: Data, second: Data, unit: str = "bits") -> JointEntr
     (1.0, 0.0)
     """
     one, other = Sample.of(first), Sample.of(second)
-    xs, ys, pairs = Tally(), Tally(), Tally()
+    xs, ys, pairs = Histogram(), Histogram(), Histogram()
     for x, y in itertools.zip_longest(one.chunks(), other.chunks()):
         if x is None or y is None or len(x) != len(y):
             raise InputError("symbols are paired by their place, so both inputs need equally many")

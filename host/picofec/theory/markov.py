@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from picofec.errors import InputError, LimitError
 from picofec.theory.information import Floats, Table, entropy_of_counts, stochastic
-from picofec.theory.samples import Data, Sample, Tally
+from picofec.theory.samples import Data, Histogram, Sample
 
 MAX_STATES = 1024
 MAX_LISTED = 2**16  # transitions
@@ -39,8 +39,8 @@ class MarkovEstimate:
     order: int
     entropy_rate: float
     sample: Sample
-    symbols: Tally
-    groups: Tally  # of a context and the symbol after it
+    symbols: Histogram
+    groups: Histogram  # of a context and the symbol after it
 
     @property
     def sparse(self) -> bool:

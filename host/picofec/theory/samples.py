@@ -25,7 +25,7 @@ IMAGE_SUFFIXES = ".bmp .gif .jpeg .jpg .pbm .pgm .png .pnm .ppm .tif .tiff .webp
 _IMAGE_FORMATS = ("BMP", "GIF", "JPEG", "PNG", "PPM", "TIFF", "WEBP")
 
 
-class Tally:
+class Histogram:
     """How often each number has occurred, in memory that grows only with the distinct ones."""
 
     def __init__(self) -> None:
@@ -77,7 +77,7 @@ class Sample:
             points = np.frombuffer(data.encode("utf-32-le", "surrogatepass"), "<u4")
             size = len(data.encode(errors="replace"))
             return _of_array("characters", points, 8 * size / len(data) if data else 8, chr)
-        if isinstance(data, bytes | bytearray):
+        if isinstance(data, bytes | bytearray | memoryview):
             octets = np.frombuffer(data, np.uint8)
             return Sample("bytes", 256, 8, lambda: _pieces(octets), _byte_name)
         numbers = np.array(list(data))
@@ -106,10 +106,10 @@ class Sample:
 
         return Sample("bytes", 256, 8, chunks, _byte_name)
 
-    def tally(self) -> Tally:
+    def tally(self) -> Histogram:
         return self.tally_groups(1)[0]
 
-    def tally_groups(self, size: int) -> tuple[Tally, Tally]:
+    def tally_groups(self, size: int) -> tuple[Histogram, Histogram]:
         """In one pass: the symbols, and the overlapping groups of `size` of them.
 
         A group's key has its symbols for digits, to the base `alphabet`.
@@ -117,7 +117,7 @@ class Sample:
         longest = max(n for n in range(1, 65) if self.alphabet**n <= 2**64)
         if size > longest:
             raise LimitError(f"with {self.alphabet:,} symbols the highest order is {longest - 1}")
-        singles, groups, run = Tally(), Tally(), np.zeros(0, np.uint64)
+        singles, groups, run = Histogram(), Histogram(), np.zeros(0, np.uint64)
         for chunk in self.chunks():
             singles.add(chunk)
             if size > 1:
@@ -169,7 +169,7 @@ def _of_image(path: str | Path) -> Sample:
     from PIL import Image
 
     data = files.read_bytes(path, MAX_IMAGE)
-    too_large = LimitError(f"{path} has more than {MAX_PIXELS:,} pixels. Try --as bytes")
+    too_large = LimitError(f'{path} has more than {MAX_PIXELS:,} pixels. Try `kind="bytes"`')
     try:
         with warnings.catch_warnings(action="ignore"):
             image: Image.Image = Image.open(io.BytesIO(data), formats=_IMAGE_FORMATS)
@@ -184,7 +184,7 @@ def _of_image(path: str | Path) -> Sample:
         raise too_large from None
     except (OSError, ValueError, SyntaxError, EOFError):
         raise InputError(
-            f"{path} is damaged, or no image. To measure it anyway: --as bytes"
+            f'{path} is damaged, or no image. To measure it anyway: `kind="bytes"`'
         ) from None
     imagefiles.warn_of_frames(data, str(path))
     if bits > 8 * pixels.itemsize:
@@ -208,3 +208,6 @@ def _of_image(path: str | Path) -> Sample:
         lambda colour: f"#{colour:0{2 * count}x}",
         bands,
     )
+
+
+Tally = Histogram  # its released name

@@ -7,7 +7,17 @@
 '4010355752864'
 """
 
+from picofec.source.check_digits.checking import check_digit
 from picofec.source.check_digits.schemes import GRID, NAMED, convert_isbn, isbn_scheme, scheme
 from picofec.source.check_digits.weighted import Scheme, Working
 
-__all__ = ["GRID", "NAMED", "Scheme", "Working", "convert_isbn", "isbn_scheme", "scheme"]
+__all__ = [
+    "GRID",
+    "NAMED",
+    "Scheme",
+    "Working",
+    "check_digit",
+    "convert_isbn",
+    "isbn_scheme",
+    "scheme",
+]

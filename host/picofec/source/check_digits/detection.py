@@ -19,6 +19,38 @@ class Detection:
     adjacent_swaps: Fraction
 
 
+@dataclass(frozen=True)
+class SchemeProperties:
+    """How a scheme computes its check digit, and the shares of typing errors that it catches.
+
+    >>> from picofec.source.check_digits import check_digit
+    >>> check_digit("isbn10").adjacent_swaps
+    1.0
+    """
+
+    scheme: str
+    length: int  # with the check digit
+    weights: tuple[int, ...]
+    modulus: int
+    complement: bool  # the digit is what the sum lacks to a multiple, and not the remainder
+    single_errors: float
+    adjacent_swaps: float
+    single_errors_with_letters: float | None = None  # if the scheme has letters
+    adjacent_swaps_with_letters: float | None = None
+
+
+def describe(scheme: Scheme) -> SchemeProperties:
+    kinds = [detection(scheme)]
+    if scheme.letters:
+        kinds.append(detection(scheme, letters=True))
+    shares = [float(share) for kind in kinds for share in (kind.single_errors, kind.adjacent_swaps)]
+    length = kinds[0].length
+    weights = scheme.weights_for(length - scheme.check_width)
+    return SchemeProperties(
+        scheme.spec, length, weights, scheme.modulus, scheme.complement, *shares
+    )
+
+
 def detection(scheme: Scheme, length: int | None = None, *, letters: bool = False) -> Detection:
     """For numbers of this length, check digit included, that are made of digits or also `letters`.
 

@@ -30,6 +30,15 @@ class Checked:
     def valid(self) -> bool:
         return not self.wrong_rows and not self.wrong_columns
 
+    @property
+    def fault(self) -> str | None:
+        """Why the grid is invalid."""
+        if repair := self.repair:
+            place = f"row {repair.row}, column {repair.column} (from 0)"
+            return f"{place} is {repair.given}, but {repair.expected} is due"
+        lines = f"rows {self.wrong_rows} and columns {self.wrong_columns} (from 0)"
+        return None if self.valid else f"more than one digit is wrong: the sums fail in {lines}"
+
 
 def parse(text: str) -> Grid:
     """Rows end at a slash or a line's end. Where there is neither, a space or a semicolon does."""

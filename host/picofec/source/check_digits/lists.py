@@ -36,7 +36,7 @@ def numbers(lines: list[str], scheme: str, column: str | None = None) -> list[tu
         if not _is_long_number(last) or (len(others) > 1 and last == str(total)):
             del found[-1]
     if not any(number for _, number in found):
-        raise InputError("the file holds no numbers" + " in that column" * (column is not None))
+        raise InputError(f"the file holds no numbers{'' if column is None else ' in that column'}")
     return found
 
 

@@ -70,7 +70,7 @@ def _weighted(spec: Spec) -> Scheme:
     length = spec.integer("length", 2, MAX_LENGTH, default=0)
     words = [f"weights:{'/'.join(listed)}", f"mod={modulus}", *filter(flags.get, flags)]
     found = Scheme(
-        ",".join(words + [f"length={length}"] * bool(length)),
+        ",".join([*words, f"length={length}"] if length else words),
         tuple(map(int, listed)),
         modulus,
         complement=flags["complement"],

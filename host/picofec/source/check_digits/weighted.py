@@ -138,7 +138,7 @@ class Scheme:
             return
         due = " or ".join(str(length - missing) for length in self.lengths)
         due = due or f"{self.check_width + 1 - missing} to {MAX_LENGTH - missing:,}"
-        which = " before the check digit" * bool(missing)
+        which = " before the check digit" if missing else ""
         cause = f"{self.spec} has {due} characters{which}, and this has {len(text):,}"
         padded = text.zfill(min((n for n in self.lengths if n > length), default=0))
         if not missing and len(text) < len(padded) <= len(text) + 3 and self.is_valid(padded):

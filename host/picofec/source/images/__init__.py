@@ -7,13 +7,14 @@ from typing import BinaryIO
 from picofec import files, imagefiles
 from picofec.errors import DataError, InputError
 from picofec.source.images import pixels
-from picofec.source.images.methods import METHODS, Fax, Jpeg, Method, method_of, parse
+from picofec.source.images.methods import METHODS, Fax, Jpeg, PictureMethod, method_of, parse
 
 __all__ = [
     "METHODS",
     "ImageReport",
     "compress",
     "decompress",
+    "parse",
     "recognises",
     "require_name",
     "restore",
@@ -23,7 +24,11 @@ __all__ = [
 
 @dataclass(frozen=True)
 class ImageReport:
-    """A picture's sizes in bytes: uncoded, as a coded file, and at the entropy bound."""
+    """A picture's sizes in bytes: uncoded, as a coded file, and at the entropy bound.
+
+    >>> ImageReport("fax", 80, 100, raw_bytes=1000, coded_bytes=250, bound_bytes=90).ratio
+    4.0
+    """
 
     method: str
     width: int
@@ -36,6 +41,7 @@ class ImageReport:
 
     @property
     def ratio(self) -> float:
+        """The size of the raw pixels over that of the file."""
         return self.raw_bytes / self.coded_bytes
 
 
@@ -63,7 +69,7 @@ def require_name(name: str, method: str) -> None:
         )
 
 
-def store(original: pixels.Pixels, sink: BinaryIO, coder: Method) -> ImageReport:
+def store(original: pixels.Pixels, sink: BinaryIO, coder: PictureMethod) -> ImageReport:
     """`compress`, for a picture that has been read."""
     picture, note = coder.fit(original)
     data = coder.encode(picture)
@@ -93,7 +99,7 @@ def restore(data: bytes, sink: BinaryIO, out_name: str) -> ImageReport:
 
 def _report(
     name: str,
-    coder: Method,
+    coder: PictureMethod,
     picture: pixels.Pixels,
     data: bytes,
     psnr: float | None = None,

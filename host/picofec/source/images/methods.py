@@ -11,7 +11,7 @@ from picofec.source.images.pixels import Pixels
 from picofec.spec import Family, Spec
 
 
-class Method(Family):
+class PictureMethod(Family):
     """A way from pixels to a file and back."""
 
     signatures: ClassVar[tuple[bytes, ...]]  # how its files start
@@ -38,7 +38,7 @@ class Method(Family):
         """The entropy of the picture in bits, taken as independent symbols."""
 
 
-class Fax(Method):
+class Fax(PictureMethod):
     """One-dimensional T.4 in a TIFF, for black and white pictures."""
 
     family = example = spec = "fax"
@@ -74,7 +74,7 @@ class Fax(Method):
         return sum(_information(list(counts.values())) for counts in (white, black))
 
 
-class Jpeg(Method):
+class Jpeg(PictureMethod):
     """Baseline JPEG, which loses detail."""
 
     family = "jpeg"
@@ -113,18 +113,18 @@ class Jpeg(Method):
         return sum(_information(np.asarray(count).tolist()) for count in counts)
 
 
-_FAMILIES: dict[str, type[Method]] = {"fax": Fax, "jpeg": Jpeg}
+_FAMILIES: dict[str, type[PictureMethod]] = {"fax": Fax, "jpeg": Jpeg}
 METHODS = tuple(_FAMILIES)
 
 
-def parse(text: str) -> Method:
+def parse(text: str) -> PictureMethod:
     spec = Spec(text, METHODS, "method for pictures")
     method = _FAMILIES[spec.family].parse(spec)
     spec.finish()
     return method
 
 
-def method_of(data: bytes) -> Method:
+def method_of(data: bytes) -> PictureMethod:
     """The method that reads a TIFF or a JPEG."""
     return Fax() if data.startswith(Fax.signatures) else Jpeg()
 
@@ -133,3 +133,6 @@ def _information(counts: list[int]) -> float:
     """The bits in a message whose symbols occur this often."""
     seen = np.array([count for count in counts if count], float)
     return float(seen @ np.log2(seen.sum() / seen))
+
+
+Method = PictureMethod  # its released name

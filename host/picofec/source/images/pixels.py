@@ -59,11 +59,15 @@ def read(path: str | Path) -> Pixels:
 
     A warning names whatever that leaves out.
     """
-    data = files.read_bytes(path, MAX_FILE)
-    picture, losses = _decode(data, str(path), InputError)
-    imagefiles.warn_of_frames(data, str(path))
+    return of_file(files.read_bytes(path, MAX_FILE), str(path))
+
+
+def of_file(data: bytes, name: str) -> Pixels:
+    """`read`, for the bytes of a file."""
+    picture, losses = _decode(data, name, InputError)
+    imagefiles.warn_of_frames(data, name)
     for loss in losses:
-        warn(f"{path} {loss}")
+        warn(f"{name} {loss}")
     return picture
 
 

@@ -107,5 +107,5 @@ def _require_fax(first: dict[int, int]) -> None:
     options = first.get(Tag.T4_OPTIONS, 0)
     if first.get(Tag.COMPRESSION) != _GROUP_3 or options & _TWO_DIMENSIONAL_OR_RAW:
         raise InputError(
-            "this TIFF is not a one-dimensional Group 3 fax. `compress --method fax` makes it one"
+            'this TIFF is not a one-dimensional Group 3 fax. Compress it with `method="fax"`'
         )
