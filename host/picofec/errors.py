@@ -11,7 +11,11 @@ from collections.abc import Iterable
 
 
 class PicofecError(Exception):
-    """The base of every error that is no bug."""
+    """The base of every error that is no bug. `exit_status` is that of the command line.
+
+    >>> UnavailableError.exit_status
+    3
+    """
 
     exit_status = 2
 
@@ -23,7 +27,13 @@ class DataError(PicofecError):
 
 
 class InputError(PicofecError, ValueError):
-    """A spec, an argument or a file cannot be used as given."""
+    """A spec, an argument or a file cannot be used as given.
+
+    >>> from picofec import code
+    >>> code("golay:25")
+    Traceback (most recent call last):
+    picofec.errors.InputError: 'golay:25': n must be from 23 to 24, not 25
+    """
 
 
 class LimitError(InputError):

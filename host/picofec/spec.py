@@ -214,6 +214,13 @@ class Spec:
             self.refuse(f"{key} must be true or false, not {quote(text)}")
         return default if text is None else _TRUTH[text]
 
+    def is_odd(self) -> bool:
+        """Whether parity is `odd`, and not `even` as by default."""
+        odd, even = self.flag("odd"), self.flag("even")
+        if odd and even:
+            self.refuse("parity is odd or even, not both")
+        return odd
+
     def choice(self, key: str, choices: Sequence[str]) -> str:
         """One of `choices`, by default the first."""
         text = self.take(key) or choices[0]
@@ -229,6 +236,16 @@ class Spec:
 
 def is_list(text: str) -> bool:
     return text[:1] + text[-1:] in ("[]", "()", "{}")
+
+
+def spell(start: str, **options: object) -> str:
+    """A canonical spec. An option that is True is a flag, and one that is False is left out.
+
+    >>> spell("cyclic:7", shorten=2, layout=False, detect=True)
+    'cyclic:7,shorten=2,detect'
+    """
+    given = ((key, value) for key, value in options.items() if value is not False)
+    return ",".join([start, *(key if value is True else f"{key}={value}" for key, value in given)])
 
 
 class Specified:

@@ -21,6 +21,10 @@ class Bits:
 
     `data` holds them top bit first, and a last partial byte is filled with zeros.
 
+    Args:
+        value: Anything that `Bits.of` takes.
+        length: Keep only so many bits, from the start.
+
     >>> Bits("0b1010 01").hex(), len(Bits(b"ab")), str(Bits(b"\\xff", 3))
     ('a4', 16, '111')
     """
@@ -30,7 +34,6 @@ class Bits:
     _length: int
 
     def __init__(self, value: BitsLike = b"", length: int | None = None) -> None:
-        """From anything that `of` takes; of those bits, the first `length`."""
         data, size, _ = _read(value)
         if length is not None and length != size:
             if not 0 <= length <= size:
@@ -70,6 +73,7 @@ class Bits:
 
     @classmethod
     def from_int(cls, value: int, length: int) -> Self:
+        """`value` in `length` bits, top bit first."""
         value, length = operator.index(value), operator.index(length)
         if value < 0 or value.bit_length() > length:
             raise InputError(f"{value:#x} does not fit into {length} bits without a sign")
@@ -77,6 +81,7 @@ class Bits:
 
     @classmethod
     def join(cls, parts: Iterable[BitsLike]) -> Self:
+        """The `parts`, one after the other."""
         data, length = bytearray(), 0
         for part in map(Bits.of, parts):
             used = length % 8
@@ -86,9 +91,11 @@ class Bits:
         return cls(data, length)
 
     def array(self) -> BitArray:
+        """A 0 or a 1 for each bit."""
         return np.unpackbits(np.frombuffer(self.data, np.uint8), count=self._length)
 
     def hex(self) -> str:
+        """The digits of `data`, with the filling of its last byte."""
         return self.data.hex()
 
     def ones(self) -> tuple[int, ...]:
@@ -96,6 +103,7 @@ class Bits:
         return tuple(np.flatnonzero(self.array()).tolist())
 
     def flip(self, *positions: int) -> "Bits":
+        """A copy with the bits at these `positions` inverted."""
         bits = self.array()
         bits[list(positions)] ^= 1
         return Bits.from_array(bits)
@@ -110,6 +118,8 @@ class Bits:
         return self.data
 
     def __getitem__(self, where: slice) -> "Bits":
+        if not isinstance(where, slice):
+            raise TypeError("bits take a slice, such as bits[3:4]. For one bit: bits.array()[3]")
         start, stop, step = where.indices(self._length)
         if step != 1:
             return Bits.from_array(self.array()[where])

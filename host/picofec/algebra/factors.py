@@ -37,7 +37,7 @@ def show(factors: list[int]) -> str:
     '(x)^2 (x+1) (x^2+x+1)'
     """
     times = Counter(factors)
-    return " ".join(f"({poly.show(f)})" + f"^{n}" * (n > 1) for f, n in times.items())
+    return " ".join(f"({poly.show(f)})" + (f"^{n}" if n > 1 else "") for f, n in times.items())
 
 
 def period(p: int) -> int | None:

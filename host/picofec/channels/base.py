@@ -7,7 +7,7 @@ import numpy as np
 
 from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, low_bit_first
 from picofec.codes.base import Frames
-from picofec.spec import Family
+from picofec.spec import Family, spell
 
 # Takes codewords and the rate of their code, and gives what is received. It keeps its state from
 # call to call, and how the frames are divided among calls makes no difference to the result.
@@ -19,14 +19,24 @@ ORDERS = ("msb", "lsb")
 
 
 class Channel(Family):
-    """A kind of noise."""
+    """A kind of noise. `picofec.channel` makes one from a spec.
+
+    >>> from picofec import channel
+    >>> channel("flip:1").apply("0000")
+    Bits('0100')
+    """
 
     @abstractmethod
     def open(self, rng: "np.random.Generator") -> Noise:
         """A run of this noise. Channels quote the type, so that numpy.random loads on first use."""
 
     def apply(self, word: BitsLike, seed: int | None = None) -> Bits:
-        """What is received when one word is sent."""
+        """What is received when one word is sent.
+
+        Args:
+            word: Anything that `Bits.of` takes.
+            seed: The same seed gives the same noise. Without one, it is new each time.
+        """
         noise = self.open(np.random.default_rng(seed))
         return Bits.from_array(noise(Bits.of(word).array()[None], 1).bits)
 
@@ -54,5 +64,5 @@ class FlippingChannel(Channel):
 
         return noise
 
-    def _ordered(self, spec: str, order: str) -> None:
-        self.order, self.spec = order, spec + ",order=lsb" * (order == "lsb")
+    def _ordered(self, start: str, order: str, **options: object) -> None:
+        self.order, self.spec = order, spell(start, **options, order=order == "lsb" and order)

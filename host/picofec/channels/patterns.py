@@ -52,8 +52,8 @@ class Burst(FlippingChannel):
 
     def __init__(self, p: float, length: int, density: float = 0.5, order: str = "msb") -> None:
         self.p, self.length, self.density = p, length, density
-        denser = f",density={density:.12g}" * (density != 0.5)
-        self._ordered(f"burst:{p:.12g},length={length}{denser}", order)
+        denser = density != 0.5 and f"{density:.12g}"
+        self._ordered(f"burst:{p:.12g}", order, length=length, density=denser)
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
@@ -93,8 +93,7 @@ class Trace(FlippingChannel):
 
     def __init__(self, mask: BitsLike, order: str = "msb") -> None:
         self.mask = mask = Bits.of(mask)
-        cut = f",length={len(mask)}" * (len(mask) % 8 != 0)
-        self._ordered(f"trace:0x{mask.hex()}{cut}", order)
+        self._ordered(f"trace:0x{mask.hex()}", order, length=len(mask) % 8 != 0 and len(mask))
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:

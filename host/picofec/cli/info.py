@@ -74,18 +74,18 @@ def _rows(
     if frame := found.frame:
         data, sent = frame.data_bits, frame.sent_bits
         size = counted(data, "bit") if data % 8 else counted(data // 8, "byte")
-        origin = " (the default: see --frame-bytes)" * assumed
+        origin = " (the default: see --frame-bytes)" if assumed else ""
         yield "frame", f"{size}{origin}, sent as {sent:,} bits, rate {frame.rate:.4g}"
     yield from _guarantees(found, unit)
     kinds = {name: getattr(found, name) for name in ("linear", "systematic", "cyclic", "perfect")}
     words = {
-        name: "not " * (not holds) + name for name, holds in kinds.items() if holds is not None
+        name: name if holds else f"not {name}" for name, holds in kinds.items() if holds is not None
     }
     if found.affine:
         words["linear"] = "affine (linear plus a fixed word)"
     yield "kind", ", ".join(words.values())
     if found.singleton is not None:
-        met = ": met (MDS)" * (found.singleton == found.distance)
+        met = ": met (MDS)" if found.singleton == found.distance else ""
         yield "Singleton", f"no code of this size has a distance above {found.singleton}{met}"
         yield "Hamming bound", f"no code of this size corrects more than {found.hamming_bound}"
     if found.polynomial:
@@ -109,22 +109,23 @@ def _guarantees(found: "Properties", unit: str) -> Rows:
     distance = counted(found.distance, unit)
     yield "distance", distance if found.distance_exact else f"at least {distance} (a lower bound)"
     yield "corrects", errors(found.corrects)
-    detects = errors(found.detects) + ", and perhaps more" * (not found.distance_exact)
-    if found.corrects and (safe := found.detects_while_correcting) is not None:
-        detects += f"; more than {safe} can be miscorrected" * (safe < found.detects)
+    detects = errors(found.detects) + ("" if found.distance_exact else ", and perhaps more")
+    safe = found.detects_while_correcting
+    if found.corrects and safe is not None and safe < found.detects:
+        detects += f"; more than {safe} can be miscorrected"
     yield "detects", detects
 
 
 def _crc(crc: "CrcProperties") -> Rows:
     factors = Counter(crc.factors).items()
-    shown = " ".join(f"({factor})" + f"^{times}" * (times > 1) for factor, times in factors)
+    shown = " ".join(f"({factor})" + (f"^{n}" if n > 1 else "") for factor, n in factors)
     yield "factors", "none: it is irreducible" if len(crc.factors) == 1 else shown
     yield "period", counted(crc.period, "bit") if crc.period else "none: x is a factor"
     yield "bursts", f"all of up to {counted(crc.burst, 'bit')} are detected"
     yield "odd errors", "all detected" if crc.odd_errors else "not all detected: x+1 is no factor"
     lengths = [
         f"distance {reach.distance} or more up to {counted(reach.data_bits, 'data bit')}"
-        + " (a lower bound: the search ends there)" * (not reach.exact)
+        + ("" if reach.exact else " (a lower bound: the search ends there)")
         for reach in crc.lengths
     ]
     yield from _labelled("by length", lengths)

@@ -17,7 +17,11 @@ from picofec.spec import Family, Specified
 
 
 class Status(StrEnum):
-    """How a decode ends. Only an experiment, which knows what was sent, can say UNDETECTED."""
+    """How a decode ends. Only an experiment, which knows what was sent, can say UNDETECTED.
+
+    >>> Status.CORRECTED == "corrected"
+    True
+    """
 
     CLEAN = "clean"
     CORRECTED = "corrected"
@@ -32,9 +36,14 @@ CLEAN, CORRECTED, DETECTED, UNDETECTED = range(4)
 
 @dataclass(frozen=True)
 class Decoded:
-    """What is `detected` stays in `message` as it was received."""
+    """The result of decoding one word.
 
-    message: Bits
+    >>> from picofec import code
+    >>> code("hamming:7,4").decode("0011101")
+    Decoded(message=Bits('1001'), status=<Status.CORRECTED: 'corrected'>, corrected=(4,))
+    """
+
+    message: Bits  # what is `detected` stays in it as it was received
     status: Status
     corrected: tuple[int, ...] = ()  # the positions of the received word that were changed
 
@@ -75,7 +84,12 @@ class Code(Specified, ABC):
     """A code for messages of any length.
 
     `encode` and `decode` take one message. A family implements them for many frames at once,
-    which is what makes experiments fast.
+    which is what makes experiments fast. `picofec.code` makes one from a spec.
+
+    >>> from picofec import code
+    >>> golay = code("golay:24")
+    >>> golay.encoded_length(12), golay.corrects(12), golay.block.distance
+    (24, 3, 8)
     """
 
     @abstractmethod
@@ -83,7 +97,8 @@ class Code(Specified, ABC):
         """The bits in the codeword of a message of `length` bits."""
 
     @abstractmethod
-    def encode_frames(self, messages: BitArray) -> BitArray: ...
+    def encode_frames(self, messages: BitArray) -> BitArray:
+        """The codeword of each row of `messages`, which has a 0 or a 1 in each item."""
 
     @abstractmethod
     def decode_frames(self, received: Frames, length: int) -> DecodedFrames:
@@ -108,17 +123,32 @@ class Code(Specified, ABC):
         return True
 
     def encode(self, message: BitsLike) -> Bits:
-        """The codeword. `Bits.of` says how bytes, text, lists and arrays are read."""
+        """The codeword.
+
+        Args:
+            message: Bytes, binary digits, or a list or an array of bits: see `Bits.of`.
+
+        >>> from picofec import code
+        >>> code("parity:4").encode([1, 0, 1, 1]), code("crc:modbus").encode(b"a").hex()
+        (Bits('10111'), '617ea8')
+        """
         return Bits.from_array(self.encode_frames(Bits.of(message).array()[None]))
 
     def decode(self, word: BitsLike, length: int | None = None, erasures: Erasures = ()) -> Decoded:
-        """`length` counts the message's bits. `erasures` are unreliable bits: positions, or a mask.
+        """The message, and whether errors were found and repaired.
 
-        A word in bytes may end in filling. Without `length`, its message is whole bytes.
+        Args:
+            word: As it was received. Bytes may end in filling.
+            length: The bits in the message. By default a word in bytes has one of whole bytes.
+            erasures: Bits that are known to be unreliable: their positions from 0, or a mask.
+
+        >>> from picofec import code
+        >>> code("repeat:3,block=8").decode(b"a?a").message.data
+        b'a'
         """
         word, in_bytes = read(word)
         if in_bytes:
-            word, length = unfilled(self, word, length, "length=")
+            word, length = unfilled(self, word, length, "`length=`")
         length = self.message_length(len(word), length)
         received = Frames(word.array()[None], erasure_mask(erasures, len(word)))
         return self.report(received, self.decode_frames(received, length))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, Self
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import by_division
 from picofec.codes.syndrome import SyndromeCode
 from picofec.errors import InputError
-from picofec.spec import Spec
 
 MAX_LENGTH = 255
 _MOST_ADVISED = 64  # check bits: a board's tables grow with them
@@ -77,18 +75,11 @@ class Bch(SyndromeCode):
         self._at_inverse_places = FieldMatrix(gf, gf.power(at_places))
 
     @classmethod
-    def parse(cls, spec: Spec) -> Self:
-        return cls(*spec.sizes())
-
-    @classmethod
     def shapes(cls) -> Iterator[Shape]:
         for m in range(4, 9):
             for r, (t, _) in designs(m).items():
                 if t > 1 and r <= _MOST_ADVISED:
                     yield Shape(r, 2 * t + 1, range(max(2, 2 ** (m - 1) - r), 2**m - r))
-
-    def parameters(self) -> dict[str, Any]:
-        return {"n": self.n, "k": self.k}
 
     def locate(self, syndromes: BitArray) -> tuple[BitArray, BoolArray]:
         nothing = np.zeros(len(syndromes), np.int64)

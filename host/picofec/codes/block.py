@@ -1,7 +1,7 @@
 """Block codes: cutting a message into blocks, the short last one, and erasures."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from picofec.algebra import weights
 from picofec.algebra.bits import BitArray, BoolArray, binary
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.geometry import Geometry
+from picofec.spec import Spec
 
 MAX_LISTED = 10  # message bits of a code whose words are all listed to analyse it
 MAX_BLOCK = 2048  # bits
@@ -31,6 +32,14 @@ class BlockCode(Stage):
     symbol_bits = 1
     places: list[int] | None = None
     pads_front = False
+
+    @classmethod
+    def parse(cls, spec: Spec) -> Self:
+        """By default a spec is `family:n,k`, and the class takes those two."""
+        return cls(*spec.sizes())
+
+    def parameters(self) -> dict[str, Any]:
+        return {"n": self.n, "k": self.k}
 
     @abstractmethod
     def encode_blocks(self, messages: BitArray) -> BitArray:

@@ -12,7 +12,7 @@ from picofec.algebra import poly
 from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.errors import InputError, LimitError, warn
-from picofec.spec import Spec, is_list
+from picofec.spec import Spec, is_list, spell
 
 MAX_CONSTRAINT = 7
 MAX_MESSAGE = 65536  # bits
@@ -35,7 +35,7 @@ class Convolutional(Stage):
 
     def __init__(self, generators: list[int], soft: bool = False) -> None:
         self.generators, self.soft = generators, soft
-        self.spec = "conv:" + ",".join(f"{g:o}" for g in generators) + ",soft" * soft
+        self.spec = spell("conv:" + ",".join(f"{g:o}" for g in generators), soft=bool(soft))
         self.memory = max(generators).bit_length() - 1
         if not 1 <= self.memory < MAX_CONSTRAINT:
             raise InputError(f"{self.spec}: the constraint length must be 2 to {MAX_CONSTRAINT}")

@@ -11,7 +11,7 @@ from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.crc_model import PARAMETERS, CrcModel
 from picofec.codes.crc_notation import model_of
 from picofec.errors import InputError
-from picofec.spec import Spec
+from picofec.spec import Spec, spell
 
 MAX_CORRECTED = 65536  # bits in a codeword that `correct` repairs
 _MANY, _SHORT = 32, 16384  # so many frames, of at most so many bits, are worth a matrix
@@ -45,7 +45,7 @@ class Crc(Stage):
 
     def __init__(self, model: CrcModel, correct: bool = False) -> None:
         self.model, self.correct = model, correct
-        self.spec = f"crc:{_spelling(model)}" + ",correct" * correct
+        self.spec = spell(f"crc:{_spelling(model)}", correct=bool(correct))
         if correct and not model.poly & 1:
             raise InputError(
                 f"{self} cannot correct: x divides its polynomial, so it has no period"

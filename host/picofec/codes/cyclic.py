@@ -48,9 +48,7 @@ class Cyclic(TableCode):
             )
         self.polynomial, self.detect, self.distance_is_exact = g, detect, not detect
         self._parameters = {"n": n, "g": g, "shorten": shorten, "detect": detect}
-        self.spec = (
-            f"cyclic:{n},g={g:b}" + f",shorten={shorten}" * bool(shorten) + ",detect" * detect
-        )
+        self.spec = spell(f"cyclic:{n},g={g:b}", shorten=shorten or False, detect=bool(detect))
         super().__init__(*by_division(g, n - shorten), list(range(n - shorten - r)))
 
     @classmethod
@@ -103,7 +101,7 @@ class Golay(TableCode):
     def __init__(self, n: int, g: int = GOLAY[0]) -> None:
         if g not in GOLAY:
             raise InputError("the generator of a Golay code is {:b} or {:b}".format(*GOLAY))
-        self.polynomial, self.spec = g, f"golay:{n}" + f",g={g:b}" * (g != GOLAY[0])
+        self.polynomial, self.spec = g, spell(f"golay:{n}", g=g != GOLAY[0] and f"{g:b}")
         matrices = by_division(g, 23)
         super().__init__(*(extended(*matrices) if n == 24 else matrices), list(range(12)))
 

@@ -10,7 +10,7 @@ from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import by_division
 from picofec.codes.syndrome import SyndromeCode, extended
 from picofec.errors import InputError
-from picofec.spec import Spec
+from picofec.spec import Spec, spell
 
 MAX_DATA_BITS = 247
 _LONGEST = 255  # bits in a block that advice tries
@@ -85,20 +85,17 @@ class Hamming(SyndromeCode):
         super().__init__(generator, check, 3 + self.extra, places)
         self.layout, self.pads_front = layout, layout == "cyclic"
         self.odd = odd
-        self.spec = f"{self.family}:{n},{k}"
-        if self.pads_front:
-            self.spec += ",layout=cyclic"
+        self.spec = spell(
+            f"{self.family}:{n},{k}", layout=self.pads_front and layout, odd=bool(odd)
+        )
         if odd:
-            self.spec += ",odd"
             self.offset[[2**i - 1 for i in range(r)]] = 1
             if self.extra:  # its group is the whole block, with those r ones in it
                 self.offset[-1] = (r + 1) % 2
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
-        odd, even = spec.flag("odd"), spec.flag("even")
-        if odd and even:
-            spec.refuse("parity is odd or even, not both")
+        odd = spec.is_odd()
         n, k = spec.sizes()
         return cls(n, k, spec.choice("layout", LAYOUTS), odd)
 
@@ -109,8 +106,8 @@ class Hamming(SyndromeCode):
             yield Shape(r + cls.extra, 3 + cls.extra, range(2 ** (r - 1) - r + 1, most + 1))
 
     def parameters(self) -> dict[str, Any]:
-        known_to_all = {"n": self.n, "k": self.k, "layout": self.layout}
-        return known_to_all | {"odd": True} if self.odd else known_to_all  # firmware 0.1 lacks it
+        odd = {"odd": True} if self.odd else {}  # firmware 0.1 does not know the argument
+        return super().parameters() | {"layout": self.layout} | odd
 
 
 class Secded(Hamming):

@@ -1,13 +1,10 @@
 """Hsiao's odd-weight-column codes."""
 
-from typing import Any, Self
-
 import numpy as np
 
 from picofec.algebra.bits import BitArray, binary
 from picofec.codes.hamming import require_size
 from picofec.codes.syndrome import SyndromeCode, systematic
-from picofec.spec import Spec
 
 
 class Hsiao(SyndromeCode):
@@ -24,13 +21,6 @@ class Hsiao(SyndromeCode):
         require_size(self.family, n, k, 1)
         super().__init__(*systematic(_columns(k, n - k)), 4, list(range(k)))
         self.spec = f"hsiao:{n},{k}"
-
-    @classmethod
-    def parse(cls, spec: Spec) -> Self:
-        return cls(*spec.sizes())
-
-    def parameters(self) -> dict[str, Any]:
-        return {"n": self.n, "k": self.k}
 
 
 def _columns(k: int, r: int) -> BitArray:

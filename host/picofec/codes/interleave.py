@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from picofec.algebra.bits import BitArray
 from picofec.codes.base import DecodedFrames, Frames, Stage
-from picofec.spec import Spec
+from picofec.spec import Spec, spell
 
 
 class Interleave(Stage):
@@ -27,7 +27,7 @@ class Interleave(Stage):
 
     def __init__(self, depth: int, symbol: int = 1) -> None:
         self.depth, self.symbol = depth, symbol
-        self.spec = f"interleave:{depth}" + f",symbol={symbol}" * (symbol > 1)
+        self.spec = spell(f"interleave:{depth}", symbol=symbol > 1 and symbol)
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:

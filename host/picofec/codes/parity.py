@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from picofec.codes.syndrome import SyndromeCode, systematic
-from picofec.spec import Spec
+from picofec.spec import Spec, spell
 
 MAX_DATA_BITS = 512
 
@@ -26,13 +26,11 @@ class Parity(SyndromeCode):
         super().__init__(*systematic(np.ones((k, 1), np.uint8)), 2, list(range(k)))
         self.odd = odd
         self.offset[-1] = odd
-        self.spec = f"parity:{k}" + ",odd" * odd
+        self.spec = spell(f"parity:{k}", odd=bool(odd))
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
-        odd, even = spec.flag("odd"), spec.flag("even")
-        if odd and even:
-            spec.refuse("parity is odd or even, not both")
+        odd = spec.is_odd()
         return cls(spec.integer("k", 1, MAX_DATA_BITS, positional=True), odd)
 
     def parameters(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes.syndrome import SyndromeCode, systematic
-from picofec.spec import Spec
+from picofec.spec import Spec, spell
 
 MAX_LENGTH = 512
 _PARITIES = ("even", "odd")
@@ -43,9 +43,8 @@ class Parity2d(SyndromeCode):
         grid[-1] = (grid.sum(axis=0) + odd_columns) % 2
         self.rows, self.columns = rows, columns
         self._odd = {"odd_rows": odd_rows, "odd_columns": odd_columns}
-        self.spec = (
-            f"parity2d:{rows}x{columns}" + ",rows=odd" * odd_rows + ",columns=odd" * odd_columns
-        )
+        odd = {"rows": bool(odd_rows) and "odd", "columns": bool(odd_columns) and "odd"}
+        self.spec = spell(f"parity2d:{rows}x{columns}", **odd)
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:

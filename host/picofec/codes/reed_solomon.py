@@ -13,7 +13,7 @@ from picofec.algebra.field import Elements, FieldMatrix, field
 from picofec.codes.block import BlockCode
 from picofec.codes.geometry import Shape
 from picofec.errors import InputError
-from picofec.spec import Spec
+from picofec.spec import Spec, spell
 
 # CCSDS steps from root to root by alpha^11, and centres the roots on the 128th step.
 _CCSDS_FIELD, _CCSDS_STEP, _CCSDS_CENTRE = 0x187, 11, 128
@@ -42,12 +42,8 @@ class ReedSolomon(BlockCode):
         self.n, self.k, self.distance = 8 * n, 8 * k, n - k + 1
         self.places = list(range(8 * k))
         self._parameters = {"n": n, "k": k, "fcr": fcr, "prim": prim, "generator": generator}
-        self.spec = (
-            f"rs:{n},{k}"
-            + f",fcr={fcr}" * (fcr != 0)
-            + f",prim={prim:#x}" * (prim != 0x11D)
-            + f",generator={generator}" * (generator != 2)
-        )
+        field_of = {"prim": prim != 0x11D and hex(prim), "generator": generator != 2 and generator}
+        self.spec = spell(f"rs:{n},{k}", fcr=fcr or False, **field_of)
         self._r = r = n - k
         self.field = gf = field(prim, generator)
         self.polynomial = gf.with_roots(list(range(fcr, fcr + r)))
@@ -95,9 +91,6 @@ class ReedSolomon(BlockCode):
     def encode_blocks(self, messages: BitArray) -> BitArray:
         checks = self._checks(np.packbits(messages, axis=1))
         return np.hstack([messages, np.unpackbits(checks, axis=1)])
-
-    def extract(self, words: BitArray) -> BitArray:
-        return words[:, : self.k].copy()
 
     def correct(self, words: BitArray) -> tuple[BitArray, BoolArray]:
         symbols = np.packbits(words, axis=1)

@@ -10,7 +10,7 @@ from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes.block import MAX_BLOCK
 from picofec.codes.geometry import Shape
 from picofec.codes.syndrome import SyndromeCode, systematic
-from picofec.spec import Spec
+from picofec.spec import Spec, spell
 
 
 class Repeat(SyndromeCode):
@@ -27,7 +27,7 @@ class Repeat(SyndromeCode):
     def __init__(self, copies: int, block: int = 1) -> None:
         parities = np.tile(np.eye(block, dtype=np.uint8), copies - 1)
         super().__init__(*systematic(parities), copies, list(range(copies * block)))
-        self.copies, self.spec = copies, f"repeat:{copies}" + f",block={block}" * (block > 1)
+        self.copies, self.spec = copies, spell(f"repeat:{copies}", block=block > 1 and block)
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
