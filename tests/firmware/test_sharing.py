@@ -217,6 +217,8 @@ VIRTUAL_SCENES = {
         handed_out, claim = [theirs], rp2.DMA
         rp2.DMA = lambda: handed_out.pop() if handed_out else claim()
         print(right(), theirs.active(), theirs.ctrl == ctrl)
+        from fec.pio import ownership
+        print(theirs in ownership._left_alone)  # else a chip would close it at the next collection
     """,
 }
 

@@ -18,6 +18,10 @@ def test_batching_does_not_change_the_noise(family):
     expected = whole(400, 301)
     got = [parts(count, 301) for count in (1, 7, 0, 392)]
     assert (np.vstack([part.bits for part in got]) == expected.bits).all()
+    for name in ("erased", "confidence"):
+        if (known := getattr(expected, name)) is not None:
+            assert known.any()
+            assert (np.vstack([getattr(part, name) for part in got]) == known).all()
 
 
 @pytest.mark.parametrize("p", [0, 1e-3, 0.1, 0.5, 1])
