@@ -1,4 +1,4 @@
-"""Hardware in the loop for pytest: `--picofec-board`, and the `picofec_board` fixture and marker.
+"""Hardware in the loop for pytest: the fixtures `picofec_codec` and `picofec_board`, and a marker.
 
 pytest loads this wherever picofec is installed, so it imports next to nothing until it is used.
 """
@@ -6,7 +6,7 @@ pytest loads this wherever picofec is installed, so it imports next to nothing u
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
@@ -15,62 +15,78 @@ from picofec.errors import PicofecError
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
+    from picofec.boards.checked import CheckedCodec
 
 _NAME = "picofec_board"
-_SPEC = pytest.StashKey[str]()
+_WHERE = pytest.StashKey[dict[str, Any]]()  # the arguments of `connect`; none without a board
 _NO_BOARD = "needs a board: pass --picofec-board auto, emulated or virtual"
+_FOR_A_SERVICE = {"server": "HOST:PORT", "token": "TOKEN", "tls_ca": "FILE"}
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.getgroup("picofec").addoption(
-        "--picofec-board",
-        metavar="BOARD",
-        help="the board behind the picofec_board fixture, as for `picofec --board`",
-    )
-    parser.addini(_NAME, "the default for --picofec-board, after PICOFEC_BOARD")
+    add = parser.getgroup("picofec").addoption
+    add("--picofec-board", metavar="BOARD", help="the fixtures' board, as for `picofec --board`")
+    for name, metavar in _FOR_A_SERVICE.items():
+        flag, variable = name.replace("_", "-"), f"PICOFEC_{name.upper()}"
+        meaning = f"as for `picofec --{flag}`; by default, {variable}"
+        add(f"--picofec-{flag}", metavar=metavar, default=os.environ.get(variable), help=meaning)
+    add("--picofec-insecure", action="store_true", help="no TLS, even beyond this machine")
+    parser.addini(_NAME, "the default for --picofec-board without a server, after PICOFEC_BOARD")
 
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers", f"{_NAME}(silicon=False): skip without a board, or without a real one"
     )
-    spec = config.getoption(_NAME) or os.environ.get("PICOFEC_BOARD") or config.getini(_NAME)
-    config.stash[_SPEC] = "" if spec.lower() == "none" else spec
+    names = "board", *_FOR_A_SERVICE, "insecure"
+    where = {name: config.getoption(f"picofec_{name}") or None for name in names}
+    if not where["server"]:
+        default = os.environ.get("PICOFEC_BOARD") or config.getini(_NAME) or "none"
+        where["board"] = where["board"] or default
+    config.stash[_WHERE] = {} if (where["board"] or "").lower() == "none" else where
 
 
 def pytest_report_header(config: pytest.Config) -> str | None:
-    spec = config.stash[_SPEC]
-    return f"picofec {__version__}, board: {spec}" if spec else None
+    if not (where := config.stash[_WHERE]):
+        return None
+    place = f" at {where['server']}" if where["server"] else ""
+    return f"picofec {__version__}, board: {where['board'] or 'any'}{place}"
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     """Only one process can have the board: `--dist loadgroup` keeps its tests together."""
-    if config.pluginmanager.hasplugin("xdist"):
-        for item in items:
-            if _NAME in getattr(item, "fixturenames", ()) or item.get_closest_marker(_NAME):
-                item.add_marker(pytest.mark.xdist_group(_NAME))
+    for item in items:
+        fixtures, marked = getattr(item, "fixturenames", []), item.get_closest_marker(_NAME)
+        if marked and config.stash[_WHERE].get("server") and _NAME not in fixtures:
+            fixtures.append(_NAME)  # only the service can say whether its board is a real one
+        if (marked or _NAME in fixtures) and config.pluginmanager.hasplugin("xdist"):
+            item.add_marker(pytest.mark.xdist_group(_NAME))
 
 
 def pytest_runtest_setup(item: pytest.Item) -> None:
-    spec = item.config.stash[_SPEC]
-    for marker in item.iter_markers(_NAME):
-        if not spec:
+    if item.get_closest_marker(_NAME):
+        if not (where := item.config.stash[_WHERE]):
             pytest.skip(_NO_BOARD)
-        if marker.kwargs.get("silicon") and spec.lower().startswith(("virtual", "emulated")):
-            pytest.skip(f"needs a real board, and this run has {spec}")
+        _skip_stand_in(item, where["board"] or "")
+
+
+def _skip_stand_in(item: pytest.Item, board: str) -> None:
+    needs_silicon = any(marker.kwargs.get("silicon") for marker in item.iter_markers(_NAME))
+    if needs_silicon and board.lower().startswith(("virtual", "emulated")):
+        pytest.skip(f"needs a real board, and this run has {board}")
 
 
 @pytest.fixture(scope="session")
 def _picofec_connection(
     pytestconfig: pytest.Config, record_testsuite_property: Callable[[str, object], None]
 ) -> Iterator["Board"]:
-    from picofec.boards.target import connect
+    from picofec.service.remote import connect
 
-    if not pytestconfig.stash[_SPEC]:
+    if not pytestconfig.stash[_WHERE]:
         pytest.skip(_NO_BOARD)
     try:
-        board = connect(pytestconfig.stash[_SPEC])
+        board = connect(**pytestconfig.stash[_WHERE])
     except PicofecError as error:  # a board that was asked for and is missing is no reason to skip
         raise pytest.fail.Exception(str(error), pytrace=False) from None
     with board:
@@ -82,9 +98,21 @@ def _picofec_connection(
 
 @pytest.fixture
 def picofec_board(_picofec_connection: "Board", request: pytest.FixtureRequest) -> "Board":
-    """The board of --picofec-board, connected once for the whole run."""
+    """The board of --picofec-board or --picofec-server, connected once for the whole run."""
+    _skip_stand_in(request.node, _picofec_connection.name)
     request.node.user_properties.append((_NAME, _picofec_connection.describe()))
     return _picofec_connection
+
+
+@pytest.fixture
+def picofec_codec(picofec_board: "Board") -> "CheckedCodec":
+    """That board's `encode`, `decode` and `checksum`, on specs and bytes.
+
+    Each result is checked against the reference, and the test fails unless it is verified.
+    """
+    from picofec.boards.checked import CheckedCodec
+
+    return CheckedCodec(picofec_board, pytest.fail)
 
 
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:

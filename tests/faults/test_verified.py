@@ -1,14 +1,18 @@
 """`verified` is true only for work that a board did, and a fault in any stage makes it false."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
 from picofec import Bits, Client, code
 from picofec.boards import checks, target
+from picofec.boards.checked import CheckedCodec
 from picofec.boards.verdict import Record, Verdict
 from picofec.codes import FAMILIES
 from picofec.codes.base import CLEAN, DETECTED, DecodedFrames, Frames
 from picofec.experiments.selftest import prove
+from picofec.service.remote_board import RemoteBoard
 from support import altered_firmware, picofec, random_bits
 
 LONG = 8200  # bytes: more than a board takes at once
@@ -144,6 +148,14 @@ def test_a_fault_shows_in_a_sweep(plant, sabotaged, monkeypatch, stage, operatio
     for method in ("monte-carlo", "stratified"):
         run = sweep(spec, method, "--frame-bytes", 8)
         assert (run.status, run.json["verified"]) == (4, False)
+
+
+@pytest.mark.parametrize("operation", ["encode", "decode", "compute"])
+def test_a_fault_fails_a_test_of_a_services_board(plant, operation):
+    codec = CheckedCodec(RemoteBoard(nullcontext(plant("Crc", operation)), ""), pytest.fail)
+    call = getattr(codec, operation, codec.checksum)
+    with pytest.raises(pytest.fail.Exception, match=r"virtual \(cpu\) disagrees"):
+        call("crc:modbus", b"abcd", engine="cpu")
 
 
 @pytest.mark.parametrize("size", [9, LONG])

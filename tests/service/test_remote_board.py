@@ -1,6 +1,8 @@
 """A service's board, used like one's own."""
 
 import os
+import subprocess
+import sys
 import zlib
 
 import grpc
@@ -8,17 +10,33 @@ import numpy as np
 import pytest
 
 import picofec
+import support
 from picofec import InputError
 from picofec.boards import checks
 from picofec.boards.target import targets
 from picofec.codes.base import CORRECTED, Frames
 from picofec.errors import LimitError, UnavailableError
-from picofec.experiments.selftest import prove
 from picofec.service.access import Access
 from picofec.service.server import in_thread
 from picofec.service.servicer import Servicer
 from picofec.v1 import codec_pb2 as pb
 from support import random_bits
+
+_TESTS = """
+import pytest
+
+def test_verified(picofec_codec):
+    assert picofec_codec.checksum("modbus", b"123456789") == 0x4B37
+    word = picofec_codec.encode("hamming:7,4", b"a").flip(1, 2)
+    assert picofec_codec.decode("hamming:7,4", word.data, erasures=[1, 2]).message.data == b"a"
+
+def test_only_in_part(picofec_codec):
+    picofec_codec.encode("crc:modbus", bytes(9000), engine="cpu")
+
+@pytest.mark.picofec_board(silicon=True)
+def test_on_a_chip():
+    pass
+"""
 
 pytestmark = pytest.mark.xdist_group("remote board")
 
@@ -52,11 +70,6 @@ def test_all_batches_go_to_the_one_board(service, board):
     assert not checks.run(board, "cpu", checks.of_encoding(code, messages, messages))
     done = {slot.name: slot.jobs - before[slot.name] for slot in service.pool.slots}
     assert (done.pop(board.name), *done.values()) == (3, 0)
-
-
-def test_it_can_be_proven(board):
-    results = [(each.engine, each.passed) for each in prove(board, "parity:8")]
-    assert results == [("cpu", True), ("pio", True)]
 
 
 def test_a_board_that_takes_its_place_is_not_taken_for_it(service, board):
@@ -98,3 +111,21 @@ def test_a_service_without_the_rpc_is_told_to_upgrade(monkeypatch):
 def test_a_bad_batch_is_refused(client, fields, error, cause):
     with pytest.raises(error, match=cause):
         client.call("Run", code="crc:crc-8", **fields)
+
+
+def test_selftest_proves_it(service):
+    flags = "--server", service.address, "--token", "open", "--board", "virtual#2", "--json"
+    facts = support.picofec("selftest", "--code", "none", *flags).json
+    assert (facts["board"], facts["verified"]) == ("virtual#2", True)
+
+
+def test_the_plugin_uses_it(service, tmp_path):
+    (tmp_path / "test_it.py").write_text(_TESTS)
+    command = [sys.executable, "-m", "pytest", "-rs", "-p", "no:hypothesispytest"]
+    settings = os.environ | {"PICOFEC_SERVER": service.address, "PICOFEC_BOARD": "auto"}
+    printed = subprocess.run(
+        [*command, "--picofec-token", "open"], cwd=tmp_path, env=settings, stdout=subprocess.PIPE
+    ).stdout.decode()
+    assert "1 failed, 1 passed, 1 skipped" in printed
+    assert "is not verified: a codeword of over 8,192 bytes" in printed
+    assert "needs a real board, and this run has virtual#" in printed

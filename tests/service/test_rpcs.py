@@ -1,8 +1,10 @@
 import itertools
 import subprocess
 import sys
+import threading
 import time
 import zlib
+from types import SimpleNamespace
 
 import grpc
 import numpy as np
@@ -15,6 +17,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 import picofec
 from picofec import Bits, Client, InputError
 from picofec.errors import InputWarning, LimitError, UnavailableError
+from picofec.service import client as client_module
 from picofec.service.server import in_thread
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1.codec_pb2_grpc import CodecServiceStub
@@ -111,11 +114,20 @@ def test_the_seed_alone_decides_the_noise(client):
     assert [index for index, *_ in story(frames)] == list(range(200))
 
 
-def test_an_endless_source_is_read_only_a_little_ahead(client):
+def test_an_endless_source_is_read_only_a_little_ahead(client, monkeypatch):
+    held_back = threading.Event()
+
+    class Watched(threading.Semaphore):
+        def acquire(self):
+            if not super().acquire(blocking=False):
+                held_back.set()
+                super().acquire()
+
+    monkeypatch.setattr(client_module, "threading", SimpleNamespace(Semaphore=Watched))
     source = itertools.count()
     outcomes = client.transmit("none", (b"frame" for _ in source))
     assert len(list(itertools.islice(outcomes, 100))) == 100
-    time.sleep(0.3)
+    assert held_back.wait(50)
     assert next(source) < 1000
     outcomes.close()
 
@@ -196,6 +208,6 @@ def test_the_stubs_are_those_of_the_proto(tmp_path):
     outputs = [f"--{kind}_out={tmp_path}" for kind in ("python", "pyi", "grpc_python")]
     command = [sys.executable, "-m", "grpc_tools.protoc", "-Iproto", *outputs]
     subprocess.run([*command, "proto/picofec/v1/codec.proto"], cwd=ROOT, check=True)
-    for name in ("codec_pb2.py", "codec_pb2.pyi"):
+    for name in ("codec_pb2.py", "codec_pb2.pyi", "codec_pb2_grpc.py"):
         fresh = (tmp_path / "picofec/v1" / name).read_text()
         assert (ROOT / "host/picofec/v1" / name).read_text() == fresh

@@ -72,7 +72,7 @@ def test_beyond_loopback_needs_both_or_insecure(tls):
 
     _, cert, key = tls
     for access in (Access(), Access(token="t"), Access.from_files(cert, key, None, False)):
-        with pytest.raises(InputError, match="--insecure"):
+        with pytest.raises(InputError, match="`insecure=True`"):
             access.require_fit_for("0.0.0.0:1")
     Access(insecure=True).require_fit_for("0.0.0.0:1")
     Access.from_files(cert, key, "t", False).require_fit_for("0.0.0.0:1")

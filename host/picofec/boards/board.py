@@ -32,15 +32,18 @@ Packed = NDArray[np.uint8]  # a row of bytes for each frame
 class Identity:
     """What a board says about itself in the handshake."""
 
-    firmware: str
-    runtime: str
-    machine: str
-    id: str
-    kernels: str
+    firmware: str  # its version
+    runtime: str  # such as "micropython 1.28.0"
+    machine: str  # the board and its chip
+    id: str  # on a Pico, its USB serial number
+    kernels: str  # the form in which it runs its inner loops
 
 
 class Board:
-    """The operations of the link protocol. Results are the board's own, not yet checked."""
+    """The operations of the link protocol. Results are the board's own, not yet checked.
+
+    `picofec.connect` gives one. In each method, `engine` is auto, pio or cpu.
+    """
 
     def __init__(
         self, link: Link, handshake: float, on_close: Callable[[], None] | None = None
@@ -65,6 +68,7 @@ class Board:
         return self._configured(codes.code(code), wanted)[1]
 
     def encode(self, code: Code, engine: str, messages: BitArray) -> Packed:
+        """The codewords in bytes, a row for each row of `messages`, which has a bit an item."""
         length = messages.shape[1]
         replies = self._in_batches(Request.ENCODE, code, engine, length, [messages])
         return np.vstack(replies)
@@ -72,7 +76,7 @@ class Board:
     def decode(
         self, code: Code, engine: str, received: Frames, length: int
     ) -> tuple[Packed, NDArray[np.uint8]]:
-        """The messages, and the status of each."""
+        """The messages of `length` bits, a row of bytes each, and the status of each."""
         parts: list[NDArray[Any]] = [received.bits]
         if received.erased is not None and received.erased.any():
             parts.append(received.erased)
@@ -89,6 +93,7 @@ class Board:
         return int.from_bytes(self._with_code(Request.CHECKSUM, crc, engine, payload), "little")
 
     def ping(self) -> None:
+        """Raise an UnavailableError unless the board answers."""
         self.link.request(Request.PING, patience=self._handshake)
 
     def heap_free(self) -> int | None:
@@ -101,6 +106,7 @@ class Board:
         return int(self._ask(Request.STOPWATCH)) / 1e9
 
     def close(self) -> None:
+        """Let go of the board. A `with` statement does this."""
         self.link.close()
         if self._on_close:
             self._on_close()

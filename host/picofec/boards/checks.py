@@ -123,7 +123,7 @@ def _require_divisible(code: Code, length: int) -> None:
         if not (_fits(stage, bits) or stage.block or isinstance(stage, Crc)):
             raise LimitError(
                 f"{stage} needs a whole frame at once, and a board takes codewords of up to "
-                f"{MAX_WORD} bytes. Use shorter frames (--frame-bytes), or --board none"
+                f'{MAX_WORD} bytes. Use shorter frames (`frame_bytes=`), or `board="none"`'
             )
 
 

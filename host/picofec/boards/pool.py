@@ -68,7 +68,7 @@ class Pool:
     def __init__(self, targets: Sequence[Target]) -> None:
         specs = [target.spec for target in targets]
         self.slots = [
-            Slot(target, f"#{specs[: i + 1].count(spec)}" * (specs.count(spec) > 1))
+            Slot(target, f"#{specs[: i + 1].count(spec)}" if specs.count(spec) > 1 else "")
             for i, (target, spec) in enumerate(zip(targets, specs, strict=True))
         ]
         self.changed = asyncio.Event()  # set whenever a board comes or goes

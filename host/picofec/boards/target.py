@@ -110,6 +110,8 @@ def connect(spec: str = DEFAULT, timeout: float | None = None, starting: bool = 
 
 def targets(specs: Sequence[str], timeout: float | None = None) -> list[Target]:
     """The targets of a service. There are none for `none`, the reference alone."""
+    if not all(isinstance(spec, str) for spec in specs):
+        raise TypeError('a board is a name such as "virtual"')
     real = [spec for spec in specs if spec.strip().lower() != NONE]
     if real and len(real) < len(specs):
         raise InputError("`none` is the reference alone, and cannot be one of several boards")

@@ -17,12 +17,12 @@ _NO_BOARD = "none"
 class Mismatch:
     """A step in which a board and the reference gave different results."""
 
-    operation: str
-    code: str
-    input: Bits
+    operation: str  # "encode", "decode" or "crc"
+    code: str  # its spec; for a frame too long for a board, that of the stage
+    input: Bits  # what both were given
     board_output: Bits
     reference_output: Bits
-    description: str
+    description: str  # all of that for a person, with a command that replays the step
 
 
 # Runs on a board with an engine. Gives the mismatches by the frame that they belong to.
@@ -43,10 +43,10 @@ class Unchecked:
 class Verdict:
     """Who did the work, whether that agreed with the reference, and what they left undone."""
 
-    board: str = _NO_BOARD
-    engine: str = "reference"
-    mismatch: Mismatch | None = None
-    unchecked: str = ""
+    board: str = _NO_BOARD  # the names of those that took part
+    engine: str = "reference"  # or "pio" or "cpu", or for a chain such as "pio+cpu"
+    mismatch: Mismatch | None = None  # the first
+    unchecked: str = ""  # what no board did, and why
 
     @property
     def verified(self) -> bool:

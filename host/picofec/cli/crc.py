@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Argument
 
-from picofec import files
 from picofec.cli import options, output
 
 
+@options.with_connection
 def crc(
     model: Annotated[
         str, Argument(metavar="MODEL", help="Such as CRC-32, modbus, g=1011, or a line of RevEng.")
@@ -18,33 +18,21 @@ def crc(
     bits: options.BitsText = None,
     hex_: options.HexText = None,
     text: options.Text = None,
-    board: options.Board = None,
-    engine: options.Engine = "auto",
-    server: options.Server = None,
-    token: options.Token = None,
-    tls_ca: options.TlsCa = None,
-    insecure: options.Insecure = False,
+    *,
+    connection: options.Connection,
     as_json: options.Json = False,
 ) -> None:
     """Compute a CRC on a board. `picofec codes --crc` lists the models."""
-    from picofec.boards.checks import Verdict
-    from picofec.codes import crc_named
-    from picofec.service import whole
+    from picofec import codes, transfer
 
-    code = crc_named(model)
+    code = codes.crc_named(model)
     typed = options.typed_input(bool(paths), bits, hex_, text)
-    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
-    results = []
-    with connection.client() as client:
-        if typed is not None:
-            results.append(("", client.checksum(code, typed, None, **connection.choice)))
-        for path in paths or ():
-            options.doubt_raw_file(path)
-            with files.reading(path) as file:
-                results.append((path, whole.checksum(client, code, file, **connection.choice)))
+    for path in paths or ():
+        options.doubt_raw_file(path)
+    result = transfer.checksum(code, typed, files=paths or (), **connection.where)
 
-    verdict = Verdict.overall([result.verdict for _, result in results])
-    values = [(code.model.show(result.value), path) for path, result in results]
+    verdict = result.verdict
+    values = list(zip(map(code.model.show, result.values), paths or [""], strict=True))
     name, width = code.spec.removeprefix("crc:"), code.model.width
     facts: dict[str, object] = {"value": values[0][0], "model": name, "width": width}
     if paths:

@@ -13,6 +13,7 @@ _SHOWN = 20  # positions
 _MAX_ERASURES = 500_000  # so many fit into a request beside the longest codeword
 
 
+@options.with_connection
 def decode(
     code: options.Code,
     file: options.File = None,
@@ -33,12 +34,8 @@ def decode(
         str, Option(metavar="LIST", help="Unreliable bits, counted from 0, as in 3,8-15.")
     ] = "",
     frame_bytes: options.FrameBytes = None,
-    board: options.Board = None,
-    engine: options.Engine = "auto",
-    server: options.Server = None,
-    token: options.Token = None,
-    tls_ca: options.TlsCa = None,
-    insecure: options.Insecure = False,
+    *,
+    connection: options.Connection,
     as_json: options.Json = False,
 ) -> None:
     """Decode a received word on a board.
@@ -47,24 +44,20 @@ def decode(
     """
     output.require_one_output(as_json, out)
     files.require_distinct(file or options.file_of(bits or hex_), out)
-    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     if symbol_code := options.symbol_code_of(code):
         from picofec.cli import symbol_codes
 
         symbol_codes.require_reference(symbol_code, connection, frame_bytes, erasures)
         symbol_codes.decode(symbol_code, file, bits, hex_, text, out, length, as_json)
         return
-    from picofec import codes
-    from picofec.service.whole import Framing
+    from picofec import codes, transfer
 
-    framing = Framing(options.code_of(code), frame_bytes)
-    word = options.whole_input(file, bits, hex_, text)
-    if file:
-        options.doubt_raw_file(file)
-    word, length = framing.measure(word, length, in_bytes=bits is None)
-    erased = _positions(erasures, len(word))
-    with connection.client() as client:
-        result = framing.decode(client, word, length, erased, **connection.choice)
+    the_code, word = options.code_of(code), options.whole_input(file, bits, hex_, text)
+    options.doubt_raw_file(file)
+    given, erased = word.data if bits is None else word, _positions(erasures)
+    result = transfer.decode(
+        the_code, given, length, erased, frame_bytes=frame_bytes, **connection.where
+    )
     if out and not result.verdict.mismatch:
         files.write_bytes(out, result.message.data)
 
@@ -73,7 +66,7 @@ def decode(
         ending += ": errors remain, and that part is as it was received"
     rows = [("status", ending)]
     if count := len(result.corrected):
-        more = f", ... ({count:,} in all)" * (count > _SHOWN)
+        more = f", ... ({count:,} in all)" if count > _SHOWN else ""
         rows.append(("corrected", ", ".join(map(str, result.corrected[:_SHOWN])) + more))
     facts = {"status": result.status, "corrected": result.corrected}
     output.report_bits(result.message, result.verdict, as_json, out, facts, rows)
@@ -82,17 +75,13 @@ def decode(
         raise Exit(1)
 
 
-def _positions(text: str, size: int) -> list[int]:
-    from picofec.codes.received import require_positions
-
+def _positions(text: str) -> list[int]:
     runs = []
     for item in re.findall(r"[^\s,;\[\]]+", text):
         match = re.fullmatch(r"([0-9]{1,12})(?:(?:-|\.\.)([0-9]{1,12}))?", item)
-        if not match or int(match[2] or match[1]) < int(match[1]):
+        if not (run := match and range(int(match[1]), int(match[2] or match[1]) + 1)):
             raise InputError(f"{quote(item)} in --erasures is no position, nor a range like 8-15")
-        first, last = int(match[1]), int(match[2] or match[1])
-        require_positions([last], size)
-        runs.append(range(first, last + 1))
+        runs.append(run)
     if (count := sum(map(len, runs))) > _MAX_ERASURES:
         raise LimitError(f"--erasures takes up to {_MAX_ERASURES:,} bits, and this has {count:,}")
     return sorted({place for run in runs for place in run})

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from picofec.service.client import Client
     from picofec.source.symbols import SymbolCode
 
-MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read, and that `encode` makes
+MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
 _LONGEST_FRAME_AS_TEXT = 65536  # bytes of a file that are looked at for digits
 
 BOARD_HELP = (
@@ -132,10 +132,6 @@ class Connection:
         return asdict(self) | {"board": board_or_default(self.board), "timeout": board_timeout()}
 
     @property
-    def choice(self) -> dict[str, str]:
-        return {"engine": self.engine.lower(), "board": (self.server and self.board) or ""}
-
-    @property
     def flags(self) -> str:
         """What makes another command use the same board. The token is left out."""
         given = {"--server": self.server, "--tls-ca": self.tls_ca, "--board": self.board}
@@ -202,9 +198,9 @@ def file_of(typed: str | None) -> str | None:
     return os.path.expanduser(typed[1:]) if typed and typed.startswith("@") else None
 
 
-def doubt_raw_file(path: str) -> None:
+def doubt_raw_file(path: str | None) -> None:
     """Warn if a file that is taken byte for byte holds digits that spell the data."""
-    if path == files.STANDARD_STREAM or not os.path.isfile(path):
+    if not path or path == files.STANDARD_STREAM or not os.path.isfile(path):
         return
     with files.reading(path) as file:
         data = files.read(file, _LONGEST_FRAME_AS_TEXT)

@@ -13,7 +13,7 @@ from picofec.files import STANDARD_STREAM
 
 if TYPE_CHECKING:
     from picofec.algebra.bits import Bits
-    from picofec.boards.checks import Verdict
+    from picofec.boards.verdict import Verdict
 
 _warned: list[str] = []
 _ARGUMENT = re.compile(r'`([a-z_]+)=(?:(True|False)|"([^"`]*)")?`')
@@ -85,7 +85,7 @@ def report_error(message: str) -> None:
 
 
 def counted(count: int, unit: str) -> str:
-    return f"{count:,} {unit}{'s' * (count != 1)}"
+    return f"1 {unit}" if count == 1 else f"{count:,} {unit}s"
 
 
 def table(rows: Iterable[Sequence[object]]) -> str:
@@ -129,7 +129,7 @@ def verdict_facts(verdict: "Verdict") -> dict[str, Any]:
         "verified": verdict.verified,
     }
     if verdict.unchecked:
-        facts["unchecked"] = verdict.unchecked
+        facts["unchecked"] = in_flags(verdict.unchecked)
     if found := verdict.mismatch:
         facts["mismatch"] = {key: str(value) for key, value in vars(found).items()}
     return facts
@@ -138,7 +138,7 @@ def verdict_facts(verdict: "Verdict") -> dict[str, Any]:
 def verdict_row(verdict: "Verdict", agreed: str = "agreed with the reference") -> tuple[str, str]:
     if verdict.board == "none":
         return "board", "none: the reference alone"
-    ending = agreed if verdict.verified else f"NOT VERIFIED: {verdict.unchecked}"
+    ending = agreed if verdict.verified else f"NOT VERIFIED: {in_flags(verdict.unchecked)}"
     if verdict.mismatch:
         ending = "DISAGREED with the reference"
     return "board", f"{verdict.board}, {verdict.engine} engine: {ending}"

@@ -1,13 +1,11 @@
 """picofec selftest"""
 
-import shlex
-from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Annotated
 
 from typer import Option
 
-from picofec import files
 from picofec.cli import options, output
 from picofec.errors import MismatchError, UnavailableError
 
@@ -19,27 +17,24 @@ def selftest(
     ] = None,
     seed: Annotated[int, Option(min=0, metavar="N", help="Other messages and errors.")] = 0,
     junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
+    server: options.Server = None,
+    token: options.Token = None,
+    tls_ca: options.TlsCa = None,
+    insecure: options.Insecure = False,
     as_json: options.Json = False,
 ) -> None:
     """Prove a board against the reference: every family and engine."""
-    from picofec.experiments import selftest as proof
+    from picofec.experiments.selftest import selftest
 
     output.require_one_output(as_json, junit)
     specs = [options.code_of(spec) for spec in code or ()]
-    replay_with = f" --board {shlex.quote(options.board_or_default(board))}"
-    results: list[proof.Result] = []
-    with ExitStack() as stack:
-        report = stack.enter_context(files.writing(junit)) if junit else None
-        device = stack.enter_context(options.connect(board))
-        specs = specs or proof.specs_for(device)
-        advance = stack.enter_context(output.progress("proving", len(specs)))
-        for spec in specs:
-            results += proof.prove(device, spec, seed, replay_with)
-            advance(1)
-        about = {"board": device.name, **asdict(device.identity)}
-        if report:
-            report.write(proof.junit(results, about))
+    connection = options.Connection(board, "auto", server, token, tls_ca, insecure)
+    with connection.open() as device:
+        connection.board = device.name if server else options.board_or_default(board)
+        replay, bar = f" {connection.flags}", partial(output.progress, "proving")
+        proof = selftest(device, specs, seed=seed, junit=junit, replay_with=replay, progress=bar)
 
+    results = [replace(each, error=output.in_flags(each.error)) for each in proof.results]
     wrong = [result for result in results if result.mismatch]
     refusals = [result.error for result in results if result.error]
     if refusals and not wrong:
@@ -48,12 +43,14 @@ def selftest(
     rows = [("ok" if each.passed else "FAILED", each.engine, each.name) for each in results]
     text = f"{output.table(rows)}\n{passed} of {len(results)} passed on {device.describe()}"
     facts = {
-        "verified": passed == len(results),
+        "board": proof.board,
+        **asdict(proof.identity),
+        "verified": proof.verified,
         "passed": passed,
         "failed": len(results) - passed,
         "results": [*map(asdict, results)],
     }
-    output.report(as_json, about | facts, text, junit)
+    output.report(as_json, facts, text, junit)
     if wrong:
         stories = (f"{each.name} on {each.engine}:\n{each.mismatch}" for each in wrong)
         raise MismatchError("the board disagrees with the reference\n" + "\n".join(stories))

@@ -1,6 +1,7 @@
 """picofec send"""
 
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
@@ -8,11 +9,11 @@ from typer import Argument, Exit, Option
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
-    from picofec.service.delivery import Delivery
-    from picofec.service.payloads import Compression
-    from picofec.service.whole import Tally
+    from picofec.transfer.payloads import Compression
+    from picofec.transfer.whole import Totals
 
 
+@options.with_connection
 def send(
     file: Annotated[str, Argument(metavar="FILE", help="What to send; - is standard input.")],
     code: options.Code,
@@ -32,12 +33,8 @@ def send(
         str | None,
         Option(metavar="FILE", help="Draw an image as sent, unprotected and protected."),
     ] = None,
-    board: options.Board = None,
-    engine: options.Engine = "auto",
-    server: options.Server = None,
-    token: options.Token = None,
-    tls_ca: options.TlsCa = None,
-    insecure: options.Insecure = False,
+    *,
+    connection: options.Connection,
     as_json: options.Json = False,
 ) -> None:
     """Send a file through a board's codec and a noisy channel.
@@ -45,29 +42,35 @@ def send(
     Every result is checked against the reference. The exit status is 1 if a frame was not
     delivered intact or, with --compress, if the file no longer decompresses.
     """
-    from picofec.experiments.transmit import draw_seed
-    from picofec.service import delivery, limits
+    from picofec import transfer
 
     output.require_one_output(as_json, out)
     the_code, the_channel = options.code_of(code), options.channel_of(channel)
-    limits.require_size(the_code, 8 * frame_bytes, limits.MAX_FRAME)
-    seed = draw_seed() if seed is None else seed
-    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
-    link = delivery.Link(
-        the_code, the_channel, seed, frame_bytes, retries, connection.choice, output.progress
+    result = transfer.send(
+        the_code,
+        file,
+        the_channel,
+        seed=seed,
+        frame_bytes=frame_bytes,
+        retries=retries,
+        out=out,
+        compress=compress,
+        picture=picture,
+        progress=partial(output.progress, "sending"),
+        **connection.where,
     )
-    result = delivery.deliver(file, link, connection.client, compress, out, picture)
 
-    settings = {"code": the_code.spec, "channel": str(the_channel), "seed": seed}
+    settings = {"code": the_code.spec, "channel": str(the_channel), "seed": result.seed}
     facts, rows = _facts(result.tally) | settings, _rows(result.tally, frame_bytes, retries)
     if result.compression:
-        facts |= _compression_facts(result.compression, result)
-        rows += _compression_rows(result.compression, result)
+        facts["compression"] = asdict(result.compression)
+        facts |= {"intact": result.intact, "failure": result.failure}
+        rows += _compression_rows(result.compression, result.intact)
     if result.unprotected:
         facts |= {"picture": picture, "unprotected": _facts(result.unprotected)}
         damage = f"{result.unprotected.damaged:,} of {result.unprotected.frames:,} frames damaged"
         rows += [("unprotected", damage), ("picture", f"{picture}")]
-    heading = f"{the_code} over {the_channel}, seed {seed}"
+    heading = f"{the_code} over {the_channel}, seed {result.seed}"
     output.report(as_json, facts, f"{heading}\n{output.table(rows)}", out)
 
     for tally in filter(None, (result.tally, result.unprotected)):
@@ -76,7 +79,7 @@ def send(
         raise Exit(1)
 
 
-def _facts(tally: "Tally") -> dict[str, Any]:
+def _facts(tally: "Totals") -> dict[str, Any]:
     from picofec.codes import Status
 
     return {
@@ -92,7 +95,7 @@ def _facts(tally: "Tally") -> dict[str, Any]:
     }
 
 
-def _rows(tally: "Tally", frame_bytes: int, retries: int) -> list[tuple[str, str]]:
+def _rows(tally: "Totals", frame_bytes: int, retries: int) -> list[tuple[str, str]]:
     from picofec.codes import Status
 
     notes = {
@@ -114,15 +117,11 @@ def _rows(tally: "Tally", frame_bytes: int, retries: int) -> list[tuple[str, str
     return rows
 
 
-def _compression_facts(compression: "Compression", result: "Delivery") -> dict[str, Any]:
-    return {"compression": asdict(compression), "intact": result.intact, "failure": result.failure}
-
-
-def _compression_rows(compression: "Compression", result: "Delivery") -> list[tuple[str, str]]:
+def _compression_rows(compression: "Compression", intact: bool) -> list[tuple[str, str]]:
     sizes = f"{compression.original_bytes:,} bytes to {compression.compressed_bytes:,}"
     loss = f", PSNR {compression.psnr:.1f} dB" if compression.psnr else ""
     rows = [("compressed", f"{sizes} with {compression.method}{loss}")]
     if compression.note:
         rows.append(("note", compression.note))
     lost = "LOST: it no longer decompresses. Try a stronger code, or a CRC with --retries"
-    return [*rows, ("file", "came through" if result.intact else lost)]
+    return [*rows, ("file", "came through" if intact else lost)]

@@ -1,6 +1,5 @@
 """picofec serve"""
 
-import sys
 from typing import Annotated, Any
 
 from typer import Option
@@ -32,19 +31,24 @@ def serve(
     as_json: options.Json = False,
 ) -> None:
     """Serve boards over gRPC, until SIGINT or SIGTERM. The log goes to standard error."""
-    import asyncio
     import logging
 
-    from picofec.boards.target import targets
     from picofec.service import daemon, logs
-    from picofec.service.access import Access
 
     def announce(facts: dict[str, Any]) -> None:
         text = f"listening on {facts['listen']} with {', '.join(facts['boards'])}"
         output.report(as_json, facts, text)
-        sys.stdout.flush()
 
-    access = Access.from_files(tls_cert, tls_key, token, insecure)
-    boards = targets(board or [options.board_or_default(None)], options.board_timeout())
     logs.to_standard_error(logging.WARNING if quiet else logging.INFO)
-    asyncio.run(daemon.run(boards, listen, access, metrics, drain, announce))
+    daemon.serve(
+        board or options.board_or_default(None),
+        listen=listen,
+        tls_cert=tls_cert,
+        tls_key=tls_key,
+        token=token,
+        insecure=insecure,
+        metrics=metrics,
+        drain=drain,
+        timeout=options.board_timeout(),
+        ready=announce,
+    )

@@ -2,17 +2,20 @@
 
 import time
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass
 from functools import partial
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 
-from picofec import codes
+from picofec import codes, files
 from picofec.algebra.bits import Bits
-from picofec.boards import checks
-from picofec.boards.board import MAX_WORD, Board
+from picofec.boards import checks, target
+from picofec.boards.board import MAX_WORD, Board, Identity
+from picofec.boards.installation import Progress, no_progress
 from picofec.boards.verdict import Record
 from picofec.codes.base import Frames
 from picofec.codes.chain import Chain
@@ -35,9 +38,9 @@ _LACKING = {"0.1.0": ("secded:12,7,odd",)}  # those of them that a released firm
 class Result:
     """One code on one engine. At most one of `mismatch` and `error` is set."""
 
-    code: str
-    engine: str
-    seconds: float
+    code: str  # its spec
+    engine: str  # "cpu" or "pio", or for a chain those of its stages
+    seconds: float  # on the host's clock
     mismatch: str = ""  # with a command that replays it
     error: str = ""  # why the board would not run the code
 
@@ -48,7 +51,65 @@ class Result:
 
     @property
     def passed(self) -> bool:
+        """Whether the board did all of the work, and agreed."""
         return not (self.mismatch or self.error)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What `selftest` returns."""
+
+    board: str  # its name
+    identity: Identity  # what it says about itself
+    results: list[Result]  # one for each code on each engine
+
+    @property
+    def verified(self) -> bool:
+        """Whether every result passed."""
+        return all(result.passed for result in self.results)
+
+
+def selftest(
+    board: Board | str = target.DEFAULT,
+    code: codes.CodeLike | Iterable[codes.CodeLike] = (),
+    *,
+    seed: int = 0,
+    junit: str | Path | None = None,
+    replay_with: str = "",
+    progress: Progress = no_progress,
+) -> Proof:
+    """Prove a board against the reference. A disagreement is told in the result, not raised.
+
+    Args:
+        board: A name such as "virtual", or a board from `connect`, which may be a service's and
+            stays open.
+        code: One or several codes to prove. By default, every family that the firmware has.
+        seed: Draws other messages and errors.
+        junit: A file for the report as JUnit XML.
+        replay_with: Ends each command that replays a mismatch, as in " --board auto".
+        progress: Given the number of codes, returns a context manager whose value is called with
+            1 after each.
+
+    >>> proof = selftest("virtual", "parity:8")
+    >>> proof.verified, [result.engine for result in proof.results]
+    (True, ['cpu', 'pio'])
+    """
+    given = code if isinstance(code, Iterable) and not isinstance(code, str) else [code]
+    wanted = [codes.code(each) for each in given]
+    with ExitStack() as stack:
+        report = stack.enter_context(files.writing(junit)) if junit else None
+        if isinstance(board, str):
+            board = stack.enter_context(target.connect(board))
+        elif not isinstance(board, Board):
+            raise TypeError('`board=` is a name such as "virtual", or a board from `connect`')
+        specs, results = wanted or specs_for(board), list[Result]()
+        advance = stack.enter_context(progress(len(specs)))
+        for spec in specs:
+            results += prove(board, spec, seed, replay_with)
+            advance(1)
+        if report:
+            report.write(as_junit(results, {"board": board.name, **asdict(board.identity)}))
+    return Proof(board.name, board.identity, results)
 
 
 def specs_for(board: Board) -> list[str]:
@@ -128,7 +189,7 @@ def _scattered(code: codes.Code, length: int, rng: np.random.Generator) -> Itera
     yield from checks.of_decoding(code, received, code.decode_frames(received, length))
 
 
-def junit(results: Sequence[Result], properties: dict[str, str]) -> bytes:
+def as_junit(results: Sequence[Result], properties: dict[str, str]) -> bytes:
     """The report as JUnit XML."""
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
@@ -159,3 +220,6 @@ def junit(results: Sequence[Result], properties: dict[str, str]) -> bytes:
     ElementTree.indent(root)
     report: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
     return report
+
+
+junit = as_junit  # its released name

@@ -5,6 +5,7 @@ import ipaddress
 import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Self
 
 import grpc
@@ -45,7 +46,7 @@ def require_token(token: str | None) -> None:
         raise InputError("a token is 1 to 1,024 printable ASCII characters, without spaces")
 
 
-def read_pem(path: str) -> bytes:
+def read_pem(path: str | Path) -> bytes:
     data = files.read_bytes(path, _MAX_PEM)
     if b"-----BEGIN " not in data:
         raise InputError(f"{path} is no PEM file: it has no line that starts with -----BEGIN")
@@ -63,7 +64,11 @@ class Access:
 
     @classmethod
     def from_files(
-        cls, certificate: str | None, key: str | None, token: str | None, insecure: bool
+        cls,
+        certificate: str | Path | None,
+        key: str | Path | None,
+        token: str | None,
+        insecure: bool,
     ) -> Self:
         import ssl
 
@@ -80,11 +85,11 @@ class Access:
     def require_fit_for(self, address: str) -> None:
         require_token(self.token)
         if (self.certificate is None) != (self.key is None):
-            raise InputError("TLS needs both --tls-cert and --tls-key")
+            raise InputError("TLS needs both `tls_cert=` and `tls_key=`")
         if not (is_loopback(address) or self.insecure or (self.certificate and self.token)):
             raise InputError(
-                f"other machines could reach {address}. Give --tls-cert, --tls-key and a token, "
-                "or --insecure to let anyone on the network in"
+                f"other machines could reach {address}. Give `tls_cert=`, `tls_key=` and a token, "
+                "or `insecure=True` to let anyone on the network in"
             )
 
 
@@ -108,5 +113,5 @@ class TokenCheck(grpc.aio.ServerInterceptor):
 async def _refuse(requests: Any, context: Any) -> None:
     await context.abort(
         grpc.StatusCode.UNAUTHENTICATED,
-        "the token is missing or wrong. Give it with --token or PICOFEC_TOKEN",
+        "the token is missing or wrong. Give it with `token=` or PICOFEC_TOKEN",
     )

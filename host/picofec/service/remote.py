@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from picofec.boards import target
@@ -25,15 +25,15 @@ class Site:
     engine: str = "auto"  # or "pio", or "cpu"
     server: str | None = None  # this and the rest are as for `connect`
     token: str | None = field(default=None, repr=False)
-    tls_ca: str | PathLike[str] | None = None
+    tls_ca: str | Path | None = None
     insecure: bool = False
     timeout: float | None = None
 
     def __post_init__(self) -> None:
-        for name, example in (("board", "virtual"), ("engine", "pio"), ("server", "lab:50051")):
-            if not isinstance(value := getattr(self, name), str | None):
-                kind = type(value).__name__
-                raise TypeError(f'`{name}=` is a name such as "{example}"; this is {kind}')
+        if not all(
+            isinstance(it, str) for it in (self.board or "", self.engine, self.server or "")
+        ):
+            raise TypeError('`board=`, `engine=` and `server=` are names, such as "virtual"')
 
     @property
     def choice(self) -> dict[str, str]:
@@ -47,7 +47,7 @@ class Site:
 
         if not self.server:
             return Client.local(self.board or target.DEFAULT, timeout=self.timeout)
-        ca = read_pem(str(self.tls_ca)) if self.tls_ca else None
+        ca = read_pem(self.tls_ca) if self.tls_ca else None
         return Client(self.server, self.token, ca=ca, insecure=self.insecure)
 
 
@@ -56,7 +56,7 @@ def connect(
     *,
     server: str | None = None,
     token: str | None = None,
-    tls_ca: str | PathLike[str] | None = None,
+    tls_ca: str | Path | None = None,
     insecure: bool = False,
     timeout: float | None = None,
 ) -> "Board":

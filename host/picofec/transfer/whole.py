@@ -1,21 +1,28 @@
 """Whole files through a client: cutting them into requests, and adding up the answers."""
 
+import operator
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import BinaryIO
 
-from picofec import files
+from picofec import codes, files
 from picofec.algebra.bits import Bits
-from picofec.boards.checks import Verdict
-from picofec.codes import Code, CodeLike, Status, received
+from picofec.boards.verdict import Verdict
+from picofec.codes import CodeLike, Status, received
 from picofec.codes.base import STATUSES
 from picofec.errors import InputError
 from picofec.service.client import CheckedDecoded, Checksum, Client, Encoded, Outcome
 
 _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
+
+
+def frame_bits(frame_bytes: int) -> int:
+    if operator.index(frame_bytes) < 1:
+        raise InputError(f"`frame_bytes=` must be at least 1, not {frame_bytes}")
+    return 8 * frame_bytes
 
 
 def pieces(file: BinaryIO, size: int) -> Iterator[bytes]:
@@ -41,9 +48,9 @@ class Framing:
     blocks, which changes no bit.
     """
 
-    def __init__(self, code: Code, frame_bytes: int | None = None) -> None:
-        self.code = code
-        self._step = 8 * frame_bytes if frame_bytes else None
+    def __init__(self, code: CodeLike, frame_bytes: int | None = None) -> None:
+        self.code = code = codes.code(code)
+        self._step = frame_bits(frame_bytes) if frame_bytes else None
         if self._step is None and code.block:
             self._step = _REQUEST // code.block.n * 8 * code.block.k
 
@@ -58,7 +65,7 @@ class Framing:
         )
 
     def decode(
-        self, client: Client, word: Bits, length: int, erasures: Sequence[int], **choice: str
+        self, client: Client, word: Bits, length: int, erasures: received.Erasures, **choice: str
     ) -> CheckedDecoded:
         places = sorted(received.erased_positions(erasures, len(word)))
         parts, corrected, at = [], [], 0
@@ -81,13 +88,13 @@ class Framing:
         A word that came `in_bytes` is taken for the codeword of whole bytes if it can be.
         """
         if in_bytes:
-            return received.unfilled(self, word, length, "--length")
+            return received.unfilled(self, word, length, "`length=`")
         return word, received.message_length(self, len(word), length)
 
     def needs_length(self, word: Bits, length: int) -> bool:
         """Whether a file that holds `word` fails to tell that its message has `length` bits."""
         try:
-            return received.length_in_bytes(self, 8 * len(word.data), "--length") != length
+            return received.length_in_bytes(self, 8 * len(word.data), "`length=`") != length
         except InputError:
             return True
 
@@ -105,19 +112,20 @@ class Framing:
 
 
 @dataclass
-class Tally:
+class Totals:
     """The sum of a stream's outcomes."""
 
-    statuses: Counter[Status] = field(default_factory=Counter)
-    bit_flips: int = 0
-    bits_sent: int = 0
+    statuses: Counter[Status] = field(default_factory=Counter)  # the frames that ended so
+    bit_flips: int = 0  # that the channel made
+    bits_sent: int = 0  # into the channel, retries included
     bits_delivered: int = 0  # in frames that arrived intact
-    retries: int = 0
-    mismatches: int = 0
+    retries: int = 0  # frames sent again
+    mismatches: int = 0  # frames on which a board disagreed
     first_mismatch: int | None = None  # its frame
     verdicts: set[Verdict] = field(default_factory=set)  # each board's, and that of the mismatch
 
     def add(self, outcome: Outcome) -> None:
+        """Count one more frame."""
         self.statuses[outcome.status] += 1
         self.bit_flips += outcome.bit_flips
         self.bits_sent += outcome.bits_sent
@@ -133,16 +141,20 @@ class Tally:
 
     @property
     def frames(self) -> int:
+        """How many there were, however often each was sent."""
         return self.statuses.total()
 
     @property
     def damaged(self) -> int:
+        """The frames that did not arrive intact, noticed or not."""
         return self.statuses[Status.DETECTED] + self.statuses[Status.UNDETECTED]
 
     @property
     def verdict(self) -> Verdict:
+        """That of all the frames."""
         return Verdict.overall(self.verdicts)
 
     @property
     def net_rate(self) -> float:
+        """Good bits delivered for each bit sent."""
         return self.bits_delivered / self.bits_sent if self.bits_sent else 0.0

@@ -18,11 +18,13 @@ from picofec.spec import Spec
 
 @dataclass(frozen=True)
 class Compression:
-    method: str
-    original_bytes: int
-    compressed_bytes: int
-    psnr: float | None = None
-    note: str = ""
+    """How the data was compressed before it was sent."""
+
+    method: str  # its spec
+    original_bytes: int  # of a picture, its raw pixels
+    compressed_bytes: int  # what was sent
+    psnr: float | None = None  # in dB, if the method loses detail
+    note: str = ""  # what had to be done to a picture first
 
 
 class Payload(ABC):

@@ -11,17 +11,17 @@ from picofec.algebra.bits import Bits
 from picofec.boards.verdict import NO_FRAMES
 from picofec.channels import Channel
 from picofec.errors import DataError, InputError
-from picofec.experiments import picture as drawing
-from picofec.service import payloads, whole
 from picofec.service.client import Client
-from picofec.service.payloads import Compression, Payload
-from picofec.service.whole import Tally
+from picofec.transfer import payloads, whole
+from picofec.transfer import picture as drawing
+from picofec.transfer.payloads import Compression, Payload
+from picofec.transfer.whole import Totals
 
 Progress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
 
 
 @dataclass(frozen=True)
-class Link:
+class Route:
     """How bytes travel. `choice` picks the engine and the board."""
 
     code: codes.Code
@@ -32,8 +32,8 @@ class Link:
     choice: dict[str, str]
     progress: Progress
 
-    def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Tally:
-        tally, code = Tally(), self.code
+    def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Totals:
+        tally, code = Totals(), self.code
         frames = whole.pieces(source, self.frame_bytes)
         with self.progress("sending", files.size_of(source)) as advance:
             for outcome in client.transmit(
@@ -48,20 +48,23 @@ class Link:
             tally.verdicts.add(idle.without(NO_FRAMES))
         return tally
 
-    def unprotected(self) -> "Link":
+    def unprotected(self) -> "Route":
         return replace(self, code=codes.code("none"), choice=self.choice | {"engine": "auto"})
 
 
 @dataclass
 class Delivery:
-    tally: Tally
-    compression: Compression | None = None
+    """What `send` returns."""
+
+    tally: Totals  # what became of the frames, with the board's verdict
+    compression: Compression | None = None  # if that was asked for
     failure: str | None = None  # why what arrived does not decompress
-    unprotected: Tally | None = None  # of the second run that a picture takes
+    unprotected: Totals | None = None  # of the second run that a picture takes
+    seed: int | None = None  # with which the same noise comes again
 
     @property
     def intact(self) -> bool:
-        """A compressed file has a checksum of its own, which has the last word."""
+        """Whether all arrived. A compressed file has a checksum, which has the last word."""
         return self.failure is None if self.compression else not self.tally.damaged
 
 
@@ -71,7 +74,7 @@ class _WithheldError(Exception):
 
 def deliver(
     file: str,
-    link: Link,
+    link: Route,
     connect: Callable[[], AbstractContextManager[Client]],
     method: str | None = None,
     out: str | None = None,
@@ -80,9 +83,9 @@ def deliver(
     """Send a file. `out` stays as it was if the board disagrees or nothing decompresses."""
     kind = drawing.require_format(picture) if picture is not None else ""
     files.require_distinct(file, out)
-    files.require_distinct(file, picture, "--picture")
+    files.require_distinct(file, picture, "`picture=`")
     if picture and out and realpath(picture) == realpath(out):
-        raise InputError(f"--picture would overwrite {picture}: give it a name of its own")
+        raise InputError(f"`picture=` would overwrite {picture}: give it a name of its own")
     with ExitStack() as stack:
         canvas = stack.enter_context(files.writing(picture)) if picture else None
         stack.enter_context(suppress(_WithheldError))
@@ -104,18 +107,18 @@ def deliver(
                 _draw(payload, link, bare, received, canvas, kind)
         if result.tally.mismatches or result.failure:
             raise _WithheldError
-    return result
+    return replace(result, seed=link.seed)
 
 
 def _carry(
-    payload: Payload, link: Link, client: Client, stack: ExitStack
-) -> tuple[Tally, BinaryIO]:
+    payload: Payload, link: Route, client: Client, stack: ExitStack
+) -> tuple[Totals, BinaryIO]:
     received = payloads.scratch(stack)
     return link.carry(client, payloads.rewound(payload.stream), received), received
 
 
 def _draw(
-    payload: Payload, link: Link, bare: BinaryIO, received: BinaryIO, canvas: BinaryIO, kind: str
+    payload: Payload, link: Route, bare: BinaryIO, received: BinaryIO, canvas: BinaryIO, kind: str
 ) -> None:
     assert payload.original is not None
     what = payload.compression.method.partition(":")[0] if payload.compression else "pixels"

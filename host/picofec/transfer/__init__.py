@@ -1,0 +1,189 @@
+"""Messages and files of any size, through a board: what `send`, `encode`, `decode` and `crc` do.
+
+Each call starts a private service for its board, unless it is given a `server`. For many small
+calls, keep one `Client` open instead.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from picofec import channels, codes
+from picofec.algebra import bits
+from picofec.algebra.bits import Bits, BitsLike
+from picofec.boards.verdict import Verdict
+from picofec.codes.received import Erasures
+from picofec.errors import InputError, LimitError
+from picofec.experiments.transmit import draw_seed
+from picofec.files import reading
+from picofec.service import limits
+from picofec.service.client import CheckedDecoded, Checksum, Encoded
+from picofec.service.remote import Site
+from picofec.transfer import whole
+
+if TYPE_CHECKING:
+    from picofec.transfer.delivery import Delivery
+
+MAX_WHOLE = 64 * 1024 * 1024  # bytes that `encode` makes, as the commands read no more
+
+
+@dataclass(frozen=True)
+class EncodedMessage(Encoded):
+    """What `encode` returns."""
+
+    needs_length: bool  # whether `decode`, given the codeword as bytes, must be told `length`
+
+
+@dataclass(frozen=True)
+class Checksums(Checksum):
+    """What `checksum` returns. `value` is the first of `values`, and the verdict is on all."""
+
+    values: tuple[int, ...]  # one for the message, or one for each file
+
+
+def encode(
+    code: codes.CodeLike, message: BitsLike, *, frame_bytes: int | None = None, **where: Any
+) -> EncodedMessage:
+    """Encode a message on a board, and check the codeword against the reference.
+
+    Args:
+        code: A spec or a code.
+        message: Bytes, or bits in any form that `Bits.of` takes. Its codeword may have 64 MiB.
+        frame_bytes: Treat each so many bytes of the message as a frame of its own.
+        where: `board`, `engine`, `server`, `token`, `tls_ca`, `insecure` and `timeout`: see `Site`.
+
+    >>> result = encode("hamming:7,4", "1001", board="none")
+    >>> str(result.codeword), result.verdict.verified
+    ('0011001', False)
+    """
+    framing, message, site = whole.Framing(code, frame_bytes), Bits.of(message), Site(**where)
+    if (size := (framing.encoded_length(len(message)) + 7) // 8) > MAX_WHOLE:
+        raise LimitError(
+            f"the codeword would have {size:,} bytes, and `decode` reads up to "
+            f"{MAX_WHOLE:,}. Split the input, or use a code of a higher rate"
+        )
+    with site.client() as client:
+        made = framing.encode(client, message, **site.choice)
+    padded = framing.needs_length(made.codeword, len(message))
+    return EncodedMessage(made.codeword, made.verdict, padded)
+
+
+def decode(
+    code: codes.CodeLike,
+    word: BitsLike,
+    length: int | None = None,
+    erasures: Erasures = (),
+    *,
+    frame_bytes: int | None = None,
+    **where: Any,
+) -> CheckedDecoded:
+    """Decode a received word on a board, and check the result against the reference.
+
+    Args:
+        code: A spec or a code.
+        word: Bits, or bytes of which the last may end in filling.
+        length: The bits in the message, if they were padded.
+        erasures: The unreliable bits: positions, or a mask.
+        frame_bytes: As it was given to `encode`.
+        where: As for `encode`.
+
+    >>> result = decode("hamming:7,4", "0011101", board="none")
+    >>> str(result.message), result.corrected
+    ('1001', (4,))
+    """
+    framing, site = whole.Framing(code, frame_bytes), Site(**where)
+    word, in_bytes = bits.read(word)
+    word, length = framing.measure(word, length, in_bytes)
+    with site.client() as client:
+        return framing.decode(client, word, length, erasures, **site.choice)
+
+
+def checksum(
+    model: codes.CodeLike,
+    message: BitsLike | None = None,
+    *,
+    files: Iterable[str | Path] = (),
+    **where: Any,
+) -> Checksums:
+    """Compute a CRC on a board, and check it against the reference.
+
+    Args:
+        model: Such as "CRC-32", "modbus" or "g=1011".
+        message: Bytes, or bits in any form that `Bits.of` takes, of up to 2 MiB.
+        files: In place of a message, the paths of files of any size. "-" is standard input.
+        where: As for `encode`.
+
+    >>> hex(checksum("CRC-32", b"123456789", board="none").value)
+    '0xcbf43926'
+    """
+    crc, site = codes.crc_named(model), Site(**where)
+    paths = [files] if isinstance(files, str | Path) else list(files)
+    if (message is None) != bool(paths):
+        raise InputError("give either a message or `files=`")
+    results = []
+    with site.client() as client:
+        if message is not None:
+            results.append(client.checksum(crc, message, **site.choice))
+        for path in paths:
+            with reading(os.fspath(path)) as file:
+                results.append(whole.checksum(client, crc, file, **site.choice))
+    values = tuple(result.value for result in results)
+    verdict = Verdict.overall([result.verdict for result in results])
+    return Checksums(values[0], crc.model.width, verdict, values)
+
+
+def send(
+    code: codes.CodeLike,
+    data: bytes | str | Path,
+    channel: channels.ChannelLike = "clean",
+    *,
+    seed: int | None = None,
+    frame_bytes: int = 256,
+    retries: int = 0,
+    out: str | Path | None = None,
+    compress: str | None = None,
+    picture: str | Path | None = None,
+    progress: Callable[[int | None], AbstractContextManager[Callable[[int], None]]] | None = None,
+    **where: Any,
+) -> "Delivery":
+    """Send data through a board's codec and a noisy channel, and check every frame.
+
+    Args:
+        code: A spec or a code.
+        data: Bytes, or the path of a file of any size. A str is a path, and "-" is standard input.
+        channel: A spec or a channel.
+        seed: The same seed, the same noise. By default one is drawn, and the result has it.
+        frame_bytes: The bytes in a frame.
+        retries: How often to send a frame again that ends as detected.
+        out: The file for what was delivered. It stays as it was if the board disagrees, or if
+            nothing decompresses.
+        compress: A method of `picofec.compress`, to apply first.
+        picture: The file in which to draw an image as sent, unprotected and protected.
+        progress: Given the bytes to send, if they are known, returns a context manager whose value
+            is called with the bytes of each frame.
+        where: As for `encode`.
+
+    >>> result = send("hamming:7,4", b"hello", "flip:3", board="none")
+    >>> result.intact, result.tally.frames, result.tally.bit_flips
+    (True, 1, 1)
+    """
+    from picofec.transfer.delivery import Route, deliver
+
+    def bar(label: str, total: int | None) -> AbstractContextManager[Callable[[int], None]]:
+        return progress(total) if progress else nullcontext(lambda amount: None)
+
+    code, channel, site = codes.code(code), channels.channel(channel), Site(**where)
+    limits.require_size(code, whole.frame_bits(frame_bytes), limits.MAX_FRAME)
+    seed = draw_seed() if seed is None else seed
+    route = Route(code, channel, seed, frame_bytes, retries, site.choice, bar)
+    out, picture = (None if path is None else os.fspath(path) for path in (out, picture))
+    with ExitStack() as stack:
+        if isinstance(data, bytes | bytearray | memoryview):
+            file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "data")
+            file.write_bytes(data)
+            data = file
+        return deliver(os.fspath(data), route, site.client, compress, out, picture)
