@@ -1,12 +1,15 @@
 """`picofec bench`: the shape of what it reports. No test depends on a time."""
 
+from contextlib import nullcontext
+from unittest.mock import MagicMock
+
 import pytest
 
-from picofec import codes
+from picofec import bench, codes
 from picofec.boards import target, virtual
 from picofec.errors import UnavailableError
-from picofec.experiments.bench import parts
-from picofec.experiments.bench.figures import Figure, Report
+from picofec.experiments.bench import link, parts, scripts
+from picofec.experiments.bench.figures import Figure, Timings
 from scripts import emulated_or_skip
 from support import altered_firmware, picofec
 
@@ -41,7 +44,33 @@ def test_a_codec_stands_beside_its_peer(report, part, count, ratio):
     assert len(figures) == count
     for figure in figures:
         assert (figure["unit"], figure["at_least"]) == ("ns/byte", ratio)
-        assert figure["ratio"] == pytest.approx(figure["peer_value"] / figure["value"])
+
+
+def test_a_ratio_says_how_many_times_as_fast_we_are(monkeypatch):
+    """For a codec less is better, and for the link more."""
+    host = scripts.Host("a Pico", "", True, False, lambda _: '["CRC-8", {"cost": 8, "peer": 20}]')
+    monkeypatch.setattr(scripts, "opened", lambda *_: nullcontext(host))
+    monkeypatch.setattr(link, "measure", lambda *_: [link.LinkFigure("encode", 300, 400)])
+    timings = bench(only=["link", "crc"])
+    assert [(each.ratio, timings.met(each)) for each in timings.figures] == [
+        (2.5, True),
+        (0.75, False),
+    ]
+
+
+def test_the_echo_loop_gets_nothing_that_a_prompt_would_run(monkeypatch):
+    fed = []
+    monkeypatch.setattr(link, "Repl", MagicMock())
+    monkeypatch.setattr(link, "_echo_seconds", lambda _, keys, data, limit: fed.append(data) or 2)
+    board = MagicMock()
+    board.name = "/dev/fake"
+    assert link._peer_speed(board, bytes(range(256))) == 128
+    assert set(range(256)) - set(*fed) == set(b"\1\2\3\4\5\t\n\r\x10\x1b (=\xf5\xf6\xf7")
+
+
+def test_a_connected_board_will_not_do():
+    with pytest.raises(TypeError, match="takes a spec"):
+        bench(object())
 
 
 def test_state_machine_steps_are_counted(report):
@@ -81,7 +110,7 @@ def test_the_table_has_only_the_parts_asked_for(micropython):
     ],
 )
 def test_a_chip_is_judged(monkeypatch, figure, verdict):
-    report = Report("emulated:1.28.0", "a Pico", True, "cycles", True, [figure], [])
+    report = Timings("emulated:1.28.0", "a Pico", True, "cycles", True, [figure], [])
     monkeypatch.setattr(parts, "measure", lambda *arguments: report)
     run = picofec("bench")
     assert run.status == 0

@@ -11,8 +11,8 @@ MAX_WIRE = 40_000  # bytes after a header: the longest reply, every byte of it e
 _ACTING = b"\x01\x02\x03\x04\x05\r\n"  # Ctrl-A to Ctrl-E, and Enter: since 1.28 also a line feed
 _RECALLING = b"\t\x10\x1b"  # Tab completes a name; Ctrl-P and the arrows bring back an old line
 _SYNTAX = b"(= "  # a line without these cannot call, assign or import
-_RESERVED = ESCAPE + REQUEST_START + REPLY_START + _ACTING + _RECALLING + _SYNTAX  # escape first
-_ESCAPES = [(bytes([byte]), ESCAPE + bytes([byte ^ 0x40])) for byte in _RESERVED]
+RESERVED = ESCAPE + REQUEST_START + REPLY_START + _ACTING + _RECALLING + _SYNTAX  # escape first
+_ESCAPES = [(bytes([byte]), ESCAPE + bytes([byte ^ 0x40])) for byte in RESERVED]
 _HEADER = 4
 _JUNK_KEPT = 400
 

@@ -1,6 +1,7 @@
 """picofec bench"""
 
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -8,7 +9,7 @@ from typer import Option
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
-    from picofec.experiments.bench.figures import Figure, Report
+    from picofec.experiments.bench.figures import Figure, Timings
 
 _ONLY_HELP = "crc, blocks, algebraic, pio, families or link. Repeat it for several."
 _VERDICTS = {True: "met", False: "MISSED", None: ""}
@@ -23,12 +24,10 @@ def bench(
 
     A missed target is reported, and is no error. The emulated board takes some minutes.
     """
-    from picofec.experiments.bench import parts
+    from picofec.experiments.bench import bench
 
-    chosen = parts.chosen(only or ())
     spec, timeout = options.board_or_default(board), options.board_timeout()
-    with output.progress("timing", len(chosen)) as advance:
-        report = parts.measure(spec, chosen, timeout, advance)
+    report = bench(spec, only or (), timeout=timeout, progress=partial(output.progress, "timing"))
 
     figures = [asdict(figure) | {"met": report.met(figure)} for figure in report.figures]
     sections = _heading(report), _figures(report), _families(report)
@@ -36,7 +35,7 @@ def bench(
     output.report(as_json, asdict(report) | {"figures": figures}, text)
 
 
-def _heading(report: "Report") -> str:
+def _heading(report: "Timings") -> str:
     if not report.judged:
         note = "Times are this computer's nanoseconds, not a chip's cycles: no target is judged."
     elif report.emulated:
@@ -46,7 +45,7 @@ def _heading(report: "Report") -> str:
     return f"{report.board} ({report.runtime})\n{note}"
 
 
-def _figures(report: "Report") -> str:
+def _figures(report: "Timings") -> str:
     if not report.figures:
         return ""
     rows = [("part", "work", "figure", "peer", "ratio", "target", "")]
@@ -65,7 +64,7 @@ def _figures(report: "Report") -> str:
     return output.table(rows)
 
 
-def _families(report: "Report") -> str:
+def _families(report: "Timings") -> str:
     if not report.families:
         return ""
     rows = [["family", "import", "make", "modules", "code", "encode", "decode", "compute"]]

@@ -40,14 +40,29 @@ class Footprint:
 
 
 @dataclass(frozen=True)
-class Report:
-    board: str
-    runtime: str
+class Timings:
+    """What `picofec.bench` measured.
+
+    >>> figure = Figure("crc", "CRC-32", 10, "cycles/byte", "binascii.crc32", 25, 2.5, at_least=2)
+    >>> Timings("a Pico", "MicroPython", False, "cycles", True, [figure], []).met(figure)
+    True
+    """
+
+    board: str  # its name
+    runtime: str  # its machine and its MicroPython
     emulated: bool
     unit: str  # "cycles" or "ns"
     judged: bool  # the targets are set for chips, and say nothing about the virtual board
-    figures: list[Figure]
+    figures: list[Figure]  # of all parts but "families"
     families: list[Footprint]
 
     def met(self, figure: Figure) -> bool | None:
+        """Whether a figure meets its target. None if it has none, or this board is not judged.
+
+        Args:
+            figure: One of `figures`.
+        """
         return figure.meets_target() if self.judged else None
+
+
+Report = Timings  # its released name

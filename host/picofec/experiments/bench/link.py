@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from picofec import codes
-from picofec.boards import target, virtual
+from picofec.boards import framing, target, virtual
 from picofec.boards.board import MAX_WORD, Board
 from picofec.boards.child import Child
 from picofec.boards.link import LinkError, open_port
@@ -73,7 +73,8 @@ def _peer_speed(board: Board, data: bytes) -> float:
     """Run the echo loop in place of the agent. This ends the link to `board`."""
     device, patience = str(board.link.port.port), board.link.patience
     board.link.close()
-    data = data.replace(b"\x03", b"\x00")  # Ctrl-C stays enabled
+    # Ctrl-C stays enabled, and if the loop dies the rest of the data goes to the prompt.
+    data = data.translate(bytes.maketrans(framing.RESERVED, bytes(len(framing.RESERVED))))
     call = f"echo({len(data)})"
     if board.name.startswith("virtual"):  # it has no prompt
         with tempfile.TemporaryDirectory() as folder:

@@ -6,7 +6,7 @@ from picofec import codes
 from picofec.codes.crc_model import catalogue
 from picofec.errors import InputError, quote, suggestion
 from picofec.experiments.bench import scripts
-from picofec.experiments.bench.figures import Figure, Footprint, Report
+from picofec.experiments.bench.figures import Figure, Footprint, Timings
 from picofec.experiments.bench.scripts import Host, Readings
 
 PARTS = ("crc", "blocks", "algebraic", "pio", "families", "link")
@@ -24,7 +24,7 @@ _ALGEBRAIC_KERNELS = ("bits", "blocks", "galois", "symbols", "linear")
 
 def chosen(only: Sequence[str]) -> list[str]:
     """The parts to run, in their order. None named means all."""
-    wanted = [part.lower() for part in only]
+    wanted = [str(part).lower() for part in only]
     for part in wanted:
         if part not in PARTS:
             raise InputError(f"there is no part {quote(part)}. {suggestion(part, PARTS)}")
@@ -36,7 +36,7 @@ def measure(
     parts: Sequence[str] = PARTS,
     timeout: float | None = None,
     advance: Callable[[int], None] = lambda parts: None,
-) -> Report:
+) -> Timings:
     """Run `parts` on the board that `spec` names. `advance` hears of each that is done."""
     figures: list[Figure] = []
     families: list[Footprint] = []
@@ -51,7 +51,7 @@ def measure(
     if "link" in parts:  # it needs the agent, which runs again by now
         figures += _link(spec, timeout)
         advance(1)
-    return Report(
+    return Timings(
         host.name, host.runtime, host.is_emulated, host.unit, host.is_chip, figures, families
     )
 

@@ -110,7 +110,7 @@ def _virtual(patience: float) -> Host:
     if interpreter != "micropython":
         raise UnavailableError(
             "the virtual board runs on CPython here, whose times say nothing about MicroPython. "
-            "Unset PICOFEC_INTERPRETER or put `micropython` on PATH, or use --board emulated"
+            'Unset PICOFEC_INTERPRETER or put `micropython` on PATH, or use `board="emulated"`'
         )
     runtime = f"MicroPython {'.'.join(version)}"
     return Host("virtual", runtime, False, False, lambda text: _execute_virtual(text, patience))
