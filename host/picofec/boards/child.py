@@ -47,7 +47,7 @@ class Child:
             except OSError as error:
                 raise UnavailableError(
                     f"the board '{description}' did not start: {command[0]}: {error.strerror}. "
-                    "Install picofec again, or choose another board with --board."
+                    "Install picofec again, or choose another board with `board=`."
                 ) from error
             self.pid = self._process.pid
             _signal_on_close(lifeline, self.pid)

@@ -29,7 +29,7 @@ class Port:
 
     @property
     def spec(self) -> str:
-        """The most lasting way to name it after `--board`."""
+        """The most lasting way to name it in a spec."""
         return f"id:{self.serial}" if self.serial else self.device
 
     def is_at(self, path: str) -> bool:
@@ -119,13 +119,14 @@ class Tracker:
         boards = [port for port in ports if port.runs_micropython]
         free = [port for port in boards if not any(it._wants(port, ports) for it in others)]
         if not free:
+            further = "further " if boards else ""
             raise UnavailableError(
-                f"no {'further ' * bool(boards)}Pico with MicroPython is attached. {_SEE_LIST}; "
-                "`--board virtual` needs no hardware"
+                f"no {further}Pico with MicroPython is attached. {_SEE_LIST}; "
+                '`board="virtual"` needs no hardware'
             )
         if len(free) > 1 + sum(other._auto and not other._port for other in others):
             choices = ", ".join(f"{port.spec} ({port.device})" for port in free)
-            raise InputError(f"`auto` finds {len(free)} boards. Choose with --board: {choices}")
+            raise InputError(f"`auto` finds {len(free)} boards. Choose with `board=`: {choices}")
         return free[0]
 
     def _wants(self, port: Port, ports: list[Port]) -> bool:

@@ -21,45 +21,78 @@ _NOTHING_TO_FLASH = {
 
 
 @dataclass(frozen=True)
-class Outcome:
-    device: str
-    machine: str
-    micropython: str
-    changes: Changes
-    firmware: str | None = None  # the version that shook hands
+class Flashed:
+    """What `picofec.flash` did."""
+
+    device: str  # the port
+    machine: str  # such as "Raspberry Pi Pico with RP2040"
+    micropython: str  # its version
+    changes: Changes  # to the board's files
+    firmware: str | None = None  # the version that shook hands; None after a removal
     form: str | None = None  # "mpy" or "source"
 
 
+Outcome = Flashed  # its released name
+
+
 def flash(
-    spec: str, source: bool = False, progress: Progress = no_progress, timeout: float | None = None
-) -> Outcome:
-    """Install the firmware on the board that `spec` names, and see that the agent answers."""
-    with _stopped(spec, timeout) as repl:
+    spec: str = discovery.AUTO,
+    source: bool = False,
+    progress: Progress = no_progress,
+    timeout: float | None = None,
+    *,
+    board: str | None = None,
+    remove: bool = False,
+) -> Flashed:
+    """Install the firmware on a board that runs MicroPython, and see that the agent answers.
+
+    A main.py of your own is kept as a backup. If this is interrupted, call it again.
+
+    Args:
+        spec: "auto", "id:SERIAL", a device or a pyserial URL.
+        source: Install .py files, even where .mpy would load.
+        progress: Given the number of bytes to write, returns a context manager whose value is
+            called with each number of further bytes written.
+        timeout: The seconds that the board may take over one step.
+        board: The same as `spec`, by the name that it has in the other functions.
+        remove: Take the firmware off instead, and start the main.py that the board had before.
+
+    >>> flash("virtual")
+    Traceback (most recent call last):
+    picofec.errors.InputError: there is nothing to flash: the virtual board runs the firmware \
+from where it is installed. Name a real board with `board="auto"`, id:SERIAL or a device
+    """
+    if remove and source:
+        raise InputError(
+            "`source=True` chooses what to install, so it does not go with `remove=True`"
+        )
+    with _stopped(board or spec, timeout) as repl:
         facts = repl.facts()
+        about = repl.device, facts.machine, _dotted(facts.micropython)
+        if remove:
+            return Flashed(*about, uninstall(Disk(repl), facts.main_is_ours))
         _require_recent(repl.device, facts)
         compiled = None if source else firmware.compiled_for(facts.mpy)
         files = compiled or firmware.board_files(None)
         changes = install(Disk(repl), files, facts.main_is_ours, progress)
     version = _agent_version(repl.device, timeout or _BOOT_SECONDS)
-    form = "mpy" if compiled else "source"
-    return Outcome(repl.device, facts.machine, _dotted(facts.micropython), changes, version, form)
+    return Flashed(*about, changes, version, "mpy" if compiled else "source")
 
 
-def remove(spec: str, timeout: float | None = None) -> Outcome:
-    """Take the firmware off, and start the main.py that the board had before."""
-    with _stopped(spec, timeout) as repl:
-        facts = repl.facts()
-        changes = uninstall(Disk(repl), facts.main_is_ours)
-    return Outcome(repl.device, facts.machine, _dotted(facts.micropython), changes)
+def remove(spec: str, timeout: float | None = None) -> Flashed:
+    """The released way to say `flash(spec, remove=True)`."""
+    return flash(spec, timeout=timeout, remove=True)
 
 
 @contextmanager
 def _stopped(spec: str, timeout: float | None) -> Iterator[Repl]:
     """The board at its prompt. It runs main.py again afterwards, also after a refusal."""
+    if not isinstance(spec, str):
+        raise TypeError('the board to flash is a spec, such as "auto" or "/dev/ttyACM0"')
     if reason := _NOTHING_TO_FLASH.get(spec.strip().partition(":")[0].lower()):
         raise InputError(
             f"there is nothing to flash: {reason}. "
-            "Name a real board with --board auto, id:SERIAL or a device"
+            'Name a real board with `board="auto"`, id:SERIAL or a device'
         )
     with Repl(discovery.locate(spec), timeout or PATIENCE) as repl:
         try:

@@ -16,10 +16,11 @@ from picofec.boards.firmware import firmware_dir
 from picofec.boards.link import Link
 from picofec.boards.port import BusyError, ForbiddenError, SilenceError, open_port
 from picofec.boards.repl import Facts, NoPromptError, Repl
-from picofec.errors import PicofecError, UnavailableError
+from picofec.errors import InputError, PicofecError, UnavailableError
 
 _GLANCE = 3.0  # seconds for a running agent to answer
 _PATIENCE = 15.0  # seconds for the prompt to appear, and for an agent to start
+_STAND_INS = ("virtual", "emulated", "none")
 _DEBUG_PROBES = (0x0004, 0x000C)  # products of the Pico's vendor that are tools, and not boards
 
 
@@ -40,14 +41,14 @@ class State(StrEnum):
 class Finding:
     """One board. What could not be learnt is None."""
 
-    device: str
-    serial: str | None = None
-    machine: str | None = None
+    device: str  # its port, or in BOOTSEL mode its drive
+    serial: str | None = None  # for a spec "id:SERIAL"
+    machine: str | None = None  # such as "Raspberry Pi Pico with RP2040"
     chip: str | None = None
-    micropython: str | None = None
-    firmware: str | None = None
+    micropython: str | None = None  # its version
+    firmware: str | None = None  # the version of picofec's
     state: State = State.READY
-    advice: str | None = None
+    advice: str | None = None  # what to do about any other state
 
     @property
     def ready(self) -> bool:
@@ -55,14 +56,28 @@ class Finding:
         return self.state in (State.READY, State.OTHER_FIRMWARE)
 
     def but(self, state: State, advice: str) -> "Finding":
+        """The same board in another `state`, with the `advice` for that."""
         return replace(self, state=state, advice=advice)
 
 
-def survey(also: Sequence[str] = (), timeout: float | None = None) -> list[Finding]:
-    """Every attached board, and those that `also` names. Each is left running its main.py.
+def list_boards(also: Sequence[str] | str = (), timeout: float | None = None) -> list[Finding]:
+    """Every attached board, with advice for each that is not ready. Each is left running main.py.
 
     Only ports with MicroPython's USB id, and those that are named, are opened.
+
+    Args:
+        also: A further port to examine, or several: a device, a pyserial URL or "id:SERIAL".
+        timeout: The seconds that a board may take to answer.
+
+    >>> [board.device for board in list_boards() if board.ready]  # doctest: +SKIP
+    ['/dev/ttyACM0']
     """
+    also = [also] if isinstance(also, str) else list(also)
+    for spec in also:
+        if not isinstance(spec, str):
+            raise TypeError('`also=` takes ports as text, such as "/dev/ttyACM0"')
+        if spec.partition(":")[0].lower() in _STAND_INS:
+            raise InputError(f"{spec} is not attached to a port. `picofec selftest` tries it")
     ports = discovery.usb_ports()
     to_open = {port.device: port.serial for port in ports if port.runs_micropython}
     for device in [discovery.locate(spec) for spec in also if spec.lower() != discovery.AUTO]:
@@ -87,6 +102,9 @@ def survey(also: Sequence[str] = (), timeout: float | None = None) -> list[Findi
         and port.usb[1] not in _DEBUG_PROBES
     ]
     return found + [_in_bootsel(loader) for loader in bootsel.find()]
+
+
+survey = list_boards  # its released name
 
 
 def emulator_images() -> list[str]:

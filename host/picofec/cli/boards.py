@@ -8,7 +8,6 @@ from typer import Option
 from picofec.cli import options, output
 from picofec.errors import InputError
 
-_STAND_INS = ("virtual", "emulated", "none")
 _COLUMNS = ("serial", "chip", "micropython", "firmware", "state")
 
 
@@ -36,13 +35,8 @@ def _list_attached(also: list[str], as_json: bool) -> None:
     from picofec.boards import survey
     from picofec.boards.emulated.images import cache_dir
 
-    for spec in also:
-        if spec.partition(":")[0].lower() in _STAND_INS:
-            raise InputError(f"{spec} is not attached to a port. `picofec selftest` tries it")
-    rows = [
-        asdict(board) | {"ready": board.ready}
-        for board in survey.survey(also, options.board_timeout())
-    ]
+    found = survey.list_boards(also, options.board_timeout())
+    rows = [asdict(board) | {"ready": board.ready} for board in found]
     images = survey.emulator_images()
     emulated = (
         f"images of MicroPython {', '.join(images)}" if images else f"no image in {cache_dir()}"

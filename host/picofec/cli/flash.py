@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from picofec.cli import options, output
-from picofec.errors import InputError
 
 if TYPE_CHECKING:
-    from picofec.boards.flashing import Outcome
+    from picofec.boards.flashing import Flashed
 
 _BOARD_HELP = "auto (the default), id:SERIAL, a device or a pyserial URL."
 
@@ -29,21 +28,16 @@ def flash(
 
     A main.py of your own is kept as a backup. If the command is interrupted, run it again.
     """
-    from picofec.boards import flashing
+    from picofec.boards.flashing import flash
 
-    if remove and source:
-        raise InputError("--source chooses what to install, so it does not go with --remove")
     spec, timeout = options.board_or_default(board, "auto"), options.board_timeout()
-    if remove:
-        outcome = flashing.remove(spec, timeout)
-    else:
-        outcome = flashing.flash(spec, source, partial(output.progress, "flashing"), timeout)
+    outcome = flash(spec, source, partial(output.progress, "flashing"), timeout, remove=remove)
     facts = asdict(outcome)
     facts |= facts.pop("changes")
     output.report(as_json, {"board": facts.pop("device")} | facts, _describe(outcome))
 
 
-def _describe(outcome: "Outcome") -> str:
+def _describe(outcome: "Flashed") -> str:
     changes = outcome.changes
     rows = [("board", f"{outcome.device} ({outcome.machine}, MicroPython {outcome.micropython})")]
     if outcome.firmware:
