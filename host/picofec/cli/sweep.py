@@ -3,7 +3,7 @@
 import re
 import shutil
 import sys
-from contextlib import ExitStack
+from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,12 +11,9 @@ from typer import Argument, BadParameter, Exit, Option
 
 from picofec.cli import options, output
 from picofec.errors import InputError, quote
-from picofec.files import STANDARD_STREAM
 
 if TYPE_CHECKING:
-    from picofec.boards.checks import Verdict
     from picofec.experiments.sweep import Point
-    from picofec.experiments.sweep.chunks import Workers
     from picofec.experiments.sweep.results import Results
 
 _INTERRUPTED = 130
@@ -86,97 +83,55 @@ def sweep(
     Ctrl-C keeps what is done, and the same command then resumes.
     """
     from picofec import textfiles
-    from picofec.boards.verdict import Verdict
-    from picofec.experiments.sweep import axis, results, runner, workers
-    from picofec.experiments.sweep.checkpoint import Checkpoint
-    from picofec.experiments.sweep.witness import Disagreement, Witness
+    from picofec.experiments.sweep import results, runner
 
-    _require_outputs(as_json, out, plot)
+    output.require_one_output(as_json, out)
     specs = [*(code or ()), *(more or ())]
     if bool(specs) == bool(source):
         raise InputError("give either --code, to measure, or --from, to show a saved sweep")
     if source:
-        _deliver(results.read(source), None, as_json, out, plot)
+        results.require_outputs(out, plot)
+        found = results.Results.load(source)
+        if out:
+            found.save(out)
+        if plot:
+            found.plot(plot)
+        _show(found, as_json, out)
         return
-    board = None if board and board.lower() == "none" else board
-    engine = engine.lower()
-    if board and scheduler:
-        raise InputError("a cluster cannot reach the board. Give --board or --scheduler, not both")
-    if engine != "auto" and not board:
-        raise InputError("--engine chooses how a board works. Add --board, such as --board virtual")
-
-    codes = [options.code_of(spec) for spec in specs]
-    channels = axis.along(textfiles.expand(channel), at)
-    length = frame_bytes and 8 * frame_bytes
-    tasks = runner.plan(codes, channels, length, method.lower(), frames, errors)
-
-    name, engines = "none", {each.spec: "reference" for each in codes}
-    witness, interrupted = None, False
-    team: Workers
-    with ExitStack() as stack:
-        if board:
-            running = stack.enter_context(options.connect(board))
-            name, engines = running.name, {c.spec: running.engine(c, engine) for c in codes}
-            witness = Witness(running, engine)
-            team = witness.workers
-        else:
-            place = workers.on_cluster(scheduler) if scheduler else workers.on_cores(jobs)
-            team = stack.enter_context(place)
-        checkpoint = Checkpoint(tasks, seed, str(witness or ""))
-        if checkpoint.resumed:
-            print(f"resuming an unfinished sweep, seed {checkpoint.seed}", file=sys.stderr)
-        work = runner.Sweep(tasks, checkpoint)
-        try:
-            with output.progress("sweeping", runner.STEPS * len(tasks)) as advance:
-                if witness:
-                    witness.examine(tasks, checkpoint.seed)
-                work.run(team, advance)
-        except KeyboardInterrupt:
-            interrupted = True
-        except Disagreement:
-            pass  # the witness has it
-
-    points = [each.point(name, engines[each.task.code.spec]) for each in work.begun]
-    verdict = witness.verdict(points) if witness else Verdict()
-    found = results.Results(checkpoint.seed, points, not (interrupted or verdict.mismatch))
-    keep = points and not verdict.mismatch
-    _deliver(found, verdict, as_json, out if keep else None, plot if keep else None)
-    if interrupted:
-        ending = checkpoint.trouble or "run the same command again to resume"
-        print(f"interrupted: {ending}", file=sys.stderr)
-        raise Exit(_INTERRUPTED)
-    checkpoint.discard()
+    try:
+        found = runner.sweep(
+            [options.code_of(spec) for spec in specs],
+            textfiles.expand(channel),
+            at,
+            frame_bytes=frame_bytes,
+            errors=errors,
+            frames=frames,
+            method=method,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            board=board,
+            engine=engine,
+            timeout=options.board_timeout() if board else None,
+            out=out,
+            plot=plot,
+            progress=partial(output.progress, "sweeping"),
+            on_resume=lambda n: print(f"resuming an unfinished sweep, seed {n}", file=sys.stderr),
+        )
+    except runner.SweepInterrupt as interrupt:
+        _show(interrupt.results, as_json, out)
+        print(f"interrupted: {interrupt}", file=sys.stderr)
+        raise Exit(_INTERRUPTED) from None
+    _show(found, as_json, out)
+    assert found.verdict
     output.require_agreement(
-        verdict, options.Connection(board, engine, None, None, None, False).flags
+        found.verdict, options.Connection(board, engine, None, None, None, False).flags
     )
 
 
-def _require_outputs(as_json: bool, out: str | None, plot: str | None) -> None:
-    from picofec.experiments.sweep import results
-
-    output.require_one_output(as_json, out)
-    if out:
-        results.require_format(out)
-        if out != STANDARD_STREAM:
-            results.require_writable(out)
-    if plot:
-        from picofec.experiments.sweep.plot import require_format
-
-        require_format(plot)
-        results.require_writable(plot)
-
-
-def _deliver(
-    found: "Results", verdict: "Verdict | None", as_json: bool, out: str | None, plot: str | None
-) -> None:
-    if out:
-        found.write(out)
-    if plot:
-        from picofec.experiments.sweep.plot import draw
-
-        draw(found.points, plot)
+def _show(found: "Results", as_json: bool, out: str | None) -> None:
     facts, footer = found.facts(), [("seed", str(found.seed))]
-    if verdict:
+    if verdict := found.verdict:
         facts |= output.verdict_facts(verdict)
         footer.append(output.verdict_row(verdict, "agreed with the reference on every frame"))
     if any(p.fer_is_bound or p.ber_is_bound or p.undetected_is_bound for p in found.points):
@@ -220,5 +175,5 @@ def _row(p: "Point") -> list[str]:
         measured(p.ber, p.ber_low, p.ber_high, p.ber_is_bound),
         theory(p.theory_ber),
         measured(p.undetected_rate, p.undetected_low, p.undetected_high, p.undetected_is_bound),
-        "~ " * p.theory_undetected_is_estimate + theory(p.theory_undetected),
+        ("~ " if p.theory_undetected_is_estimate else "") + theory(p.theory_undetected),
     ]

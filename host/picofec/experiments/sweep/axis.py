@@ -5,9 +5,10 @@ import re
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from picofec import channels
-from picofec.channels import Channel
+from picofec.channels import Channel, ChannelLike
 from picofec.channels.soft import Awgn
 from picofec.errors import InputError, LimitError, quote
 from picofec.spec import Spec
@@ -26,17 +27,18 @@ def value_of(channel: Channel) -> float | None:
     return channel.decibels if isinstance(channel, Awgn) else getattr(channel, "p", None)
 
 
-def along(spec: str, at: str | None) -> list[Channel]:
+def along(spec: ChannelLike, at: ArrayLike | None) -> list[Channel]:
     """The channel at each value, which takes the place of the spec's own.
 
     >>> along("burst:length=12", "0.1,0.2")
     [channel('burst:0.1,length=12'), channel('burst:0.2,length=12')]
     """
+    spec = spec if isinstance(spec, str) else channels.channel(spec).spec
     parsed = Spec(spec, channels.FAMILIES, "channel")
     family = parsed.family
     if family not in (*_PROBABILITIES, "awgn"):
         if at is not None:
-            raise InputError(f"{family} has no parameter to sweep. Leave --at out")
+            raise InputError(f"{family} has no parameter to sweep. Leave `at=` out")
         return [channels.channel(spec)]
     if parsed.values or parsed.has("p") or parsed.has("eb/n0"):
         own = channels.channel(spec)
@@ -45,10 +47,10 @@ def along(spec: str, at: str | None) -> list[Channel]:
         others = own.spec.split(",")[1:]
     elif at is None:
         example = "0..8" if family == "awgn" else "1e-4..1e-1"
-        raise InputError(f"{family} needs values for its first parameter, as in --at {example}")
+        raise InputError(f'{family} needs values for its first parameter, as in `at="{example}"`')
     else:
         others = [item for item in parsed.text.partition(":")[2].split(",") if item.strip()]
-    found = values(at, logarithmic=family != "awgn")
+    found = values(_as_text(at), logarithmic=family != "awgn")
     return [channels.channel(",".join([f"{family}:{x:.12e}", *others])) for x in found]
 
 
@@ -69,7 +71,7 @@ def values(text: str, *, logarithmic: bool) -> list[float]:
             found.append(_number(item))
         require_few(len(found))
     if logarithmic and (wrong := [value for value in found if not 0 <= value <= 1]):
-        raise InputError(f"--at: a probability must be from 0 to 1, not {wrong[0]:g}")
+        raise InputError(f"`at=`: a probability must be from 0 to 1, not {wrong[0]:g}")
     return list(dict.fromkeys(found))
 
 
@@ -78,17 +80,27 @@ def require_few(points: int) -> None:
         raise LimitError(f"a sweep has at most {MAX_POINTS:,} points; this has {points:,}")
 
 
+def _as_text(at: ArrayLike) -> str:
+    """Numbers are written out, so that they meet the same checks as a list that was typed."""
+    if isinstance(at, str):
+        return at
+    numbers = np.ravel(at)
+    if numbers.dtype.kind not in "iuf" or not numbers.size:
+        raise TypeError('`at=` takes a number, a list of numbers, or text such as "1e-4..1e-1"')
+    return ", ".join(map(str, numbers))
+
+
 def _range(start: float, stop: float, count: int | None, logarithmic: bool) -> list[float]:
     if logarithmic and not (0 < start <= 1 and 0 < stop <= 1):
         raise InputError(
-            "--at: a range of probabilities is logarithmic, so its ends must be above 0 and at "
+            "`at=`: a range of probabilities is logarithmic, so its ends must be above 0 and at "
             "most 1, as in 1e-4..1e-1"
         )
     if count is None:  # two points to a decade, or one to a decibel
         span = 2 * (math.log10(stop) - math.log10(start)) if logarithmic else stop - start
         count = max(2, round(min(abs(span), 1e9)) + 1)
     if count < 2:
-        raise InputError(f"--at: a range has at least 2 points, not {count}")
+        raise InputError(f"`at=`: a range has at least 2 points, not {count}")
     require_few(count)
     spaced = np.geomspace(start, stop, count) if logarithmic else np.linspace(start, stop, count)
     return [start, *(float(f"{value:.6g}") for value in spaced[1:-1]), stop]
@@ -97,7 +109,7 @@ def _range(start: float, stop: float, count: int | None, logarithmic: bool) -> l
 def _number(text: str) -> float:
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
         raise InputError(
-            f"--at: {quote(text)} is no number. Give a list such as 0.01,0.05, a range such as "
+            f"`at=`: {quote(text)} is no number. Give a list such as 0.01,0.05, a range such as "
             "1e-4..1e-1, or a range and its number of points, 1e-4..1e-1:10"
         )
     return float(text)
@@ -111,6 +123,6 @@ def _refuse_decimal_commas(text: str, logarithmic: bool) -> None:
             return
     if comma := _COMMA_IN_NUMBER.search(text):
         raise InputError(
-            f"--at: {quote(comma[0])} could be one number or two. For one, write a decimal point: "
+            f"`at=`: {quote(comma[0])} could be one number or two. For one, write a decimal point: "
             f"{comma[1][:30]}.{comma[2][:30]}. For two, put a space after the comma"
         )

@@ -65,20 +65,22 @@ _PANELS = (
 )
 
 
-def require_format(path: str) -> str:
+def require_format(path: str | Path) -> str:
     """The format that a file's name asks for."""
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix not in FORMATS:
-        raise InputError(f"cannot plot to {quote(path)}: the name must end in .png, .svg or .pdf")
+        name = quote(str(path))
+        raise InputError(f"cannot plot to {name}: the name must end in .png, .svg or .pdf")
     return suffix
 
 
-def draw(points: Sequence[Point], path: str) -> None:
+def draw(points: Sequence[Point], path: str | Path) -> "Figure":
     """Plot the points of one sweep to a file."""
     kind = require_format(path)
     picture = figure(points)
     with files.writing(path) as file:
         picture.savefig(file, format=kind, dpi=100)
+    return picture
 
 
 def figure(points: Sequence[Point]) -> "Figure":

@@ -1,4 +1,4 @@
-"""The results of a sweep as JSON and CSV."""
+"""The results of a sweep as JSON, as CSV and as a plot."""
 
 import csv
 import io
@@ -7,11 +7,16 @@ import os
 import sys
 from dataclasses import asdict, astuple, dataclass, fields
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import TYPE_CHECKING, Any, get_type_hints
 
 from picofec import __version__, files
+from picofec.boards.verdict import Verdict
 from picofec.errors import InputError, quote
+from picofec.experiments.sweep import plot as plotting
 from picofec.experiments.sweep.point import Point
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT, VERSION = "picofec-sweep", 1
 _MAX_FILE = 64 * 1024 * 1024  # bytes
@@ -19,11 +24,23 @@ _MAX_FILE = 64 * 1024 * 1024  # bytes
 
 @dataclass(frozen=True)
 class Results:
-    seed: int
-    points: list[Point]
-    complete: bool = True
+    """What `picofec.sweep` found.
+
+    >>> import picofec, tempfile
+    >>> found = picofec.sweep("repeat:3", "bsc:0.1", frames=500, seed=1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     found.save(f"{folder}/sweep.json")
+    ...     Results.load(f"{folder}/sweep.json").points == found.points
+    True
+    """
+
+    seed: int  # give it again for the same counts
+    points: list[Point]  # code after code, each over every channel
+    complete: bool = True  # false after Ctrl-C, or if the board disagreed
+    verdict: Verdict | None = None  # on the board's part. A file does not keep it
 
     def facts(self) -> dict[str, Any]:
+        """The content of the JSON file."""
         return {
             "format": FORMAT,
             "version": VERSION,
@@ -34,17 +51,74 @@ class Results:
         }
 
     def as_csv(self) -> str:
+        """The content of the CSV file: a row for each point."""
         text = io.StringIO()
         writer = csv.writer(text)
         writer.writerow([*(field.name for field in fields(Point)), "seed"])
         writer.writerows([*map(_cell, astuple(point)), self.seed] for point in self.points)
         return text.getvalue()
 
-    def write(self, path: str) -> None:
-        """As the name's ending says. Standard output gets CSV."""
-        as_json = path.lower().endswith(".json")
+    def save(self, path: str | Path) -> None:
+        """Write the points to a file.
+
+        Args:
+            path: A name that ends in .json gets JSON, which `load` reads. Any other gets CSV.
+        """
+        as_json = Path(path).name.lower().endswith(".json")
         text = json.dumps(self.facts(), indent=2) + "\n" if as_json else self.as_csv()
         files.write_bytes(path, text.encode())
+
+    write = save  # its released name
+
+    def plot(self, path: str | Path | None = None) -> "Figure":
+        """The three rates beside the theory, as a matplotlib figure.
+
+        Args:
+            path: Also write it to this .png, .svg or .pdf file.
+        """
+        return plotting.figure(self.points) if path is None else plotting.draw(self.points, path)
+
+    @staticmethod
+    def load(path: str | Path) -> "Results":
+        """The results that were saved as JSON.
+
+        Args:
+            path: The file.
+        """
+        try:
+            facts = json.loads(files.read_bytes(path, _MAX_FILE))
+            if _taken(facts, "format", str) != FORMAT:
+                raise _MalformedError(f"its `format` is {quote(facts['format'])}")
+            if (version := _taken(facts, "version", int)) > VERSION:
+                raise InputError(
+                    f"{path} has version {version} of the format, and this picofec reads up to "
+                    f"version {VERSION}. Upgrade picofec"
+                )
+            listed = enumerate(_taken(facts, "points", list), 1)
+            points = [_point(each, f"point {number}") for number, each in listed]
+            return Results(_taken(facts, "seed", int), points, _taken(facts, "complete", bool))
+        except InputError:
+            raise
+        except json.JSONDecodeError as error:
+            cause = f"it is no JSON at line {error.lineno}, column {error.colno}"
+        except (ValueError, RecursionError):
+            cause = "it is no JSON"
+        except _MalformedError as error:
+            cause = str(error)
+        raise InputError(f"{path} is not what `picofec sweep --out FILE.json` writes: {cause}")
+
+
+read = Results.load  # its released name
+
+
+def require_outputs(out: str | Path | None, plot: str | Path | None) -> None:
+    """Refuse files that cannot be written: better now than after an hour's work."""
+    if out and out != files.STANDARD_STREAM:
+        require_format(os.fspath(out))
+        require_writable(out)
+    if plot:
+        plotting.require_format(plot)
+        require_writable(plot)
 
 
 def require_format(path: str) -> None:
@@ -52,37 +126,11 @@ def require_format(path: str) -> None:
         raise InputError(f"cannot tell the format of {quote(path)}. End it in .json or .csv")
 
 
-def require_writable(path: str) -> None:
-    """Better now than after an hour's work."""
+def require_writable(path: str | Path) -> None:
     if os.path.isdir(path):
         raise InputError(f"cannot write {path}: it is a folder")
     if not (os.path.isdir(folder := Path(path).parent) and os.access(folder, os.W_OK)):
         raise InputError(f"cannot write {path}: {folder} is no folder that can be written to")
-
-
-def read(path: str) -> Results:
-    """The results in a JSON file."""
-    try:
-        facts = json.loads(files.read_bytes(path, _MAX_FILE))
-        if _taken(facts, "format", str) != FORMAT:
-            raise _MalformedError(f"its `format` is {quote(facts['format'])}")
-        if (version := _taken(facts, "version", int)) > VERSION:
-            raise InputError(
-                f"{path} has version {version} of the format, and this picofec reads up to "
-                f"version {VERSION}. Upgrade picofec"
-            )
-        listed = enumerate(_taken(facts, "points", list), 1)
-        points = [_point(each, f"point {number}") for number, each in listed]
-        return Results(_taken(facts, "seed", int), points, _taken(facts, "complete", bool))
-    except InputError:
-        raise
-    except json.JSONDecodeError as error:
-        cause = f"it is no JSON at line {error.lineno}, column {error.colno}"
-    except (ValueError, RecursionError):
-        cause = "it is no JSON"
-    except _MalformedError as error:
-        cause = str(error)
-    raise InputError(f"{path} is not what `picofec sweep --out FILE.json` writes: {cause}")
 
 
 class _MalformedError(Exception):

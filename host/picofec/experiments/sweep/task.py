@@ -9,7 +9,8 @@ from picofec.codes.base import Code
 from picofec.errors import InputError, LimitError, quote, suggestion
 
 METHODS = AUTO, MONTE_CARLO, STRATIFIED = "auto", "monte-carlo", "stratified"
-MAX_CODEWORD = 64 * 1024  # bytes
+MAX_SIMULATED_WORD = 64 * 1024  # bytes
+MAX_CODEWORD = MAX_SIMULATED_WORD  # its released name
 MAX_FRAMES = 10**13
 _USUAL_FRAME = 256  # bits, for codes that have no block
 
@@ -30,16 +31,16 @@ class Task:
         if self.method == STRATIFIED and self.channel.family != "bsc":
             raise InputError(
                 f"sampling by weight needs independent errors, which bsc has and "
-                f"{self.channel.family} has not. Use --method monte-carlo"
+                f'{self.channel.family} has not. Use `method="monte-carlo"`'
             )
         if self.frames is not None and not 1 <= self.frames <= MAX_FRAMES:
             raise LimitError(f"frames must be from 1 to {MAX_FRAMES:,}, not {self.frames}")
         if self.errors < 0 or self.length < 1:
             raise InputError("a frame needs at least one bit, and errors cannot be negative")
-        if self.size > 8 * MAX_CODEWORD:
+        if self.size > 8 * MAX_SIMULATED_WORD:
             raise LimitError(
                 f"with {self.code} this frame's codeword has {-(-self.size // 8):,} bytes, and "
-                f"the limit is {MAX_CODEWORD:,}. Use shorter frames (--frame-bytes)"
+                f"the limit is {MAX_SIMULATED_WORD:,}. Use shorter frames (`frame_bytes=`)"
             )
         self.code.encode_frames(np.zeros((1, self.length), np.uint8))  # its own limits, up front
 

@@ -12,6 +12,7 @@ from picofec.codes import Code
 from picofec.errors import LimitError, MismatchError
 from picofec.experiments.drills import drill
 from picofec.experiments.sweep.chunks import Chunk, run
+from picofec.experiments.sweep.measurement import Measurement
 from picofec.experiments.sweep.point import Point
 from picofec.experiments.sweep.tally import Tally
 from picofec.experiments.sweep.task import Task
@@ -30,8 +31,10 @@ class Disagreement(MismatchError):
 class Witness:
     """Has one board repeat a sweep's frames, and keeps the record of that."""
 
-    def __init__(self, board: Board, engine: str) -> None:
+    def __init__(self, board: Board, engine: str, codes: Iterable[Code] = ()) -> None:
+        """A board that cannot run one of `codes` refuses it here, before any work is done."""
         self._board, self._engine, self._record = board, engine, Record()
+        self._engines = {code.spec: board.engine(code, engine) for code in codes}
 
     def __str__(self) -> str:
         """All that a resumed sweep must share with the one that it goes on from."""
@@ -57,6 +60,10 @@ class Witness:
                 self._run(task.code, drill(task.code, task.length, rng, _DRILL_BITS))
             except LimitError as error:  # sampling by weight may still give it single blocks
                 self._run(task.code, [Unchecked(str(error))])
+
+    def point(self, measurement: Measurement) -> Point:
+        """Its result, which names the board and the engine."""
+        return measurement.point(self._board.name, self._engines[measurement.task.code.spec])
 
     def verdict(self, points: Sequence[Point]) -> Verdict:
         """That of a sweep with these results."""

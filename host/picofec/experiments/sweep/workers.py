@@ -1,14 +1,10 @@
 """Where chunks run: on this machine's cores, on a Dask cluster, or on a board."""
 
-import multiprocessing
 import os
-import signal
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -16,6 +12,8 @@ from typing import Any
 from picofec import __version__
 from picofec.boards.board import Board
 from picofec.errors import InputError, UnavailableError, quote
+from picofec.experiments.arguments import whole
+from picofec.experiments.sweep import processes
 from picofec.experiments.sweep.chunks import Chunk, Workers, run
 from picofec.experiments.sweep.tally import Tally
 from picofec.experiments.sweep.witness import Disagreement as Disagreement
@@ -33,29 +31,19 @@ def on_board(board: Board, engine: str) -> Workers:
 @contextmanager
 def on_cores(jobs: int | None = None) -> Iterator[Workers]:
     """So many processes, by default one for each core."""
-    count = jobs or _cores()
+    count = whole("jobs", jobs or _cores(), least=1)
     alone_until = time.monotonic() + WORTH_A_POOL
-    pool: ProcessPoolExecutor | None = None
 
     def workers(chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
-        nonlocal pool
         chunks = iter(chunks)
         while count == 1 or time.monotonic() < alone_until:
             if (chunk := next(chunks, None)) is None:
                 return
             yield run(chunk)
-        pool = started = pool or _start_pool(count)
-        yield from _in_order(lambda chunk: started.submit(run, chunk), chunks, 2 * count)
+        yield from _in_order(submit, chunks, 2 * count)
 
-    try:
+    with processes.pool(count) as submit:
         yield workers
-    except BrokenProcessPool:
-        raise UnavailableError(
-            "a worker process died, perhaps for lack of memory. Run again with fewer --jobs"
-        ) from None
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
@@ -64,7 +52,7 @@ def on_cluster(address: str) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: run `pip install distributed`") from None
+        raise InputError("`scheduler=` needs Dask: run `pip install distributed`") from None
     connect: Callable[..., Any] = distributed.Client  # which is only partly annotated
     try:
         client = connect(address, timeout=CLUSTER_PATIENCE, set_as_default=False)
@@ -117,29 +105,6 @@ def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return min(os.cpu_count() or 1, 61)  # which is all that Windows can wait for
-
-
-def _start_pool(count: int) -> ProcessPoolExecutor:
-    """Ctrl-C is for this process alone. Workers inherit that they ignore it, so start them now."""
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        for _ in range(count):
-            pool.submit(int)
-    finally:
-        signal.signal(signal.SIGINT, handler)
-    return pool
-
-
-def _follow_parent() -> None:
-    """End this worker when its parent ends, even if that was killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def _run_if_version(version: str, chunk: Chunk) -> Tally:
