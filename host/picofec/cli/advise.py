@@ -9,8 +9,6 @@ from picofec.cli import options, output
 from picofec.errors import InputError
 
 if TYPE_CHECKING:
-    from picofec.channels import Channel
-    from picofec.experiments.advise.capture import Capture
     from picofec.experiments.advise.evaluation import Rating
     from picofec.experiments.advise.fitting import Fit
     from picofec.experiments.advise.search import Advice
@@ -51,65 +49,42 @@ def advise(
 
     The exit status is 1 if no code that a board runs meets the target.
     """
-    from picofec import codes
-    from picofec.experiments.advise import capture, fitting, search, snippet
+    from picofec.experiments.advise import advise
+    from picofec.experiments.advise.capture import MAX_CAPTURE
 
-    source = _source(channel, sent, received, order)
-    facts: dict[str, Any] = {"fit": None}
-    parts, recording = [], None
-    if isinstance(source, capture.Capture):
-        fit = fitting.fit(source)
-        facts["fit"] = _fit_facts(source, fit)
-        parts.append(_fit_text(source, fit))
-        recording, source = source, fit.cautious
-    target = search.Target(max_loss, max_undetected)
-    advice = search.advise(source, frame_bytes, target, top, recording)
-    facts |= {
-        "channel": source.spec,
-        "frame_bytes": frame_bytes,
-        "max_loss": max_loss,
-        "max_undetected": max_undetected,
-        "micropython": None,
-        **_advice_facts(advice),
-    }
+    if [sent, received].count(None) != (0 if channel is None else 2):  # before any file is read
+        raise InputError("give either --channel SPEC, or both --sent FILE and --received FILE")
+    advice = advise(
+        None if channel is None else options.channel_of(channel),
+        sent=None if sent is None else files.read_bytes(sent, MAX_CAPTURE),
+        received=None if received is None else files.read_bytes(received, MAX_CAPTURE),
+        order=order,
+        frame_bytes=frame_bytes,
+        max_loss=max_loss,
+        max_undetected=max_undetected,
+        top=top,
+    )
+    asked = {"frame_bytes": frame_bytes, "max_loss": max_loss, "max_undetected": max_undetected}
+    parts = [_fit_text(advice.fit)] if advice.fit else []
     parts.append(
-        f"{frame_bytes:,}-byte frames over {source}: "
+        f"{frame_bytes:,}-byte frames over {advice.channel}: "
         f"loss up to {max_loss:g}, undetected up to {max_undetected:g}"
     )
-    if advice.ranked:
-        winner = codes.code(advice.ranked[0].candidate.spec)
-        facts["micropython"] = snippet.micropython(winner, frame_bytes)
-        parts += [_table(advice.ranked), *_simulation_text(advice.ranked[0])]
-        parts += [*_capacity_text(advice), *_unguarded_text(advice)]
-        parts += ["The first code, on the board:", facts["micropython"]]
-    else:
-        parts += [*_failure_text(advice), *_unguarded_text(advice)]
-    output.report(as_json, facts, "\n\n".join(parts))
+    parts += _success_text(advice) if advice.ranked else _failure_text(advice)
+    if advice.unguarded:
+        table = _table([advice.unguarded], _UNGUARDED)
+        parts.append(f"Against this noise alone, this would do:\n{table}")
+    if advice.micropython:
+        parts += ["The first code, on the board:", advice.micropython]
+    output.report(as_json, asked | _advice_facts(advice), "\n\n".join(parts))
     if not advice.ranked:
         raise Exit(1)
 
 
-def _source(
-    spec: str | None, sent: str | None, received: str | None, order: str | None
-) -> "Channel | Capture":
-    from picofec.channels.patterns import Trace
-    from picofec.experiments.advise.capture import MAX_CAPTURE, Capture
-
-    if spec is None and sent is not None and received is not None:
-        sides = (files.read_bytes(path, MAX_CAPTURE) for path in (sent, received))
-        return Capture.compare(next(sides), next(sides), (order or "msb").lower())
-    if spec is None or sent is not None or received is not None:
-        raise InputError("give either --channel SPEC, or both --sent FILE and --received FILE")
-    if order is not None:
-        raise InputError("--order is for captures. A channel with memory takes `,order=lsb`")
-    channel = options.channel_of(spec)
-    return Capture.of_trace(channel) if isinstance(channel, Trace) else channel
-
-
-def _fit_facts(capture: "Capture", fit: "Fit") -> dict[str, Any]:
+def _fit_facts(fit: "Fit") -> dict[str, Any]:
     return {
-        "bits": capture.bits,
-        "errors": capture.errors,
+        "bits": fit.bits,
+        "errors": fit.errors,
         "bursty": fit.bursty,
         "log_likelihood_gain": fit.gain,
         "channel": fit.channel.spec,
@@ -118,7 +93,7 @@ def _fit_facts(capture: "Capture", fit: "Fit") -> dict[str, Any]:
     }
 
 
-def _fit_text(capture: "Capture", fit: "Fit") -> str:
+def _fit_text(fit: "Fit") -> str:
     from picofec.channels.gilbert import Gilbert
 
     bursts = "no sign of them"
@@ -126,7 +101,7 @@ def _fit_text(capture: "Capture", fit: "Fit") -> str:
         length, apart = 1 / fit.channel.recover, 1 / fit.channel.p
         bursts = f"yes: bad spells of {length:,.0f} bits on average, {apart:,.0f} bits apart"
     rows = [
-        ("errors", f"{capture.errors:,} in {capture.bits:,} bits"),
+        ("errors", f"{fit.errors:,} in {fit.bits:,} bits"),
         ("bursts", bursts),
         ("fitted", fit.channel.spec),
         ("with margin", fit.cautious.spec),
@@ -137,15 +112,16 @@ def _fit_text(capture: "Capture", fit: "Fit") -> str:
 def _advice_facts(advice: "Advice") -> dict[str, Any]:
     limit, again = advice.capacity, advice.retransmission
     return {
+        "fit": advice.fit and _fit_facts(advice.fit),
+        "channel": advice.channel and advice.channel.spec,
+        "micropython": advice.micropython,
         "codes": [_rating_facts(rating) for rating in advice.ranked],
         "unguarded": advice.unguarded
         and _rating_facts(advice.unguarded) | {"warning": " ".join(_UNGUARDED.split())},
         "capacity": limit and limit.bits,
         "capacity_bound": limit and limit.bound,
-        "gap_to_capacity": (
-            limit.bits - advice.ranked[0].candidate.rate if limit and advice.ranked else None
-        ),
-        "reasons": advice.reasons,
+        "gap_to_capacity": advice.gap_to_capacity,
+        "reasons": [output.in_flags(reason) for reason in advice.reasons],
         "closest": advice.closest and _rating_facts(advice.closest),
         "retransmission": again and _rating_facts(again.rating) | {"retries": again.retries},
     }
@@ -182,19 +158,14 @@ def _table(ratings: "list[Rating]", footer: str = _LEGEND) -> str:
     return f"{output.table([('code', 'overhead', 'rate', 'loss', 'undetected'), *rows])}\n{footer}"
 
 
-def _simulation_text(winner: "Rating") -> list[str]:
-    if not (seen := winner.simulated):
-        return []
-    return [
-        f"Decoding {output.counted(seen.frames, 'simulated frame')} with the first code gave "
-        f"loss {seen.loss:.2g} and undetected {seen.undetected:.2g}."
-    ]
-
-
-def _unguarded_text(advice: "Advice") -> list[str]:
-    if not advice.unguarded:
-        return []
-    return [f"Against this noise alone, this would do:\n{_table([advice.unguarded], _UNGUARDED)}"]
+def _success_text(advice: "Advice") -> list[str]:
+    parts = [_table(advice.ranked)]
+    if seen := advice.ranked[0].simulated:
+        parts.append(
+            f"Decoding {output.counted(seen.frames, 'simulated frame')} with the first code gave "
+            f"loss {seen.loss:.2g} and undetected {seen.undetected:.2g}."
+        )
+    return parts + _capacity_text(advice)
 
 
 def _capacity_text(advice: "Advice") -> list[str]:
@@ -202,13 +173,14 @@ def _capacity_text(advice: "Advice") -> list[str]:
         return []
     bound = f"{limit.bound} " if limit.bound else ""
     text = f"Capacity is {bound}{limit.bits:.4g} bits for each bit sent."
-    if advice.ranked and (gap := limit.bits - advice.ranked[0].candidate.rate) >= 0:
+    if (gap := advice.gap_to_capacity) is not None and gap >= 0:
         text += f" The first code's rate is {gap:.3f} below that."
     return [text]
 
 
 def _failure_text(advice: "Advice") -> list[str]:
-    parts = ["\n".join(["No code meets the target.", *advice.reasons, *_capacity_text(advice)])]
+    reasons = map(output.in_flags, advice.reasons)
+    parts = ["\n".join(["No code meets the target.", *reasons, *_capacity_text(advice)])]
     if advice.closest and advice.closest.loss < 1:
         parts.append(f"The closest:\n{_table([advice.closest])}")
     if again := advice.retransmission:

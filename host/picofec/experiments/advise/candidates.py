@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from picofec import codes
 from picofec.algebra.bits import low_bit_first
 from picofec.boards.board import MAX_WORD
-from picofec.codes import FAMILIES
+from picofec.codes import FAMILIES, Code
 from picofec.codes.geometry import Geometry, Shape
 from picofec.codes.interleave import Interleave
 from picofec.experiments.advise.guard import CRCS, crc_name
@@ -79,6 +80,10 @@ class Candidate(NamedTuple):
         if self.interleaved:
             stages.append(Interleave(self.blocks, self.symbol).spec)
         return "+".join(stages) or "none"
+
+    @property
+    def code(self) -> Code:
+        return codes.code(self.spec, quiet=True)
 
     def slots(self, order: str) -> list[NDArray[np.int64]]:
         """When each symbol is sent, a block to a row: the whole blocks, and then a short one."""

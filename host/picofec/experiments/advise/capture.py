@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from picofec.channels.base import ORDERS
 from picofec.channels.patterns import Trace
-from picofec.errors import InputError, quote, suggestion
+from picofec.errors import InputError, LimitError, quote, suggestion
 
 MAX_CAPTURE = 16 * 1024 * 1024  # bytes
 MAX_ERRORS = 20_000  # whose positions are kept
@@ -43,7 +43,11 @@ class Capture:
         [8]
         """
         if order not in ORDERS:
-            raise InputError(f"--order cannot be {quote(order)}. {suggestion(order, ORDERS)}")
+            raise InputError(f"`order=` cannot be {quote(order)}. {suggestion(order, ORDERS)}")
+        if not all(isinstance(side, bytes | bytearray) for side in (sent, received)):
+            raise TypeError("`sent=` and `received=` take bytes, such as Path.read_bytes() gives")
+        if max(len(sent), len(received)) > MAX_CAPTURE:
+            raise LimitError(f"a capture has at most {MAX_CAPTURE:,} bytes: cut both sides")
         if not sent or not received:
             raise InputError(f"the {'received' if sent else 'sent'} capture is empty")
         size = min(len(sent), len(received))

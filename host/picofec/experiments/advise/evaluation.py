@@ -30,12 +30,12 @@ class Simulated(NamedTuple):
 class Rating:
     """`loss` counts the frames that are not delivered intact, `undetected` ones included."""
 
-    candidate: Candidate
-    loss: float
-    loss_basis: Basis
-    undetected: float
+    candidate: Candidate  # with its `spec`, `code`, `rate` and `overhead`
+    loss: float  # the chance for each frame
+    loss_basis: Basis  # exact, bound or estimate
+    undetected: float  # the chance that a frame is wrong, and taken for good
     undetected_basis: Basis
-    simulated: Simulated | None = None
+    simulated: Simulated | None = None  # where errors are frequent enough to be seen
 
 
 def rate(candidate: Candidate, damage: Damage) -> Rating:
@@ -56,7 +56,7 @@ def computed(candidate: Candidate, damage: Damage) -> Rating:
     if damage.erases or not loss:
         return Rating(candidate, loss, basis, undetected, Basis.EXACT)
     if candidate.is_bare_crc:
-        model = codes.crc_named(candidate.spec).model
+        model = codes.crc_named(candidate.code).model
         return Rating(candidate, loss, basis, *damage.missed(candidate, model, undetected))
     is_bound = _slips_through(candidate) == 1 or not undetected
     return Rating(candidate, loss, basis, undetected, Basis.BOUND if is_bound else Basis.ESTIMATE)
@@ -82,7 +82,7 @@ def checked(rating: Rating, damage: Damage) -> Rating:
 
 def _decode(candidate: Candidate, sample: Sample) -> tuple[int, int]:
     """How many frames are lost, and how many undetected. Under these codes, any message will do."""
-    code, zeros = codes.code(candidate.spec), np.zeros((1, candidate.frame_bits), np.uint8)
+    code, zeros = candidate.code, np.zeros((1, candidate.frame_bits), np.uint8)
     received = replace(sample.noise, bits=sample.noise.bits ^ code.encode_frames(zeros))
     decoded = code.decode_frames(received, candidate.frame_bits)
     wrong, detected = decoded.messages.bits.any(axis=1), decoded.status == DETECTED

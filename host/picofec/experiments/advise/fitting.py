@@ -26,13 +26,18 @@ _FEW = 30  # errors or bursts
 
 @dataclass(frozen=True)
 class Fit:
+    """The channel that explains a capture."""
+
     channel: Bsc | Gilbert  # the likeliest
     cautious: Bsc | Gilbert  # with each parameter at the bad end of its 95% interval
     gain: float  # the log-likelihood of the best Gilbert channel, less that of the best BSC
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...]  # where the capture says too little
+    bits: int = 0  # in the capture
+    errors: int = 0  # among those
 
     @property
     def bursty(self) -> bool:
+        """Whether the errors come in bursts."""
         return isinstance(self.channel, Gilbert)
 
 
@@ -55,14 +60,16 @@ def fit(capture: Capture) -> Fit:
             if channel.bad_share * channel.recover * capture.span < _FEW:
                 warnings.append("There are few bursts to go by: record for longer.")
             cautious = _gilbert(_worst(likelihood, best), capture.order)
-            return Fit(channel, cautious, float(gain), tuple(warnings))
+            return Fit(
+                channel, cautious, float(gain), tuple(warnings), capture.bits, capture.errors
+            )
     if not seen:
         warnings.append("No errors were seen, so this is an upper bound, and blind to rare bursts.")
     elif seen < _FEW:
         warnings.append("There are too few errors to rule out bursts: record for longer.")
     _, highest = clopper_pearson(capture.errors, capture.bits)
-    likeliest = Bsc(_rounded(capture.errors / capture.bits))
-    return Fit(likeliest, Bsc(_rounded(highest)), float(gain), tuple(warnings))
+    likeliest, worst = Bsc(_rounded(capture.errors / capture.bits)), Bsc(_rounded(highest))
+    return Fit(likeliest, worst, float(gain), tuple(warnings), capture.bits, capture.errors)
 
 
 def _likelihood(capture: Capture) -> Callable[[Logits], float]:

@@ -3,16 +3,18 @@
 import math
 from dataclasses import dataclass, field
 
-from picofec import codes
 from picofec.boards.board import MAX_WORD
 from picofec.channels import Channel
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.patterns import Burst
+from picofec.codes import Code
 from picofec.errors import InputError, LimitError
+from picofec.experiments.advise import snippet
 from picofec.experiments.advise.candidates import Candidate, candidates
 from picofec.experiments.advise.capture import Capture
 from picofec.experiments.advise.damage import Damage, damage_of
 from picofec.experiments.advise.evaluation import Rating, checked, computed, rate, rough_rates
+from picofec.experiments.advise.fitting import Fit
 from picofec.experiments.advise.guard import GUARDS, refuses_stuck_line
 from picofec.experiments.advise.replay import Replayed
 from picofec.experiments.transmit import MAX_RETRIES
@@ -39,20 +41,47 @@ class Target:
 
 @dataclass(frozen=True)
 class Retransmission:
+    """A code that meets the target if lost frames are sent again."""
+
     rating: Rating  # of one attempt
-    retries: int
+    retries: int  # at most, for a frame
 
 
 @dataclass(frozen=True)
 class Advice:
-    """`reasons`, `closest` and `retransmission` are for when `ranked` is empty."""
+    """What `picofec.advise` found. `reasons`, `closest` and `retransmission` are for a failure.
 
-    capacity: capacity.Capacity | None
-    ranked: list[Rating]
-    reasons: list[str] = field(default_factory=list)
-    closest: Rating | None = None
+    >>> import picofec
+    >>> [rating.candidate.spec for rating in picofec.advise("flip:3", frame_bytes=8, top=1).ranked]
+    ['crc:CRC-32/ISCSI+hamming:103,96']
+    """
+
+    capacity: capacity.Capacity | None  # of the channel, if it is known
+    ranked: list[Rating]  # the codes that meet the target, the least overhead first
+    reasons: list[str] = field(default_factory=list)  # why none does
+    closest: Rating | None = None  # the code that misses it by the least
     retransmission: Retransmission | None = None
     unguarded: Rating | None = None  # cheaper, with no CRC against slips and a stuck line
+    channel: Channel | None = None  # that the rates are for: with a fit, its cautious one
+    fit: Fit | None = None  # of a capture or a trace
+
+    @property
+    def code(self) -> Code | None:
+        """The first of `ranked`, ready to encode and decode."""
+        return self.ranked[0].candidate.code if self.ranked else None
+
+    @property
+    def micropython(self) -> str | None:
+        """The source of a module that uses that code on a board."""
+        code = self.code
+        return snippet.micropython(code, self.ranked[0].candidate.frame_bits // 8) if code else None
+
+    @property
+    def gap_to_capacity(self) -> float | None:
+        """How far that code's rate is below the capacity."""
+        if self.capacity and self.ranked:
+            return self.capacity.bits - self.ranked[0].candidate.rate
+        return None
 
 
 def advise(
@@ -75,12 +104,14 @@ def advise(
     if not 1 <= frame_bytes <= MAX_WORD:
         raise LimitError(
             f"a board takes codewords of up to {MAX_WORD:,} bytes, so a frame cannot have "
-            f"{frame_bytes:,}. Use shorter frames (--frame-bytes)"
+            f"{frame_bytes:,}. Use shorter frames (`frame_bytes=`)"
         )
     for name, value in vars(target).items():
+        if not isinstance(value, int | float):
+            raise TypeError(f"`max_{name}=` takes a number, such as 1e-6")
         if not LEAST_TARGET <= value <= 1:
             raise InputError(
-                f"--max-{name} is a chance for each frame, from {LEAST_TARGET:g} to 1, not {value}"
+                f"`max_{name}=` is a chance for each frame, from {LEAST_TARGET:g} to 1, not {value}"
             )
     damage = damage_of(channel) if recording is None else Replayed(damage_of(channel), recording)
     rough = _sift(frame_bytes, damage, tuple(GUARDS))
@@ -90,12 +121,13 @@ def advise(
         winner = ranked[0].candidate
         limit = capacity.of_channel(channel, winner.rate, frame_bits=winner.size)
         is_cheaper = unguarded and unguarded.candidate.size < winner.size
-        return Advice(limit, ranked, unguarded=unguarded if is_cheaper else None)
+        return Advice(limit, ranked, unguarded=unguarded if is_cheaper else None, channel=channel)
     limit = capacity.of_channel(channel, frame_bits=8 * MAX_WORD)
     nearest = min(rough, key=lambda each: target.excess(*rough[each]), default=None)
     closest = rate(nearest, damage) if nearest else None
     reasons = _reasons(channel, frame_bytes, limit, closest, target)
-    return Advice(limit, [], reasons, closest, _retransmission(rough, damage, target), unguarded)
+    again = _retransmission(rough, damage, target)
+    return Advice(limit, [], reasons, closest, again, unguarded, channel)
 
 
 def _sift(frame_bytes: int, damage: Damage, crcs: tuple[int, ...]) -> Rough:
@@ -128,7 +160,7 @@ def _if_it_meets(target: Target, candidate: Candidate, damage: Damage) -> Rating
     rating = computed(candidate, damage)
     if target.excess(rating.loss, rating.undetected) > 1:
         return None
-    if candidate.crc and not refuses_stuck_line(codes.code(candidate.spec), candidate.frame_bits):
+    if candidate.crc and not refuses_stuck_line(candidate.code, candidate.frame_bits):
         return None
     rating = checked(rating, damage)
     return rating if target.excess(rating.loss, rating.undetected) <= 1 else None
@@ -167,7 +199,7 @@ def _reasons(
             f"survive bursts of about {burst:,.0f}."
         )
     if closest and closest.loss <= target.loss:
-        reasons.append("The loss can be met, but not the undetected rate: raise --max-undetected.")
+        reasons.append("The loss can be met, but not the undetected rate: raise `max_undetected=`.")
     return reasons or ["The noise is too strong for the block codes that a board runs."]
 
 
