@@ -1,19 +1,18 @@
 """The agent's throughput, against a bare echo loop on the same board."""
 
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from picofec import codes
-from picofec.boards import framing, target, virtual
+from picofec.boards import framing, target
 from picofec.boards.board import MAX_WORD, Board
 from picofec.boards.child import Child
 from picofec.boards.link import LinkError, open_port
 from picofec.boards.repl import Repl
 from picofec.errors import MismatchError
+from picofec.experiments.bench.scripts import virtual_command
 
 CODES = ("none", "crc:CRC-32/ISO-HDLC", "secded:72,64")
 FRAME_BYTES = 256
@@ -77,11 +76,9 @@ def _peer_speed(board: Board, data: bytes) -> float:
     data = data.translate(bytes.maketrans(framing.RESERVED, bytes(len(framing.RESERVED))))
     call = f"echo({len(data)})"
     if board.name.startswith("virtual"):  # it has no prompt
-        with tempfile.TemporaryDirectory() as folder:
-            script = Path(folder, "echo.py")
-            script.write_text(f"{_ECHO}{call}\nsys.stdin.read(1)\n", encoding="utf-8")
-            with Child(virtual.command(script), board.name) as child:
-                return len(data) / _echo_seconds(child.device, "", data, patience)
+        program = f"{_ECHO}{call}\nsys.stdin.read(1)\n"
+        with virtual_command(program) as command, Child(command, board.name) as child:
+            return len(data) / _echo_seconds(child.device, "", data, patience)
     try:
         with Repl(device, patience) as repl:
             repl.run(_ECHO)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from picofec import codes
 from picofec.codes.crc_model import catalogue
 from picofec.errors import InputError, quote, suggestion
-from picofec.experiments.bench import scripts
+from picofec.experiments.bench import link, scripts
 from picofec.experiments.bench.figures import Figure, Footprint, Timings
 from picofec.experiments.bench.scripts import Host, Readings
 
@@ -101,8 +101,6 @@ def _pio(host: Host) -> Iterator[Figure]:
 
 
 def _link(spec: str, timeout: float | None) -> Iterator[Figure]:
-    from picofec.experiments.bench import link
-
     for each in link.measure(spec, timeout):
         ours, peer = each.bytes_per_second, each.peer_bytes_per_second
         yield Figure("link", each.work, ours, "bytes/s", "echo loop", peer, ours / peer, 0.8)

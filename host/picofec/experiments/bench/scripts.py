@@ -116,18 +116,23 @@ def _virtual(patience: float) -> Host:
     return Host("virtual", runtime, False, False, lambda text: _execute_virtual(text, patience))
 
 
-def _execute_virtual(program: str, patience: float) -> str:
+@contextmanager
+def virtual_command(program: str) -> Iterator[list[str]]:
+    """The command that runs `program` on the virtual board, in place of the agent."""
     with tempfile.TemporaryDirectory() as folder:
         script = Path(folder, "bench.py")
         script.write_text(program, encoding="utf-8")
-        try:
-            done = subprocess.run(
-                virtual.command(script), input="", capture_output=True, text=True, timeout=patience
-            )
-        except subprocess.TimeoutExpired:
-            raise UnavailableError(
-                f"the virtual board did not finish in {patience:g} s. Raise PICOFEC_TIMEOUT"
-            ) from None
+        yield virtual.command(script)
+
+
+def _execute_virtual(program: str, patience: float) -> str:
+    try:
+        with virtual_command(program) as line:
+            done = subprocess.run(line, input="", capture_output=True, text=True, timeout=patience)
+    except subprocess.TimeoutExpired:
+        raise UnavailableError(
+            f"the virtual board did not finish in {patience:g} s. Raise PICOFEC_TIMEOUT"
+        ) from None
     if done.returncode:
         cause = (done.stdout + done.stderr).strip().rpartition("\n")[2]
         raise UnavailableError(f"the virtual board failed with {cause}. Install picofec again")
