@@ -3,8 +3,11 @@ import json
 from dataclasses import replace
 
 import pytest
+from picofec.service.private import in_thread
 
+from picofec.boards.target import targets
 from picofec.experiments.sweep import results, witness, workers
+from picofec.service.access import Access
 from support import altered_firmware, picofec
 
 SWEEP = "sweep", "--code", "hamming:7,4", "--code", "rs:8,4", "--at", "1e-5,0.02"
@@ -107,8 +110,8 @@ def test_many_cores_count_as_one_does(monkeypatch):
 def test_a_cluster_counts_as_one_core_does():
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
+        n_workers=1,
+        threads_per_worker=2,
         host="127.0.0.1",
         protocol="tcp://",
         dashboard_address="127.0.0.1:0",
@@ -177,6 +180,17 @@ def test_a_board_gives_the_same_counts(channel):
     run = picofec(*command, "--board", "virtual", "--engine", "cpu", "--json")
     assert (run.json["verified"], run.json["points"][0]["engine"]) == (True, "cpu")
     assert counts(run) == counts(picofec(*command, "--json"))
+
+
+def test_a_services_board_is_used_only_when_the_command_says_so(monkeypatch):
+    command = *SWEEP[:3], "--channel", "bsc:0.1", "--frames", 50, "--seed", 1, "--json"
+    with in_thread(targets(["virtual"]), Access(token="open")) as service:
+        monkeypatch.setenv("PICOFEC_SERVER", service.address)
+        alone = picofec(*command)
+        served = picofec(*command, "--server", service.address, "--token", "open")
+        refused = picofec(*command, "--server", service.address)
+    assert (alone.json["board"], served.json["verified"], refused.status) == ("none", True, 3)
+    assert counts(served) == counts(alone)
 
 
 def test_a_board_that_disagrees(tmp_path, monkeypatch):

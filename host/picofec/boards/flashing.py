@@ -22,7 +22,11 @@ _NOTHING_TO_FLASH = {
 
 @dataclass(frozen=True)
 class Flashed:
-    """What `picofec.flash` did."""
+    """What `picofec.flash` did.
+
+    >>> Flashed("COM3", "a Pico", "1.28.0", Changes(deleted=["main.py"])).changes.deleted
+    ['main.py']
+    """
 
     device: str  # the port
     machine: str  # such as "Raspberry Pi Pico with RP2040"

@@ -25,6 +25,8 @@ _DEBUG_PROBES = (0x0004, 0x000C)  # products of the Pico's vendor that are tools
 
 
 class State(StrEnum):
+    """Whether an attached board takes work, or why not."""
+
     READY = "ready"
     BOOTSEL = "BOOTSEL mode"
     NO_MICROPYTHON = "no MicroPython"
@@ -39,7 +41,11 @@ class State(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    """One board. What could not be learnt is None."""
+    """One board. What could not be learnt is None.
+
+    >>> Finding("/dev/ttyACM0", state=State.NO_FIRMWARE).ready
+    False
+    """
 
     device: str  # its port, or in BOOTSEL mode its drive
     serial: str | None = None  # for a spec "id:SERIAL"

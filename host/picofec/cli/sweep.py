@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+from contextlib import nullcontext
 from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated
@@ -71,6 +72,12 @@ def sweep(
         str | None, Option("--board", metavar="BOARD", help="Run the firmware too, verified.")
     ] = None,
     engine: options.Engine = "auto",
+    server: Annotated[  # not from PICOFEC_SERVER: a board makes a sweep far slower
+        str | None, Option(metavar="HOST:PORT", help="Use a board of a running `picofec serve`.")
+    ] = None,
+    token: options.Token = None,
+    tls_ca: options.TlsCa = None,
+    insecure: options.Insecure = False,
     out: Annotated[str | None, Option(metavar="FILE", help="Write a .json or .csv file.")] = None,
     plot: Annotated[str | None, Option(metavar="FILE", help="Draw a .png, .svg or .pdf.")] = None,
     source: Annotated[
@@ -92,41 +99,41 @@ def sweep(
     if source:
         results.require_outputs(out, plot)
         found = results.Results.load(source)
-        if out:
-            found.save(out)
-        if plot:
-            found.plot(plot)
+        results.write_outputs(found, out, plot)
         _show(found, as_json, out)
         return
+    connection = options.Connection(board, engine, server, token, tls_ca, insecure)
     try:
-        found = runner.sweep(
-            [options.code_of(spec) for spec in specs],
-            textfiles.expand(channel),
-            at,
-            frame_bytes=frame_bytes,
-            errors=errors,
-            frames=frames,
-            method=method,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            board=board,
-            engine=engine,
-            timeout=options.board_timeout() if board else None,
-            out=out,
-            plot=plot,
-            progress=partial(output.progress, "sweeping"),
-            on_resume=lambda n: print(f"resuming an unfinished sweep, seed {n}", file=sys.stderr),
-        )
+        with connection.open() if server else nullcontext() as served:
+            found = runner.sweep(
+                [options.code_of(spec) for spec in specs],
+                textfiles.expand(channel),
+                at,
+                frame_bytes=frame_bytes,
+                errors=errors,
+                frames=frames,
+                method=method,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                board=served or board,
+                engine=engine,
+                timeout=options.board_timeout() if board else None,
+                out=out,
+                plot=plot,
+                progress=partial(output.progress, "sweeping"),
+                on_resume=lambda n: print(
+                    f"resuming an unfinished sweep, seed {n}", file=sys.stderr
+                ),
+            )
     except runner.SweepInterrupt as interrupt:
         _show(interrupt.results, as_json, out)
         print(f"interrupted: {interrupt}", file=sys.stderr)
         raise Exit(_INTERRUPTED) from None
     _show(found, as_json, out)
     assert found.verdict
-    output.require_agreement(
-        found.verdict, options.Connection(board, engine, None, None, None, False).flags
-    )
+    connection.board = served.name if served else board
+    output.require_agreement(found.verdict, connection.flags)
 
 
 def _show(found: "Results", as_json: bool, out: str | None) -> None:

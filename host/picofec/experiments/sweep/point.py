@@ -8,6 +8,11 @@ class Point:
     """Three error rates, each between the limits of its 95% confidence interval.
 
     Where a rate `is_bound`, too little was seen to estimate it, and it equals its upper limit.
+
+    >>> import picofec
+    >>> (point,) = picofec.sweep("none", "clean", frames=1000).points
+    >>> point.frame_errors, point.fer_is_bound, round(point.fer, 4)
+    (0, True, 0.0037)
     """
 
     code: str  # the spec

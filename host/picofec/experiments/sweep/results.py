@@ -121,6 +121,13 @@ def require_outputs(out: str | Path | None, plot: str | Path | None) -> None:
         require_writable(plot)
 
 
+def write_outputs(found: Results, out: str | Path | None, plot: str | Path | None) -> None:
+    if out:
+        found.save(out)
+    if plot:
+        found.plot(plot)
+
+
 def require_format(path: str) -> None:
     if path != files.STANDARD_STREAM and not path.lower().endswith((".json", ".csv")):
         raise InputError(f"cannot tell the format of {quote(path)}. End it in .json or .csv")

@@ -20,7 +20,7 @@ from picofec.experiments.sweep import axis, workers
 from picofec.experiments.sweep.checkpoint import Checkpoint
 from picofec.experiments.sweep.chunks import Workers
 from picofec.experiments.sweep.measurement import Measurement
-from picofec.experiments.sweep.results import Results, require_outputs
+from picofec.experiments.sweep.results import Results, require_outputs, write_outputs
 from picofec.experiments.sweep.task import AUTO, Task, default_length
 from picofec.experiments.sweep.witness import Disagreement, Witness
 
@@ -72,8 +72,9 @@ def sweep(
         seed: The same seed gives the same counts, wherever the work is done.
         jobs: How many processes share the work; by default, one for each core.
         scheduler: The address of a Dask cluster to do it instead.
-        board: A spec such as "virtual", or a connected board, which stays open. It repeats every
-            frame. If it disagrees the sweep ends, with the frame in `verdict.mismatch`.
+        board: A spec such as "virtual", or a board from `connect`, which may be a service's and
+            stays open. It repeats every frame. If it disagrees, the sweep ends there: that is told
+            in `verdict.mismatch`, not raised.
         engine: How the board works: "auto", "pio" or "cpu".
         timeout: The seconds that a board given by its spec may take over one request.
         out: A .json or .csv file to save to. It is checked first, and written after Ctrl-C too.
@@ -140,10 +141,7 @@ def sweep(
     verdict = witness.verdict(points) if witness else Verdict()
     found = Results(checkpoint.seed, points, not (interrupted or verdict.mismatch), verdict)
     if points and not verdict.mismatch:
-        if out:
-            found.save(out)
-        if plot:
-            found.plot(plot)
+        write_outputs(found, out, plot)
     if interrupted:
         raise SweepInterrupt(checkpoint.trouble or "run the same command again to resume", found)
     checkpoint.discard()

@@ -39,7 +39,8 @@ class Witness:
     def __str__(self) -> str:
         """All that a resumed sweep must share with the one that it goes on from."""
         name, identity = self._board.name, self._board.identity
-        if name.startswith("virtual"):  # it draws a new serial number at each start
+        # A virtual board of our own, unlike a service's, has a new serial number in each sweep.
+        if name.startswith("virtual") and type(self._board) is Board:
             identity = replace(identity, id=str(firmware_dir()))
         return f"{name} {identity} {self._engine}"
 
