@@ -10,6 +10,21 @@ from picofec.errors import warn
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+# Pillow's name for the format that each ending stands for.
+FORMATS = {
+    ".png": "PNG",
+    ".jpg": "JPEG",
+    ".jpeg": "JPEG",
+    ".tif": "TIFF",
+    ".tiff": "TIFF",
+    ".bmp": "BMP",
+    ".gif": "GIF",
+    ".webp": "WEBP",
+    ".pbm": "PPM",
+    ".pgm": "PPM",
+    ".ppm": "PPM",
+    ".pnm": "PPM",
+}
 _FORMATS_WITH_FRAMES = ("GIF", "JPEG", "PNG", "TIFF", "WEBP")
 _BITS_PER_SAMPLE = 258  # a TIFF tag
 

@@ -2,18 +2,15 @@
 
 import os
 from dataclasses import asdict, fields
-from functools import cache
 
 from typer import Exit
 
-from picofec import files, textfiles
 from picofec.algebra.bits import Bits
 from picofec.boards.checks import Verdict
 from picofec.cli import options, output
 from picofec.codes import Status
 from picofec.errors import InputError
-from picofec.source.symbols import Gray, SymbolCode
-from picofec.source.symbols.table import MAX_BITS
+from picofec.source.symbols import Gray, SymbolCode, messages
 
 _SHOWN = 20  # invalid words
 _ROWS = 64  # of a table, without --full
@@ -52,30 +49,12 @@ def encode(
     out: str | None,
     as_json: bool,
 ) -> None:
-    message = options.whole_input(file, bits, hex_, text)
-    if text is None:
-        text = _text(code, message, typed=file is None)
-    words = code.words(text)
-    written = " ".join(map(cache(code.write), words))
-    word = Bits(code.gap.join(words))
-    if file and out and code.decode(Bits(word.data), padded=True).text != text:
-        files.require_distinct(file, out)  # the code has no small letters, say
-    if out:
-        files.write_bytes(out, word.data)
+    typed = options.typed_input(file is not None, bits, hex_, text)
+    word, written = messages.encode(code, typed if text is None else text, file=file, out=out)
     rows = [] if out else [("words", written)]
     if out and code.width and -len(word) % 8 >= code.width and code.symbol("0" * code.width):
         rows.append(("note", f"the padding reads as a word: decode with --length {len(word)}"))
     output.report_bits(word, Verdict(), as_json, out, {"text": written}, rows)
-
-
-def _text(code: SymbolCode, message: Bits, typed: bool) -> str:
-    if typed and isinstance(code, Gray):
-        return code.from_binary(message)
-    if len(message) % 8:
-        raise InputError(f"{code.spec} encodes characters, and not bits: give them with --text")
-    if message.data.isascii() and code.word("\0"):  # then zero bytes are no sign of UTF-16
-        return message.data.decode()
-    return textfiles.decode(message.data)
 
 
 def decode(
@@ -88,20 +67,11 @@ def decode(
     length: int | None,
     as_json: bool,
 ) -> None:
-    word = options.typed_input(file is not None, bits, hex_, text)
-    if word is None:
-        data = files.read_bytes(file or "", MAX_BITS // 8)
-        word = Bits(data)
-        if code.is_written(saved := textfiles.decode(data)):
-            text = saved
-    if text is not None:
-        word = code.read(text)
-    padded = bits is None and text is None and length is None
-    reading = code.decode(word if length is None else Bits(word.data, length), padded=padded)
-    if reading.invalid:
-        files.require_distinct(file, out)
-    if out:
-        files.write_bytes(out, reading.text.encode())
+    typed = options.typed_input(file is not None, bits, hex_, text)
+    received = typed.data if typed is not None and hex_ is not None else typed  # bytes are padded
+    reading = messages.decode(
+        code, received if text is None else text, file=file, out=out, length=length
+    )
 
     status = Status.DETECTED if reading.invalid else Status.CLEAN
     shown = reading.text if reading.text.isprintable() else repr(reading.text)
@@ -132,7 +102,9 @@ def info(code: SymbolCode, full: bool, as_json: bool) -> None:
     length = (
         f"{found.shortest} to {found.longest} bits, {found.mean_length:.4g} a symbol on average"
     )
-    distance = f"{found.distance}: " + "not " * (not found.detects) + "every wrong bit is detected"
+    distance = (
+        f"{found.distance}: {'every' if found.detects else 'not every'} wrong bit is detected"
+    )
     kinds = {
         "weighted": bool(found.weights),
         "unit-distance": found.unit_distance,
@@ -146,7 +118,7 @@ def info(code: SymbolCode, full: bool, as_json: bool) -> None:
         ("word length", f"{found.n} bits" if found.n else length),
         ("redundancy", f"{found.redundancy:.4g} bits a symbol, rate {found.rate:.4g}"),
         ("distance", distance if found.distance else "none: the words differ in length"),
-        ("kind", ", ".join("not " * (not holds) + kind for kind, holds in kinds.items())),
+        ("kind", ", ".join(kind if holds else f"not {kind}" for kind, holds in kinds.items())),
     ]
     if found.weights:
         rows.append(("weights", " ".join(map(str, found.weights))))

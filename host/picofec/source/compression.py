@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from picofec import files
+from picofec import files, imagefiles
 from picofec.errors import InputError, LimitError, quote
 from picofec.source import container, images
 from picofec.source.container import ContainerReport
@@ -73,7 +73,7 @@ def compress(
         files.require_distinct(path, name)
         images.require_name(name, method)
     else:
-        files.warn_of_name(name, "a picofec container", ".pfc", pixels.FORMATS)
+        files.warn_of_name(name, "a picofec container", ".pfc", imagefiles.FORMATS)
     report: ContainerReport | ImageReport
     with _writing(out, kept) as sink, _reading(data) as source:
         if family in images.METHODS:

@@ -33,11 +33,11 @@ class ContainerReport:
     (1.0, 1000.0)
     """
 
-    method: str
+    method: str  # its spec, with all arguments
     original_bytes: int = 0
     compressed_bytes: int = 0  # the whole container
     coded_bytes: int | None = None  # the method's own output, also where it was not kept
-    blocks: int = 0
+    blocks: int = 0  # of up to 128 KiB
     stored_blocks: int = 0  # kept as they were, since the method did not shrink them
     counts: Numbers = field(default_factory=lambda: np.zeros(256, np.int64), repr=False)
 

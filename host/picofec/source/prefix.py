@@ -7,7 +7,10 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar, cast
 
-from picofec.errors import DataError, InputError, LimitError
+import numpy as np
+
+from picofec.errors import DataError, InputError
+from picofec.theory.information import group_weights
 
 S = TypeVar("S", bound=Hashable)
 
@@ -67,17 +70,8 @@ def groups(weights: Mapping[S, float], size: int) -> dict[tuple[S, ...], float]:
     >>> groups({"a": 1, "b": 3}, 2)
     {('a', 'a'): 1, ('a', 'b'): 3, ('b', 'a'): 3, ('b', 'b'): 9}
     """
-    if size < 1:
-        raise InputError(f"a group has at least one symbol, not {size}")
-    if size > 16 or len(weights) ** size > MAX_GROUPS:
-        raise LimitError(
-            f"groups of {size} out of {len(weights)} symbols are beyond the limit of "
-            f"16 symbols a group and {MAX_GROUPS:,} groups. Take smaller groups"
-        )
-    return {
-        group: math.prod(weights[symbol] for symbol in group)
-        for group in itertools.product(weights, repeat=size)
-    }
+    products = group_weights(np.array(list(weights.values()), object), size, MAX_GROUPS)
+    return dict(zip(itertools.product(weights, repeat=size), products, strict=True))
 
 
 def mean_length(code: Mapping[S, str], weights: Mapping[S, float]) -> float:

@@ -19,6 +19,7 @@ from picofec.tables.doubts import Layout
 from picofec.tables.headings import behead
 from picofec.tables.numbers import values_of
 from picofec.tables.shapes import NumberTable
+from picofec.textfiles import rows as table_rows
 from picofec.textfiles.rows import WORDS, Row, titled
 
 __all__ = [
@@ -88,8 +89,7 @@ def read_words(source: str) -> list[str]:
 def read_code(source: str) -> tuple[list[str], list[str] | None]:
     """`read_words`, and the symbols that the words stand for, if those are given."""
     name, lines = lines_of(source)
-    rows = [re.findall(r"[^\s,;|/=:\[\]{}\"']+", line.cells[0]) for line in lines]
-    rows = [row for row in rows if row]
+    rows = [row for line in lines if (row := table_rows.split(line.cells[0], "/=:[]{}'"))]
     if (
         len(lines) == 1
         and (pairs := _PAIR.findall(text := lines[0].cells[0]))

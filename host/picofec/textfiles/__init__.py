@@ -1,7 +1,7 @@
 """Text files as people save them: the one way from their bytes to a header and rows of cells.
 
 `decoding` gives the lines, and `rows` the cells. What a cell means is left to those who ask: `bits`
-here, `picofec.tables` for numbers, and `check_digits.lists`.
+here, `picofec.tables` for numbers and code words, and `lists` and `grid` in `check_digits`.
 """
 
 from picofec.textfiles.bits import bit_rows

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 from picofec.errors import InputError, quote, warn
 from picofec.textfiles import rows as table
@@ -13,7 +14,7 @@ _DECORATION = re.compile(
     r"\b[a-z_][\w.]*(?=\()|dtype\s*=\s*[\w.'\"]+|\.\.\.|"
     r"^\s*\[\d+,\](?=\s+\d)|\[,\d+\]|^\s*\d+\)(?=\s*\d)|[-=]+>|[\u2192\u21a6]"
 )
-_CELL = re.compile(r"(?i:code word)|[^\s,;:=|&\\/\[\](){}\"'\u2018-\u201e]+")
+_cells = partial(table.split, marks=":=&\\/[](){}'\u2018\u2019\u201a\u201b\u201c\u201d\u201e")
 _BITS = re.compile(r"([01])(?:\.0*(?:e[-+]?0+)?|e[-+]?0+)|(?:0b)?([01][01_]*)", re.IGNORECASE)
 _MISTYPED = re.compile(r"(?=.{3})[01]*[^\W01][01]*")  # one wrong character among bits
 _MESSAGES = re.compile(r"(message|msg|nachricht|data|info|input)\w*", re.IGNORECASE)
@@ -31,7 +32,7 @@ def bit_rows(lines: list[str], name: str, *, codebook: bool = False) -> list[lis
     [['000'], ['111']]
     """
     texts = table.content([_DECORATION.sub(" ", line) for line in lines], name)
-    cut = [replace(text, cells=_CELL.findall(text.cells[0])) for text in texts]
+    cut = [replace(text, cells=_cells(text.cells[0])) for text in texts]
     last = next((row.cells for row in reversed(cut) if row.cells), [])
     above, header, _ = table.parts(cut, lambda cells: _is_data(cells, last))
     body, titles = texts[len(above) :], header or (above[-1].cells if above else [])
@@ -66,7 +67,7 @@ def _require_words(lines: list[Row], titles: list[str]) -> None:
     may_be_a_title = len(titles[at]) < len("codeword")  # as in `A code`
     for line in lines:
         is_cut = re.search("[,;|\t]", line.cells[0]) or not may_be_a_title
-        if is_cut and 0 < len(_CELL.findall(line.cells[0])) <= at:
+        if is_cut and 0 < len(_cells(line.cells[0])) <= at:
             raise InputError(f"{line.place} has nothing under {quote(titles[at])}")
 
 
@@ -84,7 +85,7 @@ def _refuse_gaps(lines: list[Row]) -> None:
 
 def _parts_cells(text: str) -> bool:
     """A semicolon parts cells if there is no more than one between two, and else rows."""
-    return all(len(_CELL.findall(part)) < 2 for part in text.split(";"))
+    return all(len(_cells(part)) < 2 for part in text.split(";"))
 
 
 def _is_listing(text: str) -> bool:
@@ -99,8 +100,8 @@ def _rows(lines: list[Row]) -> list[Row]:
         text = line.cells[0]
         pieces = re.split(r"[\])}/]" if _parts_cells(text) else r"[\])}/;]", text)
         if nested and rows:
-            rows[-1].cells.extend(_CELL.findall(pieces.pop(0)))
-        rows += [replace(line, cells=_CELL.findall(piece)) for piece in pieces]
+            rows[-1].cells.extend(_cells(pieces.pop(0)))
+        rows += [replace(line, cells=_cells(piece)) for piece in pieces]
     return [row for row in rows if row.cells]
 
 

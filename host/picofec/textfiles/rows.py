@@ -81,6 +81,17 @@ def cut(lines: list[Row], mark: str) -> list[Row]:
     return rows
 
 
+def split(text: str, marks: str) -> list[str]:
+    """The cells of a line where none is empty or holds a space, as with bits, words and digits.
+
+    White space, commas, semicolons, bars and quotes part them, and so do the `marks`.
+
+    >>> split('a = "10";  code word', "=")
+    ['a', '10', 'code word']
+    """
+    return re.findall(rf'(?i:code word)|[^\s,;|"{re.escape(marks)}]+', text)
+
+
 def parts(rows: list[Row], is_data: Callable[[list[str]], bool]) -> Parts:
     """The body starts at the first row of data. The row above is its header, if it is as wide.
 

@@ -37,7 +37,11 @@ def matrix_of(channel: Table | channels.ChannelLike) -> Table:
 
 
 def bsc_capacity(p: float, unit: str = "bits") -> float:
-    """The capacity of the channel that flips each bit with probability p.
+    """The capacity of the binary symmetric channel.
+
+    Args:
+        p: The probability that a bit is flipped.
+        unit: "bits", "nats" or "decimal".
 
     >>> round(bsc_capacity(0.01), 4)
     0.9192
@@ -50,10 +54,16 @@ def bsc_capacity(p: float, unit: str = "bits") -> float:
 
 
 def channel_capacity(matrix: Table | channels.ChannelLike, unit: str = "bits") -> ChannelCapacity:
-    """By the method of Blahut and Arimoto. Row x of the matrix holds P(y | x).
+    """The capacity and the inputs that reach it, by the method of Blahut and Arimoto.
+
+    Args:
+        matrix: P(y | x) with a row for each x, or a channel: "bsc:P" or "erasure:P".
+        unit: "bits", "nats" or "decimal".
 
     >>> round(channel_capacity([[1, 0], [0.5, 0.5]]).capacity, 4)
     0.3219
+    >>> round(channel_capacity("erasure:0.25").capacity, 4)
+    0.75
     """
     channel = stochastic(matrix_of(matrix), "the channel matrix")
     noise = -(channel * np.log2(np.where(channel > 0, channel, 1))).sum(axis=1)

@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Iterable, Iterator, ValuesView
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,6 +92,10 @@ def shares(counts: Numbers) -> Floats:
 def information_content(probability: float, unit: str = "bits") -> float:
     """What one learns from an event of this probability; infinite for one that cannot happen.
 
+    Args:
+        probability: From 0 to 1.
+        unit: "bits", "nats" or "decimal".
+
     >>> information_content(1 / 8)
     3.0
     """
@@ -100,7 +105,11 @@ def information_content(probability: float, unit: str = "bits") -> float:
 
 
 def entropy(probabilities: Numbers, unit: str = "bits") -> float:
-    """The mean information of a symbol, in bits, nats or decimal units.
+    """The mean information of a symbol.
+
+    Args:
+        probabilities: Of each symbol. They sum to 1.
+        unit: "bits", "nats" or "decimal".
 
     >>> entropy([0.5, 0.25, 0.25]), round(entropy([0.1] * 10, "decimal"), 9)
     (1.5, 1.0)
@@ -110,6 +119,10 @@ def entropy(probabilities: Numbers, unit: str = "bits") -> float:
 
 def entropy_of_counts(counts: Numbers, unit: str = "bits") -> float:
     """The entropy per symbol, from how often each occurs. That of no symbols at all is 0.
+
+    Args:
+        counts: How often each symbol occurs.
+        unit: "bits", "nats" or "decimal".
 
     >>> entropy_of_counts([2, 1, 1, 0]), entropy_of_counts([])
     (1.5, 0.0)
@@ -123,6 +136,9 @@ def entropy_of_counts(counts: Numbers, unit: str = "bits") -> float:
 def least_bits(counts: Numbers) -> int:
     """The least coded length: the number of symbols times their entropy, in whole bits.
 
+    Args:
+        counts: How often each symbol occurs.
+
     >>> least_bits([2, 2, 4, 1, 1])  # hallihallo
     22
     """
@@ -135,14 +151,19 @@ class Redundancy:
     """Per symbol: the room that it takes, and how much of that carries no information."""
 
     room: float
-    absolute: float
-    relative: float
+    absolute: float  # the room less the entropy
+    relative: float  # that as a share of the room
 
 
 def redundancy(
     probabilities: Numbers, symbol_bits: float | None = None, unit: str = "bits"
 ) -> Redundancy:
-    """Against a code of `symbol_bits` per symbol, or else against equally likely symbols.
+    """How much of the room that a symbol takes carries no information.
+
+    Args:
+        probabilities: Of each symbol. They sum to 1.
+        symbol_bits: That room. By default, what equally likely symbols would need.
+        unit: "bits", "nats" or "decimal".
 
     >>> redundancy([0.5, 0.25, 0.125, 0.125])
     Redundancy(room=2.0, absolute=0.25, relative=0.125)
@@ -158,15 +179,24 @@ def redundancy(
 def extension(probabilities: Numbers, order: int) -> Floats:
     """The probabilities of all groups of `order` symbols, in dictionary order.
 
+    Args:
+        probabilities: Of each symbol. They sum to 1.
+        order: The symbols in a group, from 1 to 20.
+
     >>> extension([0.25, 0.75], 2).tolist()
     [0.0625, 0.1875, 0.1875, 0.5625]
     """
-    p = distribution(probabilities)
+    return group_weights(distribution(probabilities), order, MAX_EXTENSION)
+
+
+def group_weights(single: NDArray[Any], order: int, limit: int) -> NDArray[Any]:
+    """The product of the weights in each group of `order` symbols. At most `limit` are formed."""
+    longest = limit.bit_length() - 1
     if order < 1:
         raise InputError(f"the order of an extension is 1 or more, not {order}")
-    if order > 20 or len(p) ** order > MAX_EXTENSION:
+    if order > longest or len(single) ** order > limit:
         raise LimitError(
-            f"{len(p)}^{order} groups are beyond the limits of {MAX_EXTENSION:,} groups and "
-            f"order 20. Their entropy is {order} times that of the source"
+            f"{len(single)}^{order} groups are beyond the limits of {limit:,} groups and order "
+            f"{longest}. Take smaller groups: their entropy is the order times that of the source"
         )
-    return functools.reduce(lambda groups, _: np.outer(groups, p).ravel(), range(order - 1), p)
+    return functools.reduce(np.kron, [single] * order)

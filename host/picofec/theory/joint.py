@@ -25,7 +25,11 @@ class JointEntropies:
 
 
 def joint_entropies(table: Table, unit: str = "bits") -> JointEntropies:
-    """From the probabilities P(x, y), with a row for each x and a column for each y.
+    """The entropies of two sources: alone, together, and each when the other is known.
+
+    Args:
+        table: P(x, y), with a row for each x and a column for each y.
+        unit: "bits", "nats" or "decimal".
 
     >>> joint_entropies([[0.5, 0], [0.25, 0.25]]).y_given_x
     0.5
@@ -35,13 +39,31 @@ def joint_entropies(table: Table, unit: str = "bits") -> JointEntropies:
 
 
 def mutual_information(table: Table, unit: str = "bits") -> float:
+    """I(X;Y): what one source tells about the other.
+
+    Args:
+        table: P(x, y), with a row for each x and a column for each y.
+        unit: "bits", "nats" or "decimal".
+
+    >>> mutual_information([[0.5, 0], [0, 0.5]])
+    1.0
+    """
     return joint_entropies(table, unit).mutual
 
 
 def joint_of_channel(
     matrix: Table | ChannelLike, inputs: Numbers, unit: str = "bits"
 ) -> JointEntropies:
-    """X is sent with the probabilities `inputs`, and row x of the matrix holds P(y | x)."""
+    """The entropies of a channel's input X and its output Y.
+
+    Args:
+        matrix: P(y | x) with a row for each x, or a channel: "bsc:P" or "erasure:P".
+        inputs: The probability that each x is sent.
+        unit: "bits", "nats" or "decimal".
+
+    >>> joint_of_channel("erasure:0.5", [0.5, 0.5]).mutual
+    0.5
+    """
     channel = stochastic(matrix_of(matrix), "the channel matrix")
     p = distribution(inputs, "the input probabilities")
     if len(p) != len(channel):
@@ -53,7 +75,12 @@ def joint_of_channel(
 
 
 def joint_of_samples(first: Data, second: Data, unit: str = "bits") -> JointEntropies:
-    """Estimated from the pairs of symbols that stand in the same place.
+    """The entropies of two sources, from the pairs of symbols that stand in the same place.
+
+    Args:
+        first: X, as a text, bytes, whole numbers or a Sample.
+        second: Y, with as many symbols.
+        unit: "bits", "nats" or "decimal".
 
     >>> joint_of_samples("abab", "1212").mutual, joint_of_samples("abab", "1122").mutual
     (1.0, 0.0)

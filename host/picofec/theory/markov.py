@@ -66,7 +66,11 @@ class MarkovEstimate:
 
 
 def markov_source(transitions: Table, unit: str = "bits") -> MarkovSource:
-    """Row i of the matrix holds the probabilities of the states that follow state i.
+    """A Markov chain's stationary distribution, entropy rate and period.
+
+    Args:
+        transitions: Row i holds the probabilities of the states that follow state i.
+        unit: "bits", "nats" or "decimal".
 
     >>> source = markov_source([[0.5, 0.5], [1, 0]])
     >>> [round(p, 3) for p in source.stationary], round(source.entropy_rate, 3)
@@ -93,15 +97,37 @@ def markov_source(transitions: Table, unit: str = "bits") -> MarkovSource:
 
 
 def stationary_distribution(transitions: Table) -> tuple[float, ...]:
+    """The share of time that a Markov chain spends in each state.
+
+    Args:
+        transitions: Row i holds the probabilities of the states that follow state i.
+
+    >>> stationary_distribution([[0, 1], [1, 0]])
+    (0.5, 0.5)
+    """
     return markov_source(transitions).stationary
 
 
 def entropy_rate(transitions: Table, unit: str = "bits") -> float:
+    """A Markov chain's information per symbol.
+
+    Args:
+        transitions: Row i holds the probabilities of the states that follow state i.
+        unit: "bits", "nats" or "decimal".
+
+    >>> entropy_rate([[0.5, 0.5], [0.5, 0.5]])
+    1.0
+    """
     return markov_source(transitions, unit).entropy_rate
 
 
 def estimate_markov(data: Data, order: int = 1, unit: str = "bits") -> MarkovEstimate:
     """The entropy of a symbol when the `order` before it are known, from the data's own counts.
+
+    Args:
+        data: A text, bytes, whole numbers or a Sample.
+        order: The symbols of memory.
+        unit: "bits", "nats" or "decimal".
 
     >>> [estimate_markov("abababab", order).entropy_rate for order in (0, 1)]
     [1.0, 0.0]

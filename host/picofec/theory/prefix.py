@@ -30,7 +30,11 @@ def radix_of(words: Iterable[str]) -> int:
 
 
 def kraft_sum(code: Iterable[str] | Iterable[float], radix: int | None = None) -> Fraction:
-    """Of words, or of their lengths. A prefix code of these lengths exists if it is at most 1.
+    """Kraft's sum. A prefix code of these lengths exists if it is at most 1.
+
+    Args:
+        code: The words, or their lengths.
+        radix: The number of letters. By default those in the words, and at least 2.
 
     >>> kraft_sum(["1", "00", "01", "11"]), kraft_sum([1, 1, 2], radix=3)
     (Fraction(5, 4), Fraction(7, 9))
@@ -50,6 +54,15 @@ def kraft_sum(code: Iterable[str] | Iterable[float], radix: int | None = None) -
 
 
 def mean_length(lengths: Numbers, probabilities: Numbers) -> float:
+    """The letters that a symbol takes on average.
+
+    Args:
+        lengths: Of each word.
+        probabilities: Of each word, in the same order.
+
+    >>> mean_length([1, 2, 2], [0.5, 0.25, 0.25])
+    1.5
+    """
     sizes, p = list(lengths), distribution(probabilities)
     if len(sizes) != len(p):
         raise InputError(f"there are {len(sizes)} words but {len(p)} probabilities: give one each")
@@ -57,15 +70,38 @@ def mean_length(lengths: Numbers, probabilities: Numbers) -> float:
 
 
 def prefix_pair(words: Iterable[str]) -> tuple[str, str] | None:
-    """A word, and another that begins with it."""
+    """A word and another that begins with it, or None in a prefix code.
+
+    Args:
+        words: The code, such as ["0", "10", "11"].
+
+    >>> prefix_pair(["0", "11", "01"])
+    ('0', '01')
+    """
     return next(((a, b) for a, b in itertools.pairwise(_sorted(words)) if b.startswith(a)), None)
 
 
 def is_prefix_free(words: Iterable[str]) -> bool:
+    """Whether no word begins with another.
+
+    Args:
+        words: The code, such as ["0", "10", "11"].
+
+    >>> is_prefix_free(["0", "10", "11"]), is_prefix_free(["0", "01"])
+    (True, False)
+    """
     return prefix_pair(words) is None
 
 
 def is_uniquely_decodable(words: Iterable[str]) -> bool:
+    """Whether no run of words can be split in two ways.
+
+    Args:
+        words: The code, such as ["0", "10", "11"].
+
+    >>> is_uniquely_decodable(["0", "01"]), is_uniquely_decodable(["0", "1", "01"])
+    (True, False)
+    """
     return ambiguity(words) is None
 
 
@@ -74,6 +110,9 @@ def ambiguity(words: Iterable[str]) -> Ambiguity | None:
 
     Two splittings of one text race each other. All that matters is the rest by which one is
     ahead, and there are only so many rests. If one of them is a word, the two meet.
+
+    Args:
+        words: The code, such as ["0", "10", "11"].
 
     >>> ambiguity(["0", "01", "010"])
     Ambiguity(text='010', one=('01', '0'), other=('010',))

@@ -20,9 +20,7 @@ MAX_DISTINCT = 2**22  # symbols, or groups of them, that are counted
 MAX_PIXELS = 2**25
 MAX_IMAGE = 2**28  # bytes of file
 KINDS = ("bytes", "characters", "pixels")
-IMAGE_SUFFIXES = ".bmp .gif .jpeg .jpg .pbm .pgm .png .pnm .ppm .tif .tiff .webp"
-
-_IMAGE_FORMATS = ("BMP", "GIF", "JPEG", "PNG", "PPM", "TIFF", "WEBP")
+IMAGE_SUFFIXES = " ".join(sorted(imagefiles.FORMATS))
 
 
 class Histogram:
@@ -61,16 +59,20 @@ class Sample:
     (['a', 'h', 'l', 'o'], [1, 1, 2, 1])
     """
 
-    kind: str
+    kind: str  # bytes, characters, pixels or numbers
     alphabet: int
     symbol_bits: float
     chunks: Callable[[], Iterator[Symbols]]  # all but the last hold CHUNK symbols
-    name: Callable[[int], str]
+    name: Callable[[int], str]  # of the symbol with a number
     bands: dict[str, list[int]] = field(default_factory=dict)  # a histogram for each of R, G, B
 
     @staticmethod
     def of(data: "Sample | str | bytes | Iterable[int]") -> "Sample":
-        """The characters of a text, bytes, or whole numbers."""
+        """The symbols of some data.
+
+        Args:
+            data: A text, for its characters; bytes; or whole numbers.
+        """
         if isinstance(data, Sample):
             return data
         if isinstance(data, str):
@@ -87,9 +89,15 @@ class Sample:
 
     @staticmethod
     def of_file(path: str | Path, kind: str | None = None) -> "Sample":
-        """The pixels of a file that is named like an image, and else its bytes, as a stream."""
+        """The symbols of a file. Its bytes are read as a stream.
+
+        Args:
+            path: The file; "-" is standard input.
+            kind: "bytes", "characters" or "pixels". By default, the pixels of a file that is
+                named like an image, and else the bytes.
+        """
         if kind is None:
-            kind = "pixels" if Path(path).suffix.lower() in IMAGE_SUFFIXES.split() else "bytes"
+            kind = "pixels" if Path(path).suffix.lower() in imagefiles.FORMATS else "bytes"
         if kind not in KINDS:
             raise InputError(f"a file cannot be read as {quote(kind)}. {suggestion(kind, KINDS)}")
         if kind == "pixels":
@@ -107,12 +115,16 @@ class Sample:
         return Sample("bytes", 256, 8, chunks, _byte_name)
 
     def tally(self) -> Histogram:
+        """How often each symbol occurs."""
         return self.tally_groups(1)[0]
 
     def tally_groups(self, size: int) -> tuple[Histogram, Histogram]:
-        """In one pass: the symbols, and the overlapping groups of `size` of them.
+        """In one pass: how often each symbol occurs, and each of the overlapping groups.
 
         A group's key has its symbols for digits, to the base `alphabet`.
+
+        Args:
+            size: The symbols in a group.
         """
         longest = max(n for n in range(1, 65) if self.alphabet**n <= 2**64)
         if size > longest:
@@ -169,10 +181,11 @@ def _of_image(path: str | Path) -> Sample:
     from PIL import Image
 
     data = files.read_bytes(path, MAX_IMAGE)
+    formats = sorted(set(imagefiles.FORMATS.values()))
     too_large = LimitError(f'{path} has more than {MAX_PIXELS:,} pixels. Try `kind="bytes"`')
     try:
         with warnings.catch_warnings(action="ignore"):
-            image: Image.Image = Image.open(io.BytesIO(data), formats=_IMAGE_FORMATS)
+            image: Image.Image = Image.open(io.BytesIO(data), formats=formats)
             if image.width * image.height > MAX_PIXELS:
                 raise too_large
             bits = imagefiles.sample_bits(image)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from picofec.errors import DataError, LimitError, quote
 from picofec.source.check_digits.printed import plain
+from picofec.textfiles import rows as table
 
 MAX_SIDE = 1000  # rows, and columns
 
@@ -44,7 +45,7 @@ def parse(text: str) -> Grid:
     """Rows end at a slash or a line's end. Where there is neither, a space or a semicolon does."""
     text = plain(text).strip()
     lines = re.split(r"[/\n]" if re.search(r"[/\n]", text) else r"[\s;]", text)
-    rows = [row for line in lines if (row := re.sub(r'[-\s,;|+"]', "", line))]
+    rows = [row for line in lines if (row := "".join(table.split(line, "-+")))]
     while rows and "\n" in text and len(re.findall("[A-Z]", rows[0])) > 1:
         del rows[0]  # a title, or the header
     if max([len(rows), *map(len, rows)]) > MAX_SIDE:

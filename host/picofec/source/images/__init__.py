@@ -59,7 +59,7 @@ def compress(path: str | Path, sink: BinaryIO, method: str) -> ImageReport:
 def require_name(name: str, method: str) -> None:
     """Refuse a name that promises another format of picture than `method` writes."""
     coder = parse(method)
-    kind, promised = pixels.FORMATS[coder.suffix], pixels.format_of(name)
+    kind, promised = imagefiles.FORMATS[coder.suffix], pixels.format_of(name)
     if promised is None:
         files.warn_of_name(name, f"a {kind}", coder.suffix)
     elif promised != kind:

@@ -24,20 +24,7 @@ MAX_PIXELS = 40_000_000  # an A4 page at 600 dpi fits
 MAX_SIDE = 65_500  # the most that libjpeg opens
 MAX_FILE = 256 * 1024 * 1024
 
-FORMATS = {
-    ".png": "PNG",
-    ".jpg": "JPEG",
-    ".jpeg": "JPEG",
-    ".tif": "TIFF",
-    ".tiff": "TIFF",
-    ".bmp": "BMP",
-    ".gif": "GIF",
-    ".webp": "WEBP",
-    ".pbm": "PPM",
-    ".pgm": "PPM",
-    ".ppm": "PPM",
-    ".pnm": "PPM",
-}
+FORMATS = imagefiles.FORMATS
 _NETPBM_MODES = {".pbm": "1", ".pgm": "L", ".ppm": "RGB"}  # each holds those before it
 _SAMPLE_FORMAT, _UNSIGNED = 339, (1,)  # a TIFF tag, and its default
 _LIMITS = f"the limits are {MAX_PIXELS:,} pixels, and {MAX_SIDE:,} to a side"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from picofec.algebra.bits import Bits
+from picofec.algebra.bits import Bits, BitsLike
 from picofec.errors import InputError, LimitError, quote
 
 MAX_SYMBOLS = 2**20  # of a text, and words in what is decoded
@@ -93,9 +93,9 @@ class SymbolCode:
     def encode(self, text: str) -> Bits:
         return Bits(self.gap.join(self.words(text)))
 
-    def decode(self, bits: Bits, *, padded: bool = False) -> Reading:
+    def decode(self, bits: BitsLike, *, padded: bool = False) -> Reading:
         """If the bits are `padded` to whole bytes, last zeros that make no word are ignored."""
-        if len(bits) > MAX_BITS:
+        if len(bits := Bits.of(bits)) > MAX_BITS:
             raise LimitError(f"a symbol code decodes at most {MAX_BITS:,} bits")
         symbols: list[str] = []
         invalid = []

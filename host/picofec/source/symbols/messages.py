@@ -1,0 +1,85 @@
+"""Whole messages in a symbol code, from values or files and to files."""
+
+from functools import cache
+from typing import NamedTuple
+
+from picofec import files, textfiles
+from picofec.algebra.bits import Bits
+from picofec.errors import InputError
+from picofec.source.symbols.gray import Gray
+from picofec.source.symbols.table import MAX_BITS, Reading, SymbolCode
+
+
+class Writing(NamedTuple):
+    bits: Bits
+    text: str  # the words as people write them
+
+
+def encode(
+    code: SymbolCode, text: str | Bits | None, *, file: str | None = None, out: str | None = None
+) -> Writing:
+    """The words for a message.
+
+    Args:
+        code: As `symbols.code` gives it.
+        text: A text, or the bits of its characters. For a Gray code, bits are numbers.
+        file: A text file, if `text` is None.
+        out: A file for the bits. It may be `file` only if they give the whole text back.
+
+    >>> from picofec.source import symbols
+    >>> encode(symbols.code("morse"), "sos").text
+    '... --- ...'
+    """
+    if text is None:
+        text = _characters(code, Bits(files.read_bytes(file or "", MAX_BITS // 8)))
+    elif isinstance(text, Bits):
+        text = code.from_binary(text) if isinstance(code, Gray) else _characters(code, text)
+    words = code.words(text)
+    bits = Bits(code.gap.join(words))
+    if file and out and code.decode(Bits(bits.data), padded=True).text != text:
+        files.require_distinct(file, out)  # the code has no small letters, say
+    if out:
+        files.write_bytes(out, bits.data)
+    return Writing(bits, " ".join(map(cache(code.write), words)))
+
+
+def decode(
+    code: SymbolCode,
+    received: str | bytes | Bits | None,
+    *,
+    file: str | None = None,
+    out: str | None = None,
+    length: int | None = None,
+) -> Reading:
+    """The text that some words stand for. Invalid words are listed in the result.
+
+    Args:
+        code: As `symbols.code` gives it.
+        received: Words as people write them, bits, or bytes, of which the last may be padded.
+        file: Written words or packed bits, if `received` is None.
+        out: A file for the text. It may be `file` only if all words are valid.
+        length: Of the bits, only so many are words.
+
+    >>> from picofec.source import symbols
+    >>> decode(symbols.code("morse"), "... --- ...").text
+    'SOS'
+    """
+    if received is None:
+        data = files.read_bytes(file or "", MAX_BITS // 8)
+        received = saved if code.is_written(saved := textfiles.decode(data)) else data
+    bits = code.read(received) if isinstance(received, str) else Bits.of(received)
+    padded = isinstance(received, bytes) and length is None
+    reading = code.decode(bits if length is None else Bits(bits.data, length), padded=padded)
+    if reading.invalid:
+        files.require_distinct(file, out)
+    if out:
+        files.write_bytes(out, reading.text.encode())
+    return reading
+
+
+def _characters(code: SymbolCode, message: Bits) -> str:
+    if len(message) % 8:
+        raise InputError(f"{code.spec} encodes characters, and not bits: give them with `text=`")
+    if message.data.isascii() and code.word("\0"):  # then zero bytes are no sign of UTF-16
+        return message.data.decode()
+    return textfiles.decode(message.data)
