@@ -197,7 +197,7 @@ def test_random_linear_codes_decode_every_word_alike(board):
     [
         ("linear:G=" + "1" * 17, "16 check bits need a syndrome table of 128 KiB"),
         ("crc:g=110101,correct", "15 bits, the polynomial's period"),
-        ("conv:7,5,soft", "--board none"),
+        ("conv:7,5,soft", 'board="none"'),
     ],
 )
 def test_what_a_board_refuses(board, spec, cause):

@@ -1,6 +1,7 @@
 """Block codes: cutting a message into blocks, the short last one, and erasures."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -36,7 +37,8 @@ class BlockCode(Stage):
     @classmethod
     def parse(cls, spec: Spec) -> Self:
         """By default a spec is `family:n,k`, and the class takes those two."""
-        return cls(*spec.sizes())
+        make: Callable[[int, int], Self] = cls
+        return make(*spec.sizes())
 
     def parameters(self) -> dict[str, Any]:
         return {"n": self.n, "k": self.k}

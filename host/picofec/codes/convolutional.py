@@ -70,7 +70,7 @@ class Convolutional(Stage):
 
     def parameters(self) -> dict[str, Any]:
         if self.soft:
-            raise InputError("soft decisions run in the reference alone: use --board none")
+            raise InputError('soft decisions run in the reference alone: use `board="none"`')
         return {"generators": self.generators}
 
     def encoded_length(self, length: int) -> int:
@@ -182,5 +182,5 @@ def _require_length(length: int) -> None:
     if length > MAX_MESSAGE:
         raise LimitError(
             f"a convolutional code takes frames of up to {MAX_MESSAGE // 8:,} bytes. "
-            "Use shorter frames (--frame-bytes)"
+            "Use shorter frames (`frame_bytes=`)"
         )
