@@ -1,5 +1,6 @@
 """Binary narrow-sense BCH codes."""
 
+from fec.block import flip
 from fec.field import Field, galois
 from fec.polynomial import PRIMITIVE, PolynomialCode
 
@@ -36,10 +37,8 @@ class Bch(PolynomialCode):
             field.syndromes, field.exp, self._syndromes, end - r, end, order - r, field.count, order
         )
         found = field.locate(n, 0)
-        block, powers = self._block, field.powers
         for i in range(found):
-            wrong = n - 1 - powers[i]
-            block[wrong >> 3] ^= 128 >> (wrong & 7)
+            flip(self._block, n - 1 - field.powers[i])
         return found >= 0
 
 

@@ -3,7 +3,7 @@
 from builtins import len, max
 
 from fec import CLEAN, CORRECTED
-from fec.code import Code, bits, give_up
+from fec.code import Code, bits, give_up, unsigned
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class BlockCode(Code):
         self._measure(0)
 
     def encoded_length(self, length: int) -> int:
-        missing = -length % self.k
+        missing = -unsigned(length) % self.k
         return (length + missing) // self.k * self.n - missing * self._copies
 
     def close(self) -> None:

@@ -37,6 +37,7 @@ class Code:
     """
 
     engine = "cpu"
+    k = 0  # message bits in a block, if each block is coded by itself
     _length: int | None = None  # that of the last message, for which `_measure` has run
 
     def encoded_length(self, length: int) -> int:
@@ -132,9 +133,7 @@ class Code:
 
         A constructor calls this once, since making the attributes later would allocate.
         """
-        if length < 0:
-            raise ValueError("a length cannot be negative")
-        self._message_bytes = (length + 7) >> 3  # first, since it refuses all but an integer
+        self._message_bytes = (unsigned(length) + 7) >> 3  # first: it refuses all but an integer
         self._word_bits = self.encoded_length(length)
         self._word_bytes = (self._word_bits + 7) >> 3
         self._length = length
@@ -185,6 +184,12 @@ class Code:
         return low
 
 
+def unsigned(length: int) -> int:
+    if length < 0:
+        raise ValueError("a length cannot be negative")
+    return length
+
+
 def require(buf: "Readable", length: int) -> None:
     """Guard a kernel, which would read or write beyond a buffer unchecked."""
     if not 0 <= length <= 8 * size_of(buf):
@@ -203,3 +208,17 @@ def give_up(lost: "Buffer | None", at: int, length: int) -> int:
     if lost is not None:
         bits.mark(lost, at, length)
     return DETECTED
+
+
+def degree(poly: int) -> int:
+    """Of a polynomial over GF(2). MicroPython has no `bit_length`."""
+    return len(bin(poly)) - 3
+
+
+def parity(value: int) -> int:
+    return bin(value).count("1") & 1
+
+
+def reflect(value: int, width: int) -> int:
+    """The low `width` bits in the opposite order. A polynomial's top term may stand above them."""
+    return int("".join(reversed(bin(value | 1 << width)[3:])), 2)

@@ -2,7 +2,7 @@
 
 from fec import kernels
 from fec.block import BlockCode, binary_rows
-from fec.code import bits
+from fec.code import bits, degree
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Codebook(BlockCode):
         distance = min(others) >> 11
         if not distance:
             raise ValueError("two words of the codebook are the same")
-        super().__init__(n, len(bin(count)) - 3, distance, None, 1)
+        super().__init__(n, degree(count), distance, None, 1)
         self._book, self._entries = book, count
         self._word, self._number = bytearray(size), bytearray(2)
 

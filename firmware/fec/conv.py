@@ -3,7 +3,7 @@
 from builtins import len, max, min
 
 from fec import CLEAN, CORRECTED, DETECTED, kernels
-from fec.code import Code, bits
+from fec.code import Code, bits, degree, parity, unsigned
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,19 +30,18 @@ class Convolutional(Code):
         if len(generators) not in (2, 3) or min(generators) < 1 or not 2 <= max(generators) < 128:
             raise ValueError("it takes two or three generators, the longest of 2 to 7 bits")
         self._on_pio(engine)
-        self._n, self._memory = len(generators), len(bin(max(generators))) - 3
+        self._n, self._memory = len(generators), degree(max(generators))
         states = 1 << self._memory
         self._outputs = bytearray(2 * states)  # what each register sends
         for register in range(2 * states):
             for taps in generators:
-                sent = bin(register & taps).count("1") & 1
-                self._outputs[register] = self._outputs[register] << 1 | sent
+                self._outputs[register] = self._outputs[register] << 1 | parity(register & taps)
         self._metrics = bytearray(2 * states + 8)
         self._decisions = bytearray(_SEGMENT * ((states + 3) >> 2))
         self._checkpoints = bytearray()
 
     def encoded_length(self, length: int) -> int:
-        return (length + self._memory) * self._n
+        return (unsigned(length) + self._memory) * self._n
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
         _trellis.encode(out, data, self._outputs, length, self._memory, self._n)

@@ -5,7 +5,18 @@ from array import array
 from builtins import len
 
 from fec import CLEAN, CORRECTED, kernels
-from fec.code import PORTABLE, Code, NoProgram, bits, flag, give_up, require, size_of
+from fec.code import (
+    PORTABLE,
+    Code,
+    NoProgram,
+    bits,
+    flag,
+    give_up,
+    reflect,
+    require,
+    size_of,
+    unsigned,
+)
 
 if PORTABLE:
     from fec.views import indexable
@@ -20,10 +31,6 @@ if TYPE_CHECKING:
 MAX_WIDTH = 128
 _crc = kernels.load("crc")
 _narrow, _finished, _put_value = _crc.narrow, _crc.finished, _crc.put_value
-
-
-def reflect(value: int, width: int) -> int:
-    return int("".join(reversed(bin(value | 1 << width)[3:])), 2)
 
 
 class Crc(Code):
@@ -135,7 +142,7 @@ class Crc(Code):
         return result
 
     def encoded_length(self, length: int) -> int:
-        return length + self.width
+        return unsigned(length) + self.width
 
     def close(self) -> None:
         self._engine.close()

@@ -1,8 +1,8 @@
 """Cyclic codes from a generator polynomial, and the Golay codes."""
 
 from fec import cosets
-from fec.code import flag
-from fec.polynomial import PolynomialCode, degree, remainders
+from fec.code import degree, flag
+from fec.polynomial import PolynomialCode, remainders
 
 
 class Cyclic(PolynomialCode):

@@ -1,6 +1,7 @@
 """GF(2^m) for m up to 8, and the algebraic decoding that BCH and Reed-Solomon codes share."""
 
 from fec import kernels
+from fec.code import degree
 
 galois = kernels.load("galois")
 
@@ -12,7 +13,7 @@ class Field:
     """
 
     def __init__(self, modulus: int, alpha: int, count: int) -> None:
-        self.order = (1 << (len(bin(modulus)) - 3)) - 1
+        self.order = (1 << degree(modulus)) - 1
         self.exp, self.log = bytearray(2 * self.order), bytearray(self.order + 1)
         if not galois.tabulate(self.exp, self.log, modulus, alpha, self.order):
             raise ValueError("the generator is not primitive for this polynomial")

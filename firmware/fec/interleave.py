@@ -18,6 +18,8 @@ class Interleave(Uncoded):
     make a whole symbol stay at the end.
     """
 
+    k = 0  # a frame is reordered as a whole
+
     def __init__(self, depth: int, symbol: int = 1, engine: str = "cpu") -> None:
         if not (1 <= depth <= 65536 and 1 <= symbol <= 2048):
             raise ValueError("depth must be 1 to 65536, and symbol 1 to 2048")

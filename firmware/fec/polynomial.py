@@ -1,5 +1,6 @@
 """Codes whose codewords are the multiples of a polynomial."""
 
+from fec.code import degree, parity
 from fec.syndrome import SyndromeCode, syndrome_of
 
 TYPE_CHECKING = False
@@ -10,10 +11,6 @@ _LONGEST_BY_MATRIX = 64  # bits; beyond that, a shift register takes far less RA
 
 # A primitive polynomial for each degree from 2 to 8.
 PRIMITIVE = {2: 0x7, 3: 0xB, 4: 0x13, 5: 0x25, 6: 0x43, 7: 0x89, 8: 0x11D}
-
-
-def degree(poly: int) -> int:
-    return len(bin(poly)) - 3
 
 
 def remainders(poly: int, count: int) -> list[int]:
@@ -94,7 +91,7 @@ class PolynomialCode(SyndromeCode):
         checks = [1 << (n - 1 - powers.index(power)) for power in range(len(powers) - self.k)]
         for at in places:
             rest = residue[powers[at]]
-            row = 1 << (n - 1 - at) | (extra and bin(rest).count("1") & 1 ^ 1)
+            row = 1 << (n - 1 - at) | (extra and parity(rest) ^ 1)
             if self.pads_front:
                 yield row | rest << extra
             else:  # the check bits lie scattered

@@ -1,7 +1,7 @@
 """No protection."""
 
 from fec import CLEAN, DETECTED
-from fec.code import Code, bits
+from fec.code import Code, bits, unsigned
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,12 +11,14 @@ if TYPE_CHECKING:
 class Uncoded(Code):
     """The codeword is the message."""
 
+    k = 1
+
     def __init__(self, engine: str = "cpu") -> None:
         self._on_pio(engine)
         self._measure(0)
 
     def encoded_length(self, length: int) -> int:
-        return length
+        return unsigned(length)
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
         bits.copy_start(out, data, length)

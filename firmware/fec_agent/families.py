@@ -43,10 +43,9 @@ def unload() -> None:
             delattr(sys.modules[package], module)
 
 
-def joins(code: "Any", length: int) -> bool:
+def joins(code: "Code", length: int) -> bool:
     """Whether messages of `length` bits, back to back, encode to their codewords back to back."""
-    block = 1 if type(code).__name__ == "Uncoded" else getattr(code, "k", 0)  # of a block code
-    return block > 0 and length % block == length % 8 == code.encoded_length(length) % 8 == 0
+    return code.k > 0 and length % code.k == length % 8 == code.encoded_length(length) % 8 == 0
 
 
 def build(stages: "list[tuple[str, dict[str, Any]]]", engine: str) -> "Code":

@@ -44,7 +44,6 @@ class Decoder:
     """Finds intact requests in a stream of bytes. It does no I/O."""
 
     def __init__(self) -> None:
-        self.damaged = 0
         self._frame = memoryview(bytearray(MAX_REQUEST))
         self._state = array("I", (0, 0, 0, 0, MAX_REQUEST, 0))
 
@@ -86,8 +85,6 @@ class Decoder:
             end = state[_SIZE] - 4
             if end >= 3 and struct.unpack_from("<I", frame, end)[0] == _check(frame, end):
                 yield frame[:end]
-            else:
-                self.damaged += 1
             at += _stuffing.scan(chunk[at:], frame, state, size - at)
 
 

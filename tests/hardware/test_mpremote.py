@@ -21,7 +21,12 @@ def test_the_package_lists_the_library_and_nothing_else():
     firmware = ROOT / "firmware"
     paths = sorted(path.relative_to(firmware).as_posix() for path in firmware.glob("fec/**/*.py"))
     package = json.loads((firmware / "package.json").read_text())
-    assert package == {"version": __version__, "urls": [[path, path] for path in paths]}
+    listed = [path for path, _ in package["urls"]]
+    changes = [f"add     {json.dumps([path, path])}," for path in paths if path not in listed]
+    changes += [f"remove  {json.dumps([path, path])}," for path in listed if path not in paths]
+    assert not changes, "\n".join(['In firmware/package.json, under "urls":', *changes])
+    assert package["version"] == __version__
+    assert sorted(package["urls"]) == [[path, path] for path in paths]
 
 
 def test_the_example_runs_on_the_virtual_board():

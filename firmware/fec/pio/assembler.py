@@ -42,7 +42,8 @@ class Program:
     """Instruction words and how a state machine is to run them. The ISR always shifts right.
 
     It starts at `entry`, and wraps from its last word to `wrap`. The OSR is empty after `bits`
-    bits, which leave it top bit first unless `lsb_first`.
+    bits, which leave it top bit first unless `lsb_first`. `name` is that of its generator, and
+    `taps` the reflected polynomial of a divider: `picofec explain` describes it by them.
     """
 
     def __init__(
@@ -53,7 +54,9 @@ class Program:
         bits: int,
         autopull: bool = False,
         lsb_first: bool = False,
+        name: str = "",
+        taps: int = 0,
     ) -> None:
-        self.words, self.entry = words, entry
+        self.words, self.entry, self.name, self.taps = words, entry, name, taps
         self.execctrl = (len(words) - 1) << 12 | wrap << 7
         self.shiftctrl = (bits & 31) << 25 | lsb_first << 19 | 1 << 18 | autopull << 17

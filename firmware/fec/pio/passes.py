@@ -2,7 +2,7 @@
 
 from builtins import min
 
-from fec.code import NoProgram, bits
+from fec.code import NoProgram, bits, degree, reflect
 from fec.matrix import mover
 from fec.pio import programs
 from fec.pio.machine import ATTEMPTS, MAX_WORDS, STUCK, Machine
@@ -99,10 +99,10 @@ def for_polynomial(
 
     `expected` is the syndrome of `offset`.
     """
-    r, extra = len(bin(generator)) - 3, int(odd_rows is not None)
+    r, extra = degree(generator), int(odd_rows is not None)
     n, top = len(powers) + extra, max(powers)
     width = (r + extra + 7) & -8  # of a syndrome, in whole bytes
-    taps = int("".join(reversed(bin(generator)[3:])), 2)
+    taps = reflect(generator, r)
     if r > 32:
         raise NoProgram("PIO's registers have 32 bits, and this code has %d check bits" % r)
     program = programs.word_divider(taps, top + 1, MAX_WORDS) if n <= 32 else None

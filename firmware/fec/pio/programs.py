@@ -53,7 +53,7 @@ def parity(bits: int, odd: bool) -> Program:
         in_(Y, 1),
         PUSH,
     ]
-    return Program(words, entry=0, wrap=0, bits=bits)
+    return Program(words, entry=0, wrap=0, bits=bits, name="parity")
 
 
 def stream_divider(taps: int, lsb_first: bool, slots: int = SLOTS) -> Program | None:
@@ -64,8 +64,10 @@ def stream_divider(taps: int, lsb_first: bool, slots: int = SLOTS) -> Program | 
     feedback = _feedback(taps, slots - len(_SHIFT))
     if feedback is None:
         return None
-    start = len(feedback)
-    return Program(feedback + _SHIFT, start, start, bits=8, autopull=True, lsb_first=lsb_first)
+    words, start = feedback + _SHIFT, len(feedback)
+    return Program(
+        words, start, start, 8, autopull=True, lsb_first=lsb_first, name="stream_divider", taps=taps
+    )
 
 
 def word_divider(taps: int, bits: int, slots: int = SLOTS) -> Program | None:
@@ -78,7 +80,9 @@ def word_divider(taps: int, bits: int, slots: int = SLOTS) -> Program | None:
         return None
     start = len(feedback)
     between = [jmp(OSR_NOT_EMPTY, start + 4), mov(ISR, ISR, REVERSE), PUSH, PULL]
-    return Program(feedback + between + _SHIFT, entry=start + 3, wrap=start, bits=bits)
+    return Program(
+        feedback + between + _SHIFT, start + 3, start, bits, name="word_divider", taps=taps
+    )
 
 
 def _feedback(taps: int, room: int) -> list[int] | None:
