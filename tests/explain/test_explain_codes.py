@@ -5,8 +5,8 @@ import re
 import pytest
 
 from contract import ROWS
-from picofec import Bits, code
-from picofec.explain import explain
+from picofec import Bits, InputError, code
+from picofec.explain import explain, explanation
 from picofec.explain.division import long_division
 from picofec.explain.page import Page
 from support import EXAMPLES, picofec
@@ -69,13 +69,16 @@ def test_the_division_and_the_register_agree_on_the_catalogue_check(model, check
 
 def test_the_worked_examples_end_in_their_results():
     for example in EXAMPLES["encode"][::3]:
-        page = explain(example["code"], Bits(example["message"]))
+        page = explanation(example["code"], example["message"])
         assert page.result["codeword"] == example["codeword"]
     for example in EXAMPLES["decode"]:
-        result = explain(example["code"], received=Bits(example["received"])).result
+        result = explanation(example["code"], received=example["received"]).result
         assert result["status"] == example["status"]
         assert result["corrected"] == example.get("corrected", [])
-        assert result["decoded"] == example.get("message", result["decoded"])
+        if "message" in example:
+            assert result["decoded"] == example["message"]
+        else:  # which the examples leave out only where there is none to trust
+            assert result["status"] == "detected"
 
 
 @pytest.mark.parametrize(
@@ -110,18 +113,16 @@ def test_factors(n, due):
     assert picofec("explain", f"x^{n} - 1", "--json").json["result"]["factors"] == due
 
 
-def test_every_family_fits_the_page_and_knows_whether_it_has_a_program():
+def test_every_family_fits_the_page():
     for row in ROWS:
         if (row.images or row.pio) and row.bits <= 64:
-            page = explain(row.spec)
+            page = explanation(code(row.spec))
             text = str(page)
             assert text.isascii()
             assert max(map(len, text.splitlines())) <= 100
             assert page.result["codeword"] == str(
                 code(row.spec).encode(Bits(page.result["message"]))
             )
-            if "+" not in row.spec:
-                assert ("There is no PIO program" not in text) == row.pio, row.spec
 
 
 @pytest.mark.parametrize(
@@ -137,6 +138,8 @@ def test_every_family_fits_the_page_and_knows_whether_it_has_a_program():
         (["hamming", "--received", "1"], "no codeword"),
         (["x^256+1"], "up to degree 255"),
         (["lzw", "--text", "x" * 257], "up to 256 bytes"),
+        (["lzw", "--bits", "1"], "not 1 bits. Use --text"),
+        (["morse", "--bits", "1"], "give --text, or --received for bits"),
         (["lzw", "--received", "1"], "no channel code"),
         (["huffman", "--probabilities", "0.5,0.4"], "sum to 0.9"),
     ],
@@ -159,9 +162,31 @@ def test_refusals(arguments, message):
     ],
 )
 def test_other_notations(typed, subject):
-    assert str(explain(typed)) == str(explain(subject))
+    assert str(explanation(typed)) == str(explanation(subject))
 
 
 def test_bits_in_a_list():
     result = explain("hamming:7,4", [1, 0, 0, 1], received=[0, 0, 1, 1, 1, 0, 1]).result
     assert (result["codeword"], result["corrected"]) == ("0011001", [4])
+
+
+def test_a_str_is_digits_as_bits_and_characters_as_text():
+    assert explanation("parity:8", "1").result["message"] == "1"
+    assert explanation("parity:8", text="1").result["message"] == "00110001"
+    assert explain("parity:8", "1").result["message"] == "00110001"  # as released
+
+
+@pytest.mark.parametrize(
+    ("subject", "arguments", "error", "said"),
+    [
+        (7, {}, TypeError, "a spec such as"),
+        ("huffman", {"text": b"ab"}, TypeError, "Bytes go in `bits=`"),
+        ("huffman", {"text": "ab", "bits": b"ab"}, InputError, "not both"),
+        ("huffman", {"probabilities": [0.5, 0.4]}, InputError, "sum to 0.9"),
+        ("huffman", {"probabilities": {"a": 2, "b": -1}}, InputError, "from 0 up"),
+        (code("parity:8"), {"probabilities": [1, 1]}, InputError, "go with huffman"),
+    ],
+)
+def test_what_the_function_refuses(subject, arguments, error, said):
+    with pytest.raises(error, match=said):
+        explanation(subject, **arguments)

@@ -1,13 +1,20 @@
-"""The disassembler, and loading the firmware's generators."""
+"""The disassembler, and the listing of the programs that the firmware makes."""
 
+import json
+import re
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
-from picofec.explain import explain
+from picofec import code
+from picofec.codes.parity import Parity
+from picofec.errors import UnavailableError
+from picofec.explain import explain, explanation
 from picofec.explain.disassembler import disassemble
-from support import altered_firmware, picofec
+from scripts import run_virtual
+from support import ROOT, altered_firmware, picofec
 
 # From the instruction encodings in the RP2040 datasheet.
 KNOWN = {
@@ -56,15 +63,79 @@ def test_the_listing_comes_from_the_firmware_and_leaves_no_trace(tmp_path, monke
     [
         ("crc:CRC-32", "wraps from slot 27 to slot 21"),
         ("crc:CRC-32/AUTOSAR", "three turns"),
-        ("crc:CRC-40/GSM", "this division needs 40"),
+        ("crc:CRC-40/GSM", "this CRC has 40"),
         ("crc:g=10", "wraps from slot 6 to slot 0"),
-        ("parity:32", "this one has 33"),
+        ("parity:32", "k is at most 31"),
         ("secded:39,32", "k is at most 26"),
-        ("bch:63,51", "DMA feeds it bytes"),
+        ("conv:7,5,soft", "does not run on a board"),
+        ("hamming:7,4", "modulo x^3+x+1. So the board feeds"),
     ],
 )
 def test_which_program(subject, said):
     assert said in " ".join(str(explain(subject)).split())
+
+
+# Prints what reaches the instruction memory while the agent's own codes do some work.
+LOADING = """
+import json
+from fec_agent.families import build
+from rp2.pio import Block
+
+def note(block, program):
+    add_program(block, program)
+    print(json.dumps(list(program[0])))
+
+add_program, Block.add_program = Block.add_program, note
+for stage in %r:
+    with build([stage], "pio") as code:
+        code.decode(code.encode(bytes(16)), 128)
+"""
+
+
+def listings(page):
+    tables = [block for _, blocks in page.sections for block in blocks if hasattr(block, "rows")]
+    programs = [table for table in tables if table.columns[0] == "slot"]
+    return [[int(row[1], 16) for row in program.rows] for program in programs]
+
+
+def test_the_listed_programs_are_those_that_the_virtual_board_loads():
+    chain = code("crc:modbus+bch:63,51+golay:24+secded:13,8,odd+parity:7,odd", quiet=True)
+    stages = [(stage.family, stage.parameters()) for stage in chain.stages]
+    loaded = list(map(json.loads, run_virtual(LOADING % stages).splitlines()))
+    assert len(loaded) == 7  # the two extended codes have a second one for their parity bit
+    page = explanation(chain, pio=True)
+    assert listings(page) == loaded
+    feeds = re.findall(r"DMA feeds it (bytes|a word)", " ".join(str(page).split()))
+    assert feeds == ["bytes", "bytes", "a word", "a word"]
+
+
+class Novel(Parity):
+    family = firmware_module = "novel"
+
+
+NOVEL = """
+from fec.pio.assembler import PULL, PUSH, Program
+from fec.pio.machine import Machine
+
+class Novel:
+    def __init__(self, k, odd, engine):
+        Machine(Program([PULL, 0xE020 | k, PUSH], 1, 0, 32), words=True)
+"""
+
+
+def test_a_new_family_needs_only_its_firmware(tmp_path, monkeypatch):
+    folder = shutil.copytree(ROOT / "firmware", tmp_path / "firmware")
+    monkeypatch.setenv("PICOFEC_FIRMWARE", str(folder))
+    assert "no PIO program" in str(explanation(Novel(5), pio=True))
+
+    (folder / "fec/novel.py").write_text(NOVEL)
+    page = explanation(Novel(5), pio=True)
+    assert listings(page) == [[0x80A0, 0xE025, 0x8020]]
+    assert "It starts at slot 1, and wraps from slot 2 to slot 0." in str(page)
+
+    (folder / "fec/novel.py").write_text("1 // 0")
+    with pytest.raises(UnavailableError, match="failed: ZeroDivisionError"):
+        explanation(Novel(5), pio=True)
 
 
 def test_the_command_lists_a_program_only_on_request():

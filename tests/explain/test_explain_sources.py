@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from picofec.explain import explain
+from picofec.explain import explain, explanation
 from support import EXAMPLES, picofec
 
 
@@ -27,7 +27,16 @@ def test_the_drawn_tree_spells_the_huffman_code():
 def test_mean_length_stands_beside_entropy(method, given):
     text = picofec("explain", method, "--probabilities", given).out
     assert f"entropy      {EXAMPLES['entropy'][0]['bits']:.4f}" in text
-    assert re.search(r"mean length  2\.[23]000", text)
+    assert "mean length  2.2000" in text  # the optimum, which Fano's ties also reach here
+
+
+@pytest.mark.parametrize(("method", "bits"), [("huffman", 87), ("shannon-fano", 89)])
+def test_huffman_beats_shannon_and_fano(method, bits):
+    """Their words have 1, 3, 3, 3, 3 and 2, 2, 2, 3, 3 bits."""
+    counts = {"A": 15, "B": 7, "C": 6, "D": 6, "E": 5}
+    for given in counts, list(counts.values()), [n / 39 for n in counts.values()]:
+        mean = explanation(method, probabilities=given).result["mean_length"]
+        assert mean == pytest.approx(bits / 39)
 
 
 def test_lz77():

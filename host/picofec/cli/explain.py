@@ -50,8 +50,7 @@ def explain(
     """
     from picofec import textfiles
     from picofec.algebra.bits import Bits
-    from picofec.explain import explain as explained
-    from picofec.explain.subjects import is_channel_code, is_check_digit
+    from picofec.explain.subjects import explanation, is_channel_code, is_check_digit
 
     if (subject is None) == (code is None):
         raise InputError("name one subject, as in `picofec explain hamming:7,4`")
@@ -71,10 +70,10 @@ def explain(
         if given is None:
             raise InputError("--decode needs the received word: give --bits, --hex or --text")
         given, text, word = None, None, given
+    message = given if text is None else None
     subject = textfiles.expand(subject)
-    page = explained(
-        subject, text or given, received=word, probabilities=probabilities, pio=pio or as_json
+    pio = pio or (as_json and is_channel_code(subject))
+    page = explanation(
+        subject, message, text=text, received=word, probabilities=probabilities, pio=pio
     )
-    if pio and not is_channel_code(subject):
-        raise InputError(f"{quote(subject)} is no channel code, so it has no PIO program")
     output.report(as_json, page.facts(), str(page))

@@ -6,18 +6,8 @@ from typing import Any
 from picofec.algebra.bits import Bits
 from picofec.codes import Code, Stage
 from picofec.codes.base import STATUSES, Frames
-from picofec.codes.bch import Bch
 from picofec.codes.block import BlockCode
 from picofec.codes.chain import decode_stages
-from picofec.codes.codebook import Codebook
-from picofec.codes.convolutional import Convolutional
-from picofec.codes.crc import Crc
-from picofec.codes.hamming import Hamming
-from picofec.codes.interleave import Interleave
-from picofec.codes.parity import Parity
-from picofec.codes.parity2d import Parity2d
-from picofec.codes.reed_solomon import ReedSolomon
-from picofec.codes.repeat import Repeat
 from picofec.codes.syndrome import SyndromeCode
 from picofec.errors import InputError, LimitError
 from picofec.explain.convolutional import ConvolutionalExplainer
@@ -38,21 +28,19 @@ MAX_WORD = 2048
 _EXAMPLE = "1001101000110"  # repeated or cut to length
 _LONGEST_EXAMPLE = 64
 
-# A code gets the explainer of its nearest class here.
-_EXPLAINERS: dict[type, type[Explainer[Any]]] = {
-    Stage: Explainer,
-    BlockCode: BlockExplainer,
-    SyndromeCode: LinearExplainer,
-    Parity: ParityExplainer,
-    Parity2d: GridExplainer,
-    Repeat: RepeatExplainer,
-    Hamming: HammingExplainer,
-    Bch: BchExplainer,
-    Codebook: CodebookExplainer,
-    Crc: CrcExplainer,
-    ReedSolomon: ReedSolomonExplainer,
-    Convolutional: ConvolutionalExplainer,
-    Interleave: InterleaveExplainer,
+# The families that have more to show than any code of their kind: see `_explainer`.
+_EXPLAINERS: dict[str, type[Explainer[Any]]] = {
+    "parity": ParityExplainer,
+    "parity2d": GridExplainer,
+    "repeat": RepeatExplainer,
+    "hamming": HammingExplainer,
+    "secded": HammingExplainer,
+    "bch": BchExplainer,
+    "codebook": CodebookExplainer,
+    "crc": CrcExplainer,
+    "rs": ReedSolomonExplainer,
+    "conv": ConvolutionalExplainer,
+    "interleave": InterleaveExplainer,
 }
 
 
@@ -63,10 +51,8 @@ def explain(
 
     With `received` alone, there is only the decoding. With neither, the message is an example.
     """
-    if message is None and received is None:
-        message = _example(code.stages[0])
     if received is None:
-        assert message is not None
+        message = _example(code.stages[0]) if message is None else message
         length = len(message)
     else:
         length = code.message_length(len(received), None if message is None else len(message))
@@ -76,26 +62,18 @@ def explain(
     for stage in code.stages:
         page.heading(f"The code: {stage}")
         _explainer(page, stage).describe()
-    summary = {} if message is None else _encode(page, code, message)
-    if received is None:
-        word = Bits(summary["codeword"])
-        received = word.flip(at := length // 2)
-        page.heading("An error on the way")
-        page.say(
-            f"Suppose that the bit at position {at} flips. Positions count from 0 at the left."
-        )
-        page.figure([f"sent      {word}", f"received  {received}", f"{' ' * (10 + at)}^"])
-    summary |= _decode(page, code, received, length)
+    if message is not None:
+        word = _encode(page, code, message)
+    _decode(page, code, _damage(page, word, length // 2) if received is None else received, length)
     if pio:
         for stage in code.stages:
-            list_programs(page, stage)
+            list_programs(page, stage, _explainer(page, stage).pio_remark)
     page.heading("Result")
-    page.result |= summary
-    page.values(page.result | {"corrected": listed(summary["corrected"])})
+    page.values(page.result | {"corrected": listed(page.result["corrected"])})
     return page
 
 
-def _encode(page: Page, code: Code, message: Bits) -> dict[str, Any]:
+def _encode(page: Page, code: Code, message: Bits) -> Bits:
     word = message
     for stage in code.stages:
         page.heading(f"Encoding with {stage}")
@@ -103,10 +81,18 @@ def _encode(page: Page, code: Code, message: Bits) -> dict[str, Any]:
         _explainer(page, stage).encode(word)
         word = stage.encode(word)
         page.values({"codeword": word})
-    return {"message": str(message), "codeword": str(word)}
+    page.result |= {"message": str(message), "codeword": str(word)}
+    return word
 
 
-def _decode(page: Page, code: Code, word: Bits, length: int) -> dict[str, Any]:
+def _damage(page: Page, word: Bits, at: int) -> Bits:
+    page.heading("An error on the way")
+    page.say(f"Suppose that the bit at position {at} flips. Positions count from 0 at the left.")
+    page.figure([f"sent      {word}", f"received  {word.flip(at)}", f"{' ' * (10 + at)}^"])
+    return word.flip(at)
+
+
+def _decode(page: Page, code: Code, word: Bits, length: int) -> None:
     for stage, given, decoded in decode_stages(code, Frames(word.array()[None]), length):
         bits, message = Bits.from_array(given.bits), Bits.from_array(decoded.messages.bits)
         page.heading(f"Decoding with {stage}")
@@ -122,7 +108,7 @@ def _decode(page: Page, code: Code, word: Bits, length: int) -> dict[str, Any]:
             page.values({"trusted": "".join("?" if erased else bit for bit, erased in marked)})
         page.values({"message": message, "status": STATUSES[decoded.status[0]]})
     result = code.decode(word, length)
-    return {
+    page.result |= {
         "received": str(word),
         "decoded": str(result.message),
         "status": str(result.status),
@@ -131,9 +117,12 @@ def _decode(page: Page, code: Code, word: Bits, length: int) -> dict[str, Any]:
 
 
 def _explainer(page: Page, stage: Stage) -> Explainer[Any]:
-    kind = next(_EXPLAINERS[each] for each in type(stage).__mro__ if each in _EXPLAINERS)
-    if kind in (LinearExplainer, HammingExplainer) and getattr(stage, "polynomial", None):
-        kind = CyclicExplainer  # a division shows more than a matrix does
+    kind = _EXPLAINERS.get(stage.family)
+    if isinstance(stage, SyndromeCode):
+        if stage.polynomial and kind is not BchExplainer:
+            kind = CyclicExplainer  # a division shows more than a matrix does
+        kind = kind or LinearExplainer
+    kind = kind or (BlockExplainer if isinstance(stage, BlockCode) else Explainer)
     return kind(page, stage)
 
 

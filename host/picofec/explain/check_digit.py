@@ -19,9 +19,10 @@ def explain(scheme: Scheme, number: str | None) -> Page:
         raise LimitError(f"explain shows numbers of up to {MAX_CHARACTERS} characters")
     page = Page(scheme.spec)
     page.heading(f"The check digit of {scheme.spec}")
+    letters = " The letters A to Z count 10 to 35, and the filler < counts 0."
     page.say(
         "Multiply each character before the check digit by the weight of its place, and add up."
-        + " The letters A to Z count 10 to 35, and the filler < counts 0." * scheme.letters
+        + (letters if scheme.letters else "")
     )
     rows = zip(working.characters, working.values, working.weights, working.products, strict=True)
     page.table(["character", "value", "weight", "product"], [*rows, ("", "", "sum", working.sum)])
@@ -31,7 +32,7 @@ def explain(scheme: Scheme, number: str | None) -> Page:
         rule = f"what the sum lacks to a multiple of {modulus}: {-remainder % modulus}"
     page.say(
         f"{working.sum} = {working.sum // modulus} * {modulus} + {remainder}. The check digit is "
-        f"{rule}{', which is written X' * (working.expected == 'X')}."
+        f"{rule}{', which is written X' if working.expected == 'X' else ''}."
     )
     page.heading("Result")
     if working.fault:

@@ -106,28 +106,21 @@ class CrcExplainer(Explainer[Crc]):
             "register by the remainder of x^i, and within the period of g these all differ."
         )
         if self._plain and len(word) <= _LONGEST_TABLE:
-            rows = (
-                (
-                    f"x^{i}",
-                    len(word) - 1 - i,
-                    f"{left:0{model.width}b}",
-                    "<--" * (left == remainder),
-                )
-                for i, left in enumerate(poly.powers_of_x(model.generator, len(word)))
-            )
-            page.table(["error", "position", "remainder", ""], rows)
+            singles = []
+            for i, left in enumerate(poly.powers_of_x(model.generator, len(word))):
+                pointer = "<--" if left == remainder else ""
+                singles.append((f"x^{i}", len(word) - 1 - i, f"{left:0{model.width}b}", pointer))
+            page.table(["error", "position", "remainder", ""], singles)
         found = self.code.decode(word).corrected
         page.say(f"The bit at position {found[0]} fits." if found else "No single bit fits.")
 
 
 def _parameters(model: CrcModel) -> dict[str, str]:
-    entry, reading = (
-        "low" if model.refin else "top",
-        "backwards" if model.refout else "as it stands",
-    )
+    entry = "low" if model.refin else "top"
+    reading = "backwards" if model.refout else "as it stands"
     return {
         "init": f"{model.show(model.init)}: the register starts at this"
-        + ", so that leading zeros change the CRC" * bool(model.init),
+        + (", so that leading zeros change the CRC" if model.init else ""),
         "refin": f"{str(model.refin).lower()}: each byte enters {entry} bit first",
         "refout": f"{str(model.refout).lower()}: at the end the register is read {reading}",
         "xorout": f"{model.show(model.xorout)}: that is XORed with this, which gives the CRC",

@@ -31,8 +31,7 @@ class CyclicExplainer(BlockExplainer[PolynomialCode]):
             "Bits are the coefficients of a polynomial, highest power first, and adding is XOR. "
             f"A codeword is {code.k} message bits and then {self.r} check bits, which make it a "
             f"multiple of g(x) = {poly.show(self.g)}, or {self.g:b}."
-            + " A last bit makes the number of ones even."
-            * (code.n > self.divided)
+            + (" A last bit makes the number of ones even." if code.n > self.divided else "")
         )
         factors.place_generator(self.page, self.g)
 
@@ -41,7 +40,7 @@ class CyclicExplainer(BlockExplainer[PolynomialCode]):
         self.page.say(f"Append {self.r} zeros, which multiplies by x^{self.r}, and divide by g.")
         remainder = long_division(self.page, dividend, self.g)
         shift_register(self.page, dividend, self.g)
-        ending = f", and the parity bit {word[-1]} follows" * (len(word) > self.divided)
+        ending = f", and the parity bit {word[-1]} follows" if len(word) > self.divided else ""
         self.page.say(f"The remainder {remainder} takes the place of the zeros{ending}.")
 
     def decode_block(self, word: BitArray) -> None:

@@ -47,14 +47,8 @@ def _lz77(page: Page, data: bytes, window: int, lookahead: int) -> None:
     rows, here = [], 0
     for token, name in zip(tokens, shown, strict=True):
         behind, ahead = data[max(0, here - window) : here], data[here : here + lookahead]
-        rows.append(
-            (
-                "..." * (len(behind) > _SHOWN) + safe(behind[-_SHOWN:]),
-                safe(ahead[:_SHOWN]) + "..." * (len(ahead) > _SHOWN),
-                safe(ahead[: min(token.length, _SHOWN)]) + "..." * (token.length > _SHOWN),
-                name,
-            )
-        )
+        before = safe(behind) if len(behind) <= _SHOWN else "..." + safe(behind[-_SHOWN:])
+        rows.append((before, _start(ahead), _start(data[here : here + token.length]), name))
         here += token.length + 1
     page.table(["window", "look-ahead", "match", "token"], rows)
     _result(page, data, shown, lz77.token_bits(window, lookahead))
@@ -102,6 +96,10 @@ def _result(page: Page, data: bytes, tokens: list[str], width: int) -> None:
     total = page.result["total_bits"] = width * len(tokens)
     size = f"{total} bits at a fixed {width} bits a token, against {8 * len(data)} for the text"
     page.values({counted(len(tokens), "token"): " ".join(tokens), "size": size})
+
+
+def _start(data: bytes) -> str:
+    return safe(data) if len(data) <= _SHOWN else safe(data[:_SHOWN]) + "..."
 
 
 def _text(symbols: Sequence[int]) -> str:

@@ -17,11 +17,11 @@ def disassemble(word: int) -> str:
     ('mov x, ~isr', 'set pins, 1 [1]')
     """
     delay = word >> 8 & 31
-    return _instruction(word >> 13, word >> 5 & 7, word & 31) + f" [{delay}]" * bool(delay)
+    return _instruction(word >> 13, word >> 5 & 7, word & 31) + (f" [{delay}]" if delay else "")
 
 
 def _instruction(opcode: int, high: int, low: int) -> str:
-    irq = f"{low & 7}{' rel' * (low >> 4)}"
+    irq = f"{low & 7} rel" if low >> 4 else f"{low & 7}"
     match opcode:
         case 0:
             return f"jmp {_CONDITIONS[high]}{low}"
@@ -34,7 +34,7 @@ def _instruction(opcode: int, high: int, low: int) -> str:
             return f"out {_OUT_TARGETS[high]}, {low or 32}"
         case 4:
             name, condition = ("pull", " ifempty") if high & 4 else ("push", " iffull")
-            return f"{name}{condition * (high >> 1 & 1)} {'block' if high & 1 else 'noblock'}"
+            return f"{name}{condition if high & 2 else ''} {'block' if high & 1 else 'noblock'}"
         case 5:
             return f"mov {_MOV_TARGETS[high]}, {_MOV_OPERATIONS[low >> 3]}{_MOV_SOURCES[low & 7]}"
         case 6:

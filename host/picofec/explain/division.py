@@ -59,7 +59,7 @@ def _circuit(divisor: int) -> list[str]:
     """A cell for each power below the highest, behind an XOR gate if the divisor has that term."""
     cells = "+--"
     for power in range(poly.degree(divisor) - 1, -1, -1):
-        cells += f"[x^{power}]<-" + "(+)<-" * (divisor >> power & 1)
+        cells += f"[x^{power}]<-" + ("(+)<-" if divisor >> power & 1 else "")
     gates = [at for at, mark in enumerate(cells) if mark == "+"]
     return [
         "".join("+" if at in gates else "-" for at in range(gates[-1] + 1)),

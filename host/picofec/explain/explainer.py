@@ -16,6 +16,8 @@ BlockT = TypeVar("BlockT", bound=BlockCode)
 class Explainer(Generic[StageT]):
     """Writes the working of one stage onto a page. The caller adds what goes in and comes out."""
 
+    pio_remark = ""  # what a reader must know before the listing of its PIO programs
+
     def __init__(self, page: Page, code: StageT) -> None:
         self.page, self.code = page, code
 

@@ -4,32 +4,31 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from picofec.algebra import poly
 from picofec.algebra.bits import BitArray, numbers
 from picofec.codes.hamming import Hamming, check_bits
+from picofec.explain.cyclic import generator_of
 from picofec.explain.explainer import BlockExplainer
-from picofec.explain.page import aligned, digits
+from picofec.explain.page import PARITIES, Page, aligned, digits
 
 _LONGEST_SPACED = 22  # bits, up to which each place has a numbered column
-_PARITIES = "even", "odd"
 
 
 class HammingExplainer(BlockExplainer[Hamming]):
-    @property
-    def _groups(self) -> dict[str, BitArray]:
-        """The rows of H, by the check bit that each decides."""
-        r = check_bits(self.code.k)
-        groups = {f"p{1 << i}": self.code.check[r - 1 - i] for i in range(r)}
-        return groups | ({"all": self.code.check[-1]} if self.code.extra else {})
-
-    @property
-    def _due(self) -> str:
-        """The parity of every group in a codeword."""
-        return _PARITIES[self.code.odd]
-
-    @property
-    def _failing(self) -> str:
-        """That of a group with one error."""
-        return _PARITIES[not self.code.odd]
+    def __init__(self, page: Page, code: Hamming) -> None:
+        super().__init__(page, code)
+        self._r = check_bits(code.k)
+        # The rows of H, by the check bit that each decides.
+        self._groups = {f"p{1 << i}": code.check[self._r - 1 - i] for i in range(self._r)}
+        if code.extra:
+            self._groups["all"] = code.check[-1]
+        # The parity of a group in a codeword, and with one error.
+        self._due, self._failing = PARITIES[code.odd], PARITIES[not code.odd]
+        self.pio_remark = (
+            "The syndrome is the XOR of the places of all ones. Each place number is the remainder "
+            f"of some power of x modulo {poly.show(generator_of(code))}. So the board feeds each "
+            "bit as that power, and one division does the work of all the groups."
+        )
 
     def describe(self) -> None:
         self.page.say(
@@ -60,7 +59,7 @@ class HammingExplainer(BlockExplainer[Hamming]):
         self._draw([*rows, ("codeword", list(digits(word)), "")])
 
     def decode_block(self, word: BitArray) -> None:
-        page, code = self.page, self.code
+        page, code, r = self.page, self.code, self._r
         page.say(
             f"Count the ones in each group again. An {self._failing} count is a 1 in the syndrome."
         )
@@ -68,10 +67,9 @@ class HammingExplainer(BlockExplainer[Hamming]):
         for name, group in self._groups.items():
             ones = int((group & word).sum())
             cells = np.where(group, word.astype(str), ".").tolist()
-            parity = _PARITIES[ones % 2]
+            parity = PARITIES[ones % 2]
             rows.append((name, cells, f"ones: {ones}, {parity + ':':5} {int(parity != self._due)}"))
         self._draw(rows)
-        r = check_bits(code.k)
         syndrome = code.syndromes(word[None])[0]
         place = int(numbers(syndrome[:r]))
         page.say(

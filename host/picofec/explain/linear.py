@@ -56,14 +56,9 @@ def look_up(page: Page, code: SyndromeCode, syndrome: BitArray) -> None:
         "The syndrome table holds the error that the decoder assumes: the lightest that would "
         "give each syndrome." + ("" if whole else f" Of its 2^{r} rows, this one applies:")
     )
-    rows = [
-        (
-            digits(each),
-            "(not repaired)" if failed else digits(error),
-            "" if failed else listed(np.flatnonzero(error)),
-            "<--" * (whole and bool((each == syndrome).all())),
-        )
-        for each, error, failed in zip(syndromes, *code.locate(syndromes), strict=True)
-    ]
-    clean = [("0" * r, "0" * code.n, "none", "<--" * (not syndrome.any()))] * whole
-    page.table(["syndrome", "error", "positions", ""], clean + rows)
+    rows = [("0" * r, "0" * code.n, "none")] if whole else []
+    for each, error, failed in zip(syndromes, *code.locate(syndromes), strict=True):
+        repair = digits(error), listed(np.flatnonzero(error))
+        rows.append((digits(each), "(not repaired)", "") if failed else (digits(each), *repair))
+    pointed = ((*row, "<--" if whole and row[0] == digits(syndrome) else "") for row in rows)
+    page.table(["syndrome", "error", "positions", ""], pointed)

@@ -26,9 +26,8 @@ class RepeatExplainer(BlockExplainer[Repeat]):
         rows = []
         for at, votes in enumerate(word.reshape(self.code.copies, -1).T):
             ones, zeros = int(votes.sum()), int((votes == 0).sum())
-            rows.append(
-                (at, digits(votes), zeros, ones, "tie" if ones == zeros else int(ones > zeros))
-            )
+            majority = "tie" if ones == zeros else int(ones > zeros)
+            rows.append((at, digits(votes), zeros, ones, majority))
         self.page.table(["bit", "votes", "for 0", "for 1", "majority"], rows)
         self.conclude(word)
 
@@ -39,8 +38,7 @@ class CodebookExplainer(BlockExplainer[Codebook]):
         self.page.say(
             f"Each block of {counted(code.k, 'bit')} picks one of {len(code.words)} words. The two "
             f"that are nearest to each other differ in {counted(code.distance, 'bit')}."
-            + f" The first {MAX_WORDS}:"
-            * (len(code.words) > MAX_WORDS)
+            + (f" The first {MAX_WORDS}:" if len(code.words) > MAX_WORDS else "")
         )
         rows = (
             (f"{at:0{code.k}b}", digits(word)) for at, word in enumerate(code.words[:MAX_WORDS])

@@ -10,6 +10,7 @@ from picofec.algebra.bits import BitArray
 WIDTH = 100
 INDENT = "  "
 ROOM = WIDTH - len(INDENT)  # for a table or a figure
+PARITIES = "even", "odd"
 
 
 @dataclass
@@ -28,7 +29,8 @@ class Figure:
         """A figure that is too wide goes on in strips below."""
         lines: list[str] = []
         for at in range(0, max(map(len, self.figure), default=0), ROOM):
-            lines += [INDENT + "(continued)"] * (at > 0)
+            if at:
+                lines.append(INDENT + "(continued)")
             strip = (line[at : at + ROOM].rstrip() for line in self.figure)
             lines += [INDENT + line if line else "" for line in strip if line or not at]
         return lines
@@ -61,29 +63,48 @@ Block = Prose | Figure | Table | Values
 
 
 class Page:
-    """The working for one subject. `result` holds what it comes to, as plain data."""
+    """The working for one subject, as `picofec.explanation` gives it. `str()` lays it out.
+
+    Args:
+        subject: The spec or the name of what is explained.
+
+    >>> page = Page("parity:2")
+    >>> page.heading("Result")
+    >>> page.values({"codeword": "101"})
+    >>> print(page)
+    Result
+    ------
+    <BLANKLINE>
+      codeword  101
+    """
 
     def __init__(self, subject: str) -> None:
         self.subject = subject
-        self.sections: list[tuple[str, list[Block]]] = []
-        self.result: dict[str, Any] = {}
+        self.sections: list[tuple[str, list[Block]]] = []  # each with its title
+        self.result: dict[str, Any] = {}  # what the working comes to, as plain data
 
     def heading(self, title: str) -> None:
+        """Start a section, to which the next blocks are added."""
         self.sections.append((textwrap.shorten(title, WIDTH, placeholder=" ..."), []))
 
     def say(self, text: str) -> None:
+        """Add a paragraph."""
         self._add(Prose(text))
 
     def figure(self, lines: Iterable[str]) -> None:
+        """Add lines that are shown as they are."""
         self._add(Figure(list(lines)))
 
     def table(self, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        """Add a table, with a title for each of its `columns`."""
         self._add(Table(list(columns), [[str(cell) for cell in row] for row in rows]))
 
     def values(self, values: dict[str, Any]) -> None:
+        """Add values, each beside its name."""
         self._add(Values({name: str(value) for name, value in values.items()}))
 
     def facts(self) -> dict[str, Any]:
+        """The whole page as plain data: what `picofec explain --json` prints."""
         sections = [
             {"title": title, "blocks": [vars(block) for block in blocks]}
             for title, blocks in self.sections
@@ -116,7 +137,7 @@ def listed(items: Iterable[object]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def safe(text: str | bytes) -> str:

@@ -1,21 +1,14 @@
-"""The PIO programs that a board generates for a code, from the firmware's own generators."""
+"""The PIO programs of a code. Which they are is the firmware's choice: this only asks and lists."""
 
-import builtins
+import json
 from collections.abc import Sequence
-from types import ModuleType
-from typing import Protocol
+from dataclasses import dataclass
 
-from picofec.algebra import poly
-from picofec.boards.firmware import firmware_dir
+from picofec.boards import virtual
 from picofec.codes import Stage
-from picofec.codes.crc import Crc
-from picofec.codes.hamming import Hamming
-from picofec.codes.parity import Parity
-from picofec.explain.cyclic import PolynomialCode, generator_of
+from picofec.errors import InputError
 from picofec.explain.disassembler import disassemble
 from picofec.explain.page import Page
-
-_WORD = 32  # bits in a register of a state machine
 
 # What the last instructions of each program are for.
 _SHIFT = (
@@ -37,118 +30,86 @@ _PARITY = (
     "go on while the block has bits",
     "the parity bit",
     "deliver",
+    "never runs: it marks these slots as taken by this program",
 )
+_FEEDBACK = {
+    "mov x": "X = the register, inverted",
+    "in x": "turn by {}, inverting",
+    "in isr": "turn by {}",
+    "set y": "Y counts three turns",
+    "jmp y--": "the next turn",
+}
 
 
-class Program(Protocol):
+@dataclass(frozen=True)
+class Program:
+    """The fields of a `fec.pio.assembler.Program`."""
+
     words: list[int]
     entry: int
     execctrl: int
+    shiftctrl: int
+    name: str = ""
+    taps: int = 0
 
 
-def explain(page: Page, code: Stage) -> None:
-    """List the programs of a code, or say why it has none."""
+def explain(page: Page, code: Stage, remark: str = "") -> None:
+    """List the programs of a code after a `remark` on them, or say why it has none."""
     page.heading(f"On the board: {code}")
-    if isinstance(code, Crc):
-        _stream(page, code.model.generator, code.model.refin)
-    elif isinstance(code, Parity):
-        _parity(page, code.k + 1, code.odd)
-    elif isinstance(code, PolynomialCode):
-        _blocks(page, code)
-    else:
-        _none(page, "only parity and division by a polynomial have one")
+    try:
+        order = json.dumps([*code.firmware_class(), code.parameters()])
+    except InputError:
+        page.say("There is no PIO program: this code does not run on a board.")
+        return
+    answer = json.loads(virtual.run("list_programs.py", order))
+    if isinstance(answer, str):
+        page.say(f'There is no PIO program. The firmware says: "{answer}".')
+        return
+    if remark:
+        page.say(remark)
+    for fields in answer:
+        _listing(page, Program(**fields))
 
 
-def _none(page: Page, reason: str) -> None:
-    page.say(f"There is no PIO program: {reason}.")
-
-
-def _parity(page: Page, bits: int, odd: bool) -> None:
-    if bits > _WORD:
-        return _none(page, f"a block must fit a word of {_WORD} bits, and this one has {bits}")
-    page.say(f"A PIO state machine finds the parity of {bits} bits with this program:")
-    return _listing(page, _generators().parity(bits, odd), _PARITY)
-
-
-def _stream(page: Page, generator: int, lsb_first: bool) -> None:
-    if (r := poly.degree(generator)) > _WORD:
-        return _none(page, f"its registers have {_WORD} bits, and this division needs {r}")
-    program = _generators().stream_divider(_taps(generator), lsb_first)
-    if program is None:
-        return _none(page, "this polynomial needs more than PIO's 32 instructions")
-    feed = f"DMA feeds it bytes, which leave the OSR {'low' if lsb_first else 'top'} bit first."
-    return _divider(page, program, generator, feed, _SHIFT)
-
-
-def _blocks(page: Page, code: PolynomialCode) -> None:
-    generator = generator_of(code)
-    bits = divided = code.k + poly.degree(generator)
-    if isinstance(code, Hamming) and code.n > _WORD:
-        return _none(page, f"a Hamming block must fit a word of {_WORD} bits, so k is at most 26")
-    if isinstance(code, Hamming) and code.layout == "positional":
-        powers = poly.powers_of_x(generator, (1 << poly.degree(generator)) - 1)
-        bits = 1 + max(powers.index(place) for place in range(1, divided + 1))
-        page.say(
-            "The syndrome is the XOR of the places of all ones. Each place number is the remainder "
-            f"of some power of x modulo {poly.show(generator)}. So the board feeds each bit as "
-            "that power, and one division does the work of all the groups."
-        )
-    program = _generators().word_divider(_taps(generator), bits) if code.n <= _WORD else None
-    if program is None:
-        return _stream(page, generator, lsb_first=False)
-    feed = f"DMA feeds it a word for each block, of which it takes {bits} bits."
-    _divider(page, program, generator, feed, _WORD_ENDS + _SHIFT)
-    return _parity(page, code.n, odd=False) if code.n > divided else None
-
-
-def _divider(page: Page, program: Program, generator: int, feed: str, notes: Sequence[str]) -> None:
-    page.say(
-        f"The board generates this program for a PIO state machine. {feed} The ISR is the shift "
-        "register, reflected. PIO has no XOR, so the feedback turns the ISR once round and inverts "
-        f"the runs of ones in {_taps(generator):#x}, the reflected polynomial, as they pass."
-    )
-    feedback = [disassemble(word) for word in program.words[: -len(notes)]]
-    if "set y, 2" in feedback:
-        page.say("Here that takes too many slots: three turns over another pattern add up to it.")
-    _listing(page, program, [*map(_feedback_note, feedback), *notes])
-
-
-def _feedback_note(instruction: str) -> str:
-    operation, _, count = instruction.partition(", ")
-    notes = {
-        "mov x": "X = the register, inverted",
-        "in x": f"turn by {count}, inverting",
-        "in isr": f"turn by {count}",
-        "set y": "Y counts three turns",
-        "jmp y--": "the next turn",
-    }
-    return f"feedback: {notes.get(operation, '')}"
-
-
-def _listing(page: Page, program: Program, notes: Sequence[str]) -> None:
+def _listing(page: Page, program: Program) -> None:
+    instructions = [disassemble(word) for word in program.words]
+    notes = dict(enumerate(_introduce(page, program, instructions)))
     rows = (
-        (at, f"{word:04x}", disassemble(word), f"; {note}")
-        for at, (word, note) in enumerate(zip(program.words, notes, strict=False))
+        (at, f"{word:04x}", instructions[at], f"; {notes[at]}" if at in notes else "")
+        for at, word in enumerate(program.words)
     )
     page.table(["slot", "word", "instruction", ""], rows)
     last, wrap = program.execctrl >> 12 & 31, program.execctrl >> 7 & 31
     page.say(f"It starts at slot {program.entry}, and wraps from slot {last} to slot {wrap}.")
 
 
-def _taps(generator: int) -> int:
-    r = poly.degree(generator)
-    return poly.reflect(generator ^ 1 << r, r)
+def _introduce(page: Page, program: Program, instructions: list[str]) -> Sequence[str]:
+    """Say what a program does, and return a note on each instruction, if it is a known one."""
+    bits, lsb_first = program.shiftctrl >> 25 & 31 or 32, program.shiftctrl >> 19 & 1
+    match program.name:
+        case "parity":
+            page.say(f"A PIO state machine finds the parity of {bits} bits with this program:")
+            return _PARITY
+        case "stream_divider":
+            feed = f"bytes, which leave the OSR {'low' if lsb_first else 'top'} bit first"
+            return _divider(page, program.taps, instructions, feed, _SHIFT)
+        case "word_divider":
+            feed = f"a word for each block, of which it takes {bits} bits"
+            return _divider(page, program.taps, instructions, feed, _WORD_ENDS + _SHIFT)
+    page.say("The board generates this program for a PIO state machine:")
+    return ()
 
 
-def _generators() -> ModuleType:
-    """The firmware's fec.pio.programs, loaded apart from Python's own imports and caches."""
-    return _load("fec.pio.programs")
-
-
-def _load(name: str) -> ModuleType:
-    """A module of the firmware. Its `from fec... import ...` lines are served the same way."""
-    path = firmware_dir().joinpath(*name.split(".")).with_suffix(".py")
-    module = ModuleType(name)
-    vars(module)["__builtins__"] = vars(builtins) | {"__import__": lambda name, *_: _load(name)}
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    return module
+def _divider(
+    page: Page, taps: int, instructions: list[str], feed: str, ending: Sequence[str]
+) -> list[str]:
+    page.say(
+        f"The board generates this program for a PIO state machine. DMA feeds it {feed}. The ISR "
+        "is the shift register, reflected. PIO has no XOR, so the feedback turns the ISR once "
+        f"round and inverts the runs of ones in {taps:#x}, the reflected polynomial, as they pass."
+    )
+    if "set y, 2" in instructions:
+        page.say("Here that takes too many slots: three turns over another pattern add up to it.")
+    feedback = (instruction.split(", ") for instruction in instructions[: -len(ending)])
+    notes = ["feedback: " + _FEEDBACK.get(step, "").format(count) for step, count in feedback]
+    return [*notes, *ending]

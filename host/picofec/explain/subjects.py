@@ -14,36 +14,52 @@ from picofec.source.check_digits.schemes import ALIASES
 from picofec.spec import Spec, check_length, with_colon
 
 _SCHEMES = *check_digits.NAMED, "weights", *ALIASES
+_METHODS = *trees.METHODS, *dictionaries.METHODS, *_SCHEMES
 _POLYNOMIAL = re.compile(r"\(?x(\^|\*\*|[-0-9+]|$)|\(?1[-+]x|0x[0-9a-f]+$|[01]+$")
 
 
-def explain(
-    subject: str,
-    given: BitsLike | None = None,
+def explanation(
+    subject: codes.CodeLike,
+    bits: BitsLike | None = None,
     *,
+    text: str | None = None,
     received: BitsLike | None = None,
-    probabilities: str | None = None,
-    pio: bool = True,
+    probabilities: trees.Weights | None = None,
+    pio: bool = False,
 ) -> Page:
-    """The working for a subject, on what is `given`, or else on a small example.
+    """The working for a subject, step by step. With no input, it takes a small example.
 
-    A string that is `given` is text. With `pio`, the programs that a board runs for a code follow.
+    `str()` of the page is what `picofec explain` prints, and its `result` what that comes to.
 
-    >>> explain("hamming:7,4", Bits("1001")).result["codeword"]
+    Args:
+        subject: A code or its spec, a symbol code ("morse"), a polynomial ("x^15+1"), a
+            compression ("huffman", "lz77") or a check digit ("isbn13").
+        bits: The message, as `Bits.of` reads it: a str is binary digits.
+        text: The message as text, or the number that a check digit belongs to.
+        received: A word to decode. By default it is the codeword, with one error.
+        probabilities: For a tree, in place of a text: probabilities or whole counts, in a list,
+            by symbol in a dict, or written as in "E=18,I=10".
+        pio: Also list the programs that the firmware makes for a code, or its reason for having
+            none. This runs the firmware on this computer, and needs no board.
+
+    >>> explanation("hamming:7,4", "1001").result["codeword"]
     '0011001'
+    >>> explanation("huffman", probabilities={"a": 2, "b": 1, "c": 1}).result["mean_length"]
+    1.5
     """
-    check_length(subject)
-    typed, subject = subject, _spelt(subject)
-    name = _name(subject)
-    given = given if given is None or isinstance(given, str) else Bits.of(given)
+    given = _given(bits, text)
     received = None if received is None else Bits.of(received)
+    name = _name(_spelt(subject)) if isinstance(subject, str) else ""
     if name not in trees.METHODS:
         _refuse(probabilities, "probabilities go with huffman and shannon-fano only")
+    if not isinstance(subject, str) or is_channel_code(subject):
+        return channel.explain(_code(subject, name), _bits(given), received, pio=pio)
+
+    if pio:
+        raise InputError(f"{quote(subject)} is no channel code, so it has no PIO program")
+    subject = _spelt(subject)
     if symbols.is_named(subject):
         return _symbol_code(symbols.code(subject), given, received)
-    if is_channel_code(subject):
-        return channel.explain(_code(typed, name), _bits(given), received, pio=pio)
-
     _refuse(received, f"{quote(subject)} is no channel code, so it has no received word")
     if _is_polynomial(name):
         _refuse(
@@ -62,11 +78,25 @@ def explain(
     return trees.of_weights(name, trees.read_weights(probabilities))
 
 
+def explain(
+    subject: str,
+    given: BitsLike | None = None,
+    *,
+    received: BitsLike | None = None,
+    probabilities: str | None = None,
+) -> Page:
+    """The released form of `explanation`: a str that is `given` is text, and PIO is listed."""
+    bits, text = (None, given) if isinstance(given, str) else (given, None)
+    pio = is_channel_code(subject)
+    return explanation(
+        subject, bits, text=text, received=received, probabilities=probabilities, pio=pio
+    )
+
+
 def is_channel_code(subject: str) -> bool:
     """Whether a subject can be nothing else."""
     name = _name(subject := _spelt(subject))
-    others = *trees.METHODS, *dictionaries.METHODS, *_SCHEMES
-    return not (name in others or _is_polynomial(name) or symbols.is_named(subject))
+    return not (name in _METHODS or _is_polynomial(name) or symbols.is_named(subject))
 
 
 def is_check_digit(subject: str) -> bool:
@@ -78,6 +108,7 @@ def _is_polynomial(name: str) -> bool:
 
 
 def _spelt(subject: str) -> str:
+    check_length(subject)
     return with_colon(crc_notation.as_spec(subject))
 
 
@@ -90,17 +121,18 @@ def _symbol_code(code: symbols.SymbolCode, given: Bits | str | None, received: B
         _refuse(given, "give a symbol code a text or a received word, not both")
         return symbol_codes.decoding(code, received)
     if isinstance(given, Bits):
-        raise InputError(f"{code.spec} encodes symbols: give --text, or --received for bits")
+        raise InputError(f"{code.spec} encodes symbols: give `text=`, or `received=` for bits")
     return symbol_codes.encoding(code, given)
 
 
-def _code(subject: str, name: str) -> codes.Code:
+def _code(subject: codes.CodeLike, name: str) -> codes.Code:
     """A family's bare name stands for its example."""
+    if not isinstance(subject, str):
+        return codes.code(subject)
     if subject.strip().lower() in codes.FAMILIES:
         return codes.code(codes.FAMILIES[name].example)
     if "+" not in name and re.split("[^a-z0-9]", name)[0] not in codes.FAMILIES:
-        names = *trees.METHODS, *dictionaries.METHODS, *codes.FAMILIES, *_SCHEMES
-        hint = suggestion(name, [*names, *symbols.EXAMPLES])
+        hint = suggestion(name, [*_METHODS, *codes.FAMILIES, *symbols.EXAMPLES])
         if not hint.startswith("Did"):
             hint = "`picofec explain --help` lists the kinds of subject."
         raise InputError(f"there is no subject called {quote(name)}. {hint}")
@@ -112,6 +144,15 @@ def _refuse(unwanted: object, message: str) -> None:
         raise InputError(message)
 
 
+def _given(bits: BitsLike | None, text: str | None) -> Bits | str | None:
+    if not isinstance(text, str | None):
+        raise TypeError(f"`text=` is a str, not {type(text).__name__}. Bytes go in `bits=`")
+    if bits is None:
+        return text
+    _refuse(text, "give `bits=` or `text=`, not both")
+    return Bits.of(bits)
+
+
 def _bits(given: Bits | str | None) -> Bits | None:
     return Bits(given.encode(errors="surrogateescape")) if isinstance(given, str) else given
 
@@ -120,9 +161,7 @@ def _bytes(given: Bits | str | None) -> bytes:
     if (bits := _bits(given)) is None:
         return dictionaries.EXAMPLE
     if len(bits) % 8:
-        raise InputError(
-            f"this subject takes whole bytes, not {len(bits)} bits. Use --text or --hex"
-        )
+        raise InputError(f"this subject takes whole bytes, not {len(bits)} bits. Use `text=`")
     return bits.data
 
 

@@ -1,7 +1,7 @@
 """The Huffman and Shannon-Fano trees, for a text or for a list of weights."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from picofec import tables
 from picofec.errors import InputError, LimitError, quote
@@ -9,6 +9,8 @@ from picofec.explain.page import Page, safe
 from picofec.source import huffman, prefix, shannon_fano
 from picofec.source.prefix import Node
 from picofec.theory import information
+
+Weights = str | Iterable[float] | Mapping[str, float]
 
 METHODS = "huffman", "shannon-fano"
 MAX_TEXT = 10_000  # characters
@@ -62,21 +64,27 @@ def of_weights(method: str, weights: Mapping[str, float]) -> Page:
     return page
 
 
-def read_weights(source: str) -> dict[str, float]:
-    """Probabilities or whole counts, with or without names, as `tables` reads them.
+def read_weights(source: Weights) -> dict[str, float]:
+    """Probabilities or whole counts, with or without names. A str is read by `tables`.
 
     >>> read_weights("0,75; 1/4"), read_weights("E=18, I=10")
     ({'s1': 0.75, 's2': 0.25}, {'E': 18.0, 'I': 10.0})
     """
-    found = tables.read_list(source)
-    if all(value.is_integer() for value in found.values):
-        found = tables.read_list(source, counts=True)  # which refuses 1.000: one, or a thousand?
-    elif abs((total := sum(found.values)) - 1) > information.TOLERANCE:
-        raise InputError(f"the probabilities sum to {total:.7g}, not 1. Or give whole counts")
-    names = found.labels or [f"s{number + 1}" for number in range(len(found.values))]
+    if isinstance(source, str):
+        found = tables.read_list(source)
+        if all(value.is_integer() for value in found.values):
+            found = tables.read_list(source, counts=True)  # refuses 1.000: one, or a thousand?
+        names, values = found.labels, found.values
+    elif isinstance(source, Mapping):
+        names, values = list(map(str, source)), list(map(float, source.values()))
+    else:
+        names, values = None, list(map(float, source))
+    if not all(map(float.is_integer, values)) and abs(sum(values) - 1) > information.TOLERANCE:
+        raise InputError(f"the probabilities sum to {sum(values):.7g}, not 1. Or give whole counts")
+    names = names or [f"s{number + 1}" for number in range(len(values))]
     if twice := [name for name, times in Counter(names).items() if times > 1]:
         raise InputError(f"the symbol {quote(twice[0])} has two weights")
-    return dict(zip(names, found.values, strict=True))
+    return dict(zip(names, values, strict=True))
 
 
 def _joins(page: Page, weights: Mapping[str, float]) -> Node[str]:

@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import shutil
+import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -43,6 +44,16 @@ def command(script: Path, interpreter: str | None = None) -> list[str]:
     """
     _, prefix = _choose(interpreter)
     return [*prefix, str(_LAUNCHER), str(_LAUNCHER.parent), str(firmware_dir()), str(script)]
+
+
+def run(script: str, request: str) -> str:
+    """What a script in lib/ prints when it reads `request`. This needs no pseudo-terminal."""
+    arguments = command(_LAUNCHER.with_name(script))
+    done = subprocess.run(arguments, input=request, capture_output=True, text=True)
+    if done.returncode:
+        cause = (done.stdout + done.stderr).strip().rpartition("\n")[2]
+        raise UnavailableError(f"the firmware in {firmware_dir()} failed: {cause}")
+    return done.stdout
 
 
 def _wheel() -> list[str] | None:
