@@ -127,7 +127,7 @@ def checksum(
     results = []
     with site.client() as client:
         if message is not None:
-            results.append(client.checksum(crc, message, **site.choice))
+            results.append(client.checksum(crc, message, None, **site.choice))
         for path in paths:
             with reading(os.fspath(path)) as file:
                 results.append(whole.checksum(client, crc, file, **site.choice))
