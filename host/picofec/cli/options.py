@@ -108,11 +108,6 @@ def board_timeout() -> float | None:
     return float(text) if text else None
 
 
-def connect(board: str | None) -> "RunningBoard":
-    """A board of one's own, with no service in between."""
-    return Connection(board).open()
-
-
 @dataclass
 class Connection:
     """The options that say where a command's work is done."""

@@ -18,6 +18,7 @@ from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.verdict import Verdict
 from picofec.codes.received import Erasures
 from picofec.errors import InputError, LimitError
+from picofec.experiments import arguments
 from picofec.experiments.transmit import draw_seed
 from picofec.files import reading
 from picofec.service import limits
@@ -129,7 +130,7 @@ def checksum(
         if message is not None:
             results.append(client.checksum(crc, message, None, **site.choice))
         for path in paths:
-            with reading(os.fspath(path)) as file:
+            with reading(path) as file:
                 results.append(whole.checksum(client, crc, file, **site.choice))
     values = tuple(result.value for result in results)
     verdict = Verdict.overall([result.verdict for result in results])
@@ -177,8 +178,10 @@ def send(
         return progress(total) if progress else nullcontext(lambda amount: None)
 
     code, channel, site = codes.code(code), channels.channel(channel), Site(**where)
-    limits.require_size(code, whole.frame_bits(frame_bytes), limits.MAX_FRAME)
-    seed = draw_seed() if seed is None else seed
+    frame_bytes = arguments.whole("frame_bytes", frame_bytes, 1)
+    limits.require_size(code, 8 * frame_bytes, limits.MAX_FRAME)
+    seed = draw_seed() if seed is None else arguments.whole("seed", seed, 0)
+    retries = arguments.whole("retries", retries, 0)
     route = Route(code, channel, seed, frame_bytes, retries, site.choice, bar)
     out, picture = (None if path is None else os.fspath(path) for path in (out, picture))
     with ExitStack() as stack:

@@ -11,9 +11,9 @@ from typing import BinaryIO
 from picofec import files
 from picofec.errors import DataError, PicofecError
 from picofec.source import container, images
+from picofec.source.compression import family_of
 from picofec.source.images import methods, pixels
 from picofec.source.images.pixels import Pixels
-from picofec.spec import Spec
 
 
 @dataclass(frozen=True)
@@ -114,8 +114,7 @@ class CodedPicture(Payload):
 
 def pack(file: str, method: str | None, as_pixels: bool, stack: ExitStack) -> Payload:
     """The payload for a file. Its temporary files last as long as `stack`."""
-    families = [*container.METHODS, *images.METHODS]
-    if method is not None and Spec(method, families, "compression method").family in images.METHODS:
+    if method is not None and family_of(method) in images.METHODS:
         coder = methods.parse(method)
         return CodedPicture(pixels.read(file), coder, stack)
     if method is None or as_pixels:

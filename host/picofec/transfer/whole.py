@@ -1,6 +1,5 @@
 """Whole files through a client: cutting them into requests, and adding up the answers."""
 
-import operator
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
@@ -14,15 +13,10 @@ from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status, received
 from picofec.codes.base import STATUSES
 from picofec.errors import InputError
+from picofec.experiments import arguments
 from picofec.service.client import CheckedDecoded, Checksum, Client, Encoded, Outcome
 
 _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
-
-
-def frame_bits(frame_bytes: int) -> int:
-    if operator.index(frame_bytes) < 1:
-        raise InputError(f"`frame_bytes=` must be at least 1, not {frame_bytes}")
-    return 8 * frame_bytes
 
 
 def pieces(file: BinaryIO, size: int) -> Iterator[bytes]:
@@ -50,7 +44,7 @@ class Framing:
 
     def __init__(self, code: CodeLike, frame_bytes: int | None = None) -> None:
         self.code = code = codes.code(code)
-        self._step = frame_bits(frame_bytes) if frame_bytes else None
+        self._step = 8 * arguments.whole("frame_bytes", frame_bytes, 1) if frame_bytes else None
         if self._step is None and code.block:
             self._step = _REQUEST // code.block.n * 8 * code.block.k
 
