@@ -122,9 +122,7 @@ def sweep(
                 out=out,
                 plot=plot,
                 progress=partial(output.progress, "sweeping"),
-                on_resume=lambda n: print(
-                    f"resuming an unfinished sweep, seed {n}", file=sys.stderr
-                ),
+                on_resume=_say_resuming,
             )
     except runner.SweepInterrupt as interrupt:
         _show(interrupt.results, as_json, out)
@@ -134,6 +132,10 @@ def sweep(
     assert found.verdict
     connection.board = served.name if served else board
     output.require_agreement(found.verdict, connection.flags)
+
+
+def _say_resuming(seed: int) -> None:
+    print(f"resuming an unfinished sweep, seed {seed}", file=sys.stderr)
 
 
 def _show(found: "Results", as_json: bool, out: str | None) -> None:
