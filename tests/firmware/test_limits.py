@@ -105,14 +105,15 @@ def test_the_edge_of_a_limit(outcomes, call, taken, refused, cause):
     assert cause in outcomes[spelt(call, refused)]
 
 
-def test_checking_an_output_writes_nothing_to_it():
+def test_an_output_that_is_refused_stays_as_it_was():
     printed = run_virtual(f"""{PRELUDE}
-from array import array
-out = array("H", [0x5555])
-Hamming().encode_into(out, array("H", [0]), 0)
-print(out[0])
+out = bytearray(b"?")
+try:
+    Hamming().encode_into(out, b"too long")
+except ValueError:
+    print(out.decode())
 """)
-    assert int(printed) == 0x5555
+    assert printed.strip() == "?"
 
 
 def test_a_chain_names_its_engines():
