@@ -29,9 +29,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     for name, metavar in _FOR_A_SERVICE.items():
         flag, variable = name.replace("_", "-"), f"PICOFEC_{name.upper()}"
         meaning = f"as for `picofec --{flag}`; by default, {variable}"
-        add(f"--picofec-{flag}", metavar=metavar, default=os.environ.get(variable), help=meaning)
+        add(f"--picofec-{flag}", metavar=metavar, help=meaning)
     add("--picofec-insecure", action="store_true", help="no TLS, even beyond this machine")
-    parser.addini(_NAME, "the default for --picofec-board without a server, after PICOFEC_BOARD")
+    parser.addini(
+        _NAME, "the default for --picofec-board without --picofec-server, after PICOFEC_BOARD"
+    )
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -40,9 +42,11 @@ def pytest_configure(config: pytest.Config) -> None:
     )
     names = "board", *_FOR_A_SERVICE, "insecure"
     where = {name: config.getoption(f"picofec_{name}") or None for name in names}
-    if not where["server"]:
-        default = os.environ.get("PICOFEC_BOARD") or config.getini(_NAME) or "none"
-        where["board"] = where["board"] or default
+    if not where["server"]:  # then a board that is named is one's own
+        where["board"] = where["board"] or os.environ.get("PICOFEC_BOARD") or config.getini(_NAME)
+    for name in _FOR_A_SERVICE if where["server"] or not where["board"] else ():
+        where[name] = where[name] or os.environ.get(f"PICOFEC_{name.upper()}")
+    where["board"] = where["board"] or (None if where["server"] else "none")
     config.stash[_WHERE] = {} if (where["board"] or "").lower() == "none" else where
 
 

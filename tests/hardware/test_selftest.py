@@ -71,3 +71,9 @@ def test_the_released_firmware_is_proven_on_the_codes_that_it_has(tmp_path, monk
     assert (run.json["firmware"], run.json["verified"]) == ("0.1.0", True)
     assert "secded:12,7,odd" in run.json["warnings"][0]
     assert picofec("selftest", "--code", "secded:12,7,odd").status == 3
+
+
+def test_a_board_that_is_named_is_ones_own_whatever_the_environment(monkeypatch):
+    monkeypatch.setenv("PICOFEC_SERVER", "no address")
+    assert picofec("selftest", "--board", "virtual", "--code", "none").status == 0
+    assert "is not HOST:PORT" in picofec("selftest", "--code", "none").err

@@ -1,6 +1,5 @@
 """picofec codes"""
 
-from dataclasses import asdict
 from typing import Annotated
 
 from typer import Option
@@ -13,26 +12,10 @@ def codes(
     as_json: options.Json = False,
 ) -> None:
     """List the codes and channels, each with an example."""
-    from picofec.channels import FAMILIES as CHANNELS
-    from picofec.codes import FAMILIES as CODES
-    from picofec.codes.crc_model import catalogue
-    from picofec.source import symbols
+    from picofec.listing import list_codes
 
-    kinds = {
-        kind: [
-            {"name": name, "example": family.example, "summary": family.summary()}
-            for name, family in families.items()
-        ]
-        for kind, families in (("codes", CODES), ("channels", CHANNELS))
-    }
-    kinds["symbol_codes"] = [
-        {"name": name, "example": code.spec, "summary": code.summary}
-        for name, code in symbols.EXAMPLES.items()
-    ]
-    models = [
-        asdict(model) | {key: model.show(getattr(model, key)) for key in ("poly", "init", "xorout")}
-        for model in catalogue()
-    ]
+    found = list_codes()
+    *kinds, models = found.values()
     if crc:
         keys = "width", "poly", "init", "refin", "refout", "xorout"
         rows = [
@@ -42,11 +25,11 @@ def codes(
     else:
         codes_, channels, symbol_codes = (
             output.table((f"  {entry['example']}", entry["summary"]) for entry in entries)
-            for entries in kinds.values()
+            for entries in kinds
         )
         text = (
             f"Codes. Chain them with +, in encoding order: crc:modbus+secded:72,64\n{codes_}\n"
             f"`picofec codes --crc` lists the {len(models)} named CRCs.\n\nChannels\n{channels}"
             f"\n\nSymbol codes, for encode, decode and info, with no board\n{symbol_codes}"
         )
-    output.report(as_json, kinds | {"crc_models": models}, text)
+    output.report(as_json, found, text)

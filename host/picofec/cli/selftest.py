@@ -4,13 +4,14 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from picofec.cli import options, output
 from picofec.errors import MismatchError, UnavailableError
 
 
 def selftest(
+    context: Context,
     board: options.Board = None,
     code: Annotated[
         list[str] | None, Option("--code", metavar="SPEC", help="Prove only these codes.")
@@ -28,6 +29,9 @@ def selftest(
 
     output.require_one_output(as_json, junit)
     specs = [options.code_of(spec) for spec in code or ()]
+    source = context.get_parameter_source("server")
+    if source and source.name == "ENVIRONMENT" and options.board_or_default(board, ""):
+        server = None  # a board that is named is one's own, unless --server is given too
     connection = options.Connection(board, "auto", server, token, tls_ca, insecure)
     with connection.open() as device:
         connection.board = device.name if server else options.board_or_default(board)

@@ -1,0 +1,40 @@
+# The public API. `__init__.py` reads this list, and imports each name when it is first used.
+
+from . import theory as theory
+from .algebra.bits import Bits as Bits
+from .boards.board import Board as Board
+from .boards.flashing import Flashed as Flashed, flash as flash
+from .boards.survey import Finding as Finding, list_boards as list_boards
+from .boards.verdict import Mismatch as Mismatch, Verdict as Verdict
+from .channels import Channel as Channel, channel as channel
+from .codes import Code as Code, Decoded as Decoded, Status as Status, code as code
+from .errors import DataError as DataError, InputError as InputError, InputWarning as InputWarning
+from .errors import LimitError as LimitError, MismatchError as MismatchError
+from .errors import PicofecError as PicofecError, UnavailableError as UnavailableError
+from .experiments.advise import advise as advise
+from .experiments.advise.search import Advice as Advice
+from .experiments.bench import bench as bench
+from .experiments.bench.figures import Timings as Timings
+from .experiments.selftest import Proof as Proof, selftest as selftest
+from .experiments.sweep import Point as Point, sweep as sweep
+from .experiments.sweep.results import Results as Results
+from .explain import explanation as explanation
+from .explain.page import Page as Page
+from .listing import list_codes as list_codes
+from .service.client import CheckedDecoded as CheckedDecoded, Checksum as Checksum, Client as Client
+from .service.client import Encoded as Encoded, Outcome as Outcome
+from .service.daemon import serve as serve
+from .service.remote import connect as connect
+from .source.check_digits import check_digit as check_digit
+from .source.check_digits.checking import CheckedList as CheckedList, CheckedNumber as CheckedNumber
+from .source.check_digits.detection import SchemeProperties as SchemeProperties
+from .source.compression import CompressionResult as CompressionResult
+from .source.compression import compress as compress, decompress as decompress
+from .theory.analysis import analyse as analyse
+from .theory.measures import Measures as Measures, entropy as entropy
+from .theory.properties import Properties as Properties
+from .transfer import Checksums as Checksums, EncodedMessage as EncodedMessage
+from .transfer import checksum as checksum, decode as decode, encode as encode, send as send
+from .transfer.delivery import Delivery as Delivery
+
+__version__: str

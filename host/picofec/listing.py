@@ -1,0 +1,34 @@
+"""What a spec can name."""
+
+from dataclasses import asdict
+from typing import Any
+
+from picofec import channels, codes
+from picofec.codes.crc_model import catalogue
+from picofec.source import symbols
+
+
+def list_codes() -> dict[str, list[dict[str, Any]]]:
+    """The `codes`, `channels`, `symbol_codes` and `crc_models` that there are.
+
+    The first three have a `name`, an `example` and a `summary`. A CRC has `names` and parameters.
+
+    >>> list_codes()["codes"][1]["example"], len(list_codes()["crc_models"])
+    ('parity:7,odd', 113)
+    """
+    found: dict[str, list[dict[str, Any]]] = {
+        kind: [
+            {"name": name, "example": family.example, "summary": family.summary()}
+            for name, family in families.items()
+        ]
+        for kind, families in (("codes", codes.FAMILIES), ("channels", channels.FAMILIES))
+    }
+    found["symbol_codes"] = [
+        {"name": name, "example": code.spec, "summary": code.summary}
+        for name, code in symbols.EXAMPLES.items()
+    ]
+    found["crc_models"] = [
+        asdict(model) | {key: model.show(getattr(model, key)) for key in ("poly", "init", "xorout")}
+        for model in catalogue()
+    ]
+    return found
