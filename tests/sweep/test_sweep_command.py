@@ -7,7 +7,7 @@ import pytest
 from picofec.boards.target import targets
 from picofec.experiments.sweep import results, witness, workers
 from picofec.service.access import Access
-from picofec.service.private import in_thread
+from picofec.service.server import in_thread
 from support import altered_firmware, picofec
 
 SWEEP = "sweep", "--code", "hamming:7,4", "--code", "rs:8,4", "--at", "1e-5,0.02"
