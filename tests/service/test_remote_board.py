@@ -122,7 +122,7 @@ def test_selftest_proves_it(service):
 def test_the_plugin_uses_it(service, tmp_path):
     (tmp_path / "test_it.py").write_text(_TESTS)
     command = [sys.executable, "-m", "pytest", "-rs", "-p", "no:hypothesispytest"]
-    settings = os.environ | {"PICOFEC_SERVER": service.address, "PICOFEC_BOARD": "auto"}
+    settings = os.environ | {"PICOFEC_SERVER": service.address, "PICOFEC_BOARD": ""}
     printed = subprocess.run(
         [*command, "--picofec-token", "open"], cwd=tmp_path, env=settings, stdout=subprocess.PIPE
     ).stdout.decode()
