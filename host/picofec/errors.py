@@ -8,6 +8,7 @@ import difflib
 import inspect
 import warnings
 from collections.abc import Iterable
+from numbers import Real
 
 
 class PicofecError(Exception):
@@ -62,6 +63,19 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "picofec":
         level, frame = level + 1, frame.f_back  # so that it points at the caller's own line
     warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def whole_argument(name: str, value: float, least: int | None = None) -> int:
+    """The argument `name` as an int. A count may be written as 1e6, or come from numpy.
+
+    >>> whole_argument("frames", 1e6, least=1)
+    1000000
+    """
+    if not isinstance(value, Real) or value % 1:
+        raise TypeError(f"`{name}=` takes a whole number, not {value!r:.60}")
+    if least is not None and value < least:
+        raise InputError(f"`{name}=` must be at least {least}, not {value}")
+    return int(value)
 
 
 def quote(text: str) -> str:

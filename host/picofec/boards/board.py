@@ -43,6 +43,11 @@ class Board:
     """The operations of the link protocol. Results are the board's own, not yet checked.
 
     `picofec.connect` gives one. In each method, `engine` is auto, pio or cpu.
+
+    >>> from picofec import connect
+    >>> with connect("virtual") as board:
+    ...     board.encode("repeat:3", "cpu", np.array([[0], [1]])).tolist()
+    [[0], [224]]
     """
 
     def __init__(
@@ -67,16 +72,21 @@ class Board:
         """The engine that runs `code` here, or for a chain those of its stages."""
         return self._configured(codes.code(code), wanted)[1]
 
-    def encode(self, code: Code, engine: str, messages: BitArray) -> Packed:
+    def encode(self, code: codes.CodeLike, engine: str, messages: BitArray) -> Packed:
         """The codewords in bytes, a row for each row of `messages`, which has a bit an item."""
+        if not isinstance(messages, np.ndarray) or messages.ndim != 2:
+            raise TypeError("a board takes rows of bits in an array. For one, use picofec.encode")
         length = messages.shape[1]
-        replies = self._in_batches(Request.ENCODE, code, engine, length, [messages])
+        replies = self._in_batches(Request.ENCODE, codes.code(code), engine, length, [messages])
         return np.vstack(replies)
 
     def decode(
-        self, code: Code, engine: str, received: Frames, length: int
+        self, code: codes.CodeLike, engine: str, received: Frames, length: int
     ) -> tuple[Packed, NDArray[np.uint8]]:
         """The messages of `length` bits, a row of bytes each, and the status of each."""
+        if not isinstance(received, Frames):
+            raise TypeError("a board takes its words as Frames. For one, use picofec.decode")
+        code = codes.code(code)
         parts: list[NDArray[Any]] = [received.bits]
         if received.erased is not None and received.erased.any():
             parts.append(received.erased)
@@ -229,5 +239,5 @@ class _Forgotten(Exception):
 
 
 def require_engine(engine: str) -> None:
-    if engine not in ENGINES:
-        raise InputError(f"there is no engine {quote(engine)}. {suggestion(engine, ENGINES)}")
+    if (name := str(engine)) not in ENGINES:
+        raise InputError(f"there is no engine {quote(name)}. {suggestion(name, ENGINES)}")

@@ -81,7 +81,7 @@ class Child:
 
 def _open_raw_terminal(description: str) -> tuple[int, int]:
     """The master and the slave side of a new pseudo-terminal that passes every byte unchanged."""
-    way_out = "Attach a Pico and pass --board auto, or pass --board none."
+    way_out = 'Attach a Pico and pass `board="auto"`, or pass `board="none"`.'
     if sys.platform == "win32":
         raise UnavailableError(
             f"the board '{description}' needs a pseudo-terminal, which Windows has only under "

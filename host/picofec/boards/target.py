@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
+from numbers import Real
 from typing import TYPE_CHECKING
 
 from picofec.boards import profiles
@@ -39,6 +40,8 @@ class Target:
         self._kind = kind.lower()
         self._patience = _EMULATED_PATIENCE if self._kind == "emulated" else _PATIENCE
         if timeout:
+            if not isinstance(timeout, Real):
+                raise TypeError(f"`timeout=` is a number of seconds, not {timeout!r:.60}")
             self._patience = timeout, timeout
         self._child: Child | None = None
         if self._kind == "virtual" and self._detail:

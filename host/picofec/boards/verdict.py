@@ -15,7 +15,12 @@ _NO_BOARD = "none"
 
 @dataclass(frozen=True)
 class Mismatch:
-    """A step in which a board and the reference gave different results."""
+    """A step in which a board and the reference gave different results.
+
+    >>> found = Mismatch("encode", "repeat:3", Bits("1"), Bits("101"), Bits("111"), "")
+    >>> found.board_output ^ found.reference_output, Verdict("virtual", "cpu", found).verified
+    (Bits('010'), False)
+    """
 
     operation: str  # "encode", "decode" or "crc"
     code: str  # its spec; for a frame too long for a board, that of the stage
@@ -41,7 +46,11 @@ class Unchecked:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Who did the work, whether that agreed with the reference, and what they left undone."""
+    """Who did the work, whether that agreed with the reference, and what they left undone.
+
+    >>> Verdict("virtual", "pio").verified, Verdict().verified
+    (True, False)
+    """
 
     board: str = _NO_BOARD  # the names of those that took part
     engine: str = "reference"  # or "pio" or "cpu", or for a chain such as "pio+cpu"

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from picofec.algebra.bits import Bits
-from picofec.errors import InputError, warn
+from picofec.errors import InputError, warn, whole_argument
 
 Erasures = Iterable[int] | Bits  # positions, or a mask with an item for each bit of the word
 
@@ -23,7 +23,8 @@ def unfilled(code: Encoding, word: Bits, length: int | None, option: str) -> tup
     """
     if length is None:
         length = length_in_bytes(code, len(word), option)
-    elif length < 0 or not 0 <= len(word) - code.encoded_length(length) < 8:
+    length = whole_argument("length", length)
+    if length < 0 or not 0 <= len(word) - code.encoded_length(length) < 8:
         raise InputError(_other_length(code, len(word), length))
     size = code.encoded_length(length)
     if int(filling := word[size:]):
@@ -48,6 +49,7 @@ def length_in_bytes(code: Encoding, size: int, option: str) -> int:
 def message_length(code: Encoding, size: int, stated: int | None) -> int:
     """The bits in the message of a codeword of exactly `size` bits."""
     if stated is not None:
+        stated = whole_argument("length", stated)
         if stated < 0 or code.encoded_length(stated) != size:
             raise InputError(_other_length(code, size, stated))
         return stated

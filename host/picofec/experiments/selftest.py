@@ -20,7 +20,7 @@ from picofec.boards.verdict import Record
 from picofec.codes.base import Frames
 from picofec.codes.chain import Chain
 from picofec.codes.crc import Crc
-from picofec.errors import InputError, warn
+from picofec.errors import InputError, warn, whole_argument
 from picofec.experiments.drills import drill
 
 _DRILL_BITS = 1 << 12  # of codewords, for each length of message
@@ -57,7 +57,11 @@ class Result:
 
 @dataclass(frozen=True)
 class Proof:
-    """What `selftest` returns."""
+    """What `selftest` returns.
+
+    >>> [(result.code, result.passed) for result in selftest("virtual", "none").results]
+    [('none', True)]
+    """
 
     board: str  # its name
     identity: Identity  # what it says about itself
@@ -95,7 +99,7 @@ def selftest(
     (True, ['cpu', 'pio'])
     """
     given = code if isinstance(code, Iterable) and not isinstance(code, str) else [code]
-    wanted = [codes.code(each) for each in given]
+    wanted, seed = [codes.code(each) for each in given], whole_argument("seed", seed, 0)
     with ExitStack() as stack:
         report = stack.enter_context(files.writing(junit)) if junit else None
         if isinstance(board, str):

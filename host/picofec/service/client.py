@@ -16,7 +16,7 @@ from picofec.boards.target import DEFAULT, Target, targets
 from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status
 from picofec.codes.received import Erasures, erased_positions, unfilled
-from picofec.errors import InputError, UnavailableError
+from picofec.errors import InputError, UnavailableError, whole_argument
 from picofec.service import messages
 from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback, require_token
 from picofec.service.messages import bits_of, from_bits, from_choice, verdict_of
@@ -41,7 +41,12 @@ _LOST = "Stream removed", "ping timeout", "Socket closed", "Cancelling all calls
 
 @dataclass(frozen=True)
 class Encoded:
-    """A codeword, and what a board made of the same message."""
+    """A codeword, and what a board made of the same message.
+
+    >>> with Client.local("none") as client:
+    ...     client.encode("repeat:3", "1").codeword
+    Bits('111')
+    """
 
     codeword: Bits  # the reference's
     verdict: Verdict  # whether a board agreed
@@ -49,7 +54,13 @@ class Encoded:
 
 @dataclass(frozen=True)
 class CheckedDecoded(codes.Decoded):
-    """A `Decoded`, and what a board made of the same word."""
+    """A `Decoded`, and what a board made of the same word.
+
+    >>> with Client.local("none") as client:
+    ...     result = client.decode("repeat:3", "101")
+    >>> result.message, result.verdict.verified
+    (Bits('1'), False)
+    """
 
     verdict: Verdict = field(default_factory=Verdict)  # whether a board agreed
 
@@ -59,7 +70,12 @@ Decoded = CheckedDecoded  # its released name
 
 @dataclass(frozen=True)
 class Checksum:
-    """A CRC, and what a board made of the same data."""
+    """A CRC, and what a board made of the same data.
+
+    >>> with Client.local("none") as client:
+    ...     hex(client.checksum("modbus", b"123456789").value)
+    '0x4b37'
+    """
 
     value: int  # the reference's
     width: int  # in bits
@@ -68,7 +84,13 @@ class Checksum:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one frame. The counts are over all its attempts."""
+    """What became of one frame. The counts are over all its attempts.
+
+    >>> with Client.local("none") as client:
+    ...     (outcome,) = client.transmit("repeat:3", [b"a"], "flip:0")
+    >>> str(outcome.status), outcome.bit_flips, outcome.bits_sent
+    ('corrected', 1, 24)
+    """
 
     index: int  # its place in the stream, from 0
     message: Bits  # as it was delivered
@@ -175,7 +197,7 @@ class Client:
             "Decode",
             code=code,
             codeword=from_bits(word),
-            message_length=length,
+            message_length=None if length is None else whole_argument("length", length, 0),
             erasures=erased_positions(erasures, len(word)),
             **from_choice(engine, board),
         )
@@ -198,6 +220,8 @@ class Client:
             message: Bytes, or bits in any form that `Bits.of` takes.
             previous: The result for the whole bytes that came before, to go on from there.
         """
+        if previous and not isinstance(previous, Checksum):
+            raise TypeError("`previous=` is the Checksum that the last call returned")
         response = self.call(
             "Checksum",
             model=codes.spec_of(model, codes.crc_named),

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from picofec import codes
-from picofec.algebra.bits import BitArray, Bits, BitsLike
+from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.board import MAX_WORD, Board, Packed
-from picofec.codes.base import Code, Frames
+from picofec.boards.link import Request
+from picofec.codes.base import Code
 from picofec.errors import InputError, UnavailableError
 from picofec.service import limits, messages
 from picofec.service.client import Client
@@ -30,15 +31,6 @@ class RemoteBoard(Board):
     def engine(self, code: codes.CodeLike, wanted: str = "auto") -> str:
         return self._run(codes.code(code), wanted).engine
 
-    def encode(self, code: Code, engine: str, messages: BitArray) -> Packed:
-        return self._batches(pb.OPERATION_ENCODE, code, engine, Frames(messages), messages.shape[1])
-
-    def decode(
-        self, code: Code, engine: str, received: Frames, length: int
-    ) -> tuple[Packed, NDArray[np.uint8]]:
-        rows = self._batches(pb.OPERATION_DECODE, code, engine, received, length)
-        return rows[:, 1:], rows[:, 0]
-
     def checksum(
         self, crc: codes.CodeLike, engine: str, message: BitsLike, value: int | None = None
     ) -> int:
@@ -53,27 +45,26 @@ class RemoteBoard(Board):
     def close(self) -> None:
         self._stack.close()
 
-    def _batches(
-        self, operation: pb.Operation, code: Code, engine: str, given: Frames, length: int
-    ) -> Packed:
+    def _in_batches(
+        self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]
+    ) -> list[Packed]:
+        operation = pb.OPERATION_ENCODE if kind == Request.ENCODE else pb.OPERATION_DECODE
         step, rows = limits.frames_within(MAX_WORD, code, length), []
-        for start in range(0, len(given.bits), step):
-            bits = given.bits[start : start + step]
+        for start in range(0, len(parts[0]), step):
+            bits, *erased = (part[start : start + step] for part in parts)
             fields = {"frames": len(bits), "message_length": length, "input": _joined(bits)}
-            if given.erased is not None:
-                fields["erased"] = _joined(given.erased[start : start + step])
+            if erased:
+                fields["erased"] = _joined(erased[0])
             output = self._run(code, engine, operation=operation, **fields).output
             rows.append(np.frombuffer(output, np.uint8).reshape(len(bits), -1))
-        return np.vstack(rows)
+        return rows
 
     def _run(self, code: Code, engine: str, **fields: Any) -> pb.RunResponse:
         response: pb.RunResponse = self._client.call(
             "Run", code=code.spec, **messages.from_choice(engine, self.name), **fields
         )
-        if (response.board.name, messages.identity_of(response.board)) != (
-            self.name,
-            self.identity,
-        ):
+        board = response.board
+        if board.name != self.name or messages.identity_of(board) != self.identity:
             raise UnavailableError(
                 f"{self.describe()} has left the service at {self._client.address}, and another "
                 "board or firmware has taken its place. Start again"

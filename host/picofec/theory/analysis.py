@@ -18,7 +18,7 @@ from picofec.codes.interleave import Interleave
 from picofec.codes.reed_solomon import ReedSolomon
 from picofec.codes.syndrome import SyndromeCode, systematic
 from picofec.codes.uncoded import Uncoded
-from picofec.errors import LimitError
+from picofec.errors import LimitError, whole_argument
 from picofec.theory import bounds, crc
 from picofec.theory.properties import CrcProperties, Frame, Properties
 
@@ -39,7 +39,8 @@ def analyse(code: codes.CodeLike, frame_bytes: int | None = None) -> Properties:
     (7, 3, True, 253)
     """
     code = codes.code(code)
-    found = analyse_length(code, 8 * (DEFAULT_FRAME_BYTES if frame_bytes is None else frame_bytes))
+    size = DEFAULT_FRAME_BYTES if frame_bytes is None else frame_bytes
+    found = analyse_length(code, 8 * whole_argument("frame_bytes", size))
     if frame_bytes is None and found.scope == "block":
         return replace(found, frame=None)
     return found

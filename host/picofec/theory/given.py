@@ -60,7 +60,7 @@ def source(text: Listed, as_counts: bool, layout: tables.Layout | None = None) -
 
 
 def sample(file: str | Path | None, text: str | bytes | None, kind: str | None) -> Sample:
-    kind = kind and kind.lower()
+    kind = kind and str(kind).lower()
     if text is None:
         return Sample.of_file(file or "", kind)
     if kind and kind not in ("bytes", "characters"):

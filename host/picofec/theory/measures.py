@@ -11,7 +11,7 @@ import numpy as np
 
 from picofec import tables, theory
 from picofec.channels import ChannelLike
-from picofec.errors import InputError, LimitError
+from picofec.errors import InputError, LimitError, whole_argument
 from picofec.theory import given, information, prefix
 from picofec.theory.given import Listed, Source, Tabled
 from picofec.theory.joint import JointEntropies
@@ -170,6 +170,10 @@ def entropy(
     if asked.pop("data", None) is not None:
         named: dict[str, Any] = {_argument_for(data): data}
         return entropy(**named, **asked)
+    order, extension, radix = (
+        whole_argument(name, asked[name]) if name in asked else None
+        for name in ("order", "extension", "radix")
+    )
     layout = tables.Layout(header, labels, totals, long)
     subject = _subject([name for name in asked if name not in ("unit", *vars(layout))])
     if file == against == "-":

@@ -27,6 +27,11 @@ class Properties:
     """Lengths, distances and errors count symbols of `symbol_bits` bits, in each `scope`.
 
     None stands for what does not apply, or is too large to work out.
+
+    >>> from picofec import analyse
+    >>> hamming = analyse("hamming:7,4")
+    >>> hamming.n, hamming.k, hamming.distance
+    (7, 4, 3)
     """
 
     code: str

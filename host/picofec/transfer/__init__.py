@@ -17,9 +17,8 @@ from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.verdict import Verdict
 from picofec.codes.received import Erasures
-from picofec.errors import InputError, LimitError
-from picofec.experiments import arguments
-from picofec.experiments.transmit import draw_seed
+from picofec.errors import InputError, LimitError, whole_argument
+from picofec.experiments.transmit import draw_seed, require_seed
 from picofec.files import reading
 from picofec.service import limits
 from picofec.service.client import CheckedDecoded, Checksum, Encoded
@@ -34,14 +33,22 @@ MAX_WHOLE = 64 * 1024 * 1024  # bytes that `encode` makes, as the commands read 
 
 @dataclass(frozen=True)
 class EncodedMessage(Encoded):
-    """What `encode` returns."""
+    """What `encode` returns.
+
+    >>> encode("hamming:7,4", b"a", board="none").needs_length
+    False
+    """
 
     needs_length: bool  # whether `decode`, given the codeword as bytes, must be told `length`
 
 
 @dataclass(frozen=True)
 class Checksums(Checksum):
-    """What `checksum` returns. `value` is the first of `values`, and the verdict is on all."""
+    """What `checksum` returns. `value` is the first of `values`, and the verdict is on all.
+
+    >>> [hex(value) for value in checksum("modbus", b"123456789", board="none").values]
+    ['0x4b37']
+    """
 
     values: tuple[int, ...]  # one for the message, or one for each file
 
@@ -177,11 +184,14 @@ def send(
     def bar(label: str, total: int | None) -> AbstractContextManager[Callable[[int], None]]:
         return progress(total) if progress else nullcontext(lambda amount: None)
 
-    code, channel, site = codes.code(code), channels.channel(channel), Site(**where)
-    frame_bytes = arguments.whole("frame_bytes", frame_bytes, 1)
+    if not isinstance(data, bytes | bytearray | memoryview | str | os.PathLike):
+        raise TypeError(f"the data is bytes, or the path of a file; this is {type(data).__name__}")
+    code, channel, site = whole.channel_code(code), channels.channel(channel), Site(**where)
+    frame_bytes = whole_argument("frame_bytes", frame_bytes, 1)
     limits.require_size(code, 8 * frame_bytes, limits.MAX_FRAME)
-    seed = draw_seed() if seed is None else arguments.whole("seed", seed, 0)
-    retries = arguments.whole("retries", retries, 0)
+    seed = draw_seed() if seed is None else whole_argument("seed", seed, 0)
+    require_seed(seed)
+    retries = whole_argument("retries", retries, 0)
     route = Route(code, channel, seed, frame_bytes, retries, site.choice, bar)
     out, picture = (None if path is None else os.fspath(path) for path in (out, picture))
     with ExitStack() as stack:

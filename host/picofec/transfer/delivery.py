@@ -54,7 +54,13 @@ class Route:
 
 @dataclass
 class Delivery:
-    """What `send` returns."""
+    """What `send` returns.
+
+    >>> from picofec import send
+    >>> delivery = send("none", b"hello", "flip:3", board="none")
+    >>> delivery.intact, delivery.tally.damaged
+    (False, 1)
+    """
 
     tally: Totals  # what became of the frames, with the board's verdict
     compression: Compression | None = None  # if that was asked for

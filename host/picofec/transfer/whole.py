@@ -12,11 +12,25 @@ from picofec.algebra.bits import Bits
 from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status, received
 from picofec.codes.base import STATUSES
-from picofec.errors import InputError
-from picofec.experiments import arguments
+from picofec.errors import InputError, quote, whole_argument
 from picofec.service.client import CheckedDecoded, Checksum, Client, Encoded, Outcome
 
 _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
+
+
+def channel_code(spec: CodeLike) -> codes.Code:
+    """`codes.code`, which tells where a symbol code is to be had."""
+    try:
+        return codes.code(spec)
+    except InputError:
+        from picofec.source import symbols
+
+        if not symbols.is_named(str(spec)):
+            raise
+        raise InputError(
+            f"{quote(str(spec))} is a symbol code, which runs on no board. "
+            "picofec.source.symbols.code gives it, with an `encode` and a `decode` of its own"
+        ) from None
 
 
 def pieces(file: BinaryIO, size: int) -> Iterator[bytes]:
@@ -43,8 +57,8 @@ class Framing:
     """
 
     def __init__(self, code: CodeLike, frame_bytes: int | None = None) -> None:
-        self.code = code = codes.code(code)
-        self._step = 8 * arguments.whole("frame_bytes", frame_bytes, 1) if frame_bytes else None
+        self.code = code = channel_code(code)
+        self._step = 8 * whole_argument("frame_bytes", frame_bytes, 1) if frame_bytes else None
         if self._step is None and code.block:
             self._step = _REQUEST // code.block.n * 8 * code.block.k
 

@@ -5,10 +5,9 @@ from dataclasses import replace
 from picofec import channels
 from picofec.channels import ChannelLike
 from picofec.channels.patterns import Trace
-from picofec.errors import InputError
+from picofec.errors import InputError, whole_argument
 from picofec.experiments.advise import fitting, search
 from picofec.experiments.advise.capture import Capture
-from picofec.experiments.arguments import whole
 
 
 def advise(
@@ -42,7 +41,10 @@ def advise(
     >>> advice.micropython.splitlines()[0]
     'from fec import DETECTED'
     """
-    frame_bytes, top = whole("frame_bytes", frame_bytes, least=1), whole("top", top, least=1)
+    frame_bytes, top = (
+        whole_argument("frame_bytes", frame_bytes, least=1),
+        whole_argument("top", top, least=1),
+    )
     target = search.Target(max_loss, max_undetected)
     if channel is None and sent is not None and received is not None:
         capture = Capture.compare(sent, received, str(order or "msb").lower())

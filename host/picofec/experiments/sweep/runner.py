@@ -14,8 +14,7 @@ from picofec.boards.installation import Progress, no_progress
 from picofec.boards.verdict import Verdict
 from picofec.channels import Channel, ChannelLike
 from picofec.codes import Code, CodeLike
-from picofec.errors import InputError
-from picofec.experiments.arguments import whole
+from picofec.errors import InputError, whole_argument
 from picofec.experiments.sweep import axis, workers
 from picofec.experiments.sweep.checkpoint import Checkpoint
 from picofec.experiments.sweep.chunks import Workers
@@ -106,14 +105,14 @@ def sweep(
     tasks = plan(
         [codes.code(each) for each in several],
         axis.along(channel, at),
-        None if frame_bytes is None else 8 * whole("frame_bytes", frame_bytes, least=1),
+        None if frame_bytes is None else 8 * whole_argument("frame_bytes", frame_bytes, least=1),
         str(method).lower(),
-        None if frames is None else whole("frames", frames, least=1),
-        whole("errors", errors, least=0),
+        None if frames is None else whole_argument("frames", frames, least=1),
+        whole_argument("errors", errors, least=0),
     )
     if not tasks:
         raise InputError("there is nothing to measure: `code=` is empty")
-    seed = None if seed is None else whole("seed", seed, least=0)
+    seed = None if seed is None else whole_argument("seed", seed, least=0)
 
     witness, interrupted = None, False
     with ExitStack() as stack:

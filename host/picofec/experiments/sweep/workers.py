@@ -11,8 +11,7 @@ from typing import Any
 
 from picofec import __version__
 from picofec.boards.board import Board
-from picofec.errors import InputError, UnavailableError, quote
-from picofec.experiments.arguments import whole
+from picofec.errors import InputError, UnavailableError, quote, whole_argument
 from picofec.experiments.sweep import processes
 from picofec.experiments.sweep.chunks import Chunk, Workers, run
 from picofec.experiments.sweep.tally import Tally
@@ -31,7 +30,7 @@ def on_board(board: Board, engine: str) -> Workers:
 @contextmanager
 def on_cores(jobs: int | None = None) -> Iterator[Workers]:
     """So many processes, by default one for each core."""
-    count = whole("jobs", jobs or _cores(), least=1)
+    count = whole_argument("jobs", jobs or _cores(), least=1)
     alone_until = time.monotonic() + WORTH_A_POOL
 
     def workers(chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
