@@ -93,7 +93,7 @@ def test_the_child_ends_when_its_parent_is_killed(pastime):
 
 def test_windows_is_told_the_way_out(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
-    with pytest.raises(UnavailableError, match=r"pseudo-terminal.*--board auto"):
+    with pytest.raises(UnavailableError, match=r'pseudo-terminal.*board="auto"'):
         Child(["anything"], "virtual")
 
 
