@@ -15,6 +15,14 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(config, items):
+    """The longest tests on the emulator repeat what others try, and wait to be asked for."""
+    if not os.environ.get("PICOFEC_THOROUGH"):
+        left_out = [item for item in items if item.get_closest_marker("thorough")]
+        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
+        config.hook.pytest_deselected(items=left_out)
+
+
 @pytest.fixture(autouse=True)
 def no_settings_of_the_user(monkeypatch):
     for name in ("BOARD", "SERVER", "TOKEN", "TLS_CA", "TIMEOUT", "FIRMWARE"):

@@ -109,13 +109,16 @@ def specs(families):
     [(codes.code, codes.FAMILIES), (channels.channel, channels.FAMILIES)],
     ids=["code", "channel"],
 )
+@pytest.mark.filterwarnings("ignore::picofec.errors.InputWarning")
 def test_a_spec_is_refused_or_has_a_canonical_spelling(parse, families):
+    taken = set()
+
     @settings(max_examples=200)
     @given(specs(families))
     def check(text):
-        spec = None
         with suppress(InputError):
-            spec = parse(text).spec
-        assert spec is None or parse(spec).spec == spec
+            taken.add(parse(text).spec)
 
     check()
+    assert len(taken) >= 5
+    assert {parse(spec).spec for spec in taken} == taken

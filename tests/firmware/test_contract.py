@@ -17,6 +17,16 @@ from picofec.errors import UnavailableError
 from support import EXAMPLES, random_bits
 
 IMAGES = ["1.28.0", "1.27.0", "1.24.1"]
+ON_OLDER_IMAGES = [
+    ("hamming:7,4", "pio"),
+    ("crc:CRC-32", "cpu"),
+    ("rs:7,3", "cpu"),
+    ("conv:7,5", "cpu"),
+]
+NEAR_TWINS = (  # of other rows
+    *("parity:7", "hamming:12,8", "hamming:15,11", "hamming:31,26,", "secded:8,4", "secded:13,8,"),
+    *("crc:g=", "crc:xmodem", "crc:CRC-32+", "hsiao:13,8", "linear:G", "bch:255,223"),
+)
 MAIN = "main"  # the board of --picofec-board
 PORTABLE = "portable"  # the firmware under CPython, where no kernel is compiled
 
@@ -51,9 +61,10 @@ def board(request, boards):
     )
 
 
-def on(name, *values, label=""):
+def on(name, *values, label="", thorough=False):
     marks = [pytest.mark.xdist_group(name), pytest.mark.emulated] if name in IMAGES else []
     marks += [pytest.mark.picofec_board] if name == MAIN else []
+    marks += [pytest.mark.thorough] if thorough else []
     return pytest.param(name, *values, marks=marks, id=f"{name}-{label}".strip("-"))
 
 
@@ -65,6 +76,14 @@ def engines(name, row):
     """The emulator's time is short, and on the CPU these small codes are all one matrix loop."""
     small = row.spec.startswith(("parity:", "hamming", "secded")) and row.images == 1
     return ["pio"] if small and row.pio and name in IMAGES else ["cpu", "pio"][: 1 + row.pio]
+
+
+def waits(name, row, engine):
+    """Whether a row runs on this board only in a thorough run. Every family runs on the newest."""
+    if name in IMAGES[1:]:
+        return (row.spec, engine) not in ON_OLDER_IMAGES
+    near_twin = row.spec.startswith(NEAR_TWINS) and row.images == 1
+    return name == IMAGES[0] and near_twin
 
 
 def agree(board, engine, pending):
@@ -81,7 +100,7 @@ def exchange(board, engine, code, messages, errors=0, erased=None):
 @pytest.mark.parametrize(
     ("board", "row", "engine"),
     [
-        on(name, row, engine, label=f"{row.spec[:50]}-{engine}")
+        on(name, row, engine, label=f"{row.spec[:50]}-{engine}", thorough=waits(name, row, engine))
         for row in ROWS
         for name in (MAIN, PORTABLE, *IMAGES[: row.images])
         for engine in engines(name, row)
@@ -120,7 +139,9 @@ def test_nothing_falls_back_silently(board, row):
         board.engine(code, "pio")
 
 
-@pytest.mark.parametrize("board", [on(MAIN), on(PORTABLE), on(IMAGES[0])], indirect=True)
+@pytest.mark.parametrize(
+    "board", [on(MAIN), on(PORTABLE), on(IMAGES[0], thorough=True)], indirect=True
+)
 def test_worked_examples(board):
     def cases(kind):
         return EXAMPLES[kind][:: 6 if board.name.startswith("emulated") else 1]
@@ -137,7 +158,7 @@ def test_worked_examples(board):
         assert "message" not in case or got.tobytes() == Bits(case["message"]).data
 
 
-@pytest.mark.parametrize("board", [on(MAIN), on(IMAGES[1])], indirect=True)
+@pytest.mark.parametrize("board", [on(MAIN), on(IMAGES[1], thorough=True)], indirect=True)
 def test_every_catalogue_model_up_to_32_bits_runs_on_pio(board):
     narrow = [known for known in ALLCRCCLASSES if known.width() <= 32]
     assert len(narrow) == 104
@@ -153,7 +174,8 @@ def test_random_crc_models_agree_with_crccheck(board):
         width = rng.choice([rng.randint(1, 32), 32, rng.randint(33, 128)])
         poly, init, xorout = (rng.randrange(1, 2**width) for _ in range(3))
         refin, refout = rng.random() < 0.5, rng.random() < 0.5
-        crc = crc_named(f"width={width},{poly=},{init=},{refin=},{refout=},{xorout=}")
+        model = f"width={width},{poly=},{init=},{refin=},{refout=},{xorout=}"
+        crc = crc_named(model, quiet=True)
         data = rng.randbytes(rng.randrange(30))
         expected = OutsideCrc(width, poly, init, refin, refout, xorout).calc(data)
         for engine in ("cpu", "auto"):

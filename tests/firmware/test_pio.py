@@ -87,6 +87,7 @@ def test_changing_codes_a_thousand_times_leaks_nothing():
 
 
 @pytest.mark.emulated
+@pytest.mark.thorough
 def test_changing_codes_leaks_nothing_on_the_chip():
     with emulated_or_skip("1.24.1") as pico:  # where a transfer outlives its channel
         script = CHANGING.replace("ROUNDS", "30").replace("FRESH", "i < 5")

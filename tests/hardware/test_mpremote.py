@@ -36,6 +36,7 @@ def test_the_example_runs_on_the_virtual_board():
 
 
 @pytest.mark.emulated
+@pytest.mark.thorough
 def test_the_example_runs_after_mip_install(tmp_path):
     install = re.search(r"^mpremote (mip install .*)", PAGE, re.MULTILINE)[1].split()
     (tmp_path / "example.py").write_text(EXAMPLE)

@@ -14,7 +14,7 @@ PATIENCE = 300  # seconds, for what must not time out
 LOOPS = {
     "sleeping": "time.sleep(0.5)",
     "busy": "pass",
-    "printing": r"sys.stdout.buffer.write(b'>>> \xf6@~~ mine')",  # a prompt, and a reply's header
+    "printing": r"sys.stdout.buffer.write(b'mine>>> \xf6@~~ ')",  # a prompt, and a reply's header
     "in input()": "input(); open('data', 'w')",
     "reading stdin": "sys.stdin.buffer.read(100)",
 }

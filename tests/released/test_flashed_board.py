@@ -105,6 +105,7 @@ def test_an_argument_that_it_lacks_is_refused_and_it_goes_on(device):
 
 
 @pytest.mark.emulated
+@pytest.mark.thorough
 def test_on_the_emulated_pico_it_works_and_is_upgraded(released):
     with released:
         files = firmware.board_files("armv6m")

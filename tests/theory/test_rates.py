@@ -198,7 +198,7 @@ def test_what_has_no_closed_form(spec, noise):
     ],
 )
 def test_what_is_sure_to_be_corrected_is(spec, length, errors):
-    subject = code(spec)
+    subject = code(spec, quiet=True)
     assert sure_to_correct(subject, length) == errors
     patterns = of_weight(subject.encoded_length(length), errors, most=10**5)
     assert not fates(subject, random_bits(1, 1, length), patterns).lost.any()
