@@ -50,6 +50,18 @@ def mpremote(device: str, *arguments: object, cwd: Path | None = None) -> str:
     return done.stdout
 
 
+def interrupt(pico: Child) -> bool:
+    """Stop the board, and say whether its main.py was running."""
+    heard = b""
+    with serial.Serial(pico.device, timeout=1) as port:
+        for _ in range(300):  # a board that is starting takes Ctrl-C as data
+            port.write(b"\x03")
+            heard += port.read_until(b"\r\n>>> ")
+            if b"\r\n>>> " in heard:
+                return b'File "main.py"' in heard
+    pytest.fail("the board does not see Ctrl-C")
+
+
 def wait_for_prompt(pico: Child) -> None:
     """Without a Ctrl-C, which would cancel a reset that mpremote has only just asked for."""
     with serial.Serial(pico.device, timeout=0.5) as port:

@@ -167,7 +167,9 @@ def test_every_catalogue_model_up_to_32_bits_runs_on_pio(board):
         assert board.checksum(crc, "pio", Bits(b"123456789")) == known.check_result(), crc
 
 
-@pytest.mark.parametrize("board", [on(MAIN), on(PORTABLE), on(IMAGES[2])], indirect=True)
+@pytest.mark.parametrize(
+    "board", [on(MAIN), on(PORTABLE), on(IMAGES[2], thorough=True)], indirect=True
+)
 def test_random_crc_models_agree_with_crccheck(board):
     rng = random.Random(1)
     for _ in range(300 if is_quick(board) else 6):

@@ -17,7 +17,7 @@ from picofec.boards.installation import install, uninstall
 from picofec.boards.link import LinkError, open_port
 from picofec.boards.repl import Repl, ScriptError
 from picofec.errors import UnavailableError
-from scripts import emulated_or_skip, mpremote
+from scripts import emulated_or_skip, interrupt, mpremote
 from support import ROOT, picofec
 
 MAIN = (ROOT / "firmware/main.py").read_bytes()
@@ -322,12 +322,12 @@ def test_flash_mend_and_remove_on_the_emulated_pico(monkeypatch):
     files["lib/fec_agent/framing.mpy"] = files["lib/fec_agent/framing.mpy"][:100]
     del files["lib/fec/parity.mpy"]
 
-    def interrupt(amount):
+    def ctrl_c(amount):
         raise KeyboardInterrupt
 
     with emulated_or_skip(None, files) as pico:
         with pytest.raises(KeyboardInterrupt):
-            flashing.flash(pico.device, False, lambda total: contextlib.nullcontext(interrupt), 300)
+            flashing.flash(pico.device, False, lambda total: contextlib.nullcontext(ctrl_c), 300)
 
         done = picofec("flash", "--board", pico.device, "--json").json
         assert done["written"] == ["main.py", "lib/fec/parity.mpy", "lib/fec_agent/framing.mpy"]
@@ -336,6 +336,7 @@ def test_flash_mend_and_remove_on_the_emulated_pico(monkeypatch):
         assert (
             f"restored from {BACKUP_1}" in picofec("flash", "--board", pico.device, "--remove").out
         )
+        interrupt(pico)  # mpremote sends one Ctrl-C, which a board that is still starting misses
         show = "import os; print(os.listdir(), os.listdir('lib'), open('main.py', 'rb').read())"
         assert mpremote(pico.device, "exec", show).strip() == (
             f"['lib', 'main.py'] ['sensor.py'] {busy}"

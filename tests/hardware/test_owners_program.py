@@ -5,7 +5,7 @@ import serial
 
 from picofec.boards import firmware, framing, target
 from picofec.boards.link import LinkError, Request
-from scripts import emulated_or_skip, mpremote
+from scripts import emulated_or_skip, interrupt, mpremote
 from support import picofec
 
 pytestmark = pytest.mark.emulated
@@ -40,18 +40,6 @@ def type_keys(pico, keys, answer):
         heard = port.read_until(answer)
     assert heard.endswith(answer)
     return heard
-
-
-def interrupt(pico):
-    """Stop the board, and say whether its main.py was running."""
-    heard = b""
-    with serial.Serial(pico.device, timeout=1) as port:
-        for _ in range(PATIENCE):  # a board that is starting takes Ctrl-C as data
-            port.write(b"\x03")
-            heard += port.read_until(b"\r\n>>> ")
-            if b"\r\n>>> " in heard:
-                return b'File "main.py"' in heard
-    pytest.fail("the board does not see Ctrl-C")
 
 
 @pytest.mark.parametrize("state", LOOPS | PROMPTS)

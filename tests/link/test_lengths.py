@@ -25,6 +25,7 @@ def test_every_length(picofec_board):
 
 
 @pytest.mark.emulated
+@pytest.mark.thorough
 def test_every_length_over_usb_and_ctrl_c_stays_alive():
     with emulated_or_skip(None) as pico:
         with Board(Link(open_port(pico.device), "pico", 120), 60) as board:
