@@ -4,14 +4,12 @@ from collections.abc import Callable, Iterable
 from typing import NoReturn
 
 from picofec import codes
-from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards import checks
 from picofec.boards.board import Board
 from picofec.boards.verdict import Check, Record
 from picofec.codes import Code, CodeLike, Decoded
-from picofec.codes.base import Frames, erasure_mask
-from picofec.codes.received import Erasures, unfilled
+from picofec.codes.received import Erasures
 
 
 class CheckedCodec:
@@ -48,11 +46,8 @@ class CheckedCodec:
     ) -> Decoded:
         """The message and its status. The arguments are those of `Client.decode`."""
         code = codes.code(code)
-        word, in_bytes = bits.read(word)
-        if in_bytes:
-            word, length = unfilled(code, word, length, "`length=`")
-        received = Frames(word.array()[None], erasure_mask(erasures, len(word)))
-        decoded = code.decode_frames(received, code.message_length(len(word), length))
+        received, length = code.as_received(word, length, erasures)
+        decoded = code.decode_frames(received, length)
         self._verify(code, engine, checks.of_decoding(code, received, decoded))
         return code.report(received, decoded)
 

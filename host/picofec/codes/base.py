@@ -146,12 +146,18 @@ class Code(Specified, ABC):
         >>> code("repeat:3,block=8").decode(b"a?a").message.data
         b'a'
         """
+        received, length = self.as_received(word, length, erasures)
+        return self.report(received, self.decode_frames(received, length))
+
+    def as_received(
+        self, word: BitsLike, length: int | None, erasures: Erasures
+    ) -> tuple[Frames, int]:
+        """The arguments of `decode` as those of `decode_frames`."""
         word, in_bytes = read(word)
         if in_bytes:
             word, length = unfilled(self, word, length, "`length=`")
         length = self.message_length(len(word), length)
-        received = Frames(word.array()[None], erasure_mask(erasures, len(word)))
-        return self.report(received, self.decode_frames(received, length))
+        return Frames(word.array()[None], erasure_mask(erasures, len(word))), length
 
     def report(self, received: Frames, decoded: DecodedFrames) -> Decoded:
         """The result for a single frame, with the positions that were corrected."""
