@@ -1,5 +1,6 @@
 """`picofec.advise`, as a program calls it."""
 
+import numpy as np
 import pytest
 
 import picofec
@@ -18,7 +19,7 @@ def test_from_a_capture_to_a_code_and_its_snippet():
 
 
 def test_without_an_answer_there_is_no_code():
-    advice = picofec.advise(picofec.channel("clean"), frame_bytes=8190)
+    advice = picofec.advise(picofec.channel("clean"), frame_bytes=8190, max_loss=np.float32(0.5))
     assert (advice.ranked, advice.code, advice.micropython) == ([], None, None)
 
 

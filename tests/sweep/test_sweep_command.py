@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from picofec.boards.target import targets
-from picofec.experiments.sweep import results, witness, workers
+from picofec.errors import InputError
+from picofec.experiments.sweep import results, sweep, witness, workers
 from picofec.service.access import Access
 from picofec.service.server import in_thread
 from support import altered_firmware, picofec
@@ -100,13 +101,6 @@ def test_the_table_fits_the_terminal(monkeypatch, columns, lines):
     assert len(run.out.split("\n\n")[0].splitlines()) == 1 + lines
 
 
-def test_many_cores_count_as_one_does(monkeypatch):
-    alone = counts(picofec(*SWEEP, "--seed", 1, "--jobs", 1, "--json"))
-    assert counts(picofec(*SWEEP, "--seed", 2, "--jobs", 1, "--json")) != alone
-    monkeypatch.setattr(workers, "WORTH_A_POOL", 0)
-    assert counts(picofec(*SWEEP, "--seed", 1, "--jobs", 2, "--json")) == alone
-
-
 def test_a_cluster_counts_as_one_core_does():
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
@@ -116,11 +110,13 @@ def test_a_cluster_counts_as_one_core_does():
         protocol="tcp://",
         dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
-        processes=True,
+        processes=False,
     ) as cluster:
         run = picofec(*SWEEP, "--seed", 1, "--scheduler", cluster.scheduler_address, "--json")
         assert cluster.scheduler.n_tasks > 10
     assert counts(run) == counts(picofec(*SWEEP, "--seed", 1, "--jobs", 1, "--json"))
+    with pytest.raises(InputError, match="'8786' is no address"):
+        sweep("none", "clean", scheduler=8786)
 
 
 @pytest.mark.parametrize("after", [1, 6, 12])

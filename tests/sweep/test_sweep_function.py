@@ -32,6 +32,7 @@ def test_objects_numbers_and_text_mean_the_same():
     ("arguments", "error", "hint"),
     [
         ({"code": 7}, TypeError, "a code is a spec"),
+        ({"code": b"none"}, TypeError, "this is bytes"),
         ({"channel": 0.1}, TypeError, "a channel is a spec"),
         ({"at": [None]}, TypeError, "a list of numbers"),
         ({"frames": "many"}, TypeError, "`frames=` takes a whole number"),
@@ -41,6 +42,7 @@ def test_objects_numbers_and_text_mean_the_same():
         ({"at": [0.1, 2]}, InputError, "`at=`: a probability"),
         ({"frame_bytes": 0}, InputError, "at least 1"),
         ({"jobs": -1}, InputError, "at least 1"),
+        ({"jobs": 10**6}, InputError, "at most 256"),
         ({"engine": "pio"}, InputError, "Add `board=`"),
     ],
 )
@@ -80,18 +82,23 @@ def test_ctrl_c_is_a_keyboard_interrupt_with_the_points_so_far(monkeypatch):
     assert resumed == [1]
 
 
-def test_processes_serve_a_thread_of_a_script_without_a_guard(tmp_path):
+def test_processes_count_as_one_does_in_a_thread_of_a_script_without_a_guard(tmp_path):
+    arguments = ["hamming:7,4", "rs:8,4"], "bsc", [1e-5, 0.02]
     script = tmp_path / "script.py"
     script.write_text(f"""
 from concurrent.futures import ThreadPoolExecutor
 from picofec.experiments.sweep import sweep, workers
 print("started")
 workers.WORTH_A_POOL = 0
-found = ThreadPoolExecutor().submit(sweep, "repeat:3", "bsc:0.1", jobs=2, **{SETTINGS}).result()
-print(found.points[0].frame_errors)
+print(ThreadPoolExecutor().submit(sweep, *{arguments}, jobs=2, seed=1).result())
 """)
     done = subprocess.run([sys.executable, script], capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == (f"started\n{sweep().points[0].frame_errors}\n", "")
+    alone = picofec.sweep(*arguments, jobs=1, seed=1)
+    assert (done.stdout, done.stderr) == (f"started\n{alone}\n", "")
+
+
+def test_another_seed_gives_other_counts():
+    assert sweep(seed=2).points != sweep().points
 
 
 def test_a_worker_that_dies_is_reported(monkeypatch):

@@ -98,7 +98,7 @@ def selftest(
     >>> proof.verified, [result.engine for result in proof.results]
     (True, ['cpu', 'pio'])
     """
-    given = code if isinstance(code, Iterable) and not isinstance(code, str) else [code]
+    given = code if isinstance(code, Iterable) and not isinstance(code, str | bytes) else [code]
     wanted, seed = [codes.code(each) for each in given], whole_argument("seed", seed, 0)
     with ExitStack() as stack:
         report = stack.enter_context(files.writing(junit)) if junit else None

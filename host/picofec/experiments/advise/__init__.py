@@ -41,10 +41,8 @@ def advise(
     >>> advice.micropython.splitlines()[0]
     'from fec import DETECTED'
     """
-    frame_bytes, top = (
-        whole_argument("frame_bytes", frame_bytes, least=1),
-        whole_argument("top", top, least=1),
-    )
+    frame_bytes = whole_argument("frame_bytes", frame_bytes, least=1)
+    top = whole_argument("top", top, least=1)
     target = search.Target(max_loss, max_undetected)
     if channel is None and sent is not None and received is not None:
         capture = Capture.compare(sent, received, str(order or "msb").lower())

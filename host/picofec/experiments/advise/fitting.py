@@ -49,7 +49,7 @@ def fit(capture: Capture) -> Fit:
         likelihood = _likelihood(capture)
         best = _maximise(likelihood, capture)
         p = seen / capture.span
-        gain = max(0.0, likelihood(best) - xlogy(seen, p) - xlog1py(capture.span - seen, -p))
+        gain = max(0.0, float(likelihood(best) - xlogy(seen, p) - xlog1py(capture.span - seen, -p)))
         if seen < capture.errors:
             warnings.append(
                 f"Bursts were looked for in the first {seen:,} errors ({capture.span // 8:,} "
@@ -60,16 +60,14 @@ def fit(capture: Capture) -> Fit:
             if channel.bad_share * channel.recover * capture.span < _FEW:
                 warnings.append("There are few bursts to go by: record for longer.")
             cautious = _gilbert(_worst(likelihood, best), capture.order)
-            return Fit(
-                channel, cautious, float(gain), tuple(warnings), capture.bits, capture.errors
-            )
+            return Fit(channel, cautious, gain, tuple(warnings), capture.bits, capture.errors)
     if not seen:
         warnings.append("No errors were seen, so this is an upper bound, and blind to rare bursts.")
     elif seen < _FEW:
         warnings.append("There are too few errors to rule out bursts: record for longer.")
     _, highest = clopper_pearson(capture.errors, capture.bits)
     likeliest, worst = Bsc(_rounded(capture.errors / capture.bits)), Bsc(_rounded(highest))
-    return Fit(likeliest, worst, float(gain), tuple(warnings), capture.bits, capture.errors)
+    return Fit(likeliest, worst, gain, tuple(warnings), capture.bits, capture.errors)
 
 
 def _likelihood(capture: Capture) -> Callable[[Logits], float]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from numbers import Real
 
 from picofec.boards.board import MAX_WORD
 from picofec.channels import Channel
@@ -107,9 +108,9 @@ def advise(
             f"{frame_bytes:,}. Use shorter frames (`frame_bytes=`)"
         )
     for name, value in vars(target).items():
-        if not isinstance(value, int | float):
+        if not isinstance(value, Real):
             raise TypeError(f"`max_{name}=` takes a number, such as 1e-6")
-        if not LEAST_TARGET <= value <= 1:
+        if not LEAST_TARGET <= float(value) <= 1:
             raise InputError(
                 f"`max_{name}=` is a chance for each frame, from {LEAST_TARGET:g} to 1, not {value}"
             )

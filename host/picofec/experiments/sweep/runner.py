@@ -14,7 +14,7 @@ from picofec.boards.installation import Progress, no_progress
 from picofec.boards.verdict import Verdict
 from picofec.channels import Channel, ChannelLike
 from picofec.codes import Code, CodeLike
-from picofec.errors import InputError, whole_argument
+from picofec.errors import InputError, LimitError, whole_argument
 from picofec.experiments.sweep import axis, workers
 from picofec.experiments.sweep.checkpoint import Checkpoint
 from picofec.experiments.sweep.chunks import Workers
@@ -24,6 +24,7 @@ from picofec.experiments.sweep.task import AUTO, Task, default_length
 from picofec.experiments.sweep.witness import Disagreement, Witness
 
 STEPS = 1000  # of progress, for each point
+MAX_JOBS = 256
 _SAVE_EVERY = 2.0  # seconds, in case the process is killed
 
 
@@ -69,7 +70,7 @@ def sweep(
         frames: Or at so many frames. By default 10^7, or 2 x 10^8 bits.
         method: "auto", "monte-carlo", or "stratified", which is for bsc alone.
         seed: The same seed gives the same counts, wherever the work is done.
-        jobs: How many processes share the work; by default, one for each core.
+        jobs: How many processes share the work, up to 256; by default, one for each core.
         scheduler: The address of a Dask cluster to do it instead.
         board: A spec such as "virtual", or a board from `connect`, which may be a service's and
             stays open. It repeats every frame. If it disagrees, the sweep ends there: that is told
@@ -101,7 +102,9 @@ def sweep(
         raise InputError(
             '`engine=` chooses how a board works. Add `board=`, such as `board="virtual"`'
         )
-    several = code if isinstance(code, Iterable) and not isinstance(code, str) else [code]
+    if jobs is not None and whole_argument("jobs", jobs, least=1) > MAX_JOBS:
+        raise LimitError(f"`jobs=` is at most {MAX_JOBS}, since each is a process. Give fewer")
+    several = code if isinstance(code, Iterable) and not isinstance(code, str | bytes) else [code]
     tasks = plan(
         [codes.code(each) for each in several],
         axis.along(channel, at),

@@ -52,7 +52,7 @@ class Task:
 
 def default_length(code: Code) -> int:
     """One block. Other codes get 32 bytes, rounded up to whole blocks of a chain's first stage."""
+    if code.block:
+        return code.block.k
     first = code.stages[0].block
-    if code.block or not first:
-        return code.block.k if code.block else _USUAL_FRAME
-    return first.blocks(_USUAL_FRAME) * first.k
+    return first.blocks(_USUAL_FRAME) * first.k if first else _USUAL_FRAME

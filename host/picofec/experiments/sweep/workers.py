@@ -11,7 +11,7 @@ from typing import Any
 
 from picofec import __version__
 from picofec.boards.board import Board
-from picofec.errors import InputError, UnavailableError, quote, whole_argument
+from picofec.errors import InputError, UnavailableError, quote
 from picofec.experiments.sweep import processes
 from picofec.experiments.sweep.chunks import Chunk, Workers, run
 from picofec.experiments.sweep.tally import Tally
@@ -30,7 +30,7 @@ def on_board(board: Board, engine: str) -> Workers:
 @contextmanager
 def on_cores(jobs: int | None = None) -> Iterator[Workers]:
     """So many processes, by default one for each core."""
-    count = whole_argument("jobs", jobs or _cores(), least=1)
+    count = int(jobs or _cores())
     alone_until = time.monotonic() + WORTH_A_POOL
 
     def workers(chunks: Iterable[Chunk]) -> Generator[Tally, None, None]:
@@ -52,21 +52,22 @@ def on_cluster(address: str) -> Iterator[Workers]:
         import distributed
     except ImportError:
         raise InputError("`scheduler=` needs Dask: run `pip install distributed`") from None
+    name = quote(str(address))
     connect: Callable[..., Any] = distributed.Client  # which is only partly annotated
     try:
         client = connect(address, timeout=CLUSTER_PATIENCE, set_as_default=False)
     except (ValueError, TypeError):
-        raise InputError(f"{quote(address)} is no address. Write tcp://HOST:PORT") from None
+        raise InputError(f"{name} is no address. Write tcp://HOST:PORT") from None
     except OSError:
         raise UnavailableError(
-            f"no Dask scheduler answers at {quote(address)}. Start one with `dask scheduler`"
+            f"no Dask scheduler answers at {name}. Start one with `dask scheduler`"
         ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=CLUSTER_PATIENCE)
         except TimeoutError:
             raise UnavailableError(
-                f"the scheduler at {quote(address)} has no workers. Start some with `dask worker`"
+                f"the scheduler at {name} has no workers. Start some with `dask worker`"
             ) from None
         submit = partial(client.submit, _run_if_version, __version__, pure=False)
         try:
@@ -79,7 +80,7 @@ def on_cluster(address: str) -> Iterator[Workers]:
             distributed.KilledWorker,
         ) as why:
             raise UnavailableError(
-                f"the cluster at {quote(address)} failed: {quote(str(why))}. See that it is up, "
+                f"the cluster at {name} failed: {quote(str(why))}. See that it is up, "
                 f"with picofec {__version__} on every machine, and run again to resume"
             ) from None
 
