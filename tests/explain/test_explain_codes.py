@@ -184,6 +184,8 @@ def test_a_str_is_digits_as_bits_and_characters_as_text():
         ("huffman", {"text": "ab", "bits": b"ab"}, InputError, "not both"),
         ("huffman", {"probabilities": [0.5, 0.4]}, InputError, "sum to 0.9"),
         ("huffman", {"probabilities": {"a": 2, "b": -1}}, InputError, "from 0 up"),
+        ("huffman", {"probabilities": 5}, TypeError, "a list or a dict of numbers"),
+        ("huffman", {"probabilities": {"a": "much"}}, InputError, "a list of numbers"),
         (code("parity:8"), {"probabilities": [1, 1]}, InputError, "go with huffman"),
     ],
 )

@@ -12,6 +12,7 @@ from picofec.explain.page import Page
 from picofec.source import check_digits, symbols
 from picofec.source.check_digits.schemes import ALIASES
 from picofec.spec import Spec, check_length, with_colon
+from picofec.theory.given import Listed
 
 _SCHEMES = *check_digits.NAMED, "weights", *ALIASES
 _METHODS = *trees.METHODS, *dictionaries.METHODS, *_SCHEMES
@@ -24,7 +25,7 @@ def explanation(
     *,
     text: str | None = None,
     received: BitsLike | None = None,
-    probabilities: trees.Weights | None = None,
+    probabilities: Listed | None = None,
     pio: bool = False,
 ) -> Page:
     """The working for a subject, step by step. With no input, it takes a small example.

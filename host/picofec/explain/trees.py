@@ -1,16 +1,13 @@
 """The Huffman and Shannon-Fano trees, for a text or for a list of weights."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
-from picofec import tables
 from picofec.errors import InputError, LimitError, quote
 from picofec.explain.page import Page, safe
 from picofec.source import huffman, prefix, shannon_fano
 from picofec.source.prefix import Node
-from picofec.theory import information
-
-Weights = str | Iterable[float] | Mapping[str, float]
+from picofec.theory import given, information
 
 METHODS = "huffman", "shannon-fano"
 MAX_TEXT = 10_000  # characters
@@ -64,21 +61,16 @@ def of_weights(method: str, weights: Mapping[str, float]) -> Page:
     return page
 
 
-def read_weights(source: Weights) -> dict[str, float]:
+def read_weights(source: given.Listed) -> dict[str, float]:
     """Probabilities or whole counts, with or without names. A str is read by `tables`.
 
     >>> read_weights("0,75; 1/4"), read_weights("E=18, I=10")
     ({'s1': 0.75, 's2': 0.25}, {'E': 18.0, 'I': 10.0})
     """
-    if isinstance(source, str):
-        found = tables.read_list(source)
-        if all(value.is_integer() for value in found.values):
-            found = tables.read_list(source, counts=True)  # refuses 1.000: one, or a thousand?
-        names, values = found.labels, found.values
-    elif isinstance(source, Mapping):
-        names, values = list(map(str, source)), list(map(float, source.values()))
-    else:
-        names, values = None, list(map(float, source))
+    found = given.numbers(source, False, None)
+    if isinstance(source, str) and all(map(float.is_integer, found.values)):
+        found = given.numbers(source, True, None)  # which refuses 1.000: one, or a thousand?
+    names, values = found.labels, found.values
     if not all(map(float.is_integer, values)) and abs(sum(values) - 1) > information.TOLERANCE:
         raise InputError(f"the probabilities sum to {sum(values):.7g}, not 1. Or give whole counts")
     names = names or [f"s{number + 1}" for number in range(len(values))]
