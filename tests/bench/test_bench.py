@@ -13,8 +13,6 @@ from picofec.experiments.bench.figures import Figure, Timings
 from scripts import emulated_or_skip
 from support import altered_firmware, picofec
 
-CODEC_PARTS = [word for part in parts.PARTS if part != "link" for word in ("--only", part)]
-
 
 @pytest.fixture(scope="module")
 def micropython():
@@ -24,14 +22,14 @@ def micropython():
         pytest.skip(str(error))
 
 
-@pytest.fixture(scope="module")
-def report(micropython):
-    run = picofec("bench", "--board", "virtual", "--json", *CODEC_PARTS)
+def timed(part):
+    run = picofec("bench", "--board", "virtual", "--json", "--only", part)
     assert run.status == 0, run.err
     return run.json
 
 
-def test_the_virtual_board_is_timed_in_nanoseconds_and_not_judged(report):
+def test_the_virtual_board_is_timed_in_nanoseconds_and_not_judged(micropython):
+    report = timed("crc")
     assert (report["board"], report["unit"], report["judged"]) == ("virtual", "ns", False)
     assert {figure["met"] for figure in report["figures"]} == {None}
 
@@ -39,9 +37,9 @@ def test_the_virtual_board_is_timed_in_nanoseconds_and_not_judged(report):
 @pytest.mark.parametrize(
     ("part", "count", "ratio"), [("crc", 5, 2), ("blocks", 6, 30), ("algebraic", 4, 20)]
 )
-def test_a_codec_stands_beside_its_peer(report, part, count, ratio):
-    figures = [figure for figure in report["figures"] if figure["part"] == part]
-    assert len(figures) == count
+def test_a_codec_stands_beside_its_peer(micropython, part, count, ratio):
+    figures = timed(part)["figures"]
+    assert [figure["part"] for figure in figures] == [part] * count
     for figure in figures:
         assert (figure["unit"], figure["at_least"]) == ("ns/byte", ratio)
 
@@ -68,18 +66,27 @@ def test_the_echo_loop_gets_nothing_that_a_prompt_would_run(monkeypatch):
     assert set(range(256)) - set(*fed) == set(b"\1\2\3\4\5\t\n\r\x10\x1b (=\xf5\xf6\xf7")
 
 
-def test_a_connected_board_will_not_do():
-    with pytest.raises(TypeError, match="takes a spec"):
-        bench(object())
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        ({"board": object()}, "takes a spec"),
+        ({"only": 5}, "a list of parts"),
+        ({"timeout": "3"}, "a number of seconds"),
+    ],
+)
+def test_wrong_types(arguments, hint):
+    with pytest.raises(TypeError, match=hint):
+        bench(**arguments)
 
 
-def test_state_machine_steps_are_counted(report):
-    crc32, models, fastest, slowest = (f["value"] for f in report["figures"] if f["part"] == "pio")
+def test_state_machine_steps_are_counted(micropython):
+    crc32, models, fastest, slowest = (f["value"] for f in timed("pio")["figures"])
     assert 8 < fastest < crc32 <= 160 < slowest
     assert models == 104
 
 
-def test_every_family_has_a_footprint(report):
+def test_every_family_has_a_footprint(micropython):
+    report = timed("families")
     families = {codes.code(row["code"]).family for row in report["families"]}
     assert families == set(codes.FAMILIES) - {"none"}
     assert all(row["module_bytes"] > 0 for row in report["families"])
@@ -88,7 +95,7 @@ def test_every_family_has_a_footprint(report):
 
 
 def test_the_link_stands_beside_an_echo_loop(micropython):
-    figures = picofec("bench", "--only", "link", "--json").json["figures"]
+    figures = timed("link")["figures"]
     assert {(f["part"], f["unit"], f["at_least"]) for f in figures} == {("link", "bytes/s", 0.8)}
 
 

@@ -1,6 +1,6 @@
 """What the codecs and the link cost on a board, beside their peers and their targets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from picofec.boards.installation import Progress, no_progress
 from picofec.experiments.bench import parts
@@ -9,7 +9,7 @@ from picofec.experiments.bench.figures import Timings
 
 def bench(
     board: str = "virtual",
-    only: Sequence[str] | str = (),
+    only: Iterable[str] | str = (),
     *,
     timeout: float | None = None,
     progress: Progress = no_progress,
@@ -30,6 +30,8 @@ def bench(
     """
     if not isinstance(board, str):
         raise TypeError('`board=` takes a spec here, such as "virtual": its agent is stopped')
-    chosen = parts.chosen([only] if isinstance(only, str) else only)
+    if not isinstance(only, Iterable):
+        raise TypeError('`only=` takes a part such as "crc", or a list of parts')
+    chosen = parts.chosen([only] if isinstance(only, str) else [*only])
     with progress(len(chosen)) as advance:
         return parts.measure(board, chosen, timeout, advance)

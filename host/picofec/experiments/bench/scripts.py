@@ -43,7 +43,7 @@ class Host:
 @contextmanager
 def opened(spec: str, timeout: float | None = None) -> Iterator[Host]:
     """The board that `spec` names. A real one runs its agent again afterwards."""
-    spec = target.Target(spec).spec  # refuses what names no board
+    spec = target.Target(spec, timeout).spec  # refuses a wrong name or timeout
     kind, _, image = spec.partition(":")
     if kind.lower() == "virtual":
         yield _virtual(timeout or _STAND_IN_PATIENCE)
@@ -131,7 +131,8 @@ def _execute_virtual(program: str, patience: float) -> str:
             done = subprocess.run(line, input="", capture_output=True, text=True, timeout=patience)
     except subprocess.TimeoutExpired:
         raise UnavailableError(
-            f"the virtual board did not finish in {patience:g} s. Raise PICOFEC_TIMEOUT"
+            f"the virtual board did not finish in {patience:g} s. Give it more seconds with "
+            "PICOFEC_TIMEOUT, or in Python with the argument timeout"
         ) from None
     if done.returncode:
         cause = (done.stdout + done.stderr).strip().rpartition("\n")[2]
