@@ -22,6 +22,11 @@ _OTHER_NAMES = {
     "poly2trellis": "conv",
     "bec": "erasure",
 }
+# Those of `source.symbols`, which people also ask for where a family is wanted.
+_SYMBOL_CODES = (
+    *("bcd", "aiken", "51111", "2-of-5", "1-of-10", "glixon", "7-segment"),
+    *("gray", "pulse", "morse", "ascii", "din66003"),
+)
 _NAME = r"(?P<name>[a-z][a-z0-9 -]{0,30}?)"
 _BRACKETED = (
     re.compile(rf"{_NAME} ?(?:\((?P<round>.*)\)|\[(?P<square>.*)\])(?: code)?", re.IGNORECASE),
@@ -85,6 +90,11 @@ class Spec:
         family, _, rest = self.text.lower().partition(":")
         self.family = family.strip()
         if self.family not in families:
+            if self.family in _SYMBOL_CODES:
+                raise InputError(
+                    f"{self.family} is a symbol code, which stands alone and runs on no board. "
+                    "In Python, picofec.source.symbols.code gives it"
+                )
             name = re.split(r"[^a-z0-9]", self.family, maxsplit=1)[0]
             if name in families:
                 hint = f"Its arguments follow a colon, as in {name}:..."

@@ -10,7 +10,8 @@ from picofec.boards.checks import Verdict
 from picofec.cli import options, output
 from picofec.codes import Status
 from picofec.errors import InputError
-from picofec.source.symbols import Gray, SymbolCode, messages
+from picofec.source import symbols
+from picofec.source.symbols import Gray, SymbolCode
 
 _SHOWN = 20  # invalid words
 _ROWS = 64  # of a table, without --full
@@ -50,9 +51,11 @@ def encode(
     as_json: bool,
 ) -> None:
     typed = options.typed_input(file is not None, bits, hex_, text)
-    word, written = messages.encode(code, typed if text is None else text, file=file, out=out)
+    word, written, needs_length = symbols.encode(
+        code, typed if text is None else text, file=file, out=out
+    )
     rows = [] if out else [("words", written)]
-    if out and code.width and -len(word) % 8 >= code.width and code.symbol("0" * code.width):
+    if out and needs_length:
         rows.append(("note", f"the padding reads as a word: decode with --length {len(word)}"))
     output.report_bits(word, Verdict(), as_json, out, {"text": written}, rows)
 
@@ -69,7 +72,7 @@ def decode(
 ) -> None:
     typed = options.typed_input(file is not None, bits, hex_, text)
     received = typed.data if typed is not None and hex_ is not None else typed  # bytes are padded
-    reading = messages.decode(
+    reading = symbols.decode(
         code, received if text is None else text, file=file, out=out, length=length
     )
 
@@ -95,10 +98,9 @@ def decode(
 
 
 def info(code: SymbolCode, full: bool, as_json: bool) -> None:
-    from picofec.source.symbols.analysis import analyse
     from picofec.theory.properties import Properties
 
-    found = analyse(code)
+    found = symbols.analyse(code)
     length = (
         f"{found.shortest} to {found.longest} bits, {found.mean_length:.4g} a symbol on average"
     )

@@ -9,43 +9,42 @@ import difflib
 from collections.abc import Collection
 
 from picofec.errors import InputError, quote
-from picofec.source.symbols.catalogue import ALIASES, EXAMPLES
-from picofec.source.symbols.gray import MAX_WIDTH, Gray
+from picofec.source.symbols.analysis import analyse
+from picofec.source.symbols.catalogue import ALIASES, EXAMPLES, NAMES, code
+from picofec.source.symbols.gray import Gray
+from picofec.source.symbols.messages import decode, encode
 from picofec.source.symbols.table import Reading, SymbolCode
-from picofec.spec import Spec, check_length
 
-__all__ = ["EXAMPLES", "Gray", "Reading", "SymbolCode", "code", "is_named", "refuse_as_stage"]
-
-_NAMES = (*EXAMPLES, *ALIASES)
-
-
-def code(spec: str) -> SymbolCode:
-    """The symbol code that a spec names."""
-    check_length(spec)
-    parsed = Spec(spec, _NAMES, "symbol code")
-    found = EXAMPLES[ALIASES.get(parsed.family, parsed.family)]
-    if isinstance(found, Gray):
-        found = Gray.of_width(parsed.integer("width", 1, MAX_WIDTH, positional=True))
-    parsed.finish()
-    return found
+__all__ = [
+    "EXAMPLES",
+    "Gray",
+    "Reading",
+    "SymbolCode",
+    "analyse",
+    "code",
+    "decode",
+    "encode",
+    "is_named",
+    "refuse_as_stage",
+]
 
 
 def is_named(spec: str) -> bool:
     """Whether a spec is meant for one symbol code, and no chain."""
-    return "+" not in spec and _name(spec) in _NAMES
+    return "+" not in spec and _name(spec) in NAMES
 
 
 def refuse_as_stage(spec: str, families: Collection[str]) -> None:
     """Say why, if a symbol code or a misspelt one stands where one of `families` should."""
     for name in map(_name, spec.split("+")[:100]):
-        if name in _NAMES:
+        if name in NAMES:
             raise InputError(
                 f"{name} is a symbol code: it stands alone, in encode, decode and info, and is "
                 f"not sent or chained. Write its bits with `picofec encode --code {name} --out "
                 "FILE`, and protect that file"
             ) from None
-        close = difflib.get_close_matches(name[:60], [*families, *_NAMES], n=1)
-        if close and close[0] in _NAMES:
+        close = difflib.get_close_matches(name[:60], [*families, *NAMES], n=1)
+        if close and close[0] in NAMES:
             meant = EXAMPLES[ALIASES.get(close[0], close[0])].spec
             raise InputError(
                 f"there is no code called {quote(name)}. Did you mean {meant}?"

@@ -7,6 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
+from picofec.source.symbols import catalogue
 from picofec.source.symbols.table import SymbolCode
 
 # Only a Gray code has more. Its first 256 words are gray:8, which has the same properties.
@@ -35,7 +36,16 @@ class SymbolProperties:
     notes: list[str]
 
 
-def analyse(code: SymbolCode) -> SymbolProperties:
+def analyse(code: SymbolCode | str) -> SymbolProperties:
+    """A symbol code's table, distance, weights and redundancy.
+
+    Args:
+        code: A symbol code or its spec.
+
+    >>> analyse("aiken").weights
+    [2, 4, 2, 1]
+    """
+    code = catalogue.code(code)
     table = dict(islice(code.rows(), MAX_ROWS))
     words = list(table.values())
     lengths = [len(word) for word in words]

@@ -1,7 +1,8 @@
-"""The symbol codes, as data."""
+"""The symbol codes, as data, and the one that a spec names."""
 
-from picofec.source.symbols.gray import Gray
+from picofec.source.symbols.gray import MAX_WIDTH, Gray
 from picofec.source.symbols.table import SymbolCode
+from picofec.spec import Spec, check_length
 
 _DIGIT_CODES = {  # the words for 0 to 9
     "bcd": (
@@ -81,3 +82,19 @@ EXAMPLES: dict[str, SymbolCode] = {
     "din66003": _seven_bit("din66003", "The German variant of 7-bit ASCII.", _GERMAN),
 }
 ALIASES = {"pulse-dialling": "pulse", "pulse-dialing": "pulse", "din-66003": "din66003"}
+NAMES = (*EXAMPLES, *ALIASES)
+
+
+def code(spec: SymbolCode | str) -> SymbolCode:
+    """The symbol code that a spec names. A symbol code is returned as it is."""
+    if isinstance(spec, SymbolCode):
+        return spec
+    if not isinstance(spec, str):
+        raise TypeError(f'a symbol code is a spec such as "bcd"; this is {type(spec).__name__}')
+    check_length(spec)
+    parsed = Spec(spec, NAMES, "symbol code")
+    found = EXAMPLES[ALIASES.get(parsed.family, parsed.family)]
+    if isinstance(found, Gray):
+        found = Gray.of_width(parsed.integer("width", 1, MAX_WIDTH, positional=True))
+    parsed.finish()
+    return found

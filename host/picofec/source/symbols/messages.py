@@ -6,6 +6,7 @@ from typing import NamedTuple
 from picofec import files, textfiles
 from picofec.algebra.bits import Bits
 from picofec.errors import InputError
+from picofec.source.symbols import catalogue
 from picofec.source.symbols.gray import Gray
 from picofec.source.symbols.table import MAX_BITS, Reading, SymbolCode
 
@@ -13,39 +14,48 @@ from picofec.source.symbols.table import MAX_BITS, Reading, SymbolCode
 class Writing(NamedTuple):
     bits: Bits
     text: str  # the words as people write them
+    needs_length: bool  # whether the filling of the last byte would read as a word
 
 
 def encode(
-    code: SymbolCode, text: str | Bits | None, *, file: str | None = None, out: str | None = None
+    code: SymbolCode | str,
+    text: str | bytes | Bits | None = None,
+    *,
+    file: str | None = None,
+    out: str | None = None,
 ) -> Writing:
     """The words for a message.
 
     Args:
-        code: As `symbols.code` gives it.
-        text: A text, or the bits of its characters. For a Gray code, bits are numbers.
-        file: A text file, if `text` is None.
+        code: A symbol code or its spec.
+        text: A text, or the bytes or bits of its characters. For a Gray code, those are numbers.
+        file: In place of `text`, a text file.
         out: A file for the bits. It may be `file` only if they give the whole text back.
 
-    >>> from picofec.source import symbols
-    >>> encode(symbols.code("morse"), "sos").text
+    >>> encode("morse", "sos").text
     '... --- ...'
     """
+    code = catalogue.code(code)
+    if (text is None) == (file is None):
+        raise InputError("give either a text or `file=`")
     if text is None:
         text = _characters(code, Bits(files.read_bytes(file or "", MAX_BITS // 8)))
-    elif isinstance(text, Bits):
-        text = code.from_binary(text) if isinstance(code, Gray) else _characters(code, text)
+    elif isinstance(text, bytes | Bits):
+        given = Bits.of(text)
+        text = code.from_binary(given) if isinstance(code, Gray) else _characters(code, given)
     words = code.words(text)
     bits = Bits(code.gap.join(words))
     if file and out and code.decode(Bits(bits.data), padded=True).text != text:
         files.require_distinct(file, out)  # the code has no small letters, say
     if out:
         files.write_bytes(out, bits.data)
-    return Writing(bits, " ".join(map(cache(code.write), words)))
+    misleads = code.width and -len(bits) % 8 >= code.width and code.symbol("0" * code.width)
+    return Writing(bits, " ".join(map(cache(code.write), words)), bool(misleads))
 
 
 def decode(
-    code: SymbolCode,
-    received: str | bytes | Bits | None,
+    code: SymbolCode | str,
+    received: str | bytes | Bits | None = None,
     *,
     file: str | None = None,
     out: str | None = None,
@@ -54,16 +64,18 @@ def decode(
     """The text that some words stand for. Invalid words are listed in the result.
 
     Args:
-        code: As `symbols.code` gives it.
+        code: A symbol code or its spec.
         received: Words as people write them, bits, or bytes, of which the last may be padded.
-        file: Written words or packed bits, if `received` is None.
+        file: In place of `received`, written words or packed bits.
         out: A file for the text. It may be `file` only if all words are valid.
         length: Of the bits, only so many are words.
 
-    >>> from picofec.source import symbols
-    >>> decode(symbols.code("morse"), "... --- ...").text
+    >>> decode("morse", "... --- ...").text
     'SOS'
     """
+    code = catalogue.code(code)
+    if (received is None) == (file is None):
+        raise InputError("give either the received words or `file=`")
     if received is None:
         data = files.read_bytes(file or "", MAX_BITS // 8)
         received = saved if code.is_written(saved := textfiles.decode(data)) else data

@@ -78,6 +78,8 @@ class SymbolCode:
         return "".join(symbols)
 
     def words(self, text: str) -> list[str]:
+        if not isinstance(text, str):
+            raise TypeError(f"{self.spec} encodes a text; this is {type(text).__name__}")
         if len(text) > MAX_SYMBOLS:
             raise LimitError(f"a symbol code takes at most {MAX_SYMBOLS:,} characters")
         words = []
