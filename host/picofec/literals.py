@@ -173,7 +173,7 @@ def _string(body: str, *, python: bool) -> bytes:
     if re.fullmatch("(?:[0-9a-fA-F]{2})+", body):
         raise InputError(
             f"the string {quote(body)} could be hex digits or characters. For hex give the digits "
-            "alone; for characters use --text"
+            "alone; for characters use `str.encode()`"
         )
     if not body.isascii():
         raise InputError(f"{quote(body)} is not ASCII: write its other bytes as \\x escapes")
@@ -260,5 +260,5 @@ def _require_digits(digits: str, alphabet: str, name: str, text: str) -> None:
     if stray := re.search(f"[^{alphabet}]", digits):
         raise InputError(
             f"{quote(stray[0])} in {quote(text)} is not a {name} digit. "
-            "Text goes in with --text, or in Python as its .encode()"
+            "For text, use `str.encode()`"
         )

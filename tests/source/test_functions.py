@@ -8,8 +8,9 @@ import pytest
 from PIL import Image
 
 import picofec
-from picofec import theory
-from picofec.errors import DataError, InputError, LimitError
+from picofec import tables, theory
+from picofec.errors import DataError, InputError, InputWarning, LimitError
+from picofec.source import huffman, symbols
 
 TEXT = b"abracadabra " * 50
 
@@ -79,11 +80,55 @@ def test_a_channel_may_be_a_spec(channel):
         (lambda: picofec.check_digit(None), "text"),
         (lambda: picofec.entropy(0.5), "a list or a dict"),
         (lambda: picofec.entropy("a", unit=2), "nats"),
+        (lambda: picofec.entropy(text=3), "a str or bytes"),
+        (lambda: picofec.entropy(text=3, kind="characters"), "a str or bytes"),
+        (lambda: picofec.entropy(words=3), "a list or a dict"),
+        (lambda: theory.estimate_markov(3), "a text, bytes"),
+        (lambda: theory.extension([1], 1.5), "a whole number"),
+        (lambda: tables.read_table([[1]]), "a text"),
+        (lambda: huffman.code("abc"), "Counter"),
+        (lambda: symbols.code(3), "a spec"),
+        (lambda: symbols.encode("bcd", 19), "a text"),
+        (lambda: picofec.Bits("10", "1"), "a whole number"),
+        (lambda: picofec.channel("bsc:0.1").apply("1", seed="a"), "a whole number"),
     ],
 )
 def test_a_wrong_type_is_told_what_would_do(call, hint):
     with pytest.raises(TypeError, match=hint):
         call()
+
+
+def test_a_code_as_a_dict_is_measured_by_its_words():
+    counts = {"c": 1, "b": 1, "a": 2}
+    code = huffman.code(counts)
+    found = picofec.entropy(words=code, counts=counts)
+    assert (found.mean_length, found.kraft_sum) == (1.5, 1)
+    with pytest.warns(InputWarning, match="keys"):
+        theory.kraft_sum(code)
+
+
+def test_a_size_may_be_written_as_a_float():
+    assert picofec.decompress(picofec.compress(TEXT, "lz77", window=1e3), max_size=1e6).data == TEXT
+
+
+def test_a_symbol_code_may_be_a_spec():
+    written = symbols.encode("bcd", b"198")
+    assert (written.bits.data, written.needs_length) == (b"\x19\x80", True)
+    assert symbols.decode("bcd", b"\x19\x80", length=12).text == "198"
+    assert symbols.analyse("2-of-5").distance == 2
+    with pytest.raises(InputError, match="`file=`"):
+        symbols.encode("bcd")
+
+
+@pytest.mark.parametrize("name", symbols.EXAMPLES)
+def test_a_symbol_code_is_pointed_to_where_another_is_wanted(name):
+    with pytest.raises(InputError, match=r"source\.symbols"):
+        picofec.code(name)
+
+
+def test_text_in_place_of_bits_is_told_what_python_does():
+    with pytest.raises(InputError, match=r"use `str\.encode\(\)`$"):
+        picofec.Bits("hello")
 
 
 def test_a_table_must_say_what_it_holds():

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from picofec import literals
 from picofec.algebra import arrays
-from picofec.errors import InputError
+from picofec.errors import InputError, whole_argument
 
 BitArray = NDArray[np.uint8]  # one bit, 0 or 1, in each element
 BoolArray = NDArray[np.bool_]
@@ -36,6 +36,7 @@ class Bits:
     def __init__(self, value: BitsLike = b"", length: int | None = None) -> None:
         data, size, _ = _read(value)
         if length is not None and length != size:
+            length = whole_argument("length", length)
             if not 0 <= length <= size:
                 raise InputError(f"the length is {length} bits, but the data has {size}")
             size, data = length, data[: (length + 7) // 8]

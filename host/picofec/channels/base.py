@@ -7,6 +7,7 @@ import numpy as np
 
 from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, low_bit_first
 from picofec.codes.base import Frames
+from picofec.errors import whole_argument
 from picofec.spec import Family, spell
 
 # Takes codewords and the rate of their code, and gives what is received. It keeps its state from
@@ -37,6 +38,7 @@ class Channel(Family):
             word: Anything that `Bits.of` takes.
             seed: The same seed gives the same noise. Without one, it is new each time.
         """
+        seed = None if seed is None else whole_argument("seed", seed, least=0)
         noise = self.open(np.random.default_rng(seed))
         return Bits.from_array(noise(Bits.of(word).array()[None], 1).bits)
 

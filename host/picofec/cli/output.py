@@ -31,7 +31,7 @@ def in_flags(message: str) -> str:
         prefix = "--no-" if switch == "False" else "--"
         return f"{prefix}{name.replace('_', '-')} {value}".rstrip()
 
-    return _ARGUMENT.sub(flag, message)
+    return _ARGUMENT.sub(flag, message).replace("`str.encode()`", "--text")
 
 
 @contextmanager

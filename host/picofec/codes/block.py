@@ -13,7 +13,7 @@ from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.geometry import Geometry
 from picofec.spec import Spec
 
-MAX_LISTED = 10  # message bits of a code whose words are all listed to analyse it
+MAX_LISTED_BITS = 10  # message bits of a code whose words are all listed to analyse it
 MAX_BLOCK = 2048  # bits
 _SHORT_ROW = 128
 
@@ -81,7 +81,7 @@ class BlockCode(Stage):
 
     def codewords(self) -> BitArray | None:
         """That of each message in turn, if there are few enough."""
-        few = self.k <= MAX_LISTED
+        few = self.k <= MAX_LISTED_BITS
         return self.encode_blocks(binary(range(1 << self.k), self.k)) if few else None
 
     def weights(self, bits: int) -> list[int] | None:

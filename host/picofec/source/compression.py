@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from picofec import files, imagefiles
-from picofec.errors import InputError, LimitError, quote
+from picofec.errors import InputError, LimitError, quote, whole_argument
 from picofec.source import container, images
 from picofec.source.container import ContainerReport
 from picofec.source.images import ImageReport, pixels
@@ -66,8 +66,9 @@ def compress(
         if value is not None:
             if _OWNERS[key] != family:
                 raise InputError(f'`{key}=` goes with `method="{_OWNERS[key]}"`, not with {family}')
+            number = whole_argument(key, value)
             head, _, arguments = with_colon(method).partition(":")
-            method = f"{head}:{arguments}{',' if arguments.strip() else ''}{key}={value}"
+            method = f"{head}:{arguments}{',' if arguments.strip() else ''}{key}={number}"
     path, name, kept = _path_in(data), os.fspath(out or ""), io.BytesIO()
     if family in images.METHODS:  # which can lose detail
         files.require_distinct(path, name)
@@ -99,7 +100,7 @@ def decompress(
     >>> decompress(compress(b"hello", "huffman")).data
     b'hello'
     """
-    limit = _bytes_in(str(max_size))
+    limit = _bytes_in(max_size)
     path, name, kept = _path_in(data), os.fspath(out or ""), io.BytesIO()
     report: ContainerReport | ImageReport
     with _reading(data) as source, _writing(out, kept) as sink:
@@ -143,7 +144,9 @@ def _writing(out: str | Path | None, kept: BinaryIO) -> AbstractContextManager[B
     return nullcontext(kept) if out is None else files.writing(out)
 
 
-def _bytes_in(size: str) -> int:
+def _bytes_in(size: int | str) -> int:
+    if not isinstance(size, str):
+        return whole_argument("max_size", size, least=0)
     match = re.fullmatch(r"([0-9]{1,20}) ?(?:([kmgt])i?)?b?", size.strip().lower())
     if not match:
         raise InputError(f"`max_size=` must be a size such as 5000, 64K or 2G, not {quote(size)}")

@@ -46,6 +46,9 @@ class Node(Generic[S]):
 
 def leaves(weights: Mapping[S, float]) -> list[Node[S]]:
     """A leaf for each symbol. Weights are counts or probabilities."""
+    if not hasattr(weights, "items"):
+        kind = type(weights).__name__
+        raise TypeError(f"weights are a dict by symbol, such as Counter(text); this is {kind}")
     if not weights:
         raise InputError("a code needs at least one symbol")
     for symbol, weight in weights.items():

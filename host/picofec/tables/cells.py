@@ -29,6 +29,8 @@ def path_in(source: str) -> str | None:
 
 def lines_of(source: str) -> tuple[str, list[Row]]:
     """A name for messages, and the lines that hold something, each still in one piece."""
+    if not isinstance(source, str):
+        raise TypeError(f'give a text such as "1,2", or "@FILE"; this is {type(source).__name__}')
     if (path := path_in(source)) is not None:
         name, texts = path, textfiles.read_lines(path)
     else:

@@ -59,6 +59,17 @@ def source(text: Listed, as_counts: bool, layout: tables.Layout | None = None) -
     return Source(p, read.labels, [int(value) for value in read.values] if whole else None)
 
 
+def code(words: str | Iterable[str] | Mapping[Any, str]) -> tuple[list[str], list[str] | None]:
+    """A code's words, and the symbols that they stand for, if those are given."""
+    if isinstance(words, str):
+        return tables.read_code(words)
+    if isinstance(words, Mapping):
+        return list(words.values()), list(map(str, words))
+    if not isinstance(words, Iterable):
+        raise TypeError(f"give a list or a dict of words; this is {type(words).__name__}")
+    return list(words), None
+
+
 def sample(file: str | Path | None, text: str | bytes | None, kind: str | None) -> Sample:
     kind = kind and str(kind).lower()
     if text is None:
@@ -67,6 +78,8 @@ def sample(file: str | Path | None, text: str | bytes | None, kind: str | None) 
         raise InputError('`text=` is measured with `kind="characters"` or `kind="bytes"`')
     if isinstance(text, str):
         return Sample.of(text.encode(errors="surrogateescape") if kind == "bytes" else text)
+    if not isinstance(text, bytes | bytearray | memoryview):
+        raise TypeError(f"`text=` takes a str or bytes; this is {type(text).__name__}")
     return Sample.of(textfiles.decode(bytes(text)) if kind == "characters" else text)
 
 

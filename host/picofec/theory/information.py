@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec.errors import InputError, LimitError, quote, suggestion
+from picofec.errors import InputError, LimitError, quote, suggestion, whole_argument
 
 Floats = NDArray[np.float64]
 Numbers = Iterable[float]
@@ -191,7 +191,7 @@ def extension(probabilities: Numbers, order: int) -> Floats:
 
 def group_weights(single: NDArray[Any], order: int, limit: int) -> NDArray[Any]:
     """The product of the weights in each group of `order` symbols. At most `limit` are formed."""
-    longest = limit.bit_length() - 1
+    order, longest = whole_argument("order", order), limit.bit_length() - 1
     if order < 1:
         raise InputError(f"the order of an extension is 1 or more, not {order}")
     if order > longest or len(single) ** order > limit:

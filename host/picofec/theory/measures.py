@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -114,7 +114,7 @@ def entropy(
     markov: Tabled | None = None,
     joint: Tabled | None = None,
     channel: Tabled | ChannelLike | None = None,
-    words: str | Iterable[str] | None = None,
+    words: str | Iterable[str] | Mapping[Any, str] | None = None,
     lengths: Listed | None = None,
     against: str | Path | None = None,
     kind: str | None = None,
@@ -145,7 +145,7 @@ def entropy(
         markov: A table of transitions, in which each row sums to 1.
         joint: A table of P(x, y), with a row for each x.
         channel: A table of P(y | x) with a row for each x, "bsc:P" or "erasure:P".
-        words: Code words to test, such as ["0", "10", "11"].
+        words: Code words to test, such as ["0", "10", "11"], or a dict from symbols to words.
         lengths: A list of word lengths, for the Kraft sum.
         against: A file whose symbols are paired with those of the text or the file.
         kind: What a symbol is: "bytes", "characters" or "pixels".
@@ -168,8 +168,10 @@ def entropy(
     """
     asked = {name: it for name, it in locals().items() if it is not None and it is not False}
     if asked.pop("data", None) is not None:
-        named: dict[str, Any] = {_argument_for(data): data}
-        return entropy(**named, **asked)
+        if (name := _argument_for(data)) in asked:
+            raise InputError(f"the first argument stands for `{name}=`: leave one of them out")
+        asked[name] = data
+        return entropy(**asked)
     order, extension, radix = (
         whole_argument(name, asked[name]) if name in asked else None
         for name in ("order", "extension", "radix")
@@ -200,7 +202,7 @@ def entropy(
         found.table = given.channel_table(channel, as_counts, layout)
         _of_channel(found, given.conditional(found.table, as_counts), source)
     elif words is not None:
-        code, names = tables.read_code(words) if isinstance(words, str) else (list(words), None)
+        code, names = given.code(words)
         _of_words(found, code)
         _of_lengths(found, code, radix, source and source.ordered(names))
     elif lengths is not None:

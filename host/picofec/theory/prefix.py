@@ -3,11 +3,11 @@
 import bisect
 import itertools
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from picofec.errors import InputError, LimitError
+from picofec.errors import InputError, LimitError, warn
 from picofec.theory.information import Numbers, distribution
 
 MAX_LENGTH = 1024  # letters in a word
@@ -39,6 +39,7 @@ def kraft_sum(code: Iterable[str] | Iterable[float], radix: int | None = None) -
     >>> kraft_sum(["1", "00", "01", "11"]), kraft_sum([1, 1, 2], radix=3)
     (Fraction(5, 4), Fraction(7, 9))
     """
+    _doubt_dict(code)
     items: list[str | float] = list(code)
     least = radix_of(item for item in items if isinstance(item, str))
     radix = least if radix is None else radix
@@ -152,7 +153,13 @@ def ambiguity(words: Iterable[str]) -> Ambiguity | None:
     return None
 
 
+def _doubt_dict(code: object) -> None:
+    if isinstance(code, Mapping):
+        warn("the keys of this dict are taken for the words. If its values are, give .values()")
+
+
 def _sorted(words: Iterable[str]) -> list[str]:
+    _doubt_dict(words)
     code = [] if isinstance(words, str) else list(words)
     if not code or not all(isinstance(word, str) and word for word in code):
         raise InputError("a code is a list of words, such as ['0', '10'], and none may be empty")

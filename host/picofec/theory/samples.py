@@ -82,6 +82,8 @@ class Sample:
         if isinstance(data, bytes | bytearray | memoryview):
             octets = np.frombuffer(data, np.uint8)
             return Sample("bytes", 256, 8, lambda: _pieces(octets), _byte_name)
+        if not isinstance(data, Iterable):
+            raise TypeError(f"give a text, bytes or whole numbers; this is {type(data).__name__}")
         numbers = np.array(list(data))
         if numbers.ndim != 1 or (numbers.size and numbers.dtype.kind not in "biu"):
             raise InputError("the data must be a text, bytes, or a list of whole numbers")
