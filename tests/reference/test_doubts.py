@@ -129,8 +129,8 @@ def test_a_warning_changes_no_result():
 )
 def test_a_chain_is_warned_of_if_it_loses_a_frame_to_one_error(first, last, recwarn):
     chain = picofec.code(f"{first}+{last}")
-    word = chain.encode(bytes(48)).array()
-    decoded = chain.decode_frames(Frames(word ^ np.eye(len(word), dtype=np.uint8)), 384)
+    word = chain.encode(bytes(24)).array()
+    decoded = chain.decode_frames(Frames(word ^ np.eye(len(word), dtype=np.uint8)), 192)
     assert len(recwarn) == (decoded.status != CORRECTED).any()
 
 

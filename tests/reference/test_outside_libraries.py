@@ -1,5 +1,7 @@
 """Bit-exact agreement with galois, komm and reedsolo, and the worked tables."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 import reedsolo
@@ -7,6 +9,7 @@ import reedsolo
 import picofec
 from contract import error_patterns
 from picofec import Bits
+from picofec.algebra.bits import numbers
 from picofec.codes.base import DETECTED, Frames
 from support import EXAMPLES, random_bits
 
@@ -17,7 +20,7 @@ pytestmark = pytest.mark.xdist_group("outside libraries")  # one worker pays for
 def galois():
     import galois
 
-    galois.GF2.compile("python-calculate")
+    galois.GF(2, compile="python-calculate")  # a first GF(2) would undo `GF2.compile`
     return galois
 
 
@@ -48,9 +51,9 @@ def test_distances(case):
 
 def test_the_grid_misses_only_rectangles():
     case = EXAMPLES["code_properties"][0]
-    errors = error_patterns(64, 4, case["weight_4_patterns"])
-    missed = ~picofec.code(case["code"]).syndromes(errors).any(axis=1)
-    assert (len(errors), missed.sum()) == (case["weight_4_patterns"], case["undetected_weight_4"])
+    singles = numbers(picofec.code(case["code"]).syndromes(np.eye(64, dtype=np.uint8)))
+    sums = [a ^ b ^ c ^ d for a, b, c, d in combinations(singles.tolist(), 4)]
+    assert (len(sums), sums.count(0)) == (case["weight_4_patterns"], case["undetected_weight_4"])
 
 
 @pytest.mark.parametrize(
