@@ -214,7 +214,17 @@ def test_remove_leaves_a_library_that_the_user_installed():
     assert board.files == files
 
 
-@pytest.mark.parametrize("rival", ["fec.py", "fec/crc.py", "fec_agent.mpy", "lib/fec/__init__.py"])
+@pytest.mark.parametrize(
+    "rival",
+    [
+        "fec.py",
+        "fec/crc.py",
+        "fec_agent.mpy",
+        "lib/fec/__init__.py",
+        "lib/fec/mine.py",
+        "lib/fec.py",
+    ],
+)
 def test_another_module_of_our_name_is_refused(rival):
     board = FakeRepl({rival: b"theirs"})
     with pytest.raises(UnavailableError, match="Rename or delete"):

@@ -12,12 +12,13 @@ from pathlib import PurePosixPath
 from picofec.boards.disk import FOLDER, Disk, digest
 from picofec.errors import UnavailableError
 
-# Takes the number of bytes to write, and gives a function that is told of those written.
-Progress = Callable[[int], AbstractContextManager[Callable[[int], None]]]
+# Takes the amount of work, if that is known, and gives a function that is told of each part done.
+Progress = Callable[[int | None], AbstractContextManager[Callable[[int], None]]]
 
 _MAIN = "main.py"
 _LIBRARY = "lib/fec"
 _AGENT = "lib/fec_agent"  # made first and deleted last: it shows that the library is ours too
+_NAMESAKES = [f"{package}.{kind}" for package in (_LIBRARY, _AGENT) for kind in ("py", "mpy")]
 _PARTIAL = "picofec.part"  # a file until it is whole and verified
 _WAITING = "picofec.main"  # our main.py, until the rest is in place
 _BACKUP = "main.py.before-picofec."  # and a number, rising
@@ -34,7 +35,7 @@ class Changes:
     restored: str | None = None  # the backup that became main.py
 
 
-def no_progress(total: int) -> AbstractContextManager[Callable[[int], None]]:
+def no_progress(total: int | None) -> AbstractContextManager[Callable[[int], None]]:
     return nullcontext(lambda amount: None)
 
 
@@ -43,7 +44,7 @@ def install(
 ) -> Changes:
     """Make the firmware on `disk` equal `files`, as `firmware.board_files` gives them."""
     names = disk.names()
-    found = disk.survey([_MAIN, _WAITING, _PARTIAL, _LIBRARY, _AGENT])
+    found = disk.survey([_MAIN, _WAITING, _PARTIAL, _LIBRARY, _AGENT, *_NAMESAKES])
     _require_no_rival(disk.device, names, found)
     changes = Changes(backups=_backups(names))
     for path, content in files.items():
@@ -111,9 +112,10 @@ def _delete(disk: Disk, found: dict[str, str], paths: list[str], keep: Iterable[
 def _require_no_rival(device: str, names: list[str], found: dict[str, str]) -> None:
     """Refuse a board where `import fec` would find, or finds now, something of the user's."""
     rivals = [name for name in names if re.fullmatch(r"fec(_agent)?(\.m?py)?", name)]
+    rivals += [path for path in _NAMESAKES if path in found]
     modules = {path.rpartition(".")[0] for path in _modules(found)}
     from_mip = f"{_LIBRARY}/code" in modules
-    if f"{_LIBRARY}/__init__" in modules and _AGENT not in found and not from_mip:
+    if modules and _AGENT not in found and not from_mip:
         rivals.append(_LIBRARY)
     if rivals:
         raise UnavailableError(
