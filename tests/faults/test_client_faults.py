@@ -117,5 +117,5 @@ def test_a_writer_that_never_reads_is_held_back_and_then_ended(service, other, u
         assert other.encode("none", Bits("1")).verdict.verified
         until(lambda: service.servicer.calls == 0)
         assert next(taken) < 400  # 256 read ahead, three batches, and gRPC's windows
-        assert streams() <= earlier
+        until(lambda: streams() <= earlier)  # the call is counted as over just before it lets go
         call.cancel()

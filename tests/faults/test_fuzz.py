@@ -18,6 +18,8 @@ AWKWARD = st.lists(st.sampled_from(b"\xf5\xf6\xf7@@@ABG\x7f\x03\r\x00"), max_siz
 JUNK = st.binary(max_size=40) | AWKWARD
 FRAMES = st.builds(Frame, st.integers(0, 255), st.integers(0, 0xFFFF), JUNK)
 STEPS = st.integers(1, 256)
+# The alphabet of a plain st.text(), which would spend seconds on finding out what UTF-8 encodes.
+LETTERS = st.characters(exclude_categories=["Cs"])
 
 
 @st.composite
@@ -90,7 +92,7 @@ def specs(families):
         st.integers(-2, 300).map(str),
         st.integers(0, 2**70).map(hex),
         st.text("01", max_size=40),
-        st.text(max_size=4),
+        st.text(LETTERS, max_size=4),
     )
 
     @st.composite
@@ -101,7 +103,7 @@ def specs(families):
             parts[at : at + draw(st.integers(0, 1))] = [draw(tokens)]
         return "".join(parts)
 
-    return st.one_of(mutated(), st.lists(mutated(), max_size=3).map("+".join), st.text())
+    return st.one_of(mutated(), st.lists(mutated(), max_size=3).map("+".join), st.text(LETTERS))
 
 
 @pytest.mark.parametrize(

@@ -89,9 +89,10 @@ def test_a_lost_board_is_a_clear_error(cable, mishap, message):
 
 def test_a_board_that_stops_reading_is_a_clear_error(cable):
     with target.connect(str(cable.path), PATIENCE) as board:
+        board.link.patience = 0.2
         cable.plan("frozen", after=1, lasting=60)
         with pytest.raises(LinkError, match="stopped reading"):
-            board.link.request(Request.PING, bytes(200_000), patience=0.2)
+            board.link.request(Request.PING, bytes(200_000), patience=0.5)
 
 
 @pytest.mark.emulated

@@ -91,14 +91,15 @@ def test_a_client_may_ping_throughout_an_idle_stream(stack, monkeypatch):
     """gRPC's default would end it with `too_many_pings`. Its client pings once a second at most."""
     hasten(monkeypatch, server_module)
     quiet = [each for each in server_module._OPTIONS if each[0] != "grpc.keepalive_time_ms"]
-    monkeypatch.setattr(server_module, "_OPTIONS", quiet)
+    strict = ("grpc.http2.max_ping_strikes", 1)  # so that the third ping would end it
+    monkeypatch.setattr(server_module, "_OPTIONS", [*quiet, strict])
     options = dict(client_module._OPTIONS) | {"grpc.keepalive_time_ms": 1000}
     monkeypatch.setattr(client_module, "_OPTIONS", list(options.items()))
     service = stack.enter_context(in_thread([]))
 
     def frames():
         yield b"before"
-        time.sleep(5)
+        time.sleep(3.5)
         yield b"after"
 
     with Client(service.address) as client:

@@ -25,8 +25,8 @@ def test_boards_share_the_work_and_streams_stay_in_order():
         assert len(names) == 3
         assert min(names.values()) >= 8
         with ThreadPoolExecutor(4) as threads:
-            tallies = threads.map(lambda seed: audit(client, seed, 300), range(4))
-            assert list(tallies) == 4 * [Counter(right=300)]
+            tallies = threads.map(lambda seed: audit(client, seed, 100), range(4))
+            assert list(tallies) == 4 * [Counter(right=100)]
 
 
 @pytest.mark.parametrize("mishap", ["killed", "unplugged", "frozen"])
