@@ -22,7 +22,7 @@ FUNCTIONS = {  # behind each command, where their names differ
 def test_a_name_has_a_docstring_with_an_example_and_a_function_its_parameters(name):
     value = getattr(picofec, name)
     assert value.__doc__ and not value.__doc__.startswith(f"{name}(")  # as a dataclass makes up
-    if not inspect.ismodule(value) and value.__module__ != "picofec.errors":
+    if not inspect.ismodule(value):
         assert ">>> " in value.__doc__
     if inspect.isfunction(value):
         assert [

@@ -4,7 +4,7 @@ from . import theory as theory
 from .algebra.bits import Bits as Bits
 from .boards.board import Board as Board
 from .boards.flashing import Flashed as Flashed, flash as flash
-from .boards.survey import Finding as Finding, list_boards as list_boards
+from .boards.survey import Finding as Finding
 from .boards.verdict import Mismatch as Mismatch, Verdict as Verdict
 from .channels import Channel as Channel, channel as channel
 from .codes import Code as Code, Decoded as Decoded, Status as Status, code as code
@@ -24,7 +24,7 @@ from .listing import list_codes as list_codes
 from .service.client import CheckedDecoded as CheckedDecoded, Checksum as Checksum, Client as Client
 from .service.client import Encoded as Encoded, Outcome as Outcome
 from .service.daemon import serve as serve
-from .service.remote import connect as connect
+from .service.remote import connect as connect, list_boards as list_boards
 from .source.check_digits import check_digit as check_digit
 from .source.check_digits.checking import CheckedList as CheckedList, CheckedNumber as CheckedNumber
 from .source.check_digits.detection import SchemeProperties as SchemeProperties

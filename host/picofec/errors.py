@@ -22,7 +22,15 @@ class PicofecError(Exception):
 
 
 class DataError(PicofecError):
-    """The data is damaged or invalid."""
+    """The data is damaged or invalid.
+
+    >>> from picofec import compress, decompress
+    >>> try:
+    ...     decompress(compress(b"hello").data[:-1])
+    ... except DataError:
+    ...     print("cut short")
+    cut short
+    """
 
     exit_status = 1
 
@@ -38,23 +46,51 @@ class InputError(PicofecError, ValueError):
 
 
 class LimitError(InputError):
-    """The input is well formed, but beyond a stated limit."""
+    """The input is well formed, but beyond a stated limit.
+
+    >>> from picofec import code
+    >>> code("+".join(9 * ["parity:8"]))
+    Traceback (most recent call last):
+    picofec.errors.LimitError: a chain has at most 8 stages; this has 9
+    """
 
 
 class UnavailableError(PicofecError):
-    """There is no board or no service to do the work."""
+    """There is no board or no service to do the work.
+
+    >>> from picofec import connect
+    >>> try:
+    ...     connect("/dev/unplugged")
+    ... except UnavailableError:
+    ...     print("no board")
+    no board
+    """
 
     exit_status = 3
 
 
 class MismatchError(PicofecError):
-    """A board and the reference gave different results."""
+    """A board and the reference gave different results.
+
+    Most functions tell that in a `Verdict` instead, and leave the raising to their caller.
+
+    >>> from picofec import encode
+    >>> if mismatch := encode("repeat:3", "1").verdict.mismatch:
+    ...     raise MismatchError(mismatch.description)
+    """
 
     exit_status = 4
 
 
 class InputWarning(UserWarning):
-    """The input was used as given, but probably does not mean what its author thinks."""
+    """The input was used as given, but probably does not mean what its author thinks.
+
+    >>> import numpy as np, picofec
+    >>> with warnings.catch_warnings(action="error", category=InputWarning):
+    ...     picofec.Bits.of(np.array([1, 0, 1], np.uint8))  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    picofec.errors.InputWarning: ...
+    """
 
 
 def warn(message: str) -> None:
@@ -76,6 +112,16 @@ def whole_argument(name: str, value: float, least: int | None = None) -> int:
     if least is not None and value < least:
         raise InputError(f"`{name}=` must be at least {least}, not {value}")
     return int(value)
+
+
+def require_seconds(name: str, value: float | None) -> None:
+    """Refuse the argument `name` unless it is a duration, or None."""
+    if value is None:
+        return
+    if not isinstance(value, Real):
+        raise TypeError(f"`{name}=` is a number of seconds, not {value!r:.60}")
+    if not value >= 0:
+        raise InputError(f"`{name}=` must be 0 or more seconds, not {value}")
 
 
 def quote(text: str) -> str:

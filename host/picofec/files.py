@@ -1,11 +1,12 @@
 """Reading and writing the user's files."""
 
+import io
 import os
 import secrets
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -35,8 +36,15 @@ def reading(path: str | Path) -> Iterator[BinaryIO]:
         yield file
 
 
+def opened(data: bytes | str | Path) -> AbstractContextManager[BinaryIO]:
+    """`reading`, for what is either a path or the content itself."""
+    return reading(data) if isinstance(data, str | Path) else io.BytesIO(data)
+
+
 def size_of(file: BinaryIO) -> int | None:
     """The size of an open file, if it has one."""
+    if isinstance(file, io.BytesIO):
+        return len(file.getvalue())
     try:
         status = os.fstat(file.fileno())
     except OSError:

@@ -8,7 +8,10 @@ from types import ModuleType
 # Each module that is gone: where its names now live, and what those that were renamed are called.
 _MOVED: dict[str, tuple[list[str], dict[str, str]]] = {
     "picofec.experiments.picture": (["picofec.transfer.picture"], {}),
-    "picofec.service.delivery": (["picofec.transfer.delivery"], {"Link": "Route"}),
+    "picofec.service.delivery": (
+        ["picofec.transfer.delivery"],
+        {"Link": "Route", "Progress": "LabelledProgress"},
+    ),
     "picofec.service.payloads": (["picofec.transfer.payloads"], {}),
     "picofec.service.whole": (["picofec.transfer.whole"], {"Tally": "Totals"}),
     "picofec.service.private": (["picofec.service.client", "picofec.service.server"], {}),

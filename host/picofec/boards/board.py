@@ -15,7 +15,15 @@ from picofec import codes
 from picofec.algebra.bits import BitArray, Bits, BitsLike
 from picofec.boards.link import Link, LinkError, Reply, Request
 from picofec.codes.base import Code, Frames
-from picofec.errors import InputError, LimitError, UnavailableError, quote, suggestion
+from picofec.codes.crc import Crc
+from picofec.errors import (
+    InputError,
+    LimitError,
+    UnavailableError,
+    quote,
+    suggestion,
+    whole_argument,
+)
 
 PROTOCOL = 1
 ENGINES = ("auto", "pio", "cpu")
@@ -96,11 +104,15 @@ class Board:
     def checksum(
         self, crc: codes.CodeLike, engine: str, message: BitsLike, value: int | None = None
     ) -> int:
-        """The CRC of at most MAX_WORD bytes. To go on from earlier ones, give theirs as `value`."""
+        """The CRC of a message. To go on from earlier bytes, give theirs as `value`."""
         crc, message = codes.crc_named(crc), Bits.of(message)
-        before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8, "little")
-        payload = struct.pack("<IB", len(message), value is not None) + before + message.data
-        return int.from_bytes(self._with_code(Request.CHECKSUM, crc, engine, payload), "little")
+        if value is not None and (value := whole_argument("value", value, 0)) >> crc.model.width:
+            raise InputError(f"`value=` has more than the CRC's {crc.model.width} bits")
+        step = 8 * MAX_WORD
+        result = self._checksum(crc, engine, message[:step], value)
+        for at in range(step, len(message), step):
+            result = self._checksum(crc, engine, message[at : at + step], result)
+        return result
 
     def ping(self) -> None:
         """Raise an UnavailableError unless the board answers."""
@@ -146,6 +158,11 @@ class Board:
             f"{self.name} has {found}, and this picofec speaks protocol {PROTOCOL}. "
             "Run `picofec flash`"
         )
+
+    def _checksum(self, crc: Crc, engine: str, piece: Bits, value: int | None) -> int:
+        before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8, "little")
+        payload = struct.pack("<IB", len(piece), value is not None) + before + piece.data
+        return int.from_bytes(self._with_code(Request.CHECKSUM, crc, engine, payload), "little")
 
     def _in_batches(
         self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]

@@ -9,7 +9,7 @@ from picofec.boards.disk import Disk
 from picofec.boards.installation import Changes, Progress, install, no_progress, uninstall
 from picofec.boards.port import LinkError, SilenceError
 from picofec.boards.repl import PATIENCE, Facts, Repl
-from picofec.errors import InputError, PicofecError, UnavailableError
+from picofec.errors import InputError, PicofecError, UnavailableError, require_seconds
 
 _OLDEST_MICROPYTHON = (1, 24)  # for a board without a profile
 _BOOT_SECONDS = 60.0  # for the handshake: an agent in source form is compiled first
@@ -66,6 +66,7 @@ def flash(
     picofec.errors.InputError: there is nothing to flash: the virtual board runs the firmware \
 from where it is installed. Name a real board with `board="auto"`, id:SERIAL or a device
     """
+    require_seconds("timeout", timeout)
     if remove and source:
         raise InputError(
             "`source=True` chooses what to install, so it does not go with `remove=True`"

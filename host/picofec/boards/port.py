@@ -40,8 +40,8 @@ class SilenceError(LinkError):
 
     def __init__(self, name: str, awaited: str, seconds: float, otherwise: str) -> None:
         super().__init__(
-            f"{name} timed out: {awaited} in {seconds:g} s. If it is slow, set PICOFEC_TIMEOUT to "
-            f"more seconds. {otherwise}"
+            f"{name} timed out: {awaited} in {seconds:g} s. If it is slow, raise PICOFEC_TIMEOUT, "
+            f"or in Python the `timeout` argument. {otherwise}"
         )
 
 

@@ -47,7 +47,7 @@ class Finding:
     False
     """
 
-    device: str  # its port, or in BOOTSEL mode its drive
+    device: str  # its port, in BOOTSEL mode its drive, or its name in a service
     serial: str | None = None  # for a spec "id:SERIAL"
     machine: str | None = None  # such as "Raspberry Pi Pico with RP2040"
     chip: str | None = None
@@ -55,6 +55,7 @@ class Finding:
     firmware: str | None = None  # the version of picofec's
     state: State = State.READY
     advice: str | None = None  # what to do about any other state
+    jobs: int | None = None  # of a service's board, the batches that it has done
 
     @property
     def ready(self) -> bool:
@@ -66,22 +67,9 @@ class Finding:
         return replace(self, state=state, advice=advice)
 
 
-def list_boards(also: Sequence[str] | str = (), timeout: float | None = None) -> list[Finding]:
-    """Every attached board, with advice for each that is not ready. Each is left running main.py.
-
-    Only ports with MicroPython's USB id, and those that are named, are opened.
-
-    Args:
-        also: A further port to examine, or several: a device, a pyserial URL or "id:SERIAL".
-        timeout: The seconds that a board may take to answer.
-
-    >>> [board.device for board in list_boards() if board.ready]  # doctest: +SKIP
-    ['/dev/ttyACM0']
-    """
-    also = [also] if isinstance(also, str) else list(also)
+def survey(also: Sequence[str] = (), timeout: float | None = None) -> list[Finding]:
+    """Every attached board, and those at the ports in `also`. Each is left running main.py."""
     for spec in also:
-        if not isinstance(spec, str):
-            raise TypeError('`also=` takes ports as text, such as "/dev/ttyACM0"')
         if spec.partition(":")[0].lower() in _STAND_INS:
             raise InputError(f"{spec} is not attached to a port. `picofec selftest` tries it")
     ports = discovery.usb_ports()
@@ -108,9 +96,6 @@ def list_boards(also: Sequence[str] | str = (), timeout: float | None = None) ->
         and port.usb[1] not in _DEBUG_PROBES
     ]
     return found + [_in_bootsel(loader) for loader in bootsel.find()]
-
-
-survey = list_boards  # its released name
 
 
 def emulator_images() -> list[str]:

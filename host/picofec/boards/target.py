@@ -2,16 +2,15 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from numbers import Real
 from typing import TYPE_CHECKING
 
 from picofec.boards import profiles
 from picofec.boards.child import Child
 from picofec.boards.discovery import Tracker
 from picofec.boards.link import Link, LinkError, open_port
-from picofec.errors import InputError, quote
+from picofec.errors import InputError, quote, require_seconds
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
@@ -39,9 +38,8 @@ class Target:
         kind, _, self._detail = spec.partition(":")
         self._kind = kind.lower()
         self._patience = _EMULATED_PATIENCE if self._kind == "emulated" else _PATIENCE
+        require_seconds("timeout", timeout)
         if timeout:
-            if not isinstance(timeout, Real):
-                raise TypeError(f"`timeout=` is a number of seconds, not {timeout!r:.60}")
             self._patience = timeout, timeout
         self._child: Child | None = None
         if self._kind == "virtual" and self._detail:
@@ -113,7 +111,7 @@ def connect(spec: str = DEFAULT, timeout: float | None = None, starting: bool = 
 
 def targets(specs: Sequence[str], timeout: float | None = None) -> list[Target]:
     """The targets of a service. There are none for `none`, the reference alone."""
-    if not all(isinstance(spec, str) for spec in specs):
+    if not (isinstance(specs, Iterable) and all(isinstance(spec, str) for spec in specs)):
         raise TypeError('a board is a name such as "virtual"')
     real = [spec for spec in specs if spec.strip().lower() != NONE]
     if real and len(real) < len(specs):

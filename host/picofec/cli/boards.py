@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from typer import Option
 
 from picofec.cli import options, output
-from picofec.errors import InputError
 
 _COLUMNS = ("serial", "chip", "micropython", "firmware", "state")
 
@@ -23,20 +22,28 @@ def boards(
     as_json: options.Json = False,
 ) -> None:
     """List the attached boards, or a service's. Each that is not ready gets advice."""
-    if server and also:
-        raise InputError("--board examines a port of this machine, so it cannot go with --server")
+    from picofec.service.remote import list_boards
+
+    timeout = None if server else options.board_timeout()
+    found = list_boards(
+        also or (), server=server, token=token, tls_ca=tls_ca, insecure=insecure, timeout=timeout
+    )
+    rows = [
+        asdict(it) | {"ready": it.ready, "advice": it.advice and output.in_flags(it.advice)}
+        for it in found
+    ]
     if server:
-        _list_served(options.Connection(None, "auto", server, token, tls_ca, insecure), as_json)
+        rows = [{"name": row.pop("device"), **row} for row in rows]
+        text = _listing(rows, "name") or "The service has no boards: it runs the reference alone."
+        output.report(as_json, {"boards": rows, "server": server}, text)
     else:
-        _list_attached(also or [], as_json)
+        _report_attached(rows, as_json)
 
 
-def _list_attached(also: list[str], as_json: bool) -> None:
+def _report_attached(rows: list[dict[str, Any]], as_json: bool) -> None:
     from picofec.boards import survey
     from picofec.boards.emulated.images import cache_dir
 
-    found = survey.list_boards(also, options.board_timeout())
-    rows = [asdict(board) | {"ready": board.ready} for board in found]
     images = survey.emulator_images()
     emulated = (
         f"images of MicroPython {', '.join(images)}" if images else f"no image in {cache_dir()}"
@@ -48,20 +55,6 @@ def _list_attached(also: list[str], as_json: bool) -> None:
     listing = _listing(rows, "device") or "No board is attached. Does the cable carry data?"
     text = f"{listing}\n\nWithout hardware:\n{output.table(stand_ins)}"
     output.report(as_json, {"boards": rows, "emulator_images": images}, text)
-
-
-def _list_served(connection: options.Connection, as_json: bool) -> None:
-    from picofec.boards.survey import Finding, State, describe
-
-    with connection.client() as client:
-        served = client.boards()
-    rows = []
-    for it in served:
-        board = describe(Finding(it.name, it.id or None), it.machine, it.runtime, it.firmware)
-        facts = asdict(board if it.ready else board.but(State.UNREACHABLE, it.problem))
-        rows.append({"name": facts.pop("device"), **facts, "ready": it.ready, "jobs": it.jobs})
-    text = _listing(rows, "name") or "The service has no boards: it runs the reference alone."
-    output.report(as_json, {"boards": rows, "server": connection.server}, text)
 
 
 def _listing(rows: list[dict[str, Any]], key: str) -> str:

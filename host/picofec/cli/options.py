@@ -5,7 +5,6 @@ import os
 import re
 import shlex
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     from picofec import channels, codes
     from picofec.algebra.bits import Bits
     from picofec.boards.board import Board as RunningBoard
-    from picofec.service.client import Client
     from picofec.source.symbols import SymbolCode
 
 MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
@@ -132,11 +130,6 @@ class Connection:
         given = {"--server": self.server, "--tls-ca": self.tls_ca, "--board": self.board}
         words = [word for flag, value in given.items() if value for word in (flag, value)]
         return shlex.join([*words, "--insecure"] if self.insecure else words)
-
-    def client(self) -> AbstractContextManager["Client"]:
-        from picofec.service.remote import Site
-
-        return Site(**self.where).client()
 
     def open(self) -> "RunningBoard":
         """The board itself: one's own, or one of the service's."""

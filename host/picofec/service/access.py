@@ -23,6 +23,8 @@ def split_address(address: str) -> tuple[str, int]:
     >>> split_address("[::1]:50051")
     ('[::1]', 50051)
     """
+    if not isinstance(address, str):
+        raise TypeError(f'an address is text such as "{DEFAULT_ADDRESS}", not {address!r:.60}')
     match = re.fullmatch(r"(\[[0-9a-fA-F:.%\w]+\]|[\w.-]+):([0-9]{1,5})", address)
     if not match or int(match[2]) > 65535 or match[1].lower() in ("unix", "unix-abstract"):
         raise InputError(f"{quote(address)} is not HOST:PORT, such as {DEFAULT_ADDRESS}")
@@ -42,6 +44,8 @@ def is_loopback(address: str) -> bool:
 
 
 def require_token(token: str | None) -> None:
+    if not isinstance(token, str | None):
+        raise TypeError(f"`token=` is text; this is {type(token).__name__}")
     if token is not None and not re.fullmatch(r"[!-~]{1,1024}", token):
         raise InputError("a token is 1 to 1,024 printable ASCII characters, without spaces")
 

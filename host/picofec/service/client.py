@@ -16,13 +16,15 @@ from picofec.boards.target import DEFAULT, Target, targets
 from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status
 from picofec.codes.received import Erasures, erased_positions, unfilled
-from picofec.errors import InputError, UnavailableError, whole_argument
+from picofec.errors import InputError, UnavailableError, require_seconds, whole_argument
 from picofec.service import messages
 from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback, require_token
 from picofec.service.messages import bits_of, from_bits, from_choice, verdict_of
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1 import codec_pb2_grpc
 
+_RPCS = pb.DESCRIPTOR.services_by_name["CodecService"].methods
+_UNARY = [rpc.name for rpc in _RPCS if not rpc.client_streaming]
 _IN_FLIGHT = 512  # frames sent and not yet answered
 _OPTIONS = [
     ("grpc.max_receive_message_length", 128 * 1024 * 1024),
@@ -133,6 +135,9 @@ class Client:
         timeout: float | None = None,
     ) -> None:
         require_token(token)
+        require_seconds("timeout", timeout)
+        if not isinstance(ca, bytes | None):
+            raise TypeError('`ca=` is the bytes of a PEM file: Path("ca.pem").read_bytes()')
         local = is_loopback(address)
         options = [*_OPTIONS, ("grpc.enable_http_proxy", int(not local))]
         if tls or ca is not None or not (local or insecure):
@@ -256,11 +261,16 @@ class Client:
         code = codes.spec_of(code)
         if not isinstance(channel, str):
             channel = channels.channel(channel).spec
+        first = _request(
+            "Transmit",
+            code=code,
+            channel=channel,
+            seed=None if seed is None else whole_argument("seed", seed, 0),
+            retries=whole_argument("retries", retries, 0),
+            **from_choice(engine, board),
+        )
+        requests = _Requests(first, frames)
         with self._errors():
-            first = pb.TransmitRequest(
-                code=code, channel=channel, seed=seed, retries=retries, **from_choice(engine, board)
-            )
-            requests = _Requests(first, frames)
             call = self._stub.Transmit(iter(requests), **self._call)
             try:
                 for response in call:
@@ -297,9 +307,10 @@ class Client:
             method: Its name, such as "Encode".
             fields: Those of its request.
         """
+        if method not in _UNARY:
+            raise InputError(f"`method=` is one of {', '.join(_UNARY)}, not {method!r:.60}")
         with self._errors():
-            request = getattr(pb, f"{method}Request")(**fields)
-            return getattr(self._stub, method)(request, **self._call)
+            return getattr(self._stub, method)(_request(method, **fields), **self._call)
 
     def close(self) -> None:
         """Hang up. A `with` statement does this."""
@@ -315,8 +326,6 @@ class Client:
     def _errors(self) -> Iterator[None]:
         try:
             yield
-        except UnicodeError:
-            raise InputError("a spec or a name is not valid text") from None
         except grpc.RpcError as error:
             status, cause = error.code(), error.details() or ""
             if status == grpc.StatusCode.UNAVAILABLE and cause.startswith(_NOT_REACHED):
@@ -338,6 +347,15 @@ class Client:
                 if status == known:
                     raise kind(cause) from None
             raise UnavailableError(f"{self.address}: {status.name}: {cause}") from None
+
+
+def _request(method: str, **fields: Any) -> Any:
+    try:
+        return getattr(pb, f"{method}Request")(**fields)
+    except UnicodeError:
+        raise InputError("a spec or a name is not valid text") from None
+    except ValueError as error:
+        raise InputError(f"the arguments do not fit a {method}Request. {error}") from None
 
 
 class _Requests:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from picofec.boards.target import DEFAULT, Target, targets
-from picofec.errors import InputError
+from picofec.errors import InputError, require_seconds
 from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback
 from picofec.service.server import serving
 
@@ -52,6 +52,7 @@ def serve(
     >>> serve("none", listen="127.0.0.1:0", ready=stop_at_once)
     ['none']
     """
+    require_seconds("drain", drain)
     access = Access.from_files(tls_cert, tls_key, token, insecure)
     boards = targets([board] if isinstance(board, str) else board, timeout)
     asyncio.run(run(boards, listen, access, metrics, drain, ready))

@@ -37,6 +37,8 @@ def engine_of(number: int) -> str:
 def from_choice(engine: str, board: str) -> dict[str, Any]:
     """The fields with which a request picks who does the work."""
     require_engine(engine)
+    if not isinstance(board, str | None):
+        raise TypeError("`board=` is the name of one of the service's boards")
     return {"engine": ENGINES[engine], "board": board}
 
 

@@ -1,15 +1,17 @@
 """Reaching boards, whether they are attached to this machine or to a running service."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from picofec.boards import target
-from picofec.errors import InputError
+from picofec.errors import InputError, require_seconds
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
+    from picofec.boards.survey import Finding
     from picofec.service.client import Client
 
 
@@ -87,3 +89,46 @@ def connect(
     from picofec.service.remote_board import RemoteBoard
 
     return RemoteBoard(site.client(), board or "")
+
+
+def list_boards(
+    board: Iterable[str] | str = (),
+    *,
+    server: str | None = None,
+    token: str | None = None,
+    tls_ca: str | Path | None = None,
+    insecure: bool = False,
+    timeout: float | None = None,
+) -> list["Finding"]:
+    """Every attached board, or a service's, with advice for each that is not ready.
+
+    Only ports with MicroPython's USB id, and those that are named, are opened. Each board is left
+    running main.py.
+
+    Args:
+        board: A further port to examine, or several: a device, a pyserial URL or "id:SERIAL".
+        server: HOST:PORT of the service whose boards to list. `token`, `tls_ca` and `insecure` go
+            with it, as for `connect`.
+        timeout: The seconds that an attached board may take to answer.
+
+    >>> [it.device for it in list_boards() if it.ready]  # doctest: +SKIP
+    ['/dev/ttyACM0']
+    """
+    from picofec.boards.survey import Finding, State, describe, survey
+
+    ports = list(board) if isinstance(board, Iterable) and not isinstance(board, str) else [board]
+    if not all(isinstance(port, str) for port in ports):
+        raise TypeError('`board=` takes ports as text, such as "/dev/ttyACM0"')
+    require_seconds("timeout", timeout)
+    if not server:
+        return survey(ports, timeout)
+    if ports:
+        raise InputError("`board=` examines a port of this machine, so it cannot go with `server=`")
+    with Site(None, "auto", server, token, tls_ca, insecure).client() as client:
+        served = client.boards()
+    found = []
+    for it in served:
+        finding = Finding(it.name, it.id or None, jobs=it.jobs)
+        finding = describe(finding, it.machine, it.runtime, it.firmware)
+        found.append(finding if it.ready else finding.but(State.UNREACHABLE, it.problem))
+    return found

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from picofec import codes
-from picofec.algebra.bits import Bits, BitsLike
+from picofec.algebra.bits import Bits
 from picofec.boards.board import MAX_WORD, Board, Packed
 from picofec.boards.link import Request
 from picofec.codes.base import Code
+from picofec.codes.crc import Crc
 from picofec.errors import InputError, UnavailableError
 from picofec.service import limits, messages
 from picofec.service.client import Client
@@ -31,19 +32,17 @@ class RemoteBoard(Board):
     def engine(self, code: codes.CodeLike, wanted: str = "auto") -> str:
         return self._run(codes.code(code), wanted).engine
 
-    def checksum(
-        self, crc: codes.CodeLike, engine: str, message: BitsLike, value: int | None = None
-    ) -> int:
-        crc, given = codes.crc_named(crc), messages.from_bits(Bits.of(message))
-        before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8)
-        done = self._run(crc, engine, operation=pb.OPERATION_CHECKSUM, input=given, previous=before)
-        return int.from_bytes(done.output)
-
     def ping(self) -> None:
         self.engine("none")
 
     def close(self) -> None:
         self._stack.close()
+
+    def _checksum(self, crc: Crc, engine: str, piece: Bits, value: int | None) -> int:
+        given = messages.from_bits(piece)
+        before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8)
+        done = self._run(crc, engine, operation=pb.OPERATION_CHECKSUM, input=given, previous=before)
+        return int.from_bytes(done.output)
 
     def _in_batches(
         self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]

@@ -5,9 +5,7 @@ calls, keep one `Client` open instead.
 """
 
 import os
-import tempfile
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from picofec import channels, codes
 from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
+from picofec.boards.installation import Progress, no_progress
 from picofec.boards.verdict import Verdict
 from picofec.codes.received import Erasures
 from picofec.errors import InputError, LimitError, whole_argument
@@ -155,7 +154,7 @@ def send(
     out: str | Path | None = None,
     compress: str | None = None,
     picture: str | Path | None = None,
-    progress: Callable[[int | None], AbstractContextManager[Callable[[int], None]]] | None = None,
+    progress: Progress = no_progress,
     **where: Any,
 ) -> "Delivery":
     """Send data through a board's codec and a noisy channel, and check every frame.
@@ -181,9 +180,6 @@ def send(
     """
     from picofec.transfer.delivery import Route, deliver
 
-    def bar(label: str, total: int | None) -> AbstractContextManager[Callable[[int], None]]:
-        return progress(total) if progress else nullcontext(lambda amount: None)
-
     if not isinstance(data, bytes | bytearray | memoryview | str | os.PathLike):
         raise TypeError(f"the data is bytes, or the path of a file; this is {type(data).__name__}")
     code, channel, site = whole.channel_code(code), channels.channel(channel), Site(**where)
@@ -192,11 +188,9 @@ def send(
     seed = draw_seed() if seed is None else whole_argument("seed", seed, 0)
     require_seed(seed)
     retries = whole_argument("retries", retries, 0)
-    route = Route(code, channel, seed, frame_bytes, retries, site.choice, bar)
+    route = Route(
+        code, channel, seed, frame_bytes, retries, site.choice, lambda label, total: progress(total)
+    )
     out, picture = (None if path is None else os.fspath(path) for path in (out, picture))
-    with ExitStack() as stack:
-        if isinstance(data, bytes | bytearray | memoryview):
-            file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "data")
-            file.write_bytes(data)
-            data = file
-        return deliver(os.fspath(data), route, site.client, compress, out, picture)
+    data = os.fspath(data) if isinstance(data, str | os.PathLike) else bytes(data)
+    return deliver(data, route, site.client, compress, out, picture)

@@ -17,7 +17,8 @@ from picofec.transfer import picture as drawing
 from picofec.transfer.payloads import Compression, Payload
 from picofec.transfer.whole import Totals
 
-Progress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
+# A `Progress` that is first told what the work is called.
+LabelledProgress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Route:
     frame_bytes: int
     retries: int
     choice: dict[str, str]
-    progress: Progress
+    progress: LabelledProgress
 
     def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Totals:
         tally, code = Totals(), self.code
@@ -79,17 +80,18 @@ class _WithheldError(Exception):
 
 
 def deliver(
-    file: str,
+    file: str | bytes,
     link: Route,
     connect: Callable[[], AbstractContextManager[Client]],
     method: str | None = None,
     out: str | None = None,
     picture: str | None = None,
 ) -> Delivery:
-    """Send a file. `out` stays as it was if the board disagrees or nothing decompresses."""
+    """Send a file or bytes. `out` stays as it was if the board disagrees or nothing unpacks."""
     kind = drawing.require_format(picture) if picture is not None else ""
-    files.require_distinct(file, out)
-    files.require_distinct(file, picture, "`picture=`")
+    if not isinstance(file, bytes):
+        files.require_distinct(file, out)
+        files.require_distinct(file, picture, "`picture=`")
     if picture and out and realpath(picture) == realpath(out):
         raise InputError(f"`picture=` would overwrite {picture}: give it a name of its own")
     with ExitStack() as stack:
@@ -97,7 +99,7 @@ def deliver(
         stack.enter_context(suppress(_WithheldError))
         sink = stack.enter_context(files.writing(out)) if out else None
         if method is None and canvas is None:
-            source = stack.enter_context(files.reading(file))
+            source = stack.enter_context(files.opened(file))
             result = Delivery(link.carry(stack.enter_context(connect()), source, sink))
         else:
             payload = payloads.pack(file, method, canvas is not None, stack)

@@ -112,15 +112,19 @@ class CodedPicture(Payload):
             return None
 
 
-def pack(file: str, method: str | None, as_pixels: bool, stack: ExitStack) -> Payload:
-    """The payload for a file. Its temporary files last as long as `stack`."""
+def pack(file: str | bytes, method: str | None, as_pixels: bool, stack: ExitStack) -> Payload:
+    """The payload for a file, or for its content. Its temporary files last as long as `stack`."""
     if method is not None and family_of(method) in images.METHODS:
         coder = methods.parse(method)
-        return CodedPicture(pixels.read(file), coder, stack)
+        return CodedPicture(_pixels(file), coder, stack)
     if method is None or as_pixels:
-        return BarePixels(pixels.read(file), method, stack)
-    with files.reading(file) as source:
+        return BarePixels(_pixels(file), method, stack)
+    with files.opened(file) as source:
         return Bytes(source, method, stack)
+
+
+def _pixels(file: str | bytes) -> Pixels:
+    return pixels.of_file(file, "the data") if isinstance(file, bytes) else pixels.read(file)
 
 
 def scratch(stack: ExitStack) -> BinaryIO:
