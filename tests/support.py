@@ -1,6 +1,7 @@
 """What many tests need: the worked examples, the command line, and random bits."""
 
 import contextlib
+import functools
 import io
 import json
 import shutil
@@ -12,12 +13,16 @@ from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
+import typer
 
 from picofec import cli
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = json.loads((ROOT / "tests" / "worked_examples.json").read_text())
 PICOFEC = [sys.executable, "-m", "picofec"]
+
+# Building the tree of commands takes longer than most of them do.
+typer.main.get_command = functools.cache(typer.main.get_command)
 
 
 class Run(NamedTuple):
