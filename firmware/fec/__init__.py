@@ -10,3 +10,5 @@ __version__ = "0.2.0"
 CLEAN = 0
 CORRECTED = 1
 DETECTED = 2
+
+const = int  # MicroPython's compiler inlines what is assigned through this name

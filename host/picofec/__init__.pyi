@@ -9,6 +9,7 @@ from .boards.verdict import Mismatch as Mismatch, Verdict as Verdict
 from .channels import Channel as Channel, channel as channel
 from .codes import Code as Code, Decoded as Decoded, Status as Status, code as code
 from .errors import DataError as DataError, InputError as InputError, InputWarning as InputWarning
+from .errors import DeliveryError as DeliveryError
 from .errors import LimitError as LimitError, MismatchError as MismatchError
 from .errors import PicofecError as PicofecError, UnavailableError as UnavailableError
 from .experiments.advise import advise as advise
@@ -21,6 +22,7 @@ from .experiments.sweep.results import Results as Results
 from .explain import explanation as explanation
 from .explain.page import Page as Page
 from .listing import list_codes as list_codes
+from .packets import Framer as Framer, Packet as Packet, Port as Port
 from .service.client import CheckedDecoded as CheckedDecoded, Checksum as Checksum, Client as Client
 from .service.client import Encoded as Encoded, Outcome as Outcome
 from .service.daemon import serve as serve

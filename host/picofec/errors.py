@@ -35,6 +35,22 @@ class DataError(PicofecError):
     exit_status = 1
 
 
+class DeliveryError(DataError, TimeoutError):
+    """A `Port` has given up on a payload. `in_doubt` says that it may have arrived all the same.
+
+    >>> import io, picofec
+    >>> try:
+    ...     picofec.Port(io.BytesIO(), "none", retries=1, ack_ms=1).send(b"anyone there?")
+    ... except picofec.DeliveryError as error:
+    ...     error.in_doubt
+    False
+    """
+
+    def __init__(self, message: str, in_doubt: bool = False) -> None:
+        super().__init__(message)
+        self.in_doubt = in_doubt
+
+
 class InputError(PicofecError, ValueError):
     """A spec, an argument or a file cannot be used as given.
 

@@ -1,0 +1,241 @@
+"""From payloads to a stream of bytes, and back from what a link has left of it."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from picofec import codes
+from picofec.errors import InputError, LimitError, whole_argument
+from picofec.packets import body, header
+from picofec.packets.body import Content
+from picofec.packets.header import Header
+
+Bytes = bytes | bytearray | memoryview
+
+OVERHEAD = header.SIZE + body.CRC_BYTES  # bytes of a packet, beside the payload and check bytes
+_PIECE = 1 << 17  # bytes that are searched, encoded or decoded at a time
+
+
+class Packet(NamedTuple):
+    """A packet that has arrived.
+
+    >>> framer = Framer("none")
+    >>> framer.unpack(framer.encode(b"hi"))
+    [Packet(payload=b'hi', numbered=False, corrected=False, start=0)]
+    """
+
+    payload: bytes
+    numbered: bool  # it is one of those that two ports exchange for acknowledged delivery
+    corrected: bool  # the code has repaired it
+    start: int  # the bytes that had been fed before it
+
+
+class _Span(NamedTuple):
+    """Where a packet may be."""
+
+    start: int
+    length: int  # of its payload
+    guessed: bool = False
+
+
+class Framer:
+    """Packs payloads into packets, and finds them again in a damaged stream. It does no I/O.
+
+    Args:
+        code: What protects each payload and its CRC. Both ends need the same.
+        max_payload: The bytes of the longest payload. Longer packets are not received.
+
+    Attributes:
+        received: The packets that have arrived.
+        corrected: Those of them that the code has repaired.
+        damaged: The headers that no good packet followed.
+
+    >>> framer = Framer("rs:255,247")
+    >>> wire = bytearray(framer.encode(b"hello"))
+    >>> wire[1] ^= 0x11; wire[10] ^= 0xFF
+    >>> framer.feed(b"junk" + wire[:12]), framer.feed(wire[12:]), framer.corrected
+    ([], [b'hello'], 1)
+    """
+
+    def __init__(self, code: codes.CodeLike, max_payload: int = 255) -> None:
+        self.code = codes.code(code)
+        self.max_payload = whole_argument("max_payload", max_payload, least=0)
+        _require_fit(self.code, self.max_payload)
+        self.received = self.corrected = self.damaged = 0
+        self._headers = header.Headers(self.max_payload)
+        self._sizes = [header.SIZE + body.size(self.code, n) for n in range(self.max_payload + 1)]
+        self._lengths = {size: length for length, size in enumerate(self._sizes)}
+
+        # Places in the stream count from its first byte.
+        self._recent = bytes(header.SIZE)  # the last bytes; zeros stand before the first
+        self._offset = -header.SIZE  # the place of the oldest of them
+        self._due: dict[int, _Span] = {}  # what to try, by the place where it ends
+        self._boundary = 0  # where the current packet starts, or the next one should
+        self._sure = False  # whether a length that leaves no doubt was read there
+        self._usual: int | None = None  # the length of the last payload
+        self._decoded: dict[_Span, Content | None] = {}  # ahead of its turn, in batches
+
+    def wire_size(self, length: int) -> int:
+        """The bytes in the packet of a payload of `length` bytes."""
+        if whole_argument("length", length, least=0) > self.max_payload:
+            raise LimitError(
+                f"a payload of {length:,} bytes is longer than the {self.max_payload:,} of "
+                "`max_payload=`. Split it, or raise that at both ends"
+            )
+        return self._sizes[int(length)]
+
+    def encode(self, payload: Bytes, numbered: bool = False) -> bytes:
+        """The packet for a payload. Only a `Port` has a use for `numbered` ones."""
+        return self.encode_all([payload], numbered)[0]
+
+    def encode_all(self, payloads: Iterable[Bytes], numbered: bool = False) -> list[bytes]:
+        """The packet for each payload, much faster than one by one."""
+        given = [as_bytes(payload, "a payload") for payload in payloads]
+        packets = [b""] * len(given)
+        for length, batch in self._batches([len(payload) for payload in given]):
+            bodies = body.encode(self.code, [given[i] for i in batch], numbered)
+            start = self._headers.write(length)
+            for i, rest in zip(batch, bodies, strict=True):
+                packets[i] = start + rest
+        return packets
+
+    def encode_into(
+        self, out: bytearray | memoryview, payload: Bytes, size: int | None = None
+    ) -> int:
+        """Write the packet for a payload, or its first `size` bytes, and return the packet's size.
+
+        This and `feed_to` allocate nothing on a board. Here they let the same program run.
+        """
+        packet, room = self.encode(_first(payload, size, "a payload")), memoryview(out).cast("B")
+        if len(room) < len(packet):
+            raise InputError(f"a buffer is too short: it has {len(room)} bytes of {len(packet)}")
+        room[: len(packet)] = packet
+        return len(packet)
+
+    def feed(self, chunk: Bytes | None) -> list[bytes]:
+        """The payloads that these bytes complete. None, as from a silent UART, is no bytes."""
+        return [packet.payload for packet in self.unpack(chunk) if not packet.numbered]
+
+    def feed_to(
+        self, handler: Callable[[bytes, int], object], chunk: Bytes, size: int | None = None
+    ) -> None:
+        """Feed a chunk, or its first `size` bytes, and call `handler(buffer, length)` for each."""
+        for payload in self.feed(_first(chunk, size, "a chunk")):
+            handler(payload, len(payload))
+
+    def unpack(self, chunk: Bytes | None) -> list[Packet]:
+        """Like `feed`, with all that is known about each packet."""
+        data = b"" if chunk is None else as_bytes(chunk, "a chunk")
+        pieces = (data[at : at + _PIECE] for at in range(0, len(data), _PIECE))
+        return [packet for piece in pieces for packet in self._search(piece) if packet]
+
+    def _search(self, piece: bytes) -> Iterator[Packet | None]:
+        """Follow the receiver of docs/wire.md, skipping the bytes at which it would do nothing."""
+        now = self._offset + len(self._recent)
+        end = now + len(piece)
+        kept = self._recent[-(self._sizes[-1] + header.SIZE) :]
+        self._recent, self._offset = kept + piece, now - len(kept)
+        unsearched = kept[1 - header.SIZE :] + piece
+        headers = deque(self._headers.find(unsearched, end - len(unsearched)))
+        self._decode_ahead((_Span(found.start, found.length) for found in headers), end)
+        while True:
+            header_end = headers[0].start + header.SIZE if headers else end + 1
+            expected_end = self._boundary + header.SIZE
+            now = min(header_end, expected_end if expected_end > now else end + 1, *self._due)
+            if now > end:
+                return
+            if now in self._due:
+                yield self._try(self._due.pop(now))
+            if now == header_end:
+                yield self._try_gap(headers[0].start)
+                self._follow(headers.popleft())
+            if now == self._boundary + header.SIZE and not self._sure:
+                self._guess()
+
+    def _follow(self, found: Header) -> None:
+        self._due[found.start + self._sizes[found.length]] = _Span(found.start, found.length)
+        self._boundary, self._sure = found.start, found.sure
+
+    def _guess(self) -> None:
+        """A packet should start at the boundary, but its header is damaged or missing."""
+        start = self._boundary
+        nearest = self._headers.read(self._recent, start - self._offset, self._offset).length
+        for length in (nearest, self._usual):
+            if length is not None:
+                self._due.setdefault(start + self._sizes[length], _Span(start, length, True))
+
+    def _try_gap(self, end: int) -> Packet | None:
+        """What lies between the boundary and a header may be a packet that has lost its own."""
+        length = None if self._sure else self._lengths.get(end - self._boundary)
+        return None if length is None else self._try(_Span(self._boundary, length, True))
+
+    def _try(self, span: _Span) -> Packet | None:
+        if span in self._decoded:
+            content = self._decoded.pop(span)
+        else:
+            [content] = body.decode(self.code, [self._body(span)], span.length)
+        if content is None:
+            self.damaged += not span.guessed
+            return None
+        self.received += 1
+        self.corrected += content.corrected
+        self._boundary, self._sure = span.start + self._sizes[span.length], False
+        self._usual = span.length
+        return Packet(*content, span.start)
+
+    def _decode_ahead(self, wanted: Iterable[_Span], end: int) -> None:
+        """The reference decodes a thousand words in little more time than one."""
+        spans = [
+            span
+            for span in chain(self._due.values(), wanted)
+            if span.start + self._sizes[span.length] <= end
+        ]
+        self._decoded = {}
+        for length, batch in self._batches([span.length for span in spans]):
+            contents = body.decode(self.code, [self._body(spans[i]) for i in batch], length)
+            self._decoded.update(zip((spans[i] for i in batch), contents, strict=True))
+
+    def _body(self, span: _Span) -> bytes:
+        start = span.start - self._offset
+        return self._recent[start + header.SIZE : start + self._sizes[span.length]]
+
+    def _batches(self, lengths: list[int]) -> Iterator[tuple[int, list[int]]]:
+        """Each length, with the indices at which it stands, a piece's worth at a time."""
+        indices = defaultdict(list)
+        for i, length in enumerate(lengths):
+            indices[length].append(i)
+        for length, alike in indices.items():
+            count = _PIECE // self.wire_size(length)
+            for at in range(0, len(alike), count):
+                yield length, alike[at : at + count]
+
+
+def as_bytes(data: Bytes, what: str) -> bytes:
+    """The bytes in any buffer. `bytes` alone would also take a number, and give zeros."""
+    try:
+        return data if type(data) is bytes else memoryview(data).tobytes()
+    except TypeError:
+        hint = ": encode text first" if isinstance(data, str) else ""
+        raise TypeError(f"{what} is bytes, not {type(data).__name__}{hint}") from None
+
+
+def _first(data: Bytes, size: int | None, what: str) -> bytes:
+    whole = as_bytes(data, what)
+    if size is not None and whole_argument("size", size, least=0) > len(whole):
+        raise InputError(f"a buffer is too short: it has {len(whole)} bytes of {size}")
+    return whole[:size]
+
+
+def _require_fit(code: codes.Code, length: int) -> None:
+    if length > header.MAX_LENGTH:
+        raise LimitError(f"a packet holds up to {header.MAX_LENGTH:,} bytes, not {length:,}")
+    if not code.takes(8 * (length + body.CRC_BYTES)):
+        raise LimitError(
+            f"{code} cannot take a payload of {length:,} bytes and its CRC. Lower `max_payload=`"
+        )
+    if (size := body.size(code, length)) > body.MAX_SIZE:
+        raise LimitError(
+            f"{code} makes {size:,} bytes of a payload of {length:,}, and a packet's codeword has "
+            f"up to {body.MAX_SIZE:,}. Lower `max_payload=`"
+        )
