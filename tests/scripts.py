@@ -33,13 +33,15 @@ def run_virtual(source: str, interpreter: str | None = None) -> str:
     return result.stdout
 
 
-def emulated_or_skip(version: str | None, files: dict[str, bytes] | None = None) -> Child:
+def emulated_or_skip(
+    version: str | None, files: dict[str, bytes] | None = None, uart: bool = False
+) -> Child:
     """An emulated Pico. Skips, saying how to get the image, if there is none."""
     try:
         emulated.images.find(version)
     except UnavailableError as error:
         pytest.skip(str(error))
-    return emulated.start(version, files)
+    return emulated.start(version, files, uart)
 
 
 def mpremote(device: str, *arguments: object, cwd: Path | None = None) -> str:

@@ -18,10 +18,17 @@ class Child:
 
     `device` is the other side, which any number of serial programs may open in turn. The child
     has a session of its own, so a terminal's Ctrl-C misses it, and it never outlives this process.
+
+    With `uart` there is a second terminal. The descriptor of its master side is added to
+    `command`, and the attribute `uart` names its device.
     """
 
     def __init__(
-        self, command: Sequence[str], description: str, pass_fds: Sequence[int] = ()
+        self,
+        command: Sequence[str],
+        description: str,
+        pass_fds: Sequence[int] = (),
+        uart: bool = False,
     ) -> None:
         self.description = description
         self._final_words: str | None = None
@@ -34,6 +41,13 @@ class Child:
             handed_over.callback(os.close, lifeline)
             kept.callback(os.close, our_end)
             self.device = os.ttyname(slave)
+            self.uart: str | None = None
+            if uart:
+                pins, cable = _open_raw_terminal(description)
+                handed_over.callback(os.close, pins)
+                kept.callback(os.close, cable)
+                self.uart = os.ttyname(cable)
+                command, pass_fds = [*command, str(pins)], [*pass_fds, pins]
             self._stderr = kept.enter_context(tempfile.TemporaryFile())
             try:
                 self._process = subprocess.Popen(

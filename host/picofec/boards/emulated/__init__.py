@@ -9,15 +9,19 @@ from picofec.boards.emulated import images
 from picofec.boards.firmware import board_files
 
 
-def start(which: str | None = None, files: dict[str, bytes] | None = None) -> Child:
+def start(
+    which: str | None = None, files: dict[str, bytes] | None = None, uart: bool = False
+) -> Child:
     """Boot the image that `images.find(which)` gives, with `files` in flash.
 
     The files default to the compiled firmware; `{}` gives a board with MicroPython alone.
     This returns at once, and input waits on the device until the board has booted.
+    Each UART receives what it sends, but with `uart`, UART0 is on the device `Child.uart`.
     """
     image = images.find(which)
     with tempfile.TemporaryFile() as parcel:
         marshal.dump(board_files("armv6m") if files is None else files, parcel)
         parcel.seek(0)
         command = [sys.executable, "-P", "-m", f"{__name__}.pico", str(image), str(parcel.fileno())]
-        return Child(command, f"emulated:{which or images.DEFAULT_VERSION}", [parcel.fileno()])
+        description = f"emulated:{which or images.DEFAULT_VERSION}"
+        return Child(command, description, [parcel.fileno()], uart)

@@ -1,6 +1,7 @@
 """The emulator's process: runs a Pico whose USB serial port is standard input and output.
 
-Its arguments are the image, and a file descriptor from which to unmarshal the board's files.
+Its arguments are the image, a file descriptor from which to unmarshal the board's files, and
+perhaps one of a terminal for UART0. A UART without a terminal is looped back.
 """
 
 import errno
@@ -18,6 +19,7 @@ from rp2040py.execute_batch import execute_batch
 from rp2040py.rp2040 import RP2040
 
 from picofec.boards.emulated import flash
+from picofec.boards.emulated.uart import Uart
 from picofec.boards.emulated.usb import SerialPort
 
 _STDIN, _STDOUT = 0, 1
@@ -34,7 +36,7 @@ class Pico:
     one USB frame to the chip, so that what it times does not depend on the load of the host.
     """
 
-    def __init__(self, image: Path, files: dict[str, bytes]) -> None:
+    def __init__(self, image: Path, files: dict[str, bytes], uart: int | None = None) -> None:
         # `rp2040`, `clock` and `stopped` are what `execute_batch` reads from a simulator.
         self.rp2040 = chip = RP2040()
         self.clock = chip.clock
@@ -46,13 +48,20 @@ class Pico:
         chip.watchdog.on_watchdog_trigger = self._reboot
         flash.install(chip, image, files)
         self._port = SerialPort(chip.usb_ctrl)
+        uart0 = Uart(chip, 0, looped=uart is None)
+        Uart(chip, 1, looped=True)
+        # The ports by the file descriptors that they read from and write to.
+        self._inputs: dict[int, SerialPort | Uart] = {_STDIN: self._port}
+        self._outputs: dict[int, SerialPort | Uart] = {_STDOUT: self._port}
+        if uart is not None:
+            self._inputs[uart] = self._outputs[uart] = uart0
         self._end_of_slice = self.clock.create_alarm(self._stop)
         chip.leave_reset()
 
     def run(self) -> None:
         """Run until the terminal hangs up."""
-        os.set_blocking(_STDIN, False)
-        os.set_blocking(_STDOUT, False)
+        for terminal in self._inputs | self._outputs:
+            os.set_blocking(terminal, False)
         with suppress(EOFError):
             while True:
                 if len(self._port.from_board) >= _BUFFER_BYTES:
@@ -85,22 +94,23 @@ class Pico:
             clock.tick(_SLICE_NANOS if slept < _REPLY_NANOS else slept)
 
     def _exchange(self, timeout: float | None) -> None:
-        """Move bytes between terminal and port, waiting up to `timeout` for any to move."""
-        port = self._port
-        readers = [_STDIN] if len(port.to_board) < _BUFFER_BYTES else []
-        writers = [_STDOUT] if port.from_board else []
+        """Move bytes between terminals and ports, waiting up to `timeout` for any to move."""
+        readers = [fd for fd, port in self._inputs.items() if len(port.to_board) < _BUFFER_BYTES]
+        writers = [fd for fd, port in self._outputs.items() if port.from_board]
         readable, writable, _ = select.select(readers, writers, [], timeout)
         try:
-            if readable:
-                if not (received := os.read(_STDIN, _BUFFER_BYTES)):
+            for terminal in readable:
+                if not (received := os.read(terminal, _BUFFER_BYTES)):
                     raise EOFError
-                port.to_board += received
-            if writable:
-                del port.from_board[: os.write(_STDOUT, port.from_board)]
+                self._inputs[terminal].to_board += received
+            for terminal in writable:
+                unsent = self._outputs[terminal].from_board
+                del unsent[: os.write(terminal, unsent)]
         except OSError as error:
             if error.errno != errno.EAGAIN:
                 raise EOFError from error
-        port.deliver()
+        for port in self._inputs.values():
+            port.deliver()
 
     def _stop(self) -> None:
         self.stopped = True
@@ -126,10 +136,10 @@ class _ErrorsOnly:
         sys.exit(f"the emulated Pico failed in {component_name}: {message}")
 
 
-def main(image: str, parcel: str) -> None:
+def main(image: str, parcel: str, uart: str | None = None) -> None:
     with open(int(parcel), "rb") as file:
         files = marshal.load(file)
-    Pico(Path(image), files).run()
+    Pico(Path(image), files, int(uart) if uart else None).run()
 
 
 if __name__ == "__main__":
