@@ -124,14 +124,18 @@ class BlockCode(Code):
         return k - tail if self.pads_front else 0
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
-        self._write(out, 0, data, 0, self._count)
+        if self._count:
+            self._write(out, 0, data, 0, self._count)
         if self._tail:
-            count, tail = self._count, self._tail
-            _clear(self._message, len(self._message))
-            _copy(self._message, data, tail, self._shorten(tail), count * self.k)
-            _clear(self._block, self._size)
-            self._write(self._block, 0, self._message, 0, 1)
-            bits.squeeze(out, self._block, self._sent, self.n, count * self.n)
+            self._encode_short(out, data)
+
+    def _encode_short(self, out: "Buffer", data: "Readable") -> None:
+        count, tail = self._count, self._tail
+        _clear(self._message, len(self._message))
+        _copy(self._message, data, tail, self._shorten(tail), count * self.k)
+        _clear(self._block, self._size)
+        self._write(self._block, 0, self._message, 0, 1)
+        bits.squeeze(out, self._block, self._sent, self.n, count * self.n)
 
     def _decode(
         self,
@@ -142,6 +146,8 @@ class BlockCode(Code):
         lost: "Buffer | None",
     ) -> int:
         count = self._count
+        if not count:
+            return self._decode_short(out, word, length, erased, lost) if length else CLEAN
         self._read(out, word, count)
         status = self._mend_errors(out, word, count, erased, lost)
         if erased is not None:

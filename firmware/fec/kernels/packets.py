@@ -1,16 +1,21 @@
-"""The byte loops of `fec.packets`. They take 32 bits by bytes, which suits every size of word."""
+"""The work of `fec.packets`. It takes 32 bits in parts, which suits every size of word."""
+
+# To viper, `int()` makes a machine word of an object.
+# ruff: noqa: RUF046
 
 from array import array
 
-from fec import const
+from fec import DETECTED, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     import micropython
 
     from fec.kernels.viper import ptr8, ptr16
 
-SYNC = b"\x8d\xb4\xe8\xd2"
+_SYNC = b"\x8d\xb4\xe8\xd2"
 # The length field of length 0, and then what each bit of a length adds to it, by halves.
 _FIELDS = array(
     "H",
@@ -20,55 +25,128 @@ _FIELDS = array(
 )
 _ONES = bytes(bin(byte).count("1") for byte in range(256))
 _HEADER = const(8)
-_TOLERANCE = const(6)  # wrong bits in the sync word, and as many again in the length field
-_UNRIVALLED = const(3)  # wrong bits in a length field: no other is as near
+_CRC = const(4)
+_NUMBERED = const(0x5A)  # the mark on each byte of the CRC of a Port's own packet
+_NO_WRAP = const(0xFFFF)
 
-# A receiver's state. `fec.packets` has the same names.
-_NOW = const(0)  # where in the ring the next byte goes
-_AGE = const(1)  # the bytes since the boundary, up to the size of the ring
-_MASK = const(2)  # the size of the ring, less one
-_LONGEST = const(3)  # of the lengths
-_DUE = const(4)  # what `hunt` has found in `due`
-_FOUND = const(5)  # whether it has found a header
-_LENGTH = const(6)  # that of the last field read
-_ERRORS = const(7)  # and its wrong bits
+# Wrong bits.
+_TOLERANCE = const(6)  # in the sync word, and as many again in the length field
+_UNRIVALLED = const(3)  # in a length field: no other is as near
+_NO_DOUBT = const(2)  # in a length field: it is the one that was sent
+
+# An entry of `due` is a length, with one of these.
+_ANNOUNCED = const(0x4000)
+_GUESSED = const(0x8000)
+
+# A receiver's state. The boundary is where the current packet starts, or the next one should.
+_MASK = const(0)  # the size of the ring, less one
+_LONGEST = const(1)  # of the lengths
+_NOW = const(2)  # where in the ring the next byte goes
+_AGE = const(3)  # the bytes since the boundary, up to the size of the ring
+_SURE = const(4)  # whether a length that leaves no doubt was read at the boundary
+_USUAL = const(5)  # the length of the last payload, as an entry of `due`; 0 before the first
+_ERRORS = const(6)  # in the length field that was read last
+
+
+def new_state(ring_size: int, longest: int) -> "array[int]":
+    return array("H", (ring_size - 1, longest, 0, 0, 0, 0, 0))
 
 
 @micropython.viper
-def hunt(state: ptr16, ring: ptr8, due: ptr16, chunk: ptr8, at: int, end: int) -> int:
-    """Move bytes of the chunk to the ring, and return where it stopped: at `end`, or where
-    something is due, a sync word has come, or a header should have.
-    """
+def receive(framer: object, handler: object, chunk: ptr8, size: int) -> object:
+    """The receiver of docs/wire.md. `due` has what to try, by the place where it ends."""
+    parts: Any = framer
+    state = ptr16(parts._state)
+    ring = ptr8(parts._ring)
+    due = ptr16(parts._due)
+    sizes = ptr16(parts._sizes)
     ones = ptr8(_ONES)
-    sync = ptr8(SYNC)
-    now = state[_NOW]
-    age = state[_AGE]
+    sync = ptr8(_SYNC)
     mask = state[_MASK]
-    synced = 0
-    while at < end:
+    now = state[_NOW]
+    for at in range(size):
         ring[now] = chunk[at]
-        at += 1
-        age += 1
         now = (now + 1) & mask
+        state[_NOW] = now
+        if state[_AGE] <= mask:
+            state[_AGE] = state[_AGE] + 1
+
+        entry = due[now]
+        if entry:
+            due[now] = 0
+            attempt(framer, handler, entry, 0)
+
         errors = ones[ring[(now - 8) & mask] ^ sync[0]] + ones[ring[(now - 7) & mask] ^ sync[1]]
         if errors <= _TOLERANCE:
             errors += ones[ring[(now - 6) & mask] ^ sync[2]]
-            if errors + ones[ring[(now - 5) & mask] ^ sync[3]] <= _TOLERANCE:
-                synced = 1
-                break
-        if due[now] or age == _HEADER:
-            break
-    state[_NOW] = now
-    state[_AGE] = age if age <= mask else mask + 1
-    state[_DUE] = due[now]
-    due[now] = 0
-    state[_FOUND] = synced
-    return at
+            errors += ones[ring[(now - 5) & mask] ^ sync[3]]
+        if errors > _TOLERANCE and state[_AGE] != _HEADER:
+            continue
+        length = int(read_length(parts._state, parts._ring))
+        end = (now + sizes[length]) & mask
+        if errors <= _TOLERANCE and state[_ERRORS] <= _TOLERANCE:
+            due[end] = length | _ANNOUNCED
+            gap = 0 if state[_SURE] else state[_AGE] - 2 * _HEADER
+            state[_AGE] = _HEADER
+            if gap >= sizes[0] and gap <= sizes[state[_LONGEST]]:
+                attempt_gap(framer, handler, gap)
+            state[_SURE] = 1 if state[_ERRORS] <= _NO_DOUBT else 0
+
+        if state[_AGE] == _HEADER and not state[_SURE]:
+            if not due[end]:
+                due[end] = length | _GUESSED
+            end = (now + sizes[state[_USUAL] & (_ANNOUNCED - 1)]) & mask
+            if not due[end]:
+                due[end] = state[_USUAL]
+
+
+@micropython.viper
+def attempt_gap(framer: object, handler: object, size: int) -> object:
+    """Try the body of `size` bytes that ended where a header started, as the longest it can be."""
+    parts: Any = framer
+    sizes = ptr16(parts._sizes)
+    length = int(parts.max_payload)
+    while sizes[length] > size:
+        length -= 1
+    if sizes[length] == size:
+        attempt(framer, handler, length | _GUESSED, _HEADER)
+
+
+@micropython.viper
+def attempt(framer: object, handler: object, entry: int, ago: int) -> object:
+    """Deliver the packet that ended `ago` bytes ago, if it is good."""
+    parts: Any = framer
+    state = ptr16(parts._state)
+    word, message = parts._word, parts._arrived
+    length = entry & (_ANNOUNCED - 1)
+    size = ptr16(parts._sizes)[length]
+    mask = state[_MASK]
+    whiten(word, parts._ring, 0, (state[_NOW] - ago - size) & mask, mask, size, length)
+    status = parts.code.decode_into(message, word, 8 * (length + _CRC))
+    mark = -1 if status == DETECTED else int(seal(message, message, length, 0))
+    if mark == 0 or mark == _NUMBERED:
+        state[_AGE] = ago
+        state[_SURE] = 0
+        state[_USUAL] = length | _GUESSED
+        parts._deliver(parts.on_numbered if mark else handler, length, status)
+    elif entry & _ANNOUNCED:
+        parts._lose()
+
+
+@micropython.viper
+def send(framer: object, out: object, payload: object, length: int, numbered: bool) -> object:
+    """Write a packet."""
+    parts: Any = framer
+    word, message = parts._word, parts._message
+    seal(message, payload, length, _NUMBERED if numbered else 0)
+    parts.code.encode_into(word, message, 8 * (length + _CRC))
+    write_header(out, length)
+    whiten(out, word, _HEADER, 0, _NO_WRAP, ptr16(parts._sizes)[length], length)
 
 
 @micropython.viper
 def read_length(state: ptr16, ring: ptr8) -> int:
-    """Find the length whose field is nearest to the last four bytes. 1 if it is near enough."""
+    """The length whose field is nearest to the last four bytes; the least, if several are."""
     ones = ptr8(_ONES)
     fields = ptr16(_FIELDS)
     now = state[_NOW]
@@ -76,12 +154,13 @@ def read_length(state: ptr16, ring: ptr8) -> int:
     high = fields[0] ^ (ring[(now - 4) & mask] << 8) ^ ring[(now - 3) & mask]
     low = fields[1] ^ (ring[(now - 2) & mask] << 8) ^ ring[(now - 1) & mask]
     fewest = 33
+    nearest = 0
     length = 0
     while True:  # `high` and `low` have the bits that are wrong if this is the length
         errors = ones[high >> 8] + ones[high & 255] + ones[low >> 8] + ones[low & 255]
         if errors < fewest:
             fewest = errors
-            state[_LENGTH] = length
+            nearest = length
         if fewest <= _UNRIVALLED or length == state[_LONGEST]:
             break
         changed = length ^ (length + 1)
@@ -93,13 +172,13 @@ def read_length(state: ptr16, ring: ptr8) -> int:
             low ^= fields[row + 1]
             changed >>= 1
     state[_ERRORS] = fewest
-    return 1 if fewest <= _TOLERANCE else 0
+    return nearest
 
 
 @micropython.viper
 def write_header(out: ptr8, length: int) -> object:
     fields = ptr16(_FIELDS)
-    sync = ptr8(SYNC)
+    sync = ptr8(_SYNC)
     for half in range(2):
         value = fields[half]
         for bit in range(13):
@@ -126,17 +205,58 @@ def whiten(dst: ptr8, src: ptr8, to: int, at: int, mask: int, size: int, length:
 
 
 @micropython.viper
-def mark(message: ptr8, at: int) -> object:
-    """Turn the CRC at `at` into that of a numbered packet, or back."""
-    for i in range(at, at + 4):
-        message[i] = message[i] ^ 0x5A
+def tabulate(table: ptr16) -> object:
+    """The table of zlib's CRC-32, each entry as its low half and its high half."""
+    for byte in range(256):
+        low = byte
+        high = 0
+        for _ in range(8):
+            leaving = low & 1
+            low = (low >> 1) | ((high & 1) << 15)
+            high >>= 1
+            if leaving:
+                low ^= 0x8320
+                high ^= 0xEDB8
+        table[2 * byte] = low
+        table[2 * byte + 1] = high
+
+
+@micropython.viper
+def seal(message: ptr8, payload: ptr8, length: int, mark: int) -> int:
+    """Write a payload and its CRC, each byte of which is XOR `mark`. The two may be one buffer.
+
+    It returns the mark of the CRC that stood there before, or -1 if that was no CRC of it.
+    `fec.crc` would take twice the RAM of the whole framer, and `binascii.crc32` allocates.
+    """
+    table = ptr16(_CRC_TABLE)
+    low = 0xFFFF
+    high = 0xFFFF
+    for i in range(length):
+        byte = payload[i]
+        message[i] = byte
+        entry = ((low ^ byte) & 255) << 1
+        low = table[entry] ^ (low >> 8) ^ ((high & 255) << 8)
+        high = table[entry + 1] ^ (high >> 8)
+    before = (message[length] ^ low ^ 255) & 255
+    for i in range(length, length + 4):
+        byte = (low & 255) ^ 255
+        if message[i] ^ byte != before:
+            before = -1
+        message[i] = byte ^ mark
+        low = (low >> 8) | ((high & 255) << 8)
+        high >>= 8
+    return before
+
+
+_CRC_TABLE = array("H", bytearray(1024))
+tabulate(_CRC_TABLE)
 
 
 def passes() -> bool:
-    header, ring, due = bytearray(8), bytearray(16), array("H", bytearray(32))
-    state = array("H", (12, 9, 15, 300, 0, 0, 0, 0))
-    write_header(header, 261)
-    header[7] ^= 15
-    found = hunt(state, ring, due, header + b"..", 0, 10) == 8 and read_length(state, ring)
-    whiten(header, ring, 1, 15, 15, 2, 0)
-    return bool(found) and list(state[5:]) == [1, 261, 4] and header[:4].hex() == "8da275d2"
+    ring, state, message = bytearray(8), new_state(8, 300), bytearray(13)
+    write_header(ring, 261)
+    ring[7] ^= 15
+    header = read_length(state, ring), state[_ERRORS]
+    marks = seal(message, b"123456789", 9, 1), seal(message, message, 9, 0)
+    whiten(message, ring, 7, 7, 7, 2, 0)
+    return header == (261, 4) and marks == (-1, 1) and message[7:].hex() == "80a92639f4cb"
