@@ -12,9 +12,13 @@ def noise_of(spec, seed=1):
     return lambda frames, size: noise(np.zeros((frames, size), np.uint8), 1)
 
 
-@pytest.mark.parametrize("family", FAMILIES.values())
-def test_batching_does_not_change_the_noise(family):
-    whole, parts = noise_of(family.example), noise_of(family.example)
+EXAMPLES = [family.example for family in FAMILIES.values()]
+STEADY = [spec for spec in EXAMPLES if not picofec.channel(spec).slips]
+
+
+@pytest.mark.parametrize("spec", [*STEADY, "erasure:0.1+awgn:3+burst:0.5"])
+def test_batching_does_not_change_the_noise(spec):
+    whole, parts = noise_of(spec), noise_of(spec)
     expected = whole(400, 301)
     got = [parts(count, 301) for count in (1, 7, 0, 392)]
     assert (np.vstack([part.bits for part in got]) == expected.bits).all()

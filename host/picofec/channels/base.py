@@ -2,12 +2,15 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
 from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, low_bit_first
+from picofec.channels.traffic import Line, Traffic
 from picofec.codes.base import Frames
-from picofec.errors import whole_argument
+from picofec.errors import InputError, whole_argument
 from picofec.spec import Family, spell
 
 # Takes codewords and the rate of their code, and gives what is received. It keeps its state from
@@ -15,8 +18,11 @@ from picofec.spec import Family, spell
 Noise = Callable[[BitArray, float], Frames]
 # The next frames' error patterns, given how many frames there are and their bits.
 Errors = Callable[[int, int], BoolArray]
+# Takes the next bytes of a stream, and gives what is received for them.
+Stream = Callable[[bytes], bytes]
 
 ORDERS = ("msb", "lsb")
+STREAM_FRAME = 256  # bytes of a bare stream that count as a frame, for `flip` and `burst`
 
 
 class Channel(Family):
@@ -27,20 +33,86 @@ class Channel(Family):
     Bits('0100')
     """
 
+    @property
+    def stages(self) -> tuple["Channel", ...]:
+        """Those of a chain, in the order in which the data meets them. Else the channel itself."""
+        return (self,)
+
+    @property
+    def slips(self) -> bool:
+        """Whether it is of a kind that loses or inserts bytes, so that frames need packets."""
+        return False
+
     @abstractmethod
     def open(self, rng: "np.random.Generator") -> Noise:
         """A run of this noise. Channels quote the type, so that numpy.random loads on first use."""
+
+    def open_stream(self, rng: "np.random.Generator") -> Stream:
+        """A run of this noise on a stream of bytes. Any division into calls gives the same result.
+
+        Bytes carry no doubts: an erased bit arrives as 0, and a soft value as its sign.
+
+        Args:
+            rng: Such as `numpy.random.default_rng(seed)`.
+        """
+        noise = self.open(rng)
+        flips = kept = np.zeros(0, np.uint8)  # masks for the coming bytes
+
+        def stream(data: bytes) -> bytes:
+            nonlocal flips, kept
+            count = len(data)
+            if count > flips.size:
+                frames = -(-(count - flips.size) // STREAM_FRAME)
+                damage = noise(np.zeros((frames, 8 * STREAM_FRAME), np.uint8), 1)
+                erased = np.zeros_like(damage.bits) if damage.erased is None else damage.erased
+                flips = np.concatenate([flips, np.packbits(damage.bits)])
+                kept = np.concatenate([kept, ~np.packbits(erased)])
+            received = (np.frombuffer(data, np.uint8) ^ flips[:count]) & kept[:count]
+            flips, kept = flips[count:], kept[count:]
+            return bytes(received)
+
+        return stream
+
+    def open_line(self, rng: "np.random.Generator") -> Line:
+        """Like `open_stream`, for frames of whole bytes, of which it keeps track.
+
+        Args:
+            rng: As there.
+        """
+        noise = self.open(rng)
+
+        def line(traffic: Traffic, rate: float) -> Traffic:
+            data, start = traffic.data.copy(), 0
+            for size, alike in groupby(filter(None, traffic.sizes().tolist())):
+                end = start + size * len(list(alike))
+                words = np.unpackbits(data[start:end]).reshape(-1, 8 * size)
+                data[start:end], start = np.packbits(noise(words, rate).bits), end
+            return replace(traffic, data=data)
+
+        return line
+
+    def needs_packets(self) -> InputError:
+        """The error for frames that would go bare over a channel that slips."""
+        return InputError(
+            f"{self} loses or inserts bytes, so a receiver must find where each frame starts. "
+            "Send the frames as packets, with `packets=True`"
+        )
 
     def apply(self, word: BitsLike, seed: int | None = None) -> Bits:
         """What is received when one word is sent.
 
         Args:
-            word: Anything that `Bits.of` takes.
+            word: Anything that `Bits.of` takes. For a channel that slips, whole bytes.
             seed: The same seed gives the same noise. Without one, it is new each time.
         """
         seed = None if seed is None else whole_argument("seed", seed, least=0)
-        noise = self.open(np.random.default_rng(seed))
-        return Bits.from_array(noise(Bits.of(word).array()[None], 1).bits)
+        word, rng = Bits.of(word), np.random.default_rng(seed)
+        if not self.slips:
+            return Bits.from_array(self.open(rng)(word.array()[None], 1).bits)
+        if len(word) % 8:
+            raise InputError(f"{self} works on whole bytes, and this word has {len(word):,} bits")
+        sent = Traffic.of(np.frombuffer(word.data, np.uint8)[None])
+        return Bits(self.open_line(rng)(sent, 1).data.tobytes())
 
     def __repr__(self) -> str:
         return f"channel({self.spec!r})"
