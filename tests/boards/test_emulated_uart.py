@@ -17,7 +17,7 @@ from machine import UART
 import time
 data = bytes(range(250)) * 4
 for number, baud in (0, 115200), (1, 57600):
-    uart = UART(number, baud, rxbuf=2000, timeout=100)
+    uart = UART(number, baud, rxbuf=2000, timeout=100, timeout_char=100)
     began = time.ticks_us()
     print(uart.write(data), uart.read(len(data)) == data, time.ticks_diff(time.ticks_us(), began))
 """
