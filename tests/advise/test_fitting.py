@@ -53,13 +53,10 @@ def test_a_dropout_is_fitted_with_a_warning():
     ("received", "complaint"),
     [
         (b"", "empty"),
-        (SENT[:-5], "199,995 received"),
-        (SENT[:4800] + SENT[4803:], "by byte 4,800, 3 bytes were lost"),
-        (SENT[:4800] + b"x" + SENT[4800:5000] + SENT[5001:], "1 byte was inserted"),
         (SENT[:-800] + (int.from_bytes(SENT[-800:]) >> 1).to_bytes(800), "from byte 199,200"),
         (SENT[::-1], "50% of the bits differ"),
     ],
-    ids=["empty", "short", "lost", "inserted and lost", "a bit slip", "other data"],
+    ids=["empty", "a bit slip", "other data"],
 )
 def test_captures_out_of_step_are_refused(received, complaint):
     with pytest.raises(InputError, match=complaint):

@@ -1,27 +1,33 @@
-"""The errors in a recording of a link, and whether its two sides are in step."""
+"""The errors in a recording of a link, once its two sides are in step."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from picofec.captures import MAX_CAPTURE
+from picofec.captures.alignment import Alignment, align
 from picofec.channels.base import ORDERS
 from picofec.channels.patterns import Trace
 from picofec.errors import InputError, LimitError, quote, suggestion
 
-MAX_CAPTURE = 16 * 1024 * 1024  # bytes
+__all__ = ["MAX_CAPTURE", "MAX_ERRORS", "Capture"]
+
 MAX_ERRORS = 20_000  # whose positions are kept
 
 _WINDOW = 16  # bytes that are judged together
-_REACH = 4096  # bytes: the longest slip that is measured
-_PROBES = 2000  # windows that are looked for elsewhere
+_MOST_WRONG = 0.3  # of the bits, in captures of the same data
 _GARBLED = 8  # windows in a row with a quarter of their bits wrong
 
 
 @dataclass(frozen=True)
 class Capture:
-    """`times` are those of the first errors: all that there are in the first `span` bits."""
+    """`times` are those of the first errors: all that there are in the first `span` bits.
+
+    Bits, errors and times count only the bytes that were sent and arrived.
+    """
 
     bits: int
     errors: int
@@ -29,6 +35,15 @@ class Capture:
     span: int
     order: str
     warnings: tuple[str, ...] = ()
+    dropped: int = 0  # bytes
+    inserted: int = 0  # bytes
+    drops: int = 0  # runs of dropped bytes
+    insertions: int = 0  # runs of inserted bytes
+
+    @property
+    def slips(self) -> int:
+        """How often the two sides fell out of step."""
+        return self.drops + self.insertions
 
     @classmethod
     def of_trace(cls, trace: Trace) -> Self:
@@ -41,6 +56,8 @@ class Capture:
         """
         >>> Capture.compare(b"abc", b"acc", "lsb").times.tolist()
         [8]
+        >>> Capture.compare(b"The quick brown fox", b"The quck brown fox").dropped
+        1
         """
         if order not in ORDERS:
             raise InputError(f"`order=` cannot be {quote(order)}. {suggestion(order, ORDERS)}")
@@ -50,22 +67,12 @@ class Capture:
             raise LimitError(f"a capture has at most {MAX_CAPTURE:,} bytes: cut both sides")
         if not sent or not received:
             raise InputError(f"the {'received' if sent else 'sent'} capture is empty")
-        size = min(len(sent), len(received))
-        mask = np.frombuffer(sent, np.uint8, size) ^ np.frombuffer(received, np.uint8, size)
+        aligned = align(bytes(sent), bytes(received))
+        mask, size = aligned.mask, aligned.mask.size
         windows = np.pad(mask, (0, -size % _WINDOW)).reshape(-1, _WINDOW)
-        _require_no_slip(sent, received, windows)
-        if len(sent) != len(received):
-            raise InputError(
-                f"{len(sent):,} bytes were sent and {len(received):,} received. No code here "
-                "repairs lost or inserted bytes: cut both captures to a part that is in step"
-            )
         wrong = np.bitwise_count(windows).sum(axis=1, dtype=np.int64)
         errors = int(wrong.sum())
-        if size >= _WINDOW and errors > 0.3 * 8 * size:
-            raise InputError(
-                f"{errors / (8 * size):.0%} of the bits differ, so these are hardly the same data. "
-                "Check the files, where they start, and the link's baud rate and polarity"
-            )
+        _require_same_data(aligned, errors, len(sent), len(received))
         enough = _WINDOW * (int(wrong.cumsum().searchsorted(MAX_ERRORS + 1)) + 1)
         places = np.flatnonzero(mask[:enough])
         rows, columns = np.nonzero(
@@ -73,29 +80,59 @@ class Capture:
         )
         times = 8 * places[rows] + columns
         span = int(times[MAX_ERRORS]) if errors > MAX_ERRORS else 8 * size
-        return cls(8 * size, errors, times[:MAX_ERRORS], span, order, _garbled(wrong))
+        warnings = (*_garbled(wrong, aligned), *_ends(aligned), *_repeats(aligned, sent))
+        lost, inserted = aligned.lost, aligned.inserted
+        slips = int(lost.sum()), int(inserted.sum()), lost.size, inserted.size
+        return cls(8 * size, errors, times[:MAX_ERRORS], span, order, warnings, *slips)
 
 
-def _require_no_slip(sent: bytes, received: bytes, windows: NDArray[np.uint8]) -> None:
-    """Noise never turns a stretch of varied bytes into another stretch of what was sent."""
-    suspects = np.flatnonzero(np.count_nonzero(windows, axis=1) > _WINDOW // 2)
-    for at in (suspects[:_PROBES] * _WINDOW).tolist():
-        piece = received[at : at + _WINDOW]
-        if len(piece) < _WINDOW or len(set(piece)) < 4:
-            continue
-        later = sent.find(piece, at, at + _WINDOW + _REACH)
-        earlier = sent.rfind(piece, max(0, at - _REACH), at + _WINDOW)
-        if shifts := [found - at for found in (later, earlier) if found >= 0]:
-            shift = min(shifts, key=abs)
-            raise InputError(
-                f"the captures slip: by byte {at:,}, {abs(shift):,} "
-                f"{'byte was' if abs(shift) == 1 else 'bytes were'} "
-                f"{'lost' if shift > 0 else 'inserted'}. No code here repairs that: cure it (flow "
-                "control, framing), or cut both captures to a part that is in step"
+def _require_same_data(aligned: Alignment, errors: int, sent: int, received: int) -> None:
+    size, is_straight = aligned.mask.size, sent == received == aligned.mask.size
+    if errors > _MOST_WRONG * 8 * size and (size >= _WINDOW or not is_straight):
+        fault = f"{errors / (8 * size):.0%} of the bits differ"
+    elif is_straight:
+        return
+    elif 2 * size <= min(sent, received):
+        fault = f"only {size:,} bytes match, of {sent:,} sent and {received:,} received"
+    elif not aligned.anchored and np.count_nonzero(aligned.mask) > size / 2:
+        fault = f"no part of the {sent:,} bytes sent is among the {received:,} received"
+    else:
+        return
+    raise InputError(
+        f"{fault}, so these are hardly the same data. "
+        "Check the files, where they start, and the link's baud rate and polarity"
+    )
+
+
+def _ends(aligned: Alignment) -> Iterator[str]:
+    """What only one side covers says when the recording ran, and nothing of the link."""
+    for (sent, received), end, missed in (
+        (aligned.before, "first", "starts late"),
+        (aligned.after, "last", "ends early"),
+    ):
+        if sent:
+            yield (
+                f"The received capture {missed}: the {end} {sent:,} bytes that were sent are left "
+                "out, and not counted as lost."
+            )
+        if received:
+            yield (
+                f"The {end} {received:,} bytes that were received match nothing that was sent. "
+                "They are left out, and not counted as inserted."
             )
 
 
-def _garbled(wrong: NDArray[np.int64]) -> tuple[str, ...]:
+def _repeats(aligned: Alignment, sent: bytes) -> Iterator[str]:
+    """A slip by a whole period leaves no trace, and one in a constant cannot be placed."""
+    if not (aligned.slips.size or any(aligned.before + aligned.after)):
+        return
+    middle = len(sent) // 2
+    sample = sent[middle : middle + 2 * _WINDOW]
+    if len(sample) == 2 * _WINDOW and sent.find(sample, middle + 1) >= 0:
+        yield "What was sent repeats itself, so slips may be miscounted: send random bytes."
+
+
+def _garbled(wrong: NDArray[np.int64], aligned: Alignment) -> tuple[str, ...]:
     """A warning of a long stretch of rubbish. One that never ends is an error."""
     edges = np.flatnonzero(np.diff(wrong >= 2 * _WINDOW, prepend=False, append=False))
     runs = edges.reshape(-1, 2)
@@ -103,12 +140,13 @@ def _garbled(wrong: NDArray[np.int64]) -> tuple[str, ...]:
     if not runs.size:
         return ()
     start, stop = runs[-1].tolist()
+    first, last = (aligned.sent_place(window * _WINDOW) for window in (start, stop))
     if start and stop >= wrong.size - 1:
         raise InputError(
-            f"from byte {start * _WINDOW:,} to the end the captures have little in common, as "
-            "after a slip of bits or bytes. Cut both to a part that is in step"
+            f"from byte {first:,} to the end the captures have little in common, as "
+            "after a slip of bits. Cut both to a part that is in step"
         )
     return (
-        f"Bytes {start * _WINDOW:,} to {stop * _WINDOW:,} are garbled throughout. They are fitted "
+        f"Bytes {first:,} to {last:,} are garbled throughout. They are fitted "
         "as noise; if the receiver was out of step there, cut them out.",
     )

@@ -1,8 +1,8 @@
-"""The channel that explains a capture: independent errors, or good and bad spells."""
+"""The channel that explains a capture: independent errors or good and bad spells, and slips."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,8 @@ from scipy.special import expit, logit, xlog1py, xlogy
 
 from picofec.channels.gilbert import Gilbert, moves
 from picofec.channels.memoryless import Bsc
+from picofec.channels.series import Series
+from picofec.channels.slip import Slip
 from picofec.experiments.advise.capture import Capture
 from picofec.experiments.sweep.intervals import clopper_pearson
 
@@ -21,27 +23,64 @@ _BOUNDS = [(-25.0, 0.0), (-16.0, 4.0), (-12.0, 4.0), (-25.0, 0.0)]
 _WORSE = (1, -1, 1, 1)  # the way in which each makes the channel worse
 _DROP = 1.92  # of the log-likelihood, at the end of a 95% interval
 _LEAST_GAIN = 8.1  # chance gives three more parameters such a gain once in 1,000 captures
-_FEW = 30  # errors or bursts
+_FEW = 30  # errors, bursts or slips
 
 
 @dataclass(frozen=True)
 class Fit:
     """The channel that explains a capture."""
 
-    channel: Bsc | Gilbert  # the likeliest
-    cautious: Bsc | Gilbert  # with each parameter at the bad end of its 95% interval
+    channel: Bsc | Gilbert | Series  # the likeliest; with slips, the noise and then a Slip
+    cautious: Bsc | Gilbert | Series  # with each parameter at the bad end of its 95% interval
     gain: float  # the log-likelihood of the best Gilbert channel, less that of the best BSC
     warnings: tuple[str, ...]  # where the capture says too little
     bits: int = 0  # in the capture
-    errors: int = 0  # among those
+    errors: int = 0  # among those, after realigning
+    dropped: int = 0  # bytes
+    inserted: int = 0  # bytes
+    slips: int = 0  # runs of either
 
     @property
     def bursty(self) -> bool:
         """Whether the errors come in bursts."""
-        return isinstance(self.channel, Gilbert)
+        return isinstance(self.channel.stages[0], Gilbert)
 
 
-def fit(capture: Capture) -> Fit:
+def fit(capture: Capture, frame_bytes: int = 256) -> Fit:
+    """The noise, and the slips if there were any.
+
+    A `Slip` loses single bytes. Its rate is set to hit as many frames of `frame_bytes` as the
+    capture's runs did: each hits one, and one more for each frame's length that it goes on.
+    """
+    noise = _fit_noise(capture)
+    if not capture.slips:
+        return noise
+    sent = capture.bits // 8 + capture.dropped
+    hit_by_drops = capture.drops + (capture.dropped - capture.drops) / frame_bytes
+    rates = hit_by_drops / sent, capture.insertions / sent
+    _, highest = clopper_pearson(min(capture.slips, sent), sent)
+    margin = max(1, highest * sent / capture.slips)
+    likeliest, worst = (Slip(*(_rounded(min(1, by * r)) for r in rates)) for by in (1, margin))
+    warnings = list(noise.warnings)
+    if capture.dropped > 2 * capture.drops:
+        warnings.append(
+            f"Bytes were lost in runs, of {capture.dropped / capture.drops:,.0f} on average, as "
+            "when a buffer overflows. The fitted rate counts the frames that are hit, not bytes."
+        )
+    if capture.slips < _FEW:
+        warnings.append("There are few slips to go by: record for longer.")
+    return replace(
+        noise,
+        channel=Series(noise.channel, likeliest),
+        cautious=Series(noise.cautious, worst),
+        warnings=tuple(warnings),
+        dropped=capture.dropped,
+        inserted=capture.inserted,
+        slips=capture.slips,
+    )
+
+
+def _fit_noise(capture: Capture) -> Fit:
     """Maximum likelihood. Bursts must earn their parameters by Schwarz's criterion."""
     warnings, seen = list(capture.warnings), capture.times.size
     gain = 0.0
