@@ -1,8 +1,5 @@
 """The work of `fec.packets`. It takes 32 bits in parts, which suits every size of word."""
 
-# To viper, `int()` makes a machine word of an object.
-# ruff: noqa: RUF046
-
 from array import array
 
 from fec import DETECTED, const
