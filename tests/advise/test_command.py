@@ -128,7 +128,8 @@ def test_a_trace_is_fitted():
 def test_no_answer_comes_with_a_reason(channel, frame_bytes, reason):
     run = picofec("advise", "--channel", channel, "--frame-bytes", frame_bytes)
     assert run.status == 1 and reason in run.out
-    assert ("send --retries" in run.out) == (channel != "bsc:0.2")
+    assert ("send --retries" in run.out) == (channel == "awgn:6")
+    assert ("retries=" in run.out) == channel.startswith("burst")
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_without_an_answer_there_is_no_code():
         ({"channel": "clean", "top": 0}, InputError, "`top=` must be at least 1"),
         ({"channel": 0.01}, TypeError, "a channel is a spec"),
         ({"channel": "clean", "max_loss": "1e-6"}, TypeError, "`max_loss=` takes a number"),
-        ({"sent": "a.bin", "received": "b.bin"}, TypeError, "take bytes"),
+        ({"sent": [1], "received": b"b"}, TypeError, "`sent=` takes bytes or the path"),
     ],
 )
 def test_bad_arguments(arguments, error, hint):

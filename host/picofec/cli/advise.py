@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from picofec import files
 from picofec.cli import options, output
 from picofec.errors import InputError
 
 if TYPE_CHECKING:
+    from picofec.experiments.advise.delivery import Delivery
     from picofec.experiments.advise.evaluation import Rating
     from picofec.experiments.advise.fitting import Fit
     from picofec.experiments.advise.search import Advice
@@ -35,6 +35,10 @@ def advise(
         str | None,
         Option(metavar="msb|lsb", help="Which bit of a captured byte went first; lsb on a UART."),
     ] = None,
+    form: Annotated[
+        str | None,
+        Option("--format", metavar="raw|hex|csv", help="The files' form, if not as recognised."),
+    ] = None,
     frame_bytes: Annotated[int, Option(min=1, metavar="N", help="The bytes in a frame.")] = 256,
     max_loss: Annotated[
         float, Option(metavar="P", help="The share of frames that may fail to arrive intact.")
@@ -47,35 +51,46 @@ def advise(
 ) -> None:
     """Find the cheapest code for a channel, or for a capture of your own link.
 
-    The exit status is 1 if no code that a board runs meets the target.
+    It ends with a program for the board and one for the PC, which exchange packets.
+    The exit status is 1 if no code meets the target by itself, even if retries do.
     """
     from picofec.experiments.advise import advise
-    from picofec.experiments.advise.capture import MAX_CAPTURE
 
     if [sent, received].count(None) != (0 if channel is None else 2):  # before any file is read
         raise InputError("give either --channel SPEC, or both --sent FILE and --received FILE")
     advice = advise(
         None if channel is None else options.channel_of(channel),
-        sent=None if sent is None else files.read_bytes(sent, MAX_CAPTURE),
-        received=None if received is None else files.read_bytes(received, MAX_CAPTURE),
+        sent=sent,
+        received=received,
         order=order,
         frame_bytes=frame_bytes,
         max_loss=max_loss,
         max_undetected=max_undetected,
         top=top,
+        format=form,
     )
     asked = {"frame_bytes": frame_bytes, "max_loss": max_loss, "max_undetected": max_undetected}
-    parts = [_fit_text(advice.fit)] if advice.fit else []
+    parts = [_fit_text(advice.fit, advice.forms)] if advice.fit else []
     parts.append(
         f"{frame_bytes:,}-byte frames over {advice.channel}: "
         f"loss up to {max_loss:g}, undetected up to {max_undetected:g}"
     )
-    parts += _success_text(advice) if advice.ranked else _failure_text(advice)
+    if advice.ranked:
+        parts += _success_text(advice)
+    elif advice.packets:
+        parts.append(_retries_text(advice, advice.packets))
+    else:
+        parts += _failure_text(advice)
     if advice.unguarded:
         table = _table([advice.unguarded], _UNGUARDED)
         parts.append(f"Against this noise alone, this would do:\n{table}")
+    if advice.why_no_packets:
+        parts.append(f"There is no program for packets. {output.in_flags(advice.why_no_packets)}")
     if advice.micropython:
-        parts += ["The first code, on the board:", advice.micropython]
+        parts += ["The first code, for a board that frames its own words:", advice.micropython]
+    if advice.packets:
+        parts.append(_packets_text(advice.packets))
+        parts += [f"On the board:\n\n{advice.board}", f"On the PC:\n\n{advice.pc}"]
     output.report(as_json, asked | _advice_facts(advice), "\n\n".join(parts))
     if not advice.ranked:
         raise Exit(1)
@@ -85,6 +100,8 @@ def _fit_facts(fit: "Fit") -> dict[str, Any]:
     return {
         "bits": fit.bits,
         "errors": fit.errors,
+        "dropped": fit.dropped,
+        "inserted": fit.inserted,
         "bursty": fit.bursty,
         "log_likelihood_gain": fit.gain,
         "channel": fit.channel.spec,
@@ -93,26 +110,33 @@ def _fit_facts(fit: "Fit") -> dict[str, Any]:
     }
 
 
-def _fit_text(fit: "Fit") -> str:
+def _fit_text(fit: "Fit", forms: tuple[str, str] | None) -> str:
     from picofec.channels.gilbert import Gilbert
 
     bursts = "no sign of them"
-    if isinstance(fit.channel, Gilbert):
-        length, apart = 1 / fit.channel.recover, 1 / fit.channel.p
+    if isinstance(noise := fit.channel.stages[0], Gilbert):
+        length, apart = 1 / noise.recover, 1 / noise.p
         bursts = f"yes: bad spells of {length:,.0f} bits on average, {apart:,.0f} bits apart"
     rows = [
+        *_sides(forms).items(),
         ("errors", f"{fit.errors:,} in {fit.bits:,} bits"),
         ("bursts", bursts),
+        ("slips", f"{output.counted(fit.dropped, 'byte')} lost, {fit.inserted:,} inserted"),
         ("fitted", fit.channel.spec),
         ("with margin", fit.cautious.spec),
     ]
     return output.table([*rows, *(("warning", warning) for warning in fit.warnings)])
 
 
+def _sides(forms: tuple[str, str] | None) -> dict[str, str]:
+    return dict(zip(("sent", "received"), forms, strict=True)) if forms else {}
+
+
 def _advice_facts(advice: "Advice") -> dict[str, Any]:
     limit, again = advice.capacity, advice.retransmission
     return {
         "fit": advice.fit and _fit_facts(advice.fit),
+        "forms": _sides(advice.forms) or None,
         "channel": advice.channel and advice.channel.spec,
         "micropython": advice.micropython,
         "codes": [_rating_facts(rating) for rating in advice.ranked],
@@ -124,6 +148,25 @@ def _advice_facts(advice: "Advice") -> dict[str, Any]:
         "reasons": [output.in_flags(reason) for reason in advice.reasons],
         "closest": advice.closest and _rating_facts(advice.closest),
         "retransmission": again and _rating_facts(again.rating) | {"retries": again.retries},
+        "packets": advice.packets and _packets_facts(advice.packets),
+        "why_no_packets": advice.why_no_packets and output.in_flags(advice.why_no_packets),
+        "board": advice.board,
+        "pc": advice.pc,
+    }
+
+
+def _packets_facts(packets: "Delivery") -> dict[str, Any]:
+    return {
+        "code": packets.code.spec,
+        "retries": packets.retries,
+        "max_payload": packets.max_payload,
+        "packet_bytes": packets.packet_bytes,
+        "wire_bytes": packets.wire_bytes,
+        "wire_bytes_after_pause": packets.wire_bytes_after_pause,
+        "overhead": packets.overhead,
+        "attempt_loss": packets.attempt_loss,
+        "loss": packets.loss,
+        "undetected": packets.undetected,
     }
 
 
@@ -141,17 +184,18 @@ def _rating_facts(rating: "Rating") -> dict[str, Any]:
     }
 
 
-def _table(ratings: "list[Rating]", footer: str = _LEGEND) -> str:
-    def figure(value: float, basis: str) -> str:
-        return f"{_SIGNS[basis]}{value:.2g}" if value else "0"
+def _figure(value: float, basis: str) -> str:
+    return f"{_SIGNS[basis]}{value:.2g}" if value else "0"
 
+
+def _table(ratings: "list[Rating]", footer: str = _LEGEND) -> str:
     rows = [
         (
             rating.candidate.spec,
             f"{rating.candidate.overhead:.1%}",
             f"{rating.candidate.rate:.3f}",
-            figure(rating.loss, rating.loss_basis),
-            figure(rating.undetected, rating.undetected_basis),
+            _figure(rating.loss, rating.loss_basis),
+            _figure(rating.undetected, rating.undetected_basis),
         )
         for rating in ratings
     ]
@@ -163,7 +207,8 @@ def _success_text(advice: "Advice") -> list[str]:
     if seen := advice.ranked[0].simulated:
         parts.append(
             f"Decoding {output.counted(seen.frames, 'simulated frame')} with the first code gave "
-            f"loss {seen.loss:.2g} and undetected {seen.undetected:.2g}."
+            f"loss {seen.loss:.2g} and undetected {seen.undetected:.2g}"
+            + (", without the slips." if advice.channel and advice.channel.slips else ".")
         )
     return parts + _capacity_text(advice)
 
@@ -176,6 +221,36 @@ def _capacity_text(advice: "Advice") -> list[str]:
     if (gap := advice.gap_to_capacity) is not None and gap >= 0:
         text += f" The first code's rate is {gap:.3f} below that."
     return [text]
+
+
+def _retries_text(advice: "Advice", packets: "Delivery") -> str:
+    """For a target that packets meet, and no bare codeword."""
+    verdict = "Packets meet the target. Bare codewords do not:"
+    if packets.retries:
+        verdict = "The target is met by sending lost packets again. A code alone is not enough:"
+    return "\n".join([verdict, *map(output.in_flags, advice.reasons)])
+
+
+def _packets_text(packets: "Delivery") -> str:
+    size = f"{packets.packet_bytes:,} bytes for a payload of {packets.max_payload:,}"
+    overhead, loss = f"{packets.overhead:.1%}", _figure(packets.loss, "bound")
+    retries = "none needed"
+    if packets.retries:
+        retries = f"{packets.retries}; a try fails with {_figure(packets.attempt_loss, 'bound')}"
+        overhead += (
+            f" with acknowledgements and repeats: {packets.wire_bytes:,.0f} bytes a payload, "
+            f"{packets.wire_bytes_after_pause:,.0f} after a pause"
+        )
+        loss += ", and then `send` raises an error"
+    rows = [
+        ("code", packets.code.spec),
+        ("retries", retries),
+        ("packet", size),
+        ("overhead", overhead),
+        ("loss", loss),
+        ("undetected", _figure(packets.undetected, "estimate")),
+    ]
+    return f"As packets, which bring their own header and CRC-32:\n{output.table(rows)}"
 
 
 def _failure_text(advice: "Advice") -> list[str]:

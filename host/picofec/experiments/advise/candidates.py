@@ -36,6 +36,7 @@ class Candidate(NamedTuple):
     k: int
     distance: int
     interleaved: bool = False
+    rows: int = 0  # of an interleaver that was chosen for another size of frame
 
     @property
     def block(self) -> Geometry:
@@ -68,9 +69,17 @@ class Candidate(NamedTuple):
         return bool(self.crc) and self.n == self.k
 
     @property
+    def passes_crc(self) -> float:
+        """The share of wrong frames that its CRC lets through.
+
+        That is 2^-width, but twice as many of those of even weight if x + 1 divides the polynomial.
+        """
+        return 2.0 ** (1 - self.crc) if self.crc else 1
+
+    @property
     def stride(self) -> int:
         """How many symbols apart those of a block are sent."""
-        return self.blocks if self.interleaved else 1
+        return (self.rows or self.blocks) if self.interleaved else 1
 
     @property
     def spec(self) -> str:
@@ -78,19 +87,23 @@ class Candidate(NamedTuple):
         if self.n > self.k:
             stages.append(FAMILIES[self.family].spec_of(self.n, self.k))
         if self.interleaved:
-            stages.append(Interleave(self.blocks, self.symbol).spec)
+            stages.append(Interleave(self.stride, self.symbol).spec)
         return "+".join(stages) or "none"
 
     @property
     def code(self) -> Code:
         return codes.code(self.spec, quiet=True)
 
+    def for_frame(self, bits: int) -> "Candidate":
+        """The same block code and interleaver, on a frame of another size."""
+        return self._replace(frame_bits=bits, rows=self.stride)
+
     def slots(self, order: str) -> list[NDArray[np.int64]]:
         """When each symbol is sent, a block to a row: the whole blocks, and then a short one."""
         count = self.size // self.symbol
         times = np.arange(count)
         if self.interleaved:
-            times[Interleave(self.blocks).order(count)] = np.arange(count)
+            times[Interleave(self.stride).order(count)] = np.arange(count)
         if order == "lsb" and self.symbol == 1:
             times = low_bit_first(count)[times]
         whole, short = np.split(times, [count - count % self.n])

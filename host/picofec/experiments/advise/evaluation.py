@@ -106,10 +106,5 @@ def _rates(
 
 
 def _slips_through(candidate: Candidate) -> float:
-    """The share of the errors that might mislead the decoder which is delivered as good.
-
-    A CRC accepts 2^-width of them, but twice that of those of even weight if x + 1 divides its
-    polynomial.
-    """
-    decoder = codes.FAMILIES[candidate.family].accepts(candidate.corrects)
-    return decoder * (2.0 ** (1 - candidate.crc) if candidate.crc else 1)
+    """The share of the errors that might mislead the decoder which is delivered as good."""
+    return codes.FAMILIES[candidate.family].accepts(candidate.corrects) * candidate.passes_crc

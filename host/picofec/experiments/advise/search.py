@@ -1,7 +1,7 @@
 """The cheapest codes that meet a target, or why there are none."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 from picofec.boards.board import MAX_WORD
@@ -10,39 +10,31 @@ from picofec.channels.gilbert import Gilbert
 from picofec.channels.patterns import Burst
 from picofec.codes import Code
 from picofec.errors import InputError, LimitError
-from picofec.experiments.advise import snippet
+from picofec.experiments.advise import delivery, snippet
 from picofec.experiments.advise.candidates import Candidate, candidates
 from picofec.experiments.advise.capture import Capture
-from picofec.experiments.advise.damage import Damage, damage_of
-from picofec.experiments.advise.evaluation import Rating, checked, computed, rate, rough_rates
+from picofec.experiments.advise.delivery import Delivery
+from picofec.experiments.advise.evaluation import Rating, checked, computed, rate
 from picofec.experiments.advise.fitting import Fit
 from picofec.experiments.advise.guard import GUARDS, refuses_stuck_line
-from picofec.experiments.advise.replay import Replayed
+from picofec.experiments.advise.hazards import Hazards
+from picofec.experiments.advise.target import Target
 from picofec.experiments.transmit import MAX_RETRIES
 from picofec.theory import capacity
+from picofec.theory.odds import any_of
+
+__all__ = ["LEAST_TARGET", "Advice", "Retransmission", "Rough", "Target", "advise"]
 
 LEAST_TARGET = 1e-100
 _MAX_MISSES = 40  # candidates of one family and CRC that pass the sieve, and then fail
-_LOSS_PER_ATTEMPT = 0.1  # what a code may lose if frames are sent again
+_LOSS_PER_ATTEMPT = 0.1  # what a code may lose to noise if frames are sent again
 
 Rough = dict[Candidate, tuple[float, float]]  # loss and undetected, the shortest codeword first
 
 
 @dataclass(frozen=True)
-class Target:
-    """The chances for each frame that can be accepted."""
-
-    loss: float
-    undetected: float
-
-    def excess(self, loss: float, undetected: float) -> float:
-        """By what factor the worse of two rates is too high. Up to 1, the target is met."""
-        return max(loss / self.loss, undetected / self.undetected)
-
-
-@dataclass(frozen=True)
 class Retransmission:
-    """A code that meets the target if lost frames are sent again."""
+    """A code that meets the target if lost frames are sent again, and the way back is clean."""
 
     rating: Rating  # of one attempt
     retries: int  # at most, for a frame
@@ -50,7 +42,10 @@ class Retransmission:
 
 @dataclass(frozen=True)
 class Advice:
-    """What `picofec.advise` found. `reasons`, `closest` and `retransmission` are for a failure.
+    """What `picofec.advise` found.
+
+    `ranked` has the codes that meet the target with no retries. If it is empty, `reasons`,
+    `closest` and `retransmission` are filled in, and `packets` may meet the target all the same.
 
     >>> import picofec
     >>> [rating.candidate.spec for rating in picofec.advise("flip:3", frame_bytes=8, top=1).ranked]
@@ -65,6 +60,9 @@ class Advice:
     unguarded: Rating | None = None  # cheaper, with no CRC against slips and a stuck line
     channel: Channel | None = None  # that the rates are for: with a fit, its cautious one
     fit: Fit | None = None  # of a capture or a trace
+    packets: Delivery | None = None  # the settings of a `Port` that meet the target
+    why_no_packets: str | None = None
+    forms: tuple[str, str] | None = None  # in which the sent and the received side were read
 
     @property
     def code(self) -> Code | None:
@@ -76,6 +74,16 @@ class Advice:
         """The source of a module that uses that code on a board."""
         code = self.code
         return snippet.micropython(code, self.ranked[0].candidate.frame_bits // 8) if code else None
+
+    @property
+    def board(self) -> str | None:
+        """A MicroPython program that exchanges `packets` on a UART."""
+        return snippet.board(self.packets) if self.packets else None
+
+    @property
+    def pc(self) -> str | None:
+        """A Python program for the other end of that link."""
+        return snippet.pc(self.packets) if self.packets else None
 
     @property
     def gap_to_capacity(self) -> float | None:
@@ -114,29 +122,37 @@ def advise(
             raise InputError(
                 f"`max_{name}=` is a chance for each frame, from {LEAST_TARGET:g} to 1, not {value}"
             )
-    damage = damage_of(channel) if recording is None else Replayed(damage_of(channel), recording)
-    rough = _sift(frame_bytes, damage, tuple(GUARDS))
-    ranked = _rank(rough, damage, target, top)
-    unguarded = next(iter(_rank(_sift(frame_bytes, damage, (0,)), damage, target, top=1)), None)
+    hazards = Hazards(channel, recording)
+    advice = replace(_for_frames(hazards, frame_bytes, target, top), channel=channel)
+    packets = delivery.plan(hazards, frame_bytes, target)
+    if isinstance(packets, str):
+        return replace(advice, why_no_packets=packets)
+    return replace(advice, packets=packets)
+
+
+def _for_frames(hazards: Hazards, frame_bytes: int, target: Target, top: int) -> Advice:
+    rough = _sift(frame_bytes, hazards, tuple(GUARDS))
+    ranked = _rank(rough, hazards, target, top)
+    unguarded = next(iter(_rank(_sift(frame_bytes, hazards, (0,)), hazards, target, top=1)), None)
     if ranked:
         winner = ranked[0].candidate
-        limit = capacity.of_channel(channel, winner.rate, frame_bits=winner.size)
+        limit = hazards.capacity(winner.rate, winner.size)
         is_cheaper = unguarded and unguarded.candidate.size < winner.size
-        return Advice(limit, ranked, unguarded=unguarded if is_cheaper else None, channel=channel)
-    limit = capacity.of_channel(channel, frame_bits=8 * MAX_WORD)
+        return Advice(limit, ranked, unguarded=unguarded if is_cheaper else None)
+    limit = hazards.capacity(None, 8 * MAX_WORD)
     nearest = min(rough, key=lambda each: target.excess(*rough[each]), default=None)
-    closest = rate(nearest, damage) if nearest else None
-    reasons = _reasons(channel, frame_bytes, limit, closest, target)
-    again = _retransmission(rough, damage, target)
-    return Advice(limit, [], reasons, closest, again, unguarded, channel)
+    closest = hazards.with_slips(rate(nearest, hazards.damage)) if nearest else None
+    reasons = _reasons(hazards, frame_bytes, limit, closest, target)
+    again = _retransmission(rough, hazards, target, frame_bytes)
+    return Advice(limit, [], reasons, closest, again, unguarded)
 
 
-def _sift(frame_bytes: int, damage: Damage, crcs: tuple[int, ...]) -> Rough:
-    found = candidates(frame_bytes, damage.has_memory, crcs)
-    return {candidate: rough_rates(candidate, damage) for candidate in found}
+def _sift(frame_bytes: int, hazards: Hazards, crcs: tuple[int, ...]) -> Rough:
+    found = candidates(frame_bytes, hazards.damage.has_memory, crcs)
+    return {candidate: hazards.rough_rates(candidate) for candidate in found}
 
 
-def _rank(rough: Rough, damage: Damage, target: Target, top: int) -> list[Rating]:
+def _rank(rough: Rough, hazards: Hazards, target: Target, top: int) -> list[Rating]:
     best: dict[tuple[str, int], Rating] = {}
     misses: dict[tuple[str, int], int] = {}
     for candidate, (loss, undetected) in rough.items():
@@ -148,7 +164,7 @@ def _rank(rough: Rough, damage: Damage, target: Target, top: int) -> list[Rating
         # Where the sieve has often been too hopeful, only what passes it with room is tried.
         if misses.get(kind, 0) >= _MAX_MISSES and excess > 1e-3:
             continue
-        if not (rating := _if_it_meets(target, candidate, damage)):
+        if not (rating := _if_it_meets(target, candidate, hazards)):
             misses[kind] = misses.get(kind, 0) + 1
             continue
         best[kind] = rating
@@ -157,20 +173,26 @@ def _rank(rough: Rough, damage: Damage, target: Target, top: int) -> list[Rating
     return list(best.values())
 
 
-def _if_it_meets(target: Target, candidate: Candidate, damage: Damage) -> Rating | None:
-    rating = computed(candidate, damage)
+def _if_it_meets(target: Target, candidate: Candidate, hazards: Hazards) -> Rating | None:
+    noise_alone = computed(candidate, hazards.damage)
+    rating = hazards.with_slips(noise_alone)
     if target.excess(rating.loss, rating.undetected) > 1:
         return None
     if candidate.crc and not refuses_stuck_line(candidate.code, candidate.frame_bits):
         return None
-    rating = checked(rating, damage)
+    rating = hazards.with_slips(checked(noise_alone, hazards.damage))
     return rating if target.excess(rating.loss, rating.undetected) <= 1 else None
 
 
-def _retransmission(rough: Rough, damage: Damage, target: Target) -> Retransmission | None:
+def _retransmission(
+    rough: Rough, hazards: Hazards, target: Target, frame_bytes: int
+) -> Retransmission | None:
     """Each attempt is one more chance of a wrong delivery, which also counts as a loss."""
-    wrong = min(target.undetected, target.loss / 2) * (1 - _LOSS_PER_ATTEMPT)
-    for rating in _rank(rough, damage, Target(_LOSS_PER_ATTEMPT, wrong), top=1):
+    lost = any_of((_LOSS_PER_ATTEMPT, 1), (hazards.slip_in(8 * frame_bytes), 1))
+    if lost == 1:
+        return None
+    wrong = min(target.undetected, target.loss / 2) * (1 - lost)
+    for rating in _rank(rough, hazards, Target(lost, wrong), top=1):
         if rating.loss:
             retries = math.ceil(math.log(target.loss / 2, rating.loss)) - 1
             return Retransmission(rating, retries) if retries <= MAX_RETRIES else None
@@ -178,13 +200,18 @@ def _retransmission(rough: Rough, damage: Damage, target: Target) -> Retransmiss
 
 
 def _reasons(
-    channel: Channel,
+    hazards: Hazards,
     frame_bytes: int,
     limit: capacity.Capacity | None,
     closest: Rating | None,
     target: Target,
 ) -> list[str]:
     reasons = []
+    if (slipped := hazards.slip_in(8 * frame_bytes)) > target.loss:
+        reasons.append(
+            f"Lost and inserted bytes alone cost each frame a chance of {slipped:.2g} or more, and "
+            "no code repairs them: only retries can meet the target."
+        )
     lowest_rate = frame_bytes / MAX_WORD
     if limit and limit.bound != "at least" and limit.bits < lowest_rate:
         reasons.append(
@@ -194,13 +221,15 @@ def _reasons(
     elif lowest_rate > 0.5:
         reasons.append("The frame leaves little room for check bits in 8 KiB: shorten it.")
     # A code repairs less than half of its codeword, and chance makes some spells far longer.
-    if (burst := _burst_to_survive(channel, target)) > 4 * frame_bytes:
+    if (burst := _burst_to_survive(hazards.noise, target)) > 4 * frame_bytes:
         reasons.append(
             f"The frame is short for these bursts: it has {8 * frame_bytes:,} bits, and must "
             f"survive bursts of about {burst:,.0f}."
         )
     if closest and closest.loss <= target.loss:
         reasons.append("The loss can be met, but not the undetected rate: raise `max_undetected=`.")
+    if not reasons and closest and hazards.slip_in(closest.candidate.size) > target.loss / 2:
+        reasons.append("A code that is strong enough is too long to escape the slips.")
     return reasons or ["The noise is too strong for the block codes that a board runs."]
 
 

@@ -1,23 +1,60 @@
-"""The lines of MicroPython that use a code."""
+"""The programs that advice ends with."""
 
 from picofec.codes import Code, Stage
+from picofec.experiments.advise.delivery import Delivery
 
 _IN_HEX = {"poly", "init", "xorout", "prim", "g"}
+_LEAST_RXBUF, _MOST_RXBUF = 1024, 32_766  # bytes; the RP2040's UART takes no more
+_PACKETS_IN_RXBUF = 4
+_BACKLOG, _BACKLOG_BYTES = (
+    32,
+    16_384,
+)  # a board's default, in payloads, and the RAM that it may fill
+_MS_A_TRY = 1000  # ample for a packet and its acknowledgement
+
+_BOARD = """\
+from machine import UART, Pin
+
+{imports}
+
+UART_ID, TX_PIN, RX_PIN = 0, 0, 1
+BAUD = 115200
+
+uart = UART(UART_ID, baudrate=BAUD, tx=Pin(TX_PIN), rx=Pin(RX_PIN), rxbuf={rxbuf})
+code = {code}
+port = Port(uart, code, {settings})
+
+if __name__ == "__main__":  # send each payload back
+    while True:
+        try:
+            port.send(port.receive())
+        except DeliveryError as error:
+            print(error)"""
+
+_PC = """\
+import serial
+
+import picofec
+
+DEVICE = "/dev/ttyUSB0"
+BAUD = 115200
+
+uart = serial.serial_for_url(DEVICE, BAUD)
+port = picofec.Port(uart, "{code}", {settings})
+
+if __name__ == "__main__":
+    port.send({greeting!r})
+    print(port.receive(timeout_ms={timeout}))"""
 
 
 def micropython(code: Code, frame_bytes: int) -> str:
     """A module with `encode(frame)`, and `decode(word)`, which gives None for a lost frame."""
-    imports = {"from {} import {}".format(*stage.firmware_class()) for stage in code.stages}
-    calls = [_call(stage) for stage in code.stages]
-    if len(calls) > 1:
-        imports.add("from fec.chain import Chain")
-        calls = ["Chain(", *(f"    {call}," for call in calls), ")"]
     word_bytes = -(-code.encoded_length(8 * frame_bytes) // 8)
     lines = [
         "from fec import DETECTED",
-        *sorted(imports),
+        *sorted(_imports(code)),
         "",
-        "code = " + "\n".join(calls),
+        f"code = {_construction(code)}",
         "",
         "",
         f"def encode(frame):  # {frame_bytes} bytes in, {word_bytes} out",
@@ -35,6 +72,44 @@ def micropython(code: Code, frame_bytes: int) -> str:
         "    return None if status == DETECTED else frame",
     ]
     return "\n".join(lines)
+
+
+def board(packets: Delivery) -> str:
+    """A MicroPython module with a `port`. Run as a program, it echoes what it receives."""
+    imports = {*_imports(packets.code), "from fec.packets import DeliveryError, Port"}
+    backlog = _BACKLOG_BYTES // packets.max_payload
+    return _BOARD.format(
+        imports="\n".join(sorted(imports)),
+        rxbuf=min(max(_LEAST_RXBUF, _PACKETS_IN_RXBUF * packets.packet_bytes), _MOST_RXBUF),
+        code=_construction(packets.code),
+        settings=_settings(packets) + (f", backlog={backlog}" if backlog < _BACKLOG else ""),
+    )
+
+
+def pc(packets: Delivery) -> str:
+    """A Python module with a `port`. Run as a program, it greets the board and prints the echo."""
+    return _PC.format(
+        code=packets.code.spec,
+        settings=_settings(packets),
+        greeting=b"hello"[: packets.max_payload],
+        timeout=2 * (packets.retries + 1) * _MS_A_TRY,  # the echo may take two exchanges
+    )
+
+
+def _settings(packets: Delivery) -> str:
+    return f"retries={packets.retries}, max_payload={packets.max_payload}"
+
+
+def _imports(code: Code) -> set[str]:
+    imports = {"from {} import {}".format(*stage.firmware_class()) for stage in code.stages}
+    return imports | {"from fec.chain import Chain"} if len(code.stages) > 1 else imports
+
+
+def _construction(code: Code) -> str:
+    calls = [_call(stage) for stage in code.stages]
+    if len(calls) == 1:
+        return calls[0]
+    return "\n".join(["Chain(", *(f"    {call}," for call in calls), ")"])
 
 
 def _call(stage: Stage) -> str:

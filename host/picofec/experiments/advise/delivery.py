@@ -1,0 +1,177 @@
+"""The code and the retries with which two `Port`s meet a target."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from picofec.channels.gilbert import Gilbert
+from picofec.channels.memoryless import Bsc, Clean
+from picofec.channels.patterns import Burst
+from picofec.codes import Code
+from picofec.experiments.advise.candidates import Candidate, candidates
+from picofec.experiments.advise.guard import GUARDS
+from picofec.experiments.advise.hazards import Hazards, packet_bytes
+from picofec.experiments.advise.packet_rates import PacketRates
+from picofec.experiments.advise.target import Target
+from picofec.experiments.transmit import MAX_RETRIES
+from picofec.packets import body, numbering
+from picofec.theory.odds import any_of
+
+_MAX_RATED = 20  # candidates of one family that get more than rough rates, unless they have room
+_ROOM = 1e-3  # of the target
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """How to set up the `Port` at each end of a link, and what becomes of each payload then.
+
+    >>> import picofec
+    >>> packets = picofec.advise("bsc:1e-4+slip:1e-4", frame_bytes=32).packets
+    >>> packets.code, packets.retries, packets.packet_bytes
+    (code('rs:42,41'), 5, 50)
+    """
+
+    candidate: Candidate  # its frame is all that a packet protects, the packet's own CRC included
+    max_payload: int
+    retries: int  # with 0, nothing is acknowledged
+    loss: float  # a bound on the chance that it is lost, or with retries that `send` gives up
+    undetected: float  # an estimate of the chance that a wrong payload is delivered
+    attempt_loss: float  # a bound on the chance that one packet, or its acknowledgement, is lost
+    wire_bytes: float  # on average, both ways, with acknowledgements and repeats
+    wire_bytes_after_pause: float  # when the sender must first ask for the next number
+
+    @property
+    def code(self) -> Code:
+        return self.candidate.code
+
+    @property
+    def packet_bytes(self) -> int:
+        """The size of a packet with the longest payload."""
+        return packet_bytes(self.candidate.size)
+
+    @property
+    def overhead(self) -> float:
+        """The bytes that go over the wire beside a payload, for each of its own."""
+        return self.wire_bytes / self.max_payload - 1
+
+
+class _Exchange(NamedTuple):
+    """One attempt at sending a message and getting its answer."""
+
+    failure: float
+    wire_bytes: float  # on average
+    undetected: float
+
+    def attempts(self, retries: int) -> float:
+        """How many are made on average."""
+        return (1 - self.failure ** (retries + 1)) / (1 - self.failure)
+
+
+# What a candidate achieves by some rates, if it meets a target.
+_Scheme = Callable[[Candidate, PacketRates, Target], Delivery | None]
+
+
+def plan(hazards: Hazards, payload: int, target: Target) -> Delivery | str:
+    """The way with the fewest bytes on the wire, or why there is none.
+
+    Retries cost time and need a way back, so they are advised only where no code does without.
+    """
+    if not isinstance(hazards.noise, Clean | Bsc | Gilbert | Burst):
+        return (
+            f"The {hazards.noise.family} channel does not describe a stream of plain bytes, as "
+            "packets need. Describe the link as bsc, gilbert or burst, or give a capture of it."
+        )
+    if payload > numbering.MAX_PAYLOAD:
+        return (
+            f"A packet holds up to {numbering.MAX_PAYLOAD:,} bytes, not {payload:,}. "
+            "Use shorter frames (`frame_bytes=`)."
+        )
+    return (
+        _cheapest(partial(_sent_once, payload), payload, hazards, target)
+        or _cheapest(partial(_acknowledged, payload), payload + numbering.HEAD, hazards, target)
+        or f"No packet of up to 8 KiB meets the target, even with {MAX_RETRIES} retries. "
+        "Try shorter frames (`frame_bytes=`)."
+    )
+
+
+def _cheapest(scheme: _Scheme, carried: int, hazards: Hazards, target: Target) -> Delivery | None:
+    """Among the codes for packets that carry so many bytes. A second CRC is one more choice."""
+    longest = carried + numbering.HEAD
+    rough = PacketRates(hazards, hazards.damage.rough_chance, longest)
+    exact = PacketRates(hazards, hazards.damage.chance, longest)
+    found = candidates(carried + body.CRC_BYTES, hazards.damage.has_memory, (0, *GUARDS))
+    hopes = (hope for candidate in found if (hope := scheme(candidate, rough, target)))
+    best: Delivery | None = None
+    rated: Counter[str] = Counter()
+    for hope in _by_wire_bytes(hopes):
+        if best and best.wire_bytes <= hope.wire_bytes:
+            break
+        family = hope.candidate.family
+        if rated[family] >= _MAX_RATED and (best or hope.attempt_loss > _ROOM * target.loss):
+            continue
+        rated[family] += 1
+        real = scheme(hope.candidate, exact, target)
+        if real and (not best or real.wire_bytes < best.wire_bytes):
+            best = real
+    return best
+
+
+def _by_wire_bytes(hopes: Iterable[Delivery]) -> Iterator[Delivery]:
+    """Sorts lazily. They come by the size of their packets, and none costs less than that."""
+    waiting: list[tuple[float, int, float, int, Delivery]] = []
+    for index, hope in enumerate(hopes):
+        while waiting and waiting[0][0] < hope.packet_bytes:
+            yield heapq.heappop(waiting)[-1]
+        heapq.heappush(waiting, (hope.wire_bytes, hope.candidate.crc, hope.loss, index, hope))
+    yield from (entry[-1] for entry in sorted(waiting))
+
+
+def _sent_once(
+    payload: int, candidate: Candidate, rates: PacketRates, target: Target
+) -> Delivery | None:
+    if (loss := rates.loss(candidate)) > target.loss:
+        return None
+    if (undetected := rates.undetected(candidate)) > target.undetected:
+        return None
+    size = packet_bytes(candidate.size)
+    return Delivery(candidate, payload, 0, loss, undetected, loss, size, size)
+
+
+def _acknowledged(
+    payload: int, candidate: Candidate, rates: PacketRates, target: Target
+) -> Delivery | None:
+    """The target must hold after a pause, when a send takes two exchanges and either may fail."""
+    if rates.loss(candidate) == 1:
+        return None
+    short, offer = (
+        candidate.for_frame(8 * (size + body.CRC_BYTES))
+        for size in (numbering.HEAD, numbering.LONGEST_ANSWER)
+    )
+    data, ask = _exchange(candidate, short, rates), _exchange(short, offer, rates)
+    if (worst := max(data.failure, ask.failure)) == 1:
+        return None
+    fewest = math.ceil(math.log(target.loss, worst)) - 1 if worst else 0
+    for retries in range(max(1, fewest), MAX_RETRIES + 1):
+        undetected = sum(each.undetected * each.attempts(retries) for each in (data, ask))
+        if undetected > target.undetected:
+            return None
+        loss = data.failure ** (retries + 1) + ask.failure ** (retries + 1) + undetected
+        if loss <= target.loss:
+            steady, asking = (each.wire_bytes * each.attempts(retries) for each in (data, ask))
+            return Delivery(
+                candidate, payload, retries, loss, undetected, data.failure, steady, steady + asking
+            )
+    return None
+
+
+def _exchange(message: Candidate, answer: Candidate, rates: PacketRates) -> _Exchange:
+    there, back = rates.loss(message, alone=True), rates.loss(answer, alone=True)
+    return _Exchange(
+        any_of((there, 1), (back, 1)),
+        packet_bytes(message.size) + (1 - there) * packet_bytes(answer.size),
+        rates.undetected(message) + rates.undetected(answer),
+    )

@@ -1,0 +1,179 @@
+"""The advice for packets, against real framers and ports on simulated links."""
+
+import functools
+import os
+import pty
+import random
+import select
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy.stats import binom
+
+import picofec
+from picofec.boards import virtual
+from picofec.errors import DeliveryError
+from picofec.packets import port as port_module
+
+advise = functools.cache(functools.partial(picofec.advise, top=1))
+
+
+def stream(spec, seed=1):
+    return picofec.channel(spec).open_stream(np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "bsc:0.004",
+        "slip:3e-4,insert=2e-4",
+        "bsc:0.002+slip:2e-4",
+        "gilbert:0.0005,recover=0.05,order=lsb+slip:1e-4",
+    ],
+)
+def test_a_framer_loses_what_was_advised(spec):
+    packets, count = advise(spec, frame_bytes=24, max_loss=0.05).packets, 6000
+    payloads = [random.Random(seed).randbytes(24) for seed in range(count)]
+    framer = picofec.Framer(packets.code, packets.max_payload)
+    wire = b"".join(framer.encode_all(payloads))
+    arrived = framer.feed(stream(spec)(wire))
+    assert packets.retries == 0 and len(wire) == count * packets.packet_bytes
+    assert packets.overhead == pytest.approx(len(wire) / (24 * count) - 1)
+    assert set(arrived) <= set(payloads)
+    assert packets.loss / 3 < 1 - len(arrived) / count
+    assert count - len(arrived) <= binom.ppf(0.999, count, packets.loss)
+
+
+class Wire:
+    """One end of a link without delay. `on_write` lets the other end have its turn."""
+
+    def __init__(self, noise):
+        self.noise, self.waiting, self.written, self.on_write = noise, b"", 0, lambda: None
+
+    def read(self, size):
+        data, self.waiting = self.waiting[:size], self.waiting[size:]
+        return data
+
+    def write(self, data):
+        self.written += len(data)
+        self.other.waiting += self.noise(data)
+        self.on_write()
+
+
+@pytest.mark.parametrize("pause", [0, 1])
+def test_two_ports_spend_and_lose_what_was_advised(pause, monkeypatch):
+    spec, count, clock = "bsc:5e-4+slip:0.004", 400, SimpleNamespace(now=0.0)
+    packets = advise(spec, frame_bytes=32, max_loss=0.05, max_undetected=1e-6).packets
+
+    def sleep(seconds):
+        clock.now += 1  # past any wait for an answer
+
+    monkeypatch.setattr(
+        port_module, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=sleep)
+    )
+    numbers = random.Random(1)
+    monkeypatch.setattr(port_module.numbering, "draw", lambda: numbers.getrandbits(30))
+    near, far = Wire(stream(spec, 1)), Wire(stream(spec, 2))
+    near.other, far.other = far, near
+    sender = picofec.Port(near, packets.code, packets.retries, packets.max_payload)
+    receiver = picofec.Port(far, packets.code, 0, packets.max_payload)
+    near.on_write, failures = lambda: receiver.receive(0), 0
+    for _ in range(count):
+        clock.now += pause
+        try:
+            sender.send(numbers.randbytes(32))
+        except DeliveryError:
+            failures += 1
+    advised = packets.wire_bytes_after_pause if pause else packets.wire_bytes
+    assert packets.retries > 1 and failures <= binom.ppf(0.999, count, packets.loss)
+    assert (near.written + far.written) / count == pytest.approx(advised, rel=0.08)
+
+
+def test_the_retries_are_the_fewest_for_two_exchanges():
+    packets = advise("slip:0.001", frame_bytes=32, max_undetected=1e-6).packets
+    assert packets.code.spec == "none"
+    data, ask = 1 - 0.999 ** (49 + 17), 1 - 0.999 ** (17 + 21)  # each with its answer
+    assert packets.attempt_loss == pytest.approx(data)
+    giving_up = [data**tries + ask**tries for tries in range(packets.retries + 2)]
+    assert giving_up[-1] <= packets.loss <= 1e-6 < giving_up[-2]
+
+
+def test_a_second_crc_comes_only_with_a_target_that_needs_it():
+    usual, strict = (
+        advise("bsc:1e-4", frame_bytes=64, max_undetected=most).packets for most in (1e-12, 1e-30)
+    )
+    assert "crc" not in usual.code.spec and "crc" in strict.code.spec
+    assert strict.undetected <= 1e-30
+
+
+# Each call of the UART is a line to the test, which answers with the bytes that have come.
+STAND_IN = """
+import machine, sys
+
+class UART:
+    def __init__(self, id, baudrate, tx, rx, rxbuf):
+        self.waiting = b""
+
+    def write(self, data):
+        print(bytes(data).hex())
+        if hasattr(sys.stdout, "flush"):
+            sys.stdout.flush()
+        if not (line := sys.stdin.readline()):
+            sys.exit()
+        self.waiting += bytes.fromhex(line.strip())
+        return len(data)
+
+    def any(self):
+        self.write(b"")
+        return len(self.waiting)
+
+    def read(self, size):
+        data, self.waiting = self.waiting[:size], self.waiting[size:]
+        return data
+
+machine.UART, machine.Pin = UART, int
+__name__ = "__main__"
+"""
+
+
+def relay(board, terminal):
+    for line in board.stdout:
+        os.write(terminal, bytes.fromhex(line))
+        came = os.read(terminal, 4096) if select.select([terminal], [], [], 0)[0] else b""
+        print(came.hex(), file=board.stdin, flush=True)
+
+
+@pytest.mark.parametrize(
+    ("spec", "frame_bytes", "most"),
+    [
+        ("bsc:1e-3+slip:1e-4", 32, 1e-12),
+        ("clean", 3, 1e-12),
+        ("burst:0.1,length=200", 600, 1e-30),  # a chain, and a shorter backlog
+    ],
+)
+def test_the_two_programs_understand_each_other(spec, frame_bytes, most, tmp_path, capsys):
+    advice = advise(spec, frame_bytes=frame_bytes, max_undetected=most)
+    (script := tmp_path / "main.py").write_text(STAND_IN + advice.board)
+    terminal, device = pty.openpty()
+    pc, longest = {"__name__": "__main__"}, random.Random(1).randbytes(frame_bytes)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    program = advice.pc.replace("/dev/ttyUSB0", os.ttyname(device))
+    with subprocess.Popen(virtual.command(script), **pipes) as board, ThreadPoolExecutor() as pool:
+        try:
+            greeting = board.stdout.readline()  # the board has started
+            board.stdin.write("\n")
+            board.stdin.flush()
+            assert not greeting.startswith("Traceback")
+            pool.submit(relay, board, terminal)
+            exec(program, pc)
+            pc["port"].send(longest)
+            assert pc["port"].receive(timeout_ms=20_000) == longest
+        finally:
+            board.kill()
+    pc["uart"].close()
+    os.close(terminal)
+    os.close(device)
+    assert capsys.readouterr().out == f"{b'hello'[:frame_bytes]}\n"
