@@ -112,6 +112,38 @@ def test_a_sweep_finds_the_rates_no_higher_than_advised(channel):
         assert point.undetected_errors <= binom.ppf(0.9999, frames, stated["undetected"])
 
 
+def test_a_capture_that_slips_ends_with_programs_that_retry(tmp_path):
+    sent = random.Random(1).randbytes(20_000)
+    received = bytearray(sent)
+    received[100::200] = bytes(byte ^ 4 for byte in sent[100::200])
+    received.insert(15_050, sent[15_050] ^ 0xFF)
+    del received[9050], received[3050]
+    (tmp_path / "a").write_bytes(sent)
+    (tmp_path / "b").write_text(received.hex(" ") + "\n")
+    link = "--sent", tmp_path / "a", "--received", tmp_path / "b", "--frame-bytes", 32
+    advice, run = picofec("advise", *link, "--json").json, picofec("advise", *link)
+    assert [advice["fit"][key] for key in ("errors", "dropped", "inserted")] == [100, 2, 1]
+    assert "raw" in advice["forms"]["sent"] and "hex" in advice["forms"]["received"]
+    assert (run.status, advice["codes"], advice["micropython"]) == (1, [], None)
+    assert advice["forms"]["received"] in run.out and "only retries" in run.out
+    assert advice["board"] in run.out and run.out.endswith(advice["pc"] + "\n")
+    settings = f"retries={advice['packets']['retries']}, max_payload=32"
+    assert advice["packets"]["retries"] and settings in advice["board"] and settings in advice["pc"]
+
+
+@pytest.mark.parametrize(
+    ("channel", "frame_bytes", "reason"),
+    [
+        ("clean", 8187, "up to 8,186 bytes"),
+        ("erasure:0.01", 8, "plain bytes"),
+        ("slip:0.5", 8, "even with 100 retries"),
+    ],
+)
+def test_no_packets_come_with_a_reason(channel, frame_bytes, reason):
+    run = picofec("advise", "--channel", channel, "--frame-bytes", frame_bytes, "--top", 1)
+    assert reason in run.out and "Port(" not in run.out
+
+
 def test_a_trace_is_fitted():
     run = picofec("advise", "--channel", "trace:0x" + ("00" * 500 + "b5") * 9, "--frame-bytes", 8)
     assert run.status == 0 and "yes: bad spells" in run.out
@@ -138,6 +170,8 @@ def test_no_answer_comes_with_a_reason(channel, frame_bytes, reason):
         ("", "give either"),
         ("--sent a", "give either"),
         ("--channel clean --order lsb", "for captures"),
+        ("--channel clean --format hex", "--format is for captures"),
+        ("--channel burst:0.1,length=9+bsc:0.01", "burst and bsc in one chain"),
         ("--channel clean --max-loss nan", "--max-loss is a chance"),
         ("--channel clean --max-undetected 0", "--max-undetected is a chance"),
         ("--channel clean --frame-bytes 9000", "8,192 bytes"),

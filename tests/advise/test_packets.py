@@ -101,6 +101,14 @@ def test_the_retries_are_the_fewest_for_two_exchanges():
     assert giving_up[-1] <= packets.loss <= 1e-6 < giving_up[-2]
 
 
+def test_a_frame_that_always_slips_is_sent_in_pieces():
+    advice = advise("slip:0.01", frame_bytes=500)
+    packets = advice.packets
+    assert packets.max_payload < 100 and f"max_payload={packets.max_payload})" in advice.board
+    assert (packets.pieces - 1) * packets.max_payload < 500 <= packets.pieces * packets.max_payload
+    assert packets.pieces * packets.loss <= 1e-6 and packets.pieces * packets.undetected <= 1e-12
+
+
 def test_a_second_crc_comes_only_with_a_target_that_needs_it():
     usual, strict = (
         advise("bsc:1e-4", frame_bytes=64, max_undetected=most).packets for most in (1e-12, 1e-30)
@@ -163,10 +171,7 @@ def test_the_two_programs_understand_each_other(spec, frame_bytes, most, tmp_pat
     program = advice.pc.replace("/dev/ttyUSB0", os.ttyname(device))
     with subprocess.Popen(virtual.command(script), **pipes) as board, ThreadPoolExecutor() as pool:
         try:
-            greeting = board.stdout.readline()  # the board has started
-            board.stdin.write("\n")
-            board.stdin.flush()
-            assert not greeting.startswith("Traceback")
+            assert select.select([board.stdout], [], [], 60)[0], "the board does not start"
             pool.submit(relay, board, terminal)
             exec(program, pc)
             pc["port"].send(longest)

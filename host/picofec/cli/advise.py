@@ -37,7 +37,11 @@ def advise(
     ] = None,
     form: Annotated[
         str | None,
-        Option("--format", metavar="raw|hex|csv", help="The files' form, if not as recognised."),
+        Option(
+            "--format",
+            metavar="raw|hex|csv",
+            help="The files' form, if not the one recognised. raw,hex gives one for each.",
+        ),
     ] = None,
     frame_bytes: Annotated[int, Option(min=1, metavar="N", help="The bytes in a frame.")] = 256,
     max_loss: Annotated[
@@ -117,11 +121,14 @@ def _fit_text(fit: "Fit", forms: tuple[str, str] | None) -> str:
     if isinstance(noise := fit.channel.stages[0], Gilbert):
         length, apart = 1 / noise.recover, 1 / noise.p
         bursts = f"yes: bad spells of {length:,.0f} bits on average, {apart:,.0f} bits apart"
+    slips = "none were seen, so none are counted"
+    if fit.slips:
+        slips = f"{output.counted(fit.dropped, 'byte')} lost, {fit.inserted:,} inserted"
     rows = [
         *_sides(forms).items(),
         ("errors", f"{fit.errors:,} in {fit.bits:,} bits"),
         ("bursts", bursts),
-        ("slips", f"{output.counted(fit.dropped, 'byte')} lost, {fit.inserted:,} inserted"),
+        ("slips", slips),
         ("fitted", fit.channel.spec),
         ("with margin", fit.cautious.spec),
     ]
@@ -160,6 +167,7 @@ def _packets_facts(packets: "Delivery") -> dict[str, Any]:
         "code": packets.code.spec,
         "retries": packets.retries,
         "max_payload": packets.max_payload,
+        "pieces": packets.pieces,
         "packet_bytes": packets.packet_bytes,
         "wire_bytes": packets.wire_bytes,
         "wire_bytes_after_pause": packets.wire_bytes_after_pause,
@@ -236,12 +244,14 @@ def _packets_text(packets: "Delivery") -> str:
     overhead, loss = f"{packets.overhead:.1%}", _figure(packets.loss, "bound")
     retries = "none needed"
     if packets.retries:
-        retries = f"{packets.retries}; a try fails with {_figure(packets.attempt_loss, 'bound')}"
+        retries = (
+            f"{packets.retries}; the loss of one try is {_figure(packets.attempt_loss, 'bound')}"
+        )
         overhead += (
             f" with acknowledgements and repeats: {packets.wire_bytes:,.0f} bytes a payload, "
             f"{packets.wire_bytes_after_pause:,.0f} after a pause"
         )
-        loss += ", and then `send` raises an error"
+        loss += "; `send` raises an error for each"
     rows = [
         ("code", packets.code.spec),
         ("retries", retries),
@@ -250,6 +260,9 @@ def _packets_text(packets: "Delivery") -> str:
         ("loss", loss),
         ("undetected", _figure(packets.undetected, "estimate")),
     ]
+    if packets.pieces > 1:
+        split = f"split each into {packets.pieces:,} payloads: a whole one slips too often"
+        rows.insert(0, ("frames", f"{split}. These figures are for one payload"))
     return f"As packets, which bring their own header and CRC-32:\n{output.table(rows)}"
 
 

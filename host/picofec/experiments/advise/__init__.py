@@ -8,7 +8,7 @@ from picofec import captures, channels
 from picofec.channels import ChannelLike
 from picofec.channels.patterns import Trace
 from picofec.channels.series import Series
-from picofec.errors import InputError, whole_argument
+from picofec.errors import InputError, quote, suggestion, whole_argument
 from picofec.experiments.advise import fitting, hazards, search
 from picofec.experiments.advise.capture import Capture
 
@@ -42,15 +42,15 @@ def advise(
         max_loss: The share of frames that may fail to arrive intact.
         max_undetected: The share that may be wrong and taken for good.
         top: How many codes to rank.
-        format: How to read both sides: "raw", "hex" or "csv". By default bytes are raw, and the
-            form of a file is recognised.
+        format: How to read both sides: "raw", "hex" or "csv", or one for each, as "raw,hex".
+            By default bytes are raw, and the form of a file is recognised.
 
     >>> advice = advise("bsc:1e-4", frame_bytes=64, top=1)
     >>> advice.code
     code('crc:CRC-32/ISCSI+rs:74,68')
     >>> advice.micropython.splitlines()[0]
     'from fec import DETECTED'
-    >>> advice = advise("bsc:1e-4+slip:1e-4", frame_bytes=64)
+    >>> advice = advise("bsc:1e-3+slip:1e-4", frame_bytes=64)
     >>> advice.ranked, advice.packets.retries, "retries=3" in advice.board
     ([], 3, True)
     """
@@ -58,7 +58,8 @@ def advise(
     top = whole_argument("top", top, least=1)
     target = search.Target(max_loss, max_undetected)
     if channel is None and sent is not None and received is not None:
-        ours, theirs = _read("sent", sent, format), _read("received", received, format)
+        sent_as, received_as = _forms(format)
+        ours, theirs = _read("sent", sent, sent_as), _read("received", received, received_as)
         capture = Capture.compare(ours.data, theirs.data, str(order or "msb").lower())
         fit = fitting.fit(capture, frame_bytes)
         advice = search.advise(fit.cautious, frame_bytes, target, top, capture)
@@ -75,6 +76,20 @@ def advise(
     fit = fitting.fit(capture := Capture.of_trace(noise))
     cautious = Series(fit.cautious, *slips) if slips else fit.cautious
     return replace(search.advise(cautious, frame_bytes, target, top, capture), fit=fit)
+
+
+def _forms(format: str | None) -> tuple[str | None, str | None]:
+    if format is None:
+        return None, None
+    if not isinstance(format, str):
+        raise TypeError(f'`format=` takes text such as "hex", not {type(format).__name__}')
+    forms = [form.strip() for form in format.lower().split(",", 1)]
+    for form in forms:
+        if form not in captures.FORMS:
+            raise InputError(
+                f"`format=` cannot be {quote(form)}. {suggestion(form, captures.FORMS)}"
+            )
+    return forms[0], forms[-1]
 
 
 def _read(name: str, side: Side, form: str | None) -> captures.Recording:

@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -30,9 +30,9 @@ class Delivery:
     """How to set up the `Port` at each end of a link, and what becomes of each payload then.
 
     >>> import picofec
-    >>> packets = picofec.advise("bsc:1e-4+slip:1e-4", frame_bytes=32).packets
+    >>> packets = picofec.advise("bsc:1e-3+slip:1e-4", frame_bytes=32).packets
     >>> packets.code, packets.retries, packets.packet_bytes
-    (code('rs:42,41'), 5, 50)
+    (code('rs:45,41'), 3, 53)
     """
 
     candidate: Candidate  # its frame is all that a packet protects, the packet's own CRC included
@@ -43,6 +43,7 @@ class Delivery:
     attempt_loss: float  # a bound on the chance that one packet, or its acknowledgement, is lost
     wire_bytes: float  # on average, both ways, with acknowledgements and repeats
     wire_bytes_after_pause: float  # when the sender must first ask for the next number
+    pieces: int = 1  # payloads to a frame, each held to its share of the target
 
     @property
     def code(self) -> Code:
@@ -92,14 +93,37 @@ def plan(hazards: Hazards, payload: int, target: Target) -> Delivery | str:
         )
     return (
         _cheapest(partial(_sent_once, payload), payload, hazards, target)
-        or _cheapest(partial(_acknowledged, payload), payload + numbering.HEAD, hazards, target)
-        or f"No packet of up to 8 KiB meets the target, even with {MAX_RETRIES} retries. "
-        "Try shorter frames (`frame_bytes=`)."
+        or _with_retries(payload, hazards, target)
+        or _in_pieces(payload, hazards, target)
+        or f"No packet of up to 8 KiB meets the target, even with {MAX_RETRIES} retries."
+        + ("" if hazards.slip else " Try shorter frames (`frame_bytes=`).")
     )
+
+
+def _with_retries(payload: int, hazards: Hazards, target: Target) -> Delivery | None:
+    return _cheapest(partial(_acknowledged, payload), payload + numbering.HEAD, hazards, target)
+
+
+def _in_pieces(frame_bytes: int, hazards: Hazards, target: Target) -> Delivery | None:
+    """For a frame that is too long to escape the slips. It is halved for as long as that pays."""
+    best: Delivery | None = None
+    payload = frame_bytes
+    while hazards.slip and payload > 1:
+        payload = math.ceil(payload / 2)
+        pieces = math.ceil(frame_bytes / payload)
+        share = Target(target.loss / pieces, target.undetected / pieces)
+        found = _with_retries(payload, hazards, share)
+        if best and (not found or found.overhead >= best.overhead):
+            break
+        best = found and replace(found, pieces=pieces)
+    return best
 
 
 def _cheapest(scheme: _Scheme, carried: int, hazards: Hazards, target: Target) -> Delivery | None:
     """Among the codes for packets that carry so many bytes. A second CRC is one more choice."""
+    least_failure = hazards.slip_in(8 * (carried + body.CRC_BYTES))
+    if least_failure ** (MAX_RETRIES + 1) > target.loss:
+        return None
     longest = carried + numbering.HEAD
     rough = PacketRates(hazards, hazards.damage.rough_chance, longest)
     exact = PacketRates(hazards, hazards.damage.chance, longest)

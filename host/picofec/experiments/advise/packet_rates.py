@@ -15,30 +15,34 @@ Chance = Callable[[Candidate, int], float]
 
 _FRAMING = 1.5  # a framer loses at most so many times the packets that its code alone would
 _DECODES = 4  # at most, that a receiver tries where it is unsure of a packet's start or length
-_PASSES_OWN_CRC = 2 / 2 ** (8 * body.CRC_BYTES)  # two values pass: plain and numbered
+_PASSES_OWN_CRC = 2 / (1 << 8 * body.CRC_BYTES)  # two values pass: plain and numbered
 
-# A header is missed as a code of two blocks would be that corrects the errors which it tolerates.
+# A header has two halves, the sync word and the length. Too many wrong bits in either destroy it.
 _HALF = 8 * header.SIZE // 2
 _HEADER = Candidate(2 * _HALF, 0, "none", 1, n=_HALF, k=_HALF, distance=1)
+# The shares of random halves that pass for a given one, and that leave no doubt about it.
 _NEAR = sum(math.comb(_HALF, wrong) for wrong in range(header.TOLERANCE + 1)) / 2**_HALF
+_SURE = sum(math.comb(_HALF, n) for n in range(_HALF) if header.Header(0, 0, n).sure) / 2**_HALF
 
 
 class PacketRates:
     """For packets to a receiver that takes payloads of up to `longest` bytes.
 
-    A candidate's frame is a payload with the packet's own CRC. `chance` is
-    `Damage.chance`, or its rough form.
+    A candidate's frame is a payload with the packet's own CRC. `chance` may be the rough one.
     """
 
     def __init__(self, hazards: Hazards, chance: Chance, longest: int) -> None:
         self._hazards, self._chance = hazards, chance
         self._false_header = _NEAR * min(1, _NEAR * (longest + 1))  # at any one byte
+        self._false_length = _SURE * longest  # that a destroyed length looks just like another
         self._header_hit = hazards.damage.chance(_HEADER, header.TOLERANCE + 1)
 
     def loss(self, candidate: Candidate, alone: bool = False) -> float:
-        """A packet that is `alone` has no like neighbours to make up for a destroyed header."""
+        """Neighbours of its size make up for a destroyed header, unless the packet is `alone`
+        or the half with the length has turned into another length.
+        """
         noise = min(1.0, _FRAMING * self._chance(candidate, candidate.corrects + 1))
-        missed = self._missed_header(candidate) if alone else 0
+        missed = self._missed_header(candidate) * (1 if alone else self._false_length / 2)
         return any_of((noise, 1), (missed, 1), (self._hazards.slip_in(candidate.size), 1))
 
     def undetected(self, candidate: Candidate) -> float:

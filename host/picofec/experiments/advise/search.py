@@ -157,8 +157,9 @@ def _rank(rough: Rough, hazards: Hazards, target: Target, top: int) -> list[Rati
     misses: dict[tuple[str, int], int] = {}
     for candidate, (loss, undetected) in rough.items():
         kind = candidate.family, candidate.crc
-        # The sieve gives a bare CRC no credit for its distance.
-        excess = target.excess(loss, 0 if candidate.is_bare_crc else undetected)
+        if candidate.is_bare_crc:  # the sieve gives it no credit for its distance against noise
+            undetected = hazards.slip_in(candidate.size) * candidate.passes_crc
+        excess = target.excess(loss, undetected)
         if kind in best or excess > 1:
             continue
         # Where the sieve has often been too hopeful, only what passes it with room is tried.
@@ -209,8 +210,8 @@ def _reasons(
     reasons = []
     if (slipped := hazards.slip_in(8 * frame_bytes)) > target.loss:
         reasons.append(
-            f"Lost and inserted bytes alone cost each frame a chance of {slipped:.2g} or more, and "
-            "no code repairs them: only retries can meet the target."
+            f"Lost and inserted bytes hit at least {100 * slipped:.3g}% of the frames, and no code "
+            "repairs them: only retries can meet the target."
         )
     lowest_rate = frame_bytes / MAX_WORD
     if limit and limit.bound != "at least" and limit.bits < lowest_rate:

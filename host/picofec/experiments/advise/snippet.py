@@ -43,7 +43,7 @@ uart = serial.serial_for_url(DEVICE, BAUD)
 port = picofec.Port(uart, "{code}", {settings})
 
 if __name__ == "__main__":
-    port.send({greeting!r})
+    port.send(b"{greeting}")
     print(port.receive(timeout_ms={timeout}))"""
 
 
@@ -91,7 +91,7 @@ def pc(packets: Delivery) -> str:
     return _PC.format(
         code=packets.code.spec,
         settings=_settings(packets),
-        greeting=b"hello"[: packets.max_payload],
+        greeting="hello"[: packets.max_payload],
         timeout=2 * (packets.retries + 1) * _MS_A_TRY,  # the echo may take two exchanges
     )
 
