@@ -16,7 +16,8 @@ _clear = bits.clear
 PORTABLE = not kernels.native  # then a buffer must be made `indexable` for the kernels
 if PORTABLE:
     from fec.buffers import count_bytes
-    from fec.views import guard, indexable
+    from fec.views import guard as guard
+    from fec.views import indexable
 
     size_of = count_bytes
 else:

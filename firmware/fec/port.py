@@ -104,8 +104,7 @@ class Port:
 
     async def send_async(self, payload: "Readable") -> None:
         """`send` for asyncio."""
-        from asyncio import sleep_ms
-
+        sleep_ms = _asyncio().sleep_ms
         await sleep_ms(0)  # a busy link must not starve the other tasks
         steps = self._sending(payload)
         try:
@@ -116,8 +115,7 @@ class Port:
 
     async def receive_async(self, timeout_ms: int | None = None) -> bytes | None:
         """`receive` for asyncio. Cancelling it loses nothing."""
-        from asyncio import sleep_ms
-
+        sleep_ms = _asyncio().sleep_ms
         began = _clock.ticks_ms()
         await sleep_ms(0)
         while (payload := self._next()) is None and not _is_over(began, timeout_ms):
@@ -251,6 +249,11 @@ def _failure(cause: str, in_doubt: bool) -> DeliveryError:
     error = DeliveryError("%s: the payload %s" % (cause, ending))
     error.in_doubt = in_doubt
     return error
+
+
+def _asyncio() -> "Any":
+    """A program that does not await should not pay for it."""
+    return __import__("asyncio")
 
 
 def _is_over(began: int, milliseconds: int | None) -> bool:

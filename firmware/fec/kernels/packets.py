@@ -127,6 +127,9 @@ def attempt(framer: object, handler: object, entry: int, ago: int) -> object:
         state[_USUAL] = length | _GUESSED
         parts._deliver(parts.on_numbered if mark else handler, length, status)
     elif entry & _ANNOUNCED:
+        if state[_SURE] and state[_AGE] == _HEADER + size:  # its end is known all the same
+            state[_AGE] = 0
+            state[_SURE] = 0
         parts._lose()
 
 

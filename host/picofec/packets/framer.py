@@ -177,6 +177,8 @@ class Framer:
             [content] = body.decode(self.code, [self._body(span)], span.length)
         if content is None:
             self.damaged += not span.guessed
+            if self._sure and span.start == self._boundary:  # its end is known all the same
+                self._boundary, self._sure = span.start + self._sizes[span.length], False
             return None
         self.received += 1
         self.corrected += content.corrected

@@ -9,7 +9,7 @@ from picofec.experiments.bench import link, scripts
 from picofec.experiments.bench.figures import Figure, Footprint, Timings
 from picofec.experiments.bench.scripts import Host, Readings
 
-PARTS = ("crc", "blocks", "algebraic", "pio", "families", "link")
+PARTS = ("crc", "blocks", "algebraic", "packets", "pio", "families", "link")
 
 # A code of each family, with the module and the name of its class on the board.
 FAMILIES = {
@@ -19,6 +19,8 @@ FAMILIES = {
 }
 
 _CRC32 = "CRC-32/ISO-HDLC"
+_SECONDS_A_BYTE = 10 / 115_200
+_A_SECOND = {"cycles": 125e6, "ns": 1e9}
 _ALGEBRAIC_KERNELS = ("bits", "blocks", "galois", "symbols", "linear")
 
 
@@ -78,6 +80,13 @@ def _algebraic(host: Host) -> Iterator[Figure]:
     return _compared("algebraic", host, host.run("algebraic", kernels), "bytecode", 20)
 
 
+def _packets(host: Host) -> Iterator[Figure]:
+    for work, told in host.run("packets").items():
+        on_wire = told["size"] * _SECONDS_A_BYTE * _A_SECOND[host.unit]
+        share = 100 * told["cost"] / on_wire
+        yield Figure("packets", f"{work}, at 115,200 baud", share, "% of the CPU", at_most=25)
+
+
 def _pio(host: Host) -> Iterator[Figure]:
     steps = scripts.run_virtual("steps", [_CRC32], 4096)[_CRC32]["cost"]
     yield Figure("pio", _CRC32, steps, "steps/byte", at_most=160)
@@ -114,4 +123,10 @@ def _compared(
         yield Figure(part, work, ours, f"{host.unit}/byte", peer, theirs, theirs / ours, target)
 
 
-_CODEC_PARTS = {"crc": _crc, "blocks": _blocks, "algebraic": _algebraic, "pio": _pio}
+_CODEC_PARTS = {
+    "crc": _crc,
+    "blocks": _blocks,
+    "algebraic": _algebraic,
+    "packets": _packets,
+    "pio": _pio,
+}

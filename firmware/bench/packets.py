@@ -1,0 +1,36 @@
+"""What a packet of 32 bytes under rs:255,247 costs, beside the time that it takes on a UART."""
+
+from io import BytesIO
+
+from fec.packets import Framer, Port
+from fec.rs import ReedSolomon
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bench.timing import DATA, cost, tell
+
+
+class Uart(BytesIO):
+    """Has one packet whenever it is asked."""
+
+    def any(self) -> int:
+        self.seek(0)
+        return 256
+
+
+def main() -> None:
+    code, payload = ReedSolomon(255, 247), DATA[:32]
+    framer = Framer(code)
+    wire = framer.encode(payload)
+    damaged = bytearray(wire)
+    for at in (1, 6, 12, 23, 34, 45):
+        damaged[at] ^= 0x10
+    port = Port(Uart(wire), code)
+    assert framer.feed(damaged) == [payload] == [port.receive(0)]
+    for work, call in (
+        ("encode", lambda: framer.encode(payload)),
+        ("feed", lambda: framer.feed(wire)),
+        ("feed, 6 wrong bytes", lambda: framer.feed(damaged)),
+        ("Port.receive", lambda: port.receive(0)),
+    ):
+        tell(work, cost=cost(call), size=len(wire))

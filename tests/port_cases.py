@@ -1,0 +1,272 @@
+"""What a Port promises, in a form that both CPython and MicroPython run.
+
+Time is simulated, and moves a millisecond whenever every task has had its turn.
+"""
+
+import random
+
+
+class Clock:
+    now = 0
+
+    def ticks_ms(self):
+        return self.now
+
+    def ticks_diff(self, later, earlier):
+        return later - earlier
+
+    def monotonic(self):
+        return self.now / 1000
+
+    def sleep_ms(self, ms):
+        self.now += ms
+
+    def sleep(self, seconds):
+        self.now += 1000 * seconds
+
+
+class End:
+    """One end of a cable. `fate` is asked what becomes of each packet that it sends."""
+
+    def __init__(self):
+        self.arrived, self.written, self.fate = b"", 0, bytes
+
+    def any(self):
+        return len(self.arrived)
+
+    def read(self, size):
+        chunk, self.arrived = self.arrived[:size], self.arrived[size:]
+        return chunk
+
+    def write(self, data):
+        self.written += 1
+        self.other.arrived += self.fate(data)
+        return len(data)
+
+
+def noisy(packet):
+    """A quarter are lost to a slip, and a quarter have a wrong bit."""
+    packet, at, fault = (
+        bytearray(packet),
+        random.getrandbits(12) % len(packet),
+        random.getrandbits(3),
+    )
+    if fault < 2:
+        return bytes(packet[:at] + b"??" * fault + packet[at + 1 :])
+    packet[at] ^= fault < 4
+    return bytes(packet)
+
+
+def losing(*which):
+    """Loses the packets with these numbers, from now on."""
+    seen = []
+    return lambda packet: seen.append(0) or (b"" if len(seen) - 1 in which else bytes(packet))
+
+
+def silent(packet):
+    return b""
+
+
+class Bench:
+    """Two ports, `a` and `b`. Each receives all the time, unless it is in `deaf`."""
+
+    def __init__(self, make, error, clock, **options):
+        random.seed(1)
+        self.error, self.clock = error, clock
+        self.near, self.far = End(), End()
+        self.near.other, self.far.other = self.far, self.near
+        self.make = lambda end, **other: make(end, **dict(dict(options, ack_ms=10), **other))
+        self.a, self.b = self.make(self.near), self.make(self.far)
+        self.at_a, self.at_b, self.deaf = [], [], ()
+
+    def restart_b(self):
+        self.far.arrived = b""
+        self.b = self.make(self.far)
+
+    def run(self, *tasks, each_turn=None):
+        tasks = list(tasks)
+        while tasks:
+            for task in list(tasks):
+                try:
+                    task.send(None)
+                except StopIteration:
+                    tasks.remove(task)
+            for port, got in ((self.b, self.at_b), (self.a, self.at_a)):
+                while port not in self.deaf and (payload := port.receive(0)) is not None:
+                    got.append(payload)
+            if each_turn:
+                each_turn()
+            self.clock.now += 1
+
+    def send(self, payload, each_turn=None):
+        """None if it was acknowledged, else whether it is in doubt."""
+        try:
+            self.run(self.a.send_async(payload), each_turn=each_turn)
+        except self.error as error:
+            return error.in_doubt
+        return None
+
+
+async def send_all(port, payloads):
+    for payload in payloads:
+        await port.send_async(payload)
+
+
+def both_ends_send_at_once_over_noise(new):
+    bench = new(retries=30)
+    bench.near.fate = bench.far.fate = noisy
+    there, back = [b"same"] * 30 + [b"", bytes(255)], [bytes([n]) * n for n in range(30)]
+    bench.run(send_all(bench.a, there), send_all(bench.b, back))
+    assert (bench.at_b, bench.at_a) == (there, back)
+    assert bench.a.repeated + bench.b.repeated > 10
+
+
+def tasks_take_turns(new):
+    bench = new(retries=1)
+    bench.run(send_all(bench.a, [b"1", b"2"]), send_all(bench.a, [b"x", b"y"]))
+    assert sorted(bench.at_b) == [b"1", b"2", b"x", b"y"]
+
+
+def a_payload_takes_one_round_trip_and_two_after_a_pause(new):
+    bench = new(retries=1)
+    for pause, packets in ((0, 2), (50, 1), (500, 2)):
+        bench.clock.now, bench.near.written = bench.clock.now + pause, 0
+        assert bench.send(b"x") is None and bench.near.written == packets
+
+
+def a_port_without_retries_sends_once_and_still_acknowledges(new):
+    bench = new(retries=0)
+    bench.b.send(b"plain")
+    assert bench.near.arrived == bench.b.framer.encode(b"plain")
+    bench.a = bench.make(bench.near, retries=1)
+    assert bench.send(b"acknowledged") is None
+    assert (bench.at_a, bench.at_b) == ([b"plain"], [b"acknowledged"])
+
+
+def giving_up_raises_and_the_port_goes_on(new):
+    bench = new(retries=2)
+    bench.near.fate, bench.near.written = silent, 0
+    assert bench.send(b"never sent") is False and bench.near.written == 3
+    bench.near.fate, bench.far.fate = bytes, losing(1, 2, 3)
+    assert bench.send(b"arrives") is True
+    bench.near.fate = losing(1, 2, 3)
+    assert bench.send(b"does not") is True
+    assert bench.send(b"next") is None and bench.at_b == [b"arrives", b"next"]
+
+
+def a_restarted_sender_loses_nothing_to_old_answers(new):
+    bench = new(retries=2)
+    assert bench.send(b"first") is None
+    cut_off = bench.a.send_async(b"second")
+    cut_off.send(None), cut_off.send(None), cut_off.close()  # it is on the wire, unanswered
+    bench.a = bench.make(bench.near)
+    assert bench.send(b"third") is None and bench.at_b == [b"first", b"second", b"third"]
+
+
+def a_restarted_receiver_gets_the_next_payload(new):
+    bench = new(retries=2)
+    assert bench.send(b"first") is None
+    for there, back in ((losing(0), bytes), (bytes, losing(0)), (bytes, losing(0, 1))):
+        bench.near.fate, bench.far.fate = there, back  # its greeting may be lost too
+        bench.restart_b()
+        assert bench.send(b"next") is None
+    assert bench.at_b == [b"first"] + 3 * [b"next"]
+
+
+def a_receiver_that_is_still_starting_gets_the_payload(new):
+    bench = new(retries=5)
+    assert bench.send(b"first") is None
+    bench.deaf, began = (bench.b,), bench.clock.now + 200
+    bench.clock.now = began
+    assert bench.send(b"next", lambda: bench.clock.now == began + 25 and bench.restart_b()) is None
+    assert bench.at_b == [b"first", b"next"]
+
+
+def a_restart_between_taking_and_answering_doubles_nothing(new):
+    bench = new(retries=3)
+    assert bench.send(b"first") is None
+    bench.far.fate, old = losing(0), bench.b
+    in_doubt = bench.send(
+        b"second", lambda: bench.at_b[1:] and bench.b is old and bench.restart_b()
+    )
+    assert in_doubt is True and bench.send(b"third") is None
+    assert bench.at_b == [b"first", b"second", b"third"]
+
+
+def random_restarts_never_double_reorder_or_lose_in_silence(new):
+    bench = new(retries=6)
+    bench.near.fate = bench.far.fate = noisy
+    sent, endings = [bytes([n]) for n in range(150)], []
+    for payload in sent:
+        if not random.getrandbits(3):
+            bench.a = bench.make(bench.near)
+        endings.append(bench.send(payload, lambda: random.getrandbits(5) or bench.restart_b()))
+    assert bench.at_b == sorted(set(bench.at_b)) and endings.count(None) > 75 and True in endings
+    for payload, in_doubt in zip(sent, endings):  # noqa: B905, MicroPython has no `strict`
+        assert in_doubt or (payload in bench.at_b) == (in_doubt is None)
+
+
+def a_full_backlog_is_not_acknowledged(new):
+    bench = new(retries=2, backlog=2)
+    bench.deaf, endings = (bench.b,), []
+    bench.b.ack_ms = 10_000
+    busy = bench.b.send_async(b"busy")  # a port that sends reads too
+
+    def stay_busy():
+        busy.send(None)
+
+    bench.far.fate = losing(0)
+    stay_busy(), stay_busy()
+    for payload in (b"1", b"2", b"3"):
+        endings.append(bench.send(payload, stay_busy))
+    busy.close()
+    bench.deaf = ()
+    assert endings == [None, None, True] and bench.send(b"4") is None
+    assert bench.at_b == [b"1", b"2", b"4"]
+
+
+def receive_waits_as_long_as_it_is_told(new):
+    bench = new(retries=0)
+    began = bench.clock.now
+    assert bench.b.receive(timeout_ms=0) is None and bench.clock.now == began
+    assert bench.b.receive(timeout_ms=50) is None and 50 <= bench.clock.now - began <= 52
+    bench.a.send(b"")
+    assert bench.b.receive() == b""
+
+
+def a_short_write_is_finished_and_a_blocked_one_raises(new):
+    bench = new(retries=0)
+    write = bench.near.write
+    bench.near.write = lambda data: write(data[:3])
+    assert bench.send(b"bit by bit") is None and bench.at_b == [b"bit by bit"]
+    bench.near.write = lambda data: 0
+    assert bench.send(b"stuck") is True
+
+
+def a_payload_that_is_too_long_is_refused(new):
+    bench = new(retries=1, max_payload=2)
+    assert bench.send(b"12") is None
+    try:
+        bench.a.send(b"123")
+    except ValueError as error:
+        assert "3 bytes" in str(error)
+    else:
+        raise AssertionError
+
+
+CASES = [
+    both_ends_send_at_once_over_noise,
+    tasks_take_turns,
+    a_payload_takes_one_round_trip_and_two_after_a_pause,
+    a_port_without_retries_sends_once_and_still_acknowledges,
+    giving_up_raises_and_the_port_goes_on,
+    a_restarted_sender_loses_nothing_to_old_answers,
+    a_restarted_receiver_gets_the_next_payload,
+    a_receiver_that_is_still_starting_gets_the_payload,
+    a_restart_between_taking_and_answering_doubles_nothing,
+    random_restarts_never_double_reorder_or_lose_in_silence,
+    a_full_backlog_is_not_acknowledged,
+    receive_waits_as_long_as_it_is_told,
+    a_short_write_is_finished_and_a_blocked_one_raises,
+    a_payload_that_is_too_long_is_refused,
+]
