@@ -48,9 +48,11 @@ _SWAPS: dict[type[ast.AST], type[ast.AST]] = {
 }
 _SELFTEST = """
 from picofec.boards.target import connect
-from picofec.experiments.selftest import SPECS, prove
+from picofec.experiments.selftest import PACKET_SPECS, SPECS, prove
 with connect("virtual", timeout=120) as board:
     assert all(result.passed for spec in SPECS for result in prove(board, spec))
+    framed = (prove(board, spec, packets=True) for spec in PACKET_SPECS)
+    assert all(result.passed for results in framed for result in results)
 """
 _PYTEST = "-m", "pytest", "-xq", "-n0", "-m", "not emulated"
 _CONTRACT = "test_contract"  # by far the slowest of the firmware's tests

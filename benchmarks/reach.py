@@ -12,7 +12,7 @@ from pathlib import Path
 
 from picofec.boards.firmware import firmware_dir
 from picofec.boards.target import connect
-from picofec.experiments.selftest import SPECS, prove
+from picofec.experiments.selftest import selftest
 
 _RECORDER = """
 import sys
@@ -31,6 +31,8 @@ _ELSEWHERE = {
         *("crc._look_up", "crc._checked: poly ^=", "crc.Crc.start", "crc.Crc.ready"),
         *("crc.Crc.collect", "kernels/crc.finished", "pio/register.PioRegister.ready"),
         *("buffers.", "kernels/guard.size_of: return count", "kernels/guard.guard: require"),
+        *("port.", "packets.Framer.encode:", "packets.Framer.feed:", "packets.__getattr__"),
+        "packets.Framer.feed_to: require",
     ),
     "it refuses": ("bch._design: break", "kernels/galois.tabulate: return 0"),
     "it needs an Arm processor, where the same codes do reach it": (
@@ -85,7 +87,7 @@ def main() -> int:
                 path.write_text("from recorder import _note\n" + ast.unparse(tree))
         os.environ["PICOFEC_FIRMWARE"] = str(firmware)
         with connect("virtual", timeout=300) as board:
-            if not all(result.passed for spec in SPECS for result in prove(board, spec)):
+            if not selftest(board).verified:
                 sys.exit("the selftest fails")
         reached = {int(number) for number in (firmware / "reached").read_text().split()}
     excused = tuple(start for starts in _ELSEWHERE.values() for start in starts)

@@ -53,6 +53,8 @@ class Agent:
             0x15: self._checksum,
             0x16: self._status,
             0x17: self._stopwatch,
+            0x18: self._pack,
+            0x19: self._unpack,
         }
 
     def answer(self, request: memoryview) -> int:
@@ -169,6 +171,16 @@ class Agent:
             out = self._out[i * (1 + message) :]
             out[0] = code.decode_into(out[1:], payload[12 + i * word :], length, erased)
         return count + count * message
+
+    def _pack(self, payload: memoryview) -> int:
+        from fec_agent import packets
+
+        return packets.pack(self._code(payload), payload[6:], self._out)
+
+    def _unpack(self, payload: memoryview) -> int:
+        from fec_agent import packets
+
+        return packets.unpack(self._code(payload), payload[6:], self._out)
 
     def _checksum(self, payload: memoryview) -> int:
         length, resume = struct.unpack_from("<IB", payload, 6)

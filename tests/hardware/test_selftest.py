@@ -20,6 +20,7 @@ def test_a_good_board_passes(tmp_path):
     run = picofec("selftest", "--junit", tmp_path / "report.xml", "--json")
     assert (run.status, run.json["failed"], run.json["verified"]) == (0, 0, True)
     assert {result["engine"] for result in run.json["results"]} >= {"pio", "cpu"}
+    assert any(result["packets"] for result in run.json["results"])
     suite = ElementTree.parse(tmp_path / "report.xml").find("testsuite")
     assert (suite.get("failures"), len(suite.findall("testcase"))) == ("0", run.json["passed"])
 
@@ -69,7 +70,9 @@ def test_the_released_firmware_is_proven_on_the_codes_that_it_has(tmp_path, monk
     run = picofec("selftest", "--json")
     assert run.status == 0, run.err
     assert (run.json["firmware"], run.json["verified"]) == ("0.1.0", True)
-    assert "secded:12,7,odd" in run.json["warnings"][0]
+    assert "secded:12,7,odd and the framer" in run.json["warnings"][0]
+    framer = picofec("selftest", "--packets")
+    assert (framer.status, "has no framer: run picofec flash" in framer.err) == (3, True)
     assert picofec("selftest", "--code", "secded:12,7,odd").status == 3
 
 

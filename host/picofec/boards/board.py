@@ -4,7 +4,7 @@ import hashlib
 import json
 import secrets
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -114,6 +114,21 @@ class Board:
             result = self._checksum(crc, engine, message[at : at + step], result)
         return result
 
+    def pack(
+        self, code: codes.CodeLike, engine: str, payloads: Sequence[bytes], max_payload: int = 255
+    ) -> bytes:
+        """The packets that the board's framer makes of payloads of one length, back to back."""
+        if len(lengths := set(map(len, payloads))) != 1:
+            raise InputError("a board packs one or more payloads of one length at a time")
+        shape = lengths.pop(), len(payloads)
+        return self._framed(codes.code(code), engine, max_payload, b"".join(payloads), shape)
+
+    def unpack(
+        self, code: codes.CodeLike, engine: str, stream: bytes, max_payload: int = 255
+    ) -> bytes:
+        """What a fresh framer on the board finds in a stream, as docs/link.md lays it out."""
+        return self._framed(codes.code(code), engine, max_payload, stream)
+
     def ping(self) -> None:
         """Raise an UnavailableError unless the board answers."""
         self.link.request(Request.PING, patience=self._handshake)
@@ -163,6 +178,16 @@ class Board:
         before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8, "little")
         payload = struct.pack("<IB", len(piece), value is not None) + before + piece.data
         return int.from_bytes(self._with_code(Request.CHECKSUM, crc, engine, payload), "little")
+
+    def _framed(
+        self, code: Code, engine: str, max_payload: int, data: bytes, shape: tuple[int, ...] = ()
+    ) -> bytes:
+        """Unpack `data`, or pack it if its `shape` is given: a length, and so many payloads."""
+        numbers = whole_argument("max_payload", max_payload, 0), *shape
+        if max(len(data), *numbers) > MAX_WORD:
+            raise LimitError(f"a board's framer takes up to {MAX_WORD:,} bytes at a time")
+        payload = struct.pack(f"<{len(numbers)}H", *numbers) + data
+        return self._with_code(Request.PACK if shape else Request.UNPACK, code, engine, payload)
 
     def _in_batches(
         self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]
@@ -242,6 +267,11 @@ class Board:
             raise InputError(
                 f"{self.name} cannot run {code}: its firmware, {self.identity.firmware}, lacks "
                 f"the argument {quote(argument)}: run picofec flash"
+            )
+        if kind in (Request.PACK, Request.UNPACK) and "does not know the request" in cause:
+            raise InputError(
+                f"{self.name} cannot run packets: its firmware, {self.identity.firmware}, has no "
+                "framer: run picofec flash"
             )
         if reply.kind == Reply.REFUSED:
             raise InputError(f"{self.name} cannot run {code} as asked: {cause}")

@@ -24,6 +24,8 @@ class Request(IntEnum):
     CHECKSUM = 0x15
     STATUS = 0x16
     STOPWATCH = 0x17
+    PACK = 0x18
+    UNPACK = 0x19
 
 
 class Reply(IntEnum):

@@ -22,7 +22,7 @@ class Mismatch:
     (Bits('010'), False)
     """
 
-    operation: str  # "encode", "decode" or "crc"
+    operation: str  # "encode", "decode" or "crc"; of a framer, "pack" or "unpack"
     code: str  # its spec; for a frame too long for a board, that of the stage
     input: Bits  # what both were given
     board_output: Bits

@@ -38,6 +38,9 @@ class Series(Channel):
     def parse(cls, spec: Spec) -> Self:
         spec.refuse("join the stages with +")
 
+    def __str__(self) -> str:
+        return "+".join(map(str, self._stages))
+
     @property
     def stages(self) -> tuple[Channel, ...]:
         return self._stages

@@ -29,7 +29,8 @@ def codes(
         )
         text = (
             f"Codes. Chain them with +, in encoding order: crc:modbus+secded:72,64\n{codes_}\n"
-            f"`picofec codes --crc` lists the {len(models)} named CRCs.\n\nChannels\n{channels}"
+            f"`picofec codes --crc` lists the {len(models)} named CRCs.\n\n"
+            f"Channels. Chain them with + too: bsc:1e-3+slip:1e-4\n{channels}"
             f"\n\nSymbol codes, for encode, decode and info, with no board\n{symbol_codes}"
         )
     output.report(as_json, found, text)

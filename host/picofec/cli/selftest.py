@@ -16,6 +16,7 @@ def selftest(
     code: Annotated[
         list[str] | None, Option("--code", metavar="SPEC", help="Prove only these codes.")
     ] = None,
+    packets: Annotated[bool, Option("--packets", help="Prove only the framer.")] = False,
     seed: Annotated[int, Option(min=0, metavar="N", help="Other messages and errors.")] = 0,
     junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
     server: options.Server = None,
@@ -24,7 +25,7 @@ def selftest(
     insecure: options.Insecure = False,
     as_json: options.Json = False,
 ) -> None:
-    """Prove a board against the reference: every family and engine."""
+    """Prove a board against the reference: every family and engine, and the framer."""
     from picofec.experiments.selftest import selftest
 
     output.require_one_output(as_json, junit)
@@ -36,7 +37,9 @@ def selftest(
     with connection.open() as device:
         connection.board = device.name if server else options.board_or_default(board)
         replay, bar = f" {connection.flags}", partial(output.progress, "proving")
-        proof = selftest(device, specs, seed=seed, junit=junit, replay_with=replay, progress=bar)
+        proof = selftest(
+            device, specs, packets=packets, seed=seed, junit=junit, replay_with=replay, progress=bar
+        )
 
     results = [replace(each, error=output.in_flags(each.error)) for each in proof.results]
     wrong = [result for result in results if result.mismatch]

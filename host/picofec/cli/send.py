@@ -33,6 +33,9 @@ def send(
         str | None,
         Option(metavar="FILE", help="Draw an image as sent, unprotected and protected."),
     ] = None,
+    packets: Annotated[
+        bool, Option("--packets", help="Send one stream of packets. A slip channel needs this.")
+    ] = False,
     *,
     connection: options.Connection,
     as_json: options.Json = False,
@@ -53,6 +56,7 @@ def send(
         seed=seed,
         frame_bytes=frame_bytes,
         retries=retries,
+        packets=packets,
         out=out,
         compress=compress,
         picture=picture,
@@ -61,7 +65,8 @@ def send(
     )
 
     settings = {"code": the_code.spec, "channel": str(the_channel), "seed": result.seed}
-    facts, rows = _facts(result.tally) | settings, _rows(result.tally, frame_bytes, retries)
+    facts = _facts(result.tally) | settings | {"packets": packets}
+    rows = _rows(result.tally, frame_bytes, retries, packets)
     if result.compression:
         facts["compression"] = asdict(result.compression)
         facts |= {"intact": result.intact, "failure": result.failure}
@@ -87,6 +92,8 @@ def _facts(tally: "Totals") -> dict[str, Any]:
         **{str(status): tally.statuses[status] for status in Status},
         "bit_flips": tally.bit_flips,
         "bits_sent": tally.bits_sent,
+        "dropped": tally.dropped,
+        "inserted": tally.inserted,
         "retries": tally.retries,
         "net_rate": tally.net_rate,
         "mismatches": tally.mismatches,
@@ -95,19 +102,23 @@ def _facts(tally: "Totals") -> dict[str, Any]:
     }
 
 
-def _rows(tally: "Totals", frame_bytes: int, retries: int) -> list[tuple[str, str]]:
+def _rows(tally: "Totals", frame_bytes: int, retries: int, packets: bool) -> list[tuple[str, str]]:
     from picofec.codes import Status
 
     notes = {
-        Status.DETECTED: "damaged, and known to be",
+        Status.DETECTED: "lost" if packets else "damaged, and known to be",
         Status.UNDETECTED: "wrong, taken for good",
     }
-    rows = [("frames", f"{tally.frames:,} of up to {frame_bytes:,} bytes")]
+    rows = [
+        ("packets" if packets else "frames", f"{tally.frames:,} of up to {frame_bytes:,} bytes")
+    ]
     for status in Status:
         count = tally.statuses[status]
         note = f" ({notes[status]})" if count and status in notes else ""
         rows.append((f"  {status}", f"{count:,}{note}"))
     rows.append(("bits flipped", f"{tally.bit_flips:,} of {tally.bits_sent:,}"))
+    if packets:
+        rows.append(("bytes", f"{tally.dropped:,} dropped, {tally.inserted:,} inserted"))
     if retries:
         rows.append(("retries", f"{tally.retries:,}"))
     rows.append(("net rate", f"{tally.net_rate:.3f} good bits for each bit sent"))

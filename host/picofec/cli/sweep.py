@@ -49,6 +49,10 @@ def sweep(
         int | None,
         Option(min=1, metavar="N", help="By default one block; 32 for a CRC, conv or a chain."),
     ] = None,
+    packets: Annotated[
+        bool,
+        Option("--packets", help="Send a stream of packets, of 32 bytes by default. For slip."),
+    ] = False,
     errors: Annotated[
         int, Option(parser=_count, metavar="N", help="End a point at N lost frames; 0: never.")
     ] = 100,
@@ -110,6 +114,7 @@ def sweep(
                 textfiles.expand(channel),
                 at,
                 frame_bytes=frame_bytes,
+                packets=packets,
                 errors=errors,
                 frames=frames,
                 method=method,
@@ -147,24 +152,39 @@ def _show(found: "Results", as_json: bool, out: str | None) -> None:
         footer.append(("<", "an upper bound: too few errors were seen for an estimate"))
     if any(point.theory_undetected_is_estimate for point in found.points):
         footer.append(("~", "an estimate from theory: neither exact nor a bound"))
-    curves = groupby(found.points, lambda point: (point.code, point.frame_bits, point.rate))
     tables = [
-        f"{code}, {bits:,}-bit frames, rate {rate:.3f}\n" + _table([*map(_row, points)])
-        for (code, bits, rate), points in curves
+        f"{heading}\n{_table([*points])}" for heading, points in groupby(found.points, _heading)
     ]
     output.report(as_json, facts, "\n\n".join([*tables, output.table(footer)]), out)
 
 
-def _table(rows: list[list[str]]) -> str:
+def _heading(point: "Point") -> str:
+    bits = point.frame_bits
+    frames = f"packets of {bits // 8:,} bytes" if point.packets else f"{bits:,}-bit frames"
+    return f"{point.code}, {frames}, rate {point.rate:.3f}"
+
+
+def _table(points: list["Point"]) -> str:
     """A line for each point if the terminal is wide enough, and else one for each figure."""
-    wide = output.table([_HEADINGS, *rows])
+    rows = [*map(_row, points)]
+    if points[0].packets:  # they have no theory, and bytes that slip
+        kept = [column for column, heading in enumerate(_HEADINGS) if heading != "theory"]
+        slips = [("dropped", "inserted"), *((f"{p.dropped:,}", f"{p.inserted:,}") for p in points)]
+        wide = output.table(
+            [*(row[column] for column in kept), *more]
+            for row, more in zip([_HEADINGS, *rows], slips, strict=True)
+        )
+    else:
+        wide = output.table([_HEADINGS, *rows])
     if max(map(len, wide.splitlines())) <= shutil.get_terminal_size().columns:
         return wide
     lines = []
-    for channel, method, frames, *cells in rows:
+    for point, (channel, method, frames, *cells) in zip(points, rows, strict=True):
         figures = zip(("  FER", "  BER", "  undetected"), cells[::2], cells[1::2], strict=True)
         stacked = [("", "measured (95% interval)", "theory"), *figures]
         lines += [f"{channel}: {frames} frames, {method}", output.table(stacked)]
+        if point.packets:
+            lines.append(f"  bytes: {point.dropped:,} dropped, {point.inserted:,} inserted")
     return "\n".join(lines)
 
 

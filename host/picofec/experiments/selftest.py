@@ -22,6 +22,7 @@ from picofec.codes.chain import Chain
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn, whole_argument
 from picofec.experiments.drills import drill
+from picofec.experiments.packet_drills import drill_framer, drill_lengths
 
 _DRILL_BITS = 1 << 12  # of codewords, for each length of message
 _MANY_BLOCKS = 1100  # more than the firmware checks at a time
@@ -31,7 +32,10 @@ SPECS = (
     *(spec for each in codes.FAMILIES.values() for spec in each.selftest_specs or [each.example]),
     *Chain.selftest_specs,
 )
-_LACKING = {"0.1.0": ("secded:12,7,odd",)}  # those of them that a released firmware does not have
+# The framer is proven with no code, with one of bytes, and with one that ends within a byte.
+PACKET_SPECS = "none", "rs:255,247", "hamming:7,4"
+_FRAMER = "the framer"
+_LACKING = {"0.1.0": ("secded:12,7,odd", _FRAMER)}  # what a released firmware does not have
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,13 @@ class Result:
     seconds: float  # on the host's clock
     mismatch: str = ""  # with a command that replays it
     error: str = ""  # why the board would not run the code
+    packets: bool = False  # whether this is about the framer, with that code
 
     @property
     def name(self) -> str:
         """The spec, cut short if it holds a long matrix."""
-        return str(codes.code(self.code, quiet=True))
+        code = codes.code(self.code, quiet=True)
+        return f"packets with {code}" if self.packets else str(code)
 
     @property
     def passed(self) -> bool:
@@ -77,6 +83,7 @@ def selftest(
     board: Board | str = target.DEFAULT,
     code: codes.CodeLike | Iterable[codes.CodeLike] = (),
     *,
+    packets: bool = False,
     seed: int = 0,
     junit: str | Path | None = None,
     replay_with: str = "",
@@ -87,7 +94,9 @@ def selftest(
     Args:
         board: A name such as "virtual", or a board from `connect`, which may be a service's and
             stays open.
-        code: One or several codes to prove. By default, every family that the firmware has.
+        code: One or several codes to prove. By default, every family that the firmware has, and
+            the framer.
+        packets: Prove only the framer, with these codes or with some of its own choice.
         seed: Draws other messages and errors.
         junit: A file for the report as JUnit XML.
         replay_with: Ends each command that replays a mismatch, as in " --board auto".
@@ -106,14 +115,24 @@ def selftest(
             board = stack.enter_context(target.connect(board))
         elif not isinstance(board, Board):
             raise TypeError('`board=` is a name such as "virtual", or a board from `connect`')
-        specs, results = wanted or specs_for(board), list[Result]()
-        advance = stack.enter_context(progress(len(specs)))
-        for spec in specs:
-            results += prove(board, spec, seed, replay_with)
+        plan, results = _plan(board, wanted, packets), list[Result]()
+        advance = stack.enter_context(progress(len(plan)))
+        for spec, framed in plan:
+            results += prove(board, spec, seed, replay_with, framed)
             advance(1)
         if report:
             report.write(as_junit(results, {"board": board.name, **asdict(board.identity)}))
     return Proof(board.name, board.identity, results)
+
+
+def _plan(
+    board: Board, wanted: Sequence[codes.Code], packets: bool
+) -> list[tuple[codes.CodeLike, bool]]:
+    """The codes to prove, each with whether it is the framer's turn."""
+    if wanted or packets:
+        return [(spec, bool(packets)) for spec in wanted or PACKET_SPECS]
+    framed = () if _FRAMER in _LACKING.get(board.identity.firmware, ()) else PACKET_SPECS
+    return [*((spec, False) for spec in specs_for(board)), *((spec, True) for spec in framed)]
 
 
 def specs_for(board: Board) -> list[str]:
@@ -125,9 +144,10 @@ def specs_for(board: Board) -> list[str]:
 
 
 def prove(
-    board: Board, spec: codes.CodeLike, seed: int = 0, replay_with: str = ""
+    board: Board, spec: codes.CodeLike, seed: int = 0, replay_with: str = "", packets: bool = False
 ) -> Iterator[Result]:
     """A result for the CPU, and one for PIO if the code has a program."""
+    work = _packet_checks if packets else _checks
     code = codes.code(spec)
     for wanted in ("cpu", "auto"):
         start, engine, mismatch, error = time.monotonic(), wanted, "", ""
@@ -136,7 +156,7 @@ def prove(
             if wanted == "auto" and "pio" not in engine:
                 return
             record = Record()
-            record.run(board, wanted, _checks(code, seed), engine)
+            record.run(board, wanted, work(code, seed), engine)
             verdict = record.verdict()
             if verdict.mismatch:
                 mismatch = verdict.mismatch.description + replay_with
@@ -144,7 +164,7 @@ def prove(
                 error = f"{code} cannot be proven: {verdict.unchecked}"
         except InputError as refusal:
             error = str(refusal)
-        yield Result(code.spec, engine, time.monotonic() - start, mismatch, error)
+        yield Result(code.spec, engine, time.monotonic() - start, mismatch, error, packets)
 
 
 def _checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
@@ -158,6 +178,13 @@ def _checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
             message = Bits(rng.bytes(67), length)
             yield from checks.of_checksum(code, message)
             yield from checks.of_checksum(code, message, code.model.compute(Bits(b"before")))
+
+
+def _packet_checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
+    rng = np.random.default_rng(seed)
+    yield from drill_framer(code, rng)
+    if code.spec == "none":  # a header is the same under every code
+        yield from drill_lengths(code, rng)
 
 
 def _lengths(code: codes.Code) -> list[int]:

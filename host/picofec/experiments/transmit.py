@@ -30,6 +30,10 @@ class Trial:
     # For each attempt: the frames that took part, what was received, and what that decoded to.
     rounds: list[tuple[list[int], Frames, DecodedFrames]] = field(default_factory=list)
 
+    def slips(self) -> NDArray[np.int64]:
+        """Two rows: the bytes that each frame lost, and those that were inserted into it."""
+        return np.zeros((2, len(self.messages)), np.int64)
+
     def checks(self) -> Iterator[checks.Check]:
         """Every encoding and decoding of the trial, for a board to repeat."""
         yield from checks.of_encoding(self.code, self.messages, self.words)
@@ -42,14 +46,8 @@ class Transmitter:
     """Sends frames in order. The seed alone decides the noise, however they are batched."""
 
     def __init__(self, code: Code, channel: Channel, seed: int, retries: int = 0) -> None:
-        require_seed(seed)
-        if not 0 <= retries <= MAX_RETRIES:
-            raise LimitError(f"retries must be from 0 to {MAX_RETRIES}, not {retries}")
         self.code, self.seed = code, seed
-        # First attempts meet one run of the channel, second attempts another, and so on.
-        self._noises = [
-            channel.open(np.random.default_rng([seed, attempt])) for attempt in range(retries + 1)
-        ]
+        self._noises = [channel.open(rng) for rng in generators(seed, retries)]
 
     def send(self, messages: BitArray) -> Trial:
         count, length = messages.shape
@@ -73,6 +71,14 @@ class Transmitter:
                 break
         status[(status != DETECTED) & (trial.delivered != messages).any(axis=1)] = UNDETECTED
         return trial
+
+
+def generators(seed: int, retries: int) -> "list[np.random.Generator]":
+    """First attempts meet one run of the channel, second attempts another, and so on."""
+    require_seed(seed)
+    if not 0 <= retries <= MAX_RETRIES:
+        raise LimitError(f"retries must be from 0 to {MAX_RETRIES}, not {retries}")
+    return [np.random.default_rng([seed, attempt]) for attempt in range(retries + 1)]
 
 
 def require_seed(seed: int) -> None:

@@ -9,6 +9,7 @@ from picofec.algebra.bits import BitArray
 from picofec.boards.board import MAX_WORD, Board
 from picofec.codes.base import Frames
 from picofec.errors import InputError, LimitError
+from picofec.experiments.packet_stream import whole_bytes
 from picofec.service import limits, messages
 from picofec.v1 import codec_pb2 as pb
 
@@ -31,11 +32,17 @@ def _output(code: codes.Code, engine: str, request: pb.RunRequest, board: Board)
             raise LimitError(f"a board takes up to {MAX_WORD:,} bytes of a CRC's data at a time")
         value = board.checksum(crc, engine, message, messages.previous_of(request, crc.model.width))
         return value.to_bytes((max(crc.model.width, value.bit_length()) + 7) // 8)
+    if request.operation == pb.OPERATION_UNPACK:
+        return board.unpack(code, engine, messages.bits_of(request.input).data, request.max_payload)
     count, length = request.frames, request.message_length
     if not 1 <= count <= (most := limits.frames_within(MAX_WORD, code, length)):
         raise LimitError(f"a batch of such frames has 1 to {most:,} of them, not {count:,}")
     if request.operation == pb.OPERATION_ENCODE:
         return board.encode(code, engine, _rows(request.input, count, length)).tobytes()
+    if request.operation == pb.OPERATION_PACK:
+        whole_bytes(length)
+        payloads = [np.packbits(row).tobytes() for row in _rows(request.input, count, length)]
+        return board.pack(code, engine, payloads, request.max_payload)
     if request.operation == pb.OPERATION_DECODE:
         size = code.encoded_length(length)
         erased = _rows(request.erased, count, size) == 1 if request.HasField("erased") else None

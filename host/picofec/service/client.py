@@ -102,6 +102,8 @@ class Outcome:
     retries: int  # how often it was sent again
     seed: int  # the stream's
     verdict: Verdict  # whether a board agreed, in encoding and in decoding
+    dropped: int = 0  # bytes that the channel lost
+    inserted: int = 0  # bytes that it added
 
 
 class Client:
@@ -246,6 +248,8 @@ class Client:
         *,
         engine: str = "auto",
         board: str = "",
+        packets: bool = False,
+        max_payload: int | None = None,
     ) -> Iterator[Outcome]:
         """Send frames through a noisy channel, and get the outcome of each, in order.
 
@@ -255,6 +259,10 @@ class Client:
             channel: A spec or a channel.
             seed: The same seed, the same noise. By default the service draws one.
             retries: How often to send a frame again that ends as detected.
+            packets: Send the frames, which must be whole bytes, as one stream of packets. A channel
+                that slips needs this. A packet that is lost is delivered as zeros.
+            max_payload: With packets, the bytes of the longest frame, if it has more than both 255
+                and the first one.
         """
         if isinstance(frames, str | bytes | bytearray | Bits):
             raise TypeError("frames are several messages: for a single one, pass [message]")
@@ -267,6 +275,8 @@ class Client:
             channel=channel,
             seed=None if seed is None else whole_argument("seed", seed, 0),
             retries=whole_argument("retries", retries, 0),
+            packets=bool(packets),
+            max_payload=max_payload and whole_argument("max_payload", max_payload, 0),
             **from_choice(engine, board),
         )
         requests = _Requests(first, frames)
@@ -274,6 +284,8 @@ class Client:
             call = self._stub.Transmit(iter(requests), **self._call)
             try:
                 for response in call:
+                    if packets and not response.packets:
+                        raise self._too_old("packets")
                     requests.room.release()
                     yield Outcome(
                         response.index,
@@ -284,6 +296,8 @@ class Client:
                         response.retries,
                         response.seed,
                         verdict_of(response),
+                        response.dropped,
+                        response.inserted,
                     )
             finally:
                 call.cancel()
@@ -322,6 +336,12 @@ class Client:
     def __exit__(self, *error: object) -> None:
         self.close()
 
+    def _too_old(self, what: str) -> UnavailableError:
+        return UnavailableError(
+            f"the service at {self.address} is too old for {what}. "
+            f"Run `picofec serve` of version {__version__} there"
+        )
+
     @contextmanager
     def _errors(self) -> Iterator[None]:
         try:
@@ -339,10 +359,7 @@ class Client:
                     f"and that `picofec serve` still runs there ({cause})"
                 ) from None
             if status == grpc.StatusCode.UNIMPLEMENTED:
-                raise UnavailableError(
-                    f"the service at {self.address} is too old for this, or is not picofec. "
-                    f"Run `picofec serve` of version {__version__} there"
-                ) from None
+                raise self._too_old("this, or is not picofec") from None
             for kind, known in messages.ERRORS.items():
                 if status == known:
                     raise kind(cause) from None

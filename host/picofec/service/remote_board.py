@@ -44,6 +44,16 @@ class RemoteBoard(Board):
         done = self._run(crc, engine, operation=pb.OPERATION_CHECKSUM, input=given, previous=before)
         return int.from_bytes(done.output)
 
+    def _framed(
+        self, code: Code, engine: str, max_payload: int, data: bytes, shape: tuple[int, ...] = ()
+    ) -> bytes:
+        fields: dict[str, Any] = {"operation": pb.OPERATION_UNPACK, "frames": 1}
+        if shape:
+            length, count = shape
+            fields = {"operation": pb.OPERATION_PACK, "frames": count, "message_length": 8 * length}
+        given = pb.Bits(data=data)
+        return self._run(code, engine, input=given, max_payload=max_payload, **fields).output
+
     def _in_batches(
         self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]
     ) -> list[Packed]:

@@ -13,6 +13,7 @@ from picofec.boards.board import MAX_WORD
 from picofec.boards.pool import Pool
 from picofec.boards.verdict import Record
 from picofec.errors import InputError
+from picofec.experiments.packet_stream import PacketTransmitter
 from picofec.experiments.transmit import Transmitter, Trial, draw_seed
 from picofec.service import limits, messages
 from picofec.service.verifier import Verifier
@@ -35,15 +36,24 @@ class _Batch:
     findings: asyncio.Task[Record]
 
 
+def _transmitter(code: codes.Code, first: pb.TransmitRequest) -> Transmitter | PacketTransmitter:
+    channel = channels.channel(first.channel or "clean")
+    seed = first.seed if first.HasField("seed") else draw_seed()
+    max_payload = first.max_payload if first.HasField("max_payload") else None
+    if first.packets:
+        return PacketTransmitter(code, channel, seed, first.retries, max_payload)
+    if max_payload is not None:
+        raise InputError("`max_payload=` is a limit of packets. Add `packets=True`")
+    return Transmitter(code, channel, seed, first.retries)
+
+
 class Stream:
     """Three steps with bounded queues between them: a slow reader holds back its own writer."""
 
     def __init__(self, pool: Pool, first: pb.TransmitRequest) -> None:
         self._first = first
         self._code = codes.code(first.code, quiet=True)
-        channel = channels.channel(first.channel or "clean")
-        seed = first.seed if first.HasField("seed") else draw_seed()
-        self._transmitter = Transmitter(self._code, channel, seed, first.retries)
+        self._transmitter = _transmitter(self._code, first)
         self._verifier = Verifier(pool, self._code, messages.engine_of(first.engine), first.board)
         self._frames: _Queue[Bits] = asyncio.Queue(_WAITING)
         self._batches: _Queue[_Batch] = asyncio.Queue(max(1, len(self._verifier.slots)))
@@ -128,7 +138,7 @@ class Stream:
 
     def _answers(self, trial: Trial, findings: Record, first: int) -> list[pb.TransmitResponse]:
         length, word = trial.messages.shape[1], trial.words.shape[1]
-        columns = _STATUS_NUMBERS[trial.status], trial.flips, trial.attempts
+        columns = _STATUS_NUMBERS[trial.status], trial.flips, trial.attempts, *trial.slips()
         rows = zip(
             np.packbits(trial.delivered, axis=1), *(c.tolist() for c in columns), strict=True
         )
@@ -141,7 +151,10 @@ class Stream:
                 bits_sent=word * attempts,
                 retries=attempts - 1,
                 seed=self._transmitter.seed,
+                packets=self._first.packets,
+                dropped=dropped,
+                inserted=inserted,
                 **messages.from_verdict(findings.verdict(row)),
             )
-            for row, (data, status, flips, attempts) in enumerate(rows)
+            for row, (data, status, flips, attempts, dropped, inserted) in enumerate(rows)
         ]

@@ -17,6 +17,7 @@ from picofec.boards.installation import Progress, no_progress
 from picofec.boards.verdict import Verdict
 from picofec.codes.received import Erasures
 from picofec.errors import InputError, LimitError, whole_argument
+from picofec.experiments.packet_stream import framer_for
 from picofec.experiments.transmit import draw_seed, require_seed
 from picofec.files import reading
 from picofec.service import limits
@@ -151,6 +152,7 @@ def send(
     seed: int | None = None,
     frame_bytes: int = 256,
     retries: int = 0,
+    packets: bool = False,
     out: str | Path | None = None,
     compress: str | None = None,
     picture: str | Path | None = None,
@@ -166,6 +168,8 @@ def send(
         seed: The same seed, the same noise. By default one is drawn, and the result has it.
         frame_bytes: The bytes in a frame.
         retries: How often to send a frame again that ends as detected.
+        packets: Send the frames as one stream of packets. A channel that slips needs this. A packet
+            that is lost is delivered as zeros, so that the rest keeps its place.
         out: The file for what was delivered. It stays as it was if the board disagrees, or if
             nothing decompresses.
         compress: A method of `picofec.compress`, to apply first.
@@ -185,11 +189,22 @@ def send(
     code, channel, site = whole.channel_code(code), channels.channel(channel), Site(**where)
     frame_bytes = whole_argument("frame_bytes", frame_bytes, 1)
     limits.require_size(code, 8 * frame_bytes, limits.MAX_FRAME)
+    if packets:
+        framer_for(code, frame_bytes)  # for its refusal, before a board is started
+    elif channel.slips:
+        raise channel.needs_packets()
     seed = draw_seed() if seed is None else whole_argument("seed", seed, 0)
     require_seed(seed)
     retries = whole_argument("retries", retries, 0)
     route = Route(
-        code, channel, seed, frame_bytes, retries, site.choice, lambda label, total: progress(total)
+        code,
+        channel,
+        seed,
+        frame_bytes,
+        retries,
+        site.choice,
+        lambda label, total: progress(total),
+        bool(packets),
     )
     out, picture = (None if path is None else os.fspath(path) for path in (out, picture))
     data = os.fspath(data) if isinstance(data, str | os.PathLike) else bytes(data)

@@ -32,13 +32,16 @@ class Route:
     retries: int
     choice: dict[str, str]
     progress: LabelledProgress
+    packets: bool = False
 
     def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Totals:
         tally, code = Totals(), self.code
         frames = whole.pieces(source, self.frame_bytes)
         with self.progress("sending", files.size_of(source)) as advance:
+            noise = self.channel.spec, self.seed, self.retries
+            engine, board = self.choice.get("engine", "auto"), self.choice.get("board", "")
             for outcome in client.transmit(
-                code, frames, self.channel.spec, self.seed, self.retries, **self.choice
+                code, frames, *noise, engine=engine, board=board, packets=self.packets
             ):
                 tally.add(outcome)
                 advance(len(outcome.message.data))

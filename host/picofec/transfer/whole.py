@@ -131,6 +131,8 @@ class Totals:
     mismatches: int = 0  # frames on which a board disagreed
     first_mismatch: int | None = None  # its frame
     verdicts: set[Verdict] = field(default_factory=set)  # each board's, and that of the mismatch
+    dropped: int = 0  # bytes that the channel lost
+    inserted: int = 0  # bytes that it added
 
     def add(self, outcome: Outcome) -> None:
         """Count one more frame."""
@@ -138,6 +140,8 @@ class Totals:
         self.bit_flips += outcome.bit_flips
         self.bits_sent += outcome.bits_sent
         self.retries += outcome.retries
+        self.dropped += outcome.dropped
+        self.inserted += outcome.inserted
         if outcome.status in (Status.CLEAN, Status.CORRECTED):
             self.bits_delivered += len(outcome.message)
         if outcome.verdict.mismatch:

@@ -27,6 +27,8 @@ class Operation(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     OPERATION_ENCODE: _ClassVar[Operation]
     OPERATION_DECODE: _ClassVar[Operation]
     OPERATION_CHECKSUM: _ClassVar[Operation]
+    OPERATION_PACK: _ClassVar[Operation]
+    OPERATION_UNPACK: _ClassVar[Operation]
 ENGINE_UNSPECIFIED: Engine
 ENGINE_PIO: Engine
 ENGINE_CPU: Engine
@@ -39,6 +41,8 @@ OPERATION_UNSPECIFIED: Operation
 OPERATION_ENCODE: Operation
 OPERATION_DECODE: Operation
 OPERATION_CHECKSUM: Operation
+OPERATION_PACK: Operation
+OPERATION_UNPACK: Operation
 
 class Bits(_message.Message):
     __slots__ = ("data", "length")
@@ -161,7 +165,7 @@ class ChecksumResponse(_message.Message):
     def __init__(self, value: _Optional[bytes] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., width: _Optional[int] = ..., unchecked: _Optional[str] = ...) -> None: ...
 
 class TransmitRequest(_message.Message):
-    __slots__ = ("code", "message", "engine", "board", "channel", "seed", "retries")
+    __slots__ = ("code", "message", "engine", "board", "channel", "seed", "retries", "packets", "max_payload")
     CODE_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
@@ -169,6 +173,8 @@ class TransmitRequest(_message.Message):
     CHANNEL_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     RETRIES_FIELD_NUMBER: _ClassVar[int]
+    PACKETS_FIELD_NUMBER: _ClassVar[int]
+    MAX_PAYLOAD_FIELD_NUMBER: _ClassVar[int]
     code: str
     message: Bits
     engine: Engine
@@ -176,10 +182,12 @@ class TransmitRequest(_message.Message):
     channel: str
     seed: int
     retries: int
-    def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., channel: _Optional[str] = ..., seed: _Optional[int] = ..., retries: _Optional[int] = ...) -> None: ...
+    packets: bool
+    max_payload: int
+    def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., channel: _Optional[str] = ..., seed: _Optional[int] = ..., retries: _Optional[int] = ..., packets: _Optional[bool] = ..., max_payload: _Optional[int] = ...) -> None: ...
 
 class TransmitResponse(_message.Message):
-    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "index", "bit_flips", "bits_sent", "retries", "seed", "unchecked")
+    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "index", "bit_flips", "bits_sent", "retries", "seed", "unchecked", "packets", "dropped", "inserted")
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     VERIFIED_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
@@ -192,6 +200,9 @@ class TransmitResponse(_message.Message):
     RETRIES_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     UNCHECKED_FIELD_NUMBER: _ClassVar[int]
+    PACKETS_FIELD_NUMBER: _ClassVar[int]
+    DROPPED_FIELD_NUMBER: _ClassVar[int]
+    INSERTED_FIELD_NUMBER: _ClassVar[int]
     message: Bits
     verified: bool
     board: str
@@ -204,10 +215,13 @@ class TransmitResponse(_message.Message):
     retries: int
     seed: int
     unchecked: str
-    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., index: _Optional[int] = ..., bit_flips: _Optional[int] = ..., bits_sent: _Optional[int] = ..., retries: _Optional[int] = ..., seed: _Optional[int] = ..., unchecked: _Optional[str] = ...) -> None: ...
+    packets: bool
+    dropped: int
+    inserted: int
+    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., index: _Optional[int] = ..., bit_flips: _Optional[int] = ..., bits_sent: _Optional[int] = ..., retries: _Optional[int] = ..., seed: _Optional[int] = ..., unchecked: _Optional[str] = ..., packets: _Optional[bool] = ..., dropped: _Optional[int] = ..., inserted: _Optional[int] = ...) -> None: ...
 
 class RunRequest(_message.Message):
-    __slots__ = ("code", "input", "engine", "board", "operation", "frames", "message_length", "erased", "previous")
+    __slots__ = ("code", "input", "engine", "board", "operation", "frames", "message_length", "erased", "previous", "max_payload")
     CODE_FIELD_NUMBER: _ClassVar[int]
     INPUT_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
@@ -217,6 +231,7 @@ class RunRequest(_message.Message):
     MESSAGE_LENGTH_FIELD_NUMBER: _ClassVar[int]
     ERASED_FIELD_NUMBER: _ClassVar[int]
     PREVIOUS_FIELD_NUMBER: _ClassVar[int]
+    MAX_PAYLOAD_FIELD_NUMBER: _ClassVar[int]
     code: str
     input: Bits
     engine: Engine
@@ -226,7 +241,8 @@ class RunRequest(_message.Message):
     message_length: int
     erased: Bits
     previous: bytes
-    def __init__(self, code: _Optional[str] = ..., input: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., operation: _Optional[_Union[Operation, str]] = ..., frames: _Optional[int] = ..., message_length: _Optional[int] = ..., erased: _Optional[_Union[Bits, _Mapping]] = ..., previous: _Optional[bytes] = ...) -> None: ...
+    max_payload: int
+    def __init__(self, code: _Optional[str] = ..., input: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., operation: _Optional[_Union[Operation, str]] = ..., frames: _Optional[int] = ..., message_length: _Optional[int] = ..., erased: _Optional[_Union[Bits, _Mapping]] = ..., previous: _Optional[bytes] = ..., max_payload: _Optional[int] = ...) -> None: ...
 
 class RunResponse(_message.Message):
     __slots__ = ("output", "board", "engine")

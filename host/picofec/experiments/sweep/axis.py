@@ -9,12 +9,15 @@ from numpy.typing import ArrayLike
 
 from picofec import channels
 from picofec.channels import Channel, ChannelLike
+from picofec.channels.series import Series
+from picofec.channels.slip import Slip
 from picofec.channels.soft import Awgn
 from picofec.errors import InputError, LimitError, quote
 from picofec.spec import Spec
 
 MAX_POINTS = 1000
-_PROBABILITIES = "bsc", "burst", "gilbert", "erasure"
+_PROBABILITIES = "bsc", "burst", "gilbert", "erasure", "slip"
+_SWEPT = *_PROBABILITIES, "awgn"
 
 _NUMBER = re.compile(
     r"[-+]?((0|[1-9][0-9]{0,29})(\.[0-9]{1,30})?|\.[0-9]{1,30})(e[-+]?[0-9]{1,3})?"
@@ -23,24 +26,53 @@ _RANGE = re.compile(r"([^:]+?)\.\.([^.:][^:]*)(?::\s*([0-9]{1,9}))?")
 _COMMA_IN_NUMBER = re.compile(r"(?<![0-9.e])(?<!e[-+])([0-9]+),([0-9]+)(?![0-9]|\.[0-9])")
 
 
+class _SweptSeries(Series):
+    """A chain that knows which of its stages the sweep varies."""
+
+    def __init__(self, before: list[Channel], swept: Channel, after: list[Channel]) -> None:
+        super().__init__(*before, swept, *after)
+        self.swept = swept
+
+
 def value_of(channel: Channel) -> float | None:
+    if isinstance(channel, _SweptSeries):
+        return value_of(channel.swept)
+    if isinstance(channel, Slip):
+        return channel.drop
     return channel.decibels if isinstance(channel, Awgn) else getattr(channel, "p", None)
 
 
 def along(spec: ChannelLike, at: ArrayLike | None) -> list[Channel]:
     """The channel at each value, which takes the place of the spec's own.
 
+    In a chain, it goes to the stage that leaves its value out, or else to the first that has one.
+
     >>> along("burst:length=12", "0.1,0.2")
     [channel('burst:0.1,length=12'), channel('burst:0.2,length=12')]
     """
     spec = spec if isinstance(spec, str) else channels.channel(spec).spec
+    parts = channels.parts(spec)
+    if len(parts) == 1:
+        return _along_stage(spec, at)
+    parsed = [Spec(part, channels.FAMILIES, "channel") for part in parts]
+    candidates = [i for i, each in enumerate(parsed) if each.family in _SWEPT]
+    swept = min(candidates, key=lambda i: _has_value(parsed[i]), default=0)
+    before, after = ([*map(channels.channel, each)] for each in (parts[:swept], parts[swept + 1 :]))
+    return [_SweptSeries(before, stage, after) for stage in _along_stage(parts[swept], at)]
+
+
+def _has_value(spec: Spec) -> bool:
+    return bool(spec.values) or any(map(spec.has, ("p", "eb/n0", "drop")))
+
+
+def _along_stage(spec: str, at: ArrayLike | None) -> list[Channel]:
     parsed = Spec(spec, channels.FAMILIES, "channel")
     family = parsed.family
-    if family not in (*_PROBABILITIES, "awgn"):
+    if family not in _SWEPT:
         if at is not None:
             raise InputError(f"{family} has no parameter to sweep. Leave `at=` out")
         return [channels.channel(spec)]
-    if parsed.values or parsed.has("p") or parsed.has("eb/n0"):
+    if _has_value(parsed) or (at is None and parsed.has("insert")):
         own = channels.channel(spec)
         if at is None:
             return [own]

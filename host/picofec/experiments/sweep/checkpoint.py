@@ -29,7 +29,8 @@ class Checkpoint:
     def __init__(self, tasks: Sequence[Task], seed: int | None, verifier: str = "") -> None:
         """Without a `seed`, that of the unfinished sweep is taken, or else one is drawn."""
         points = [
-            (t.code.spec, t.channel.spec, t.length, t.method, t.frames, t.errors) for t in tasks
+            (t.code.spec, t.channel.spec, t.length, t.method, t.frames, t.errors, t.packets)
+            for t in tasks
         ]
         settings = repr((__version__, np.__version__, seed, verifier, points))
         self.path = folder() / f"{_digest(settings)}.json"
@@ -63,9 +64,9 @@ class Checkpoint:
         digest, text = self.path.read_text().split("\n")
         if digest == _digest(text):
             self.seed, rows = json.loads(text)
-            for number, key, chunks, frames, size_squares, counts in rows:
+            for number, key, chunks, frames, size_squares, counts, *slips in rows:
                 sums = tuple(Count(*count) for count in counts)
-                self.tallies[number][key] = Tally(chunks, frames, size_squares, sums)
+                self.tallies[number][key] = Tally(chunks, frames, size_squares, sums, *slips)
 
 
 def _digest(text: str) -> str:

@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from picofec import channels, codes
 from picofec.algebra.bits import BitArray, Bits, BoolArray
-from picofec.channels.base import Noise
+from picofec.channels.base import Channel, Noise
 from picofec.channels.memoryless import Bsc, Trials
 from picofec.channels.patterns import Trace
-from picofec.codes.base import DETECTED, Code, DecodedFrames, Frames
+from picofec.channels.series import Series
+from picofec.codes.base import DETECTED, UNDETECTED, Code, DecodedFrames, Frames
+from picofec.experiments.packet_stream import PacketTransmitter, framer_for
 from picofec.experiments.sweep.tally import Tally
 from picofec.experiments.transmit import Trial
 
@@ -35,6 +37,7 @@ class Chunk:
     group: int = 1  # frames in a row that may share their luck
     weight: int | None = None  # in place of the channel, exactly so many errors in each frame
     exhaustive: bool = False  # each pattern of that weight once
+    packets: bool = False  # the frames are a stream of packets
 
     def generators(self) -> list[np.random.Generator]:
         """For the noise, the messages that it touches, and the other messages."""
@@ -55,6 +58,8 @@ def run(chunk: Chunk, verify: Callable[[Trial], None] | None = None) -> Tally:
     """Frames that the noise left alone arrive intact, so they are coded only for `verify`."""
     _keep_heap()
     code = codes.code(chunk.code, quiet=True)
+    if chunk.packets:
+        return _run_packets(code, chunk, verify)
     size = code.encoded_length(chunk.length)
     for_noise, for_touched, for_others = chunk.generators()
 
@@ -84,6 +89,33 @@ def run(chunk: Chunk, verify: Callable[[Trial], None] | None = None) -> Tally:
             wrong = np.bincount(_rows_of(errors), minlength=rows.size)
             lost = np.flatnonzero(detected | (wrong > 0))
             found.append(np.stack([start + rows[lost], wrong[lost], detected[lost]]))
+    return _tally(chunk, found)
+
+
+def _run_packets(code: Code, chunk: Chunk, verify: Callable[[Trial], None] | None) -> Tally:
+    """The chunk as one stream, of which every packet is coded."""
+    for_noise, for_messages, _ = chunk.generators()
+    payload = chunk.length // 8
+    size = 8 * framer_for(code, payload).wire_size(payload)
+    seed = int(for_noise.integers(2**63))
+    transmitter = PacketTransmitter(code, _channel(chunk, size), seed)
+    batch = max(1, _BATCH_BITS // size)
+    found, slips = [], np.zeros(2, np.int64)
+    for start in range(0, chunk.frames, batch):
+        count = min(batch, chunk.frames - start)
+        trial = transmitter.send(_random_messages(count, chunk.length, for_messages))
+        if verify:
+            verify(trial)
+        lost = np.flatnonzero(np.isin(trial.status, (DETECTED, UNDETECTED)))
+        wrong = (trial.delivered[lost] != trial.messages[lost]).sum(axis=1)
+        found.append(np.stack([start + lost, wrong, trial.status[lost] == DETECTED]))
+        slips += trial.slips().sum(axis=1)
+    dropped, inserted = slips.tolist()
+    return replace(_tally(chunk, found), dropped=dropped, inserted=inserted)
+
+
+def _tally(chunk: Chunk, found: list[NDArray[np.int64]]) -> Tally:
+    """`found` has a column for each lost frame: its number, its wrong bits, and 1 if detected."""
     numbers, bits, known = np.hstack(found)
     return Tally.of(chunk.frames, chunk.group, numbers, np.ones_like(bits), bits, 1 - known, known)
 
@@ -159,11 +191,17 @@ def _noise(chunk: Chunk, size: int, rng: np.random.Generator) -> Noise:
         if chunk.exhaustive:
             return _every_pattern(size, chunk.weight)
         return _any_pattern(chunk.weight, rng)
-    channel = channels.channel(chunk.channel)
-    if isinstance(channel, Trace):  # it goes on where the chunk before left off
-        mask = np.roll(channel.mask.array(), -(chunk.first * size % len(channel.mask)))
-        channel = Trace(Bits.from_array(mask), channel.order)
-    return channel.open(rng)
+    return _channel(chunk, size).open(rng)
+
+
+def _channel(chunk: Chunk, size: int) -> Channel:
+    """A trace goes on where the chunk before left off."""
+    stages = list(channels.channel(chunk.channel).stages)
+    for number, stage in enumerate(stages):
+        if isinstance(stage, Trace):
+            mask = np.roll(stage.mask.array(), -(chunk.first * size % len(stage.mask)))
+            stages[number] = Trace(Bits.from_array(mask), stage.order)
+    return stages[0] if len(stages) == 1 else Series(*stages)
 
 
 def _every_pattern(size: int, weight: int) -> Noise:

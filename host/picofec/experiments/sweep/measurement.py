@@ -52,8 +52,10 @@ class Measurement:
         task, channel = self.task, self.task.channel
         self.method = plain = MonteCarlo(task, self._seed, self._tallies)
         may_be_rare = isinstance(channel, Bsc) and 0 < channel.p < 1 and task.errors
-        if isinstance(channel, Bsc) and (
-            task.method == STRATIFIED or (task.method == AUTO and may_be_rare)
+        if (
+            isinstance(channel, Bsc)
+            and not task.packets
+            and (task.method == STRATIFIED or (task.method == AUTO and may_be_rare))
         ):
             plain.limit = min(plain.limit, _PILOT_BITS // task.size)
             harmless = min(task.size, task.code.corrects(task.length))
@@ -69,7 +71,7 @@ class Measurement:
         task, tally = self.task, self.method.tally
         fer = self._estimate(LOST, 1)
         ber, undetected = self._estimate(BITS, fer.high), self._estimate(UNDETECTED, fer.high)
-        theory = closed_form(task.code, task.channel, task.length)
+        theory = None if task.packets else closed_form(task.code, task.channel, task.length)
         return Point(
             code=task.code.spec,
             channel=str(task.channel),
@@ -102,6 +104,9 @@ class Measurement:
             complete=self.complete,
             board=board,
             engine=engine,
+            packets=task.packets,
+            dropped=tally.dropped,
+            inserted=tally.inserted,
         )
 
     def _estimate(self, figure: int, ceiling: float) -> Estimate:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import closing
 
+from picofec.channels import Channel
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.patterns import Trace
 from picofec.experiments.sweep import intervals
@@ -18,6 +19,13 @@ _GROUP_MEMORIES = 16  # a group this long hardly depends on its neighbours
 _TRACE_MEMORY = 64  # bits; a recording does not say
 
 
+def _memory(stage: Channel) -> float:
+    """Over how many bits its errors depend on each other."""
+    if isinstance(stage, Gilbert) and stage.p:
+        return min(MAX_BITS, 1 / (stage.p + stage.recover))
+    return _TRACE_MEMORY if isinstance(stage, Trace) else 0
+
+
 class MonteCarlo:
     name = MONTE_CARLO
 
@@ -25,12 +33,11 @@ class MonteCarlo:
         self._task, self._seed, self._tallies = task, seed, tallies
         self.limit = task.frames or min(DEFAULT_FRAMES, DEFAULT_BITS // task.size)
         self._errors = task.errors or math.inf
-        memory = 0.0
-        if isinstance(task.channel, Gilbert) and task.channel.p:
-            memory = min(MAX_BITS, 1 / (task.channel.p + task.channel.recover))
-        elif isinstance(task.channel, Trace):  # all of it, once: its start need not be typical
-            memory, self._errors = _TRACE_MEMORY, math.inf
-            self.limit = task.frames or math.ceil(len(task.channel.mask) / task.size)
+        stages = task.channel.stages
+        if masks := [len(stage.mask) for stage in stages if isinstance(stage, Trace)]:
+            self._errors = math.inf  # all of it, once: its start need not be typical
+            self.limit = task.frames or math.ceil(max(masks) / task.size)
+        memory = max(map(_memory, stages))
         self._group = max(1, math.ceil(_GROUP_MEMORIES * memory / task.size))
 
     @property
@@ -65,5 +72,14 @@ class MonteCarlo:
             bits = min(MAX_BITS, _FIRST_BITS << min(number, 32))
             frames = min(max(1, bits // task.size), self.limit - first)
             specs = task.code.spec, task.channel.spec
-            yield Chunk(self._seed, *specs, task.length, number, frames, first, self._group)
+            yield Chunk(
+                self._seed,
+                *specs,
+                task.length,
+                number,
+                frames,
+                first,
+                self._group,
+                packets=task.packets,
+            )
             number, first = number + 1, first + frames

@@ -38,6 +38,7 @@ _X_LABELS = {
     "erasure": "chance that a bit is erased",
     "burst": "chance of a burst in a frame",
     "gilbert": "chance per bit that a bad spell starts",
+    "slip": "chance that a byte is lost",
     "awgn": "Eb/N0 (dB)",
 }
 
@@ -146,9 +147,16 @@ def _mark(axes: "Axes", panel: _Panel, points: list[Point], style: dict[str, Any
 
 def _theory(spec: str, point: Point, grid: Sequence[float]) -> Curve:
     """A code's closed forms for the point's frame, as the first parameter of its channel varies."""
+    if not _has_theory(point):
+        return [None] * len(grid)
     code, (family, options) = codes.code(spec, quiet=True), _split(point.channel)
     varied = (channels.channel(f"{family}:{at:.12g}{options}") for at in grid)
     return [closed_form(code, channel, point.frame_bits) for channel in varied]
+
+
+def _has_theory(point: Point) -> bool:
+    """Closed forms and capacities are for bare frames over a single channel."""
+    return not point.packets and len(channels.parts(point.channel)) == 1
 
 
 def _is_estimate(theory: Curve) -> bool:
@@ -157,7 +165,7 @@ def _is_estimate(theory: Curve) -> bool:
 
 def _limit(point: Point) -> float | None:
     """Where the code's rate meets the capacity, for the decisions that its decoder takes."""
-    if _split(point.channel)[0] not in _X_LABELS:
+    if not _has_theory(point) or _split(point.channel)[0] not in _X_LABELS:
         return None
     code = codes.code(point.code, quiet=True)
     soft = any(stage.soft for stage in code.stages)
@@ -172,7 +180,7 @@ def _set_x_axis(
     row: list["Axes"], points: Sequence[Point], limits: list[float | None]
 ) -> list[float]:
     """Returns the values at which to work out the theory."""
-    axes, family = row[0], _split(points[0].channel)[0]
+    axes, family = row[0], _swept(points)[0]
     values = [point.at for point in points if point.at is not None]
     if family not in _X_LABELS or not values:
         axes.set_xticks([points[0].at or 0], [_shorten(points[0].channel)], parse_math=False)
@@ -240,11 +248,23 @@ def _add_legend(
 
 
 def _title(points: Sequence[Point]) -> str:
-    family, options = _split(points[0].channel)
+    family, varying = _swept(points)
     sizes = {point.frame_bits for point in points}
-    frames = f"{_size(min(sizes))} frames" if len(sizes) == 1 else "Frames of one block"
-    over = family + options if family in _X_LABELS else points[0].channel
+    unit = "packets" if points[0].packets else "frames"
+    frames = f"{_size(min(sizes))} {unit}" if len(sizes) == 1 else "Frames of one block"
+    over = varying if family in _X_LABELS else points[0].channel
     return f"{frames} over {_shorten(over, 70)}, with 95% intervals"
+
+
+def _swept(points: Sequence[Point]) -> tuple[str, str]:
+    """The family of the stage that the points vary, and their channel without that value."""
+    chains = [channels.parts(point.channel) for point in points]
+    stages = chains[0]
+    varies = [len(set(alike)) > 1 for alike in zip(*chains, strict=False)]
+    has_value = [stage.split(",")[0].endswith(f":{points[0].at or 0:.12g}") for stage in stages]
+    number = next((flags.index(True) for flags in (varies, has_value) if any(flags)), 0)
+    family, options = _split(stages[number])
+    return family, "+".join([*stages[:number], family + options, *stages[number + 1 :]])
 
 
 def _split(channel: str) -> tuple[str, str]:

@@ -17,7 +17,7 @@ class Point:
 
     code: str  # the spec
     channel: str  # the spec, with its parameter
-    at: float | None  # the channel's first parameter, if it has one
+    at: float | None  # the channel's first parameter, if it has one; in a chain, the swept one
     frame_bits: int  # of the message
     rate: float  # message bits for each bit sent
     method: str  # monte-carlo or stratified
@@ -49,3 +49,7 @@ class Point:
     complete: bool = True  # false if the measurement was interrupted
     board: str = "none"
     engine: str = "reference"
+
+    packets: bool = False  # whether the frames went as a stream of packets
+    dropped: int = 0  # bytes that the channel lost
+    inserted: int = 0  # bytes that it added

@@ -5,7 +5,7 @@ import io
 import json
 import os
 import sys
-from dataclasses import asdict, astuple, dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_type_hints
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT, VERSION = "picofec-sweep", 1
+_SINCE_PACKETS = "packets", "dropped", "inserted"  # the keys of a point that 0.1.0 did not write
 _MAX_FILE = 64 * 1024 * 1024  # bytes
 
 
@@ -54,8 +55,10 @@ class Results:
         """The content of the CSV file: a row for each point."""
         text = io.StringIO()
         writer = csv.writer(text)
-        writer.writerow([*(field.name for field in fields(Point)), "seed"])
-        writer.writerows([*map(_cell, astuple(point)), self.seed] for point in self.points)
+        first = [field.name for field in fields(Point) if field.name not in _SINCE_PACKETS]
+        writer.writerow(columns := [*first, "seed", *_SINCE_PACKETS])
+        rows = (asdict(point) | {"seed": self.seed} for point in self.points)
+        writer.writerows([_cell(row[column]) for column in columns] for row in rows)
         return text.getvalue()
 
     def save(self, path: str | Path) -> None:
@@ -146,6 +149,8 @@ class _MalformedError(Exception):
 
 def _point(facts: object, where: str) -> Point:
     kinds = get_type_hints(Point).items()
+    if isinstance(facts, dict):
+        facts = {key: getattr(Point, key) for key in _SINCE_PACKETS} | facts
     return Point(**{key: _taken(facts, key, kind, where) for key, kind in kinds})
 
 

@@ -42,6 +42,7 @@ def sweep(
     at: ArrayLike | None = None,
     *,
     frame_bytes: int | None = None,
+    packets: bool = False,
     errors: int = 100,
     frames: int | None = None,
     method: str = AUTO,
@@ -66,6 +67,8 @@ def sweep(
         channel: A channel or its spec. With `at`, the spec may leave its first parameter out.
         at: The values of that parameter: numbers, or text such as "1e-4..1e-1" or "0..8:5".
         frame_bytes: The message in a frame. By default one block; 32 for a CRC, conv or a chain.
+        packets: Send the frames, by default of 32 bytes, as a stream of packets. A channel that
+            slips needs this.
         errors: End a point at so many lost frames; with 0, never.
         frames: Or at so many frames. By default 10^7, or 2 x 10^8 bits.
         method: "auto", "monte-carlo", or "stratified", which is for bsc alone.
@@ -112,6 +115,7 @@ def sweep(
         str(method).lower(),
         None if frames is None else whole_argument("frames", frames, least=1),
         whole_argument("errors", errors, least=0),
+        bool(packets),
     )
     if not tasks:
         raise InputError("there is nothing to measure: `code=` is empty")
@@ -157,11 +161,14 @@ def plan(
     method: str,
     frames: int | None,
     errors: int,
+    packets: bool = False,
 ) -> list[Task]:
     """Each code over each channel. Without a `length`, each code has its own."""
     axis.require_few(len(codes) * len(channels))
     return [
-        Task(code, channel, length or default_length(code), method, frames, errors)
+        Task(
+            code, channel, length or default_length(code, packets), method, frames, errors, packets
+        )
         for code in {code.spec: code for code in codes}.values()
         for channel in channels
     ]

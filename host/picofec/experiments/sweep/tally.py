@@ -35,6 +35,8 @@ class Tally:
     frames: int = 0
     size_squares: int = 0  # the sum of n * n
     counts: tuple[Count, ...] = (Count(),) * len(FIGURES)
+    dropped: int = 0  # bytes
+    inserted: int = 0
 
     @classmethod
     def of(
@@ -53,4 +55,6 @@ class Tally:
             self.frames + other.frames,
             self.size_squares + other.size_squares,
             tuple(map(Count.plus, self.counts, other.counts)),
+            self.dropped + other.dropped,
+            self.inserted + other.inserted,
         )

@@ -11,6 +11,7 @@ from picofec.boards.verdict import NO_FRAMES, Check, Mismatch, Record, Unchecked
 from picofec.codes import Code
 from picofec.errors import LimitError, MismatchError
 from picofec.experiments.drills import drill
+from picofec.experiments.packet_drills import drill_framer
 from picofec.experiments.sweep.chunks import Chunk, run
 from picofec.experiments.sweep.measurement import Measurement
 from picofec.experiments.sweep.point import Point
@@ -53,10 +54,13 @@ class Witness:
         """Drill each stage of each code on whole frames, with errors that it corrects and others.
 
         They count in no figure. A quiet channel brings no errors, and sampling by weight leaves
-        out those that are sure to be corrected, and may leave out an interleaver.
+        out those that are sure to be corrected, and may leave out an interleaver. For
+        packets, the framer is drilled too.
         """
         for task in {(task.code.spec, task.length): task for task in tasks}.values():
             rng = np.random.default_rng(seed)
+            if task.packets:
+                self._run(task.code, drill_framer(task.code, rng, task.length // 8))
             try:
                 self._run(task.code, drill(task.code, task.length, rng, _DRILL_BITS))
             except LimitError as error:  # sampling by weight may still give it single blocks
