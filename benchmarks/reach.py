@@ -43,7 +43,7 @@ _ELSEWHERE = {
     "it needs a board without viper, or without memory": (
         *("cpython.", "views.", "kernels/__init__.", "crc.Crc.compute: data = indexable"),
         *("code.Code.encode_into: out, data =", "code.Code.decode_into: out, word ="),
-        "code.Code.decode_into: erased, lost =",
+        *("code.Code.decode_into: erased, lost =", "packets.Framer.encode_into: out, payload ="),
     ),
     "it waits for PIO, or needs someone else to use it": (
         *("pio/machine.", "pio/ownership.", "pio/passes.Pass._exchange"),

@@ -43,7 +43,8 @@ def test_send_and_sweep_catch_a_fault(alter, old, new, operation):
     [
         ("_TOLERANCE = const(6)", "_TOLERANCE = const(5)"),
         ("_TOLERANCE = const(6)", "_TOLERANCE = const(7)"),
-        ("_NO_DOUBT = const(2)", "_NO_DOUBT = const(6)"),
+        ("_NO_DOUBT = const(2)", "_NO_DOUBT = const(3)"),
+        ("_NO_DOUBT = const(2)", "_NO_DOUBT = const(1)"),
         ("attempt_gap(framer, handler, gap)", "pass"),
         ("due[end] = length | _GUESSED", "pass"),
         ("due[end] = state[_USUAL]", "pass"),
@@ -71,7 +72,7 @@ def test_the_reference_alone_verifies_nothing():
 def test_on_the_emulated_pico(monkeypatch):
     monkeypatch.setenv("PICOFEC_TIMEOUT", "300")  # by its device, it would get a real chip's time
     with emulated_or_skip(None) as pico:
-        arguments = "--code", "rs:255,247", *NOISE, "--board", pico.device, "--json"
+        arguments = "--code", "none", *NOISE, "--board", pico.device, "--json"
         run = picofec("send", "-", *arguments, stdin=bytes(range(160)))
     assert run.json["verified"], run.err
     assert run.json["corrected"] and run.json["dropped"]

@@ -66,7 +66,11 @@ def _streams(framer: Framer, rng: np.random.Generator) -> Iterator[list[bytes]]:
     yield [packet(), headless(usual), headless(usual), junk]
     yield [headless(other), packet(), headless(0), packet(), headless(other), packet()]
     yield [packet(), headless(other), junk, packet(), headless(0), b"\0", packet()]
-    yield [packet(), packet(other)[: header.SIZE] + packet(0)[header.SIZE :], packet()]
+
+    # Headers that tell a wrong length, which is believed only if it leaves no doubt.
+    for count in (0, *_WRONG_BITS[:2]):
+        misleading = packet(other, scattered(_FIELD, count))[: header.SIZE]
+        yield [packet(), misleading + packet(0)[header.SIZE :], packet()]
 
     # Damaged bodies, slips, a start in mid-packet, and lines that are stuck.
     yield [packet(wrong=[bit]) for bit in (_BODY, last_bit - 8, last_bit)]
