@@ -166,6 +166,18 @@ def test_a_service_that_ignores_the_field_is_noticed(monkeypatch):
         next(old.transmit("none", [b"a"], packets=True))
 
 
+def test_a_service_that_lacks_the_channel_is_called_old(client, monkeypatch):
+    with pytest.raises(InputError, match="Did you mean slip"):
+        next(client.transmit("none", [b"a"], "slop:0.1", packets=True))
+
+    def as_released(code, first):
+        raise InputError("there is no channel called 'slip'. Did you mean flip?")
+
+    monkeypatch.setattr(stream, "_transmitter", as_released)
+    with pytest.raises(UnavailableError, match="too old for the channel"):
+        next(client.transmit("none", [b"a"], "slip:0.1", packets=True))
+
+
 def test_a_sweep_loses_the_packets_that_are_hit():
     (point,) = sweep("none", "bsc:1e-3", packets=True, frames=4000, errors=0, seed=1).points
     assert point.fer_low < 1 - (1 - 1e-3) ** (8 * (32 + 4)) < point.fer_high

@@ -34,9 +34,9 @@ def framer_for(code: Code, length: int) -> Framer:
         return Framer(code, length)
     except LimitError:
         raise LimitError(
-            f"{code} cannot make a packet of {length:,} bytes and their CRC. A payload has up to "
-            f"{header.MAX_LENGTH:,} bytes, and its codeword {body.MAX_SIZE:,} or what the code "
-            "allows. Use shorter frames (`frame_bytes=`)"
+            f"{code} cannot make a packet of a {length:,}-byte frame and its CRC. A payload has "
+            f"up to {header.MAX_LENGTH:,} bytes, and its codeword {body.MAX_SIZE:,} or what the "
+            "code allows. Use shorter frames (`frame_bytes=`)"
         ) from None
 
 

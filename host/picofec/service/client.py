@@ -16,7 +16,7 @@ from picofec.boards.target import DEFAULT, Target, targets
 from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status
 from picofec.codes.received import Erasures, erased_positions, unfilled
-from picofec.errors import InputError, UnavailableError, require_seconds, whole_argument
+from picofec.errors import InputError, UnavailableError, quote, require_seconds, whole_argument
 from picofec.service import messages
 from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback, require_token
 from picofec.service.messages import bits_of, from_bits, from_choice, verdict_of
@@ -280,7 +280,7 @@ class Client:
             **from_choice(engine, board),
         )
         requests = _Requests(first, frames)
-        with self._errors():
+        with self._minding_an_old_service(channel), self._errors():
             call = self._stub.Transmit(iter(requests), **self._call)
             try:
                 for response in call:
@@ -341,6 +341,17 @@ class Client:
             f"the service at {self.address} is too old for {what}. "
             f"Run `picofec serve` of version {__version__} there"
         )
+
+    @contextmanager
+    def _minding_an_old_service(self, channel: str) -> Iterator[None]:
+        """A service that finds fault with a valid spec is older than its kind of channel."""
+        try:
+            yield
+        except InputError as error:
+            if not str(error).startswith(("there is no channel called", quote(channel))):
+                raise
+            channels.channel(channel)  # which refuses one that is not valid
+            raise self._too_old(f"the channel {quote(channel)}") from None
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
