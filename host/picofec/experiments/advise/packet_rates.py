@@ -21,8 +21,8 @@ _PASSES_OWN_CRC = 2 / (1 << 8 * body.CRC_BYTES)  # two values pass: plain and nu
 _HALF = 8 * header.SIZE // 2
 _HEADER = Candidate(2 * _HALF, 0, "none", 1, n=_HALF, k=_HALF, distance=1)
 # The shares of random halves that pass for a given one, and that leave no doubt about it.
-_NEAR = sum(math.comb(_HALF, wrong) for wrong in range(header.TOLERANCE + 1)) / 2**_HALF
-_SURE = sum(math.comb(_HALF, n) for n in range(_HALF) if header.Header(0, 0, n).sure) / 2**_HALF
+_NEAR = sum(math.comb(_HALF, wrong) for wrong in range(header.TOLERANCE + 1)) / (1 << _HALF)
+_SURE = sum(math.comb(_HALF, n) for n in range(_HALF) if header.Header(0, 0, n).sure) / (1 << _HALF)
 
 
 class PacketRates:
