@@ -1,5 +1,10 @@
-"""Recordings of a link: reading them as tools save them, and putting two of them in step."""
+"""Recordings of a link: reading them as tools save them, and putting two of them in step.
 
-from picofec.captures.reading import FORMS, MAX_CAPTURE, Recording, read
+`reading` recognises the form, and hands it to `analysers`, `dumps` or `hextext`. `alignment` has
+`tracking` find the gaps between two captures, and `gaps` find the slips in those.
+"""
 
-__all__ = ["FORMS", "MAX_CAPTURE", "Recording", "read"]
+from picofec.captures.reading import FORMS, MAX_FILE, read
+from picofec.captures.recording import MAX_CAPTURE, Recording
+
+__all__ = ["FORMS", "MAX_CAPTURE", "MAX_FILE", "Recording", "read"]

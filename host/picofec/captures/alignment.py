@@ -21,6 +21,7 @@ class Alignment:
     before: tuple[int, int] = (0, 0)
     after: tuple[int, int] = (0, 0)
     anchored: bool = True  # whether the two agree in any whole window
+    repeats: bool = False  # whether what was sent repeats itself, which can hide or mimic a slip
 
     @property
     def lost(self) -> Numbers:
@@ -46,7 +47,8 @@ def align(sent: bytes, received: bytes) -> Alignment:
     >>> found.slips.tolist(), found.mask.nonzero()[0].tolist()
     ([[6, 6, 1, 0]], [23])
     """
-    gaps = np.fromiter(chain.from_iterable(Tracker(sent, received).gaps()), np.int64).reshape(-1, 4)
+    tracker = Tracker(sent, received)
+    gaps = np.fromiter(chain.from_iterable(tracker.gaps()), np.int64).reshape(-1, 4)
     anchored = len(gaps) > 1 or bool(gaps[0, 0])
     one, other = np.frombuffer(sent, np.uint8), np.frombuffer(received, np.uint8)
     before = after = (0, 0)
@@ -60,12 +62,12 @@ def align(sent: bytes, received: bytes) -> Alignment:
     slips = slips_in(one, other, gaps)
     mask = _paired(one, slips[:, ::2], before[0], after[0])
     mask ^= _paired(other, slips[:, 1::2], before[1], after[1])
-    if one.size == other.size > mask.size:  # the tracker may have been led astray by repeats
+    if tracker.repeats and one.size == other.size > mask.size:  # it may have been led astray
         score = evidence(mask, np.zeros_like(mask)).sum() - SLIP_COST * len(slips)
         score -= 2 * BYTE_COST * (one.size - mask.size)
         if evidence(one, other).sum() >= score:
             return Alignment(one ^ other, slips[:0], anchored=anchored)
-    return Alignment(mask, slips, before, after, anchored)
+    return Alignment(mask, slips, before, after, anchored, tracker.repeats)
 
 
 def _overhang(one: Bytes, other: Bytes) -> tuple[int, int]:

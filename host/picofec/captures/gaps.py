@@ -1,8 +1,8 @@
 """The likeliest slips inside the gaps that `tracking` leaves, by dynamic programming.
 
-A path through a gap pairs bytes of its two sides, or skips some. Its score is the evidence for it,
-in bits. Time runs along the shorter side, and a state is how far the longer side is ahead. Many
-gaps are solved at once, one in each lane of the arrays.
+A path through a gap pairs bytes of its two sides, skips some, or writes a stretch off as a burst.
+Its score is the evidence for it, in bits. Time runs along the shorter side, and a state is how far
+the longer side is ahead. Many gaps are solved at once, one in each lane of the arrays.
 """
 
 from collections.abc import Iterator
@@ -17,7 +17,8 @@ Numbers = NDArray[np.int64]
 # For a pair of bytes, by its wrong bits. Four right bytes outweigh two slips, and three do not.
 _EVIDENCE = np.array([8, 4, 0, -2, -3, -3, -3, -3, -3], np.int16)
 SLIP_COST = 17
-BYTE_COST = 2  # for each that is skipped: so to skip a burst costs more than to pair it
+BYTE_COST = 2  # for each that is skipped
+_BURST_COST = 10  # however long it is. Else a path would wander to collect a burst's chance matches
 
 _STRAY = 3  # bytes by which a path may stray from the shift at either end of its gap
 _BAND = 2 * _STRAY + 1  # states around each of the two
@@ -86,18 +87,26 @@ class _Batch:
         shape = (steps + 1, 2 * _BAND, len(starts))
         self._scores = np.empty(shape, np.int16)
         self._skipped_short, self._skipped_long = np.zeros(shape, bool), np.zeros(shape, bool)
+        self._ends_burst = np.zeros(shape, bool)
 
     def slips(self) -> Iterator[Numbers]:
+        """The rows for each lane's best path, which is traced back from its end."""
         self._score()
+        reached = self._lengths.copy()  # the time to which each lane has been traced
         state, lane = self._last_state.copy(), np.arange(self._lengths.size)
         for time in reversed(range(len(self._scores))):
-            begun = time <= self._lengths
+            begun = time <= reached
             if (hit := np.flatnonzero(begun & self._skipped_long[time, state, lane])).size:
                 origins = self._scores[time][:, hit] + self._byte_costs
                 origins[np.arange(2 * _BAND)[:, None] >= state[hit]] = _IMPOSSIBLE
                 end, state[hit] = self._place(time, state, hit), origins.argmax(axis=0)
                 start = self._place(time, state, hit)
                 yield np.hstack([start, end - start])
+            if (hit := np.flatnonzero(begun & self._ends_burst[time, state, lane])).size:
+                reached[hit], begun[hit] = (
+                    self._scores[:time, state[hit], hit].argmax(axis=0),
+                    False,
+                )
             if (hit := np.flatnonzero(begun & self._skipped_short[time, state, lane])).size:
                 end, state[hit] = self._place(time, state, hit), state[hit] + 1
                 start = self._place(time - 1, state, hit)
@@ -106,6 +115,7 @@ class _Batch:
     def _score(self) -> None:
         scores = np.full(self._scores.shape[1:], _IMPOSSIBLE, np.int16)
         scores[_STRAY] = 0
+        bursts = scores - _BURST_COST
         for time in range(len(self._scores)):
             jumps = scores[:-1] + self._byte_costs[:-1]
             for state in range(1, len(jumps)):  # many times as fast as np.maximum.accumulate
@@ -118,10 +128,13 @@ class _Batch:
                 return
             falls = scores[1:] - (SLIP_COST + BYTE_COST)
             falls[_BAND - 1, self._between > 0] = _IMPOSSIBLE
+            np.maximum(bursts, scores - _BURST_COST, out=bursts)
             facing = np.concatenate([band[time : time + _BAND] for band in self._bands])
             scores += evidence(facing, self._short[time])
             np.greater(falls, scores[:-1], out=self._skipped_short[time + 1, :-1])
             np.maximum(falls, scores[:-1], out=scores[:-1])
+            np.greater(bursts, scores, out=self._ends_burst[time + 1])
+            np.maximum(bursts, scores, out=scores)
 
     def _place(self, time: int, state: Numbers, lanes: Numbers) -> Numbers:
         ahead = state[lanes] - _STRAY + np.where(state[lanes] >= _BAND, self._between[lanes], 0)

@@ -16,7 +16,9 @@ Place = tuple[int, int]  # in what was sent, and in what was received
 
 _WORD = 8  # bytes: half a window
 _SEED = 6  # bytes that must arrive intact to be found by a search
+_VARIED = 6  # different bytes in a window that shows the two to be in step again
 _CONFIRM = 64  # bytes over which a new shift must do better than the old
+_LONG_SHIFT = 32  # bytes. In data that repeats, a longer one must agree for all of `_CONFIRM`
 _SMALL_SHIFTS = ((1, 0), (0, 1), (2, 0), (0, 2), (3, 0), (0, 3))  # bytes lost, and inserted
 _NEAR = 64  # bytes after a gap's start, in which those are tried
 _REACH = 1024  # bytes: the longest slip that is found without an index
@@ -39,6 +41,7 @@ class Tracker:
         self._sent, self._received = sent, received
         self._sent_words, self._received_words = _words(sent), _words(received)
         self._effort = _EFFORT * (len(sent) + len(received))
+        self.repeats = _repeats(sent)
         noise = self._noise()
         self._allowed = min(_MOST_WRONG, noise + 3 * math.sqrt(noise) + _SLACK)
 
@@ -87,6 +90,8 @@ class Tracker:
         sent, received = self._sent, self._received
         for ahead in range(WINDOW, min(_NEAR, self._room(i, j)), _WORD):
             a, b = i + ahead, j + ahead
+            if not self._is_varied(b):
+                continue
             if self._agree(a, b):
                 return a, b
             for lost, extra in _SMALL_SHIFTS:
@@ -110,13 +115,11 @@ class Tracker:
             stops = i + min(reach, sent_room), j + min(reach, received_room)
             self._effort -= min(reach, sent_room) + min(reach, received_room)
             for a, b in self._matches(range(i, stops[0]), range(j, stops[1])):
-                if a - b == i - j:
-                    return a, b
                 self._effort -= _CONFIRM + abs((a - i) - (b - j))
-                if self._effort > 0 and (place := self._confirmed(a, b, i, j)):
-                    return place
                 if self._effort <= 0:
                     return None
+                if self._is_varied(b) and (place := self._confirmed(a, b, i, j)):
+                    return place
             if reach >= max(sent_room, received_room):
                 break
             reach *= 4
@@ -132,17 +135,20 @@ class Tracker:
         for start in received[::_BLOCK]:
             b = np.arange(start, min(start + _BLOCK, received.stop))
             a = index[_hashes(self._received_words[b], bits)].astype(np.int64)
-            good = (self._wrong_at(a, b) <= self._allowed) & self._is_varied(b)
+            good = self._wrong_at(a, b) <= self._allowed
             unshifted = b[: max(0, len(sent) - (start - received.start))]
             shift = sent.start - received.start
             same = np.flatnonzero(self._wrong_at(unshifted + shift, unshifted) <= self._allowed)
             a[same], good[same] = b[same] + shift, True
+            good &= self._received_words[b] != self._received_words[b + _WORD]  # or not varied
             yield from ((int(a[n]), int(b[n])) for n in np.flatnonzero(good))
 
     def _confirmed(self, a: int, b: int, i: int, j: int) -> Place | None:
         """A match, if it is no accident. In data that repeats, it moves to the least shift."""
-        if not (self._agree(a, b) and self._is_varied(b)):
+        if not self._agree(a, b):
             return None
+        if not self.repeats or a - b == i - j:
+            return a, b
         piece, unshifted = self._sent[a : a + WINDOW], b + i - j
         far = abs(a - unshifted)
         found = (
@@ -150,15 +156,18 @@ class Tracker:
             self._sent.rfind(piece, max(i, unshifted - far), unshifted + WINDOW),
         )
         a = min((at for at in found if at >= 0), key=lambda at: abs(at - unshifted))
+        ahead = range(0, min(_CONFIRM, self._room(a, b)), WINDOW)
+        if abs(a - unshifted) > _LONG_SHIFT and not all(self._agree(a + n, b + n) for n in ahead):
+            return None
         return (a, b) if a == unshifted or self._is_better(a, b, i - j) else None
 
     def _is_better(self, i: int, j: int, old_shift: int) -> bool:
         size = min(_CONFIRM, self._room(max(i, j + old_shift), j) + WINDOW - 1)
         return size < WINDOW or self._wrong(i, j, size) < self._wrong(j + old_shift, j, size)
 
-    def _is_varied(self, j: int | NDArray[np.int64]) -> NDArray[np.bool_]:
-        """A stuck line matches any constant stretch that was sent, and proves nothing."""
-        return np.asarray(self._received_words[j] != self._received_words[j + _WORD])
+    def _is_varied(self, j: int) -> bool:
+        """A stuck line or a run of spaces matches in many places, and proves nothing."""
+        return len(set(self._received[j : j + WINDOW])) >= _VARIED
 
     def _room(self, i: int, j: int) -> int:
         """At how many places from here on both sides have a whole window."""
@@ -180,6 +189,13 @@ class Tracker:
         sent, received = self._sent_words, self._received_words
         first_half = np.bitwise_count(sent[i] ^ received[j])
         return np.asarray(first_half + np.bitwise_count(sent[i + _WORD] ^ received[j + _WORD]))
+
+
+def _repeats(data: bytes) -> bool:
+    """Whether pieces of it soon come again, as in text or a pattern, and unlike random bytes."""
+    places = range(0, len(data) - _SEED, max(_SEED, len(data) // _SAMPLES))
+    again = sum(data.find(data[at : at + _SEED], at + 1, at + _BLOCK) >= 0 for at in places)
+    return again > len(places) / 8
 
 
 def _words(data: bytes) -> NDArray[np.uint64]:

@@ -80,7 +80,11 @@ class Capture:
         )
         times = 8 * places[rows] + columns
         span = int(times[MAX_ERRORS]) if errors > MAX_ERRORS else 8 * size
-        warnings = (*_garbled(wrong, aligned), *_ends(aligned), *_repeats(aligned, sent))
+        warnings = (*_garbled(wrong, aligned), *_ends(aligned))
+        if aligned.repeats and size < max(len(sent), len(received)):
+            warnings += (
+                "What was sent repeats itself, so slips may be miscounted: send random bytes.",
+            )
         lost, inserted = aligned.lost, aligned.inserted
         slips = int(lost.sum()), int(inserted.sum()), lost.size, inserted.size
         return cls(8 * size, errors, times[:MAX_ERRORS], span, order, warnings, *slips)
@@ -120,16 +124,6 @@ def _ends(aligned: Alignment) -> Iterator[str]:
                 f"The {end} {received:,} bytes that were received match nothing that was sent. "
                 "They are left out, and not counted as inserted."
             )
-
-
-def _repeats(aligned: Alignment, sent: bytes) -> Iterator[str]:
-    """A slip by a whole period leaves no trace, and one in a constant cannot be placed."""
-    if not (aligned.slips.size or any(aligned.before + aligned.after)):
-        return
-    middle = len(sent) // 2
-    sample = sent[middle : middle + 2 * _WINDOW]
-    if len(sample) == 2 * _WINDOW and sent.find(sample, middle + 1) >= 0:
-        yield "What was sent repeats itself, so slips may be miscounted: send random bytes."
 
 
 def _garbled(wrong: NDArray[np.int64], aligned: Alignment) -> tuple[str, ...]:
