@@ -15,10 +15,11 @@ WINDOW = 16  # bytes that are judged together
 Place = tuple[int, int]  # in what was sent, and in what was received
 
 _WORD = 8  # bytes: half a window
+_MIDDLE = 4  # bytes of a window, around the end of a gap
 _SEED = 6  # bytes that must arrive intact to be found by a search
 _VARIED = 6  # different bytes in a window that shows the two to be in step again
 _CONFIRM = 64  # bytes over which a new shift must do better than the old
-_LONG_SHIFT = 32  # bytes. In data that repeats, a longer one must agree for all of `_CONFIRM`
+_LONG_SHIFT = 128  # bytes. In data that repeats, a longer one must agree for all of `_CONFIRM`
 _SMALL_SHIFTS = ((1, 0), (0, 1), (2, 0), (0, 2), (3, 0), (0, 3))  # bytes lost, and inserted
 _NEAR = 64  # bytes after a gap's start, in which those are tried
 _REACH = 1024  # bytes: the longest slip that is found without an index
@@ -41,6 +42,7 @@ class Tracker:
         self._sent, self._received = sent, received
         self._sent_words, self._received_words = _words(sent), _words(received)
         self._effort = _EFFORT * (len(sent) + len(received))
+        self._scans = _EFFORT * len(sent)  # bytes that `_meet_later` may yet search
         self.repeats = _repeats(sent)
         noise = self._noise()
         self._allowed = min(_MOST_WRONG, noise + 3 * math.sqrt(noise) + _SLACK)
@@ -55,21 +57,25 @@ class Tracker:
             agreed = self._agreement(i + 2 * margin, j + 2 * margin) + 2 * margin
             sure = max(margin, agreed - WINDOW)
             start, i, j = (i + sure, j + sure), i + agreed, j + agreed
-            if not (place := self._meet_nearby(i, j) or self._meet_anywhere(i, j)):
+            place = self._meet_nearby(i, j) or self._meet_later(i, j) or self._meet_anywhere(i, j)
+            if not place:
                 yield *start, len(self._sent), len(self._received)
                 return
             (i, j), margin = place, WINDOW // 2
             yield *start, i + margin, j + margin
 
     def _noise(self) -> float:
-        """The wrong bits in a typical window: how far some are from the likest that was sent."""
+        """The wrong bits in a window with no slip: how far some are from the nearest one sent."""
         last = min(len(self._sent), len(self._received)) - WINDOW
         least = []
         for j in np.linspace(0, last, _SAMPLES, dtype=int) if last >= 0 else ():
+            if self._received[j : j + WINDOW] in self._sent:
+                least.append(0)
+                continue
             stop = min(j + _SAMPLE_REACH, len(self._sent) - WINDOW + 1)
             least.append(self._wrong_at(np.arange(max(0, j - _SAMPLE_REACH), stop), j).min())
         found = [wrong for wrong in least if wrong <= _MOST_WRONG]
-        return float(np.median(found)) if len(found) > _SAMPLES // 4 else _USUAL_NOISE
+        return float(np.quantile(found, 1 / 3)) if len(found) > _SAMPLES // 4 else _USUAL_NOISE
 
     def _agreement(self, i: int, j: int) -> int:
         """The bytes from here on, in whole windows, that are in step."""
@@ -92,10 +98,10 @@ class Tracker:
             a, b = i + ahead, j + ahead
             if not self._is_varied(b):
                 continue
-            if self._agree(a, b):
+            if self._meet(a, b):
                 return a, b
             for lost, extra in _SMALL_SHIFTS:
-                if self._agree(a + lost, b + extra) and self._is_better(a + lost, b + extra, i - j):
+                if self._meet(a + lost, b + extra) and self._is_better(a + lost, b + extra, i - j):
                     return a + lost, b + extra
             later_sent = sent.find(received[b : b + _SEED], a, a + _REACH)
             if later_sent >= 0 and (place := self._confirmed(later_sent, b, i, j)):
@@ -103,6 +109,17 @@ class Tracker:
             later_received = received.find(sent[a : a + _SEED], b, b + _REACH)
             if later_received >= 0 and (place := self._confirmed(a, later_received, i, j)):
                 return place
+        return None
+
+    def _meet_later(self, i: int, j: int) -> Place | None:
+        """Where what arrived next was sent, however far on. In text, nearer matches mislead."""
+        for b in range(j + WINDOW, j + _NEAR, WINDOW):
+            piece = self._received[b : b + _CONFIRM]
+            if self.repeats and self._scans > 0 and len(piece) == _CONFIRM and self._is_varied(b):
+                a = self._sent.find(piece, i)
+                self._scans -= (a if a >= 0 else len(self._sent)) - i
+                if a >= 0:
+                    return self._confirmed(a, b, i, j)
         return None
 
     def _meet_anywhere(self, i: int, j: int) -> Place | None:
@@ -145,7 +162,7 @@ class Tracker:
 
     def _confirmed(self, a: int, b: int, i: int, j: int) -> Place | None:
         """A match, if it is no accident. In data that repeats, it moves to the least shift."""
-        if not self._agree(a, b):
+        if not self._meet(a, b):
             return None
         if not self.repeats or a - b == i - j:
             return a, b
@@ -172,6 +189,13 @@ class Tracker:
     def _room(self, i: int, j: int) -> int:
         """At how many places from here on both sides have a whole window."""
         return min(len(self._sent) - i, len(self._received) - j) - WINDOW + 1
+
+    def _meet(self, i: int, j: int) -> bool:
+        """Whether a gap may end in the middle of this window, which must agree there too."""
+        if not self._agree(i, j):
+            return False
+        edge = (WINDOW - _MIDDLE) // 2
+        return self._wrong(i + edge, j + edge, _MIDDLE) <= self._allowed * _MIDDLE / WINDOW
 
     def _agree(self, i: int, j: int) -> bool:
         one, other = self._sent[i : i + WINDOW], self._received[j : j + WINDOW]

@@ -94,7 +94,7 @@ def _forms(format: str | None) -> tuple[str | None, str | None]:
 
 def _read(name: str, side: Side, form: str | None) -> captures.Recording:
     if isinstance(side, bytes | bytearray):
-        return captures.read(bytes(side), "raw" if form is None else form)
+        return captures.read(bytes(side), "raw" if form is None else form, name)
     if isinstance(side, str | os.PathLike):
-        return captures.read(Path(side), form)
+        return captures.read(Path(side), form, name)
     raise TypeError(f"`{name}=` takes bytes or the path of a file, not {type(side).__name__}")
