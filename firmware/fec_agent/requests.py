@@ -55,6 +55,8 @@ class Agent:
             0x17: self._stopwatch,
             0x18: self._pack,
             0x19: self._unpack,
+            0x1A: self._uart_exchange,
+            0x1B: self._uart_close,
         }
 
     def answer(self, request: memoryview) -> int:
@@ -133,6 +135,16 @@ class Agent:
     def _stopwatch(self, nothing: memoryview) -> int:
         elapsed, self.began = max(0, self.ended - self.began), 0
         return self._say(str(elapsed))
+
+    def _uart_exchange(self, payload: memoryview) -> int:
+        from fec_agent import uart
+
+        return uart.exchange(payload, self._out)
+
+    def _uart_close(self, nothing: memoryview) -> int:
+        from fec_agent import uart
+
+        return uart.close()
 
     def _configure(self, payload: memoryview) -> int:
         order = json.loads(bytes(payload))

@@ -26,6 +26,8 @@ class Request(IntEnum):
     STOPWATCH = 0x17
     PACK = 0x18
     UNPACK = 0x19
+    UART_EXCHANGE = 0x1A
+    UART_CLOSE = 0x1B
 
 
 class Reply(IntEnum):

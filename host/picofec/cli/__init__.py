@@ -30,6 +30,8 @@ from picofec.cli import (
     flash,
     info,
     output,
+    pipe,
+    probe,
     selftest,
     send,
     serve,
@@ -57,6 +59,7 @@ def _add(command: Callable[..., None], **settings: bool) -> None:
 for command in (
     *(send.send, encode.encode, decode.decode, crc.crc, codes.codes),
     *(info.info, sweep.sweep, advise.advise, explain.explain),
+    *(probe.probe, pipe.pipe),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest, bench.bench),
     *(entropy.entropy, compress.compress, decompress.decompress),
 ):

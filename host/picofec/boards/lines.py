@@ -1,0 +1,145 @@
+"""Serial lines of the user's own: a port of this machine, or a board's UART."""
+
+import struct
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Any, Protocol
+
+import serial
+
+from picofec.boards.link import Reply, Request
+from picofec.boards.port import GONE, LinkError, close_port, open_port
+from picofec.errors import InputError, LimitError, PicofecError, UnavailableError, whole_argument
+
+if TYPE_CHECKING:
+    from picofec.boards.board import Board
+
+PortLike = str | PathLike[str] | serial.SerialBase
+
+BITS_A_BYTE = 10  # with the start bit and the stop bit
+_MAX_BAUD = 100_000_000
+_POLL = 0.001  # seconds
+_READ_BYTES = 4096
+_DEFAULT_PIN = 0xFF  # in a request
+
+
+class Line(Protocol):
+    """Something that sends bytes and receives bytes."""
+
+    name: str
+    baud: int
+
+    def exchange(self, data: bytes) -> bytes:
+        """Send `data`, and give what has come in. With nothing to send, it may wait a moment."""
+
+
+def require_baud(baud: int) -> int:
+    if (rate := whole_argument("baud", baud, least=1)) > _MAX_BAUD:
+        raise LimitError(f"`baud=` is at most {_MAX_BAUD:,}, not {rate:,}")
+    return rate
+
+
+@contextmanager
+def opened(port: PortLike, baud: int | None, **settings: float | None) -> Iterator[serial.Serial]:
+    """A port at `baud`, with pyserial's `settings`. One that was open stays so, as it was set."""
+    if baud is not None:
+        settings["baudrate"] = require_baud(baud)
+    with ExitStack() as undo:
+        if isinstance(port, str | PathLike):
+            if baud is None:
+                raise InputError("give the port's rate with `baud=`")
+            device: Any = open_port(fspath(port))
+            undo.callback(close_port, device)
+        elif not all(hasattr(port, name) for name in ("read", "write", "flush", "baudrate")):
+            raise TypeError(
+                'a port is a name such as "/dev/ttyUSB0", or an open pyserial port; '
+                f"this is {type(port).__name__}"
+            )
+        elif not getattr(port, "is_open", True):
+            raise InputError(f"{name_of(port)} is closed: open it, or give its name")
+        else:
+            device = port
+            for setting in settings:
+                undo.callback(_restore, device, setting, getattr(device, setting, None))
+        for setting, value in settings.items():
+            _set(device, setting, value)
+        yield device
+
+
+def name_of(port: object) -> str:
+    return str(getattr(port, "port", None) or "the port")
+
+
+@contextmanager
+def using(port: serial.Serial) -> Iterator[None]:
+    """Turns what a port raises, once it is unplugged or blocked, into a LinkError."""
+    try:
+        yield
+    except PicofecError:
+        raise
+    except serial.SerialTimeoutException:
+        raise LinkError(
+            f"{name_of(port)} takes no more bytes. Check the cable, and flow control"
+        ) from None
+    except GONE as error:
+        raise LinkError(f"{name_of(port)} has gone: {error}. Check the cable") from None
+
+
+def _set(port: serial.Serial, setting: str, value: float | None) -> None:
+    try:
+        setattr(port, setting, value)
+    except (NotImplementedError, ValueError, *GONE) as error:
+        if setting == "baudrate":
+            raise InputError(f"{name_of(port)} cannot run at {value:,} baud: {error}") from None
+        _restore(port, setting, None)  # rfc2217:// has no timeout for writes
+
+
+def _restore(port: serial.Serial, setting: str, value: float | None) -> None:
+    with suppress(ValueError, *GONE):
+        setattr(port, setting, value)
+
+
+class PortLine:
+    """Sends on one port, and receives on the same or another, whose reads must not wait."""
+
+    def __init__(self, tx: serial.Serial, rx: serial.Serial) -> None:
+        self._tx, self._rx = tx, rx
+        self.name, self.baud = name_of(rx), tx.baudrate
+
+    def exchange(self, data: bytes) -> bytes:
+        if data:
+            with using(self._tx):
+                self._tx.write(data)
+        with using(self._rx):
+            received = self._rx.read(_READ_BYTES)
+        if not (data or received):
+            time.sleep(_POLL)
+        return received
+
+
+class BoardLine:
+    """A `machine.UART`, through the agent. Pins that are None are MicroPython's defaults."""
+
+    def __init__(
+        self, board: "Board", uart: int, baud: int, tx_pin: int | None, rx_pin: int | None
+    ) -> None:
+        if not hasattr(board, "link"):
+            raise InputError("a service does not lend its boards' UARTs: use a board of your own")
+        self._board = board
+        self.name, self.baud = f"UART {uart} of {board.name}", baud
+        pins = [_DEFAULT_PIN if pin is None else pin for pin in (tx_pin, rx_pin)]
+        self._settings = struct.pack("<BBBI", uart, *pins, baud)
+
+    def exchange(self, data: bytes) -> bytes:
+        reply = self._board.link.request(Request.UART_EXCHANGE, self._settings + data)
+        if reply.kind == Reply.OK:
+            return reply.payload
+        cause = reply.payload.decode(errors="replace") or "it is out of memory"
+        error = InputError if reply.kind == Reply.REFUSED else UnavailableError
+        raise error(f"{self.name} cannot be used: {cause}")
+
+    def close(self) -> None:
+        with suppress(LinkError):
+            self._board.link.request(Request.UART_CLOSE)
