@@ -1,8 +1,4 @@
 import random
-import re
-import shlex
-import subprocess
-import sys
 
 import pytest
 from scipy.stats import binom
@@ -12,7 +8,7 @@ from picofec.experiments.advise.candidates import candidates
 from picofec.experiments.advise.snippet import micropython
 from picofec.experiments.sweep import measure
 from scripts import run_virtual
-from support import ROOT, picofec
+from support import picofec
 
 
 @pytest.mark.parametrize(
@@ -180,23 +176,3 @@ def test_no_answer_comes_with_a_reason(channel, frame_bytes, reason):
 def test_wrong_usage(arguments, complaint):
     run = picofec("advise", *arguments.split())
     assert run.status == 2 and complaint in run.err
-
-
-def test_the_tutorial(tmp_path, monkeypatch):
-    """Its commands print the text blocks, and give the MicroPython that it shows."""
-    monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    printed = ""
-    for language, text in blocks:
-        if language == "sh":
-            for line in text.replace("\\\n", "").splitlines():
-                program, *arguments = shlex.split(line)
-                if program == "python":
-                    subprocess.run([sys.executable, *arguments], check=True)
-                    continue
-                run = picofec(*arguments)
-                assert run.status == (1 if "--code none" in line else 0), run.err
-                printed = run.out
-        else:
-            assert text in printed
-    assert {language for language, _ in blocks} == {"sh", "text", "python"}

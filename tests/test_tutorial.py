@@ -1,0 +1,71 @@
+"""docs/tutorial.md, step by step: its commands, its programs, and what it says they print."""
+
+import re
+import runpy
+import shlex
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from noisy_line import NoisyLine
+from picofec.boards.firmware import board_files
+from scripts import emulated_or_skip, mpremote, wait_for_prompt
+from support import ROOT, picofec
+
+PAGE = (ROOT / "docs/tutorial.md").read_text()
+DEVICE = "/dev/ttyUSB0"
+NOISE = "gilbert:1e-4,recover=0.1,order=lsb+slip:5e-4,insert=3e-4"
+
+
+def blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
+
+
+def commands(program, device=DEVICE):
+    lines = "".join(blocks("sh")).replace(DEVICE, device).splitlines()
+    return [words[1:] for words in map(shlex.split, lines) if words[0] == program]
+
+
+# By the names under which the page says to save them.
+PROGRAMS = dict(zip(re.findall(r"as `(\w+\.py)`", PAGE), blocks("python"), strict=True))
+
+
+def test_the_probe_leads_to_the_advice_and_that_to_the_programs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with NoisyLine(NOISE, looped=True) as line:
+        probing, advising = commands("picofec", line.near)
+        probed = picofec(*probing)
+    advised = picofec(*advising)
+    assert (probed.status, advised.status) == (0, 1)
+    assert shlex.join(["picofec", *advising]).startswith(probed.out.splitlines()[-1])
+    measured, chosen, _ = blocks("text")
+    assert measured in probed.out and chosen in advised.out
+    printed = advised.out.replace("'", '"')  # as the formatter has the page's code
+    assert PROGRAMS["board.py"] in printed and PROGRAMS["pc.py"] in printed
+
+
+@pytest.mark.emulated
+def test_the_programs_exchange_packets_over_that_line(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    library = {path: data for path, data in board_files("armv6m").items() if "/fec/" in path}
+    with emulated_or_skip(None, library, uart=True) as pico, NoisyLine(NOISE, pico.uart) as line:
+        for name, program in PROGRAMS.items():
+            Path(name).write_text(program.replace(DEVICE, line.near))
+        wait_for_prompt(pico)
+        for arguments in commands("mpremote"):
+            mpremote(pico.device, *arguments)
+        deadline = time.monotonic() + 300
+        while not line.carried:  # a port says hello when it starts
+            assert time.monotonic() < deadline, "the board's program did not start"
+            time.sleep(0.05)
+        [[script]] = commands("python")
+        try:
+            runpy.run_path(script, run_name="__main__")
+        finally:
+            if pc := sys.modules.pop("pc", None):
+                pc.uart.close()
+    assert capsys.readouterr().out == blocks("text")[-1]
+    assert line.damaged and pc.port.framer.damaged + pc.port.repeated
