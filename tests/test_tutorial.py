@@ -42,8 +42,7 @@ def test_the_probe_leads_to_the_advice_and_that_to_the_programs(tmp_path, monkey
     assert shlex.join(["picofec", *advising]).startswith(probed.out.splitlines()[-1])
     measured, chosen, _ = blocks("text")
     assert measured in probed.out and chosen in advised.out
-    printed = advised.out.replace("'", '"')  # as the formatter has the page's code
-    assert PROGRAMS["board.py"] in printed and PROGRAMS["pc.py"] in printed
+    assert PROGRAMS["board.py"] in advised.out and PROGRAMS["pc.py"] in advised.out
 
 
 @pytest.mark.emulated
