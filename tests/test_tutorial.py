@@ -7,9 +7,11 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from noisy_line import NoisyLine
+from picofec import channel
 from picofec.boards.firmware import board_files
 from scripts import emulated_or_skip, mpremote, wait_for_prompt
 from support import ROOT, picofec
@@ -17,6 +19,7 @@ from support import ROOT, picofec
 PAGE = (ROOT / "docs/tutorial.md").read_text()
 DEVICE = "/dev/ttyUSB0"
 NOISE = "gilbert:1e-4,recover=0.1,order=lsb+slip:5e-4,insert=3e-4"
+EVENTFUL_SEED = 13  # with which even this short exchange meets each kind of fault
 
 
 def blocks(language):
@@ -30,6 +33,18 @@ def commands(program, device=DEVICE):
 
 # By the names under which the page says to save them.
 PROGRAMS = dict(zip(re.findall(r"as `(\w+\.py)`", PAGE), blocks("python"), strict=True))
+
+
+def noting(faults, seed):
+    """The noise, which adds the kind of each fault to a set."""
+    noise = channel(NOISE).open_stream(np.random.default_rng(seed))
+
+    def carry(byte):
+        if (arrived := noise(bytes([byte]))) != bytes([byte]):
+            faults.add(("dropped", "flipped", "inserted")[len(arrived)])
+        return arrived
+
+    return lambda data: b"".join(map(carry, data))
 
 
 def test_the_probe_leads_to_the_advice_and_that_to_the_programs(tmp_path, monkeypatch):
@@ -50,7 +65,12 @@ def test_the_programs_exchange_packets_over_that_line(tmp_path, monkeypatch, cap
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     library = {path: data for path, data in board_files("armv6m").items() if "/fec/" in path}
-    with emulated_or_skip(None, library, uart=True) as pico, NoisyLine(NOISE, pico.uart) as line:
+    faults = set()
+    forth, back = noting(faults, EVENTFUL_SEED), noting(faults, EVENTFUL_SEED + 1)
+    with (
+        emulated_or_skip(None, library, uart=True) as pico,
+        NoisyLine(forth, pico.uart, back=back) as line,
+    ):
         for name, program in PROGRAMS.items():
             Path(name).write_text(program.replace(DEVICE, line.near))
         wait_for_prompt(pico)
@@ -67,4 +87,4 @@ def test_the_programs_exchange_packets_over_that_line(tmp_path, monkeypatch, cap
             if pc := sys.modules.pop("pc", None):
                 pc.uart.close()
     assert capsys.readouterr().out == blocks("text")[-1]
-    assert line.damaged and pc.port.framer.damaged + pc.port.repeated
+    assert faults == {"dropped", "flipped", "inserted"}
