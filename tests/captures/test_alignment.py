@@ -63,6 +63,15 @@ def test_slips_in_a_pattern(sent):
     assert counts(found) == (0, lost, inserted) and found.repeats
 
 
+def test_long_runs_lost_from_text_whose_phrases_come_again():
+    rng = random.Random(7)
+    phrases = [b"        return self.value\n", b"    if value is None:\n", b"        raise Error\n"]
+    sent = b"".join(rng.choice(phrases) + b"    x = %d\n" % rng.getrandbits(40) for _ in range(900))
+    for at in range(1000, 30_000, 2999):
+        assert counts(align(sent, sent[:at] + sent[at + 3000 :])) == (0, [3000], [])
+        assert align(sent, sent[at:]).before == (at, 0)
+
+
 def edit_distance(one, other):
     row = range(len(other) + 1)
     for i, a in enumerate(one, 1):

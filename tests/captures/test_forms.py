@@ -148,6 +148,7 @@ def test_other_dumps_are_refused(command, tmp_path):
         b"time,value\n" + b"1.5,1023.25\n" * 50,
         b"1023\r\n517\r\n88\r\n" * 50,
         b"21.5,40.25\n" * 50,
+        b"UART: ready, go\n" * 50,
         "plain text".encode("utf-16"),
     ],
     ids=lambda data: repr(data[:12]),
@@ -206,11 +207,12 @@ def with_line(text, number, line):
         (lines("0.1,0x{:02X},,".format, DATA), "line 1"),
         (lines(lambda row: " ".join(map(str, row)), ROWS[5:]), "decimal"),
         (lines(lambda row: f"0x{row[:2].hex()} 0x{row[2:4].hex()}"), "line 1"),
+        ("Time [s],Parity Error,Framing Error\n0.1,,\n", "no column of bytes"),
         ("Time [s],Channel 0\n0.0,1\n0.1,0\n", "levels"),
         ("[10:11:12.345] hello\n[10:11:13.345] world\n", "time stamps"),
         (PUTTY + "hello\n" + PUTTY + "world\n", "several PuTTY sessions"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_no_line_is_passed_over(text, complaint):
     with pytest.raises(InputError, match=complaint):

@@ -52,17 +52,18 @@ def align(sent: bytes, received: bytes) -> Alignment:
     anchored = len(gaps) > 1 or bool(gaps[0, 0])
     one, other = np.frombuffer(sent, np.uint8), np.frombuffer(received, np.uint8)
     before = after = (0, 0)
+    convincing = 8 * WINDOW if tracker.repeats else SLIP_COST  # bits: text agrees more by chance
     if len(gaps) > 1 and not gaps[0, 0]:
         i, j = gaps[0, 2:]
-        before = _overhang(one[:i][::-1], other[:j][::-1])
+        before = _overhang(one[:i][::-1], other[:j][::-1], convincing)
         gaps[0, :2] = before
     i, j = gaps[-1, :2]
-    after = _overhang(one[i:], other[j:])
+    after = _overhang(one[i:], other[j:], convincing)
     gaps[-1, 2:] -= after
     slips = slips_in(one, other, gaps)
     mask = _paired(one, slips[:, ::2], before[0], after[0])
     mask ^= _paired(other, slips[:, 1::2], before[1], after[1])
-    if tracker.repeats and one.size == other.size > mask.size:  # it may have been led astray
+    if one.size == other.size > mask.size:  # a pattern may have led the tracker astray
         score = evidence(mask, np.zeros_like(mask)).sum() - SLIP_COST * len(slips)
         score -= 2 * BYTE_COST * (one.size - mask.size)
         if evidence(one, other).sum() >= score:
@@ -70,10 +71,11 @@ def align(sent: bytes, received: bytes) -> Alignment:
     return Alignment(mask, slips, before, after, anchored, tracker.repeats)
 
 
-def _overhang(one: Bytes, other: Bytes) -> tuple[int, int]:
+def _overhang(one: Bytes, other: Bytes, convincing: int) -> tuple[int, int]:
     """The bytes of each that lie beyond the common part, of two ends that start in step.
 
-    None do if the ends differ little in length, or if their last bytes agree, as after a slip.
+    None do if the ends differ little in length, or if their last bytes agree with `convincing`
+    evidence, as after a slip.
     """
     size = min(one.size, other.size)
     if abs(one.size - other.size) <= _SHORT:
@@ -84,7 +86,7 @@ def _overhang(one: Bytes, other: Bytes) -> tuple[int, int]:
         common = size
     rest = size - common
     from_end = evidence(one[::-1][:rest], other[::-1][:rest]).cumsum(dtype=np.int32)
-    if rest > _MOST_JUNK or from_end.max(initial=0) > SLIP_COST:
+    if rest > _MOST_JUNK or from_end.max(initial=0) > convincing:
         return 0, 0
     return one.size - common, other.size - common
 
@@ -92,4 +94,5 @@ def _overhang(one: Bytes, other: Bytes) -> tuple[int, int]:
 def _paired(side: Bytes, skips: Numbers, before: int, after: int) -> Bytes:
     """A side without its ends, and without the runs that `skips` gives by place and length."""
     edges = np.r_[0, before, skips.cumsum(axis=1).ravel(), side.size - after, side.size]
-    return side[np.repeat(np.arange(edges.size - 1) % 2 == 1, np.diff(edges))]
+    is_kept = np.arange(edges.size - 1) % 2 == 1
+    return np.asarray(side[np.repeat(is_kept, np.diff(edges))])

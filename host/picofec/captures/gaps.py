@@ -29,7 +29,7 @@ _IMPOSSIBLE = -16_000
 
 def evidence(one: Bytes, other: Bytes) -> NDArray[np.int16]:
     """For each pair of bytes, that it is one byte before and after the link."""
-    return _EVIDENCE[np.bitwise_count(one ^ other)]
+    return np.asarray(_EVIDENCE[np.bitwise_count(one ^ other)])
 
 
 def slips_in(sent: Bytes, received: Bytes, gaps: Numbers) -> Numbers:
@@ -138,7 +138,8 @@ class _Batch:
 
     def _place(self, time: int, state: Numbers, lanes: Numbers) -> Numbers:
         ahead = state[lanes] - _STRAY + np.where(state[lanes] >= _BAND, self._between[lanes], 0)
-        return self._starts[lanes] + np.column_stack([time + ahead, np.full(lanes.size, time)])
+        steps = np.column_stack([time + ahead, np.full(lanes.size, time)])
+        return np.asarray(self._starts[lanes] + steps)
 
 
 def _joined(slips: Numbers) -> Numbers:

@@ -74,6 +74,7 @@ def _read(content: bytes, form: str | None, side: str | None) -> Recording:
     header = analysers.header_of(start)
     if header and (form == "csv" or header.is_known or _has_bytes(start, header, is_sure)):
         return analysers.read_table(logs.plain(decode(content)), header, side, is_sure)
+    analysers.refuse_other_exports(start)
     if form == "csv":
         raise InputError("no row of titles has one column of bytes: name that column Value or Data")
     if hextext.is_array("\n".join(start)):

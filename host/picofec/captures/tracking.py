@@ -57,8 +57,10 @@ class Tracker:
             agreed = self._agreement(i + 2 * margin, j + 2 * margin) + 2 * margin
             sure = max(margin, agreed - WINDOW)
             start, i, j = (i + sure, j + sure), i + agreed, j + agreed
-            place = self._meet_nearby(i, j) or self._meet_later(i, j) or self._meet_anywhere(i, j)
-            if not place:
+            place = self._meet_nearby(i, j)
+            if self.repeats and not (place and self._lasts(*place)):
+                place = self._meet_later(i, j) or place
+            if not (place := place or self._meet_anywhere(i, j)):
                 yield *start, len(self._sent), len(self._received)
                 return
             (i, j), margin = place, WINDOW // 2
@@ -115,7 +117,7 @@ class Tracker:
         """Where what arrived next was sent, however far on. In text, nearer matches mislead."""
         for b in range(j + WINDOW, j + _NEAR, WINDOW):
             piece = self._received[b : b + _CONFIRM]
-            if self.repeats and self._scans > 0 and len(piece) == _CONFIRM and self._is_varied(b):
+            if self._scans > 0 and len(piece) == _CONFIRM and self._is_varied(b):
                 a = self._sent.find(piece, i)
                 self._scans -= (a if a >= 0 else len(self._sent)) - i
                 if a >= 0:
@@ -166,17 +168,20 @@ class Tracker:
             return None
         if not self.repeats or a - b == i - j:
             return a, b
-        piece, unshifted = self._sent[a : a + WINDOW], b + i - j
+        piece, unshifted = self._sent[a : a + _CONFIRM], b + i - j
         far = abs(a - unshifted)
         found = (
-            self._sent.find(piece, unshifted, unshifted + far + WINDOW),
-            self._sent.rfind(piece, max(i, unshifted - far), unshifted + WINDOW),
+            self._sent.find(piece, unshifted, unshifted + far + len(piece)),
+            self._sent.rfind(piece, max(i, unshifted - far), unshifted + len(piece)),
         )
         a = min((at for at in found if at >= 0), key=lambda at: abs(at - unshifted))
-        ahead = range(0, min(_CONFIRM, self._room(a, b)), WINDOW)
-        if abs(a - unshifted) > _LONG_SHIFT and not all(self._agree(a + n, b + n) for n in ahead):
+        if abs(a - unshifted) > _LONG_SHIFT and not self._lasts(a, b):
             return None
         return (a, b) if a == unshifted or self._is_better(a, b, i - j) else None
+
+    def _lasts(self, i: int, j: int) -> bool:
+        ahead = range(WINDOW, min(_CONFIRM, self._room(i, j)), WINDOW)
+        return all(self._agree(i + n, j + n) for n in ahead)
 
     def _is_better(self, i: int, j: int, old_shift: int) -> bool:
         size = min(_CONFIRM, self._room(max(i, j + old_shift), j) + WINDOW - 1)
