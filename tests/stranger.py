@@ -66,10 +66,10 @@ def receive(stream, limit):
             attempt(due.pop(now), now)
         start = now - 8
         wrong = (int.from_bytes(stream[start : start + 4]) ^ int.from_bytes(SYNC)).bit_count()
-        if wrong <= 6 and nearest()[0] <= 6:
+        if wrong <= 6 and (errors := max(wrong, nearest()[0])) <= (2 if sure else 6):
             if not sure and start - boundary in sizes:
                 attempt(sizes.index(start - boundary), start)
-            errors, length = nearest()
+            length = nearest()[1]
             due[start + sizes[length]] = length
             boundary, sure = start, errors <= 2
         if boundary == start and not sure:

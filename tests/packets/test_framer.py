@@ -79,6 +79,13 @@ def test_a_packet_inside_a_payload_is_not_delivered_even_if_the_outer_one_is_los
     assert framer.feed(outer + outer[8:] + outer[:-1] + b"?") == [inner]
 
 
+def test_a_likeness_of_a_header_inside_a_packet_does_not_displace_it():
+    framer = Framer("none")
+    likeness = (int.from_bytes(framer.encode(bytes(10))[:8]) ^ 0x07_0000_0000).to_bytes(8)
+    payload = stranger.whitened(bytes(2) + likeness + bytes(10), 20)  # both would end together
+    assert likeness in framer.encode(payload) and framer.feed(framer.encode(payload)) == [payload]
+
+
 def test_a_payload_that_ends_in_its_own_crc_is_not_taken_for_a_shorter_one():
     framer, own = Framer("none"), b"data" + zlib.crc32(b"data").to_bytes(4, "little")
     short, long = framer.encode_all([b"data", own])

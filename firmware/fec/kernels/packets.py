@@ -26,10 +26,10 @@ _CRC = const(4)
 _NUMBERED = const(0x5A)  # the mark on each byte of the CRC of a Port's own packet
 _NO_WRAP = const(0xFFFF)
 
-# Wrong bits.
-_TOLERANCE = const(6)  # in the sync word, and as many again in the length field
-_UNRIVALLED = const(3)  # in a length field: no other is as near
-_NO_DOUBT = const(2)  # in a length field: it is the one that was sent
+# Wrong bits in the sync word, and as many again in the length field:
+_TOLERANCE = const(6)  # that still pass for a header
+_NO_DOUBT = const(2)  # that leave no doubt about it
+_UNRIVALLED = const(3)  # wrong bits in a length field, with which no other length is as near
 
 # An entry of `due` is a length, with one of these.
 _ANNOUNCED = const(0x4000)
@@ -40,7 +40,7 @@ _MASK = const(0)  # the size of the ring, less one
 _LONGEST = const(1)  # of the lengths
 _NOW = const(2)  # where in the ring the next byte goes
 _AGE = const(3)  # the bytes since the boundary, up to the size of the ring
-_SURE = const(4)  # whether a length that leaves no doubt was read at the boundary
+_SURE = const(4)  # whether a header that leaves no doubt stands at the boundary
 _USUAL = const(5)  # the length of the last payload, as an entry of `due`; 0 before the first
 _ERRORS = const(6)  # in the length field that was read last
 
@@ -81,13 +81,15 @@ def receive(framer: object, handler: object, chunk: ptr8, size: int) -> object:
             continue
         length = int(read_length(parts._state, parts._ring))
         end = (now + sizes[length]) & mask
-        if errors <= _TOLERANCE and state[_ERRORS] <= _TOLERANCE:
+        if errors < state[_ERRORS]:
+            errors = state[_ERRORS]
+        if errors <= (_NO_DOUBT if state[_SURE] else _TOLERANCE):
             due[end] = length | _ANNOUNCED
             gap = 0 if state[_SURE] else state[_AGE] - 2 * _HEADER
             state[_AGE] = _HEADER
             if gap >= sizes[0] and gap <= sizes[state[_LONGEST]]:
                 attempt_gap(framer, handler, gap)
-            state[_SURE] = 1 if state[_ERRORS] <= _NO_DOUBT else 0
+            state[_SURE] = 1 if errors <= _NO_DOUBT else 0
 
         if state[_AGE] == _HEADER and not state[_SURE]:
             if not due[end]:

@@ -21,7 +21,6 @@ from picofec.experiments.transmit import Trial, generators
 from picofec.packets import Framer, Packet, body, header
 
 USUAL_MAX_PAYLOAD = 255  # a framer's own default
-_HARMLESS = 2  # wrong bits in a header that leave no doubt about it
 
 
 def framer_for(code: Code, length: int) -> Framer:
@@ -159,7 +158,7 @@ class _Stream:
             passage.delivered[frame] = packet.payload
 
         slipped = traffic.dropped() + traffic.inserted() > 0
-        may_be_late = slipped | (traffic.flips(header.SIZE) > _HARMLESS)
+        may_be_late = slipped | (traffic.flips(header.SIZE) > header.SURE)
         stops = sorted({0, count, *(np.flatnonzero(may_be_late) + 1).tolist()})
         for start, stop in pairwise(stops):
             wrong = []

@@ -72,7 +72,7 @@ class Framer:
         self._offset = -header.SIZE  # the place of the oldest of them
         self._due: dict[int, _Span] = {}  # what to try, by the place where it ends
         self._boundary = 0  # where the current packet starts, or the next one should
-        self._sure = False  # whether a length that leaves no doubt was read there
+        self._sure = False  # whether a header that leaves no doubt stands there
         self._usual: int | None = None  # the length of the last payload
         self._decoded: dict[_Span, Content | None] = {}  # ahead of its turn, in batches
 
@@ -148,14 +148,19 @@ class Framer:
             if now in self._due:
                 yield self._try(self._due.pop(now))
             if now == header_end:
-                yield self._try_gap(headers[0].start)
-                self._follow(headers.popleft())
+                yield self._follow(headers.popleft())
             if now == self._boundary + header.SIZE and not self._sure:
                 self._guess()
 
-    def _follow(self, found: Header) -> None:
+    def _follow(self, found: Header) -> Packet | None:
+        """Go by a header. What lies before it may be a packet that has lost its own."""
+        if self._sure and not found.sure:  # most likely it is part of the packet under way
+            return None
+        length = None if self._sure else self._lengths.get(found.start - self._boundary)
+        before = None if length is None else self._try(_Span(self._boundary, length, True))
         self._due[found.start + self._sizes[found.length]] = _Span(found.start, found.length)
         self._boundary, self._sure = found.start, found.sure
+        return before
 
     def _guess(self) -> None:
         """A packet should start at the boundary, but its header is damaged or missing."""
@@ -164,11 +169,6 @@ class Framer:
         for length in (nearest, self._usual):
             if length is not None:
                 self._due.setdefault(start + self._sizes[length], _Span(start, length, True))
-
-    def _try_gap(self, end: int) -> Packet | None:
-        """What lies between the boundary and a header may be a packet that has lost its own."""
-        length = None if self._sure else self._lengths.get(end - self._boundary)
-        return None if length is None else self._try(_Span(self._boundary, length, True))
 
     def _try(self, span: _Span) -> Packet | None:
         if span in self._decoded:

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 SIZE = 8
 SYNC = 0x8DB4E8D2  # it also names the version of the format, which is 1
-TOLERANCE = 6  # wrong bits in the sync word, and as many again in the length field
-_SURE = 2  # wrong bits in a length field that leave no doubt about it
+# Wrong bits in the sync word, and as many again in the length field:
+TOLERANCE = 6  # that still pass for a header
+SURE = 2  # that leave no doubt about it
 
 # A field is that of length 0, XOR a row for each bit of the length. The first 11 rows span the
 # extended BCH code (32,11) of distance 12, and all lie in the (32,16) of distance 8.
@@ -25,11 +26,11 @@ class Header(NamedTuple):
 
     start: int
     length: int  # the one whose field is nearest, and the least if several are
-    errors: int  # in the length field
+    errors: int  # in the worse of its halves
 
     @property
     def sure(self) -> bool:
-        return self.errors <= _SURE
+        return self.errors <= SURE
 
 
 class Headers:
@@ -53,12 +54,13 @@ class Headers:
 
     def read(self, data: bytes, at: int, offset: int) -> Header:
         """The header at `at`, however unlike one it looks. `data` starts at `offset`."""
-        field = int.from_bytes(data[at + SIZE // 2 : at + SIZE])
+        sync, field = divmod(int.from_bytes(data[at : at + SIZE]), 1 << 32)
+        in_sync = (sync ^ SYNC).bit_count()
         if field in self._lengths:
-            return Header(offset + at, self._lengths[field], 0)
-        errors = np.bitwise_count(self._fields ^ np.uint32(field))
-        length = int(errors.argmin())
-        return Header(offset + at, length, int(errors[length]))
+            return Header(offset + at, self._lengths[field], in_sync)
+        in_field = np.bitwise_count(self._fields ^ np.uint32(field))
+        length = int(in_field.argmin())
+        return Header(offset + at, length, max(in_sync, int(in_field[length])))
 
     def find(self, data: bytes, offset: int) -> list[Header]:
         """All that passes for a header in `data`, in order."""

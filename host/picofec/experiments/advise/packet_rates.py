@@ -22,7 +22,7 @@ _HALF = 8 * header.SIZE // 2
 _HEADER = Candidate(2 * _HALF, 0, "none", 1, n=_HALF, k=_HALF, distance=1)
 # The shares of random halves that pass for a given one, and that leave no doubt about it.
 _NEAR = sum(math.comb(_HALF, wrong) for wrong in range(header.TOLERANCE + 1)) / (1 << _HALF)
-_SURE = sum(math.comb(_HALF, n) for n in range(_HALF) if header.Header(0, 0, n).sure) / (1 << _HALF)
+_SURE = sum(math.comb(_HALF, wrong) for wrong in range(header.SURE + 1)) / (1 << _HALF)
 
 
 class PacketRates:
@@ -33,7 +33,8 @@ class PacketRates:
 
     def __init__(self, hazards: Hazards, chance: Chance, longest: int) -> None:
         self._hazards, self._chance = hazards, chance
-        self._false_header = _NEAR * min(1, _NEAR * (longest + 1))  # at any one byte
+        doubtful = hazards.damage.chance(_HEADER, header.SURE + 1)
+        self._false_header = (longest + 1) * (_SURE**2 + doubtful * _NEAR**2)  # at any one byte
         self._false_length = _SURE * longest  # that a destroyed length looks just like another
         self._header_hit = hazards.damage.chance(_HEADER, header.TOLERANCE + 1)
 
