@@ -48,6 +48,9 @@ WRITTEN = {
     "spaces": (HEX, "hex text"),
     "commas": (lines(lambda row: row.hex(",") + ","), "hex text"),
     "colons": (lines(lambda row: row.hex(":")), "hex text"),
+    "brackets": ("".join(f"[{byte:02x}]" for byte in DATA), "hex text"),
+    "angles": (lines(lambda row: "".join(f"<{byte:02X}>" for byte in row)), "hex text"),
+    "rx_byte": ("time,rx_byte\n" + lines("0.1,0x{:02X}".format, DATA), "column 'rx_byte'"),
     "one piece": (DATA.hex(), "hex text"),
     "a byte to a line": (lines("{:02x}".format, DATA), "hex text"),
     "0x": (lines(lambda row: ", ".join(map(hex, row))), "hex text"),
@@ -173,6 +176,14 @@ def test_what_is_ambiguous_needs_a_format(text):
         read(text.encode())
     assert read(text.encode(), "hex").data == bytes.fromhex(text)
     assert read(text.encode(), "raw").data == text.encode()
+
+
+@pytest.mark.parametrize("layout", ["{},{}", "{} {}", "{}: {}"])
+@pytest.mark.parametrize("width", [1, 16])
+def test_a_column_of_times_is_not_taken_for_bytes(layout, width):
+    rows = [layout.format(20 * at, DATA[at : at + width].hex()) for at in range(80, 320, width)]
+    with pytest.raises(InputError, match=r"time|offset"):
+        read("\n".join(rows).encode())
 
 
 def test_a_table_of_unknown_make_needs_a_format():

@@ -10,7 +10,9 @@ from picofec.captures import directions
 from picofec.captures.recording import HEX, Recording, ambiguous, bad_line, counted
 from picofec.errors import InputError, quote
 
-_VALUE_TITLE = re.compile(r"value|data|byte|hex|decoded protocol result|\d+:uart: .*|[rt]xd?")
+_VALUE_TITLE = re.compile(
+    r"([rt]x[ _]?)?(value|data|byte|hex)|decoded protocol result|\d+:uart: .*|[rt]xd?"
+)
 _CHANNEL_TITLE = re.compile(r"(analyzer )?name|channel|direction")
 _SALEAE_TITLES = {"framing error", "analyzer name", "start_time"}
 _LEVELS = re.compile(

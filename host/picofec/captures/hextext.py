@@ -14,9 +14,13 @@ _MARK = r"0[xX]|\\x|\$"
 _MARKED = re.compile(rf"[\"']?(?:(?:{_MARK}){HEX}{{1,2}}(?:{_SEPARATOR}++|(?={_MARK})|$))++")
 _LONG_MARKED = re.compile(rf"0[xX]((?:{HEX}{{2}}){{9,}}+)")  # too long to be a word
 _BARE = re.compile(rf"[\"']?(?:{HEX}++(?:(?<=\b{HEX}{{2}})h)?(?:{_SEPARATOR}++|$))++")
-_TO_SPACES = str.maketrans(",;:_\"'-h", " " * 8)
+_BRACKETED = re.compile(rf"(?:[\[<{{]{HEX}{{2}}[\]>}}] ?)++")
+_TO_SPACES = str.maketrans(dict.fromkeys(",;:_\"'-h[]<>{}", " "))
 _SINGLE_DIGIT = re.compile(rf"\b(?={HEX}\b)")
 _STANDS_OUT = re.compile(r"\w{3,} +\w\w +\w\w\b")
+_NUMBERED = re.compile(r" *(\d{1,19})\s+(\w+)")
+_NUMBERED_WITHIN = 1000  # lines
+_FEWEST_NUMBERS = 3  # that differ, for a column to be seen to rise
 
 _IN_QUOTES = r"(?:[ !#-&(-\[\]-~]|\\[\\'\"nrt]|\\x[0-9A-Fa-f]{2}|%s)*+"
 _BYTES = f"b'{_IN_QUOTES % chr(34)}'|b\"{_IN_QUOTES % chr(39)}\""
@@ -35,7 +39,7 @@ _FEWEST_DIGITS = 16  # in one piece, to be taken for hex unasked
 
 
 def is_digits(text: str) -> bool:
-    return bool(_BARE.fullmatch(text) or _MARKED.fullmatch(text) or _LONG_MARKED.fullmatch(text))
+    return any(form.fullmatch(text) for form in (_BARE, _BRACKETED, _MARKED, _LONG_MARKED))
 
 
 def is_printed(text: str) -> bool:
@@ -45,7 +49,7 @@ def is_printed(text: str) -> bool:
 def is_array(text: str) -> bool:
     """Whether this starts as a list of numbers, and is little else."""
     code = re.sub(r"(?m)^#include.*", "", literals.without_comments(text)).strip()
-    if not _ARRAY_START.match(code):
+    if not _ARRAY_START.match(code) or _BRACKETED.fullmatch(code.partition("\n")[0]):
         return False
     values = re.sub(r"^[^=\n]*=|unsigned int \w+ = ", "", code)
     return bool(re.match(r"\W*b['\"]", values)) or len(re.findall(r"\b[g-z_]\w+", values)) < 4
@@ -88,7 +92,7 @@ def read_digits(lines: Lines, is_hex: bool) -> Recording:
     """Unless `is_hex` says so, digits that may well be decimal or plain text are refused."""
     pieces, is_marked = [], False
     for number, text in zip(*lines, strict=True):
-        if _BARE.fullmatch(text):
+        if _BARE.fullmatch(text) or _BRACKETED.fullmatch(text):
             pieces.append(text.translate(_TO_SPACES))
         elif _MARKED.fullmatch(text) or _LONG_MARKED.fullmatch(text):
             digits = re.sub(_MARK, " ", text).translate(_TO_SPACES)
@@ -99,6 +103,11 @@ def read_digits(lines: Lines, is_hex: bool) -> Recording:
     whole = "\n".join(pieces)
     if not (is_hex or is_marked):
         _require_no_doubt(whole, pieces)
+        if _are_numbered(pieces):
+            raise InputError(
+                "each line starts with what may be a time or a count: delete that column. "
+                'If it is data too, say `format="hex"`, or `format="raw"` if this text was sent'
+            )
     if not re.search(rf"{HEX}{{3}}|\b0{HEX}", whole):  # as Arduino prints them, without a first 0
         return Recording(bytes.fromhex(_SINGLE_DIGIT.sub("0", whole)), "hex text")
     rows = []
@@ -112,6 +121,16 @@ def read_digits(lines: Lines, is_hex: bool) -> Recording:
             raise ambiguous(f"line {number:,} starts with what may be an offset or a time")
         rows.append(row)
     return Recording(b"".join(rows), "hex text")
+
+
+def _are_numbered(pieces: list[str]) -> bool:
+    """Whether the lines start with rising decimal numbers, unlike in width to what follows."""
+    starts = [_NUMBERED.match(piece) for piece in pieces[:_NUMBERED_WITHIN]]
+    found = [start for start in starts if start]
+    if len(found) < len(starts) or all(len(start[1]) == len(start[2]) for start in found):
+        return False
+    numbers = [int(start[1]) for start in found]
+    return numbers == sorted(numbers) and len(set(numbers)) >= _FEWEST_NUMBERS
 
 
 def _require_no_doubt(whole: str, pieces: list[str]) -> None:
