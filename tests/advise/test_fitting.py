@@ -97,3 +97,13 @@ def test_a_late_start_and_an_early_end_are_not_the_links_fault():
 
 def test_slips_in_a_constant_come_with_a_warning():
     assert "send random bytes" in Capture.compare(bytes(5000), bytes(4900)).warnings[-1]
+
+
+def test_crowded_slips_get_a_warning():
+    rng = np.random.default_rng(1)
+    sent = np.frombuffer(rng.bytes(5000), np.uint8)
+    crowded, sparse = (
+        Capture.compare(sent.tobytes(), sent[rng.random(sent.size) > p].tobytes())
+        for p in (0.08, 0.002)
+    )
+    assert "close together" in " ".join(crowded.warnings) and not sparse.warnings

@@ -158,6 +158,13 @@ def test_bursts_are_no_slips(sent):
     assert found.mask.tobytes() == bytes(a ^ b for a, b in zip(sent, received, strict=True))
 
 
+def test_slips_that_fall_close_together_by_chance_are_no_bit_errors():
+    rng = random.Random(8)
+    received = bytes(byte for byte in SENT[:20_000] if rng.random() > 0.02)
+    errors, lost, inserted = counts(align(SENT[:20_000], received))
+    assert (errors, sum(lost), inserted) == (0, 20_000 - len(received), [])
+
+
 def test_a_slip_inside_a_burst():
     for length in (30, 3000):
         found = align(SENT, SENT[:900] + JUNK[:length] + SENT[905 + length :])

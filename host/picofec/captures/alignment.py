@@ -5,10 +5,19 @@ from itertools import chain
 
 import numpy as np
 
-from picofec.captures.gaps import BYTE_COST, SLIP_COST, Bytes, Numbers, evidence, slips_in
+from picofec.captures.gaps import (
+    BYTE_COST,
+    COMMON_SLIP_COST,
+    SLIP_COST,
+    Bytes,
+    Numbers,
+    evidence,
+    slips_in,
+)
 from picofec.captures.tracking import WINDOW, Tracker
 
 _SHORT = 16  # bytes. If no more are missing or extra at an end, that is a slip like any other
+_WRONG_BY_A_SLIP = 3  # bytes, at most, that seem wrong for each slip that was found
 _MOST_JUNK = 128  # bytes that may match nothing, where one capture starts or stops within the other
 
 
@@ -60,9 +69,19 @@ def align(sent: bytes, received: bytes) -> Alignment:
     i, j = gaps[-1, :2]
     after = _overhang(one[i:], other[j:], convincing)
     gaps[-1, 2:] -= after
-    slips = slips_in(one, other, gaps)
-    mask = _paired(one, slips[:, ::2], before[0], after[0])
-    mask ^= _paired(other, slips[:, 1::2], before[1], after[1])
+
+    def solved(slip_cost: int) -> tuple[Numbers, Bytes]:
+        slips = slips_in(one, other, gaps, slip_cost)
+        mask = _paired(one, slips[:, ::2], before[0], after[0])
+        return slips, mask ^ _paired(other, slips[:, 1::2], before[1], after[1])
+
+    slips, mask = solved(SLIP_COST)
+    # Slips that are close together pass for one slip and a burst. If that is what most of the
+    # wrong bytes are, the link has more slips than noise, and a slip is the likelier reading.
+    if 0 < (wrong := np.count_nonzero(mask)) < _WRONG_BY_A_SLIP * len(slips):
+        more_slips, cleaner = solved(COMMON_SLIP_COST)
+        if np.count_nonzero(cleaner) < wrong / 2:
+            slips, mask = more_slips, cleaner
     if one.size == other.size > mask.size:  # a pattern may have led the tracker astray
         score = evidence(mask, np.zeros_like(mask)).sum() - SLIP_COST * len(slips)
         score -= 2 * BYTE_COST * (one.size - mask.size)

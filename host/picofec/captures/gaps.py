@@ -17,6 +17,7 @@ Numbers = NDArray[np.int64]
 # For a pair of bytes, by its wrong bits. Four right bytes outweigh two slips, and three do not.
 _EVIDENCE = np.array([8, 4, 0, -2, -3, -3, -3, -3, -3], np.int16)
 SLIP_COST = 17
+COMMON_SLIP_COST = 3  # where slips are the usual fault: less than one wrong bit costs
 BYTE_COST = 2  # for each that is skipped
 _BURST_COST = 10  # however long it is. Else a path would wander to collect a burst's chance matches
 
@@ -32,17 +33,20 @@ def evidence(one: Bytes, other: Bytes) -> NDArray[np.int16]:
     return np.asarray(_EVIDENCE[np.bitwise_count(one ^ other)])
 
 
-def slips_in(sent: Bytes, received: Bytes, gaps: Numbers) -> Numbers:
-    """A row for each slip, in order: its place in both sides, the bytes lost and those inserted."""
+def slips_in(sent: Bytes, received: Bytes, gaps: Numbers, cost: int) -> Numbers:
+    """A row for each slip, in order: its place in both sides, the bytes lost and those inserted.
+
+    Each slip takes `cost` from a path's score.
+    """
     starts, sizes = gaps[:, :2], gaps[:, 2:] - gaps[:, :2]
     loses = sizes[:, 0] >= sizes[:, 1]
-    losing = _solve(sent, received, starts[loses], sizes[loses])
-    gaining = _solve(received, sent, starts[~loses, ::-1], sizes[~loses, ::-1])
+    losing = _solve(sent, received, starts[loses], sizes[loses], cost)
+    gaining = _solve(received, sent, starts[~loses, ::-1], sizes[~loses, ::-1], cost)
     slips = np.concatenate([losing, gaining[:, [1, 0, 3, 2]]])
     return _joined(slips[np.argsort(slips[:, 0] + slips[:, 1])])
 
 
-def _solve(long: Bytes, short: Bytes, starts: Numbers, sizes: Numbers) -> Numbers:
+def _solve(long: Bytes, short: Bytes, starts: Numbers, sizes: Numbers, cost: int) -> Numbers:
     """The same for gaps whose first side is the longer."""
     rows = [np.empty((0, 4), np.int64)]
     order = np.argsort(sizes[:, 1])
@@ -53,7 +57,7 @@ def _solve(long: Bytes, short: Bytes, starts: Numbers, sizes: Numbers) -> Number
     while order.size:
         lanes = _STEPS // max(1, sizes[order[-1], 1])
         order, batch = order[:-lanes], order[-lanes:]
-        rows += _Batch(long, short, starts[batch], sizes[batch]).slips()
+        rows += _Batch(long, short, starts[batch], sizes[batch], cost).slips()
     return np.concatenate(rows)
 
 
@@ -71,9 +75,11 @@ class _Batch:
     a band around the last, which adjoin unless `_between` shifts lie between them.
     """
 
-    def __init__(self, long: Bytes, short: Bytes, starts: Numbers, sizes: Numbers) -> None:
+    def __init__(
+        self, long: Bytes, short: Bytes, starts: Numbers, sizes: Numbers, cost: int
+    ) -> None:
         """`long` and `short` have `_STRAY` bytes of padding before them, and enough behind."""
-        self._starts, self._lengths = starts, sizes[:, 1]
+        self._starts, self._lengths, self._slip_cost = starts, sizes[:, 1], cost
         surplus, steps = sizes[:, 0] - sizes[:, 1], int(self._lengths.max())
         self._between = np.maximum(0, surplus - _BAND)
         self._last_state = _STRAY + surplus - self._between
@@ -120,13 +126,13 @@ class _Batch:
             jumps = scores[:-1] + self._byte_costs[:-1]
             for state in range(1, len(jumps)):  # many times as fast as np.maximum.accumulate
                 np.maximum(jumps[state], jumps[state - 1], out=jumps[state])
-            jumps -= self._byte_costs[1:] + SLIP_COST
+            jumps -= self._byte_costs[1:] + self._slip_cost
             np.greater(jumps, scores[1:], out=self._skipped_long[time, 1:])
             np.maximum(jumps, scores[1:], out=scores[1:])
             self._scores[time] = scores
             if time + 1 == len(self._scores):
                 return
-            falls = scores[1:] - (SLIP_COST + BYTE_COST)
+            falls = scores[1:] - (self._slip_cost + BYTE_COST)
             falls[_BAND - 1, self._between > 0] = _IMPOSSIBLE
             np.maximum(bursts, scores - _BURST_COST, out=bursts)
             facing = np.concatenate([band[time : time + _BAND] for band in self._bands])

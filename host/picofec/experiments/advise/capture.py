@@ -19,6 +19,7 @@ MAX_ERRORS = 20_000  # whose positions are kept
 
 _WINDOW = 16  # bytes that are judged together
 _MOST_WRONG = 0.3  # of the bits, in captures of the same data
+_CROWDED = 100  # bytes from one slip to the next, on average
 _GARBLED = 8  # windows in a row with a quarter of their bits wrong
 
 
@@ -85,6 +86,8 @@ class Capture:
             warnings += (
                 "What was sent repeats itself, so slips may be miscounted: send random bytes.",
             )
+        if errors and len(aligned.slips) > max(1, size / _CROWDED):
+            warnings += ("The slips are so close together that some may count as wrong bits.",)
         lost, inserted = aligned.lost, aligned.inserted
         slips = int(lost.sum()), int(inserted.sum()), lost.size, inserted.size
         return cls(8 * size, errors, times[:MAX_ERRORS], span, order, warnings, *slips)
