@@ -90,6 +90,22 @@ def test_two_ports_spend_and_lose_what_was_advised(pause, monkeypatch):
     advised = packets.wire_bytes_after_pause if pause else packets.wire_bytes
     assert packets.retries > 1 and failures <= binom.ppf(0.999, count, packets.loss)
     assert (near.written + far.written) / count == pytest.approx(advised, rel=0.08)
+    if not pause:
+        waiting_ms = (sender.repeated + failures) * sender.ack_ms
+        wire_ms = (near.written + far.written) * 10 / 115.2
+        assert (waiting_ms + wire_ms) / count == pytest.approx(packets.mean_ms, rel=0.2)
+
+
+def test_check_bytes_are_spent_to_save_waits():
+    packets = advise("bsc:1e-4+slip:1e-4", frame_bytes=32).packets
+    slips_alone = 1 - (1 - 1e-4) ** (52 + 20)  # in a packet with two check bytes, and its answer
+    assert slips_alone < packets.attempt_loss < 1.2 * slips_alone
+
+
+@pytest.mark.parametrize("spec", ["clean", "bsc:1e-12"])
+def test_a_clean_link_needs_only_the_packets_own_crc(spec):
+    packets = advise(spec, frame_bytes=32).packets
+    assert (packets.code.spec, packets.retries, packets.packet_bytes) == ("none", 0, 32 + 12)
 
 
 def test_the_retries_are_the_fewest_for_two_exchanges():

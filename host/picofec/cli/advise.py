@@ -172,6 +172,7 @@ def _packets_facts(packets: "Delivery") -> dict[str, Any]:
         "wire_bytes": packets.wire_bytes,
         "wire_bytes_after_pause": packets.wire_bytes_after_pause,
         "overhead": packets.overhead,
+        "mean_ms": packets.mean_ms,
         "attempt_loss": packets.attempt_loss,
         "loss": packets.loss,
         "undetected": packets.undetected,
@@ -232,14 +233,17 @@ def _capacity_text(advice: "Advice") -> list[str]:
 
 
 def _retries_text(advice: "Advice", packets: "Delivery") -> str:
-    """For a target that packets meet, and no bare codeword."""
+    """For a target that packets meet, and no bare codeword. The first reason is enough."""
     verdict = "Packets meet the target. Bare codewords do not:"
     if packets.retries:
         verdict = "The target is met by sending lost packets again. A code alone is not enough:"
-    return "\n".join([verdict, *map(output.in_flags, advice.reasons)])
+    return "\n".join([verdict, output.in_flags(advice.reasons[0])])
 
 
 def _packets_text(packets: "Delivery") -> str:
+    from picofec.experiments.advise.delivery import BAUD
+
+    time = f"{packets.mean_ms:,.1f} ms a payload at {BAUD:,} baud"
     size = f"{packets.packet_bytes:,} bytes for a payload of {packets.max_payload:,}"
     overhead, loss = f"{packets.overhead:.1%}", _figure(packets.loss, "bound")
     retries = "none needed"
@@ -251,12 +255,14 @@ def _packets_text(packets: "Delivery") -> str:
             f" with acknowledgements and repeats: {packets.wire_bytes:,.0f} bytes a payload, "
             f"{packets.wire_bytes_after_pause:,.0f} after a pause"
         )
+        time += ", on average, with the waits before retries"
         loss += "; `send` raises an error for each"
     rows = [
         ("code", packets.code.spec),
         ("retries", retries),
         ("packet", size),
         ("overhead", overhead),
+        ("time", time),
         ("loss", loss),
         ("undetected", _figure(packets.undetected, "estimate")),
     ]

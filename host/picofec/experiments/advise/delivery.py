@@ -21,6 +21,10 @@ from picofec.experiments.transmit import MAX_RETRIES
 from picofec.packets import body, numbering
 from picofec.theory.odds import any_of
 
+BAUD = 115_200  # at which bytes are weighed against waits
+_BYTES_A_MS = BAUD / 10 / 1000  # with a start bit and a stop bit each
+_WAIT_MS = 200  # before a retry: a Port's default `ack_ms`
+
 _MAX_RATED = 20  # candidates of one family that get more than rough rates, unless they have room
 _ROOM = 1e-3  # of the target
 
@@ -32,7 +36,7 @@ class Delivery:
     >>> import picofec
     >>> packets = picofec.advise("bsc:1e-3+slip:1e-4", frame_bytes=32).packets
     >>> packets.code, packets.retries, packets.packet_bytes
-    (code('rs:45,41'), 3, 53)
+    (code('rs:47,41'), 2, 55)
     """
 
     candidate: Candidate  # its frame is all that a packet protects, the packet's own CRC included
@@ -43,6 +47,7 @@ class Delivery:
     attempt_loss: float  # a bound on the chance that one packet, or its acknowledgement, is lost
     wire_bytes: float  # on average, both ways, with acknowledgements and repeats
     wire_bytes_after_pause: float  # when the sender must first ask for the next number
+    waits: float = 0  # for an answer that does not come, on average
     pieces: int = 1  # payloads to a frame, each held to its share of the target
 
     @property
@@ -58,6 +63,11 @@ class Delivery:
     def overhead(self) -> float:
         """The bytes that go over the wire beside a payload, for each of its own."""
         return self.wire_bytes / self.max_payload - 1
+
+    @property
+    def mean_ms(self) -> float:
+        """The time that a payload takes at `BAUD`: on the wire, and in waits before retries."""
+        return self.wire_bytes / _BYTES_A_MS + self.waits * _WAIT_MS
 
 
 class _Exchange(NamedTuple):
@@ -77,7 +87,7 @@ _Scheme = Callable[[Candidate, PacketRates, Target], Delivery | None]
 
 
 def plan(hazards: Hazards, payload: int, target: Target) -> Delivery | str:
-    """The way with the fewest bytes on the wire, or why there is none.
+    """The way that takes the least time, or why there is none.
 
     Retries cost time and need a way back, so they are advised only where no code does without.
     """
@@ -113,7 +123,7 @@ def _in_pieces(frame_bytes: int, hazards: Hazards, target: Target) -> Delivery |
         pieces = math.ceil(frame_bytes / payload)
         share = Target(target.loss / pieces, target.undetected / pieces)
         found = _with_retries(payload, hazards, share)
-        if best and (not found or found.overhead >= best.overhead):
+        if best and (not found or pieces * found.mean_ms >= best.pieces * best.mean_ms):
             break
         best = found and replace(found, pieces=pieces)
     return best
@@ -131,26 +141,28 @@ def _cheapest(scheme: _Scheme, carried: int, hazards: Hazards, target: Target) -
     hopes = (hope for candidate in found if (hope := scheme(candidate, rough, target)))
     best: Delivery | None = None
     rated: Counter[str] = Counter()
-    for hope in _by_wire_bytes(hopes):
-        if best and best.wire_bytes <= hope.wire_bytes:
+    for hope in _by_time(hopes, hazards):
+        if best and best.mean_ms <= hope.mean_ms:
             break
         family = hope.candidate.family
         if rated[family] >= _MAX_RATED and (best or hope.attempt_loss > _ROOM * target.loss):
             continue
         rated[family] += 1
         real = scheme(hope.candidate, exact, target)
-        if real and (not best or real.wire_bytes < best.wire_bytes):
+        if real and (not best or real.mean_ms < best.mean_ms):
             best = real
     return best
 
 
-def _by_wire_bytes(hopes: Iterable[Delivery]) -> Iterator[Delivery]:
-    """Sorts lazily. They come by the size of their packets, and none costs less than that."""
+def _by_time(hopes: Iterable[Delivery], hazards: Hazards) -> Iterator[Delivery]:
+    """Sorts lazily. They come by the size of their packets, which sets a least time."""
     waiting: list[tuple[float, int, float, int, Delivery]] = []
     for index, hope in enumerate(hopes):
-        while waiting and waiting[0][0] < hope.packet_bytes:
+        least_waits = hazards.slip_in(hope.candidate.size) if hope.retries else 0
+        least_ms = hope.packet_bytes / _BYTES_A_MS + least_waits * _WAIT_MS
+        while waiting and waiting[0][0] < least_ms:
             yield heapq.heappop(waiting)[-1]
-        heapq.heappush(waiting, (hope.wire_bytes, hope.candidate.crc, hope.loss, index, hope))
+        heapq.heappush(waiting, (hope.mean_ms, hope.candidate.crc, hope.loss, index, hope))
     yield from (entry[-1] for entry in sorted(waiting))
 
 
@@ -187,7 +199,15 @@ def _acknowledged(
         if loss <= target.loss:
             steady, asking = (each.wire_bytes * each.attempts(retries) for each in (data, ask))
             return Delivery(
-                candidate, payload, retries, loss, undetected, data.failure, steady, steady + asking
+                candidate,
+                payload,
+                retries,
+                loss,
+                undetected,
+                attempt_loss=data.failure,
+                wire_bytes=steady,
+                wire_bytes_after_pause=steady + asking,
+                waits=data.failure * data.attempts(retries),
             )
     return None
 

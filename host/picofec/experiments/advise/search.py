@@ -27,6 +27,7 @@ __all__ = ["LEAST_TARGET", "Advice", "Retransmission", "Rough", "Target", "advis
 
 LEAST_TARGET = 1e-100
 _MAX_MISSES = 40  # candidates of one family and CRC that pass the sieve, and then fail
+_NEARLY_ALL = 0.999  # a share that might be rounded to 100%
 _LOSS_PER_ATTEMPT = 0.1  # what a code may lose to noise if frames are sent again
 
 Rough = dict[Candidate, tuple[float, float]]  # loss and undetected, the shortest codeword first
@@ -209,9 +210,10 @@ def _reasons(
 ) -> list[str]:
     reasons = []
     if (slipped := hazards.slip_in(8 * frame_bytes)) > target.loss:
+        share = "nearly all" if slipped > _NEARLY_ALL else f"at least {100 * slipped:.3g}%"
         reasons.append(
-            f"Lost and inserted bytes hit at least {100 * slipped:.3g}% of the frames, and no code "
-            "repairs them: only retries can meet the target."
+            f"Lost and inserted bytes hit {share} of the frames, and no code repairs them: "
+            "only retries can meet the target."
         )
     lowest_rate = frame_bytes / MAX_WORD
     if limit and limit.bound != "at least" and limit.bits < lowest_rate:

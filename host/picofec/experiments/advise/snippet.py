@@ -6,10 +6,8 @@ from picofec.experiments.advise.delivery import Delivery
 _IN_HEX = {"poly", "init", "xorout", "prim", "g"}
 _LEAST_RXBUF, _MOST_RXBUF = 1024, 32_766  # bytes; the RP2040's UART takes no more
 _PACKETS_IN_RXBUF = 4
-_BACKLOG, _BACKLOG_BYTES = (
-    32,
-    16_384,
-)  # a board's default, in payloads, and the RAM that it may fill
+_BACKLOG = 32  # payloads: a board's default
+_BACKLOG_BYTES = 16_384  # of RAM, that they may fill
 _MS_A_TRY = 1000  # ample for a packet and its acknowledgement
 
 _BOARD = """\
