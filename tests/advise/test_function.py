@@ -1,5 +1,7 @@
 """`picofec.advise`, as a program calls it."""
 
+import base64
+
 import numpy as np
 import pytest
 
@@ -75,3 +77,11 @@ def test_without_an_answer_there_is_no_code():
 def test_bad_arguments(arguments, error, hint):
     with pytest.raises(error, match=hint):
         picofec.advise(**arguments)
+
+
+def test_sides_that_do_not_match_say_how_they_were_read(tmp_path):
+    sent = bytes(range(256))
+    (tmp_path / "tx").write_text(sent.hex(" "))
+    (tmp_path / "rx").write_bytes(base64.b64encode(sent))
+    with pytest.raises(ValueError, match=r"hardly the same.*as hex text.*as raw bytes"):
+        picofec.advise(sent=tmp_path / "tx", received=tmp_path / "rx")

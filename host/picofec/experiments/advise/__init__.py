@@ -10,7 +10,7 @@ from picofec.channels.patterns import Trace
 from picofec.channels.series import Series
 from picofec.errors import InputError, quote, suggestion, whole_argument
 from picofec.experiments.advise import fitting, hazards, search
-from picofec.experiments.advise.capture import Capture
+from picofec.experiments.advise.capture import Capture, UnrelatedError
 
 Side = bytes | bytearray | str | os.PathLike[str]  # of a capture: its content, or its file
 
@@ -60,7 +60,11 @@ def advise(
     if channel is None and sent is not None and received is not None:
         sent_as, received_as = _forms(format)
         ours, theirs = _read("sent", sent, sent_as), _read("received", received, received_as)
-        capture = Capture.compare(ours.data, theirs.data, str(order or "msb").lower())
+        try:
+            capture = Capture.compare(ours.data, theirs.data, str(order or "msb").lower())
+        except UnrelatedError as error:
+            forms = f"The sent side was read as {ours.form}; the received side as {theirs.form}"
+            raise InputError(f"{error}. {forms}") from None
         fit = fitting.fit(capture, frame_bytes)
         advice = search.advise(fit.cautious, frame_bytes, target, top, capture)
         return replace(advice, fit=fit, forms=(ours.form, theirs.form))

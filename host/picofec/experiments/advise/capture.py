@@ -13,7 +13,7 @@ from picofec.channels.base import ORDERS
 from picofec.channels.patterns import Trace
 from picofec.errors import InputError, LimitError, quote, suggestion
 
-__all__ = ["MAX_CAPTURE", "MAX_ERRORS", "Capture"]
+__all__ = ["MAX_CAPTURE", "MAX_ERRORS", "Capture", "UnrelatedError"]
 
 MAX_ERRORS = 20_000  # whose positions are kept
 
@@ -21,6 +21,10 @@ _WINDOW = 16  # bytes that are judged together
 _MOST_WRONG = 0.3  # of the bits, in captures of the same data
 _CROWDED = 100  # bytes from one slip to the next, on average
 _GARBLED = 8  # windows in a row with a quarter of their bits wrong
+
+
+class UnrelatedError(InputError):
+    """The two sides are not the same data."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,7 @@ def _require_same_data(aligned: Alignment, errors: int, sent: int, received: int
         fault = f"no part of the {sent:,} bytes sent is among the {received:,} received"
     else:
         return
-    raise InputError(
+    raise UnrelatedError(
         f"{fault}, so these are hardly the same data. "
         "Check the files, where they start, and the link's baud rate and polarity"
     )
