@@ -105,11 +105,11 @@ def test_a_plain_port_gets_each_key_as_it_is_typed_and_need_not_mark_an_end(stac
 
 
 def test_it_stays_to_repeat_a_last_acknowledgement_that_was_lost(stack):
-    heard, losses = library.Framer(CODE), iter([True, True])
+    listener, losses = library.Framer(CODE), iter([True, True])
     has_ended = threading.Event()
 
     def forth(data):
-        if any(len(each.payload) == 5 and each.payload[0] == 2 for each in heard.unpack(data)):
+        if any(len(each.payload) == 5 and each.payload[0] == 2 for each in listener.unpack(data)):
             has_ended.set()  # a DATA message with nothing after its number
         return data
 
@@ -149,10 +149,34 @@ def test_a_stalled_sink_holds_the_sender_back_and_loses_nothing(stack, monkeypat
 def test_a_lost_packet_is_reported(hit):
     packets = library.Framer(CODE).encode_all([b"one " * 9, b"two " * 9, b"six " * 9])
     packets[hit] = packets[hit][:20] + packets[hit][21:]
-    answers = iter([b"".join(packets)])
-    with NoisyLine(lambda data: next(answers, b""), looped=True) as line:
-        run = picofec(*command(line.near), "--wait", 0.3, stdin=b"?")
+    run = heard(b"".join(packets))
     assert run.status == 1 and "lost in 1 place" in run.err and len(run.out) == 72
+
+
+def heard(stream):
+    """What a pipe makes of these bytes."""
+    answers = iter([stream])
+    with NoisyLine(lambda data: next(answers, b""), looped=True) as line:
+        return picofec(*command(line.near), "--wait", 0.3, stdin=b"?")
+
+
+def test_only_a_greeting_may_come_before_the_first_packet():
+    first, second, mark = library.Framer(CODE).encode_all([b"one " * 9, b"two", b""])
+    assert heard(b"MicroPython v1.23.0; Raspberry Pi Pico\r\n" + first + mark).status == 0
+    started_late = heard(first[10:] + second + mark)
+    assert (started_late.status, started_late.out) == (1, "two")
+
+
+def test_packets_that_are_too_long_do_not_pass_for_an_empty_file():
+    run = heard(b"".join(library.Framer(CODE, 1000).encode_all([DATA[:1000], b""])))
+    assert run.status == 1 and "--max-payload" in run.err
+
+
+def test_a_loss_is_reported_after_an_earlier_mark():
+    mark, *packets = library.Framer(CODE).encode_all([b"", b"one", b"two " * 9, b"six"])
+    packets[1] = packets[1][1:-20]
+    run = heard(mark + b"".join(packets) + mark)
+    assert (run.status, run.out) == (1, "onesix")
 
 
 def command(port):

@@ -26,7 +26,7 @@ def pipe(
         int, Option(min=1, metavar="MS", help="How long the other end may take to acknowledge.")
     ] = 200,
     wait: Annotated[
-        float | None, Option(metavar="SECONDS", help="The silence before it leaves; 1 or more.")
+        float | None, Option(metavar="SECONDS", help="The silence before it leaves; usually 1.")
     ] = None,
     as_json: Annotated[
         bool, Option("--json", help="Print one JSON object, on standard error.")
@@ -60,7 +60,8 @@ def pipe(
     elif piped.gaps:
         raise DataError(
             f"packets were lost in {output.counted(piped.gaps, 'place')}, so the output is not "
-            "whole. Use --retries at the sending end, or a stronger code"
+            "whole. Check that both ends have the same --code and --max-payload, and use "
+            "--retries at the sending end"
         )
     if piped.gaps:
         raise Exit(DataError.exit_status)

@@ -1,6 +1,7 @@
 """A Port that tells where packets are missing, and that can ask its peer to wait."""
 
 import time
+from itertools import takewhile
 from typing import Any
 
 from picofec.codes import Code
@@ -73,18 +74,23 @@ class _GapCounter(Framer):
         self.numbered = False  # a numbered packet has arrived
         self._plain = self._ended = False  # data, and an end mark, that nobody would repeat
         self._gaps = 0
+        self._text = 0  # bytes of ASCII with which the stream begins, as a board's greeting does
         self._fed = self._next = 0  # places: the end of the stream, and of the last good packet
 
     def gaps(self, final: bool) -> int:
         if self.numbered and not self._plain:
             return 0
-        return self._gaps + (final and self._is_gap(self._fed))
+        has_heard = bool(self._next or self.damaged)  # junk alone may be an RX that is open
+        return self._gaps + (final and has_heard and self._is_gap(self._fed))
 
     def unpack(self, chunk: Bytes | None) -> list[Packet]:
+        if self._text == self._fed:
+            self._text += len(list(takewhile(lambda byte: chr(byte).isascii(), chunk or b"")))
         self._fed += len(chunk or b"")
         packets = super().unpack(chunk)
         for packet in packets:
-            self._plain |= not packet.numbered and packet.payload != END
+            if not packet.numbered and packet.payload != END:
+                self._plain, self._ended = True, False
             self._gaps += self._is_gap(packet.start)
             self._ended |= not packet.numbered and packet.payload == END
             self.numbered |= packet.numbered
@@ -93,7 +99,7 @@ class _GapCounter(Framer):
 
     def _is_gap(self, end: int) -> bool:
         """Whether what was skipped up to `end` is more than stray bytes, or a listener's mark."""
-        if self._ended or not (self._next or self.damaged):  # a board may start with a greeting
+        if self._ended or end <= self._text:
             return False
         mark = self.wire_size(0)
         return end - self._next > (mark // 2 if self._plain else mark)
