@@ -1,6 +1,7 @@
 """`picofec probe`, on lines whose faults the tests know."""
 
 import os
+import random
 import re
 import shlex
 from contextlib import nullcontext
@@ -103,11 +104,20 @@ def test_a_line_that_loses_more_than_is_ever_under_way_gets_to_the_end():
         assert probe(line, "--json", count=120_000, baud=1_000_000).json["dropped"] == 2400
 
 
-def test_bytes_that_are_missing_at_either_end_are_lost_too():
-    clipped = at_places(lambda at, byte: bytes([byte]) if 100 <= at < 4950 else b"")
+@pytest.mark.parametrize("missed", [100, 600])
+def test_bytes_that_are_missing_at_either_end_are_lost_too(missed):
+    clipped = at_places(lambda at, byte: bytes([byte]) if missed <= at < 4950 else b"")
     with NoisyLine(clipped, looped=True) as line:
         facts = probe(line, "--json", count=5000).json
-    assert (facts["bits"], facts["bit_errors"], facts["dropped"]) == (8 * 4850, 0, 150)
+    assert facts["bits"] == 8 * (4950 - missed)
+    assert (facts["bit_errors"], facts["dropped"]) == (0, missed + 50)
+
+
+def test_a_short_sequence_is_not_said_to_repeat_itself():
+    lossy = at_places(lambda at, byte: b"" if at == 30 else bytes([byte]))
+    with NoisyLine(lossy, looped=True) as line:
+        facts = probe(line, "--json", count=64).json
+    assert facts["dropped"] == 1 and "repeats" not in str(facts["notes"])
 
 
 @pytest.mark.parametrize(
@@ -165,6 +175,16 @@ def test_a_line_that_fails_in_mid_run_leaves_what_was_measured(rest, complaint, 
     assert run.status == 3 and complaint in run.err and complaint in run.json["error"]
     assert (run.json["bits"], run.json["bit_errors"], run.json["dropped"]) == (40_000, 0, 0)
     assert len((tmp_path / "sent.bin").read_bytes()) == 5000
+
+
+@pytest.mark.usefixtures("little_patience")
+def test_a_loop_that_opens_and_picks_up_garbage_leaves_what_was_measured():
+    junk = random.Random(2)
+    failing = at_places(lambda at, byte: bytes([byte]) if at < 5000 else junk.randbytes(1))
+    with NoisyLine(failing, looped=True) as line:
+        run = probe(line, "--json", count=8_000_000)
+    assert run.status == 3 and "bytes that were not sent" in run.err
+    assert (run.json["bits"], run.json["bit_errors"], run.json["dropped"]) == (40_000, 0, 0)
 
 
 def after_writes(count, action):

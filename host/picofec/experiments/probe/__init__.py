@@ -25,7 +25,8 @@ DEFAULT_BYTES = 100_000
 MIN_BYTES = 64  # fewer cannot tell noise from a wrong baud rate
 MAX_BYTES = MAX_CAPTURE // 2  # leaves room for inserted ones
 _SEED = 1
-_MARGIN = random.Random(0).randbytes(32)
+_MARGIN_BYTES = 32
+_HEAD, _TAIL = (random.Random(seed).randbytes(_MARGIN_BYTES) for seed in ("head", "tail"))
 _HIGHEST_NUMBER = 99  # of a UART or a pin. The board knows which of these it has
 _FILES = "sent.bin", "received.bin"
 
@@ -205,13 +206,13 @@ def _saving(paths: list[Path] | None) -> Iterator[Callable[[Run], None]]:
 def _compare(sent: bytes, received: bytes) -> Capture:
     """Both sides get a margin, since bytes that are missing at an end of a probe are lost too."""
     try:
-        capture = Capture.compare(_MARGIN + sent + _MARGIN, _MARGIN + received + _MARGIN, "lsb")
+        capture = Capture.compare(_HEAD + sent + _TAIL, _HEAD + received + _TAIL, "lsb")
     except InputError:
         raise LinkError(
             "the line began well, but most of what came back is nothing like what was sent. "
             "Check the cable and the baud rate"
         ) from None
-    before = 8 * len(_MARGIN)
+    before = 8 * _MARGIN_BYTES
     bits = capture.bits - 2 * before
     times = (capture.times - before).clip(0, bits - 1)
     return replace(capture, bits=bits, times=times, span=min(capture.span - before, bits))

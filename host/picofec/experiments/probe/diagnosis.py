@@ -17,6 +17,7 @@ _SIMPLE_RATIOS = 2 / 3, 3 / 4, 4 / 3, 3 / 2  # as a wrong clock setting gives
 _CLOCK_ERRORS = (*range(-12, -4), *range(5, 13))  # per cent. A UART bears less than that
 _RUN = 3  # bytes in a row that are compared: chance hardly repeats so many
 _ALIKE, _SIMILAR, _UNRELATED = 0.5, 0.15, 0.01  # on the scale of `_likeness`
+_EXCERPT_SHARE = 2 / 3  # of the runs of bytes that came, which were also sent
 _STUCK_SHARE = 0.9
 _SLOW_SHARE = 0.8  # of the bytes sent: a receiver that reads fewer runs too slowly
 _FEW_BYTES = 32
@@ -36,7 +37,7 @@ def fault(name: str, baud: int, sent: bytes, received: bytes) -> str | None:
     if count >= _STUCK_SHARE * len(received):
         return stuck(name, value)
     own = _likeness(sent[:SAMPLE], received)
-    if own >= _ALIKE:
+    if own >= _ALIKE or _is_excerpt(sent, received):
         return None
     levels = _levels(sent[:SAMPLE])
     if _likeness(_read(1 - levels, 1), received) > _ALIKE:
@@ -136,10 +137,18 @@ def _read(levels: NDArray[np.uint8], ratio: float) -> bytes:
 def _likeness(expected: bytes, received: bytes) -> float:
     """The share of short runs of bytes that the starts of both have in common, at any place."""
     size = min(len(expected), len(received))
-    ours, theirs = (
-        {side[at : at + _RUN] for at in range(size - _RUN + 1)} for side in (expected, received)
-    )
+    ours, theirs = _runs(expected[:size]), _runs(received[:size])
     return len(ours & theirs) / max(1, len(ours | theirs))
+
+
+def _is_excerpt(sent: bytes, received: bytes) -> bool:
+    """Whether it is some later part of `sent`, as from a radio that had to wake up first."""
+    theirs = _runs(received)
+    return len(theirs & _runs(sent)) > _EXCERPT_SHARE * len(theirs)
+
+
+def _runs(data: bytes) -> set[bytes]:
+    return {data[at : at + _RUN] for at in range(len(data) - _RUN + 1)}
 
 
 def _wrong_share(sent: bytes, received: bytes) -> float:

@@ -17,7 +17,8 @@ _CHUNKS_AHEAD = 4  # so that all that is under way fits into a driver's buffer o
 _WINDOWS_UNJUDGED = 4  # that are sent at most before what came back is looked at
 _STUCK_BYTES = 1024  # equal ones in a row
 _ANCHOR_BYTES = 6  # that show where in the sequence the line was
-_ANCHOR_REACH = 16384  # bytes from the end in which one is looked for
+_ANCHOR_REACH = 32768  # of the last bytes that were sent, in which they are looked for
+_FOREIGN_BYTES = 4096  # without an anchor. Even a line that flips a tenth of its bits has some
 
 
 class Run:
@@ -40,6 +41,8 @@ class Run:
         self._latency = 0.0  # seconds: the longest silence that an answer has ended
         self._active = time.monotonic()  # when a byte last went or came
         self._unanswered: float | None = None  # when the first byte went since one came
+        self._anchor: tuple[int, int] | None = None  # where the last one ends: sent, and received
+        self._anchored = self._active  # when it came
 
     @property
     def sent(self) -> bytes:
@@ -66,15 +69,9 @@ class Run:
 
     def _cut(self) -> None:
         """End both sides at the last bytes that came round, so that the rest is not called lost."""
-        sent, end = self.sent, len(self.received)
-        for stop in range(end, max(_ANCHOR_BYTES, end - _ANCHOR_REACH) - 1, -1):
-            anchor = self.received[stop - _ANCHOR_BYTES : stop]
-            if (at := sent.rfind(anchor, max(0, len(sent) - 2 * _ANCHOR_REACH))) >= 0:
-                self._count = at + _ANCHOR_BYTES
-                del self.received[stop:]
-                return
-        self._count = min(self._count, end)
-        del self.received[self._count :]
+        shorter = min(self._count, len(self.received))
+        self._count, end = self._anchor or (shorter, shorter)
+        del self.received[end:]
 
     def _send(self) -> int:
         data = self._sequence[self._count : self._count + self._chunk]
@@ -98,10 +95,21 @@ class Run:
 
     def _take(self, answer: bytes) -> None:
         if answer:
-            self.received += answer
+            self._keep(answer)
             self._under_way = max(0, self._under_way - len(answer))
             self._active, self._unanswered = time.monotonic(), None
             self._inspect()
+
+    def _keep(self, answer: bytes) -> None:
+        """Add it to what has come, and note the last of its bytes that are from the sequence."""
+        known = max(len(self.received), _ANCHOR_BYTES - 1)
+        self.received += answer
+        earliest = max(0, self._count - _ANCHOR_REACH)
+        for end in range(len(self.received), known, -1):
+            anchor = self.received[end - _ANCHOR_BYTES : end]
+            if (at := self._sequence.rfind(anchor, earliest, self._count)) >= 0:
+                self._anchor, self._anchored = (at + _ANCHOR_BYTES, end), time.monotonic()
+                return
 
     def _write_off(self) -> None:
         """Lost bytes would fill the window for good."""
@@ -138,8 +146,15 @@ class Run:
         last = self.received[-_STUCK_BYTES:]
         if last.count(last[-1]) == _STUCK_BYTES:
             raise LinkError(diagnosis.stuck(self._line.name, last[-1]))
-        if len(self.received) > diagnosis.MOST_ANSWERS * (self._count + self._window):
+        too_many = len(self.received) > diagnosis.MOST_ANSWERS * (self._count + self._window)
+        if too_many or self._is_foreign():
             raise LinkError(diagnosis.babble(self._line.name, last))
+
+    def _is_foreign(self) -> bool:
+        """Whether bytes have been coming for long that are none of ours, as on an open RX."""
+        if self._anchor is None or self._active - self._anchored <= self._patience():
+            return False
+        return len(self.received) - self._anchor[1] > _FOREIGN_BYTES
 
     def _fall_silent(self) -> None:
         """Raise, unless it is only the last bytes that are missing."""
@@ -161,7 +176,7 @@ class Run:
         deadline = time.monotonic() + self._patience()
         while (now := time.monotonic()) < min(deadline, self._active + self._pause()):
             if answer := self._line.exchange(b""):
-                self.received += answer
+                self._keep(answer)
                 self._active = now
 
     def _fault(self) -> str | None:
