@@ -236,3 +236,8 @@ def test_a_chain_without_slips_needs_no_packets():
     assert point.fer_low < 2 * 0.1 * 0.9 < point.fer_high
     (erased,) = sweep("hamming:7,4", "erasure:0.2+clean", frames=2000, seed=1).points
     assert (erased.frame_errors > 0, erased.undetected_errors) == (True, 0)
+
+
+def test_a_short_trace_does_not_end_a_chain_that_is_random():
+    [point] = sweep("none", "trace:0000+bsc:0.1", errors=50, seed=1, jobs=1).points
+    assert point.frames >= 50 and point.fer_low < 0.1 < point.fer_high

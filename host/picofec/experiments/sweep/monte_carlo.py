@@ -34,9 +34,10 @@ class MonteCarlo:
         self.limit = task.frames or min(DEFAULT_FRAMES, DEFAULT_BITS // task.size)
         self._errors = task.errors or math.inf
         stages = task.channel.stages
-        if masks := [len(stage.mask) for stage in stages if isinstance(stage, Trace)]:
-            self._errors = math.inf  # all of it, once: its start need not be typical
-            self.limit = task.frames or math.ceil(max(masks) / task.size)
+        masks = [len(stage.mask) for stage in stages if isinstance(stage, Trace)]
+        self._traced = math.ceil(max(masks, default=0) / task.size)  # its start need not be typical
+        if len(masks) == len(stages):  # nothing is random: all of it, once
+            self._errors, self.limit = math.inf, task.frames or self._traced
         memory = max(map(_memory, stages))
         self._group = max(1, math.ceil(_GROUP_MEMORIES * memory / task.size))
 
@@ -47,7 +48,7 @@ class MonteCarlo:
     @property
     def has_enough(self) -> bool:
         """Frames that were lost together count as one error."""
-        return self.tally.counts[LOST].groups >= self._errors
+        return self.tally.counts[LOST].groups >= self._errors and self.tally.frames >= self._traced
 
     @property
     def progress(self) -> float:
