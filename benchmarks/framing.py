@@ -26,6 +26,9 @@ _LINKS = [
     ("rs:255,223", "gilbert:1e-3,recover=0.03"),
     ("golay:24+interleave:24", "gilbert:1e-3,recover=0.05"),
 ]
+# Noise that destroys many headers, and that the code outlasts. Here framing loses more.
+_BEYOND = [("rs:255,191", "gilbert:3e-3,recover=0.03"), ("repeat:15", "bsc:0.15")]
+_FEW = 3000  # packets for those, which are slow
 _SOAKED = ["none", "hamming:7,4", "secded:72,64", "rs:255,247", "golay:24+interleave:8"]
 _ROUND = 20_000  # packets
 
@@ -65,11 +68,12 @@ def soak(code: str, count: int) -> tuple[int, int, int]:
 def main(count: int = 10_000_000) -> bool:
     failed = False
     mixed = np.random.default_rng(0).integers(8, 65, 50_000).tolist()
-    for code, channel in _LINKS:
-        pairs = [losses(code, channel, lengths) for lengths in ([32] * len(mixed), mixed)]
+    for code, channel in _LINKS + _BEYOND:
+        varied = mixed if (code, channel) in _LINKS else mixed[:_FEW]
+        pairs = [losses(code, channel, lengths) for lengths in ([32] * len(varied), varied)]
         cells = (f"{lost:6,} / {bare:6,} = {lost / bare:.2f}" for lost, bare in pairs)
         print(f"{code:24}{channel:28}", *cells, sep="    ", flush=True)
-        failed |= any(lost > _MOST * bare for lost, bare in pairs)
+        failed |= (code, channel) in _LINKS and any(lost > _MOST * bare for lost, bare in pairs)
     for code in _SOAKED:
         delivered, wrong, missed = soak(code, count // len(_SOAKED))
         print(

@@ -32,7 +32,7 @@ _ELSEWHERE = {
         *("crc.Crc.collect", "kernels/crc.finished", "pio/register.PioRegister.ready"),
         *("buffers.", "kernels/guard.size_of: return count", "kernels/guard.guard: require"),
         *("port.", "packets.Framer.encode:", "packets.Framer.feed:", "packets.__getattr__"),
-        "packets.Framer.feed_to: require",
+        *("packets.Framer.feed_to: require", "packets.Framer.feed_to: return"),
     ),
     "it refuses": ("bch._design: break", "kernels/galois.tabulate: return 0"),
     "it needs an Arm processor, where the same codes do reach it": (

@@ -173,6 +173,14 @@ def a_restarted_receiver_gets_the_next_payload(new):
     assert bench.at_b == [b"first"] + 3 * [b"next"]
 
 
+def a_greeting_right_behind_an_acknowledgement_is_heeded(new):
+    bench = new(retries=2)
+    old = bench.b
+    assert bench.send(b"first", lambda: bench.at_b and bench.b is old and bench.restart_b()) is None
+    bench.near.fate = losing(0)
+    assert bench.send(b"next") is None and bench.at_b == [b"first", b"next"]
+
+
 def a_receiver_that_is_still_starting_gets_the_payload(new):
     bench = new(retries=5)
     assert bench.send(b"first") is None
@@ -234,6 +242,19 @@ def receive_waits_as_long_as_it_is_told(new):
     assert bench.b.receive() == b""
 
 
+def a_long_packet_that_has_come_needs_no_wait(new):
+    bench = new(retries=0, max_payload=3000)
+    bench.a.send(bytes(3000))
+    assert bench.b.receive(timeout_ms=0) == bytes(3000)
+
+
+def a_slow_port_may_take_its_time(new):
+    bench = new(retries=0)
+    write = bench.near.write
+    bench.near.write = lambda data: write(data[: bench.clock.now % 2 > 0])
+    assert bench.send(b"byte by byte") is None and bench.at_b == [b"byte by byte"]
+
+
 def a_short_write_is_finished_and_a_blocked_one_raises(new):
     bench = new(retries=0)
     write = bench.near.write
@@ -262,11 +283,14 @@ CASES = [
     giving_up_raises_and_the_port_goes_on,
     a_restarted_sender_loses_nothing_to_old_answers,
     a_restarted_receiver_gets_the_next_payload,
+    a_greeting_right_behind_an_acknowledgement_is_heeded,
     a_receiver_that_is_still_starting_gets_the_payload,
     a_restart_between_taking_and_answering_doubles_nothing,
     random_restarts_never_double_reorder_or_lose_in_silence,
     a_full_backlog_is_not_acknowledged,
     receive_waits_as_long_as_it_is_told,
+    a_long_packet_that_has_come_needs_no_wait,
+    a_slow_port_may_take_its_time,
     a_short_write_is_finished_and_a_blocked_one_raises,
     a_payload_that_is_too_long_is_refused,
 ]

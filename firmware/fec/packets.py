@@ -14,6 +14,7 @@ if PORTABLE:
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from fec.types import Buffer, Readable
 
@@ -23,6 +24,7 @@ MAX_PAYLOAD = const(8191)
 _MAX_BODY = const(32_000)
 _HEADER = const(8)
 _CRC = const(4)
+_ALL = const(-1)  # as a size
 
 _kernels = kernels.load("packets")
 _receive, _send = _kernels.receive, _kernels.send
@@ -92,15 +94,20 @@ class Framer:
     def feed(self, chunk: "Readable | None") -> list[bytes]:
         """The payloads that these bytes complete. None, as from a silent UART, is no bytes."""
         payloads: list[bytes] = []
-        if chunk is not None:
-            self.feed_to(lambda buf, size: payloads.append(bytes(memoryview(buf)[:size])), chunk)
+        self.feed_to(lambda buf, size: payloads.append(bytes(memoryview(buf)[:size])), chunk)
         return payloads
 
-    def feed_to(self, handler: "Handler", chunk: "Readable", size: int | None = None) -> None:
+    def feed_to(
+        self, handler: "Handler", chunk: "Readable | None", size: int | None = _ALL
+    ) -> None:
         """Feed a chunk, or its first `size` bytes, and call `handler(buffer, length)` for each
         payload. The buffer is used again for the next. A handler may encode, but not feed.
+
+        None for either, as from a silent UART's `read` or `readinto`, is no bytes.
         """
-        if size is None:
+        if chunk is None or size is None:
+            return
+        if size == _ALL:
             size = size_of(chunk)
         else:
             require(chunk, 8 * size)
@@ -116,7 +123,7 @@ class Framer:
         self.damaged += 1
 
 
-def __getattr__(name: str) -> object:
+def __getattr__(name: str) -> "Any":
     if name not in ("Port", "DeliveryError"):
         raise AttributeError(name)
     from fec import port

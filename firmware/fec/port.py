@@ -29,7 +29,7 @@ _LAST_NUMBER = const(0x3FFFFFFF)
 
 _POLL_MS = const(2)
 _FRESH_MS = const(100)  # after an acknowledgement: the other end cannot have restarted in it
-_CHUNK = const(512)  # bytes that are read at a time
+_CHUNK = const(512)  # bytes that are read at a time, unless a packet may be longer
 _BITS_A_BYTE = const(12)  # at most, with start, parity and stop bits
 
 _clock: "Any" = time  # the stubs know no arithmetic on ticks
@@ -46,7 +46,8 @@ class Port:
 
     With `retries`, `send` waits for an acknowledgement for `ack_ms` and the time on the wire, and
     tries again so many times. Any port acknowledges, until `backlog` payloads wait for `receive`.
-    It reads only during a call, so give the UART an `rxbuf` that lasts between two.
+    It reads only during a call, so give the UART an `rxbuf` that lasts between two. The UART's
+    `write` must return the bytes that it took: None means none.
 
     `repeated` counts the packets that were sent again, and `dropped` the unacknowledged payloads
     that found the backlog full.
@@ -71,6 +72,8 @@ class Port:
         self.framer = Framer(code, max(max_payload + _HEAD, _LONGEST_ANSWER))
         self.framer.on_numbered = self._hear
         self.repeated = self.dropped = 0
+        self._longest = self.framer.wire_size(self.framer.max_payload)
+        self._chunk = max(_CHUNK, self._longest)
         self._inbox: list[bytes] = []
         self._backlog, self._room, self._baud = backlog, True, _baud_of(uart)
 
@@ -80,6 +83,7 @@ class Port:
 
         self._number = -1  # that the other end expects, if that is known
         self._acknowledged = _clock.ticks_ms()  # when it last said so
+        self._restarted = False  # whether it has said HELLO since
         self._awaited = -1  # the number that an answer must name
         self._answer: tuple[int, int] | None = None  # its kind, and the number that it offers
         self._busy = False  # a payload is under way
@@ -150,7 +154,7 @@ class Port:
         self._read()
         number, self._number = self._number, -1  # unknown, unless this ends well
         since = _clock.ticks_diff(_clock.ticks_ms(), self._acknowledged)  # negative after days
-        if number < 0 or not 0 <= since <= _FRESH_MS:
+        if number < 0 or self._restarted or not 0 <= since <= _FRESH_MS:
             _, number = yield from self._exchange(_ASK, _draw(), b"")
         for _ in range(self.retries + 1):
             kind, offered = yield from self._exchange(_DATA, number, payload)
@@ -183,14 +187,13 @@ class Port:
 
     def _patience(self, size: int) -> int:
         """How long to wait after writing `size` bytes. Each way, a packet may be ahead of ours."""
-        framer = self.framer
-        size += framer.wire_size(framer.max_payload) + 2 * framer.wire_size(_LONGEST_ANSWER)
+        size += self._longest + 2 * self.framer.wire_size(_LONGEST_ANSWER)
         return self.ack_ms + (self._baud and 1000 * _BITS_A_BYTE * size // self._baud)
 
     def _read(self) -> None:
         """Take in what has come, and answer it."""
         count = self.uart.any()
-        if count and (chunk := self.uart.read(count if count < _CHUNK else _CHUNK)):
+        if count and (chunk := self.uart.read(count if count < self._chunk else self._chunk)):
             self._room = len(self._inbox) < self._backlog
             self.framer.feed_to(self._keep, chunk)
 
@@ -205,10 +208,11 @@ class Port:
             return
         kind, number = struct.unpack_from("<BI", message)
         if kind == _HELLO:
-            self._number = -1
+            self._restarted = True
         elif kind >= _TAKEN:
             if number == self._awaited and not self._answer:
                 self._answer = kind, int.from_bytes(message[_HEAD:_LONGEST_ANSWER], "little")
+                self._restarted = False
         elif kind == _ASK or number != self._expected:
             self._decline(kind, number)
         elif self._room:

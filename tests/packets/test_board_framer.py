@@ -112,6 +112,19 @@ def test_no_code_makes_it_allocate():
     assert run_virtual(locked_heap(specs, 40), "wheel").splitlines() == ["ok"] * len(specs)
 
 
+def test_a_silent_readinto_does_not_feed_the_old_bytes_again():
+    script = """
+        from fec.packets import Framer
+        from fec.repeat import Repeat
+
+        framer = Framer(Repeat(3))
+        buffer = framer.encode(b"once")
+        for size in (len(buffer), None, 0):
+            framer.feed_to(lambda payload, length: print(bytes(payload[:length])), buffer, size)
+    """
+    assert run_virtual(script) == "b'once'\n"
+
+
 def test_a_bad_argument_is_named_and_a_port_is_loaded_only_on_demand():
     script = """
         import sys

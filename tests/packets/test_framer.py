@@ -158,7 +158,9 @@ def test_it_counts_and_takes_any_buffer():
     framer, out, got = Framer("hamming:7,4"), bytearray(40), []
     size = framer.encode_into(out, array("H", [0x6161, 0x6262]), 3)
     out[9] ^= 1
-    framer.feed_to(lambda buffer, length: got.append(buffer[:length]), out, size)
+    for count in (size, None):  # a silent UART's `readinto` leaves the old bytes
+        framer.feed_to(lambda buffer, length: got.append(buffer[:length]), out, count)
+    framer.feed_to(print, None)
     assert framer.feed(None) == framer.feed(out[:9] + bytes(size - 9)) == []
     assert (got, framer.received, framer.corrected, framer.damaged) == ([b"aab"], 1, 1, 1)
 

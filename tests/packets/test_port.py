@@ -2,6 +2,7 @@
 
 import asyncio
 import inspect
+import socket
 import sys
 import textwrap
 import types
@@ -75,6 +76,30 @@ def test_threads_share_serial_ports():
 
         assert list(pool.map(listen, ports)) == [payloads, payloads]
         assert [each.exception() for each in sending] == [None, None] and line.damaged
+
+
+def test_a_full_socket_loses_nothing_in_silence():
+    near, far = socket.socketpair()
+    with near, far, near.makefile("rwb", 0) as there, far.makefile("rwb", 0) as here:
+        near.setblocking(False)
+        far.setblocking(False)
+        sender, receiver, sent = Port(there, "none", ack_ms=1), Port(here, "none"), 0
+        with pytest.raises(DeliveryError, match="no more bytes"):
+            while sent < 10_000:
+                sender.send(bytes(255))
+                sent += 1
+        assert list(iter(partial(receiver.receive, 0), None)) == sent * [bytes(255)]
+        with near.makefile("rwb") as buffered, pytest.raises(TypeError, match="buffering=0"):
+            Port(buffered, "none")
+
+
+def test_a_port_that_does_not_count_what_it_writes_sends_once():
+    uart = serial.serial_for_url("loop://")
+    write = uart.write
+    uart.write = lambda data: write(data) and None  # as pyserial's RS485 does
+    port = Port(uart, "none")
+    port.send(b"once")
+    assert (port.receive(0), port.receive(0)) == (b"once", None)
 
 
 def test_cancelling_a_task_leaves_the_port_usable():

@@ -14,6 +14,7 @@ from picofec.packets.header import Header
 Bytes = bytes | bytearray | memoryview
 
 OVERHEAD = header.SIZE + body.CRC_BYTES  # bytes of a packet, beside the payload and check bytes
+_ALL = -1  # as a size
 _PIECE = 1 << 17  # bytes that are searched, encoded or decoded at a time
 
 
@@ -118,10 +119,15 @@ class Framer:
         return [packet.payload for packet in self.unpack(chunk) if not packet.numbered]
 
     def feed_to(
-        self, handler: Callable[[bytes, int], object], chunk: Bytes, size: int | None = None
+        self, handler: Callable[[bytes, int], object], chunk: Bytes | None, size: int | None = _ALL
     ) -> None:
-        """Feed a chunk, or its first `size` bytes, and call `handler(buffer, length)` for each."""
-        for payload in self.feed(_first(chunk, size, "a chunk")):
+        """Feed a chunk, or its first `size` bytes, and call `handler(buffer, length)` for each.
+
+        None for either, as from a silent UART's `read` or `readinto`, is no bytes.
+        """
+        if chunk is None or size is None:
+            return
+        for payload in self.feed(chunk if size == _ALL else _first(chunk, size, "a chunk")):
             handler(payload, len(payload))
 
     def unpack(self, chunk: Bytes | None) -> list[Packet]:

@@ -1,5 +1,6 @@
 """Packets over a serial port: timeouts, and acknowledged delivery."""
 
+import io
 import threading
 import time
 from collections import deque
@@ -18,7 +19,7 @@ Steps = Generator[None, None, T]  # work that yields whenever it has to wait
 
 _POLL = 0.001  # seconds
 _FRESH = 0.1  # seconds after an acknowledgement in which the other end cannot have restarted
-_CHUNK = 4096  # bytes that are read at a time
+_CHUNK = 4096  # bytes that are read at a time, unless a packet may be longer
 _BITS_A_BYTE = 12  # at most, with start, parity and stop bits
 
 
@@ -30,7 +31,8 @@ class Port:
 
     Args:
         uart: A pyserial port, or anything with `write`, `read`, and `in_waiting` or `any`.
-            Without those two, its `read` must return at once.
+            Without those two, its `read` must return at once, as that of a non-blocking socket's
+            `makefile("rwb", buffering=0)` does.
         code: What protects each packet. Both ends need the same.
         retries: With 0, `send` sends a packet once. With more, it waits for an acknowledgement,
             and tries again so many times. Any port acknowledges, whatever its own setting.
@@ -65,6 +67,8 @@ class Port:
                 'a Port takes an open port, such as serial.Serial("/dev/ttyUSB0", 115200); '
                 f"this is {type(uart).__name__}"
             )
+        if isinstance(uart, io.BufferedRWPair | io.BufferedRandom):
+            raise TypeError("a buffered file holds packets back: open it with buffering=0")
         self.uart = uart
         self.retries = whole_argument("retries", retries, least=0)
         self.max_payload = whole_argument("max_payload", max_payload, least=0)
@@ -75,10 +79,12 @@ class Port:
         self.framer = Framer(code, max(self.max_payload + numbering.HEAD, numbering.LONGEST_ANSWER))
         self.repeated = self.dropped = 0
 
+        self._longest = self.framer.wire_size(self.framer.max_payload)
         self._inbox: deque[bytes] = deque()
         self._receiver = numbering.Receiver()
         self._number: int | None = None  # that the other end expects, as far as is known
         self._acknowledged = 0.0  # when it last said so
+        self._restarted = False  # whether it has said HELLO since
         self._awaited: int | None = None  # the number that an answer must name
         self._answer: Message | None = None
         self._reading, self._writing = threading.Lock(), threading.Lock()
@@ -141,7 +147,7 @@ class Port:
         with self._reading:
             self._read()
             number, self._number = self._number, None  # unknown, unless this ends well
-        if number is None or time.monotonic() - self._acknowledged > _FRESH:
+        if number is None or self._restarted or time.monotonic() - self._acknowledged > _FRESH:
             offer = yield from self._exchange(Message(Kind.ASK, numbering.draw()))
             number = offer.offered
         for _ in range(self.retries + 1):
@@ -177,21 +183,20 @@ class Port:
         raise DeliveryError(
             f"the other end did not answer in {self.retries + 1} tries: the payload "
             + ("may or may not have arrived" if sent else "was not sent")
-            + ". Check that it calls `receive`, with the same code and baud rate",
+            + ". Check that it calls `receive`, with the same code, baud rate and `max_payload=`",
             sent,
         )
 
     def _patience(self, size: int) -> float:
         """Seconds to wait after writing `size` bytes. Each way, a packet may be ahead of ours."""
         baud = getattr(self.uart, "baudrate", None)
-        longest = self.framer.wire_size(self.framer.max_payload)
-        on_wire = size + longest + 2 * self.framer.wire_size(numbering.LONGEST_ANSWER)
+        on_wire = size + self._longest + 2 * self.framer.wire_size(numbering.LONGEST_ANSWER)
         return self.ack_ms / 1000 + (on_wire * _BITS_A_BYTE / baud if baud else 0)
 
     def _read(self) -> None:
         """Take in what has come, and answer it. The caller holds `_reading`."""
         room = len(self._inbox) < self._backlog
-        for packet in self.framer.unpack(_waiting(self.uart)):
+        for packet in self.framer.unpack(_waiting(self.uart, max(_CHUNK, self._longest))):
             if packet.numbered:
                 self._hear(Message.parse(packet.payload), room)
             elif room:
@@ -203,10 +208,10 @@ class Port:
         if message is None:
             return
         if message.kind == Kind.HELLO:
-            self._number = None
+            self._restarted = True
         elif message.kind in numbering.ANSWERS:
             if message.number == self._awaited and not self._answer:
-                self._answer = message
+                self._answer, self._restarted = message, False
         elif room or not self._receiver.is_new(message):
             if self._receiver.is_new(message):
                 self._inbox.append(message.rest)
@@ -217,19 +222,29 @@ class Port:
 
     def _write(self, packet: bytes) -> int:
         with self._writing:
-            rest, deadline = packet, time.monotonic() + self._patience(len(packet))
-            while (written := self.uart.write(rest)) is not None and written < len(rest):
-                if not written and time.monotonic() > deadline:
+            rest, progressed = packet, time.monotonic()
+            while (written := _write_some(self.uart, rest)) < len(rest):
+                if written:
+                    rest, progressed = rest[written:], time.monotonic()
+                elif time.monotonic() - progressed > self._patience(len(packet)):
                     raise DeliveryError("the port takes no more bytes: check flow control", True)
-                rest = rest[written:]
                 time.sleep(_POLL)
         return len(packet)
 
 
-def _waiting(uart: Any) -> bytes:
+def _write_some(uart: Any, data: bytes) -> int:
+    """The bytes that it took. None means none from a raw file, and all from any other port."""
+    written: int | None = uart.write(data)
+    if written is not None:
+        return written
+    is_raw_file = isinstance(uart, io.RawIOBase) and not hasattr(uart, "in_waiting")
+    return 0 if is_raw_file else len(data)
+
+
+def _waiting(uart: Any, most: int) -> bytes:
     """What can be read without blocking. Some of pyserial's ports own up to one byte at a time."""
     chunk = b""
-    while (room := _CHUNK - len(chunk)) > 0:
+    while (room := most - len(chunk)) > 0:
         count = getattr(uart, "in_waiting", None)
         if count is None:
             count = uart.any() if hasattr(uart, "any") else room
