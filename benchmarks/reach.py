@@ -27,10 +27,11 @@ def _note(number):
 _ELSEWHERE = {
     "only a program on the board calls it": (
         *("code.Code.encode:", "code.Code.decode:", "code.Code._message_size", "code.Code.__e"),
-        *("code.Code.encode_into: length =", "code.Code.decode_into: length =", "catalogue."),
+        *("code.Code._encode_generally: length", "code.Code._decode_generally: length"),
+        *("catalogue.", "kernels/entry.run: bits = -1 if", "kernels/entry.run: if decodes"),
         *("crc._look_up", "crc._checked: poly ^=", "crc.Crc.start", "crc.Crc.ready"),
         *("crc.Crc.collect", "kernels/crc.finished", "pio/register.PioRegister.ready"),
-        *("buffers.", "kernels/guard.size_of: return count", "kernels/guard.guard: require"),
+        *("buffers.", "kernels/entry.size_of: return count", "kernels/entry.guard: require"),
         *("port.", "packets.Framer.encode:", "packets.Framer.feed:", "packets.__getattr__"),
         *("packets.Framer.feed_to: require", "packets.Framer.feed_to: return"),
     ),
@@ -42,7 +43,7 @@ _ELSEWHERE = {
     ),
     "it needs a board without viper, or without memory": (
         *("cpython.", "views.", "kernels/__init__.", "crc.Crc.compute: data = indexable"),
-        *("code.Code.encode_into: out, data =", "code.Code.decode_into: out, word ="),
+        *("code.Code._encode_generally: out,", "code.Code._decode_generally: out, word ="),
         *("code.Code.decode_into: erased, lost =", "packets.Framer.encode_into: out, payload ="),
     ),
     "it waits for PIO, or needs someone else to use it": (
@@ -81,7 +82,7 @@ def main() -> int:
         firmware = shutil.copytree(firmware_dir(), Path(folder, "firmware"))
         (firmware / "recorder.py").write_text(_RECORDER)
         for path in sorted((firmware / "fec").rglob("*.py")):
-            if path.stem != "thumb":
+            if not path.stem.endswith("thumb"):
                 tree, name = ast.parse(path.read_text()), path.relative_to(firmware / "fec")
                 instrument(tree, str(name.with_suffix("")), statements)
                 path.write_text("from recorder import _note\n" + ast.unparse(tree))

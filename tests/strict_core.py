@@ -7,7 +7,6 @@ beyond the end of a buffer. Here rp2040py's core sits on a bus that has only the
 import ast
 import functools
 import io
-from pathlib import Path
 
 from rp2040py._cortex_m0_core import _DISPATCH_TABLE, CortexM0Core
 
@@ -110,7 +109,8 @@ def is_thumb_1(halfword):
 @functools.cache
 def machine_code():
     """The code of each Thumb function in the firmware, as mpy-cross assembles it."""
-    return _assembled(Path("fec/kernels/thumb.py")) | _assembled(Path("fec_agent/thumb.py"))
+    sources = (path.relative_to(firmware_dir()) for path in firmware_dir().rglob("*thumb.py"))
+    return {name: code for source in sources for name, code in _assembled(source).items()}
 
 
 def _assembled(source):

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from bench.timing import DATA, SIZE, cost, tell
-    from fec.block import BlockCode
+    from fec.tabled import TabledCode
 
 PART = 256  # bytes that a plain loop is timed on: it has no cost for each call to spread
 
@@ -86,14 +86,14 @@ def wide_tables(rows: list[int]) -> "list[array[int]]":
     return tables
 
 
-def codeword(code: "BlockCode", message: int, length: int) -> int:
+def codeword(code: "TabledCode", message: int, length: int) -> int:
     word = code.encode(message.to_bytes(length // 8, "big"))
     return int.from_bytes(word, "big") >> (-code.encoded_length(length) & 7)
 
 
 def compare(
     name: str,
-    code: "BlockCode",
+    code: "TabledCode",
     encoder: "Callable[[bytearray, bytes], object]",
     decoder: "Callable[[bytearray, bytes], int]",
 ) -> None:
@@ -107,7 +107,7 @@ def compare(
         tell("%s %s" % (name, direction), cost=mine / SIZE, peer=peer / PART)
 
 
-def small(name: str, code: "BlockCode") -> None:
+def small(name: str, code: "TabledCode") -> None:
     n, k, width = code.n, code.k, code.encoded_length(8)
     encoding = spanned([codeword(code, 1 << bit, 8) for bit in range(8)])
     decoding = [2 << 8] * (1 << n)
@@ -124,7 +124,7 @@ def small(name: str, code: "BlockCode") -> None:
     )
 
 
-def wide(name: str, code: "BlockCode") -> None:
+def wide(name: str, code: "TabledCode") -> None:
     encoding = wide_tables([codeword(code, 1 << (63 - bit), 64) for bit in range(64)])
     rows, bit = [], 72
     for place in range(1, 72):

@@ -4,11 +4,25 @@ Modules import the built-ins of their hot paths by name: MicroPython takes about
 find a built-in, and 170 to find a global.
 """
 
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 __version__ = "0.2.0"
 
 # How a decode ends, in rising order of trouble.
 CLEAN = 0
 CORRECTED = 1
 DETECTED = 2
+DECLINED = 3  # never a result: a kernel leaves this frame to the general path
 
 const = int  # MicroPython's compiler inlines what is assigned through this name
+
+
+def borrow(name: str) -> "Any":
+    """A module that only the making of a code needs. It takes RAM no longer than it is held."""
+    __import__("fec." + name)
+    delattr(sys.modules["fec"], name)
+    return sys.modules.pop("fec." + name)

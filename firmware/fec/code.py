@@ -1,28 +1,27 @@
 """What every code offers."""
 
-from fec import DETECTED, kernels
+from fec import DECLINED, DETECTED, const, kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Self, TypeVar
+    from typing import Any, Self, TypeVar
 
-    from fec.types import Buffer, Readable
+    from fec.types import Buffer, Kernel, Readable
 
     T = TypeVar("T")
 
-bits = kernels.load("bits")
-_clear = bits.clear
+_LONGEST = const(1 << 27)  # bits of a message. Viper would cut a size beyond 32 bits short
+
+core = kernels.load("core")
+_clear = core.clear
 PORTABLE = not kernels.native  # then a buffer must be made `indexable` for the kernels
 if PORTABLE:
-    from fec.buffers import count_bytes
-    from fec.views import guard as guard
-    from fec.views import indexable
+    from fec import views
 
-    size_of = count_bytes
-else:
-    _checks = kernels.load("guard")
-    guard, size_of = _checks.guard, _checks.size_of
+_entry: "Any" = views if PORTABLE else kernels.load("entry")
+guard, size_of = _entry.guard, _entry.size_of
+_run: "Callable[..., int]" = _entry.run
 
 
 class NoProgram(ValueError):
@@ -35,11 +34,26 @@ class Code:
     `length` always counts the bits of the message. A codeword takes `encoded_length(length)`
     bits, and a last partial byte is filled with zeros. A buffer of any type counts as the bytes
     that it holds. An output must not overlap another buffer.
+
+    A family supplies the general path, `_encode` and `_decode`. It may also `_use` kernels, which
+    come first for a frame without erasures, and may answer DECLINED.
     """
 
     engine = "cpu"
     k = 0  # message bits in a block, if each block is coded by itself
     _length: int | None = None  # that of the last message, for which `_measure` has run
+    _sending: "tuple[Any, ...]"
+    _receiving: "tuple[Any, ...]"
+    _erased_given: "Readable | None"
+    _lost_wanted: "Buffer | None"
+
+    def __new__(cls, *arguments: object, **options: object) -> "Self":
+        self = super().__new__(cls)
+        self._use(None, None, None, None, 0)
+        self._erased_given = self._lost_wanted = None
+        # Looking a method up costs 400 cycles for each class on the way.
+        self.encode_into, self.decode_into = self.encode_into, self.decode_into  # type: ignore[method-assign]
+        return self
 
     def encoded_length(self, length: int) -> int:
         """The bits in the codeword of a message of `length` bits."""
@@ -70,17 +84,7 @@ class Code:
 
     def encode_into(self, out: "Buffer", data: "Readable", length: int | None = None) -> int:
         """Write the codeword to `out` and return its bits. Allocates nothing."""
-        if length is None:
-            length = 8 * size_of(data)
-        if length != self._length:
-            self._measure(length)
-        size = self._word_bytes
-        guard(out, size, data, self._message_bytes)
-        if PORTABLE:
-            out, data = indexable(out), indexable(data)
-        _clear(out, size)
-        self._encode(out, data, length)
-        return self._word_bits
+        return _run(self._sending, out, data, length)
 
     def decode_into(
         self,
@@ -95,30 +99,12 @@ class Code:
         `erased` has a bit set for each unreliable bit of `word`. `lost` gets a bit set for each
         message bit that was given up on and is passed on as received. Allocates nothing.
         """
-        if length is None:
-            length = 8 * size_of(out)
-        if length != self._length:
-            self._measure(length)
-        size, word_size = self._message_bytes, self._word_bytes
-        guard(out, size, word, word_size)
-        if erased is not None:
-            guard(out, size, erased, word_size)
-        if lost is not None:
-            guard(lost, size, out, size)
-            guard(lost, size, word, word_size)
-            if erased is not None:
-                guard(lost, size, erased, word_size)
-        if PORTABLE:
-            out, word = indexable(out), indexable(word)
-            erased, lost = indexable(erased), indexable(lost)
-        _clear(out, size)
-        if lost is not None:
-            _clear(lost, size)
-        if erased is not None:
-            sent = self._word_bits
-            if bits.find(erased, 8 * bits.skip_zeros(erased, 0, sent >> 3), sent) == sent:
-                erased = None
-        return self._decode(out, word, length, erased, lost)
+        # MicroPython takes a frame of over 11 words from the heap, for 4,000 to 17,000 cycles.
+        # One more argument to either call would make it so.
+        if erased is None and lost is None:
+            return _run(self._receiving, out, word, length)
+        self._erased_given, self._lost_wanted = erased, lost
+        return self._decode_generally(out, word, length)
 
     def close(self) -> None:
         """Give back any PIO and DMA resources. The code takes them again if it is used again."""
@@ -134,10 +120,73 @@ class Code:
 
         A constructor calls this once, since making the attributes later would allocate.
         """
-        self._message_bytes = (unsigned(length) + 7) >> 3  # first: it refuses all but an integer
+        if unsigned(length) >> 3 > _LONGEST >> 3:  # first: it refuses all but an integer
+            raise ValueError("a buffer is too short: it cannot hold %d bits" % length)
         self._word_bits = self.encoded_length(length)
         self._word_bytes = (self._word_bits + 7) >> 3
+        self._message_bytes = (length + 7) >> 3
         self._length = length
+
+    def _use(
+        self,
+        encoder: "Kernel | None",
+        encoding: object,
+        decoder: "Kernel | None",
+        decoding: object,
+        checks: int,
+    ) -> None:
+        """Choose a kernel for each direction, and what it is given as its plan.
+
+        A codeword must be the message and `checks` bits for every `k` begun; or once, if k is 0.
+        """
+        self._sending = self._encode_generally, encoder, encoding, self.k, checks, False
+        self._receiving = self._decode_generally, decoder, decoding, self.k, checks, True
+
+    def _encode_generally(self, out: "Buffer", data: "Readable", length: int | None) -> int:
+        if length is None:
+            length = 8 * size_of(data)
+        if length != self._length:
+            self._measure(length)
+        size = self._word_bytes
+        guard(out, size, data, self._message_bytes)
+        if PORTABLE:
+            out, data = views.indexable(out), views.indexable(data)
+        _, kernel, plan, _, _, _ = self._sending
+        if not kernel or kernel(out, data, plan, length) == DECLINED:
+            _clear(out, size)
+            self._encode(out, data, length)
+        return self._word_bits
+
+    def _decode_generally(self, out: "Buffer", word: "Readable", length: int | None) -> int:
+        erased, lost = self._erased_given, self._lost_wanted
+        self._erased_given = self._lost_wanted = None
+        if length is None:
+            length = 8 * size_of(out)
+        if length != self._length:
+            self._measure(length)
+        size, word_size, sent = self._message_bytes, self._word_bytes, self._word_bits
+        guard(out, size, word, word_size)
+        if erased is not None:
+            guard(out, size, erased, word_size)
+        if lost is not None:
+            guard(lost, size, out, size)
+            guard(lost, size, word, word_size)
+            if erased is not None:
+                guard(lost, size, erased, word_size)
+        if PORTABLE:
+            out, word = views.indexable(out), views.indexable(word)
+            erased, lost = views.indexable(erased), views.indexable(lost)
+        if lost is not None:
+            _clear(lost, size)
+        if erased is not None and core.find(erased, 0, sent) == sent:
+            erased = None
+        _, kernel, plan, _, _, _ = self._receiving
+        if kernel and erased is None:
+            status: int = kernel(out, word, plan, length)
+            if status < DETECTED or (status == DETECTED and lost is None):
+                return status
+        _clear(out, size)
+        return self._decode(out, word, length, erased, lost)
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
         """Encode into the zeroed `out`. Sizes have been checked."""
@@ -207,7 +256,7 @@ def flag(name: str, value: object) -> bool:
 def give_up(lost: "Buffer | None", at: int, length: int) -> int:
     """Note that `length` message bits from `at` on are not to be trusted."""
     if lost is not None:
-        bits.mark(lost, at, length)
+        core.mark(lost, at, length)
     return DETECTED
 
 
@@ -223,3 +272,10 @@ def parity(value: int) -> int:
 def reflect(value: int, width: int) -> int:
     """The low `width` bits in the opposite order. A polynomial's top term may stand above them."""
     return int("".join(reversed(bin(value | 1 << width)[3:])), 2)
+
+
+def __getattr__(name: str) -> "Any":
+    """`bits`, the rest of the kernels for bit strings, takes RAM only once it is imported."""
+    if name != "bits":
+        raise AttributeError(name)
+    return kernels.load("bits")

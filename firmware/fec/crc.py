@@ -1,10 +1,9 @@
 """Cyclic redundancy checks of any width, by name or by parameters."""
 
-import sys
 from array import array
 from builtins import len
 
-from fec import CLEAN, CORRECTED, kernels
+from fec import CLEAN, CORRECTED, borrow, kernels
 from fec.code import (
     PORTABLE,
     Code,
@@ -267,11 +266,7 @@ def _look_up(name: str, given: "tuple[int | None, ...]") -> "Model":
     """Find a model, and let go of the catalogue again: it takes more RAM than a CRC does."""
     if not isinstance(name, str):
         raise TypeError("a CRC's name is a str, and its parameters go by keyword")
-    from fec.catalogue import find
-
-    del sys.modules["fec.catalogue"]
-    delattr(sys.modules["fec"], "catalogue")
-    model = find(name)
+    model: Model = borrow("catalogue").find(name)
     if any(value not in (None, own) for value, own in zip(given, model)):
         raise ValueError("%s has other parameters: give the name or the parameters" % name)
     return model

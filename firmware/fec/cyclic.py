@@ -2,10 +2,11 @@
 
 from fec import cosets
 from fec.code import degree, flag
-from fec.polynomial import PolynomialCode, remainders
+from fec.columns import falling, remainders, systematic
+from fec.tabled import TabledCode, as_maps
 
 
-class Cyclic(PolynomialCode):
+class Cyclic(TabledCode):
     """The message and then its remainder modulo g, which divides x^n + 1. n is at most 255.
 
     It decodes to the nearest codeword, with up to 14 check bits. With `detect` it corrects
@@ -21,12 +22,21 @@ class Cyclic(PolynomialCode):
         r, detect = degree(g), flag("detect", detect)
         if g < 0 or not (0 < r < n - shorten <= n <= 255 and remainders(g, n + 1)[n] == 1):
             raise ValueError("g must divide x^n + 1 and leave a message bit, and n be at most 255")
+        n, extra = n - shorten, int(self.extended)
         if not detect:
-            cosets.require_room(r + self.extended)
-        super().__init__(g, list(range(n - shorten - 1, -1, -1)), self.extended, 2, engine)
+            cosets.require_room(r + extra)
+        super().__init__(n + extra, n - r, 2)
+        other = self._on_pio(engine, lambda: as_maps().cyclic(g, n, extra, detect, "pio"))
+        if not other and r + extra > cosets.MAX_CHECK_BITS:
+            other = as_maps().cyclic(g, n, extra, detect, "cpu")
+        if other:
+            self._other, self.distance = other, other.distance
+            return
+        columns, checks = systematic(falling(g, n), r, extra)
+        leaders = None
         if not detect:
-            self._columns = columns = self._error_syndromes()
-            self._leaders, self.distance = cosets.leaders(columns, r + self.extended)
+            leaders, self.distance = cosets.leaders(columns, r + extra)
+        self._tabulate(columns, checks, 0, leaders)
 
 
 class Golay(Cyclic):

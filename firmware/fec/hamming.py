@@ -1,10 +1,11 @@
 """Hamming codes, and SECDED: Hamming with an overall parity bit."""
 
-from fec.code import NoProgram, flag
-from fec.polynomial import PRIMITIVE, PolynomialCode, remainders
+from fec import borrow
+from fec.code import Code, NoProgram, flag
+from fec.tabled import TabledCode, as_maps
 
 
-class Hamming(PolynomialCode):
+class Hamming(TabledCode):
     """Corrects one error in a block of n bits. k is at most 247, and on PIO at most 26.
 
     The `positional` layout has its check bits at places 1, 2, 4, ...; the `cyclic` one has the
@@ -32,28 +33,28 @@ class Hamming(PolynomialCode):
             r += 1
         if not 1 <= k <= 247 or n != k + r + extra:
             raise ValueError("k must be 1 to 247, and n must be %d for k=%d" % (k + r + extra, k))
-        if layout == "cyclic":
-            self.pads_front = True
-            powers = list(range(k + r - 1, -1, -1))
-        elif layout == "positional":
-            residue = remainders(PRIMITIVE[r], (1 << r) - 1)
-            powers = [residue.index(place) for place in range(1, k + r + 1)]
-        else:
+        if layout not in ("positional", "cyclic"):
             raise ValueError("layout must be positional or cyclic")
-        offset = 0
-        if flag("odd", odd):
-            if self.pads_front:
-                raise ValueError("odd parity is for the groups of the positional layout")
-            offset = sum(1 << (n - (1 << i)) for i in range(r))
-            if extra and not r & 1:  # the group of the last bit has those r ones in it
-                offset |= 1
-        if r > 5:
-            if engine == "pio":
+        self.pads_front = layout == "cyclic"
+        if flag("odd", odd) and self.pads_front:
+            raise ValueError("odd parity is for the groups of the positional layout")
+        super().__init__(n, k, 3 + extra)
+        algebra = borrow("columns")
+        generator = algebra.PRIMITIVE[r]
+        columns = algebra.falling(generator, k + r) if self.pads_front else range(1, k + r + 1)
+        columns, checks = algebra.systematic(columns, r, extra)
+        # The group of the last bit has the r ones that make the others odd in it.
+        syndrome = ((1 << r) - 1) << extra | (extra and ~r & 1) if odd else 0
+
+        def on_pio() -> Code:
+            if r > 5:
                 raise NoProgram("a Hamming block must fit a 32-bit word, so k is at most 26")
-            if engine == "auto":
-                engine = "cpu"
-        super().__init__(PRIMITIVE[r], powers, self.extended, 3 + extra, engine, offset)
-        self._correct_one(self._error_syndromes(), r + extra)
+            twin: Code = as_maps().hamming(self, generator, columns, checks, syndrome)
+            return twin
+
+        self._other = self._on_pio(engine, on_pio)
+        if not self._other:
+            self._tabulate(columns, checks, syndrome)
 
 
 class Secded(Hamming):

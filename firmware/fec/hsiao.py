@@ -1,9 +1,9 @@
 """Hsiao's odd-weight-column codes."""
 
-from fec.syndrome import SyndromeCode
+from fec.tabled import TabledCode
 
 
-class Hsiao(SyndromeCode):
+class Hsiao(TabledCode):
     """The message and then its check bits. Corrects one error and detects two. k is at most 247."""
 
     def __init__(self, n: int = 72, k: int = 64, engine: str = "cpu") -> None:
@@ -13,13 +13,9 @@ class Hsiao(SyndromeCode):
         if not 1 <= k <= 247 or n != k + r:
             raise ValueError("k must be 1 to 247, and n must be %d for k=%d" % (k + r, k))
         self._on_pio(engine)
-        super().__init__(n, k, 4, range(k), r)
-        self._read_at(range(k))
-        columns = _columns(k, r)
-        rows = (1 << (n - 1 - i) | columns[i] for i in range(k))
-        columns += [1 << bit for bit in range(r - 1, -1, -1)]
-        self._use_tables(rows, columns)
-        self._correct_one(columns, r)
+        super().__init__(n, k, 4)
+        units = [1 << bit for bit in range(r - 1, -1, -1)]
+        self._tabulate(_columns(k, r) + units, list(range(n - 1, k - 1, -1)))
 
 
 def _columns(k: int, r: int) -> list[int]:

@@ -1,6 +1,8 @@
 """Codes whose codewords are the multiples of a polynomial."""
 
 from fec.code import degree, parity
+from fec.columns import PRIMITIVE as PRIMITIVE
+from fec.columns import remainders as remainders
 from fec.syndrome import SyndromeCode, syndrome_of
 
 TYPE_CHECKING = False
@@ -8,21 +10,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
 _LONGEST_BY_MATRIX = 64  # bits; beyond that, a shift register takes far less RAM
-
-# A primitive polynomial for each degree from 2 to 8.
-PRIMITIVE = {2: 0x7, 3: 0xB, 4: 0x13, 5: 0x25, 6: 0x43, 7: 0x89, 8: 0x11D}
-
-
-def remainders(poly: int, count: int) -> list[int]:
-    """x^0, x^1, ... modulo `poly`."""
-    top = 1 << degree(poly)
-    found, value = [], 1
-    for _ in range(count):
-        found.append(value)
-        value <<= 1
-        if value & top:
-            value ^= poly
-    return found
 
 
 class PolynomialCode(SyndromeCode):

@@ -1,6 +1,6 @@
 """Names for the type checker alone."""
 
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 # A public method takes any buffer, and a str to read from. Kernels see the bytes in it.
 Buffer: TypeAlias = bytearray | memoryview
@@ -11,3 +11,11 @@ class Map(Protocol):
 
     def apply(self, dst: Buffer, dst_at: int, src: Readable, src_at: int, count: int) -> None: ...
     def close(self) -> None: ...
+
+class Kernel(Protocol):
+    """Encodes or decodes a frame whose buffers have been checked, and returns a status.
+
+    It writes all of `out`, the zeros that fill its last byte included, unless it declines.
+    """
+
+    def __call__(self, out: Buffer, source: Readable, plan: Any, length: int, /) -> int: ...

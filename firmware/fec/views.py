@@ -1,4 +1,4 @@
-"""Buffers for kernels that run as plain Python, where an index must name one unsigned byte."""
+"""`fec.kernels.entry` for kernels that run as plain Python, where an index must name one byte."""
 
 import sys
 
@@ -16,9 +16,14 @@ if _MICROPYTHON:
 else:
     from fec.cpython import addressof, as_bytes
 
+size_of = count_bytes
+
+
+def run(way: "tuple[Any, ...]", out: "Buffer", source: "Readable", length: int | None) -> "Any":
+    return way[0](out, source, length)
+
 
 def guard(out: "Buffer", size: int, source: "Readable", needed: int) -> None:
-    """See `fec.kernels.guard`."""
     require_pair(out, size, source, needed)
     if size and needed and -needed < addressof(source) - addressof(out) < size:
         raise ValueError(OVERLAP)

@@ -175,7 +175,7 @@ SCENES = {
     """,
     "a channel that others drive is let go": """
         parity.encode(DATA)
-        taken = parity._checkers[0]._machine.rx
+        taken = parity._other._checkers[0]._machine.rx
         theirs = taken.ctrl = taken.pack_ctrl(size=1)
         print(right(), taken.ctrl == theirs)
         taken = crc._pio.tx

@@ -16,13 +16,33 @@ import picofec
 from picofec import Bits
 from picofec.boards import target
 from picofec.boards.firmware import board_files, firmware_dir
-from picofec.codes.base import Frames
+from picofec.codes.base import STATUSES, Frames
 from scripts import emulated_or_skip, run_on
 from strict_core import Fault, Skewed, StrictCore, is_thumb_1, machine_code
 
 SKEWS, SIZES = range(4), range(21)
 # Rows and columns: groups of 1, 2, 4 and 8, both table sizes, several lanes, the longest reach.
 SHAPES = [(1, 1), (4, 7), (7, 8), (8, 9), (12, 6), (13, 25), (32, 32), (64, 72), (239, 1), (240, 8)]
+TABLED = [
+    *("parity:1", "parity:2,odd", "parity:7", "parity:8,odd", "parity:15", "parity:101,odd"),
+    *("hamming:3,1", "hamming:7,4", "hamming:7,4,layout=cyclic", "hamming:12,8", "hamming:9,5,odd"),
+    *("hamming:21,16,odd", "hamming:31,26,layout=cyclic", "secded:4,1", "secded:8,4,odd"),
+    *(
+        "secded:13,8",
+        "secded:16,11",
+        "secded:22,16,layout=cyclic",
+        "secded:72,64",
+        "secded:73,65,odd",
+    ),
+    *("secded:256,247", "hsiao:13,8", "hsiao:39,32", "golay:23", "golay:24", "cyclic:7,g=11101"),
+    *(
+        "cyclic:9,g=1001001",
+        "cyclic:6,g=111",
+        "cyclic:15,g=10100110111",
+        "cyclic:15,g=10011,detect",
+    ),
+]
+DECLINED = 3
 
 every_skew = pytest.mark.parametrize("skew", SKEWS)
 
@@ -48,6 +68,7 @@ def on_arm(twins, monkeypatch):
 
     twins.thumb = SimpleNamespace(**{name: functools.partial(call, name) for name in calls})
     twins.thumb.address = lambda buffer: call("address", core.address(buffer))
+    twins.fastest = lambda name: twins.thumb
     for kernel in map(twins.load, ("blocks", "galois")):  # these call their loops as globals
         kernel.passes.__globals__.update({name: getattr(kernel, name) for name in kernel.IN_THUMB})
     linear = twins.load("linear")
@@ -118,7 +139,7 @@ def test_copy_start(twins, skew):
 @every_skew
 def test_clear(twins, skew):
     for size, spare in itertools.product(SIZES, (0, 5)):
-        agree(twins, "fec.kernels.bits", "clear", Skewed(b"\xff" * (size + spare), skew), size)
+        agree(twins, "fec.kernels.core", "clear", Skewed(b"\xff" * (size + spare), skew), size)
 
 
 @every_skew
@@ -217,8 +238,8 @@ def test_no_other_port_runs_code_from_the_heap(on_arm):
     ("spec", "module", "name", "loop"),
     [
         ("crc:CRC-32/BZIP2", "crc", "Crc", "narrow"),
-        ("hamming:7,4", "hamming", "Hamming", "run_unrolled"),
-        ("secded:72,64", "hamming", "Secded", "run_unrolled"),
+        ("hamming:7,4", "hamming", "Hamming", "run_plan"),
+        ("bch:15,7", "bch", "Bch", "run_unrolled"),
         ("bch:127,113", "bch", "Bch", "divide"),
         ("rs:12,8", "rs", "ReedSolomon", "next_root"),
     ],
@@ -238,6 +259,39 @@ def test_codes_take_a_frame_at_any_address(on_arm, spec, module, name, loop):
         code.decode_into(out, word)
         assert out == message
     assert on_arm[loop]
+
+
+@pytest.mark.parametrize("spec", TABLED)
+def test_run_plan(twins, spec):
+    """Both kernels give the reference's result, or decline where it gives up on a short block."""
+    reference, rng = picofec.code(spec, quiet=True), random.Random(spec)
+    module, name = reference.firmware_class()
+    code = getattr(importlib.import_module(module), name)(**reference.parameters())
+    thumb = functools.partial(StrictCore().call, machine_code()["run_plan"])
+    n, k = code.n, code.k
+    for length in {0, 1, k - 1, k, k + 1, 2 * k + k // 2, *rng.choices(range(k + 40), k=4)}:
+        message = Bits.from_int(rng.getrandbits(length), length)
+        word = reference.encode(message)
+        for errors in (0, 1, 2, 3 * len(word) // n):
+            received = word.flip(*rng.sample(range(len(word)), min(errors, len(word))))
+            expected = reference.decode(received, length)
+            for kernel in (thumb, twins.load("tabled").run_plan):
+                skew = rng.randrange(4)
+                out = Skewed(b"\xa5" * len(message.data), skew)
+                status = kernel(out, with_filling(received, skew), code._decoding, length)
+                if status == DECLINED:
+                    assert length % k and expected.status == "detected"
+                else:
+                    assert (out, STATUSES[status]) == (expected.message.data, expected.status)
+                if not errors:
+                    out = Skewed(b"\xa5" * len(word.data), skew)
+                    assert kernel(out, with_filling(message, 1), code._encoding, length) != DECLINED
+                    assert out == word.data
+
+
+def with_filling(bits, skew):
+    """Its bytes, with ones after the last bit."""
+    return Skewed((bits + Bits("1" * (-len(bits) % 8))).data, skew)
 
 
 @pytest.mark.emulated

@@ -13,23 +13,14 @@ So buffers come first among the arguments, and `x ^ -1` stands for `~x`.
 
 import sys
 
+from fec import borrow
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 _modules: "dict[str, Any]" = {}
 native = True  # until a kernel turns out not to compile
-
-
-class _Portable:
-    """A kernel module, run from its source without the viper decorators."""
-
-    def __init__(self, name: str) -> None:
-        scope: dict[str, Any] = {"__name__": name, "uint": int}
-        scope["ptr8"] = scope["ptr16"] = scope["ptr32"] = lambda buffer: buffer
-        exec(source(name).replace("@micropython.viper", ""), scope)
-        for key, value in scope.items():
-            setattr(self, key, value)
 
 
 def source(name: str) -> str:
@@ -62,13 +53,18 @@ def load_module(name: str) -> "Any":
     if name not in _modules:
         module = _compiled(name) if native else None
         native = module is not None
-        module = module or _Portable(name)
+        module = module or borrow("portable").Module(name, source(name))
         for twin in getattr(module, "IN_THUMB", ()) if thumb else ():
             setattr(module, twin, getattr(thumb, twin))
         if hasattr(module, "passes") and not module.passes():
             raise RuntimeError("%s failed its known-answer test on this MicroPython" % name)
         _modules[name] = module
     return _modules[name]
+
+
+def fastest(name: str) -> "Any":
+    """A kernel module, or in its place the twin of all of it, `NAME_thumb`."""
+    return load(name + "_thumb" if thumb else name)
 
 
 def forget() -> None:

@@ -13,7 +13,7 @@ from picofec.boards.firmware import firmware_dir
 from picofec.errors import InputError, UnavailableError, quote, suggestion
 
 _LAUNCHER = Path(__file__).resolve().with_name("lib") / "launch.py"
-_HEAP = ["-X", "heapsize=1M"]
+_HEAP = ["-X", "heapsize=1536K"]
 # Isolated and without `site`, CPython starts fast and ignores the user's paths.
 _BARE_PYTHON = [sys.executable, "-I", "-S", "-B"]
 _ENTER_WHEEL = (

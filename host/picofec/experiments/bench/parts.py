@@ -21,7 +21,7 @@ FAMILIES = {
 _CRC32 = "CRC-32/ISO-HDLC"
 _SECONDS_A_BYTE = 10 / 115_200
 _A_SECOND = {"cycles": 125e6, "ns": 1e9}
-_ALGEBRAIC_KERNELS = ("bits", "blocks", "galois", "symbols", "linear")
+_ALGEBRAIC_KERNELS = ("core", "bits", "blocks", "galois", "symbols", "linear")
 
 
 def chosen(only: Sequence[str]) -> list[str]:

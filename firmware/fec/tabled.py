@@ -1,0 +1,157 @@
+"""Systematic linear codes, whose every frame takes one call of a kernel, corrections included."""
+
+from array import array
+
+from fec import CORRECTED, DECLINED, DETECTED, borrow, const, kernels
+from fec.code import Code, core, give_up, unsigned
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from fec.types import Buffer, Readable
+
+_RUN_BITS = const(512)  # of codewords that are copied and decoded together to find the bad ones
+_run_plan = kernels.fastest("tabled").run_plan
+_copy, _find = core.copy, core.find
+
+
+class TabledCode(Code):
+    """k bits in, n out, with the message bits in order among the check bits.
+
+    A short last block is padded with zeros that are not sent: in front if `pads_front`, else
+    behind. A family either calls `_tabulate`, or sets `_other` to a code that does all the work.
+    """
+
+    pads_front = False
+    _other: Code | None = None
+
+    def __init__(self, n: int, k: int, distance: int) -> None:
+        if not 0 < k <= n <= 2048:
+            raise ValueError("a block needs 0 < k <= n <= 2048 bits")
+        self.n, self.k, self.distance = n, k, distance
+        self._measure(0)
+
+    def encoded_length(self, length: int) -> int:
+        return unsigned(length) + (length + self.k - 1) // self.k * (self.n - self.k)
+
+    def close(self) -> None:
+        if self._other:
+            self._other.close()
+
+    def _tabulate(
+        self,
+        columns: list[int],
+        checks: list[int],
+        odd: int = 0,
+        leaders: "array[int] | None" = None,
+    ) -> None:
+        """See `fec.plans`. Without `leaders`, it repairs one error if its distance allows."""
+        plans, n, k = borrow("plans"), self.n, self.k
+        places = self._places = array("H", (place for place in range(n) if place not in checks))
+        ranks = [0] * n
+        for i, place in enumerate(places):
+            ranks[place] = k - i if self.pads_front else i + 1
+        if leaders is None and self.distance > 2:
+            leaders = plans.single_errors(columns, n - k)
+        self._decoding = plans.for_decoding(columns, ranks, odd, leaders)
+        self._encoding = plans.for_encoding(columns, checks, ranks, odd)
+        self._use(_run_plan, self._encoding, _run_plan, self._decoding, n - k)
+        blocks = self._run = _RUN_BITS // n or 1
+        self._word, self._message = (
+            bytearray((blocks * n + 7) >> 3),
+            bytearray((blocks * k + 7) >> 3),
+        )
+        self._erased, self._trial = bytearray((n + 7) >> 3), bytearray((n + 7) >> 3)
+
+    def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
+        assert self._other
+        self._other.encode_into(out, data, length)
+
+    def _decode(
+        self,
+        out: "Buffer",
+        word: "Readable",
+        length: int,
+        erased: "Readable | None",
+        lost: "Buffer | None",
+    ) -> int:
+        if self._other:
+            return self._other.decode_into(out, word, length, erased, lost)
+        status, at, step = 0, 0, self._run * self.k
+        while at < length:
+            ending = self._mend(
+                out, word, at, step if at + step < length else length - at, erased, lost
+            )
+            status, at = ending if ending > status else status, at + step
+        return status
+
+    def _mend(
+        self,
+        out: "Buffer",
+        word: "Readable",
+        at: int,
+        length: int,
+        erased: "Readable | None",
+        lost: "Buffer | None",
+    ) -> int:
+        """Decode `length` message bits from `at` on: at once if that goes well, else by halves."""
+        k, start, size = self.k, at // self.k * self.n, self.encoded_length(length)
+        _copy(self._word, word, size, 0, start)
+        if erased is None or _find(erased, start, start + size) == start + size:
+            status = _run_plan(self._message, self._word, self._decoding, length)
+        elif length <= k:
+            _copy(self._erased, erased, size, 0, start)
+            status = self._fill(length, size)
+        else:
+            status = DECLINED
+        if status >= DETECTED and length > k:
+            half = (length + k - 1) // k // 2 * k
+            status = self._mend(out, word, at, half, erased, lost)
+            ending = self._mend(out, word, at + half, length - half, erased, lost)
+            return ending if ending > status else status
+        if status == DECLINED:
+            self._read(length)
+        _copy(out, self._message, length, at, 0)
+        return give_up(lost, at, length) if status >= DETECTED else status
+
+    def _fill(self, length: int, size: int) -> int:
+        """Decode a block with f erasures and e errors, if 2e + f is less than the distance.
+
+        Of the erased bits, at most half are wrong when all are 0, or else when all are 1.
+        """
+        word, erased, trial = self._word, self._erased, self._trial
+        last = (size - 1) >> 3
+        word[last] &= 0xFF << (-size & 7)
+        erased[last] &= 0xFF << (-size & 7)
+        for filling in (0, 255):
+            for i in range(last + 1):
+                trial[i] = word[i] & ~erased[i] | filling & erased[i]
+            if _run_plan(self._message, trial, self._decoding, length) < DETECTED:
+                _run_plan(trial, self._message, self._encoding, length)
+                spent = 0
+                for i in range(last + 1):
+                    spent += _weight(erased[i]) + 2 * _weight((trial[i] ^ word[i]) & ~erased[i])
+                if spent < self.distance:
+                    return CORRECTED
+        return DECLINED
+
+    def _read(self, length: int) -> None:
+        """Take the message of a block as it stands."""
+        missing = self.k - length if self.pads_front else 0
+        for i in range(length):
+            _copy(self._message, self._word, 1, i, self._places[missing + i] - missing)
+
+
+def as_maps() -> "Any":
+    """`fec.mapped`, which a code on the CPU should not pay for."""
+    from fec import mapped
+
+    return mapped
+
+
+def _weight(byte: int) -> int:
+    count = 0
+    while byte:
+        byte, count = byte & (byte - 1), count + 1
+    return count
