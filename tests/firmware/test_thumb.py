@@ -5,17 +5,15 @@ import functools
 import importlib
 import itertools
 import random
-import sys
 import zlib
 from array import array
-from types import SimpleNamespace
 
 import pytest
 
 import picofec
 from picofec import Bits
 from picofec.boards import target
-from picofec.boards.firmware import board_files, firmware_dir
+from picofec.boards.firmware import board_files
 from picofec.codes.base import STATUSES, Frames
 from scripts import emulated_or_skip, run_on
 from strict_core import Fault, Skewed, StrictCore, is_thumb_1, machine_code
@@ -45,39 +43,6 @@ TABLED = [
 DECLINED = 3
 
 every_skew = pytest.mark.parametrize("skew", SKEWS)
-
-
-@pytest.fixture
-def twins(monkeypatch):
-    """A fresh `fec.kernels` in this process, where the viper kernels run as plain Python."""
-    monkeypatch.syspath_prepend(firmware_dir())
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    yield importlib.import_module("fec.kernels")
-    for name in [name for name in sys.modules if name.partition(".")[0] == "fec"]:
-        del sys.modules[name]
-
-
-@pytest.fixture
-def on_arm(twins, monkeypatch):
-    """Gives the library its Thumb loops, on the strict core. Counts their calls by name."""
-    core, calls = StrictCore(), dict.fromkeys(machine_code(), 0)
-
-    def call(name, *arguments):
-        calls[name] += 1
-        return core.call(machine_code()[name], *arguments)
-
-    twins.thumb = SimpleNamespace(**{name: functools.partial(call, name) for name in calls})
-    twins.thumb.address = lambda buffer: call("address", core.address(buffer))
-    twins.fastest = lambda name: twins.thumb
-    for kernel in map(twins.load, ("blocks", "galois")):  # these call their loops as globals
-        kernel.passes.__globals__.update({name: getattr(kernel, name) for name in kernel.IN_THUMB})
-    linear = twins.load("linear")
-    unroll = linear.unroll  # viper's ptr16 makes halfwords of any buffer
-    linear.unroll = lambda code, *rest: unroll(memoryview(code).cast("H"), *rest)
-    with monkeypatch.context() as patch:
-        patch.setattr(sys, "platform", "rp2")
-        importlib.import_module("fec.matrix")
-    return calls
 
 
 def agree(twins, module, name, *arguments):
