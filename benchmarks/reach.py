@@ -44,7 +44,11 @@ _ELSEWHERE = {
     "it needs a board without viper, or without memory": (
         *("cpython.", "views.", "kernels/__init__.", "crc.Crc.compute: data = indexable"),
         *("code.Code._encode_generally: out,", "code.Code._decode_generally: out, word ="),
-        *("code.Code.decode_into: erased, lost =", "packets.Framer.encode_into: out, payload ="),
+        *(
+            "code.Code._decode_generally: erased, lost = (views",
+            "portable.",
+            "packets.Framer.encode_into: out, payload =",
+        ),
     ),
     "it waits for PIO, or needs someone else to use it": (
         *("pio/machine.", "pio/ownership.", "pio/passes.Pass._exchange"),
