@@ -34,10 +34,14 @@ def _microseconds(work: "Callable[[], object]", repeats: int) -> float:
             machine.enable_irq(state)
 
 
-def cost(work: "Callable[[], object]", once: bool = False) -> float:
-    """Processor cycles with interrupts off, or on the virtual board nanoseconds."""
+def cost(work: "Callable[[], object]", once: bool = False, calls: int = 1) -> float:
+    """Processor cycles with interrupts off, or on the virtual board nanoseconds.
+
+    On a chip it is the mean of so many `calls`, less that of an empty function.
+    """
     if ON_CHIP:
-        return (_microseconds(work, 1) - _microseconds(lambda: None, 1)) * machine.freq() / 1e6
+        microseconds = _microseconds(work, calls) - _microseconds(lambda: None, calls)
+        return microseconds * machine.freq() / 1e6
     return 1000 * min(_microseconds(work, 1 if once else 20) for _ in range(1 if once else 5))
 
 

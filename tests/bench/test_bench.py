@@ -44,6 +44,14 @@ def test_a_codec_stands_beside_its_peer(micropython, part, count, ratio):
         assert (figure["unit"], figure["at_least"]) == ("ns/byte", ratio)
 
 
+def test_short_frames_stand_beside_a_loop_by_hand_and_their_clean_selves(micropython):
+    figures = {figure["work"]: figure for figure in timed("short")["figures"]}
+    clean = figures["secded:8,4, 16 bytes, decoding"]
+    damaged = figures["secded:8,4, 16 bytes, decoding with errors"]
+    assert (clean["peer"], clean["at_most"], damaged["at_most"]) == ("viper loop", 3, 2)
+    assert damaged["times_as_long"] == damaged["value"] / clean["value"]
+
+
 def test_a_ratio_says_how_many_times_as_fast_we_are(monkeypatch):
     """For a codec less is better, and for the link more."""
     host = scripts.Host("a Pico", "", True, False, lambda _: '["CRC-8", {"cost": 8, "peer": 20}]')
@@ -110,6 +118,7 @@ def test_the_table_has_only_the_parts_asked_for(micropython):
     [
         (Figure("crc", "a", 10, "cycles/byte", "C", 20, 2.0, at_least=2), ">= 2x   met"),
         (Figure("crc", "a", 10, "cycles/byte", "C", 19, 1.9, at_least=2), ">= 2x   MISSED"),
+        (Figure("short", "a", 31, "cycles", "C", 10, at_most=3).as_slower(), "<= 3x   MISSED"),
         (Figure("pio", "a", 160, "steps/byte", at_most=160), "<= 160  met"),
         (Figure("pio", "a", 161, "steps/byte", at_most=160), "<= 160  MISSED"),
         (Figure("pio", "a", 94.9, "%", at_least=95), ">= 95   MISSED"),

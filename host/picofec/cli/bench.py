@@ -11,7 +11,7 @@ from picofec.cli import options, output
 if TYPE_CHECKING:
     from picofec.experiments.bench.figures import Figure, Timings
 
-_ONLY_HELP = "crc, blocks, algebraic, pio, families or link. Repeat it for several."
+_ONLY_HELP = "short, crc, blocks, algebraic, packets, pio, families or link. Repeat it for several."
 _VERDICTS = {True: "met", False: "MISSED", None: ""}
 
 
@@ -55,7 +55,7 @@ def _figures(report: "Timings") -> str:
             each.work,
             f"{_number(each.value)} {each.unit}",
             "" if each.peer_value is None else f"{_number(each.peer_value)} {each.peer}",
-            "" if each.ratio is None else f"{_number(each.ratio)}x",
+            _ratio(each),
             _target(each),
             _VERDICTS[report.met(each)],
         )
@@ -75,8 +75,14 @@ def _families(report: "Timings") -> str:
     return f"{output.table(rows)}\n{legend}"
 
 
+def _ratio(figure: "Figure") -> str:
+    if figure.times_as_long is not None:
+        return f"{_number(figure.times_as_long)}x as long"
+    return "" if figure.ratio is None else f"{_number(figure.ratio)}x as fast"
+
+
 def _target(figure: "Figure") -> str:
-    times = "" if figure.ratio is None else "x"
+    times = "" if figure.peer is None else "x"
     if figure.at_least is not None:
         return f">= {figure.at_least:g}{times}"
     return "" if figure.at_most is None else f"<= {figure.at_most:g}{times}"

@@ -1,6 +1,7 @@
 """A measurement, its peer and its target."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -16,10 +17,15 @@ class Figure:
     ratio: float | None = None  # how many times as fast as the peer
     at_least: float | None = None
     at_most: float | None = None
+    times_as_long: float | None = None  # in place of `ratio`, beside a peer that does less
+
+    def as_slower(self) -> Self:
+        assert self.peer_value
+        return replace(self, times_as_long=self.value / self.peer_value)
 
     def meets_target(self) -> bool | None:
         """None if there is no target."""
-        judged = self.value if self.ratio is None else self.ratio
+        judged = self.times_as_long or self.ratio or self.value
         if self.at_least is not None:
             return judged >= self.at_least
         return None if self.at_most is None else judged <= self.at_most
@@ -53,7 +59,7 @@ class Timings:
     emulated: bool
     unit: str  # "cycles" or "ns"
     judged: bool  # the targets are set for chips, and say nothing about the virtual board
-    figures: list[Figure]  # of all parts but "families"
+    figures: list[Figure]
     families: list[Footprint]
 
     def met(self, figure: Figure) -> bool | None:

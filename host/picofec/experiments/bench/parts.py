@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from picofec import codes
 from picofec.codes.crc_model import catalogue
 from picofec.errors import InputError, quote, suggestion
-from picofec.experiments.bench import link, scripts
+from picofec.experiments.bench import link, scripts, short
 from picofec.experiments.bench.figures import Figure, Footprint, Timings
 from picofec.experiments.bench.scripts import Host, Readings
 
-PARTS = ("crc", "blocks", "algebraic", "packets", "pio", "families", "link")
+PARTS = ("short", "crc", "blocks", "algebraic", "packets", "pio", "families", "link")
 
 # A code of each family, with the module and the name of its class on the board.
 FAMILIES = {
@@ -19,6 +19,7 @@ FAMILIES = {
 }
 
 _CRC32 = "CRC-32/ISO-HDLC"
+_MOST_HEAP = {f"crc:{_CRC32}": 10_000, "hamming:7,4": 16_000}
 _SECONDS_A_BYTE = 10 / 115_200
 _A_SECOND = {"cycles": 125e6, "ns": 1e9}
 _ALGEBRAIC_KERNELS = ("core", "bits", "blocks", "galois", "symbols", "linear")
@@ -49,6 +50,7 @@ def measure(
                 advance(1)
         if "families" in parts:
             families = [footprint(host, code) for code in FAMILIES]
+            figures += _heaps(families)
             advance(1)
     if "link" in parts:  # it needs the agent, which runs again by now
         figures += _link(spec, timeout)
@@ -62,6 +64,13 @@ def footprint(host: Host, spec: str) -> Footprint:
     (stage,) = codes.code(spec).stages
     told = host.run("families", spec, *stage.firmware_class(), stage.parameters())[spec]
     return Footprint(spec, **{key: round(value) for key, value in told.items()})
+
+
+def _heaps(families: list[Footprint]) -> Iterator[Figure]:
+    for each in families:
+        if most := _MOST_HEAP.get(each.code):
+            heap = each.module_bytes + each.code_bytes
+            yield Figure("families", f"{each.code}, with its modules", heap, "bytes", at_most=most)
 
 
 def _crc(host: Host) -> Iterator[Figure]:
@@ -124,6 +133,7 @@ def _compared(
 
 
 _CODEC_PARTS = {
+    "short": short.measure,
     "crc": _crc,
     "blocks": _blocks,
     "algebraic": _algebraic,
