@@ -1,6 +1,6 @@
 """The finite fields GF(2^m), for m up to 8, on arrays of elements."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -49,6 +49,16 @@ class Field:
         """Dividing by 0 gives 0."""
         return self.multiply(a, self._inverses.take(b))
 
+    @cached_property
+    def times(self) -> list[bytes]:
+        """For each element, the table with which `bytes.translate` multiplies by it."""
+        return [row.tobytes() for row in self._products.reshape(256, 256)]
+
+    @cached_property
+    def inverses(self) -> bytes:
+        """That of each element, and 0 for 0."""
+        return self._inverses.tobytes()
+
     def with_roots(self, exponents: list[int]) -> Elements:
         """The monic polynomial whose roots are those powers of alpha, highest power first."""
         product = np.ones(1, np.uint8)
@@ -77,15 +87,16 @@ class FieldMatrix:
         padded = np.pad(matrix, ((0, 0), (0, -self._columns % 8)))[:, None, None, :]
         multiples = np.ascontiguousarray(field.multiply(nibbles, padded))
         self._multiples = multiples.reshape(32 * rows, -1).view(np.uint64)
+        self._starts = 32 * np.arange(rows)[:, None]  # of each row's multiples
 
     def __call__(self, vectors: Elements) -> Elements:
         """The product of each row of `vectors`. Short vectors count as ending in zeros."""
-        starts = 32 * np.arange(vectors.shape[1])[:, None]
+        starts = self._starts[: vectors.shape[1]]
         words = self._multiples.shape[1]
         sums = np.empty((len(vectors), words), np.uint64)
         step = max(1, self._CHUNK // (2 * words * len(starts)))
         for at in range(0, len(vectors), step):
             part = vectors[at : at + step].T
-            picks = np.vstack([starts + (part & 15), starts + 16 + (part >> 4)])
+            picks = np.concatenate([starts + (part & 15), starts + 16 + (part >> 4)])
             sums[at : at + step] = np.bitwise_xor.reduce(self._multiples.take(picks, axis=0))
         return sums.view(np.uint8)[:, : self._columns]

@@ -1,9 +1,68 @@
 """Error locator polynomials, for many words at once. Coefficients go lowest power first."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from picofec.algebra.field import Elements, Field
+
+FEW = 32  # words, up to which plain Python is done before numpy has paid for its many calls
+
+
+class Solution(NamedTuple):
+    """Of the key equation, with a row for each word. One that is beyond repair means nothing."""
+
+    locators: Elements
+    evaluators: Elements  # the locator times the syndromes: of lower degree than it
+    lengths: NDArray[np.int64]  # how many roots each locator should have
+
+
+def solve(field: Field, syndromes: Elements, places: Elements) -> Solution:
+    """Solve the key equation for each row. `places` has its erasures, and zeros to fill up."""
+    size = (syndromes.shape[1] + places.shape[1]) // 2 + 1  # of the longest that can be right
+    if len(syndromes) <= FEW:
+        rows = zip(syndromes, places.tolist(), strict=True)
+        found = [_solve_one(field, row.tobytes(), erased, size) for row, erased in rows]
+        locators, evaluators, lengths = zip(*found, strict=True)
+        both = np.frombuffer(b"".join(locators + evaluators), np.uint8).reshape(2, -1, size)
+        return Solution(both[0], both[1], np.array(lengths))
+    known, erasures = of_erasures(field, places, size), np.count_nonzero(places, axis=1)
+    locator, length = berlekamp_massey(field, syndromes, known, erasures)
+    evaluator = np.zeros_like(locator)
+    for i in range(size - 1):
+        evaluator[:, i:-1] ^= field.multiply(locator[:, i, None], syndromes[:, : size - 1 - i])
+    return Solution(locator, evaluator, length)
+
+
+def _solve_one(
+    field: Field, syndromes: bytes, places: list[int], size: int
+) -> tuple[bytes, bytes, int]:
+    """Berlekamp and Massey for one word, with a polynomial in a string of bytes.
+
+    For r syndromes S, it keeps the product of the locator and S + x^(2r). Coefficient i of that
+    is the discrepancy of step i, the first are the evaluator, and the locator starts at x^(2r).
+    """
+    times, r = field.times, len(syndromes)
+    product = syndromes + bytes(r) + b"\1" + bytes(r)
+
+    def plus(factor: int, other: bytes, shift: int) -> bytes:
+        """The product, plus `factor` times x^shift times `other`."""
+        term = int.from_bytes(other.translate(times[factor]), "little") << 8 * shift
+        return (int.from_bytes(product, "little") ^ term).to_bytes(len(product), "little")
+
+    for place in filter(None, places):
+        product = plus(place, product, 1)
+    length = erasures = len(places) - places.count(0)
+    spare, spare_step = product, erasures - 1
+    for i in range(erasures, r):
+        if discrepancy := product[i]:
+            mended = plus(discrepancy, spare, i - spare_step)
+            if 2 * length <= i + erasures:
+                spare, spare_step = product.translate(times[field.inverses[discrepancy]]), i
+                length = i + 1 + erasures - length
+            product = mended
+    return product[2 * r :][:size], product[: size - 1] + b"\0", length
 
 
 def of_erasures(field: Field, places: Elements, size: int) -> Elements:

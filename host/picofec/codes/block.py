@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -53,11 +54,14 @@ class BlockCode(Stage):
 
     def extract(self, words: BitArray) -> BitArray:
         """The message in each row, as it stands."""
-        assert self.places is not None
-        places = self.places[: self.k]
-        if places == list(range(self.k)):
+        if self._message_comes_first:
             return words[:, : self.k].copy()
-        return words.take(places, axis=1)
+        assert self.places is not None
+        return words.take(self.places[: self.k], axis=1)
+
+    @cached_property
+    def _message_comes_first(self) -> bool:
+        return self.places is not None and self.places[: self.k] == list(range(self.k))
 
     def fill(self, words: BitArray, erased: BoolArray) -> tuple[BitArray, BoolArray]:
         """Like `correct`, for rows with f erasures and e errors, as long as 2e + f < distance.
@@ -104,17 +108,21 @@ class BlockCode(Stage):
 
     def message_blocks(self, messages: BitArray) -> BitArray:
         """The blocks of some messages, a row each, with their padding."""
-        return _pad(messages, self.layout_of(messages.shape[1])[0]).reshape(-1, self.k)
+        if messages.shape[1] % self.k:
+            messages = _pad(messages, self.layout_of(messages.shape[1])[0])
+        return messages.reshape(-1, self.k)
 
     def received_blocks(self, words: NDArray[Any], length: int) -> NDArray[Any]:
         """The blocks of some codewords, a row each, with the padding that was not sent."""
-        return _pad(words, self.layout_of(length)[1]).reshape(-1, self.n)
+        if length % self.k:
+            words = _pad(words, self.layout_of(length)[1])
+        return words.reshape(-1, self.n)
 
     def encode_frames(self, messages: BitArray) -> BitArray:
         frames, length = messages.shape
-        _, sent = self.layout_of(length)
         words = self.encode_blocks(self.message_blocks(messages))
-        return _unpad(words.reshape(frames, sent.size), sent)
+        words = words.reshape(frames, -(-length // self.k) * self.n)
+        return _unpad(words, self.layout_of(length)[1]) if length % self.k else words
 
     def decode_frames(self, received: Frames, length: int) -> DecodedFrames:
         frames = len(received.bits)
@@ -131,7 +139,7 @@ class BlockCode(Stage):
             touched |= rows
 
         messages = self.extract(repaired)
-        if not used.all():  # a "correction" that lands in the padding is an error detected
+        if length % self.k:  # a "correction" that lands in the padding is an error detected
             last = messages.reshape(frames, used.size)[:, ~used].any(axis=1)
             failed.reshape(blocks)[:, -1] |= last
         lost = None

@@ -27,7 +27,7 @@ def unfilled(code: Encoding, word: Bits, length: int | None, option: str) -> tup
     if length < 0 or not 0 <= len(word) - code.encoded_length(length) < 8:
         raise InputError(_other_length(code, len(word), length))
     size = code.encoded_length(length)
-    if int(filling := word[size:]):
+    if size < len(word) and int(filling := word[size:]):
         warn(
             f"the message is taken to have {length:,} bits, so the codeword ends after {size:,}, "
             f"but what fills its last byte is {filling} and not zeros. "
@@ -100,6 +100,8 @@ def erased_positions(erasures: Erasures, size: int) -> list[int]:
     >>> erased_positions([False, True, True], 3), erased_positions([2, 1], 3)
     ([1, 2], [2, 1])
     """
+    if isinstance(erasures, tuple | list) and not erasures:
+        return []
     if isinstance(erasures, Bits):
         erasures = erasures.array().astype(bool)
     items = np.ravel(list(erasures)) if isinstance(erasures, Iterable) else np.array([None])

@@ -122,20 +122,17 @@ class ReedSolomon(BlockCode):
         places = (
             np.sort(self._places * erased)[:, erased.shape[1] - most :] if most else erased[:, :0]
         )
-        known = locator.of_erasures(gf, places.astype(np.uint8), (r + most) // 2 + 1)
-        found, length = locator.berlekamp_massey(gf, syndromes, known, count)
-        wrong = self._at_inverse_places(found) == 0
+        found, evaluator, length = locator.solve(gf, syndromes, places.astype(np.uint8))
+        odd_terms = found.copy()  # x times the locator's derivative
+        odd_terms[:, ::2] = 0
+        values = self._at_inverse_places(np.concatenate([found, evaluator, odd_terms]))
+        at_places, above, below = values.reshape(3, *erased.shape)
+        wrong = at_places == 0
         failed = (wrong.sum(axis=1) != length) | (2 * length - count > r)
 
-        size = found.shape[1]
-        evaluator = np.zeros_like(found)  # the locator times the syndromes: of lower degree than it
-        for i in range(size - 1):
-            evaluator[:, i:-1] ^= gf.multiply(found[:, i, None], syndromes[:, : size - 1 - i])
-        odd_terms = found * (np.arange(size) % 2 == 1)  # x times the locator's derivative
-        rows, columns = np.nonzero(wrong & ~failed[:, None])
-        above, below = (self._at_inverse_places(p)[rows, columns] for p in (evaluator, odd_terms))
+        roots = _, columns = np.nonzero(wrong & ~failed[:, None])
         errors = np.zeros(erased.shape, np.uint8)
-        errors[rows, columns] = gf.multiply(gf.divide(above, below), self._scales[columns])
+        errors[roots] = gf.multiply(gf.divide(above[roots], below[roots]), self._scales[columns])
         return errors, failed
 
 
