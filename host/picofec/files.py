@@ -60,6 +60,14 @@ def read(file: BinaryIO, size: int) -> bytes:
         raise InputError(f"cannot read {file.name}: {error.strerror}") from None
 
 
+def read_ready(file: BinaryIO, most: int) -> bytes:
+    """Like `read`, but of a pipe it takes what has come, and waits only if that is nothing."""
+    try:
+        return file.read1(most) if isinstance(file, io.BufferedIOBase) else file.read(most)
+    except OSError as error:
+        raise InputError(f"cannot read {file.name}: {error.strerror}") from None
+
+
 def read_bytes(path: str | Path, limit: int) -> bytes:
     with reading(path) as file:
         return read_all(file, limit, str(path))

@@ -117,13 +117,12 @@ def test_the_seed_alone_decides_the_noise(client):
 def test_an_endless_source_is_read_only_a_little_ahead(client, monkeypatch):
     held_back = threading.Event()
 
-    class Watched(threading.Semaphore):
-        def acquire(self):
-            if not super().acquire(blocking=False):
-                held_back.set()
-                super().acquire()
+    class Watched(threading.Condition):
+        def wait(self):
+            held_back.set()
+            super().wait()
 
-    monkeypatch.setattr(client_module, "threading", SimpleNamespace(Semaphore=Watched))
+    monkeypatch.setattr(client_module, "threading", SimpleNamespace(Condition=Watched))
     source = itertools.count()
     outcomes = client.transmit("none", (b"frame" for _ in source))
     assert len(list(itertools.islice(outcomes, 100))) == 100

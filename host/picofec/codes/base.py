@@ -61,6 +61,10 @@ class Frames:
         parts = (self.erased, self.confidence)
         return Frames(move(self.bits), *(None if part is None else move(part) for part in parts))
 
+    def part(self, rows: slice) -> "Frames":
+        """Those frames alone."""
+        return self.map(lambda array: array[rows])
+
     def has_erasures(self) -> BoolArray:
         """For each frame, whether a bit of it is erased."""
         if self.erased is None:
@@ -78,6 +82,10 @@ class DecodedFrames:
     @classmethod
     def of(cls, messages: Frames, corrected: BoolArray | bool, detected: BoolArray) -> Self:
         return cls(messages, np.where(detected, DETECTED, corrected).astype(np.uint8))
+
+    def part(self, rows: slice) -> "DecodedFrames":
+        """Those frames alone."""
+        return DecodedFrames(self.messages.part(rows), self.status[rows])
 
 
 class Code(Specified, ABC):
@@ -160,14 +168,15 @@ class Code(Specified, ABC):
         return Frames(word.array()[None], erasure_mask(erasures, len(word))), length
 
     def report(self, received: Frames, decoded: DecodedFrames) -> Decoded:
-        """The result for a single frame, with the positions that were corrected."""
-        status = STATUSES[decoded.status[0]]
+        """The result for frames taken as one word: the worst status, and all the corrections."""
+        status = STATUSES[decoded.status.max()]
         message = Bits.from_array(decoded.messages.bits)
         if status is Status.CLEAN:
             return Decoded(message, status)
         changed = self.encode_frames(decoded.messages.bits) ^ received.bits
+        changed[decoded.status == CLEAN] = 0
         if status is Status.DETECTED:
-            changed &= self.spared(decoded)
+            changed &= self.spared(decoded) | (decoded.status != DETECTED)[:, None]
         return Decoded(message, status, Bits.from_array(changed).ones())
 
     def spared(self, decoded: DecodedFrames) -> BoolArray | np.bool_:

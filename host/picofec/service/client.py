@@ -2,9 +2,11 @@
 
 import secrets
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 import grpc
@@ -19,13 +21,14 @@ from picofec.codes.received import Erasures, erased_positions, unfilled
 from picofec.errors import InputError, UnavailableError, quote, require_seconds, whole_argument
 from picofec.service import messages
 from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback, require_token
-from picofec.service.messages import bits_of, from_bits, from_choice, verdict_of
+from picofec.service.messages import Batch, bits_of, from_bits, from_choice, verdict_of
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1 import codec_pb2_grpc
 
 _RPCS = pb.DESCRIPTOR.services_by_name["CodecService"].methods
 _UNARY = [rpc.name for rpc in _RPCS if not rpc.client_streaming]
 _IN_FLIGHT = 512  # frames sent and not yet answered
+_BATCHES_IN_FLIGHT = 4
 _OPTIONS = [
     ("grpc.max_receive_message_length", 128 * 1024 * 1024),
     ("grpc.enable_retries", 0),  # which would keep every frame of a stream
@@ -88,6 +91,9 @@ class Checksum:
 class Outcome:
     """What became of one frame. The counts are over all its attempts.
 
+    The frames of a `Batch` come back in runs. The outcome of a run has their `statuses`, all their
+    bits as its message, the index of the first, the worst status, and the sums of the counts.
+
     >>> with Client.local("none") as client:
     ...     (outcome,) = client.transmit("repeat:3", [b"a"], "flip:0")
     >>> str(outcome.status), outcome.bit_flips, outcome.bits_sent
@@ -104,6 +110,7 @@ class Outcome:
     verdict: Verdict  # whether a board agreed, in encoding and in decoding
     dropped: int = 0  # bytes that the channel lost
     inserted: int = 0  # bytes that it added
+    statuses: tuple[Status, ...] = ()  # of each frame, if this is the outcome of a run
 
 
 class Client:
@@ -161,19 +168,38 @@ class Client:
         """
         return private_client(targets(boards or [DEFAULT], timeout))
 
+    @cached_property
+    def takes_batches(self) -> bool:
+        """Whether the service takes several frames in a request. One of version 0.1.0 does not."""
+        with self._errors():
+            try:
+                return bool(self._stub.ListFeatures(pb.ListFeaturesRequest(), **self._call).batches)
+            except grpc.RpcError as error:
+                if error.code() != grpc.StatusCode.UNIMPLEMENTED:
+                    raise
+                return False
+
     def encode(
-        self, code: CodeLike, message: BitsLike, *, engine: str = "auto", board: str = ""
+        self,
+        code: CodeLike,
+        message: BitsLike,
+        *,
+        engine: str = "auto",
+        board: str = "",
+        frames: int = 1,
     ) -> Encoded:
         """The codeword of one message.
 
         Args:
             code: A spec or a code.
             message: Bytes, or bits in any form that `Bits.of` takes.
+            frames: Take it for a batch of so many messages of one length, and join their codewords.
         """
         response = self.call(
             "Encode",
             code=codes.spec_of(code),
             message=from_bits(Bits.of(message)),
+            frames=self._count(frames),
             **from_choice(engine, board),
         )
         return Encoded(bits_of(response.codeword), verdict_of(response))
@@ -187,6 +213,7 @@ class Client:
         *,
         engine: str = "auto",
         board: str = "",
+        frames: int = 1,
     ) -> CheckedDecoded:
         """The message in one received word.
 
@@ -195,10 +222,12 @@ class Client:
             word: Bits, or bytes of which the last may end in filling.
             length: The bits in the message, if the code has padded it.
             erasures: The unreliable bits: positions, or a mask.
+            frames: Take it for a batch of so many words of one length, with no filling. `length` is
+                then that of each message. The messages are joined, and the status is the worst.
         """
         code = codes.spec_of(code)
         word, in_bytes = bits.read(word)
-        if in_bytes:
+        if in_bytes and frames == 1:
             word, length = unfilled(codes.code(code, quiet=True), word, length, "`length=`")
         response = self.call(
             "Decode",
@@ -206,6 +235,7 @@ class Client:
             codeword=from_bits(word),
             message_length=None if length is None else whole_argument("length", length, 0),
             erasures=erased_positions(erasures, len(word)),
+            frames=self._count(frames),
             **from_choice(engine, board),
         )
         status, corrected = messages.STATUS_OF[response.status], tuple(response.corrected)
@@ -241,7 +271,7 @@ class Client:
     def transmit(
         self,
         code: CodeLike,
-        frames: Iterable[BitsLike],
+        frames: Iterable[BitsLike | Batch],
         channel: channels.ChannelLike = "clean",
         seed: int | None = None,
         retries: int = 0,
@@ -255,7 +285,8 @@ class Client:
 
         Args:
             code: A spec or a code.
-            frames: The messages. They are read only a little ahead of the outcomes.
+            frames: The messages. They are read only a little ahead of the outcomes. A `Batch`
+                among them is much faster than its frames one by one: see `Outcome`.
             channel: A spec or a channel.
             seed: The same seed, the same noise. By default the service draws one.
             retries: How often to send a frame again that ends as detected.
@@ -279,14 +310,14 @@ class Client:
             max_payload=max_payload and whole_argument("max_payload", max_payload, 0),
             **from_choice(engine, board),
         )
-        requests = _Requests(first, frames)
+        requests = _Requests(first, frames, self._count)
         with self._minding_an_old_service(channel), self._errors():
             call = self._stub.Transmit(iter(requests), **self._call)
             try:
                 for response in call:
                     if packets and not response.packets:
                         raise self._too_old("packets")
-                    requests.room.release()
+                    requests.answered(response.index + (len(response.statuses) or 1))
                     yield Outcome(
                         response.index,
                         bits_of(response.message),
@@ -298,10 +329,11 @@ class Client:
                         verdict_of(response),
                         response.dropped,
                         response.inserted,
+                        tuple(map(messages.STATUS_OF.__getitem__, response.statuses)),
                     )
             finally:
                 call.cancel()
-                requests.room.release(_IN_FLIGHT)
+                requests.close()
         if requests.error:
             raise requests.error
 
@@ -335,6 +367,14 @@ class Client:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+    def _count(self, frames: int) -> int | None:
+        """The field `frames` of a request. An old service would ignore it, and answer wrongly."""
+        if (frames := whole_argument("frames", frames, 1)) == 1:
+            return None
+        if not self.takes_batches:
+            raise self._too_old("batches")
+        return frames
 
     def _too_old(self, what: str) -> UnavailableError:
         return UnavailableError(
@@ -389,19 +429,51 @@ def _request(method: str, **fields: Any) -> Any:
 class _Requests:
     """Feeds a stream from gRPC's own thread, and keeps an error there for the caller's thread."""
 
-    def __init__(self, first: pb.TransmitRequest, frames: Iterable[BitsLike]) -> None:
-        self._first, self._frames = first, frames
-        self.room = threading.Semaphore(_IN_FLIGHT)
+    def __init__(
+        self,
+        first: pb.TransmitRequest,
+        frames: Iterable[BitsLike | Batch],
+        count: Callable[[int], int | None],
+    ) -> None:
+        self._first, self._frames, self._count = first, frames, count
+        self._ends: deque[int] = deque()  # for each open request, the frames sent up to its end
+        self._changed, self._closed = threading.Condition(), False
         self.error: Exception | None = None
 
     def __iter__(self) -> Iterator[pb.TransmitRequest]:
         yield self._first
+        sent = 0
         try:
-            for frame in self._frames:
-                self.room.acquire()
-                yield pb.TransmitRequest(message=from_bits(Bits.of(frame)))
+            for item in self._frames:
+                if isinstance(item, Batch):
+                    message, frames, count = (
+                        Bits.of(item.bits),
+                        item.frames,
+                        self._count(item.frames),
+                    )
+                else:
+                    message, frames, count = Bits.of(item), 1, None
+                sent += frames
+                with self._changed:
+                    window = _BATCHES_IN_FLIGHT if count else _IN_FLIGHT
+                    while len(self._ends) >= window and not self._closed:
+                        self._changed.wait()
+                    self._ends.append(sent)
+                yield pb.TransmitRequest(message=from_bits(message), frames=count)
         except Exception as error:
             self.error = error
+
+    def answered(self, frames: int) -> None:
+        """Make room, now that the first so many frames have their outcomes."""
+        with self._changed:
+            while self._ends and self._ends[0] <= frames:
+                self._ends.popleft()
+            self._changed.notify()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify()
 
 
 @contextmanager

@@ -1,10 +1,12 @@
 """Between protocol buffers and the library's types, for both ends of the service."""
 
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import grpc
 
-from picofec.algebra.bits import Bits
+from picofec.algebra.bits import BitArray, Bits
 from picofec.boards.board import Identity, require_engine
 from picofec.boards.verdict import Mismatch, Verdict
 from picofec.codes import Status
@@ -25,6 +27,38 @@ ERRORS: dict[type[PicofecError], grpc.StatusCode] = {  # the narrowest first
     InputError: grpc.StatusCode.INVALID_ARGUMENT,
     UnavailableError: grpc.StatusCode.UNAVAILABLE,
 }
+
+
+@dataclass(frozen=True)
+class Batch:
+    """So many frames of one length, one after the other without a gap.
+
+    >>> Batch(Bits("100111"), 2).rows().tolist()
+    [[1, 0, 0], [1, 1, 1]]
+    """
+
+    bits: Bits
+    frames: int
+
+    def __post_init__(self) -> None:
+        if self.frames < 1 or len(self.bits) % self.frames:
+            raise InputError(f"{len(self.bits):,} bits are not {self.frames:,} equal frames")
+
+    @property
+    def length(self) -> int:
+        """The bits in each frame."""
+        return len(self.bits) // self.frames
+
+    def rows(self) -> BitArray:
+        return self.bits.array().reshape(self.frames, self.length)
+
+    def split(self, most: int) -> list["Batch"]:
+        """The same frames, in batches of up to `most`."""
+        bounds = pairwise([*range(0, self.frames, most), self.frames])
+        return [
+            Batch(self.bits[start * self.length : stop * self.length], stop - start)
+            for start, stop in bounds
+        ]
 
 
 def engine_of(number: int) -> str:
@@ -56,6 +90,11 @@ def previous_of(request: pb.ChecksumRequest | pb.RunRequest, width: int) -> int 
 
 def bits_of(message: pb.Bits) -> Bits:
     return Bits(message.data, message.length if message.HasField("length") else None)
+
+
+def batch_of(message: pb.Bits, frames: int) -> Batch:
+    """What a request holds. One that does not say how many frames has one."""
+    return Batch(bits_of(message), frames or 1)
 
 
 def from_bits(bits: Bits) -> pb.Bits:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 
 import prometheus_client as prometheus
 
@@ -41,7 +42,8 @@ class Metrics(Observer):
 
     def frames(self, responses: list[pb.TransmitResponse]) -> None:
         super().frames(responses)
-        for status, count in Counter(response.status for response in responses).items():
+        statuses = chain.from_iterable(each.statuses or [each.status] for each in responses)
+        for status, count in Counter(statuses).items():
             self._frames.labels(messages.STATUS_OF[status]).inc(count)
 
     def mismatch(self, board: str, code: str) -> None:

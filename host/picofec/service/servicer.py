@@ -15,6 +15,7 @@ from picofec import codes
 from picofec.algebra.bits import Bits
 from picofec.boards import checks
 from picofec.boards.pool import Pool
+from picofec.boards.verdict import Record
 from picofec.codes.base import Frames, erasure_mask
 from picofec.codes.crc_model import catalogue
 from picofec.errors import InputError, LimitError, PicofecError
@@ -40,33 +41,41 @@ class Servicer:
         async with self._call("Encode", context):
             code = await asyncio.to_thread(codes.code, request.code, quiet=True)
             verifier = self._verifier(code, request)
-            message = messages.bits_of(request.message)
-            limits.require_size(code, len(message), limits.MAX_UNARY)
-            frames = message.array()[None]
+            given = messages.batch_of(request.message, request.frames)
+            limits.require_size(code, given.length, limits.MAX_UNARY)
+            limits.require_batch(code, given.length, given.frames)
+            frames = given.rows()
             words = await asyncio.to_thread(code.encode_frames, frames)
-            findings = await verifier.verify(checks.of_encoding(code, frames, words))
+            findings = await verifier.verify_in_turns(
+                lambda rows: checks.of_encoding(code, frames[rows], words[rows]), *frames.shape
+            )
             return pb.EncodeResponse(
-                codeword=messages.from_bits(Bits.from_array(words)),
-                **self._told(findings.verdict()),
+                codeword=messages.from_bits(Bits.from_array(words)), **self._told(findings)
             )
 
     async def Decode(self, request: pb.DecodeRequest, context: Context) -> pb.DecodeResponse:
         async with self._call("Decode", context):
             code = await asyncio.to_thread(codes.code, request.code, quiet=True)
             verifier = self._verifier(code, request)
-            word = messages.bits_of(request.codeword)
+            given = messages.batch_of(request.codeword, request.frames)
             stated = request.message_length if request.HasField("message_length") else None
-            length = code.message_length(len(word), stated)
+            length = code.message_length(given.length, stated)
             limits.require_size(code, length, limits.MAX_UNARY)
-            received = Frames(word.array()[None], erasure_mask(request.erasures, len(word)))
+            limits.require_batch(code, length, given.frames)
+            words, erased = given.rows(), erasure_mask(request.erasures, len(given.bits))
+            received = Frames(words, None if erased is None else erased.reshape(words.shape))
             decoded = await asyncio.to_thread(code.decode_frames, received, length)
-            findings = await verifier.verify(checks.of_decoding(code, received, decoded))
+            findings = await verifier.verify_in_turns(
+                lambda rows: checks.of_decoding(code, received.part(rows), decoded.part(rows)),
+                given.frames,
+                length,
+            )
             result = await asyncio.to_thread(code.report, received, decoded)
             return pb.DecodeResponse(
                 message=messages.from_bits(result.message),
                 status=messages.STATUSES[result.status],
                 corrected=result.corrected,
-                **self._told(findings.verdict()),
+                **self._told(findings),
             )
 
     async def Checksum(self, request: pb.ChecksumRequest, context: Context) -> pb.ChecksumResponse:
@@ -81,7 +90,7 @@ class Servicer:
             return pb.ChecksumResponse(
                 value=value.to_bytes((width + 7) // 8),
                 width=width,
-                **self._told(findings.verdict()),
+                **self._told(findings),
             )
 
     async def Transmit(self, requests: AsyncIterator[pb.TransmitRequest], context: Context) -> None:
@@ -128,12 +137,18 @@ class Servicer:
             response.boards.add(name=slot.name, ready=bool(board), jobs=slot.jobs, **facts)
         return response
 
+    async def ListFeatures(
+        self, request: pb.ListFeaturesRequest, context: Context
+    ) -> pb.ListFeaturesResponse:
+        return pb.ListFeaturesResponse(batches=True)
+
     def _verifier(self, code: codes.Code, request: _Unary) -> Verifier:
         return Verifier(self._pool, code, messages.engine_of(request.engine), request.board)
 
-    def _told(self, verdict: checks.Verdict) -> dict[str, Any]:
-        if verdict.mismatch:
-            self._observer.mismatch(verdict.board, verdict.mismatch.code)
+    def _told(self, findings: Record) -> dict[str, Any]:
+        verdict = findings.verdict()
+        for mismatch in findings.mismatches.values():
+            self._observer.mismatch(verdict.board, mismatch.code)
         return messages.from_verdict(verdict)
 
     @asynccontextmanager

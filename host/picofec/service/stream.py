@@ -1,14 +1,15 @@
 """One Transmit stream: frames are gathered into batches, sent, verified and answered in order."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
 
 from picofec import channels, codes
-from picofec.algebra.bits import Bits, stack
+from picofec.algebra.bits import BitArray, Bits, stack
 from picofec.boards.board import MAX_WORD
 from picofec.boards.pool import Pool
 from picofec.boards.verdict import Record
@@ -16,11 +17,11 @@ from picofec.errors import InputError
 from picofec.experiments.packet_stream import PacketTransmitter
 from picofec.experiments.transmit import Transmitter, Trial, draw_seed
 from picofec.service import limits, messages
+from picofec.service.messages import Batch
 from picofec.service.verifier import Verifier
 from picofec.v1 import codec_pb2 as pb
 
-_WAITING = 256  # frames read ahead
-_REFERENCE_BATCH = 64 * 1024  # bytes of codeword at a time when no board sets the pace
+_WAITING = 256  # frames, or batches of them, read ahead
 _FULL_BATCH = 64  # frames that share the fixed cost of a batch well enough
 _LULL = 0.002  # seconds without a new frame, after which a batch goes as it is
 _STATUS_NUMBERS = np.array(list(messages.STATUSES.values()))
@@ -31,9 +32,10 @@ _Queue = asyncio.Queue[T | Exception | None]
 
 
 @dataclass
-class _Batch:
+class _Sent:
     trial: Trial
     findings: asyncio.Task[Record]
+    in_runs: bool  # whether the frames came as a batch, and so are answered in runs
 
 
 def _transmitter(code: codes.Code, first: pb.TransmitRequest) -> Transmitter | PacketTransmitter:
@@ -55,8 +57,8 @@ class Stream:
         self._code = codes.code(first.code, quiet=True)
         self._transmitter = _transmitter(self._code, first)
         self._verifier = Verifier(pool, self._code, messages.engine_of(first.engine), first.board)
-        self._frames: _Queue[Bits] = asyncio.Queue(_WAITING)
-        self._batches: _Queue[_Batch] = asyncio.Queue(max(1, len(self._verifier.slots)))
+        self._frames: _Queue[Bits | Batch] = asyncio.Queue(_WAITING)
+        self._batches: _Queue[_Sent] = asyncio.Queue(max(1, len(self._verifier.slots)))
         self._tasks: set[asyncio.Task[object]] = set()
         self._ended = False  # whether the last request has been read
 
@@ -72,7 +74,7 @@ class Stream:
         while batch := await self._batches.get():
             if isinstance(batch, Exception):
                 raise batch
-            yield self._answers(batch.trial, await batch.findings, index)
+            yield self._answers(batch.trial, await batch.findings, index, batch.in_runs)
             self._tasks.discard(batch.findings)
             index += len(batch.trial.messages)
 
@@ -85,8 +87,8 @@ class Stream:
         request: pb.TransmitRequest | None = self._first
         try:
             while request is not None:
-                if (frame := self._frame_of(request)) is not None:
-                    await self._frames.put(frame)
+                for item in self._items_of(request):
+                    await self._frames.put(item)
                 request = await anext(requests, None)
         except Exception as error:
             await self._frames.put(error)
@@ -94,40 +96,61 @@ class Stream:
             await self._frames.put(None)
         self._ended = True
 
-    def _frame_of(self, request: pb.TransmitRequest) -> Bits | None:
-        frame = None
+    def _items_of(self, request: pb.TransmitRequest) -> Sequence[Bits | Batch]:
+        """Its frame, or its batch in parts that fit a board."""
         for field, value in request.ListFields():
-            if field.name == "message":
-                frame = messages.bits_of(value)
-                limits.require_size(self._code, len(frame), limits.MAX_FRAME)
-            elif value != getattr(self._first, field.name):
+            if field.name not in ("message", "frames") and value != getattr(
+                self._first, field.name
+            ):
                 raise InputError(f"{field.name} cannot change within a stream: open another")
-        return frame
+        if not request.HasField("message"):
+            return []
+        given = messages.batch_of(request.message, request.frames)
+        limits.require_size(self._code, given.length, limits.MAX_FRAME)
+        if given.frames == 1:
+            return [given.bits]
+        limits.require_batch(self._code, given.length, given.frames)
+        return given.split(self._most(given.length))
+
+    def _most(self, length: int) -> int:
+        """How many frames of `length` bits are sent at a time."""
+        room = MAX_WORD if self._verifier.slots else limits.MAX_BATCH
+        return limits.frames_within(room, self._code, length)
 
     async def _send(self) -> None:
-        """A lone frame is answered at once. Frames that come in a run are gathered first."""
-        room = MAX_WORD if self._verifier.slots else _REFERENCE_BATCH
-        following: list[Bits | Exception | None] = []
-        while isinstance(item := following.pop() if following else await self._frames.get(), Bits):
-            frames = [item]
-            most = limits.frames_within(room, self._code, len(item))
-            if not self._frames.empty():
-                await self._gather(min(most - 1, _FULL_BATCH))
-            while len(frames) < most and not following and not self._frames.empty():
-                other = self._frames.get_nowait()
-                if isinstance(other, Bits) and len(other) == len(item):
-                    frames.append(other)
-                else:
-                    following.append(other)
+        following: list[Bits | Batch | Exception | None] = []
+        while True:
+            item = following.pop() if following else await self._frames.get()
+            if item is None or isinstance(item, Exception):
+                break
+            rows = item.rows() if isinstance(item, Batch) else await self._join(item, following)
             try:
-                trial = await asyncio.to_thread(self._transmitter.send, stack(frames))
+                trial = await asyncio.to_thread(self._transmitter.send, rows)
             except Exception as error:
                 item = error
                 break
             findings = asyncio.create_task(self._verifier.verify(trial.checks()))
             self._tasks.add(findings)
-            await self._batches.put(_Batch(trial, findings))
+            await self._batches.put(_Sent(trial, findings, isinstance(item, Batch)))
         await self._batches.put(item)
+
+    async def _join(
+        self, first: Bits, following: list[Bits | Batch | Exception | None]
+    ) -> BitArray:
+        """A lone frame goes at once. One in a run takes along those of its length that come next.
+
+        An item that was taken from the queue and does not fit is left in `following`.
+        """
+        frames, most = [first], self._most(len(first))
+        if not self._frames.empty():
+            await self._gather(min(most - 1, _FULL_BATCH))
+        while len(frames) < most and not following and not self._frames.empty():
+            other = self._frames.get_nowait()
+            if isinstance(other, Bits) and len(other) == len(first):
+                frames.append(other)
+            else:
+                following.append(other)
+        return stack(frames)
 
     async def _gather(self, count: int) -> None:
         """Wait for so many frames, but only as long as they keep coming."""
@@ -136,25 +159,35 @@ class Stream:
             seen = self._frames.qsize()
             await asyncio.sleep(_LULL)
 
-    def _answers(self, trial: Trial, findings: Record, first: int) -> list[pb.TransmitResponse]:
-        length, word = trial.messages.shape[1], trial.words.shape[1]
-        columns = _STATUS_NUMBERS[trial.status], trial.flips, trial.attempts, *trial.slips()
-        rows = zip(
-            np.packbits(trial.delivered, axis=1), *(c.tolist() for c in columns), strict=True
-        )
+    def _answers(
+        self, trial: Trial, findings: Record, first: int, in_runs: bool
+    ) -> list[pb.TransmitResponse]:
+        """A response for each frame, or for each run of frames between those with a mismatch."""
+        count, word = trial.words.shape
+        alone = findings.mismatches if in_runs else range(count)
+        cuts = sorted({0, count, *alone, *(row + 1 for row in alone)})
+        statuses = _STATUS_NUMBERS[trial.status].tolist()
+        counts = np.vstack([trial.flips, trial.attempts, trial.slips()])
+        sums = np.add.reduceat(counts, cuts[:-1], axis=1).T.tolist()
         return [
             pb.TransmitResponse(
-                message=pb.Bits(data=data.tobytes(), length=length),
-                status=status,
-                index=first + row,
+                message=pb.Bits(
+                    data=np.packbits(trial.delivered[start:stop]).tobytes(),
+                    length=(stop - start) * trial.messages.shape[1],
+                ),
+                status=max(statuses[start:stop]),
+                statuses=statuses[start:stop] if stop - start > 1 else None,
+                index=first + start,
                 bit_flips=flips,
                 bits_sent=word * attempts,
-                retries=attempts - 1,
+                retries=attempts - (stop - start),
                 seed=self._transmitter.seed,
                 packets=self._first.packets,
                 dropped=dropped,
                 inserted=inserted,
-                **messages.from_verdict(findings.verdict(row)),
+                **messages.from_verdict(findings.verdict(start)),
             )
-            for row, (data, status, flips, attempts, dropped, inserted) in enumerate(rows)
+            for (start, stop), (flips, attempts, dropped, inserted) in zip(
+                pairwise(cuts), sums, strict=True
+            )
         ]

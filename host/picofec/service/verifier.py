@@ -1,16 +1,18 @@
 """Puts a request's checks to the boards."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from picofec.boards.board import Board
+from picofec.boards.board import MAX_WORD, Board
+from picofec.boards.checks import renumbered
 from picofec.boards.pool import Pool
 from picofec.boards.target import NONE
 from picofec.boards.verdict import Check, Mismatch, Record, Verdict
 from picofec.codes import Code
 from picofec.errors import InputError
+from picofec.service import limits
 
 Findings = Record
 
@@ -30,6 +32,18 @@ class Verifier:
         while self.slots and (check := await asyncio.to_thread(next, checks, None)):
             record.add(check, *await self._pool.run(partial(self._run, check), self.slots))
         return record
+
+    async def verify_in_turns(
+        self, checks_of: Callable[[slice], Iterator[Check]], frames: int, length: int
+    ) -> Record:
+        """`verify` for so many messages of `length` bits, as many at a time as fit a board."""
+        step = limits.frames_within(MAX_WORD, self._code, length)
+        turns = (slice(at, at + step) for at in range(0, frames, step))
+        return await self.verify(
+            renumbered(check, list(range(frames)[rows]))
+            for rows in turns
+            for check in checks_of(rows)
+        )
 
     def _run(self, check: Check, board: Board) -> tuple[Verdict, dict[int, Mismatch]]:
         engine = board.engine(self._code, self._engine)

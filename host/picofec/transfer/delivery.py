@@ -36,7 +36,8 @@ class Route:
 
     def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Totals:
         tally, code = Totals(), self.code
-        frames = whole.pieces(source, self.frame_bytes)
+        most = whole.batch_size(client, code, 8 * self.frame_bytes)
+        frames = whole.batches(source, self.frame_bytes, most)
         with self.progress("sending", files.size_of(source)) as advance:
             noise = self.channel.spec, self.seed, self.retries
             engine, board = self.choice.get("engine", "auto"), self.choice.get("board", "")
@@ -44,7 +45,9 @@ class Route:
                 code, frames, *noise, engine=engine, board=board, packets=self.packets
             ):
                 tally.add(outcome)
-                advance(len(outcome.message.data))
+                count = len(outcome.statuses) or 1
+                for _ in range(count):
+                    advance(len(outcome.message.data) // count)
                 if sink:
                     sink.write(outcome.message.data)
         if not tally.frames:  # an empty message still tells who would have done the work

@@ -13,7 +13,9 @@ from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status, received
 from picofec.codes.base import STATUSES
 from picofec.errors import InputError, quote, whole_argument
+from picofec.service import limits
 from picofec.service.client import CheckedDecoded, Checksum, Client, Encoded, Outcome
+from picofec.service.messages import Batch
 
 _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
 
@@ -35,6 +37,22 @@ def channel_code(spec: CodeLike) -> codes.Code:
 
 def pieces(file: BinaryIO, size: int) -> Iterator[bytes]:
     return iter(partial(files.read, file, size), b"")
+
+
+def batch_size(client: Client, code: codes.Code, length: int) -> int:
+    """How many frames of `length` bits go into one request."""
+    return limits.frames_within(limits.MAX_BATCH, code, length) if client.takes_batches else 1
+
+
+def batches(file: BinaryIO, frame_bytes: int, most: int) -> Iterator[Batch]:
+    """A file as frames, up to `most` at a time. No frame from a pipe waits for a later one."""
+    while data := files.read_ready(file, most * frame_bytes):
+        data += files.read(file, -len(data) % frame_bytes)
+        frames, rest = divmod(len(data), frame_bytes)
+        if frames:
+            yield Batch(Bits(data[: frames * frame_bytes]), frames)
+        if rest:
+            yield Batch(Bits(data[-rest:]), 1)
 
 
 def checksum(client: Client, model: CodeLike, file: BinaryIO, **choice: str) -> Checksum:
@@ -64,8 +82,8 @@ class Framing:
 
     def encode(self, client: Client, message: Bits, **choice: str) -> Encoded:
         parts = [
-            client.encode(self.code, message[start : start + length], **choice)
-            for start, length in self._frames(len(message))
+            client.encode(self.code, message[at : at + frames * size], frames=frames, **choice)
+            for at, size, frames in self._requests(client, len(message))
         ]
         return Encoded(
             Bits.join(part.codeword for part in parts),
@@ -77,11 +95,13 @@ class Framing:
     ) -> CheckedDecoded:
         places = sorted(received.erased_positions(erasures, len(word)))
         parts, corrected, at = [], [], 0
-        for _, size in self._frames(length):
-            end = at + self.code.encoded_length(size)
+        for _, size, frames in self._requests(client, length):
+            end = at + frames * self.code.encoded_length(size)
             within = places[bisect_left(places, at) : bisect_left(places, end)]
             erased = [place - at for place in within]
-            parts.append(client.decode(self.code, word[at:end], size, erased, **choice))
+            parts.append(
+                client.decode(self.code, word[at:end], size, erased, frames=frames, **choice)
+            )
             corrected += [at + place for place in parts[-1].corrected]
             at = end
         status = max((part.status for part in parts), key=STATUSES.index)
@@ -114,9 +134,15 @@ class Framing:
     def __str__(self) -> str:
         return str(self.code)
 
-    def _frames(self, length: int) -> list[tuple[int, int]]:
+    def _requests(self, client: Client, length: int) -> Iterator[tuple[int, int, int]]:
+        """For each: where in the message it starts, the bits in a frame, and how many frames."""
         step = self._step or max(1, length)
-        return [(at, min(step, length - at)) for at in range(0, max(1, length), step)]
+        frames, rest = divmod(length, step)
+        most = batch_size(client, self.code, step) if frames > 1 else 1
+        for first in range(0, frames, most):
+            yield first * step, step, min(most, frames - first)
+        if rest or not frames:
+            yield frames * step, rest, 1
 
 
 @dataclass
@@ -135,15 +161,16 @@ class Totals:
     inserted: int = 0  # bytes that it added
 
     def add(self, outcome: Outcome) -> None:
-        """Count one more frame."""
-        self.statuses[outcome.status] += 1
+        """Count one more frame, or a run of them."""
+        statuses = outcome.statuses or (outcome.status,)
+        self.statuses.update(statuses)
         self.bit_flips += outcome.bit_flips
         self.bits_sent += outcome.bits_sent
         self.retries += outcome.retries
         self.dropped += outcome.dropped
         self.inserted += outcome.inserted
-        if outcome.status in (Status.CLEAN, Status.CORRECTED):
-            self.bits_delivered += len(outcome.message)
+        intact = statuses.count(Status.CLEAN) + statuses.count(Status.CORRECTED)
+        self.bits_delivered += intact * len(outcome.message) // len(statuses)
         if outcome.verdict.mismatch:
             self.mismatches += 1
             if self.first_mismatch is not None:

@@ -69,16 +69,18 @@ class Mismatch(_message.Message):
     def __init__(self, operation: _Optional[str] = ..., code: _Optional[str] = ..., input: _Optional[_Union[Bits, _Mapping]] = ..., board_output: _Optional[_Union[Bits, _Mapping]] = ..., reference_output: _Optional[_Union[Bits, _Mapping]] = ..., description: _Optional[str] = ...) -> None: ...
 
 class EncodeRequest(_message.Message):
-    __slots__ = ("code", "message", "engine", "board")
+    __slots__ = ("code", "message", "engine", "board", "frames")
     CODE_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_FIELD_NUMBER: _ClassVar[int]
     code: str
     message: Bits
     engine: Engine
     board: str
-    def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ...) -> None: ...
+    frames: int
+    def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., frames: _Optional[int] = ...) -> None: ...
 
 class EncodeResponse(_message.Message):
     __slots__ = ("codeword", "verified", "board", "engine", "mismatch", "unchecked")
@@ -97,20 +99,22 @@ class EncodeResponse(_message.Message):
     def __init__(self, codeword: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., unchecked: _Optional[str] = ...) -> None: ...
 
 class DecodeRequest(_message.Message):
-    __slots__ = ("code", "codeword", "engine", "board", "message_length", "erasures")
+    __slots__ = ("code", "codeword", "engine", "board", "message_length", "erasures", "frames")
     CODE_FIELD_NUMBER: _ClassVar[int]
     CODEWORD_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_LENGTH_FIELD_NUMBER: _ClassVar[int]
     ERASURES_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_FIELD_NUMBER: _ClassVar[int]
     code: str
     codeword: Bits
     engine: Engine
     board: str
     message_length: int
     erasures: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, code: _Optional[str] = ..., codeword: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., message_length: _Optional[int] = ..., erasures: _Optional[_Iterable[int]] = ...) -> None: ...
+    frames: int
+    def __init__(self, code: _Optional[str] = ..., codeword: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., message_length: _Optional[int] = ..., erasures: _Optional[_Iterable[int]] = ..., frames: _Optional[int] = ...) -> None: ...
 
 class DecodeResponse(_message.Message):
     __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "corrected", "unchecked")
@@ -165,7 +169,7 @@ class ChecksumResponse(_message.Message):
     def __init__(self, value: _Optional[bytes] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., width: _Optional[int] = ..., unchecked: _Optional[str] = ...) -> None: ...
 
 class TransmitRequest(_message.Message):
-    __slots__ = ("code", "message", "engine", "board", "channel", "seed", "retries", "packets", "max_payload")
+    __slots__ = ("code", "message", "engine", "board", "channel", "seed", "retries", "packets", "max_payload", "frames")
     CODE_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
@@ -175,6 +179,7 @@ class TransmitRequest(_message.Message):
     RETRIES_FIELD_NUMBER: _ClassVar[int]
     PACKETS_FIELD_NUMBER: _ClassVar[int]
     MAX_PAYLOAD_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_FIELD_NUMBER: _ClassVar[int]
     code: str
     message: Bits
     engine: Engine
@@ -184,10 +189,11 @@ class TransmitRequest(_message.Message):
     retries: int
     packets: bool
     max_payload: int
-    def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., channel: _Optional[str] = ..., seed: _Optional[int] = ..., retries: _Optional[int] = ..., packets: _Optional[bool] = ..., max_payload: _Optional[int] = ...) -> None: ...
+    frames: int
+    def __init__(self, code: _Optional[str] = ..., message: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., channel: _Optional[str] = ..., seed: _Optional[int] = ..., retries: _Optional[int] = ..., packets: _Optional[bool] = ..., max_payload: _Optional[int] = ..., frames: _Optional[int] = ...) -> None: ...
 
 class TransmitResponse(_message.Message):
-    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "index", "bit_flips", "bits_sent", "retries", "seed", "unchecked", "packets", "dropped", "inserted")
+    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "index", "bit_flips", "bits_sent", "retries", "seed", "unchecked", "packets", "dropped", "inserted", "statuses")
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     VERIFIED_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
@@ -203,6 +209,7 @@ class TransmitResponse(_message.Message):
     PACKETS_FIELD_NUMBER: _ClassVar[int]
     DROPPED_FIELD_NUMBER: _ClassVar[int]
     INSERTED_FIELD_NUMBER: _ClassVar[int]
+    STATUSES_FIELD_NUMBER: _ClassVar[int]
     message: Bits
     verified: bool
     board: str
@@ -218,7 +225,8 @@ class TransmitResponse(_message.Message):
     packets: bool
     dropped: int
     inserted: int
-    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., index: _Optional[int] = ..., bit_flips: _Optional[int] = ..., bits_sent: _Optional[int] = ..., retries: _Optional[int] = ..., seed: _Optional[int] = ..., unchecked: _Optional[str] = ..., packets: _Optional[bool] = ..., dropped: _Optional[int] = ..., inserted: _Optional[int] = ...) -> None: ...
+    statuses: _containers.RepeatedScalarFieldContainer[Status]
+    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., index: _Optional[int] = ..., bit_flips: _Optional[int] = ..., bits_sent: _Optional[int] = ..., retries: _Optional[int] = ..., seed: _Optional[int] = ..., unchecked: _Optional[str] = ..., packets: _Optional[bool] = ..., dropped: _Optional[int] = ..., inserted: _Optional[int] = ..., statuses: _Optional[_Iterable[_Union[Status, str]]] = ...) -> None: ...
 
 class RunRequest(_message.Message):
     __slots__ = ("code", "input", "engine", "board", "operation", "frames", "message_length", "erased", "previous", "max_payload")
@@ -307,3 +315,13 @@ class ListBoardsResponse(_message.Message):
     BOARDS_FIELD_NUMBER: _ClassVar[int]
     boards: _containers.RepeatedCompositeFieldContainer[Board]
     def __init__(self, boards: _Optional[_Iterable[_Union[Board, _Mapping]]] = ...) -> None: ...
+
+class ListFeaturesRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListFeaturesResponse(_message.Message):
+    __slots__ = ("batches",)
+    BATCHES_FIELD_NUMBER: _ClassVar[int]
+    batches: bool
+    def __init__(self, batches: _Optional[bool] = ...) -> None: ...

@@ -75,6 +75,11 @@ class CodecServiceStub:
                 request_serializer=picofec_dot_v1_dot_codec__pb2.ListBoardsRequest.SerializeToString,
                 response_deserializer=picofec_dot_v1_dot_codec__pb2.ListBoardsResponse.FromString,
                 _registered_method=True)
+        self.ListFeatures = channel.unary_unary(
+                '/picofec.v1.CodecService/ListFeatures',
+                request_serializer=picofec_dot_v1_dot_codec__pb2.ListFeaturesRequest.SerializeToString,
+                response_deserializer=picofec_dot_v1_dot_codec__pb2.ListFeaturesResponse.FromString,
+                _registered_method=True)
 
 
 class CodecServiceServicer:
@@ -87,14 +92,14 @@ class CodecServiceServicer:
     """
 
     def Encode(self, request, context):
-        """Encodes one message.
+        """Encodes one message, or a batch of them.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Decode(self, request, context):
-        """Decodes one received word.
+        """Decodes one received word, or a batch of them.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -137,6 +142,13 @@ class CodecServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListFeatures(self, request, context):
+        """Tells what the service can do beyond version 0.1.0, which answers UNIMPLEMENTED.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_CodecServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -174,6 +186,11 @@ def add_CodecServiceServicer_to_server(servicer, server):
                     servicer.ListBoards,
                     request_deserializer=picofec_dot_v1_dot_codec__pb2.ListBoardsRequest.FromString,
                     response_serializer=picofec_dot_v1_dot_codec__pb2.ListBoardsResponse.SerializeToString,
+            ),
+            'ListFeatures': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFeatures,
+                    request_deserializer=picofec_dot_v1_dot_codec__pb2.ListFeaturesRequest.FromString,
+                    response_serializer=picofec_dot_v1_dot_codec__pb2.ListFeaturesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -371,6 +388,33 @@ class CodecService:
             '/picofec.v1.CodecService/ListBoards',
             picofec_dot_v1_dot_codec__pb2.ListBoardsRequest.SerializeToString,
             picofec_dot_v1_dot_codec__pb2.ListBoardsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFeatures(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/picofec.v1.CodecService/ListFeatures',
+            picofec_dot_v1_dot_codec__pb2.ListFeaturesRequest.SerializeToString,
+            picofec_dot_v1_dot_codec__pb2.ListFeaturesResponse.FromString,
             options,
             channel_credentials,
             insecure,
