@@ -80,6 +80,8 @@ class FieldMatrix:
     """
 
     _CHUNK = 1 << 17  # words looked up at a time, so that they stay in the cache
+    # For each element, where the multiples by its low and its high nibble stand among a row's.
+    _NIBBLES = np.array([(element & 15, 16 + (element >> 4)) for element in range(256)])
 
     def __init__(self, field: Field, matrix: Elements) -> None:
         rows, self._columns = matrix.shape
@@ -92,6 +94,12 @@ class FieldMatrix:
     def __call__(self, vectors: Elements) -> Elements:
         """The product of each row of `vectors`. Short vectors count as ending in zeros."""
         starts = self._starts[: vectors.shape[1]]
+        if len(vectors) == 1:  # numpy adds up a few long rows sooner than many short ones
+            picks = starts + self._NIBBLES.take(vectors[0], axis=0)
+            terms = np.ascontiguousarray(self._multiples.take(picks.ravel(), axis=0).T)
+            return np.asarray(np.bitwise_xor.reduce(terms, axis=1)).view(np.uint8)[
+                None, : self._columns
+            ]
         words = self._multiples.shape[1]
         sums = np.empty((len(vectors), words), np.uint64)
         step = max(1, self._CHUNK // (2 * words * len(starts)))

@@ -174,10 +174,11 @@ class Code(Specified, ABC):
         if status is Status.CLEAN:
             return Decoded(message, status)
         changed = self.encode_frames(decoded.messages.bits) ^ received.bits
-        changed[decoded.status == CLEAN] = 0
+        if len(changed) > 1:
+            changed[decoded.status == CLEAN] = 0
         if status is Status.DETECTED:
             changed &= self.spared(decoded) | (decoded.status != DETECTED)[:, None]
-        return Decoded(message, status, Bits.from_array(changed).ones())
+        return Decoded(message, status, tuple(np.flatnonzero(changed != 0).tolist()))
 
     def spared(self, decoded: DecodedFrames) -> BoolArray | np.bool_:
         """The received bits that were decoded although their frame was `detected`."""

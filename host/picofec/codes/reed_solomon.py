@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from picofec.algebra import locator, poly, weights
 from picofec.algebra.bits import BitArray, BoolArray
@@ -106,18 +107,23 @@ class ReedSolomon(BlockCode):
     def correct_symbols(self, words: Elements, erased: BoolArray) -> tuple[Elements, BoolArray]:
         """`fill` for rows of bytes."""
         syndromes = self._syndromes(words)
-        failed = erased.sum(axis=1) > self._r
-        dirty = np.flatnonzero(syndromes.any(axis=1) & ~failed)
+        count = erased.sum(axis=1)
+        failed = count > self._r
+        (dirty,) = (syndromes.any(axis=1) & ~failed).nonzero()
+        if dirty.size == len(words) > 0:  # as for a lone word, where picking rows costs much
+            errors, failed = self._errors(syndromes, erased, count)
+            return words ^ errors, failed
         repaired = words.copy()
         if dirty.size:
-            errors, failed[dirty] = self._errors(syndromes[dirty], erased[dirty])
+            errors, failed[dirty] = self._errors(syndromes[dirty], erased[dirty], count[dirty])
             repaired[dirty] ^= errors
         return repaired, failed
 
-    def _errors(self, syndromes: Elements, erased: BoolArray) -> tuple[Elements, BoolArray]:
+    def _errors(
+        self, syndromes: Elements, erased: BoolArray, count: NDArray[np.int64]
+    ) -> tuple[Elements, BoolArray]:
         """Berlekamp and Massey find the locator, Chien its roots, and Forney the values there."""
         gf, r = self.field, self._r
-        count = erased.sum(axis=1)
         most = int(count.max())
         places = (
             np.sort(self._places * erased)[:, erased.shape[1] - most :] if most else erased[:, :0]
@@ -130,9 +136,10 @@ class ReedSolomon(BlockCode):
         wrong = at_places == 0
         failed = (wrong.sum(axis=1) != length) | (2 * length - count > r)
 
-        roots = _, columns = np.nonzero(wrong & ~failed[:, None])
+        roots = np.flatnonzero(wrong & ~failed[:, None])
+        unscaled = gf.divide(above.take(roots), below.take(roots))
         errors = np.zeros(erased.shape, np.uint8)
-        errors[roots] = gf.multiply(gf.divide(above[roots], below[roots]), self._scales[columns])
+        errors.put(roots, gf.multiply(unscaled, self._scales.take(roots % len(self._scales))))
         return errors, failed
 
 

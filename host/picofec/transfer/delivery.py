@@ -51,7 +51,7 @@ class Route:
                 if sink:
                     sink.write(outcome.message.data)
         if not tally.frames:  # an empty message still tells who would have done the work
-            idle = client.encode(code, Bits(), **self.choice).verdict
+            idle = client.encode(code, Bits(), engine=engine, board=board).verdict
             tally.verdicts.add(idle.without(NO_FRAMES))
         return tally
 
