@@ -17,6 +17,8 @@ from races import Effort, Result
 RACES = {
     "monte-carlo": "races.monte_carlo:race",
     "decode": "races.decoding:race",
+    "frames": "races.short_frames:race",
+    "word": "races.single_words:race",
     "transmit": "races.stream:race",
     "start": "races.commands:start",
     "send": "races.commands:send",
