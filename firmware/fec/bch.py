@@ -1,10 +1,16 @@
 """Binary narrow-sense BCH codes."""
 
+from fec import const, kernels
 from fec.block import flip
-from fec.field import Field, galois
-from fec.polynomial import PRIMITIVE, PolynomialCode
+from fec.division import FrameDivider, binary_table
+from fec.field import Field
+from fec.polynomial import LONGEST_BY_MATRIX, PRIMITIVE, PolynomialCode
 
-_at_roots = galois.at_roots
+# The bits of a length from 2,048 on. Matrices are slower to start than the kernels, and then
+# quicker for each short block.
+_LONG_FRAMES = const((1 << 28) - 2048)
+_binary = kernels.load("binary")
+_at_roots = _binary.at_roots
 
 
 class Bch(PolynomialCode):
@@ -28,6 +34,10 @@ class Bch(PolynomialCode):
             generator = product
         field.count = 2 * self.t
         super().__init__(generator, list(range(n - 1, -1, -1)), False, 2 * self.t + 1, engine)
+        if self.engine == "cpu":
+            unwanted = _LONG_FRAMES if n <= LONGEST_BY_MATRIX else 0
+            frames = FrameDivider(binary_table(generator), k, n - k, unwanted)
+            self._use(*frames.kernels(_binary.mend, (field, n - k)))
 
     def _repair(self, at: int) -> bool:
         field, n = self._field, self.n

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from fec.types import Buffer, Map, Readable
 
 MAX_BLOCK = 2048  # bits
-_SYNDROME_BYTES = 1024  # blocks are checked in batches, so that many syndromes at a time
 _clear, _copy, _skip_zeros, flip = bits.clear, bits.copy, bits.skip_zeros, bits.flip
 
 
@@ -27,6 +26,7 @@ class BlockCode(Code):
     """
 
     pads_front = False
+    _batch_bytes = 1024  # blocks are checked in batches, so that many syndromes at a time
     _encoders: "Sequence[Map]" = ()
     _checkers: "Sequence[Map]" = ()
     _reader: "Map"
@@ -40,7 +40,7 @@ class BlockCode(Code):
         self._places, self._copies = places, len(places or ()) // k
         self._leads = isinstance(places, range)  # whether a block starts with its message
         self._stride = (syndrome_bits + 7) >> 3 or 1  # the bytes of one syndrome
-        self._batch = max(8, _SYNDROME_BYTES // self._stride & -8)
+        self._batch = max(8, self._batch_bytes // self._stride & -8)
         self._syndromes = bytearray(self._batch * self._stride)
         size = self._size = (n + 7) >> 3
         self._message = bytearray((k + 7) >> 3)

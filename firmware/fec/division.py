@@ -1,12 +1,16 @@
-"""Long blocks on the CPU: a copy of the message, and a shift register for the remainder."""
+"""Blocks on the CPU: a copy of the message, and a shift register for the remainder."""
+
+import struct
 
 from fec import kernels
+from fec.code import degree
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fec.types import Buffer, Readable
+    from fec.types import Buffer, Kernel, Readable
 
 _blocks = kernels.load("blocks")
+_HEADER = "<7I"  # of a plan: see `fec.kernels.frames`
 
 
 class Copy:
@@ -28,7 +32,7 @@ class Divider:
     generator of r bits, for input blocks of `length` bits. `table` is from `feedback_table`.
     """
 
-    def __init__(self, table: bytearray, length: int, r: int, width: int) -> None:
+    def __init__(self, table: "Readable", length: int, r: int, width: int) -> None:
         self._table, self._length, self._r, self._width = table, length, r, width
         self._block = bytearray((length + 7) >> 3)  # zeros in front change no remainder
         self._register = bytearray(len(table) >> 5)
@@ -38,6 +42,36 @@ class Divider:
 
     def close(self) -> None:
         """It holds no hardware."""
+
+
+class FrameDivider:
+    """The kernels for whole frames of blocks that have k message bits and r check bits.
+
+    They decline a length that has any of the bits of `unwanted`. `table` is from `feedback_table`;
+    the attribute is the copy in the plan, for a `Divider` to share.
+    """
+
+    def __init__(self, table: bytearray, k: int, r: int, unwanted: int) -> None:
+        row = len(table) >> 5
+        header = struct.pack(_HEADER, k, r, row, unwanted, 0, 0, 0)
+        self._plan, self._k, self._r = bytearray(header + bytes(row) + table), k, r
+        self.table = memoryview(self._plan)[-len(table) :]
+
+    def kernels(self, mend: object, tools: object) -> "tuple[Kernel, object, Kernel, object, int]":
+        """The arguments of `Code._use`. See `blocks.decode_frame` for these."""
+        divide = kernels.fastest("frames").divide_frame
+        way = divide, self._plan, self._k, mend, tools
+        return divide, self._plan, _blocks.decode_frame, way, self._r
+
+
+def binary_table(generator: int) -> bytearray:
+    """The feedback table of a polynomial over GF(2)."""
+    r = degree(generator)
+    units, unit = [], generator ^ 1 << r
+    for _ in range(8):
+        units.append((unit << (-r & 7)).to_bytes((r + 7) >> 3, "big"))
+        unit = unit << 1 ^ (generator if unit >> (r - 1) else 0)
+    return feedback_table(units)
 
 
 def feedback_table(units: list[bytes]) -> bytearray:

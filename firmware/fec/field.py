@@ -21,6 +21,8 @@ class Field:
         self.syndromes = bytearray(count)
         self.locator, self.spare = bytearray(count + 1), bytearray(2 * count + 1)
         self.powers = bytearray(count + 1)  # those of x at which a word is erased, and then wrong
+        # For the kernels: unpacking all of them costs less than one attribute.
+        self.buffers = self.exp, self.log, self.syndromes, self.locator, self.spare, self.powers
 
     def with_roots(self, count: int) -> bytearray:
         """The product of (1 + alpha^p x) over the first `count` of `powers`, lowest power first."""

@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-_LONGEST_BY_MATRIX = 64  # bits; beyond that, a shift register takes far less RAM
+LONGEST_BY_MATRIX = 64  # bits; beyond that, a shift register takes far less RAM
 
 
 class PolynomialCode(SyndromeCode):
@@ -49,15 +49,12 @@ class PolynomialCode(SyndromeCode):
             return True
 
         on_cpu = not self._on_pio(engine, on_pio)
-        if n > _LONGEST_BY_MATRIX and self.pads_front and not extended:
-            from fec.division import Copy, Divider, feedback_table
+        if n > LONGEST_BY_MATRIX and self.pads_front and not extended:
+            from fec.division import Copy, Divider, binary_table
 
             self._reader = Copy(k, n, k)
             if on_cpu:
-                units = remainders(generator, r + 8)[r:]
-                table = feedback_table(
-                    [(u << (-r & 7)).to_bytes(self._stride, "big") for u in units]
-                )
+                table = binary_table(generator)
                 self._encoders = Copy(k, k, n), Divider(table, k, r, n)
                 self._checkers = (Divider(table, n, r, 8 * self._stride),)
         else:

@@ -1,17 +1,13 @@
 """Reed-Solomon codes over GF(256)."""
 
-from fec import CLEAN, CORRECTED, kernels
+from fec import const, kernels
 from fec.block import BlockCode
-from fec.code import bits, give_up
-from fec.division import Copy, Divider, feedback_table
+from fec.code import bits
+from fec.division import Copy, Divider, FrameDivider, feedback_table
 from fec.field import Field
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from fec.types import Buffer, Readable
-
+_ODD_BITS = const(7)  # of a length. The kernels take whole bytes
 _symbols = kernels.load("symbols")
-_copy, _skip_zeros, _divide = bits.copy, bits.skip_zeros, kernels.load("blocks").divide
 
 
 class ReedSolomon(BlockCode):
@@ -23,6 +19,7 @@ class ReedSolomon(BlockCode):
     """
 
     pads_front = True
+    _batch_bytes = 0  # the smallest batches will do, since the kernels take most frames
 
     def __init__(
         self,
@@ -46,56 +43,22 @@ class ReedSolomon(BlockCode):
         multiples = [
             bytes(tap and exp[log[tap] + log[1 << bit]] for tap in taps[1:]) for bit in range(8)
         ]
-        table = self._table = feedback_table(multiples)
-        self._words = (r + 3) >> 2  # of the register that divides
+        frames = FrameDivider(feedback_table(multiples), 8 * k, 8 * r, _ODD_BITS)
+        self._use(*frames.kernels(_symbols.mend, (field, r, fcr)))
         n, k, r = 8 * n, 8 * k, 8 * r
-        self._encoders = Copy(k, k, n), Divider(table, k, r, n)
-        self._checkers = (Divider(table, n, r, r),)
+        self._encoders = Copy(k, k, n), Divider(frames.table, k, r, n)
+        self._checkers = (Divider(frames.table, n, r, r),)
         self._reader = Copy(k, n, k)
 
-    # Zeros in front change no remainder, so a short block of whole bytes needs no padding.
-
-    def _encode_short(self, out: "Buffer", data: "Readable") -> None:
-        tail, count, block = self._tail, self._count, self._block
-        if tail & 7:
-            BlockCode._encode_short(self, out, data)
-            return
-        at = count * self.n
-        _copy(block, data, tail, 0, count * self.k)
-        _divide(self._syndromes, self._table, block, tail >> 3 << 8 | self._words)
-        _copy(out, block, tail, at, 0)
-        _copy(out, self._syndromes, 8 * self._stride, at + tail, 0)
-
-    def _decode_short(
-        self,
-        out: "Buffer",
-        word: "Readable",
-        length: int,
-        erased: "Readable | None",
-        lost: "Buffer | None",
-    ) -> int:
-        tail, r, block = self._tail, self._stride, self._block
-        if tail & 7 or erased is not None:
-            return BlockCode._decode_short(self, out, word, length, erased, lost)
-        size, status = (tail >> 3) + r, CLEAN
-        _copy(block, word, 8 * size, 0, self._count * self.n)
-        _divide(self._syndromes, self._table, block, size << 8 | self._words)
-        if _skip_zeros(self._syndromes, 0, r) < r:
-            status = CORRECTED if self._repair(0, 0, size) else give_up(lost, length - tail, tail)
-        _copy(out, block, tail, length - tail, 0)
-        return status
-
-    def _repair(self, at: int, erasures: int = 0, size: int = 0) -> bool:
+    def _repair(self, at: int, erasures: int = 0) -> bool:
         field, r, fcr = self._field, self._stride, self._fcr
-        size = size or self._size
-        exp, log, values = field.exp, field.log, field.syndromes
-        _symbols.evaluate(values, exp, log, self._syndromes, at, r, fcr)
+        size = self._size
+        exp, log, values, locator, _, powers = field.buffers
+        _symbols.evaluate(values, exp, log, self._syndromes, at, r, fcr, field.order - r)
         found = field.locate(size, erasures)
         if found < 0:
             return False
-        _symbols.forney(
-            self._block, exp, log, field.locator, values, field.powers, found, size, fcr
-        )
+        _symbols.forney(self._block, exp, log, locator, values, powers, found, size - r, r, fcr)
         return True
 
     def _fill(self) -> bool:

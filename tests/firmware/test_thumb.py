@@ -204,8 +204,8 @@ def test_no_other_port_runs_code_from_the_heap(on_arm):
     [
         ("crc:CRC-32/BZIP2", "crc", "Crc", "narrow"),
         ("hamming:7,4", "hamming", "Hamming", "run_plan"),
-        ("bch:15,7", "bch", "Bch", "run_unrolled"),
-        ("bch:127,113", "bch", "Bch", "divide"),
+        ("bch:15,7", "bch", "Bch", "divide_frame"),
+        ("bch:127,113", "bch", "Bch", "divide_frame"),
         ("rs:12,8", "rs", "ReedSolomon", "next_root"),
     ],
 )

@@ -1,5 +1,6 @@
 """Loops over long blocks. A feedback table has a row for each low nibble, then each high one."""
 
+from fec import const
 from fec.kernels import load
 
 TYPE_CHECKING = False
@@ -12,6 +13,15 @@ if TYPE_CHECKING:
 
 IN_THUMB = ("divide",)
 _copy = load("bits").copy
+
+_CLEAN = const(0)
+_CORRECTED = const(1)
+_DETECTED = const(2)
+# As in `frames`.
+_REGISTER = const(28)
+_CHECK = const(1 << 28)
+_GO_ON = const(1 << 29)
+_STOPPED = const(4)
 
 
 @micropython.viper
@@ -77,6 +87,30 @@ def divide_each(
         dst_at += width
         copy(dst, register, r, dst_at - r, 0)
         count -= 1
+
+
+@micropython.viper
+def decode_frame(out: object, word: object, way: object, length: int) -> int:
+    """Run `frames.divide_frame`, and have each block at which it stops mended.
+
+    `mend(tools, out, buffer, at, start, end)` finds the block's remainder from byte `at` of the
+    buffer on, and its message from bit `start` of `out` to `end`. It returns -1 to give up.
+    """
+    parts: Any = way
+    divide_frame, plan, block, mend, tools = parts
+    k = int(block)
+    status = _CLEAN
+    answer = int(divide_frame(out, word, plan, length | _CHECK))
+    while answer >= _STOPPED:
+        end = answer - _STOPPED
+        if int(mend(tools, out, plan, _REGISTER, (end - 1) // k * k, end)) < 0:
+            status = _DETECTED
+        elif status == _CLEAN:
+            status = _CORRECTED
+        if end == length:
+            return status
+        answer = int(divide_frame(out, word, plan, length | _CHECK | _GO_ON))
+    return status if answer == _CLEAN else answer
 
 
 def passes() -> bool:

@@ -50,25 +50,6 @@ def expand(locator: ptr8, exp: ptr8, log: ptr8, powers: ptr8, count: int, size: 
 
 
 @micropython.viper
-def at_roots(
-    sums: ptr8, exp: ptr8, bits: ptr8, at: int, end: int, lowest: int, count: int, order: int
-) -> object:
-    """A binary polynomial at alpha, alpha^2, ..., alpha^count. Its last bit is x^lowest."""
-    for i in range(count):
-        sums[i] = 0
-    while end > at:
-        end -= 1
-        if bits[end >> 3] & (128 >> (end & 7)):
-            power = lowest
-            for i in range(count):
-                sums[i] = sums[i] ^ exp[power]
-                power += lowest
-                if power >= order:
-                    power -= order
-        lowest = lowest + 1 if lowest + 1 < order else 0
-
-
-@micropython.viper
 def berlekamp_massey(
     locator: ptr8,
     exp: ptr8,
@@ -137,14 +118,11 @@ def next_root(terms: ptr8, exp: ptr8, limit: int, order: int) -> int:
 def locate(field: object, n: int, erasures: int) -> int:
     """`Field.locate`."""
     parts: Any = field
-    exp, log = parts.exp, parts.log
-    locator, spare = parts.locator, parts.spare
+    exp, log, syndromes, locator, spare, places = parts.buffers
     count = int(parts.count)
     order = int(parts.order)
-    expand(locator, exp, log, parts.powers, erasures, count + 1)
-    length = int(
-        berlekamp_massey(locator, exp, log, spare, parts.syndromes, count, erasures, order)
-    )
+    expand(locator, exp, log, places, erasures, count + 1)
+    length = int(berlekamp_massey(locator, exp, log, spare, syndromes, count, erasures, order))
     if 2 * length - erasures > count:
         return -1
 
@@ -159,7 +137,7 @@ def locate(field: object, n: int, erasures: int) -> int:
             terms[at + 2] = order - j
             at += 2
     terms[0] = at >> 1
-    powers = ptr8(parts.powers)
+    powers = ptr8(places)
     power = -1
     for found in range(length):
         power += int(next_root(spare, exp, n - 1 - power, order))
@@ -170,12 +148,11 @@ def locate(field: object, n: int, erasures: int) -> int:
 
 
 def passes() -> bool:
-    """x^5 + x^2 in GF(8)."""
-    exp, log, locator, spare, syndromes = (bytearray(size) for size in (14, 8, 5, 5, 4))
+    """The syndromes of x^5 + x^2 in GF(8)."""
+    exp, log, locator, spare = (bytearray(size) for size in (14, 8, 5, 5))
     tabulate(exp, log, 0b1011, 2, 7)
-    at_roots(syndromes, exp, b"\x24", 0, 8, 0, 4, 7)
     expand(locator, exp, log, spare, 0, 5)
-    length = berlekamp_massey(locator, exp, log, spare, syndromes, 4, 0, 7)
+    length = berlekamp_massey(locator, exp, log, spare, b"\3\5\7\7", 4, 0, 7)
     terms = bytearray((2, log[locator[1]], 6, log[locator[2]], 5))
     steps = [next_root(terms, exp, limit, 7) for limit in (6, 1, 6)]
     return length == 2 and steps == [2, 2, 2]

@@ -1,28 +1,40 @@
 """The byte loops of Reed-Solomon codes. `exp` and `log` are the tables of `galois`."""
 
+from fec.kernels import load
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     import micropython
 
     from fec.kernels.viper import ptr8
 
+_locate = load("galois").locate
+
 
 @micropython.viper
 def evaluate(
-    values: ptr8, exp: ptr8, log: ptr8, remainder: ptr8, at: int, r: int, root: int
+    values: ptr8, exp: ptr8, log: ptr8, remainder: ptr8, at: int, r: int, root: int, lowest: int
 ) -> object:
-    """A remainder of r bytes over x^r, at r powers of alpha from `root` on."""
+    """A remainder of r bytes, the last at x^lowest, at r powers of alpha from `root` on."""
     for i in range(r):
-        value = 0
-        inverse = 255 - root
-        j = at + r
-        while j > at:
-            j -= 1
-            value ^= remainder[j]
-            if value:
-                value = exp[log[value] + inverse]
-        values[i] = value
-        root = root + 1 if root < 254 else 0
+        values[i] = 0
+    end = at + r
+    while end > at:
+        end -= 1
+        if remainder[end]:
+            power = log[remainder[end]] + lowest * root
+            while power > 255:
+                power = (power & 255) + (power >> 8)
+            i = 0
+            while i < r:
+                values[i] = values[i] ^ exp[power]
+                power += lowest
+                if power > 255:
+                    power -= 255
+                i += 1
+        lowest += 1
 
 
 @micropython.viper
@@ -34,10 +46,14 @@ def forney(
     syndromes: ptr8,
     powers: ptr8,
     count: int,
-    n: int,
+    end: int,
+    r: int,
     fcr: int,
 ) -> object:
-    """Mend the `count` bytes at those powers of x. The syndromes turn into the evaluator."""
+    """Mend the `count` bytes at those powers of x, in a message that stops at byte `end`.
+
+    The r check bytes need not be there. The syndromes turn into the evaluator.
+    """
     i = count
     while i:
         i -= 1
@@ -45,6 +61,8 @@ def forney(
             if locator[j] and syndromes[i - j]:
                 syndromes[i] = syndromes[i] ^ exp[log[locator[j]] + log[syndromes[i - j]]]
     for wrong in range(count):
+        if powers[wrong] < r:
+            continue
         inverse = 255 - powers[wrong]
         above = 0  # the evaluator at the inverse of the place
         below = 0  # and the locator's odd terms there
@@ -61,14 +79,27 @@ def forney(
             power = log[above] + 255 - log[below] + fcr * inverse
             while power > 255:
                 power = (power & 255) + (power >> 8)
-            at = n - 1 - powers[wrong]
+            at = end + r - 1 - powers[wrong]
             block[at] = block[at] ^ exp[power]
+
+
+@micropython.viper
+def mend(tools: object, out: object, remainder: object, at: int, start: int, end: int) -> int:
+    """See `blocks.decode_frame`."""
+    parts: Any = tools
+    field, r, fcr = parts
+    exp, log, syndromes, locator, _, powers = field.buffers
+    evaluate(syndromes, exp, log, remainder, at, r, fcr, 0)
+    found = int(_locate(field, ((end - start) >> 3) + int(r), 0))
+    if found > 0:
+        forney(out, exp, log, locator, syndromes, powers, found, end >> 3, r, fcr)
+    return found
 
 
 def passes() -> bool:
     """With one check byte and the root 1, the syndrome is the error itself."""
     exp, log = bytes(range(1, 256)) * 2, b"\0" + bytes(range(255))  # any matching pair will do
-    values, block = bytearray(1), bytearray(2)
-    evaluate(values, exp, log, b".\x5a", 1, 1, 0)
-    forney(block, exp, log, b"\1\1", values, b"\0", 1, 2, 0)
-    return block == b"\0\x5a"
+    values, message = bytearray(1), bytearray(2)
+    evaluate(values, exp, log, b".\x5a", 1, 1, 0, 0)
+    forney(message, exp, log, b"\1\2", values, b"\1", 1, 2, 1, 0)
+    return message == b"\0\x5a"
