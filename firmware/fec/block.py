@@ -145,13 +145,12 @@ class BlockCode(Code):
         erased: "Readable | None",
         lost: "Buffer | None",
     ) -> int:
-        count = self._count
-        if not count:
-            return self._decode_short(out, word, length, erased, lost) if length else CLEAN
-        self._read(out, word, count)
-        status = self._mend_errors(out, word, count, erased, lost)
-        if erased is not None:
-            status = max(status, self._mend_erasures(out, word, count, erased, lost))
+        count, status = self._count, CLEAN
+        if count:
+            self._read(out, word, count)
+            status = self._mend_errors(out, word, count, erased, lost)
+            if erased is not None:
+                status = max(status, self._mend_erasures(out, word, count, erased, lost))
         if self._tail:
             status = max(status, self._decode_short(out, word, length, erased, lost))
         return status
