@@ -65,6 +65,7 @@ class Framer:
         self._ring = bytearray(size)
         self._due = array("H", bytearray(2 * size))
         self._state = _kernels.new_state(size, max_payload)
+        self._stream = self._state, self._ring, self._due  # one attribute costs less than three
 
     def wire_size(self, length: int) -> int:
         """The bytes in the packet of a payload of `length` bytes."""

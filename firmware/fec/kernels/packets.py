@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8, ptr16
 
-_SYNC = b"\x8d\xb4\xe8\xd2"
+_SYNC_HIGH = const(0x8DB4)
+_SYNC_LOW = const(0xE8D2)
 # The length field of length 0, and then what each bit of a length adds to it, by halves.
 _FIELDS = array(
     "H",
@@ -20,6 +21,9 @@ _FIELDS = array(
     + (0x02C4, 0xDAA1, 0x0589, 0xB541, 0x0B13, 0x6A81, 0x1626, 0xD501, 0x2C4D, 0xAA01)
     + (0x589B, 0x5401, 0xB136, 0xA801, 0x0001, 0x1F5F, 0x0002, 0x3EBD),
 )
+# The bits of a length, in falling order of what they add. No two of those have the same top bit.
+_FALLING = bytes((10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0, 12, 11))
+_LENGTH_BITS = const(13)
 _ONES = bytes(bin(byte).count("1") for byte in range(256))
 _HEADER = const(8)
 _CRC = const(4)
@@ -53,16 +57,17 @@ def new_state(ring_size: int, longest: int) -> "array[int]":
 def receive(framer: object, handler: object, chunk: ptr8, size: int) -> object:
     """The receiver of docs/wire.md. `due` has what to try, by the place where it ends."""
     parts: Any = framer
-    state = ptr16(parts._state)
-    ring = ptr8(parts._ring)
-    due = ptr16(parts._due)
-    sizes = ptr16(parts._sizes)
+    state_buffer, ring_buffer, due_buffer = parts._stream
+    state = ptr16(state_buffer)
+    ring = ptr8(ring_buffer)
+    due = ptr16(due_buffer)
     ones = ptr8(_ONES)
-    sync = ptr8(_SYNC)
     mask = state[_MASK]
     now = state[_NOW]
-    for at in range(size):
+    at = 0
+    while at < size:
         ring[now] = chunk[at]
+        at += 1
         now = (now + 1) & mask
         state[_NOW] = now
         if state[_AGE] <= mask:
@@ -73,13 +78,15 @@ def receive(framer: object, handler: object, chunk: ptr8, size: int) -> object:
             due[now] = 0
             attempt(framer, handler, entry, 0)
 
-        errors = ones[ring[(now - 8) & mask] ^ sync[0]] + ones[ring[(now - 7) & mask] ^ sync[1]]
+        errors = ones[ring[(now - 8) & mask] ^ (_SYNC_HIGH >> 8)]
+        errors += ones[ring[(now - 7) & mask] ^ (_SYNC_HIGH & 255)]
         if errors <= _TOLERANCE:
-            errors += ones[ring[(now - 6) & mask] ^ sync[2]]
-            errors += ones[ring[(now - 5) & mask] ^ sync[3]]
+            errors += ones[ring[(now - 6) & mask] ^ (_SYNC_LOW >> 8)]
+            errors += ones[ring[(now - 5) & mask] ^ (_SYNC_LOW & 255)]
         if errors > _TOLERANCE and state[_AGE] != _HEADER:
             continue
-        length = int(read_length(parts._state, parts._ring))
+        sizes = ptr16(parts._sizes)
+        length = int(read_length(state_buffer, ring_buffer))
         end = (now + sizes[length]) & mask
         if errors < state[_ERRORS]:
             errors = state[_ERRORS]
@@ -115,12 +122,13 @@ def attempt_gap(framer: object, handler: object, size: int) -> object:
 def attempt(framer: object, handler: object, entry: int, ago: int) -> object:
     """Deliver the packet that ended `ago` bytes ago, if it is good."""
     parts: Any = framer
-    state = ptr16(parts._state)
+    state_buffer, ring, _ = parts._stream
+    state = ptr16(state_buffer)
     word, message = parts._word, parts._arrived
     length = entry & (_ANNOUNCED - 1)
     size = ptr16(parts._sizes)[length]
     mask = state[_MASK]
-    whiten(word, parts._ring, 0, (state[_NOW] - ago - size) & mask, mask, size, length)
+    whiten(word, ring, 0, (state[_NOW] - ago - size) & mask, mask, size, length)
     status = parts.code.decode_into(message, word, 8 * (length + _CRC))
     mark = -1 if status == DETECTED else int(seal(message, message, length, 0))
     if mark == 0 or mark == _NUMBERED:
@@ -155,6 +163,24 @@ def read_length(state: ptr16, ring: ptr8) -> int:
     mask = state[_MASK]
     high = fields[0] ^ (ring[(now - 4) & mask] << 8) ^ ring[(now - 3) & mask]
     low = fields[1] ^ (ring[(now - 2) & mask] << 8) ^ ring[(now - 1) & mask]
+
+    # A field whose top bits are right gives its length away, with no search.
+    falling = ptr8(_FALLING)
+    wrong_high = high
+    wrong_low = low
+    length = 0
+    for i in range(_LENGTH_BITS):
+        row = 2 + 2 * falling[i]
+        if (wrong_high ^ fields[row]) < wrong_high:  # the row's top bit is set
+            wrong_high ^= fields[row]
+            wrong_low ^= fields[row + 1]
+            length |= 1 << falling[i]
+    errors = ones[wrong_high >> 8] + ones[wrong_high & 255]
+    errors += ones[wrong_low >> 8] + ones[wrong_low & 255]
+    if errors <= _UNRIVALLED and length <= state[_LONGEST]:
+        state[_ERRORS] = errors
+        return length
+
     fewest = 33
     nearest = 0
     length = 0
@@ -180,16 +206,16 @@ def read_length(state: ptr16, ring: ptr8) -> int:
 @micropython.viper
 def write_header(out: ptr8, length: int) -> object:
     fields = ptr16(_FIELDS)
-    sync = ptr8(_SYNC)
     for half in range(2):
         value = fields[half]
-        for bit in range(13):
+        for bit in range(_LENGTH_BITS):
             if (length >> bit) & 1:
                 value ^= fields[2 + 2 * bit + half]
+        sync = _SYNC_LOW if half else _SYNC_HIGH
+        out[2 * half] = sync >> 8
+        out[1 + 2 * half] = sync & 255
         out[4 + 2 * half] = value >> 8
         out[5 + 2 * half] = value & 255
-    for i in range(4):
-        out[i] = sync[i]
 
 
 @micropython.viper
