@@ -6,9 +6,9 @@ from fec.division import FrameDivider, binary_table
 from fec.field import Field
 from fec.polynomial import LONGEST_BY_MATRIX, PRIMITIVE, PolynomialCode
 
-# The bits of a length from 2,048 on. Matrices are slower to start than the kernels, and then
+# The bits of a length from 4,096 on. Matrices are slower to start than the kernels, and then
 # quicker for each short block.
-_LONG_FRAMES = const((1 << 28) - 2048)
+_LONG_FRAMES = const((1 << 28) - 4096)
 _binary = kernels.load("binary")
 _at_roots = _binary.at_roots
 

@@ -52,7 +52,7 @@ def test_the_kernels_agree_with_the_general_path_and_the_reference(request, form
 
 
 @pytest.mark.parametrize("form", ["twins", "on_arm"])
-@pytest.mark.parametrize(("spec", "length"), [("rs:12,8", 67), ("bch:63,51", 2048)])
+@pytest.mark.parametrize(("spec", "length"), [("rs:12,8", 67), ("bch:63,51", 4096)])
 def test_the_general_path_takes_what_the_kernels_decline(request, form, spec, length):
     request.getfixturevalue(form)
     reference, code = build(spec)
