@@ -1,9 +1,10 @@
 """Convolutional codes, with a hard-decision Viterbi decoder."""
 
+from array import array
 from builtins import len, max, min
 
-from fec import CLEAN, CORRECTED, DETECTED, kernels
-from fec.code import Code, bits, degree, parity, unsigned
+from fec import CLEAN, CORRECTED, DETECTED, const, kernels
+from fec.code import Code, core, degree, parity, reflect, unsigned
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,17 +12,30 @@ if TYPE_CHECKING:
 
     from fec.types import Buffer, Readable
 
-_trellis = kernels.load("trellis")
-_SEGMENT = 256  # steps whose decisions are kept at a time
+_kernels = kernels.fastest("trellis")
+_convolve, _advance, _trace_back = _kernels.convolve, _kernels.advance, _kernels.trace_back
+_SEGMENT = const(328)  # steps whose decisions are kept at a time: 40 bytes and a tail. It is even
+_LEAST_MEMORY = 4 if kernels.thumb else 1  # in Thumb, 16 states fill a word of decisions
+
+# The parts of a trellis and of a run, which `kernels.trellis` describes.
+_OUTPUTS = const(72)
+_FIRST = const(0)
+_STOP = const(1)
+_END = const(2)
+_ERASING = const(3)
+_MARKING = const(4)
+_COST = const(5)
+_STATE = const(6)
+_TIED = const(7)
 
 
 class Convolutional(Code):
     """Two or three generators of up to 7 bits, the top bit on the newest message bit.
 
     The codeword ends with the register emptied. Decoding finds the nearest codeword of the whole
-    frame. To fit a long frame in little RAM, it keeps only the path metrics at the start of each
-    segment, and works a segment's decisions out again when it traces the path back. That store
-    grows to fit: only the first call of a given length allocates.
+    frame. To fit a frame of over 40 bytes in little RAM, it keeps only the path metrics at the
+    start of each segment, and works a segment's decisions out again when it traces the path back.
+    That store grows to fit: only the first call of a given length allocates.
 
     A frame is DETECTED only if erasures leave two paths equally good.
     """
@@ -30,21 +44,18 @@ class Convolutional(Code):
         if len(generators) not in (2, 3) or min(generators) < 1 or not 2 <= max(generators) < 128:
             raise ValueError("it takes two or three generators, the longest of 2 to 7 bits")
         self._on_pio(engine)
-        self._n, self._memory = len(generators), degree(max(generators))
-        states = 1 << self._memory
-        self._outputs = bytearray(2 * states)  # what each register sends
-        for register in range(2 * states):
-            for taps in generators:
-                self._outputs[register] = self._outputs[register] << 1 | parity(register & taps)
-        self._metrics = bytearray(2 * states + 8)
-        self._decisions = bytearray(_SEGMENT * ((states + 3) >> 2))
+        self._n, self._tail = len(generators), degree(max(generators))
+        self._memory = max(self._tail, _LEAST_MEMORY)
+        self._trellis = _lay_out(generators, self._tail, self._memory)
+        self._run = array("i", [0] * (_TIED + 1))
         self._checkpoints = bytearray()
+        self._measure(0)
 
     def encoded_length(self, length: int) -> int:
-        return (unsigned(length) + self._memory) * self._n
+        return (unsigned(length) + self._tail) * self._n
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
-        _trellis.encode(out, data, self._outputs, length, self._memory, self._n)
+        _convolve(out, data, self._trellis, length)
 
     def _decode(
         self,
@@ -54,50 +65,57 @@ class Convolutional(Code):
         erased: "Readable | None",
         lost: "Buffer | None",
     ) -> int:
-        memory, metrics, states = self._memory, self._metrics, 1 << self._memory
-        steps = length + memory
-        segments = (steps + _SEGMENT - 1) // _SEGMENT
-        if len(self._checkpoints) < segments * states:
-            self._checkpoints = bytearray(segments * states)
+        run, trellis, steps = self._run, self._trellis, length + self._memory
+        run[_END], run[_ERASING] = self._word_bits, erased is not None
+        run[_MARKING] = erased is not None and lost is not None
+        run[_FIRST] = run[_STATE] = run[_TIED] = 0
+        flags, marks = word if erased is None else erased, out if lost is None else lost
 
-        for state in range(states):
-            metrics[state] = 100 if state else 0
-        errors = 0
-        for segment in range(segments):
-            bits.copy(self._checkpoints, metrics, 8 * states, 8 * states * segment, 0)
-            errors += self._advance(word, erased, segment, steps)
-        errors += metrics[0]
+        while run[_FIRST] + _SEGMENT < steps:
+            run[_STOP] = run[_FIRST] + _SEGMENT
+            self._save_metrics(steps)
+            _advance(word, flags, trellis, run)
+            run[_FIRST] = run[_STOP]
+        run[_STOP] = steps
+        _advance(word, flags, trellis, run)
+        errors = run[_COST]
 
-        state = 0  # and above it, whether the path has won by a tie
-        marking = 0 if erased is None or lost is None else 1
-        for back in range(segments):
-            segment = segments - 1 - back
-            if back:
-                bits.copy(metrics, self._checkpoints, 8 * states, 0, 8 * states * segment)
-                self._advance(word, erased, segment, steps)
-            first = segment * _SEGMENT
-            count = min(_SEGMENT, steps - first)
-            marks = lost if marking else out
-            state = _trellis.trace(
-                out, self._decisions, marks, marking, memory, first, count, state
-            )
+        _trace_back(out, marks, trellis, run)
+        while run[_FIRST]:
+            run[_STOP] = run[_FIRST]
+            run[_FIRST] -= _SEGMENT
+            self._restore_metrics()
+            _advance(word, flags, trellis, run)
+            _trace_back(out, marks, trellis, run)
         if erased is None:
             return CORRECTED if errors else CLEAN
-        return DETECTED if state >> 8 else CORRECTED
+        return DETECTED if run[_TIED] else CORRECTED
 
-    def _advance(
-        self, word: "Readable", erased: "Readable | None", segment: int, steps: int
-    ) -> int:
-        first = segment * _SEGMENT
-        return _trellis.advance(
-            self._metrics,
-            self._outputs,
-            self._decisions,
-            word,
-            word if erased is None else erased,
-            0 if erased is None else 1,
-            self._memory,
-            self._n,
-            first,
-            min(_SEGMENT, steps - first),
-        )
+    def _save_metrics(self, steps: int) -> None:
+        """Keep those that the run's segment starts with, in a frame of so many steps."""
+        states, segment = 1 << self._memory, self._run[_FIRST] // _SEGMENT
+        if len(self._checkpoints) < steps // _SEGMENT * states:
+            self._checkpoints = bytearray(steps // _SEGMENT * states)
+        metrics = _OUTPUTS + 2 * states
+        core.copy(self._checkpoints, self._trellis, 8 * states, 8 * states * segment, 8 * metrics)
+
+    def _restore_metrics(self) -> None:
+        states, segment = 1 << self._memory, self._run[_FIRST] // _SEGMENT
+        metrics = _OUTPUTS + 2 * states
+        core.copy(self._trellis, self._checkpoints, 8 * states, 8 * metrics, 8 * states * segment)
+
+
+def _lay_out(generators: "Sequence[int]", tail: int, memory: int) -> bytearray:
+    """The trellis of a code, with room for its metrics and a segment's decisions."""
+    states = 1 << memory
+    outputs = bytearray(2 * states)
+    for generator in generators:
+        taps = reflect(generator, tail + 1)
+        for register in range(2 * states):
+            outputs[register] = outputs[register] << 1 | parity(register & taps)
+    trellis = bytearray(_OUTPUTS + 4 * states + _SEGMENT * ((states + 3) >> 2))
+    trellis[:4] = bytes((len(generators), memory, tail, outputs[states]))
+    for state in range(min(4, states)):
+        trellis[4 + state] = outputs[2 * state]
+    trellis[_OUTPUTS : _OUTPUTS + 2 * states] = outputs
+    return trellis
