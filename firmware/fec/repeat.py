@@ -1,5 +1,7 @@
 """Repetition."""
 
+from array import array
+
 from fec import kernels
 from fec.block import BlockCode
 
@@ -8,6 +10,7 @@ if TYPE_CHECKING:
     from fec.types import Buffer, Readable
 
 _copies = kernels.load("copies")
+_majority = kernels.fastest("majority")
 
 
 class Repeat(BlockCode):
@@ -16,6 +19,8 @@ class Repeat(BlockCode):
     def __init__(self, copies: int = 3, block: int = 1, engine: str = "cpu") -> None:
         self._on_pio(engine)
         super().__init__(copies * block, block, copies, range(copies * block), 1)
+        plan = array("i", (copies, block))
+        self._use(_majority.repeat_blocks, plan, _majority.count_votes, plan, self.n - block)
 
     def _write(self, out: "Buffer", at: int, data: "Readable", data_at: int, count: int) -> None:
         _copies.write(out, data, self.n, self.k, at, data_at, count)

@@ -1,4 +1,4 @@
-"""Repetition and interleaving: bits that are only copied. Outputs start as zeros."""
+"""Repetition block by block, for the frames that `majority` leaves. Outputs start as zeros."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,29 +62,6 @@ def vote(block: ptr8, n: int, k: int) -> int:
     return 1
 
 
-@micropython.viper
-def transpose(
-    out: ptr8, data: ptr8, symbol: int, depth: int, short: int, longer: int, back: int
-) -> object:
-    """Rows to columns, or back. `depth` rows have `short` symbols, the first `longer` one more."""
-    at = 0
-    for row in range(depth if short else longer):
-        sent = row * symbol
-        for _ in range(short + 1 if row < longer else short):
-            source = sent if back else at
-            to = at if back else sent
-            if symbol == 8:
-                out[to >> 3] = data[source >> 3]
-            else:
-                for i in range(symbol):
-                    if data[(source + i) >> 3] & (128 >> ((source + i) & 7)):
-                        out[(to + i) >> 3] = out[(to + i) >> 3] | (128 >> ((to + i) & 7))
-            at += symbol
-            sent += depth * symbol
-
-
 def passes() -> bool:
-    out = bytearray(1)
-    transpose(out, b"\xe0", 1, 3, 2, 1, 0)
     block = bytearray(b"\xb4")
-    return out == b"\x92" and vote(block, 6, 2) == 1 and block == b"\xfc"
+    return vote(block, 6, 2) == 1 and block == b"\xfc"
