@@ -1,42 +1,71 @@
 """Repairing one bit by CRC. An error i places from the end leaves x^i in the register."""
 
-from fec import kernels
-from fec.code import bits
+from fec import CLEAN, CORRECTED, DETECTED, const, kernels
+from fec.code import bits, reflect
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fec.types import Buffer
+    from typing import Any
 
+    from fec.crc_register import RegisterCrc
+    from fec.types import Buffer, Kernel, Model, Readable
+
+_SENT = const(8)  # where `crc_narrow` leaves the CRC that was due, in its plan for decoding
 _crc = kernels.load("crc")
 
 
-class Locator:
-    """Finds i by stepping a reflected register of `size` bytes from x^0 on, so it has no table."""
+class Repairer:
+    """Stands in front of a CRC's kernels, which are those of `register` if there is one.
 
-    def __init__(self, width: int, taps: int, size: int, refin: bool, refout: bool) -> None:
-        if not taps >> (width - 1):
+    It finds i by stepping a reflected register from x^0 on, so it has no table.
+    """
+
+    def __init__(
+        self, model: "Model", encode: "Kernel", decode: "Kernel", register: "RegisterCrc | None"
+    ) -> None:
+        width, poly, _, refin, refout, _ = model
+        if not poly & 1:
             raise ValueError("x divides the polynomial, so it cannot correct")
+        taps, size = reflect(poly, width), max(4, (width + 7) >> 3)
+        self._encode, self._decode = encode, decode
+        self._expected = register.expected() if register else bytearray(size)
+        self._received = bytearray(size)
         self._width, self._size, self._refin, self._refout = width, size, refin, refout
         self._taps = taps.to_bytes(size, "little")
         self._one = (1 << (width - 1)).to_bytes(size, "little")
         self._register = bytearray(size)
         self._proven = 0  # the period is at least this
 
+    def encode(self, out: "Buffer", data: "Readable", plan: "Any", length: int) -> int:
+        self.require(length)
+        return self._encode(out, data, plan, length)
+
+    def decode(self, out: "Buffer", word: "Readable", plan: "Any", length: int) -> int:
+        self.require(length)
+        if self._decode(out, word, plan, length) == CLEAN:
+            return CLEAN
+        if plan is not None:
+            _crc.top_first(self._expected, plan, _SENT)
+        return CORRECTED if self._repair(out, word, length) else DETECTED
+
     def require(self, length: int) -> None:
         """Refuse a message in whose codeword two errors would look alike."""
-        total = length + self._width
-        if total > self._proven:
-            self._restart()
-            _crc.step(self._register, self._taps, self._size, 0)
-            period = 1 + _crc.walk(self._register, self._taps, self._one, self._size, total - 1)
-            if period < total:
-                raise ValueError("correction ends at %d bits, the polynomial's period" % period)
-            self._proven = total
+        if length + self._width > self._proven:
+            self._prove(length + self._width)
 
-    def repair(self, message: "Buffer", length: int, expected: bytearray, got: bytearray) -> bool:
-        """Mend the message, given the CRC that it should have and the one that came with it."""
-        width, size = self._width, self._size
-        _crc.xor(expected, got, size)
+    def _prove(self, total: int) -> None:
+        self._restart()
+        _crc.step(self._register, self._taps, self._size, 0)
+        period = 1 + _crc.walk(self._register, self._taps, self._one, self._size, total - 1)
+        if period < total:
+            raise ValueError("correction ends at %d bits, the polynomial's period" % period)
+        self._proven = total
+
+    def _repair(self, message: "Buffer", word: "Readable", length: int) -> bool:
+        """Mend the message, from the CRC that it should have and the one that came with it."""
+        width, size, expected = self._width, self._size, self._expected
+        bits.copy(self._received, word, width, 0, length)
+        _crc.xor(expected, self._received, size)
         if self._refout:
             expected[(width - 1) >> 3] >>= -width & 7
         else:

@@ -5,6 +5,8 @@ from typing import Any, Protocol, TypeAlias
 # A public method takes any buffer, and a str to read from. Kernels see the bytes in it.
 Buffer: TypeAlias = bytearray | memoryview
 Readable: TypeAlias = bytes | bytearray | memoryview
+# A CRC's width, poly, init, refin, refout and xorout.
+Model: TypeAlias = tuple[int, int, int, bool, bool, int]
 
 class Map(Protocol):
     """A linear map on packed blocks: a table on the CPU, or a pass through a state machine."""

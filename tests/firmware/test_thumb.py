@@ -56,10 +56,6 @@ def agree(twins, module, name, *arguments):
     assert expected in (None, returned)
 
 
-def words(rng, count):
-    return array("I", rng.randbytes(4 * count))
-
-
 def random_matrix(shape):
     """Rows, their width and a constant. A long matrix is sparse, or it would not be unrolled."""
     (height, width), rng = shape, random.Random(str(shape))
@@ -113,24 +109,6 @@ def test_skip_zeros(twins, skew):
         for zeros, at in itertools.product(range(size + 1), {0, size // 2, size}):
             buffer = Skewed(bytes(zeros).ljust(size, b"\x80"), skew)
             agree(twins, "fec.kernels.bits", "skip_zeros", buffer, at, size)
-
-
-@every_skew
-def test_narrow(twins, skew):
-    rng = random.Random(skew)
-    table = words(rng, 256)
-    for size, shift in itertools.product(SIZES, (0, 1, 2, 17, 32)):
-        state = words(rng, 5)
-        state[3] = shift
-        agree(
-            twins,
-            "fec.kernels.crc",
-            "narrow",
-            Skewed(rng.randbytes(size), skew),
-            table,
-            state,
-            size,
-        )
 
 
 @every_skew
@@ -202,7 +180,7 @@ def test_no_other_port_runs_code_from_the_heap(on_arm):
 @pytest.mark.parametrize(
     ("spec", "module", "name", "loop"),
     [
-        ("crc:CRC-32/BZIP2", "crc", "Crc", "narrow"),
+        ("crc:CRC-32/BZIP2", "crc", "Crc", "run_crc"),
         ("hamming:7,4", "hamming", "Hamming", "run_plan"),
         ("bch:15,7", "bch", "Bch", "divide_frame"),
         ("bch:127,113", "bch", "Bch", "divide_frame"),

@@ -11,33 +11,10 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8, ptr32, uint
 
-IN_THUMB = ("narrow",)
-
-
-@micropython.viper
-def narrow(data: ptr8, table: ptr32, state: ptr32, size: int) -> object:
-    """Run `size` bytes through a register of up to 32 bits, from state[0] to state[1].
-
-    state[2] gets the finished CRC: the register, its bytes reversed and shifted right by
-    state[3] - 1 unless that is -1, XOR state[4].
-    """
-    register = state[0]
-    for i in range(size):
-        register = table[(register ^ data[i]) & 255] ^ ((register >> 8) & 0xFFFFFF)
-    state[1] = register
-    shift = state[3] - 1
-    if shift >= 0:
-        low = ((register & 255) << 8) | ((register >> 8) & 255)
-        high = ((register >> 8) & 0xFF00) | ((register >> 24) & 255)
-        register = (low << 16) | high
-        if shift:
-            register = ((low << 15) | (high >> 1)) >> (shift - 1)
-    state[2] = register ^ state[4]
-
 
 @micropython.viper
 def wide(register: ptr8, table: ptr8, data: ptr8, size: int, width: int) -> object:
-    """The same for a register of `width` bytes, with as many in each table entry."""
+    """Run `size` bytes through a register of `width` bytes, with as many in each table entry."""
     for i in range(size):
         entry = (register[0] ^ data[i]) * width
         for j in range(width - 1):
@@ -90,16 +67,6 @@ def mirror(buf: ptr8, size: int) -> object:
 
 
 @micropython.viper
-def reverse(value: uint, width: int) -> uint:
-    """The low `width` bits, up to 32, in the opposite order."""
-    result = uint(0)
-    for _ in range(width):
-        result = (result << 1) | (value & 1)
-        value >>= 1
-    return result
-
-
-@micropython.viper
 def xor(dst: ptr8, src: ptr8, size: int) -> object:
     for i in range(size):
         dst[i] = dst[i] ^ src[i]
@@ -119,11 +86,11 @@ def from_word(register: ptr8, words: ptr32, index: int) -> object:
 
 
 @micropython.viper
-def put_value(out: ptr8, state: ptr32, at: int, size: int, low_first: bool) -> object:
-    """Write the finished CRC of `narrow` as `size` bytes, in the order in which they are sent."""
-    value = state[2]
-    for i in range(size):
-        out[at + (i if low_first else size - 1 - i)] = (value >> (8 * i)) & 255
+def top_first(dst: ptr8, words: ptr32, index: int) -> object:
+    """`from_word`, with the bytes in the other order."""
+    value = words[index + 0]
+    for i in range(4):
+        dst[i] = (value >> (24 - 8 * i)) & 255
 
 
 @micropython.viper
@@ -133,9 +100,8 @@ def finished(word: ptr32, closing: ptr32) -> uint:
 
 
 def passes() -> bool:
-    table, state = array("I", (0xF0000000, 0x90000000)), array("I", (0x01000102, 0, 0, 5, 1))
-    narrow(b"\x03\x01\x00\x00\x90", table, state, 5)
     register = bytearray(4)
-    from_word(register, state, 1)
+    from_word(register, array("I", (0, 0xF0000201)), 1)
+    wide(register, b"\0\0\0\0\x10\x20\x30\x90", b"\0", 1, 4)
     mirror(register, 4)
-    return register == b"\x0f\x0f\x09\x0f" and state[2] == 0x0F0F090E
+    return register == b"\x48\x04\x03\x09"

@@ -95,50 +95,6 @@ def skip_zeros(r0, r1, r2) -> uint:
 
 
 @micropython.asm_thumb
-def narrow(r0, r1, r2, r3) -> uint:
-    # r0 the next byte, r1 the table, r2 the state, r3 the end, r4 the register, r5 scratch,
-    # r6 the end less 3. 7.5 cycles a byte.
-    ldr(r4, [r2, 0])
-    add(r3, r0, r3)
-    sub(r6, r3, 3)
-    b(choose)
-    label(by_byte)
-    ldrb(r5, [r0, 0])
-    add(r0, 1)
-    eor(r4, r5)
-    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)  # r4 = table[r4 & 255] ^ r4 >> 8
-    label(choose)
-    cmp(r0, r3)
-    bcs(finish)
-    lsl(r5, r0, 30)
-    bne(by_byte)
-    cmp(r0, r6)
-    bcs(by_byte)
-    label(by_word)
-    data(2, 0xC820)  # ldmia r0!, {r5}
-    eor(r4, r5)
-    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)  # uxtb, lsls, ldr, lsrs, eors
-    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)
-    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)
-    data(2, 0xB2E5, 0x00AD, 0x594D, 0x0A24, 0x406C)
-    cmp(r0, r6)
-    bcc(by_word)
-    b(choose)
-    label(finish)
-    str(r4, [r2, 4])
-    ldr(r5, [r2, 12])
-    sub(r5, 1)
-    bmi(in_order)
-    data(2, 0xBA24)  # rev r4, r4
-    lsr(r4, r5)
-    label(in_order)
-    ldr(r5, [r2, 16])
-    eor(r4, r5)
-    str(r4, [r2, 8])
-    mov(r0, 0)
-
-
-@micropython.asm_thumb
 def run_unrolled(r0, r1, r2, r3) -> uint:
     # Calls the code of `linear.unroll` r3 times, on dst r0 and src r1. The header of the tables at
     # r2 has the code's address, the bytes in a table, and the offsets into dst and src.

@@ -1,0 +1,262 @@
+"""The twin of `crc_narrow` in Thumb-1 assembler.
+
+A byte takes 7.5 cycles, and its copy 2 more if both buffers start on a word boundary, else 8.
+"""
+
+# The assembler has names of its own, and takes no annotations on registers.
+# ruff: noqa: F821, ANN001
+# mypy: disable-error-code="name-defined, call-overload, return, no-untyped-def"
+
+from fec import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import micropython
+
+    from fec.kernels.viper import uint
+
+_ENCODE = const(0)
+_COMPUTE = const(2)
+# The header of a plan, in bytes.
+_EMPTY = const(12)
+_XOROUT = const(16)
+_SPARE = const(20)
+_REFIN = const(24)
+_REFOUT = const(28)
+_LOW_FIRST = const(32)
+_SENT = const(36)
+_TABLE = const(40)
+
+_DETECTED = const(2)
+
+
+@micropython.asm_thumb
+def run_crc(r0, r1, r2, r3) -> uint:
+    # r0 where to write, r1 where to read, r2 the plan, r3 the length, r4 the CRC, r12 the job.
+    ldr(r7, [r2, 0])
+    mov(r12, r7)
+    lsl(r5, r7, 2)
+    sub(r2, r2, r5)
+    mov(r4, r0)
+    cmp(r7, _COMPUTE)
+    beq(resume)
+    ldr(r4, [r2, _EMPTY])
+
+    # Copy the whole bytes, from the last: r5 the offset, r6 the bytes that can go by words.
+    lsr(r5, r3, 3)
+    mov(r6, 0)
+    mov(r7, r0)
+    orr(r7, r1)
+    lsl(r7, r7, 30)
+    bne(bytes_left)
+    lsr(r6, r5, 2)
+    lsl(r6, r6, 2)
+    b(bytes_left)
+    label(copy_byte)
+    sub(r5, 1)
+    data(2, 0x5D4F, 0x5547)  # ldrb r7, [r1, r5]; strb r7, [r0, r5]
+    label(bytes_left)
+    cmp(r5, r6)
+    bne(copy_byte)
+    b(words_left)
+    label(copy_word)
+    data(2, 0x594F, 0x5147)  # ldr r7, [r1, r5]; str r7, [r0, r5]
+    label(words_left)
+    sub(r5, 4)
+    bpl(copy_word)
+    lsr(r5, r3, 3)
+    add(r0, r0, r5)
+
+    # From the CRC so far to the register. Then r0 is refin, r3 the bits to go, r7 the table.
+    label(resume)
+    push({r0, r3})
+    ldr(r5, [r2, _XOROUT])
+    eor(r4, r5)
+    ldr(r0, [r2, _REFIN])
+    ldr(r6, [r2, _REFOUT])
+    cmp(r6, 0)
+    bne(placed)
+    ldr(r5, [r2, _SPARE])
+    lsl(r4, r5)
+    label(placed)
+    cmp(r0, r6)
+    beq(opened)
+    mov(r5, r4)
+    mov(r4, 1)  # falls out at the top after 32 bits
+    label(reflect_in)
+    lsr(r5, r5, 1)
+    adc(r4, r4)
+    bcc(reflect_in)
+    label(opened)
+    mov(r7, _TABLE)
+    add(r7, r7, r2)
+
+    # Whole words, once r1 is on a boundary: r6 their end.
+    label(choose)
+    lsl(r5, r1, 30)
+    bne(by_bits)
+    lsr(r6, r3, 5)
+    beq(by_bits)
+    lsl(r6, r6, 2)
+    add(r6, r6, r1)
+    mov(r5, 31)
+    and_(r3, r5)
+    cmp(r0, 0)
+    beq(plain_word)
+    label(reflected_word)
+    data(2, 0xC920)  # ldmia r1!, {r5}
+    eor(r4, r5)
+    data(2, 0xB2E5, 0x00AD, 0x597D, 0x0A24, 0x406C)  # r4 = table[r4 & 255] ^ r4 >> 8
+    data(2, 0xB2E5, 0x00AD, 0x597D, 0x0A24, 0x406C)
+    data(2, 0xB2E5, 0x00AD, 0x597D, 0x0A24, 0x406C)
+    data(2, 0xB2E5, 0x00AD, 0x597D, 0x0A24, 0x406C)
+    cmp(r1, r6)
+    bne(reflected_word)
+    b(by_bits)
+    label(plain_word)
+    data(2, 0xC920, 0xBA2D)  # ldmia r1!, {r5}; rev r5, r5
+    eor(r4, r5)
+    data(2, 0x0E25, 0x00AD, 0x597D, 0x0224, 0x406C)  # r4 = table[r4 >> 24] ^ r4 << 8
+    data(2, 0x0E25, 0x00AD, 0x597D, 0x0224, 0x406C)
+    data(2, 0x0E25, 0x00AD, 0x597D, 0x0224, 0x406C)
+    data(2, 0x0E25, 0x00AD, 0x597D, 0x0224, 0x406C)
+    cmp(r1, r6)
+    bne(plain_word)
+
+    # The top r6 bits of one byte: all 8, or the last of the message. r5 becomes their entry.
+    label(by_bits)
+    mov(r6, 8)
+    cmp(r3, 8)
+    bcs(step)
+    add(r6, r3, 0)
+    beq(close)
+    label(step)
+    ldrb(r5, [r1, 0])
+    cmp(r0, 0)
+    beq(plain_step)
+    lsl(r5, r6)
+    lsr(r5, r5, 8)
+    eor(r5, r4)
+    lsl(r5, r5, 8)
+    lsr(r5, r6)
+    data(2, 0xB2ED)  # uxtb r5, r5
+    lsr(r4, r6)
+    b(feed_back)
+    label(plain_step)
+    lsl(r5, r5, 24)
+    eor(r5, r4)
+    lsr(r5, r5, 24)
+    lsl(r5, r6)
+    lsr(r5, r5, 8)
+    lsl(r4, r6)
+    label(feed_back)
+    lsl(r5, r5, 2)
+    data(2, 0x597D)  # ldr r5, [r7, r5]
+    eor(r4, r5)
+    sub(r3, 8)
+    bmi(close)
+    add(r1, 1)
+    b(choose)
+
+    # From the register to the CRC: r7 the spare bits.
+    label(close)
+    ldr(r6, [r2, _REFOUT])
+    cmp(r0, r6)
+    beq(turned)
+    mov(r5, r4)
+    mov(r4, 1)
+    label(reflect_out)
+    lsr(r5, r5, 1)
+    adc(r4, r4)
+    bcc(reflect_out)
+    label(turned)
+    ldr(r7, [r2, _SPARE])
+    cmp(r6, 0)
+    bne(lowered)
+    lsr(r4, r7)
+    label(lowered)
+    ldr(r5, [r2, _XOROUT])
+    eor(r4, r5)
+    pop({r0, r3})
+    mov(r5, r12)
+    cmp(r5, _COMPUTE)
+    beq(done)
+
+    # Put it in the order of sending, from the top of r4 down.
+    ldr(r5, [r2, _LOW_FIRST])
+    cmp(r5, 0)
+    bne(low_first)
+    lsl(r4, r7)
+    b(ordered)
+    label(low_first)
+    mov(r6, 32)
+    sub(r6, r6, r7)
+    mov(r5, 7)
+    bic(r6, r5)
+    mov(r5, r4)
+    lsr(r5, r6)
+    lsl(r5, r6)  # a partial top byte, whose bits move up to meet the others
+    eor(r4, r5)
+    mov(r6, 7)
+    and_(r6, r7)
+    lsl(r5, r6)
+    orr(r4, r5)
+    data(2, 0xBA24)  # rev r4, r4
+    label(ordered)
+    str(r4, [r2, _SENT])
+
+    # What follows the whole bytes: r3 bits of the message, r7 bits in all, r5 the next byte.
+    mov(r5, 7)
+    and_(r3, r5)
+    mov(r5, 32)
+    sub(r7, r5, r7)
+    add(r7, r7, r3)
+    add(r5, r3, 0)
+    beq(join)
+    ldrb(r5, [r1, 0])
+    lsl(r5, r3)
+    lsr(r5, r5, 8)
+    lsl(r5, r5, 8)
+    lsr(r5, r3)
+    strb(r5, [r0, 0])
+    label(join)
+    lsr(r6, r4, 24)
+    lsr(r6, r3)
+    orr(r5, r6)
+    mov(r6, 8)
+    sub(r6, r6, r3)
+    lsl(r4, r6)
+    mov(r6, r12)
+    cmp(r6, _ENCODE)
+    bne(compare)
+    label(append)
+    strb(r5, [r0, 0])
+    add(r0, 1)
+    lsr(r5, r4, 24)
+    lsl(r4, r4, 8)
+    sub(r7, 8)
+    bgt(append)
+    b(clean)
+
+    label(compare)
+    ldrb(r6, [r1, 0])
+    add(r1, 1)
+    eor(r6, r5)
+    sub(r7, 8)
+    ble(last_byte)
+    lsr(r5, r4, 24)
+    lsl(r4, r4, 8)
+    cmp(r6, 0)
+    beq(compare)
+    b(damaged)
+    label(last_byte)
+    neg(r7, r7)
+    lsr(r6, r7)  # the filling does not count
+    beq(clean)
+    label(damaged)
+    mov(r4, _DETECTED)
+    b(done)
+    label(clean)
+    mov(r4, 0)
+    label(done)
+    mov(r0, r4)
