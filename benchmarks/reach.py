@@ -28,10 +28,13 @@ _ELSEWHERE = {
     "only a program on the board calls it": (
         *("code.Code.encode:", "code.Code.decode:", "code.Code._message_size", "code.Code.__e"),
         *("code.Code._encode_generally: length", "code.Code._decode_generally: length"),
-        *("catalogue.", "kernels/entry.run: bits = -1 if", "kernels/entry.run: if decodes"),
-        *("crc._look_up", "crc._checked: poly ^=", "crc.Crc.start", "crc.Crc.ready"),
+        *("catalogue.", "code.Code._whole_length", "code.Code._decode_erased"),
+        *("kernels/entry.run: bits = ", "kernels/entry.run: message", "kernels/entry.run: items"),
+        *("kernels/entry.run: kind", "kernels/entry.run: if kind"),
+        *("crc_model.look_up", "crc_model.checked: poly ^=", "crc.Crc.start", "crc.Crc.ready"),
         *("crc.Crc.collect", "kernels/crc.finished", "pio/register.PioRegister.ready"),
-        *("buffers.", "kernels/entry.size_of: return count", "kernels/entry.guard: require"),
+        *("buffers.", "crc_register.RegisterCrc.start", "kernels/entry.guard: require"),
+        *("crc_register.RegisterCrc.collect", "crc.Crc.compute: plain", "crc.Crc.compute: length"),
         *("port.", "packets.Framer.encode:", "packets.Framer.feed:", "packets.__getattr__"),
         *("packets.Framer.feed_to: require", "packets.Framer.feed_to: return"),
     ),
@@ -39,7 +42,7 @@ _ELSEWHERE = {
     "it needs an Arm processor, where the same codes do reach it": (
         *("matrix.Matrix.__init__: code =", "matrix.Matrix.__init__: self._code"),
         *("matrix.Matrix.__init__: tables[0], ", "matrix.Matrix.__init__: self._group, "),
-        *("kernels/linear.unroll", "kernels/linear.apply"),
+        *("kernels/linear.unroll", "kernels/linear.apply", "crc.Crc.__init__: self._plans"),
     ),
     "it needs a board without viper, or without memory": (
         *("cpython.", "views.", "kernels/__init__.", "crc.Crc.compute: data = indexable"),

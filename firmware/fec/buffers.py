@@ -6,7 +6,7 @@ byte at that offset, and `readinto(buf, 0)` refuses a buffer that is read-only.
 """
 
 import sys
-from builtins import len
+from builtins import bytearray, bytes, len
 from io import BytesIO
 
 TYPE_CHECKING = False
@@ -28,6 +28,8 @@ write, read_into = _sink.write, _sink.readinto
 
 def count_bytes(buf: "Readable") -> int:
     """The bytes in a buffer. Those of a str are its UTF-8."""
+    if buf.__class__ is bytes or buf.__class__ is bytearray:
+        return len(buf)
     try:
         items = len(buf)
         if not write(buf, items, 1):

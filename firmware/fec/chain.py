@@ -3,7 +3,7 @@
 from builtins import len
 
 from fec import CLEAN, CORRECTED, DETECTED
-from fec.code import Code
+from fec.code import Code, bounded
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ class Chain(Code):
     """Stages in encoding order. What one gives up on reaches the one before it as erasures.
 
     The buffers between stages grow to fit: only the first call of a given length allocates.
+    Its methods have few locals, for the reason that `Code.decode_into` gives.
     """
 
     def __init__(self, *stages: Code) -> None:
@@ -24,38 +25,80 @@ class Chain(Code):
         self.stages = stages
         engines = [stage.engine for stage in stages]
         self.engine = engines[0] if len(set(engines)) == 1 else "+".join(engines)
-        self._lengths = [0] * len(stages)
-        self._buffers = [bytearray() for _ in range(4)]  # words, then erasures, each in turns
+        self._last = len(stages) - 1
+        self._lengths = [0] * len(stages)  # of each stage's message
+        # The message of stage i > 0 is in `_messages[i & 1]`, and what it lost in `_marks[i & 1]`.
+        self._messages, self._marks = [bytearray(), bytearray()], [bytearray(), bytearray()]
+        self._message_room = self._mark_room = 0  # the bits that each of those holds
+        self._use(self._forward, None, self._backward, None, self._measured)
 
     def encoded_length(self, length: int) -> int:
         for stage in self.stages:
             length = stage.encoded_length(length)
         return length
 
-    def _measure(self, length: int) -> None:
-        self._length = None
-        inner = length
-        for i in range(len(self.stages)):
-            self._lengths[i] = inner
-            inner = self.stages[i].encoded_length(inner)
-        Code._measure(self, length)
-
     def close(self) -> None:
         for stage in self.stages:
             stage.close()
 
-    def _buffer(self, index: int) -> bytearray:
-        size = (self._lengths[-1] + 7) >> 3
-        if len(self._buffers[index]) < size:
-            self._buffers[index] = bytearray(size)
-        return self._buffers[index]
+    def _measure(self, length: int) -> None:
+        self._length = None
+        inner, i = bounded(length), 0
+        while i <= self._last:
+            self._lengths[i] = inner
+            inner, i = self.stages[i].encoded_length(inner), i + 1
+        self._word_bits, self._word_bytes = inner, (inner + 7) >> 3
+        self._message_bytes, self._length = (length + 7) >> 3, length
 
-    def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
-        last = len(self.stages) - 1
-        for i in range(last + 1):
-            target = out if i == last else self._buffer(i & 1)
-            length = self.stages[i].encode_into(target, data, length)
-            data = target
+    def _measured(self, length: int) -> int:
+        """`encoded_length`, for the frame that is about to be run."""
+        if length != self._length:
+            self._measure(length)
+        return self._word_bits
+
+    def _grow(self, buffers: list[bytearray]) -> int:
+        """Make room for the last stage's message, which is the longest, and return its bits."""
+        size = (self._lengths[-1] + 7) >> 3
+        for i in range(1, self._last + 1):
+            if len(buffers[i & 1]) < size:
+                buffers[i & 1] = bytearray(size)
+        return 8 * size
+
+    def _make_room(self) -> None:
+        """For marks too, so that a frame that is given up on later allocates nothing."""
+        self._message_room = self._grow(self._messages)
+        self._mark_room = self._grow(self._marks)
+
+    def _forward(self, out: "Buffer", data: "Readable", _: None, length: int) -> int:
+        if self._lengths[-1] > self._message_room:
+            self._message_room = self._grow(self._messages)
+        i = 0
+        while i < self._last:
+            i += 1
+            length = self.stages[i - 1].encode_into(self._messages[i & 1], data, length)
+            data = self._messages[i & 1]
+        self.stages[i].encode_into(out, data, length)
+        return CLEAN
+
+    def _backward(self, out: "Buffer", word: "Readable", _: None, length: int) -> int:
+        if self._lengths[-1] > self._mark_room:
+            self._make_room()
+        return self._without_marks(out, word, self._last)
+
+    def _without_marks(self, out: "Buffer", word: "Readable", i: int) -> int:
+        """Decode from stage i back. One that gives up runs again, to tell what it lost."""
+        if i == 0:
+            return self.stages[0].decode_into(out, word, self._lengths[0])
+        ending = self.stages[i].decode_into(self._messages[i & 1], word, self._lengths[i])
+        if ending == DETECTED:
+            return self._again(out, word, i)
+        return self._without_marks(out, self._messages[i & 1], i - 1) or ending
+
+    def _again(self, out: "Buffer", word: "Readable", i: int) -> int:
+        if i == 1 and self.stages[0]._only_checks:  # it would fail wherever the marks are
+            self.stages[0].decode_into(out, self._messages[1], self._lengths[0])
+            return DETECTED
+        return self._with_marks(out, word, i, None, None)
 
     def _decode(
         self,
@@ -65,10 +108,23 @@ class Chain(Code):
         erased: "Readable | None",
         lost: "Buffer | None",
     ) -> int:
+        if self._lengths[-1] > self._mark_room:
+            self._make_room()
+        return self._with_marks(out, word, self._last, erased, lost)
+
+    def _with_marks(
+        self,
+        out: "Buffer",
+        word: "Readable",
+        first: int,
+        erased: "Readable | None",
+        lost: "Buffer | None",
+    ) -> int:
+        """Decode from stage `first` back."""
         status = CLEAN
-        for i in range(len(self.stages) - 1, -1, -1):
-            target = self._buffer(i & 1) if i else out
-            marks = self._buffer(2 + (i & 1)) if i else lost
+        for i in range(first, -1, -1):
+            target = self._messages[i & 1] if i else out
+            marks = self._marks[i & 1] if i else lost
             ending = self.stages[i].decode_into(target, word, self._lengths[i], erased, marks)
             if ending == DETECTED and (i == 0 or self._lengths[i] == 0):
                 return DETECTED

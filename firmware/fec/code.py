@@ -1,6 +1,9 @@
 """What every code offers."""
 
+from builtins import bytearray, len
+
 from fec import DECLINED, DETECTED, const, kernels
+from fec.buffers import count_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,15 +15,16 @@ if TYPE_CHECKING:
     T = TypeVar("T")
 
 _LONGEST = const(1 << 27)  # bits of a message. Viper would cut a size beyond 32 bits short
+_SIZES = const(32)  # of codewords, for which `decode` remembers the length of the message
 
-core = kernels.load("core")
-_clear = core.clear
+_masks = kernels.thumb or kernels.load("masks")
+_clear = _masks.clear
 PORTABLE = not kernels.native  # then a buffer must be made `indexable` for the kernels
 if PORTABLE:
     from fec import views
 
 _entry: "Any" = views if PORTABLE else kernels.load("entry")
-guard, size_of = _entry.guard, _entry.size_of
+guard, size_of = _entry.guard, count_bytes
 _run: "Callable[..., int]" = _entry.run
 
 
@@ -41,7 +45,9 @@ class Code:
 
     engine = "cpu"
     k = 0  # message bits in a block, if each block is coded by itself
+    _only_checks = False  # whether it mends nothing, and gives up on a word with any erasure
     _length: int | None = None  # that of the last message, for which `_measure` has run
+    _lengths_by_size: dict[int, int] | None = None
     _sending: "tuple[Any, ...]"
     _receiving: "tuple[Any, ...]"
     _erased_given: "Readable | None"
@@ -76,11 +82,13 @@ class Code:
     ) -> tuple[bytearray, int]:
         """The message and a status. With no `length`, the message is taken to be whole bytes."""
         if length is None:
-            length = 8 * self._message_size(size_of(word))
+            length = self._whole_length(size_of(word))
         else:
             require(word, length)  # no codeword is shorter than its message
         out = bytearray((length + 7) >> 3)
-        return out, self.decode_into(out, word, length, erased)
+        if erased is None:  # one more argument would be costly: see `decode_into`
+            return out, self.decode_into(out, word, length)
+        return self._decode_erased(out, word, length, erased)
 
     def encode_into(self, out: "Buffer", data: "Readable", length: int | None = None) -> int:
         """Write the codeword to `out` and return its bits. Allocates nothing."""
@@ -120,9 +128,7 @@ class Code:
 
         A constructor calls this once, since making the attributes later would allocate.
         """
-        if unsigned(length) >> 3 > _LONGEST >> 3:  # first: it refuses all but an integer
-            raise ValueError("a buffer is too short: it cannot hold %d bits" % length)
-        self._word_bits = self.encoded_length(length)
+        self._word_bits = self.encoded_length(bounded(length))
         self._word_bytes = (self._word_bits + 7) >> 3
         self._message_bytes = (length + 7) >> 3
         self._length = length
@@ -133,14 +139,21 @@ class Code:
         encoding: object,
         decoder: "Kernel | None",
         decoding: object,
-        checks: int,
+        checks: "int | Callable[[int], int]",
     ) -> None:
         """Choose a kernel for each direction, and what it is given as its plan.
 
         A codeword must be the message and `checks` bits for every `k` begun; or once, if k is 0.
+        For any other code, `checks` is a function that does what `encoded_length` does.
         """
-        self._sending = self._encode_generally, encoder, encoding, self.k, checks, False
-        self._receiving = self._decode_generally, decoder, decoding, self.k, checks, True
+        k = -1 if callable(checks) else self.k
+        self._sending = self._encode_generally, encoder, encoding, k, checks, False
+        self._receiving = self._decode_generally, decoder, decoding, k, checks, True
+
+    def _decode_erased(
+        self, out: bytearray, word: "Readable", length: int, erased: "Readable"
+    ) -> tuple[bytearray, int]:
+        return out, self.decode_into(out, word, length, erased)
 
     def _encode_generally(self, out: "Buffer", data: "Readable", length: int | None) -> int:
         if length is None:
@@ -178,7 +191,7 @@ class Code:
             erased, lost = views.indexable(erased), views.indexable(lost)
         if lost is not None:
             _clear(lost, size)
-        if erased is not None and core.find(erased, 0, sent) == sent:
+        if erased is not None and _masks.find(erased, 0, sent) == sent:
             erased = None
         _, kernel, plan, _, _, _ = self._receiving
         if kernel and erased is None:
@@ -220,6 +233,15 @@ class Code:
         self.engine = "pio"
         return made
 
+    def _whole_length(self, size: int) -> int:
+        """`_message_size` in bits, searched for once."""
+        known = self._lengths_by_size
+        if known is None or len(known) > _SIZES:
+            known = self._lengths_by_size = {}
+        if size not in known:
+            known[size] = 8 * self._message_size(size)
+        return known[size]
+
     def _message_size(self, size: int) -> int:
         """The most bytes that a message can have whose codeword has `size` bytes."""
         low, high = 0, size
@@ -240,9 +262,16 @@ def unsigned(length: int) -> int:
     return length
 
 
+def bounded(length: int) -> int:
+    """A length that a buffer could hold. The shift refuses all but an integer."""
+    if unsigned(length) >> 3 > _LONGEST >> 3:
+        raise ValueError("a buffer is too short: it cannot hold %d bits" % length)
+    return length
+
+
 def require(buf: "Readable", length: int) -> None:
     """Guard a kernel, which would read or write beyond a buffer unchecked."""
-    if not 0 <= length <= 8 * size_of(buf):
+    if length < 0 or (length + 7) >> 3 > size_of(buf):
         raise ValueError("a buffer of %d bytes cannot hold %d bits" % (size_of(buf), length))
 
 
@@ -256,7 +285,7 @@ def flag(name: str, value: object) -> bool:
 def give_up(lost: "Buffer | None", at: int, length: int) -> int:
     """Note that `length` message bits from `at` on are not to be trusted."""
     if lost is not None:
-        core.mark(lost, at, length)
+        _masks.mark(lost, at, length)
     return DETECTED
 
 
@@ -275,7 +304,7 @@ def reflect(value: int, width: int) -> int:
 
 
 def __getattr__(name: str) -> "Any":
-    """`bits`, the rest of the kernels for bit strings, takes RAM only once it is imported."""
-    if name != "bits":
+    """`core` and `bits`, the kernels for bit strings, take RAM only once they are imported."""
+    if name not in ("bits", "core"):
         raise AttributeError(name)
-    return kernels.load("bits")
+    return kernels.load(name)

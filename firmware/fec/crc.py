@@ -1,5 +1,7 @@
 """Cyclic redundancy checks of any width, by name or by parameters."""
 
+from builtins import bytearray, bytes, len
+
 from fec import borrow, kernels
 from fec.code import PORTABLE, Code, NoProgram, flag, give_up, reflect, require, size_of, unsigned
 
@@ -49,6 +51,7 @@ class Crc(Code):
         self._measure(0)
         self._pio = self._on_pio(engine, lambda: _on_pio(model))
         register: Any = None
+        plans: Any
         if self._pio or self.width > 32:
             from fec.crc_register import RegisterCrc
 
@@ -58,9 +61,12 @@ class Crc(Code):
         else:
             encode = decode = self._compute = kernels.fastest("crc_narrow").run_crc
             plans, self._empty = maker.plans(model, low_first)
+            if kernels.thumb and not correct:  # it takes an address 400 cycles sooner than a view
+                self._plans, plans = plans, [kernels.thumb.address(plan) for plan in plans]
         encoding, decoding, self._computing = plans
         self._checking = decode, decoding
-        if flag("correct", correct):
+        self._only_checks = not flag("correct", correct)
+        if correct:
             from fec.crc_repair import Repairer
 
             self._repairer = Repairer(model, encode, decode, register)
@@ -73,7 +79,8 @@ class Crc(Code):
         To go on from earlier whole bytes, pass their CRC as `value`.
         """
         if length is None:
-            length = 8 * size_of(data)
+            plain = data.__class__ is bytes or data.__class__ is bytearray
+            length = 8 * (len(data) if plain else size_of(data))
         else:
             require(data, length)
         if value is None:

@@ -16,8 +16,6 @@ if _MICROPYTHON:
 else:
     from fec.cpython import addressof, as_bytes
 
-size_of = count_bytes
-
 
 def run(way: "tuple[Any, ...]", out: "Buffer", source: "Readable", length: int | None) -> "Any":
     return way[0](out, source, length)

@@ -100,7 +100,16 @@ def test_copy_start(twins, skew):
 @every_skew
 def test_clear(twins, skew):
     for size, spare in itertools.product(SIZES, (0, 5)):
-        agree(twins, "fec.kernels.core", "clear", Skewed(b"\xff" * (size + spare), skew), size)
+        agree(twins, "fec.kernels.masks", "clear", Skewed(b"\xff" * (size + spare), skew), size)
+
+
+def test_mark_and_find(twins):
+    rng = random.Random(1)
+    for at, length in itertools.product(range(10), range(26)):
+        size = (at + length + 7) // 8
+        sparse = Skewed(rng.choices((0, 0, 1, 0x24, 0x80), k=size), at % 4)
+        agree(twins, "fec.kernels.masks", "find", sparse, at, at + length)
+        agree(twins, "fec.kernels.masks", "mark", sparse, at, length)
 
 
 @every_skew

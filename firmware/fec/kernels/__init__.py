@@ -73,8 +73,11 @@ def forget() -> None:
 
 
 def load(name: str) -> "Any":
-    """One of this package's kernel modules."""
-    return load_module("fec.kernels." + name)
+    """One of this package's kernel modules, without the test that it has passed."""
+    module = load_module("fec.kernels." + name)
+    if native and hasattr(module, "passes"):
+        del module.passes
+    return module
 
 
 try:

@@ -1,4 +1,6 @@
-"""What all codes do with bit strings. Bit 0 is the top bit of byte 0. No kernel checks bounds."""
+"""What most codes do with bit strings. Bit 0 is the top bit of byte 0. No kernel checks bounds."""
+
+from fec.kernels import load, thumb
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -6,15 +8,8 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8
 
-IN_THUMB = ("clear",)
-
-
-@micropython.viper
-def clear(buf: ptr8, size: int) -> object:
-    """Zero the first `size` bytes."""
-    while size > 0:
-        size -= 1
-        buf[size] = 0
+_masks = thumb or load("masks")
+clear, find, mark = _masks.clear, _masks.find, _masks.mark
 
 
 @micropython.viper
@@ -52,33 +47,6 @@ def copy(dst: ptr8, src: ptr8, length: int, dst_at: int, src_at: int) -> object:
         dst_at += step
         src_at += step
         length -= step
-
-
-@micropython.viper
-def mark(buf: ptr8, at: int, length: int) -> object:
-    """Set `length` bits from bit `at` on."""
-    end = at + length
-    while at < end:
-        if at & 7 == 0 and end - at >= 8:
-            buf[at >> 3] = 255
-            at += 8
-        else:
-            buf[at >> 3] = buf[at >> 3] | (128 >> (at & 7))
-            at += 1
-
-
-@micropython.viper
-def find(buf: ptr8, at: int, end: int) -> int:
-    """The first set bit from `at` up to `end`, or `end` if there is none."""
-    while at < end:
-        rest = (buf[at >> 3] << (at & 7)) & 255
-        if rest:
-            while rest < 128:
-                rest <<= 1
-                at += 1
-            return at if at < end else end
-        at = (at | 7) + 1
-    return end
 
 
 def passes() -> bool:

@@ -38,9 +38,13 @@ def run_crc(out: ptr8, source: ptr8, plan: ptr32, length: int) -> uint:
     To compute is to return the CRC. `out` is then no buffer, but the CRC of the bytes before.
     """
     job = plan[0]
-    size, tail, table = length >> 3, length & 7, _TABLE - job
-    spare, xorout = plan[_SPARE - job], uint(plan[_XOROUT - job])
-    refin, refout = plan[_REFIN - job], plan[_REFOUT - job]
+    size = length >> 3
+    tail = length & 7
+    table = _TABLE - job
+    spare = plan[_SPARE - job]
+    xorout = uint(plan[_XOROUT - job])
+    refin = plan[_REFIN - job]
+    refout = plan[_REFOUT - job]
     word = uint(0xFFFF) << 16 | 0xFFFF
     last = source[size] & (0xFF00 >> tail) if tail else 0
 
@@ -50,7 +54,8 @@ def run_crc(out: ptr8, source: ptr8, plan: ptr32, length: int) -> uint:
     if refin != refout:
         rest = register
         for _ in range(32):
-            register, rest = (register << 1 | rest & 1) & word, rest >> 1
+            register = (register << 1 | rest & 1) & word
+            rest >>= 1
 
     if refin:
         for i in range(size):
@@ -64,7 +69,8 @@ def run_crc(out: ptr8, source: ptr8, plan: ptr32, length: int) -> uint:
     if refin != refout:
         rest = register
         for _ in range(32):
-            register, rest = (register << 1 | rest & 1) & word, rest >> 1
+            register = (register << 1 | rest & 1) & word
+            rest >>= 1
     value = (register if refout else register >> spare) ^ xorout
     if job == _COMPUTE:
         return value
@@ -81,14 +87,16 @@ def run_crc(out: ptr8, source: ptr8, plan: ptr32, length: int) -> uint:
         out[i] = source[i]
     if tail:
         out[size] = last
-    byte, left = last | int(sent >> 24) >> tail, tail + 32 - spare
+    byte = last | int(sent >> 24) >> tail
+    left = tail + 32 - spare
     sent = sent << (8 - tail) & word
     while left > 0:
         if job == _ENCODE:
             out[size] = byte
         elif (source[size] ^ byte) >> (8 - left if left < 8 else 0):
             return uint(_DETECTED)
-        byte, sent = int(sent >> 24), sent << 8 & word
+        byte = int(sent >> 24)
+        sent = sent << 8 & word
         size += 1
         left -= 8
     return uint(0)

@@ -7,10 +7,10 @@ Their portable form is `fec.views`.
 # ruff: noqa: RUF046
 # mypy: disable-error-code="arg-type, call-overload, operator"
 
-from builtins import bytearray, bytes, len, type
+from builtins import bytearray, bytes, len
 
 from fec import const
-from fec.buffers import OVERLAP, count_bytes, read_into, require_pair, write
+from fec.buffers import OVERLAP, read_into, require_pair, write
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,21 +21,9 @@ if TYPE_CHECKING:
     from fec.kernels.viper import ptr8, uint
 
 _DECLINED = const(3)
-# As objects, since viper does not combine one with a literal.
-_NOT_GIVEN = None
-_MOST = 20  # bits in a length, so that a codeword's fits a machine word
-
-
-@micropython.viper
-def size_of(buf: object) -> object:
-    """`count_bytes`, quickly where every item is one byte."""
-    try:
-        items = len(buf)
-        if not write(buf, items, 1):
-            return items
-    except TypeError:
-        pass
-    return count_bytes(buf)
+_MOST = const(20)  # bits in a length, so that a codeword's fits a machine word
+# One look-up fetches all that `run` needs. As objects, since viper mixes none with a literal.
+_NAMES = len, bytes, bytearray, None, _MOST
 
 
 @micropython.viper
@@ -60,33 +48,42 @@ def guard(out: object, size: int, source: object, needed: int) -> object:
 def run(way: object, out: object, source: object, length: object) -> int:
     """The usual call: check its buffers, and hand them to the kernel. See `Code._use`.
 
-    It raises nothing. Whatever is unusual or wrong goes to the general path, which does.
+    It refuses nothing. Whatever is unusual or wrong goes to the general path, which does.
     """
     parts: Any = way
     general, kernel, plan, block, checks, direction = parts
+    if not kernel:
+        return int(general(out, source, length))
+    items_in, constant, writable, not_given, most = _NAMES
     decodes = int(direction)
     try:
         to = uint(ptr8(out))
         at = uint(ptr8(source))
-        room, held = len(out), len(source)
-        plain = int(type(out) is bytearray)
-        if not plain:
+        room = int(items_in(out))
+        held = int(items_in(source))
+        if out.__class__ is not writable:
             read_into(out, 0)
-        if length is not _NOT_GIVEN:
-            bits = -1 if length >> _MOST else int(length)
-        elif decodes:
-            bits = -1 if not plain and write(out, room, 1) else 8 * int(room)
+        if length is not not_given:
+            bits = -1 if length >> most else int(length)
         else:
-            bits = -1 if type(source) is not bytes and write(source, held, 1) else 8 * int(held)
+            message = out if decodes else source
+            items = room if decodes else held
+            kind = message.__class__
+            bits = 8 * items
+            if kind is not writable and kind is not constant and write(message, items, 1):
+                bits = -1  # it has more bytes than items
     except TypeError:
         bits = -1
-    if bits >= 0 and kernel:
+    if bits >= 0:
         k = int(block)
-        word_bits = bits + int(checks) * ((bits + k - 1) // k if k else 1)
+        if k < 0:
+            word_bits = int(checks(bits))
+        else:
+            word_bits = bits + int(checks) * ((bits + k - 1) // k if k else 1)
         size = ((bits if decodes else word_bits) + 7) >> 3
         needed = ((word_bits if decodes else bits) + 7) >> 3
         apart = to >= at + uint(needed) or at >= to + uint(size)
-        if apart and int(room) >= size and int(held) >= needed:
+        if apart and room >= size and held >= needed:
             status = int(kernel(out, source, plan, bits))
             if status != _DECLINED:
                 return status if decodes else word_bits

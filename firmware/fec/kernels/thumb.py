@@ -45,6 +45,62 @@ def clear(r0, r1) -> uint:
 
 
 @micropython.asm_thumb
+def mark(r0, r1, r2) -> uint:
+    # r0 the buffer, r1 the next bit, r2 the end, r3 the bits to set in the byte at r5, r4 scratch.
+    # 23 cycles a byte.
+    add(r2, r1, r2)
+    b(test)
+    label(by_byte)
+    lsr(r5, r1, 3)
+    mov(r4, 7)
+    and_(r4, r1)
+    mov(r3, 255)
+    lsr(r3, r4)
+    sub(r1, r1, r4)
+    add(r1, 8)
+    sub(r4, r1, r2)
+    ble(store)
+    lsr(r3, r4)
+    lsl(r3, r4)
+    label(store)
+    data(2, 0x5D44, 0x431C, 0x5544)  # ldrb r4, [r0, r5]; orrs r4, r3; strb r4, [r0, r5]
+    label(test)
+    cmp(r1, r2)
+    blt(by_byte)
+    mov(r0, 0)
+
+
+@micropython.asm_thumb
+def find(r0, r1, r2) -> uint:
+    # r0 the buffer, r1 the next bit, r2 the end, r3 the rest of its byte, r4 scratch.
+    # 14 cycles a byte.
+    label(by_byte)
+    cmp(r1, r2)
+    bge(none)
+    lsr(r3, r1, 3)
+    data(2, 0x5CC3)  # ldrb r3, [r0, r3]
+    mov(r4, 7)
+    and_(r4, r1)
+    lsl(r3, r4)
+    lsl(r3, r3, 24)
+    bne(test)
+    sub(r1, r1, r4)
+    add(r1, 8)
+    b(by_byte)
+    label(by_bit)
+    add(r1, 1)
+    label(test)
+    lsl(r3, r3, 1)
+    bcc(by_bit)
+    cmp(r1, r2)
+    blt(done)
+    label(none)
+    mov(r1, r2)
+    label(done)
+    mov(r0, r1)
+
+
+@micropython.asm_thumb
 def copy_start(r0, r1, r2) -> uint:
     # r0 dst, r1 src, r3 the offset, counting down, r2 and r4 scratch. 7 cycles a byte.
     lsr(r3, r2, 3)
