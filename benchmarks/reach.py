@@ -34,6 +34,7 @@ _ELSEWHERE = {
         *("crc_model.look_up", "crc_model.checked: poly ^=", "crc.Crc.start", "crc.Crc.ready"),
         *("crc.Crc.collect", "kernels/crc.finished", "pio/register.PioRegister.ready"),
         *("buffers.", "crc_register.RegisterCrc.start", "kernels/entry.guard: require"),
+        "chain.Chain._decode: self._make_room",
         *("crc_register.RegisterCrc.collect", "crc.Crc.compute: plain", "crc.Crc.compute: length"),
         *("port.", "packets.Framer.encode:", "packets.Framer.feed:", "packets.__getattr__"),
         *("packets.Framer.feed_to: require", "packets.Framer.feed_to: return"),

@@ -1,6 +1,6 @@
 """The inner loops, written once in viper and run as plain Python where viper is missing.
 
-The hottest have a twin in `thumb`, which replaces them on an Arm processor.
+The hottest of NAME have a twin in `NAME_thumb`, which replaces them on an Arm processor.
 
 One source serves 32-bit, 64-bit and unbounded integers, so a kernel reads a buffer only as its
 own type, never adds to a pointer, and masks after a right shift and before a store.
@@ -55,7 +55,7 @@ def load_module(name: str) -> "Any":
         native = module is not None
         module = module or borrow("portable").Module(name, source(name))
         for twin in getattr(module, "IN_THUMB", ()) if thumb else ():
-            setattr(module, twin, getattr(thumb, twin))
+            setattr(module, twin, getattr(fastest(name.split(".")[-1]), twin))
         if hasattr(module, "passes") and not module.passes():
             raise RuntimeError("%s failed its known-answer test on this MicroPython" % name)
         _modules[name] = module
@@ -63,7 +63,7 @@ def load_module(name: str) -> "Any":
 
 
 def fastest(name: str) -> "Any":
-    """A kernel module, or in its place the twin of all of it, `NAME_thumb`."""
+    """A kernel module, or on an Arm processor its twins, `NAME_thumb`."""
     return load(name + "_thumb" if thumb else name)
 
 
