@@ -39,6 +39,10 @@ _ELSEWHERE = {
         *("port.", "packets.Framer.encode:", "packets.Framer.feed:", "packets.__getattr__"),
         *("packets.Framer.feed_to: require", "packets.Framer.feed_to: return"),
     ),
+    "it needs pins, where `selftest --wire` reaches it": (
+        *("uart/", "kernels/characters.", "pio/assembler.wait", "pio/assembler.lasting"),
+        "pio/programs.most_steps",
+    ),
     "it refuses": ("bch._design: break", "kernels/galois.tabulate: return 0"),
     "it needs an Arm processor, where the same codes do reach it": (
         *("matrix.Matrix.__init__: code =", "matrix.Matrix.__init__: self._code"),

@@ -47,6 +47,7 @@ class Crc(Code):
     ) -> None:
         maker, given = borrow("crc_model"), (width, poly, init, refin, refout, xorout)
         model: Model = maker.checked(*given) if name is None else maker.look_up(name, given)
+        self._model = model
         self.width, _, _, _, low_first, _ = model
         self._measure(0)
         self._pio = self._on_pio(engine, lambda: _on_pio(model))

@@ -1,13 +1,14 @@
 """PIO instruction words, for programs that are worked out at run time."""
 
 # Sources and destinations. PC is a destination only.
-X, Y, NULL, PC, ISR, OSR = 1, 2, 3, 5, 6, 7
+PINS, X, Y, NULL, PC, ISR, OSR = 0, 1, 2, 3, 5, 6, 7
 # What `mov` does to the value.
 INVERT, REVERSE = 1, 2
 # When `jmp` jumps.
-ALWAYS, X_ZERO, Y_COUNTS_DOWN, X_NOT_Y, OSR_NOT_EMPTY = 0, 1, 4, 5, 7
+ALWAYS, X_ZERO, X_COUNTS_DOWN, Y_COUNTS_DOWN, X_NOT_Y, PIN_HIGH, OSR_NOT_EMPTY = 0, 1, 2, 4, 5, 6, 7
 
 PUSH = 0x8020
+PUSH_IF_ROOM = 0x8000
 PULL = 0x80A0
 SLOTS = 32  # instructions in a PIO block
 
@@ -32,6 +33,16 @@ def set_(destination: int, value: int) -> int:
     return 0xE000 | destination << 5 | value
 
 
+def wait(level: int) -> int:
+    """For the first of the `in` pins."""
+    return 0x2020 | level << 7
+
+
+def lasting(word: int, steps: int) -> int:
+    """An instruction with a delay after it."""
+    return word | (steps - 1) << 8
+
+
 def relocated(word: int, offset: int) -> int:
     """An instruction as it stands in memory, in a program that is loaded at `offset`."""
     is_jump = word >> 13 == 0
@@ -43,7 +54,8 @@ class Program:
 
     It starts at `entry`, and wraps from its last word to `wrap`. The OSR is empty after `bits`
     bits, which leave it top bit first unless `lsb_first`. `name` is that of its generator, and
-    `taps` the reflected polynomial of a divider: `picofec explain` describes it by them.
+    `taps` the reflected polynomial of a divider: `picofec explain` describes it by them. With
+    `push_at`, the ISR is pushed whenever it has so many bits.
     """
 
     def __init__(
@@ -56,7 +68,9 @@ class Program:
         lsb_first: bool = False,
         name: str = "",
         taps: int = 0,
+        push_at: int = 0,
     ) -> None:
         self.words, self.entry, self.name, self.taps = words, entry, name, taps
         self.execctrl = (len(words) - 1) << 12 | wrap << 7
         self.shiftctrl = (bits & 31) << 25 | lsb_first << 19 | 1 << 18 | autopull << 17
+        self.shiftctrl |= push_at and push_at << 20 | 1 << 16

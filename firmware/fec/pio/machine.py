@@ -113,7 +113,7 @@ class Machine:
         if self.sm is not None:
             ours = mem16[self._execctrl] == self._mark
             if self.rewind() if ours else self._program_remains():
-                rp2.PIO(self.block).remove_program(self._program)
+                self._remove_program(self.block)
             _loaded.remove(self)
         self.sm = self.tx = self.rx = None
         self.busy = False
@@ -162,7 +162,7 @@ class Machine:
         A soft reset leaves machines so, since it frees all slots and clears no register.
         """
         try:
-            memory = rp2.PIO(block)
+            rp2.PIO(block)
         except ValueError:  # the chip has fewer blocks
             return False
         candidates = [
@@ -183,7 +183,7 @@ class Machine:
                 continue
             self.block, self.index = block, index
             return True
-        memory.remove_program(self._program)
+        self._remove_program(block)
         return False
 
     def _add_program(self, block: int) -> bool:
@@ -200,9 +200,13 @@ class Machine:
                 other._last_word = None  # someone had freed its slots
         return True
 
-    def _connect(self) -> None:
-        sm, tx, rx, block, index = self.sm, self.tx, self.rx, self.block, self.index
-        sm.init(self._program)
+    def _remove_program(self, block: int) -> None:
+        rp2.PIO(block).remove_program(self._program)
+
+    def _set_up(self, **options: "Any") -> None:
+        """Make the machine ours, and have it empty at its entry."""
+        sm, block, index = self.sm, self.block, self.index
+        sm.init(self._program, **options)
         for _ in range(_FIFO_WORDS):  # `init` empties them on a chip, but not on the emulator
             if sm.tx_fifo():
                 sm.exec(PULL)
@@ -212,7 +216,12 @@ class Machine:
         self._mark = ownership.mark(block, index)
         self._execctrl, self._instr = address(EXECCTRL, block, index), address(INSTR, block, index)
         _loaded.append(self)
-        request = 8 * block + index
+        sm.exec(self._to_entry)
+
+    def _connect(self) -> None:
+        self._set_up()
+        sm, tx, rx = self.sm, self.tx, self.rx
+        request = 8 * self.block + self.index
         size = 2 if self._words else 0
         tx.write = sm
         tx.ctrl = tx.pack_ctrl(size=size, inc_write=False, treq_sel=request, bswap=self._words)
@@ -221,7 +230,6 @@ class Machine:
             rx.read = sm
             rx.ctrl = rx.pack_ctrl(size=2, inc_read=False, treq_sel=request + 4, bswap=True)
             self._rx_ctrl = rx.ctrl & DMA_SETTINGS
-        sm.exec(self._to_entry)
 
 
 def _is_loaded(block: int, index: int) -> bool:

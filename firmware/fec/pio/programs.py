@@ -23,6 +23,7 @@ from fec.pio.assembler import (
 )
 
 _WORD = 0xFFFFFFFF
+_THRICE = set_(Y, 2)
 
 # One step of a shift register. The ISR is the register, reflected: its highest power is bit 0.
 # The OSR holds the data. X and Y are scratch. The feedback, which comes first in a program,
@@ -85,9 +86,20 @@ def word_divider(taps: int, bits: int, slots: int = SLOTS) -> Program | None:
     )
 
 
+def most_steps(divider: Program) -> int:
+    """Those that a `stream_divider` takes for a bit that sets off its feedback."""
+    feedback = len(divider.words) - len(_SHIFT)
+    return len(_SHIFT) + (3 * feedback if divider.words[0] == _THRICE else feedback)
+
+
+def xor(pattern: int) -> list[int]:
+    """Instructions that XOR the ISR with `pattern`. They use X."""
+    return _turn(pattern, 0)
+
+
 def _feedback(taps: int, room: int) -> list[int] | None:
     """At most `room` instructions that XOR the ISR with `taps`."""
-    words = _turn(taps, 0)
+    words = xor(taps)
     if len(words) > room:
         words = min((_three_turns(taps, offset) for offset in range(1, 32)), key=len)
     return words if len(words) <= room else None
@@ -122,7 +134,7 @@ def _three_turns(taps: int, offset: int) -> list[int]:
     for square in range(5):  # u^31 = u * u^2 * u^4 * u^8 * u^16
         shift = offset << square
         pattern ^= _rotated(pattern, shift) ^ _rotated(pattern, 2 * shift)
-    return [set_(Y, 2)] + _turn(pattern, offset) + [jmp(Y_COUNTS_DOWN, 1)] + _rotate(-3 * offset)
+    return [_THRICE] + _turn(pattern, offset) + [jmp(Y_COUNTS_DOWN, 1)] + _rotate(-3 * offset)
 
 
 def _rotate(count: int) -> list[int]:
