@@ -34,7 +34,7 @@ def build(stages: "Stages") -> "Code":
         __import__(module)
         codes.append(getattr(sys.modules[module], name)(**arguments))
     if len(codes) == 1:
-        return codes[0]  # type: ignore[no-any-return]
+        return codes[0]
     from fec.chain import Chain
 
     return Chain(*codes)
@@ -54,12 +54,19 @@ def measure(name: str, code: "Code", size: int, errors: range, repairs: bool) ->
     tell(name, encoding=encoding, clean=clean, damaged=damaged)
 
 
+def measure_peers(size: int) -> None:
+    """Three CRCs in four are big integers, which take `crc32` longer: hence several frames."""
+    out, crcs = bytearray(size), []
+    for at in range(8):
+        frame = DATA[at : at + size]
+        crcs.append(cost(lambda: binascii.crc32(frame), calls=4))  # noqa: B023
+    loop = cost(lambda: by_hand(out, DATA, DATA, size), calls=4)
+    tell(str(size), loop=loop, crc32=sum(crcs) / len(crcs))
+
+
 def main(cases: "list[tuple[Stages, list[tuple[str, int, range, bool]]]]") -> None:
-    crc32, out = binascii.crc32, bytearray(32)
     for size in (16, 20, 32):
-        frame = DATA[:size]
-        loop = cost(lambda: by_hand(out, DATA, DATA, size), calls=4)  # noqa: B023
-        tell(str(size), loop=loop, crc32=cost(lambda: crc32(frame), calls=4))  # noqa: B023
+        measure_peers(size)
     for stages, frames in cases:
         code = build(stages)
         for name, size, errors, repairs in frames:
