@@ -89,6 +89,25 @@ def test_a_batch_is_of_equal_frames_and_within_the_limit(new):
             list(client.transmit("none", [Batch(Bits(bytes(8193)), 8193)]))
 
 
+@pytest.mark.parametrize("bits", [b"abc", "01100001 01100010 01100011", Bits(b"abc")])
+def test_a_batch_counts_bits_in_whatever_form_they_come(bits):
+    assert Batch(bits, 8).length == 3
+
+
+def test_a_batch_refuses_a_count_that_is_none():
+    with pytest.raises(TypeError, match="`frames=` takes a whole number"):
+        Batch(b"ab", "2")
+    with pytest.raises(InputError, match="`frames=` must be at least 1"):
+        Batch(b"ab", 0)
+
+
+def test_packets_of_empty_frames_are_made_only_a_few_at_a_time(new):
+    with Client(new) as client:
+        runs = list(client.transmit("repeat:255", [Batch(Bits(), 200)], packets=True))
+    assert sum(len(run.statuses) for run in runs) == 200
+    assert max(len(run.statuses) for run in runs) * 4 * 255 <= limits.MAX_BATCH  # the coded CRCs
+
+
 def test_batches_are_read_only_a_little_ahead(new):
     taken = itertools.count()
     batches = (Batch(Bits(b"ab"), 2) for _ in taken)

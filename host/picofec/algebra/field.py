@@ -97,9 +97,8 @@ class FieldMatrix:
         if len(vectors) == 1:  # numpy adds up a few long rows sooner than many short ones
             picks = starts + self._NIBBLES.take(vectors[0], axis=0)
             terms = np.ascontiguousarray(self._multiples.take(picks.ravel(), axis=0).T)
-            return np.asarray(np.bitwise_xor.reduce(terms, axis=1)).view(np.uint8)[
-                None, : self._columns
-            ]
+            total: NDArray[np.uint64] = np.bitwise_xor.reduce(terms, axis=1)
+            return total.view(np.uint8)[None, : self._columns]
         words = self._multiples.shape[1]
         sums = np.empty((len(vectors), words), np.uint64)
         step = max(1, self._CHUNK // (2 * words * len(starts)))

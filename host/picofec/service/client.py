@@ -445,21 +445,15 @@ class _Requests:
         sent = 0
         try:
             for item in self._frames:
-                if isinstance(item, Batch):
-                    message, frames, count = (
-                        Bits.of(item.bits),
-                        item.frames,
-                        self._count(item.frames),
-                    )
-                else:
-                    message, frames, count = Bits.of(item), 1, None
-                sent += frames
+                batch = item if isinstance(item, Batch) else Batch(item, 1)
+                count = self._count(batch.frames)
+                sent += batch.frames
                 with self._changed:
                     window = _BATCHES_IN_FLIGHT if count else _IN_FLIGHT
                     while len(self._ends) >= window and not self._closed:
                         self._changed.wait()
                     self._ends.append(sent)
-                yield pb.TransmitRequest(message=from_bits(message), frames=count)
+                yield pb.TransmitRequest(message=from_bits(batch.bits), frames=count)
         except Exception as error:
             self.error = error
 

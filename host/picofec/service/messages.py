@@ -6,11 +6,11 @@ from typing import Any
 
 import grpc
 
-from picofec.algebra.bits import BitArray, Bits
+from picofec.algebra.bits import BitArray, Bits, BitsLike
 from picofec.boards.board import Identity, require_engine
 from picofec.boards.verdict import Mismatch, Verdict
 from picofec.codes import Status
-from picofec.errors import InputError, LimitError, PicofecError, UnavailableError
+from picofec.errors import InputError, LimitError, PicofecError, UnavailableError, whole_argument
 from picofec.v1 import codec_pb2 as pb
 
 SERVICE = pb.DESCRIPTOR.services_by_name["CodecService"].full_name
@@ -29,7 +29,7 @@ ERRORS: dict[type[PicofecError], grpc.StatusCode] = {  # the narrowest first
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Batch:
     """So many frames of one length, one after the other without a gap.
 
@@ -40,8 +40,10 @@ class Batch:
     bits: Bits
     frames: int
 
-    def __post_init__(self) -> None:
-        if self.frames < 1 or len(self.bits) % self.frames:
+    def __init__(self, bits: BitsLike, frames: int) -> None:
+        object.__setattr__(self, "bits", Bits.of(bits))
+        object.__setattr__(self, "frames", whole_argument("frames", frames, 1))
+        if len(self.bits) % self.frames:
             raise InputError(f"{len(self.bits):,} bits are not {self.frames:,} equal frames")
 
     @property

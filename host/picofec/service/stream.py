@@ -16,6 +16,7 @@ from picofec.boards.verdict import Record
 from picofec.errors import InputError
 from picofec.experiments.packet_stream import PacketTransmitter
 from picofec.experiments.transmit import Transmitter, Trial, draw_seed
+from picofec.packets import body
 from picofec.service import limits, messages
 from picofec.service.messages import Batch
 from picofec.service.verifier import Verifier
@@ -99,9 +100,8 @@ class Stream:
     def _items_of(self, request: pb.TransmitRequest) -> Sequence[Bits | Batch]:
         """Its frame, or its batch in parts that fit a board."""
         for field, value in request.ListFields():
-            if field.name not in ("message", "frames") and value != getattr(
-                self._first, field.name
-            ):
+            is_setting = field.name not in ("message", "frames")
+            if is_setting and value != getattr(self._first, field.name):
                 raise InputError(f"{field.name} cannot change within a stream: open another")
         if not request.HasField("message"):
             return []
@@ -115,6 +115,8 @@ class Stream:
     def _most(self, length: int) -> int:
         """How many frames of `length` bits are sent at a time."""
         room = MAX_WORD if self._verifier.slots else limits.MAX_BATCH
+        if self._first.packets:  # the code spreads a packet's CRC too, which may be most of it
+            length += 8 * body.CRC_BYTES
         return limits.frames_within(room, self._code, length)
 
     async def _send(self) -> None:
