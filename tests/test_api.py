@@ -41,6 +41,11 @@ def test_the_command_line_starts_without_the_heavy_libraries():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []
 
 
+def test_a_transfer_starts_without_the_tools_for_flashing():
+    script = "import sys, picofec.transfer, picofec.service.server; print(*sys.modules)"
+    assert "mpremote" not in subprocess.check_output([sys.executable, "-c", script], text=True)
+
+
 @pytest.mark.parametrize(
     ("call", "way_out"),
     [

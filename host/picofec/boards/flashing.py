@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from picofec.boards import discovery, firmware, profiles, target
 from picofec.boards.disk import Disk
-from picofec.boards.installation import Changes, Progress, install, no_progress, uninstall
+from picofec.boards.installation import Changes, install, uninstall
 from picofec.boards.port import LinkError, SilenceError
 from picofec.boards.repl import PATIENCE, Facts, Repl
 from picofec.errors import InputError, PicofecError, UnavailableError, require_seconds
+from picofec.progress import Progress, no_progress
 
 _OLDEST_MICROPYTHON = (1, 24)  # for a board without a profile
 _BOOT_SECONDS = 60.0  # for the handshake: an agent in source form is compiled first

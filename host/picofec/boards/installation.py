@@ -4,16 +4,13 @@ Nothing is remembered between runs: each one looks at the disk and does what is 
 """
 
 import re
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from picofec.boards.disk import FOLDER, Disk, digest
 from picofec.errors import UnavailableError
-
-# Takes the amount of work, if that is known, and gives a function that is told of each part done.
-Progress = Callable[[int | None], AbstractContextManager[Callable[[int], None]]]
+from picofec.progress import Progress, no_progress
 
 _MAIN = "main.py"
 _LIBRARY = "lib/fec"
@@ -33,10 +30,6 @@ class Changes:
     deleted: list[str] = field(default_factory=list)
     backups: list[str] = field(default_factory=list)  # all that are on the board, oldest first
     restored: str | None = None  # the backup that became main.py
-
-
-def no_progress(total: int | None) -> AbstractContextManager[Callable[[int], None]]:
-    return nullcontext(lambda amount: None)
 
 
 def install(

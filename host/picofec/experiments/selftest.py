@@ -15,7 +15,6 @@ from picofec import codes, files
 from picofec.algebra.bits import Bits
 from picofec.boards import checks, target
 from picofec.boards.board import MAX_WORD, Board, Identity
-from picofec.boards.installation import Progress, no_progress
 from picofec.boards.verdict import Record
 from picofec.codes.base import Frames
 from picofec.codes.chain import Chain
@@ -23,6 +22,7 @@ from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn, whole_argument
 from picofec.experiments.drills import drill
 from picofec.experiments.packet_drills import drill_framer, drill_lengths
+from picofec.progress import Progress, no_progress
 
 _DRILL_BITS = 1 << 12  # of codewords, for each length of message
 _MANY_BLOCKS = 1100  # more than the firmware checks at a time

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 from picofec import channels, codes
 from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
-from picofec.boards.installation import Progress, no_progress
 from picofec.boards.verdict import Verdict
 from picofec.codes.received import Erasures
 from picofec.errors import InputError, LimitError, whole_argument
 from picofec.experiments.packet_stream import framer_for
 from picofec.experiments.transmit import draw_seed, require_seed
 from picofec.files import reading
+from picofec.progress import Progress, no_progress
 from picofec.service import limits
 from picofec.service.client import CheckedDecoded, Checksum, Encoded
 from picofec.service.remote import Site

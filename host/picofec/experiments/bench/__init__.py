@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from picofec.boards.installation import Progress, no_progress
 from picofec.experiments.bench import parts
 from picofec.experiments.bench.figures import Timings
+from picofec.progress import Progress, no_progress
 
 
 def bench(

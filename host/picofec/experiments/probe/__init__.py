@@ -3,7 +3,7 @@
 import random
 import shlex
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -18,8 +18,7 @@ from picofec.experiments.advise import fitting
 from picofec.experiments.advise.capture import MAX_CAPTURE, Capture
 from picofec.experiments.probe import diagnosis
 from picofec.experiments.probe.run import PATIENCE, Run
-
-Progress = Callable[[int], AbstractContextManager[Callable[[int], None]]]
+from picofec.progress import Progress, no_progress
 
 DEFAULT_BYTES = 100_000
 MIN_BYTES = 64  # fewer cannot tell noise from a wrong baud rate
@@ -72,7 +71,7 @@ def probe(
     rx_pin: int | None = None,
     out: str | PathLike[str] | None = None,
     timeout: float | None = None,
-    progress: Progress = lambda total: nullcontext(lambda amount: None),
+    progress: Progress = no_progress,
 ) -> Probed:
     """Send a known sequence round a looped line, and measure the damage.
 

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from picofec import codes
 from picofec.boards import target
 from picofec.boards.board import Board
-from picofec.boards.installation import Progress, no_progress
 from picofec.boards.verdict import Verdict
 from picofec.channels import Channel, ChannelLike
 from picofec.codes import Code, CodeLike
@@ -22,6 +21,7 @@ from picofec.experiments.sweep.measurement import Measurement
 from picofec.experiments.sweep.results import Results, require_outputs, write_outputs
 from picofec.experiments.sweep.task import AUTO, Task, default_length
 from picofec.experiments.sweep.witness import Disagreement, Witness
+from picofec.progress import Progress, no_progress
 
 STEPS = 1000  # of progress, for each point
 MAX_JOBS = 256
