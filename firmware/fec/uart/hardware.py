@@ -19,6 +19,7 @@ _FIFO_WORDS = 4
 _SET, _CLEAR = 0x2000, 0x3000  # from a register to its aliases that do so to single bits
 _RESTART = 4  # the first of these bits in CTRL
 _READ = 1  # in the address of a step
+_CREDITS, _CHANNEL_BYTES = 0x5000_0800, 0x40  # CH0_DBG_CTDREQ, and from there to the next
 _TXSTALL = 24  # the first of these flags in FDEBUG
 _OUT_HIGH = 3  # as `rp2.PIO` has it
 _NO_ROOM = (
@@ -63,13 +64,17 @@ class Engine(Machine):
         """Stop it at its entry, with nothing in its RX FIFO."""
         control, bit = address(CTRL, self.block), 1 << self.index
         halt = [control + _CLEAR, bit, control + _SET, bit << _RESTART]
-        return halt + [self.lane(0) | _READ, 0] * _FIFO_WORDS + self.executing(self._to_entry)
+        return halt + self.taking() * _FIFO_WORDS + self.executing(self._to_entry)
 
     def starting(self) -> list[int]:
         return [address(CTRL, self.block) + _SET, 1 << self.index]
 
     def executing(self, *words: int) -> list[int]:
         return [part for word in words for part in (self._instr, word)]
+
+    def taking(self) -> list[int]:
+        """What it has pushed takes the place of this step's word."""
+        return [self.lane(0) | _READ, 0]
 
     def putting(self, word: int) -> list[int]:
         return [address(_TX_FIFO + 4 * self.index, self.block), word]
@@ -116,19 +121,15 @@ class Way:
         """Set up the channels, once all hardware is ours."""
         raise NotImplementedError
 
-    def abort(self) -> None:
-        """End all transfers."""
-        for channel in self.channels:
-            channel.active(0)
-
     def release(self) -> None:
         for engine in reversed(self.engines):
             engine.release()
         for channel in self.channels:
-            channel.ctrl = channel.pack_ctrl(enable=False)  # so that no chain starts it again
-        self.abort()  # before 1.27 a transfer outlives close()
+            channel.ctrl = switched_off(channel)
         while self.channels:
-            self.channels.pop().close()
+            channel = self.channels.pop()
+            channel.active(0)  # before 1.27 a transfer outlives close()
+            channel.close()
 
 
 def take(ways: list[Way]) -> None:
@@ -152,3 +153,13 @@ def route(channel: "Any", read: object, write: object, **control: int) -> None:
         channel.read = read
     if write is not None:
         channel.write = write
+
+
+def switched_off(channel: "Any") -> int:
+    """The settings under which to abort a channel. On an RP2350 it would else set off its chain."""
+    return int(channel.pack_ctrl(enable=False))
+
+
+def credits_of(channel: "Any") -> int:
+    """The register that counts its requests. Once others have used its FIFO, write to clear it."""
+    return int(_CREDITS + _CHANNEL_BYTES * channel.channel)

@@ -3,8 +3,8 @@
 from array import array
 
 from fec import CLEAN, CORRECTED, DETECTED, kernels
-from fec.pio.assembler import ISR, NULL, OSR, PULL, PUSH, mov, out
-from fec.uart.hardware import BYTE, HALFWORD, WORD, Engine, Way, route
+from fec.pio.assembler import ISR, NULL, OSR, PULL, PUSH, in_, mov, out
+from fec.uart.hardware import BYTE, HALFWORD, WORD, Engine, Way, credits_of, route, switched_off
 from fec.uart.programs import HAMMING_ROWS, IN_NIBBLE, SECDED_ROWS
 
 TYPE_CHECKING = False
@@ -33,18 +33,24 @@ class Receiver(Way):
 
     def connect(self) -> None:
         line = self.line
-        stops = line.executing(mov(ISR, OSR), PUSH, mov(OSR, NULL))
-        self._stopping = array("I", line.stopping() + stops + self._resetting())
+        stops = line.executing(in_(OSR, 32), in_(NULL, 31), PUSH, mov(OSR, NULL))  # its top bit
+        first, second = self.channels
+        credits = [credits_of(first), 0, credits_of(second), 0]
+        steps = line.stopping() + stops + self._resetting() + line.taking()
+        self._told = len(steps) - 1
+        self._stopping, self._steps = array("I", steps + credits), len(steps + credits)
+        self._on, self._off = (first.ctrl, second.ctrl), (switched_off(first), switched_off(second))
         self.stop()
 
     def stop(self) -> bool:
         """Give up or finish a message, and tell whether all its stop bits were there."""
         first, second = self.channels
+        first.ctrl, second.ctrl = self._off
         first.active(0)
         second.active(0)
-        first.active(0)  # the second may have started it again
-        _perform(self._stopping, len(self._stopping))
-        return not self.line.sm.get(None, 31)  # shifted: a whole word would be a big integer
+        first.ctrl, second.ctrl = self._on
+        _perform(self._stopping, self._steps)
+        return not self._stopping[self._told]
 
     def start(self, characters: int) -> None:
         raise NotImplementedError

@@ -2,8 +2,10 @@
 
 from array import array
 
+from machine import mem32
+
 from fec.pio.ownership import INSTR, address
-from fec.uart.hardware import BYTE, HALFWORD, Engine, Way, route
+from fec.uart.hardware import BYTE, HALFWORD, Engine, Way, credits_of, route
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,10 +21,14 @@ class Sender(Way):
     def __init__(self, line: Engine, others: list[Engine] | None = None, channels: int = 1) -> None:
         super().__init__([line] + (others or []), channels)
         self.line = line
+        self._chain: list[
+            Any
+        ] = []  # the channels that end a message, in the order in which they run
 
     def connect(self) -> None:
         line = self.line
         route(self.channels[0], None, line.sm, size=BYTE, treq_sel=line.wants)
+        self._chain = self.channels[-3:]
         line.sm.active(1)
 
     def start(self, data: "Readable", size: int) -> None:
@@ -30,8 +36,8 @@ class Sender(Way):
             _send(self.channels[0], data, size)
 
     def is_idle(self) -> bool:
-        """Whether all is sent. Chained channels are asked in the order in which they run."""
-        for channel in self.channels:
+        """Whether all is sent."""
+        for channel in self._chain:
             if channel.active():
                 return False
         return self.line.is_idle()
@@ -55,7 +61,8 @@ class CrcSender(Sender):
 
     def connect(self) -> None:
         line, divider, register = self.line, self._divider, self._register
-        _, feed, wait, finish, append = self.channels
+        send, feed, wait, finish, append = self.channels
+        self._credits = credits_of(send)
         route(feed, None, divider.sm, size=BYTE, treq_sel=divider.wants)
         route(wait, line.sm, self._nowhere, size=BYTE, treq_sel=line.has, chain_to=finish.channel)
         instr = address(INSTR, divider.block, divider.index)
@@ -70,6 +77,7 @@ class CrcSender(Sender):
 
     def start(self, data: "Readable", size: int) -> None:
         wait, finish = self.channels[2], self.channels[3]
+        mem32[self._credits] = 0  # the last CRC went into that FIFO from another channel
         finish.read = self._instructions
         wait.count = signals = (
             size + self.line.sm.rx_fifo()

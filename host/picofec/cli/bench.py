@@ -11,7 +11,7 @@ from picofec.cli import options, output
 if TYPE_CHECKING:
     from picofec.experiments.bench.figures import Figure, Timings
 
-_ONLY_HELP = "short, crc, blocks, algebraic, packets, pio, families or link. Repeat it for several."
+_ONLY_HELP = "short, crc, blocks, algebraic, packets, pio, pins, families or link. May be repeated."
 _VERDICTS = {True: "met", False: "MISSED", None: ""}
 
 

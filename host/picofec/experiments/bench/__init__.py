@@ -20,7 +20,7 @@ def bench(
         board: A spec, such as "emulated" or "auto". A connected board will not do, since its agent
             is stopped meanwhile.
         only: One or several of "short", "crc", "blocks", "algebraic", "packets", "pio",
-            "families" and "link".
+            "pins", "families" and "link".
         timeout: The seconds that the board may take over one step.
         progress: Given the number of parts, returns a context manager whose value is called with 1
             after each.

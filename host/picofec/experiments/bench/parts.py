@@ -9,7 +9,7 @@ from picofec.experiments.bench import link, scripts, short
 from picofec.experiments.bench.figures import Figure, Footprint, Timings
 from picofec.experiments.bench.scripts import Host, Readings
 
-PARTS = ("short", "crc", "blocks", "algebraic", "packets", "pio", "families", "link")
+PARTS = ("short", "crc", "blocks", "algebraic", "packets", "pio", "pins", "families", "link")
 
 # A code of each family, with the module and the name of its class on the board.
 FAMILIES = {
@@ -118,6 +118,12 @@ def _pio(host: Host) -> Iterator[Figure]:
         yield from _compared("pio", host, readings, "cpu engine", None)
 
 
+def _pins(host: Host) -> Iterator[Figure]:
+    if host.is_emulated:  # on a real board, the pins may be wired to something
+        for work, told in host.run("pins").items():
+            yield Figure("pins", work, told["cost"], host.unit, at_most=40_000)
+
+
 def _link(spec: str, timeout: float | None) -> Iterator[Figure]:
     for each in link.measure(spec, timeout):
         ours, peer = each.bytes_per_second, each.peer_bytes_per_second
@@ -139,4 +145,5 @@ _CODEC_PARTS = {
     "algebraic": _algebraic,
     "packets": _packets,
     "pio": _pio,
+    "pins": _pins,
 }
