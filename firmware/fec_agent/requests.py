@@ -57,6 +57,8 @@ class Agent:
             0x19: self._unpack,
             0x1A: self._uart_exchange,
             0x1B: self._uart_close,
+            0x1C: self._joined,
+            0x1D: self._loop,
         }
 
     def answer(self, request: memoryview) -> int:
@@ -145,6 +147,17 @@ class Agent:
         from fec_agent import uart
 
         return uart.close()
+
+    def _joined(self, payload: memoryview) -> int:
+        from fec_agent import wire
+
+        self._out[0] = int(wire.joined(payload))
+        return 1
+
+    def _loop(self, payload: memoryview) -> int:
+        from fec_agent import wire
+
+        return wire.loop(self._code(payload), payload[6:], self._out)
 
     def _configure(self, payload: memoryview) -> int:
         order = json.loads(bytes(payload))

@@ -1,4 +1,4 @@
-"""Hardware in the loop for pytest: the fixtures `picofec_codec` and `picofec_board`, and a marker.
+"""Hardware in the loop for pytest: fixtures for a board, its codec and its wire, and a marker.
 
 pytest loads this wherever picofec is installed, so it imports next to nothing until it is used.
 """
@@ -15,7 +15,7 @@ from picofec.errors import PicofecError
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
-    from picofec.boards.checked import CheckedCodec
+    from picofec.boards.checked import CheckedCodec, CheckedWire
 
 _NAME = "picofec_board"
 _WHERE = pytest.StashKey[dict[str, Any]]()  # the arguments of `connect`; none without a board
@@ -31,6 +31,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         meaning = f"as for `picofec --{flag}`; by default, {variable}"
         add(f"--picofec-{flag}", metavar=metavar, help=meaning)
     add("--picofec-insecure", action="store_true", help="no TLS, even beyond this machine")
+    add("--picofec-wire", metavar="TX,RX", help="the GPIO pins of the fixture picofec_wire")
+    add("--picofec-baud", metavar="N", type=int, help="its rate; by default 500000")
     parser.addini(
         _NAME, "the default for --picofec-board without --picofec-server, after PICOFEC_BOARD"
     )
@@ -46,7 +48,8 @@ def pytest_configure(config: pytest.Config) -> None:
         where["board"] = where["board"] or os.environ.get("PICOFEC_BOARD") or config.getini(_NAME)
     for name in _FOR_A_SERVICE if where["server"] or not where["board"] else ():
         where[name] = where[name] or os.environ.get(f"PICOFEC_{name.upper()}")
-    where["board"] = where["board"] or (None if where["server"] else "none")
+    unnamed = "emulated" if config.getoption("picofec_wire") else "none"
+    where["board"] = where["board"] or (None if where["server"] else unnamed)
     config.stash[_WHERE] = {} if (where["board"] or "").lower() == "none" else where
 
 
@@ -117,6 +120,21 @@ def picofec_codec(picofec_board: "Board") -> "CheckedCodec":
     from picofec.boards.checked import CheckedCodec
 
     return CheckedCodec(picofec_board, pytest.fail)
+
+
+@pytest.fixture
+def picofec_wire(picofec_board: "Board", pytestconfig: pytest.Config) -> "CheckedWire":
+    """That board's `send`, over the jumper of --picofec-wire and checked against the reference."""
+    from picofec.boards.checked import CheckedWire
+    from picofec.boards.wire import Wire, Wiring
+
+    if not (pins := pytestconfig.getoption("picofec_wire")):
+        pytest.skip("needs a jumper: pass its pins, as in --picofec-wire 6,7")
+    try:
+        wire = Wire(picofec_board, Wiring.of(pins, pytestconfig.getoption("picofec_baud")))
+    except PicofecError as error:
+        raise pytest.fail.Exception(str(error), pytrace=False) from None
+    return CheckedWire(wire, pytest.fail)
 
 
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:

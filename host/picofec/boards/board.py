@@ -6,7 +6,7 @@ import secrets
 import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from picofec import codes
 from picofec.algebra.bits import BitArray, Bits, BitsLike
 from picofec.boards.link import Link, LinkError, Reply, Request
-from picofec.codes.base import Code, Frames
+from picofec.codes.base import STATUSES, Code, Frames
 from picofec.codes.crc import Crc
 from picofec.errors import (
     InputError,
@@ -24,6 +24,9 @@ from picofec.errors import (
     suggestion,
     whole_argument,
 )
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 PROTOCOL = 1
 ENGINES = ("auto", "pio", "cpu")
@@ -57,6 +60,8 @@ class Board:
     ...     board.encode("repeat:3", "cpu", np.array([[0], [1]])).tolist()
     [[0], [224]]
     """
+
+    jumper: "Connection | None" = None  # to the wire between two pins, if the board is emulated
 
     def __init__(
         self, link: Link, handshake: float, on_close: Callable[[], None] | None = None
@@ -128,6 +133,26 @@ class Board:
     ) -> bytes:
         """What a fresh framer on the board finds in a stream, as docs/link.md lays it out."""
         return self._framed(codes.code(code), engine, max_payload, stream)
+
+    def joined(self, tx: int, rx: int) -> bool:
+        """Whether the pin `rx` follows `tx`, which this drives low and then high."""
+        return self._ask(Request.JOINED, bytes((tx, rx))) == b"\1"
+
+    def loop(
+        self, code: codes.CodeLike, tx: int, rx: int, baud: int, messages: Sequence[bytes]
+    ) -> list[tuple[bytes, codes.Status | None]]:
+        """What `fec.uart` receives as it sends messages of one length. None: it did not arrive."""
+        size = max(map(len, messages), default=0)
+        payload = struct.pack("<BBIHH", tx, rx, baud, size, len(messages)) + b"".join(messages)
+        # The port has state machines of its own, so the code is to take none.
+        reply = self._with_code(Request.LOOP, codes.code(code), "cpu", payload)
+        if len(reply) != len(messages) * (1 + size):
+            raise UnavailableError(
+                f"{self.name} did not answer for each frame. Run `picofec flash`"
+            )
+        statuses = dict(enumerate(STATUSES))
+        rows = struct.iter_unpack(f"B{size}s", reply)
+        return [(message, statuses.get(status)) for status, message in rows]
 
     def ping(self) -> None:
         """Raise an UnavailableError unless the board answers."""
@@ -273,6 +298,13 @@ class Board:
                 f"{self.name} cannot run packets: its firmware, {self.identity.firmware}, has no "
                 "framer: run picofec flash"
             )
+        if kind == Request.JOINED and "does not know the request" in cause:
+            raise InputError(
+                f"{self.name} cannot use `wire=`: its firmware, {self.identity.firmware}, has no "
+                "codes on pins: run picofec flash"
+            )
+        if kind == Request.JOINED and reply.kind == Reply.REFUSED:
+            raise InputError(f"{self.name} refuses `wire=`: {cause}. Give two of its GPIO numbers")
         if reply.kind == Reply.REFUSED:
             raise InputError(f"{self.name} cannot run {code} as asked: {cause}")
         raise UnavailableError(

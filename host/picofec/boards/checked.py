@@ -3,13 +3,17 @@
 from collections.abc import Callable, Iterable
 from typing import NoReturn
 
-from picofec import codes
+import numpy as np
+
+from picofec import channels, codes
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards import checks
 from picofec.boards.board import Board
 from picofec.boards.verdict import Check, Record
+from picofec.boards.wire import ENGINE, Wire
 from picofec.codes import Code, CodeLike, Decoded
 from picofec.codes.received import Erasures
+from picofec.errors import InputError, whole_argument
 
 
 class CheckedCodec:
@@ -67,3 +71,34 @@ class CheckedCodec:
             self._fail(f"{who} disagrees with the reference:\n{verdict.mismatch.description}")
         if not verdict.verified:
             self._fail(f"{who} is not verified: {verdict.unchecked}")
+
+
+class CheckedWire:
+    """What the fixture `picofec_wire` gives. `fail` is told why, if the board disagrees."""
+
+    def __init__(self, wire: Wire, fail: Callable[[str], NoReturn]) -> None:
+        self.board, self._wire, self._fail = wire.board, wire, fail
+
+    def send(
+        self,
+        code: CodeLike,
+        message: BitsLike,
+        channel: channels.ChannelLike = "clean",
+        *,
+        seed: int = 0,
+    ) -> Decoded:
+        """What arrives of one frame of whole bytes. Only the emulated wire takes a channel."""
+        code, message, channel = codes.code(code), Bits.of(message), channels.channel(channel)
+        if not len(message) or len(message) % 8:
+            raise InputError(f"the wire takes one or more whole bytes, not {len(message)} bits")
+        self._wire.require(code, channel)
+        messages = message.array()[None]
+        words = code.encode_frames(messages)
+        noise = channel.open(np.random.default_rng(whole_argument("seed", seed, 0)))
+        received = noise(words, len(message) / words.size)
+        decoded = code.decode_frames(received, len(message))
+        for found in self._wire.check(code, messages, received, decoded)(
+            self.board, ENGINE
+        ).values():
+            self._fail(f"{self.board.name} disagrees with the reference:\n{found.description}")
+        return code.report(received, decoded)

@@ -201,13 +201,13 @@ def _mismatch(
     as_hex = len(given) > 64 and len(given) % 8 == 0
     replay = ["picofec", *command, *(["--hex", given.hex()] if as_hex else ["--bits", str(given)])]
     lines = [
-        f"  input      {_show(given)}",
-        f"  board      {_show(board[0])}{board[1]}",
-        f"  reference  {_show(reference[0])}{reference[1]}",
+        f"  input      {show(given)}",
+        f"  board      {show(board[0])}{board[1]}",
+        f"  reference  {show(reference[0])}{reference[1]}",
         f"  replay     {shlex.join(replay)}",
     ]
     return Mismatch(command[0], command[2], given, board[0], reference[0], "\n".join(lines))
 
 
-def _show(bits: Bits) -> str:
+def show(bits: Bits) -> str:
     return str(bits) if len(bits) <= 64 else f"0x{bits.hex()} ({len(bits)} bits)"

@@ -6,9 +6,12 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from picofec.errors import UnavailableError
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 _LAST_WORDS_BYTES = 2000
 
@@ -20,7 +23,7 @@ class Child:
     has a session of its own, so a terminal's Ctrl-C misses it, and it never outlives this process.
 
     With `uart` there is a second terminal. The descriptor of its master side is added to
-    `command`, and the attribute `uart` names its device.
+    `command`, and the attribute `uart` names its device. `jumper` is closed with the child.
     """
 
     def __init__(
@@ -29,10 +32,13 @@ class Child:
         description: str,
         pass_fds: Sequence[int] = (),
         uart: bool = False,
+        jumper: "Connection | None" = None,
     ) -> None:
-        self.description = description
+        self.description, self.jumper = description, jumper
         self._final_words: str | None = None
         with ExitStack() as kept, ExitStack() as handed_over:
+            if jumper:
+                kept.enter_context(jumper)
             master, slave = _open_raw_terminal(description)
             handed_over.callback(os.close, master)
             # While the slave side is open here, a client that closes the device is no hang-up.

@@ -28,6 +28,8 @@ class Request(IntEnum):
     UNPACK = 0x19
     UART_EXCHANGE = 0x1A
     UART_CLOSE = 0x1B
+    JOINED = 0x1C
+    LOOP = 0x1D
 
 
 class Reply(IntEnum):

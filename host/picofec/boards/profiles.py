@@ -26,6 +26,7 @@ class Profile:
     drive: str
     pio_blocks: tuple[int, ...]
     radio_blocks: tuple[int, ...]
+    radio_pins: tuple[int, ...] = ()
 
     @property
     def free_blocks(self) -> list[int]:
@@ -88,6 +89,7 @@ def _read(path: Path) -> Profile:
             drive=usb["drive"],
             pio_blocks=tuple(facts["pio"]["blocks"]),
             radio_blocks=tuple(facts.get("radio", {}).get("pio_blocks", ())),
+            radio_pins=tuple(facts.get("radio", {}).get("pins", ())),
         )
     except KeyError as key:
         raise InputError(f"the board profile {path} lacks {key}. Compare pico.toml") from None

@@ -80,6 +80,7 @@ class Target:
                     raise LinkError(f"{link.name} stopped: {words.splitlines()[-1]}") from error
                 raise
             _apply_profile(board)
+            board.jumper = child.jumper if child else None
             undo.pop_all()
         return board
 

@@ -61,6 +61,13 @@ TlsCa = Annotated[
     Option(metavar="FILE", envvar="PICOFEC_TLS_CA", help="Use TLS, and trust this certificate."),
 ]
 Insecure = Annotated[bool, Option("--insecure", help="No TLS, even beyond this machine.")]
+Wire = Annotated[
+    str | None,
+    Option(
+        metavar="TX,RX", help="Use a jumper between these GPIO pins; by default, an emulated one."
+    ),
+]
+Baud = Annotated[int | None, Option(metavar="N", help="The rate of --wire; by default 500000.")]
 
 
 def code_of(spec: str) -> "codes.Code":
@@ -130,6 +137,12 @@ class Connection:
         given = {"--server": self.server, "--tls-ca": self.tls_ca, "--board": self.board}
         words = [word for flag, value in given.items() if value for word in (flag, value)]
         return shlex.join([*words, "--insecure"] if self.insecure else words)
+
+    def choose_for_wire(self) -> None:
+        """Settle on a board that has pins."""
+        from picofec.boards import wire
+
+        self.board = wire.board_for(board_or_default(self.board, ""), self.server)
 
     def open(self) -> "RunningBoard":
         """The board itself: one's own, or one of the service's."""

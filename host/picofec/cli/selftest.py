@@ -19,13 +19,19 @@ def selftest(
     packets: Annotated[bool, Option("--packets", help="Prove only the framer.")] = False,
     seed: Annotated[int, Option(min=0, metavar="N", help="Other messages and errors.")] = 0,
     junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
+    wire: options.Wire = None,
+    baud: options.Baud = None,
     server: options.Server = None,
     token: options.Token = None,
     tls_ca: options.TlsCa = None,
     insecure: options.Insecure = False,
     as_json: options.Json = False,
 ) -> None:
-    """Prove a board against the reference: every family and engine, and the framer."""
+    """Prove a board against the reference: every family and engine, and the framer.
+
+    With --wire it proves the codes on pins instead.
+    """
+    from picofec.boards.wire import Wiring
     from picofec.experiments.selftest import selftest
 
     output.require_one_output(as_json, junit)
@@ -34,11 +40,22 @@ def selftest(
     if source and source.name == "ENVIRONMENT" and options.board_or_default(board, ""):
         server = None  # a board that is named is one's own, unless --server is given too
     connection = options.Connection(board, "auto", server, token, tls_ca, insecure)
+    if wire is not None:
+        Wiring.of(wire, baud)  # for its refusal, before a board is started
+        connection.choose_for_wire()
     with connection.open() as device:
-        connection.board = device.name if server else options.board_or_default(board)
+        connection.board = device.name if server else options.board_or_default(connection.board)
         replay, bar = f" {connection.flags}", partial(output.progress, "proving")
         proof = selftest(
-            device, specs, packets=packets, seed=seed, junit=junit, replay_with=replay, progress=bar
+            device,
+            specs,
+            packets=packets,
+            seed=seed,
+            junit=junit,
+            replay_with=replay,
+            progress=bar,
+            wire=wire,
+            baud=baud,
         )
 
     results = [replace(each, error=output.in_flags(each.error)) for each in proof.results]

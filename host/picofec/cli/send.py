@@ -36,6 +36,11 @@ def send(
     packets: Annotated[
         bool, Option("--packets", help="Send one stream of packets. A slip channel needs this.")
     ] = False,
+    wire: options.Wire = None,
+    baud: options.Baud = None,
+    vcd: Annotated[
+        str | None, Option(metavar="FILE", help="Write the emulated wire's waveform.")
+    ] = None,
     *,
     connection: options.Connection,
     as_json: options.Json = False,
@@ -46,9 +51,12 @@ def send(
     delivered intact or, with --compress, if the file no longer decompresses.
     """
     from picofec import transfer
+    from picofec.boards.wire import Wiring
 
     output.require_one_output(as_json, out)
     the_code, the_channel = options.code_of(code), options.channel_of(channel)
+    if wire is not None:
+        connection.choose_for_wire()
     result = transfer.send(
         the_code,
         file,
@@ -61,12 +69,19 @@ def send(
         compress=compress,
         picture=picture,
         progress=partial(output.progress, "sending"),
+        wire=wire,
+        baud=baud,
+        vcd=vcd,
         **connection.where,
     )
 
     settings = {"code": the_code.spec, "channel": str(the_channel), "seed": result.seed}
     facts = _facts(result.tally) | settings | {"packets": packets}
     rows = _rows(result.tally, frame_bytes, retries, packets)
+    if wire is not None:
+        wiring = Wiring.of(wire, baud)
+        facts |= {"wire": asdict(wiring), "vcd": vcd}
+        rows += [("wire", str(wiring)), *([("waveform", vcd)] if vcd else [])]
     if result.compression:
         facts["compression"] = asdict(result.compression)
         facts |= {"intact": result.intact, "failure": result.failure}

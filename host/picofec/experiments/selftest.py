@@ -16,10 +16,12 @@ from picofec.algebra.bits import Bits
 from picofec.boards import checks, target
 from picofec.boards.board import MAX_WORD, Board, Identity
 from picofec.boards.verdict import Record
+from picofec.boards.wire import ENGINE, Pins, Wire, Wiring, board_for
 from picofec.codes.base import Frames
 from picofec.codes.chain import Chain
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn, whole_argument
+from picofec.experiments import wire_drills
 from picofec.experiments.drills import drill
 from picofec.experiments.packet_drills import drill_framer, drill_lengths
 from picofec.progress import Progress, no_progress
@@ -48,11 +50,14 @@ class Result:
     mismatch: str = ""  # with a command that replays it
     error: str = ""  # why the board would not run the code
     packets: bool = False  # whether this is about the framer, with that code
+    wire: bool = False  # whether it is about that code on pins
 
     @property
     def name(self) -> str:
         """The spec, cut short if it holds a long matrix."""
         code = codes.code(self.code, quiet=True)
+        if self.wire:
+            return f"{code} on the wire"
         return f"packets with {code}" if self.packets else str(code)
 
     @property
@@ -88,6 +93,8 @@ def selftest(
     junit: str | Path | None = None,
     replay_with: str = "",
     progress: Progress = no_progress,
+    wire: Pins | None = None,
+    baud: int | None = None,
 ) -> Proof:
     """Prove a board against the reference. A disagreement is told in the result, not raised.
 
@@ -102,6 +109,9 @@ def selftest(
         replay_with: Ends each command that replays a mismatch, as in " --board auto".
         progress: Given the number of codes, returns a context manager whose value is called with
             1 after each.
+        wire: Prove only the codes on pins, over a jumper between these two, such as (6, 7). The
+            board must then be "emulated" or a real one.
+        baud: The wire's rate, by default 500,000.
 
     >>> proof = selftest("virtual", "parity:8")
     >>> proof.verified, [result.engine for result in proof.results]
@@ -109,16 +119,25 @@ def selftest(
     """
     given = code if isinstance(code, Iterable) and not isinstance(code, str | bytes) else [code]
     wanted, seed = [codes.code(each) for each in given], whole_argument("seed", seed, 0)
+    wiring = None if wire is None else Wiring.of(wire, baud)
+    if baud is not None and not wiring:
+        raise InputError('`baud=` is about a wire. Add its pins, as in `wire="6,7"`')
+    if packets and wiring:
+        raise InputError("`packets=True` and `wire=` are two proofs. Run one after the other")
     with ExitStack() as stack:
         report = stack.enter_context(files.writing(junit)) if junit else None
         if isinstance(board, str):
-            board = stack.enter_context(target.connect(board))
+            board = stack.enter_context(target.connect(board_for(board) if wiring else board))
         elif not isinstance(board, Board):
             raise TypeError('`board=` is a name such as "virtual", or a board from `connect`')
-        plan, results = _plan(board, wanted, packets), list[Result]()
+        line, results = Wire(board, wiring) if wiring else None, list[Result]()
+        plan = _plan(board, wanted or (wire_drills.SPECS if line else ()), packets)
         advance = stack.enter_context(progress(len(plan)))
         for spec, framed in plan:
-            results += prove(board, spec, seed, replay_with, framed)
+            if line:
+                results.append(_prove_on(line, codes.code(spec), seed, replay_with))
+            else:
+                results += prove(board, spec, seed, replay_with, framed)
             advance(1)
         if report:
             report.write(as_junit(results, {"board": board.name, **asdict(board.identity)}))
@@ -126,7 +145,7 @@ def selftest(
 
 
 def _plan(
-    board: Board, wanted: Sequence[codes.Code], packets: bool
+    board: Board, wanted: Sequence[codes.CodeLike], packets: bool
 ) -> list[tuple[codes.CodeLike, bool]]:
     """The codes to prove, each with whether it is the framer's turn."""
     if wanted or packets:
@@ -165,6 +184,17 @@ def prove(
         except InputError as refusal:
             error = str(refusal)
         yield Result(code.spec, engine, time.monotonic() - start, mismatch, error, packets)
+
+
+def _prove_on(wire: Wire, code: codes.Code, seed: int, replay_with: str) -> Result:
+    start, record, error = time.monotonic(), Record(), ""
+    try:
+        record.run(wire.board, ENGINE, wire_drills.drill_wire(wire, code, seed), ENGINE)
+    except InputError as refusal:
+        error = str(refusal)
+    found = record.verdict().mismatch
+    mismatch, error = (found.description + replay_with, "") if found else ("", error)
+    return Result(code.spec, ENGINE, time.monotonic() - start, mismatch, error, wire=True)
 
 
 def _checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:

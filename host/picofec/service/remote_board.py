@@ -10,6 +10,7 @@ from picofec import codes
 from picofec.algebra.bits import Bits
 from picofec.boards.board import MAX_WORD, Board, Packed
 from picofec.boards.link import Request
+from picofec.boards.wire import NO_SERVICE
 from picofec.codes.base import Code
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, UnavailableError
@@ -34,6 +35,9 @@ class RemoteBoard(Board):
 
     def ping(self) -> None:
         self.engine("none")
+
+    def joined(self, tx: int, rx: int) -> NoReturn:
+        raise InputError(NO_SERVICE)
 
     def close(self) -> None:
         self._stack.close()

@@ -6,7 +6,9 @@ calls, keep one `Client` open instead.
 
 import os
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +16,7 @@ from picofec import channels, codes
 from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.verdict import Verdict
+from picofec.boards.wire import Pins, Wiring
 from picofec.codes.received import Erasures
 from picofec.errors import InputError, LimitError, whole_argument
 from picofec.experiments.packet_stream import framer_for
@@ -23,7 +26,7 @@ from picofec.progress import Progress, no_progress
 from picofec.service import limits
 from picofec.service.client import CheckedDecoded, Checksum, Encoded
 from picofec.service.remote import Site
-from picofec.transfer import whole
+from picofec.transfer import whole, wired
 
 if TYPE_CHECKING:
     from picofec.transfer.delivery import Delivery
@@ -157,6 +160,9 @@ def send(
     compress: str | None = None,
     picture: str | Path | None = None,
     progress: Progress = no_progress,
+    wire: Pins | None = None,
+    baud: int | None = None,
+    vcd: str | Path | None = None,
     **where: Any,
 ) -> "Delivery":
     """Send data through a board's codec and a noisy channel, and check every frame.
@@ -176,6 +182,10 @@ def send(
         picture: The file in which to draw an image as sent, unprotected and protected.
         progress: Given the bytes to send, if they are known, returns a context manager whose value
             is called with the bytes of each frame.
+        wire: The GPIO numbers of TX and RX, such as (6, 7). Every frame then goes over a jumper
+            between them. The board is by default the emulated one, whose jumper is the channel.
+        baud: The wire's rate, by default 500,000.
+        vcd: The file for the waveform of the emulated wire. It is kept even after a mismatch.
         where: As for `encode`.
 
     >>> result = send("hamming:7,4", b"hello", "flip:3", board="none")
@@ -189,9 +199,16 @@ def send(
     code, channel, site = whole.channel_code(code), channels.channel(channel), Site(**where)
     frame_bytes = whole_argument("frame_bytes", frame_bytes, 1)
     limits.require_size(code, 8 * frame_bytes, limits.MAX_FRAME)
+    if wire is None and (baud, vcd) != (None, None):
+        raise InputError('`baud=` and `vcd=` are about a wire. Add its pins, as in `wire="6,7"`')
+    if wire is not None and (packets or picture is not None):
+        raise InputError(
+            "the wire carries bare codewords, and none without a code. Leave out `wire=`, or else "
+            "`packets=True` and `picture=`"
+        )
     if packets:
         framer_for(code, frame_bytes)  # for its refusal, before a board is started
-    elif channel.slips:
+    elif channel.slips and wire is None:
         raise channel.needs_packets()
     seed = draw_seed() if seed is None else whole_argument("seed", seed, 0)
     require_seed(seed)
@@ -206,6 +223,11 @@ def send(
         lambda label, total: progress(total),
         bool(packets),
     )
-    out, picture = (None if path is None else os.fspath(path) for path in (out, picture))
+    out, picture, vcd = (None if it is None else os.fspath(it) for it in (out, picture, vcd))
     data = os.fspath(data) if isinstance(data, str | os.PathLike) else bytes(data)
-    return deliver(data, route, site.client, compress, out, picture)
+    if wire is None:
+        return deliver(data, route, site.client, compress, out, picture)
+    if vcd is not None:
+        wired.require_own_file(vcd, data, out)
+    with wired.connected(site, Wiring.of(wire, baud), code, channel, vcd) as line:
+        return deliver(data, route, partial(nullcontext, line), compress, out)

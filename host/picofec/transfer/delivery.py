@@ -8,11 +8,13 @@ from typing import BinaryIO
 
 from picofec import codes, files
 from picofec.algebra.bits import Bits
-from picofec.boards.verdict import NO_FRAMES
+from picofec.boards.verdict import NO_FRAMES, Verdict
+from picofec.boards.wire import ENGINE, Wire
 from picofec.channels import Channel
 from picofec.errors import DataError, InputError
+from picofec.experiments.transmit import Transmitter
 from picofec.service.client import Client
-from picofec.transfer import payloads, whole
+from picofec.transfer import payloads, whole, wired
 from picofec.transfer import picture as drawing
 from picofec.transfer.payloads import Compression, Payload
 from picofec.transfer.whole import Totals
@@ -34,7 +36,9 @@ class Route:
     progress: LabelledProgress
     packets: bool = False
 
-    def carry(self, client: Client, source: BinaryIO, sink: BinaryIO | None) -> Totals:
+    def carry(self, client: Client | Wire, source: BinaryIO, sink: BinaryIO | None) -> Totals:
+        if isinstance(client, Wire):
+            return self._carry_over(client, source, sink)
         tally, code = Totals(), self.code
         most = whole.batch_size(client, code, 8 * self.frame_bytes)
         frames = whole.batches(source, self.frame_bytes, most)
@@ -53,6 +57,18 @@ class Route:
         if not tally.frames:  # an empty message still tells who would have done the work
             idle = client.encode(code, Bits(), engine=engine, board=board).verdict
             tally.verdicts.add(idle.without(NO_FRAMES))
+        return tally
+
+    def _carry_over(self, wire: Wire, source: BinaryIO, sink: BinaryIO | None) -> Totals:
+        tally, transmitter = Totals(), Transmitter(self.code, self.channel, self.seed, self.retries)
+        with self.progress("sending", files.size_of(source)) as advance:
+            for outcome in wired.outcomes(wire, transmitter, source, self.frame_bytes):
+                tally.add(outcome)
+                advance(len(outcome.message.data))
+                if sink:
+                    sink.write(outcome.message.data)
+        if not tally.frames:
+            tally.verdicts.add(Verdict(wire.board.name, ENGINE).without(NO_FRAMES))
         return tally
 
     def unprotected(self) -> "Route":
@@ -88,7 +104,7 @@ class _WithheldError(Exception):
 def deliver(
     file: str | bytes,
     link: Route,
-    connect: Callable[[], AbstractContextManager[Client]],
+    connect: Callable[[], AbstractContextManager[Client | Wire]],
     method: str | None = None,
     out: str | None = None,
     picture: str | None = None,
@@ -125,7 +141,7 @@ def deliver(
 
 
 def _carry(
-    payload: Payload, link: Route, client: Client, stack: ExitStack
+    payload: Payload, link: Route, client: Client | Wire, stack: ExitStack
 ) -> tuple[Totals, BinaryIO]:
     received = payloads.scratch(stack)
     return link.carry(client, payloads.rewound(payload.stream), received), received

@@ -3,6 +3,7 @@
 import marshal
 import sys
 import tempfile
+from multiprocessing.connection import Pipe
 
 from picofec.boards.child import Child
 from picofec.boards.emulated import images
@@ -17,11 +18,14 @@ def start(
     The files default to the compiled firmware; `{}` gives a board with MicroPython alone.
     This returns at once, and input waits on the device until the board has booted.
     Each UART receives what it sends, but with `uart`, UART0 is on the device `Child.uart`.
+    No pins are joined until `Child.jumper` is sent an order.
     """
     image = images.find(which)
-    with tempfile.TemporaryFile() as parcel:
+    ours, theirs = Pipe()
+    with tempfile.TemporaryFile() as parcel, theirs:
         marshal.dump(board_files("armv6m") if files is None else files, parcel)
         parcel.seek(0)
-        command = [sys.executable, "-P", "-m", f"{__name__}.pico", str(image), str(parcel.fileno())]
+        handed = parcel.fileno(), theirs.fileno()
+        command = [sys.executable, "-P", "-m", f"{__name__}.pico", str(image), *map(str, handed)]
         description = f"emulated:{which or images.DEFAULT_VERSION}"
-        return Child(command, description, [parcel.fileno()], uart)
+        return Child(command, description, handed, uart, ours)

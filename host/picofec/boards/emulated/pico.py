@@ -1,7 +1,8 @@
 """The emulator's process: runs a Pico whose USB serial port is standard input and output.
 
-Its arguments are the image, a file descriptor from which to unmarshal the board's files, and
-perhaps one of a terminal for UART0. A UART without a terminal is looped back.
+Its arguments are the image, a file descriptor from which to unmarshal the board's files, one on
+which the jumper takes its orders, and perhaps one of a terminal for UART0. A UART without a
+terminal is looped back.
 """
 
 import errno
@@ -11,6 +12,7 @@ import select
 import sys
 import time
 from contextlib import suppress
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, cast
 
@@ -19,6 +21,7 @@ from rp2040py.execute_batch import execute_batch
 from rp2040py.rp2040 import RP2040
 
 from picofec.boards.emulated import flash
+from picofec.boards.emulated.jumper import Jumper
 from picofec.boards.emulated.uart import Uart
 from picofec.boards.emulated.usb import SerialPort
 
@@ -36,7 +39,13 @@ class Pico:
     one USB frame to the chip, so that what it times does not depend on the load of the host.
     """
 
-    def __init__(self, image: Path, files: dict[str, bytes], uart: int | None = None) -> None:
+    def __init__(
+        self,
+        image: Path,
+        files: dict[str, bytes],
+        uart: int | None = None,
+        jumper: int | None = None,
+    ) -> None:
         # `rp2040`, `clock` and `stopped` are what `execute_batch` reads from a simulator.
         self.rp2040 = chip = RP2040()
         self.clock = chip.clock
@@ -55,6 +64,7 @@ class Pico:
         self._outputs: dict[int, SerialPort | Uart] = {_STDOUT: self._port}
         if uart is not None:
             self._inputs[uart] = self._outputs[uart] = uart0
+        self._jumpers = {} if jumper is None else {jumper: Jumper(chip, Connection(jumper))}
         self._end_of_slice = self.clock.create_alarm(self._stop)
         chip.leave_reset()
 
@@ -97,9 +107,12 @@ class Pico:
         """Move bytes between terminals and ports, waiting up to `timeout` for any to move."""
         readers = [fd for fd, port in self._inputs.items() if len(port.to_board) < _BUFFER_BYTES]
         writers = [fd for fd, port in self._outputs.items() if port.from_board]
-        readable, writable, _ = select.select(readers, writers, [], timeout)
+        readable, writable, _ = select.select([*readers, *self._jumpers], writers, [], timeout)
         try:
             for terminal in readable:
+                if terminal in self._jumpers:
+                    self._jumpers[terminal].serve()
+                    continue
                 if not (received := os.read(terminal, _BUFFER_BYTES)):
                     raise EOFError
                 self._inputs[terminal].to_board += received
@@ -136,10 +149,10 @@ class _ErrorsOnly:
         sys.exit(f"the emulated Pico failed in {component_name}: {message}")
 
 
-def main(image: str, parcel: str, uart: str | None = None) -> None:
+def main(image: str, parcel: str, jumper: str, uart: str | None = None) -> None:
     with open(int(parcel), "rb") as file:
         files = marshal.load(file)
-    Pico(Path(image), files, int(uart) if uart else None).run()
+    Pico(Path(image), files, int(uart) if uart else None, int(jumper)).run()
 
 
 if __name__ == "__main__":

@@ -1,0 +1,61 @@
+"""How a frame lies in the characters of `fec.uart`. docs/pins.md has the formats."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec.algebra.bits import BitArray
+from picofec.codes.base import Code
+from picofec.codes.crc import Crc
+from picofec.codes.hamming import Hamming
+from picofec.codes.parity import Parity
+from picofec.errors import InputError
+
+_FILLING = -1  # the place of a zero that is no part of the frame
+
+
+class Characters:
+    """Those of a message of `length` bits, which is whole bytes.
+
+    A character of parity:7 holds seven bits of the message. Zeros fill up the last one, which
+    leaves its parity as it is.
+
+    >>> from picofec import code
+    >>> Characters(code("parity:7"), 8).places.tolist()
+    [[6, 5, 4, 3, 2, 1, 0, 7], [-1, -1, -1, -1, -1, -1, 8, 9]]
+    """
+
+    def __init__(self, code: Code, length: int) -> None:
+        self.bits, self._length = bits_of(code), length
+        self._per_byte = code.k if isinstance(code, Parity) else 8  # bits that the port takes
+        word = code.encoded_length(length)
+        blocks = np.arange(word + -word % self.bits).reshape(-1, self.bits)
+        # For each character, where the codeword has its bits, in the order in which they are sent.
+        self.places: NDArray[np.int64] = blocks[:, ::-1]
+        if isinstance(code, Parity):
+            checks = np.minimum(blocks[:, -1:], word - 1)
+            data = self.places[:, 1:]
+            self.places = np.hstack([np.where(data < checks, data, _FILLING), checks])
+
+    def on_line(self, words: BitArray) -> BitArray:
+        """Codewords, or error patterns, by frame, character and bit."""
+        return np.pad(words, ((0, 0), (0, 1)))[:, self.places]
+
+    def for_port(self, messages: BitArray) -> NDArray[np.uint8]:
+        """The bytes that the port is given for each message, and gives back."""
+        filled = np.pad(messages, ((0, 0), (0, -self._length % self._per_byte)))
+        groups = filled.reshape(len(messages), -1, self._per_byte)
+        return np.packbits(groups[:, :, ::-1], axis=2, bitorder="little")[:, :, 0]
+
+
+def bits_of(code: Code) -> int:
+    """How many lie between a start and a stop bit. The board may still refuse the code."""
+    if isinstance(code, Parity) and code.k in (7, 8):
+        return code.k + 1
+    if isinstance(code, Hamming) and code.k == 4 and code.n in (7, 8):
+        return code.n
+    if isinstance(code, Crc) and code.model.width in (8, 16, 32):
+        return 8
+    raise InputError(
+        f"{code} has no program for pins. Take parity:7, parity:8, hamming:7,4, secded:8,4 or a "
+        "CRC of 8, 16 or 32 bits, or leave out `wire=`"
+    )
