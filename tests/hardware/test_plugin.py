@@ -23,13 +23,14 @@ def run_example(tmp_path):
 
 def test_without_a_board_tests_skip_and_say_why(run_example):
     printed = run_example()
-    assert "2 skipped" in printed
+    assert "3 skipped" in printed
     assert "pass --picofec-board" in printed
 
 
 def test_with_a_board_the_versions_are_reported(run_example, tmp_path):
     printed = run_example("--picofec-board", "virtual", "--junitxml", "report.xml")
-    assert "1 passed, 1 skipped" in printed
+    assert "1 passed, 2 skipped" in printed
+    assert "needs a jumper" in printed
     assert "needs a real board" in printed
     assert re.search(r"picofec board: virtual .*python \d.*firmware \d", printed)
     assert 'name="picofec_firmware"' in (tmp_path / "report.xml").read_text()
@@ -37,5 +38,11 @@ def test_with_a_board_the_versions_are_reported(run_example, tmp_path):
 
 def test_a_missing_board_is_no_pass(run_example, tmp_path):
     printed = run_example("--picofec-board", str(tmp_path / "unplugged"))
-    assert "2 errors" in printed
+    assert "3 errors" in printed
     assert "no such device" in printed
+
+
+def test_a_wire_on_a_board_without_pins_is_no_pass(run_example):
+    printed = run_example("--picofec-board", "virtual", "--picofec-wire", "6,7")
+    assert "1 error" in printed
+    assert "needs pins" in printed

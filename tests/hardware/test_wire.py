@@ -93,7 +93,7 @@ def test_firmware_without_the_requests_is_told_to_flash(tmp_path, monkeypatch):
 @pytest.mark.parametrize("spec", ["parity:7", "secded:8,4", "crc:modbus"])
 def test_a_seed_gives_the_same_outcomes_as_without_a_wire(pico, spec, tmp_path):
     job = "send", "-", "--code", spec, "--channel", "bsc:0.04", "--seed", 3, "--json"
-    job += "--frame-bytes", 3, "--retries", 1
+    job += "--frame-bytes", 5, "--retries", 1
     plain = picofec(*job, "--board", "none", "--out", tmp_path / "plain", stdin=MESSAGE)
     wired = picofec(*job, "--wire", "6,7", "--out", tmp_path / "wired", stdin=MESSAGE)
     wire = {"wire": {"tx": 6, "rx": 7, "baud": BAUD}, "vcd": None}

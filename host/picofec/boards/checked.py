@@ -91,7 +91,7 @@ class CheckedWire:
         code, message, channel = codes.code(code), Bits.of(message), channels.channel(channel)
         if not len(message) or len(message) % 8:
             raise InputError(f"the wire takes one or more whole bytes, not {len(message)} bits")
-        self._wire.require(code, channel)
+        self._wire.require_channel(channel)
         messages = message.array()[None]
         words = code.encode_frames(messages)
         noise = channel.open(np.random.default_rng(whole_argument("seed", seed, 0)))

@@ -25,13 +25,15 @@ DEFAULT_BAUD = 500_000
 ENGINE = "pio"
 
 Pins = str | Sequence[int]  # "6,7" or (6, 7)
+_Noted = tuple[Bits, str]  # an output, and what it is
 
 _GPIOS, _EMULATED_GPIOS = 48, 30  # of the largest RP2350, and of the RP2040
 _BAUDS = 300, 20_000_000  # what a board's clock allows lies within these
 _EMULATED_BAUD = 1_000_000  # the highest at which the emulator's PIO keeps time
 _SECONDS, _EMULATED_SECONDS = 5.0, 0.25  # that one request may spend on the line
-_BATCH_BYTES, _BATCH_FRAMES = 1024, 64  # the most in a request of several frames
+_BATCH_BYTES, _BATCH_FRAMES = 2048, 128  # the most in a request of several frames
 _PHASES = 0.3, 0.7  # of a bit. Being right at both holds the sender to its baud rate within 3%
+_LEVELS = "levels on TX, with start and stop bits"
 NO_SERVICE = (
     "a service does not lend its boards' pins. Run this where the board is attached, without "
     "`server=` or PICOFEC_SERVER"
@@ -106,7 +108,7 @@ class Wire:
         self.board, self.wiring, self._record = board, wiring, record
         self.is_emulated = board.jumper is not None
         self._bit_nanos = 1e9 / wiring.baud
-        board_for(board.name)
+        board_for(board.name)  # for its refusal
         pins = wiring.tx, wiring.rx
         profile = profiles.for_machine(board.identity.machine)
         if profile and (taken := set(pins) & set(profile.radio_pins)):
@@ -123,17 +125,14 @@ class Wire:
             )
         self._require_jumper()
 
-    def require(self, code: Code, channel: Channel | None = None) -> None:
-        """Refuse a code or a baud rate that the port does not take, or noise that cannot be."""
-        if channel:
-            require_flips(channel)
-            if channel.spec != "clean" and not self.is_emulated:
-                raise InputError(
-                    f"a real jumper cannot be made to flip bits as {channel} does. Leave out "
-                    '`channel=`, or use `board="emulated"`'
-                )
-        Characters(code, 0)
-        self.board.loop(code, self.wiring.tx, self.wiring.rx, self.wiring.baud, [])
+    def require_channel(self, channel: Channel) -> None:
+        """Refuse noise that this wire cannot make."""
+        require_flips(channel)
+        if channel.spec != "clean" and not self.is_emulated:
+            raise InputError(
+                f"a real jumper cannot be made to flip bits as {channel} does. Leave out "
+                '`channel=`, or use `board="emulated"`'
+            )
 
     def frames_at_a_time(self, code: Code, length: int) -> int:
         """How many messages of `length` bits go into a request. Refuses if not even one does."""
@@ -170,33 +169,15 @@ class Wire:
         self, code: Code, messages: BitArray, received: BitArray, decoded: DecodedFrames
     ) -> dict[int, Mismatch]:
         """One request. Of a frame that is wrong at both ends, the sending is reported."""
-        layout, words, it = (
-            Characters(code, messages.shape[1]),
-            code.encode_frames(messages),
-            self.wiring,
-        )
+        layout, words = Characters(code, messages.shape[1]), code.encode_frames(messages)
         errors = words ^ received
         masks = layout.on_line(errors) @ (1 << np.arange(layout.bits))
         self._order(layout.bits, masks.ravel().tolist())
-        answers = self.board.loop(
-            code, it.tx, it.rx, it.baud, [*map(bytes, layout.for_port(messages))]
-        )
+        sent = [*map(bytes, layout.for_port(messages))]
+        answers = self.board.loop(code, self.wiring.tx, self.wiring.rx, self.wiring.baud, sent)
         seen = self._order()
         if seen and self._record:
             self._record(seen)
-
-        def mismatch(
-            row: int, operation: str, got: tuple[Bits, str], due: tuple[Bits, str]
-        ) -> Mismatch:
-            message = Bits.from_array(messages[row])
-            lines = [
-                f"  input      {show(message)}",
-                f"  board      {show(got[0])} ({got[1]})",
-                f"  reference  {show(due[0])} ({due[1]})",
-                f"  replay     {self._replay(code, message, errors[row])}",
-            ]
-            given = message if operation == "encode" else Bits.from_array(received[row])
-            return Mismatch(operation, code.spec, given, got[0], due[0], "\n".join(lines))
 
         found = {}
         for row, message in enumerate(layout.for_port(decoded.messages.bits)):
@@ -204,11 +185,10 @@ class Wire:
             got = Bits(data), "nothing arrived" if status is None else f"received, {status}"
             due = Bits(bytes(message)), f"received, {STATUSES[decoded.status[row]]}"
             if got != due:
-                found[row] = mismatch(row, "decode", got, due)
-        if seen:
-            where = f"levels on GP{it.tx}, with start and stop bits"
-            for row, levels, expected in self._missent(seen, layout.on_line(words)):
-                found[row] = mismatch(row, "encode", (levels, where), (expected, where))
+                found[row] = self._mismatch("decode", code, messages[row], errors[row], got, due)
+        for row, levels, right in self._missent(seen, layout.on_line(words)) if seen else ():
+            got, due = (levels, _LEVELS), (right, _LEVELS)
+            found[row] = self._mismatch("encode", code, messages[row], errors[row], got, due)
         if found:
             self._require_jumper()  # one that has come loose is no fault of the firmware's
         return found
@@ -225,6 +205,18 @@ class Wire:
                 if not np.array_equal(part, expected):
                     wrong.append((row, Bits.from_array(part), Bits.from_array(expected)))
         return wrong
+
+    def _mismatch(
+        self, operation: str, code: Code, row: BitArray, errors: BitArray, got: _Noted, due: _Noted
+    ) -> Mismatch:
+        message = Bits.from_array(row)
+        lines = [
+            f"  input      {show(message)}",
+            f"  board      {show(got[0])} ({got[1]})",
+            f"  reference  {show(due[0])} ({due[1]})",
+            f"  replay     {self._replay(code, message, errors)}",
+        ]
+        return Mismatch(operation, code.spec, message, got[0], due[0], "\n".join(lines))
 
     def _replay(self, code: Code, message: Bits, errors: BitArray) -> str:
         places = ",".join(map(str, np.flatnonzero(errors)))

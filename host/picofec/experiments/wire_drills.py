@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from picofec.algebra.bits import BitArray
 from picofec.boards.characters import bits_of
 from picofec.boards.verdict import Check
 from picofec.boards.wire import Wire
@@ -19,16 +20,15 @@ _FRAMES = 8  # among which the 256 values of a byte are shared
 
 def drill_wire(wire: Wire, code: Code, seed: int) -> Iterator[Check]:
     """Every byte, and on the emulated wire every single and double error in a character."""
-    wire.require(code)
-    rng = np.random.default_rng(seed)
+    bits, rng = bits_of(code), np.random.default_rng(seed)
     messages = np.unpackbits(rng.permutation(256).astype(np.uint8)).reshape(_FRAMES, -1)
     yield _check(wire, code, messages, [])
     if wire.is_emulated:
-        errors = [list(pair) for pair in combinations_with_replacement(range(bits_of(code)), 2)]
+        errors = [list(pair) for pair in combinations_with_replacement(range(bits), 2)]
         yield _check(wire, code, rng.integers(0, 2, (len(errors), 8), np.uint8), errors)
 
 
-def _check(wire: Wire, code: Code, messages: np.ndarray, errors: list[list[int]]) -> Check:
+def _check(wire: Wire, code: Code, messages: BitArray, errors: list[list[int]]) -> Check:
     """`errors` has the places to flip in each frame. One that is named twice flips once."""
     words = code.encode_frames(messages)
     for word, places in zip(words, errors, strict=False):

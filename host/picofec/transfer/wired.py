@@ -32,7 +32,7 @@ def require_own_file(vcd: str, data: str | bytes, out: str | None) -> None:
 def connected(
     site: Site, wiring: Wiring, code: Code, channel: Channel, vcd: str | None
 ) -> Iterator[Wire]:
-    """The wire, ready for `code`. What needs no board to be refused is refused first."""
+    """The wire of the site's board. What can be refused without a board is refused first."""
     name = wire.board_for(site.board, site.server)
     require_engine(engine := site.choice["engine"])
     if engine == "cpu":
@@ -42,7 +42,7 @@ def connected(
     with ExitStack() as stack:
         record = None if vcd is None else stack.enter_context(waveform.recording(vcd, wiring.baud))
         line = Wire(stack.enter_context(target.connect(name, site.timeout)), wiring, record)
-        line.require(code, channel)
+        line.require_channel(channel)
         yield line
 
 
