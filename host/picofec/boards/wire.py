@@ -156,7 +156,8 @@ class Wire:
         """A check that sends `messages`, has them arrive as `received`, and expects `decoded`."""
 
         def run(board: Board, engine: str) -> dict[int, Mismatch]:
-            step, found = self.frames_at_a_time(code, messages.shape[1]), {}
+            step = self.frames_at_a_time(code, messages.shape[1])
+            found: dict[int, Mismatch] = {}
             for at in range(0, len(messages), step):
                 rows = slice(at, at + step)
                 wrong = self._carry(code, messages[rows], received.bits[rows], decoded.part(rows))

@@ -8,7 +8,6 @@ import os
 from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -230,4 +229,4 @@ def send(
     if vcd is not None:
         wired.require_own_file(vcd, data, out)
     with wired.connected(site, Wiring.of(wire, baud), code, channel, vcd) as line:
-        return deliver(data, route, partial(nullcontext, line), compress, out)
+        return deliver(data, route, lambda: nullcontext(line), compress, out)

@@ -149,10 +149,10 @@ class _ErrorsOnly:
         sys.exit(f"the emulated Pico failed in {component_name}: {message}")
 
 
-def main(image: str, parcel: str, jumper: str, uart: str | None = None) -> None:
+def main(image: str, parcel: str, jumper: str | None = None, uart: str | None = None) -> None:
     with open(int(parcel), "rb") as file:
         files = marshal.load(file)
-    Pico(Path(image), files, int(uart) if uart else None, int(jumper)).run()
+    Pico(Path(image), files, int(uart) if uart else None, int(jumper) if jumper else None).run()
 
 
 if __name__ == "__main__":
