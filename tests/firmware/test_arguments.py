@@ -210,6 +210,7 @@ REFUSALS = {
     "code.encode(b'a', -100)": "ValueError a buffer of 1 bytes cannot hold -100 bits",
     "code.encode(b'a', 1 << 29)": "ValueError a buffer of 1 bytes cannot hold",
     "code.decode(b'ab', 1 << 29)": "ValueError a buffer of 2 bytes cannot hold",
+    "Repeat(2048).encode_into(memory, vast)": "ValueError a buffer is too short",
     "code.decode_into(memory, b'ab', -1)": "ValueError a length cannot be negative",
     "crc.encode_into(memory, b'ab', 7.5)": "TypeError",
     "crc.compute(array('H', [0]), 17)": "ValueError a buffer of 2 bytes cannot hold 17 bits",
@@ -248,8 +249,13 @@ from fec.hamming import Secded
 from fec.linear import Linear
 from fec.parity import Parity
 from fec.parity2d import Parity2d
+from fec.repeat import Repeat
 
 code, crc, memory = Secded(8, 4), Crc("CRC-8"), memoryview(bytearray(8))
+try:  # 2048 copies of its bits overflow a 32-bit word
+    vast = bytes(1 << 17)
+except MemoryError:  # on a Pico, whose flash will do
+    vast = __import__("uctypes").bytearray_at(0x10000000, 1 << 17)
 for attempt in {list(REFUSALS)}:
     try:
         eval(attempt)

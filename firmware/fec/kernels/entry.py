@@ -74,7 +74,7 @@ def run(way: object, out: object, source: object, length: object) -> int:
                 bits = -1  # it has more bytes than items
     except TypeError:
         bits = -1
-    if bits >= 0:
+    if bits >> _MOST == 0:  # neither negative nor too long
         k = int(block)
         if k < 0:
             word_bits = int(checks(bits))
