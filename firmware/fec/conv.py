@@ -50,12 +50,11 @@ class Convolutional(Code):
         self._run = array("i", [0] * (_TIED + 1))
         self._checkpoints = bytearray()
         self._measure(0)
+        n, tail = self._n, self._tail
+        self._use(_convolve, self._trellis, None, None, lambda length: (length + tail) * n)
 
     def encoded_length(self, length: int) -> int:
         return (unsigned(length) + self._tail) * self._n
-
-    def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
-        _convolve(out, data, self._trellis, length)
 
     def _decode(
         self,

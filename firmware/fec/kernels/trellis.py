@@ -46,9 +46,11 @@ _UNREACHED = const(64)
 _TIE = const(2)
 _DROPS_ONE = const(3)
 
+_CLEAN = const(0)
+
 
 @micropython.viper
-def convolve(out: ptr8, data: ptr8, trellis: ptr8, length: int) -> object:
+def convolve(out: ptr8, data: ptr8, trellis: ptr8, length: int) -> int:
     """Write the codeword of `length` bits."""
     n = trellis[_N]
     mask = (2 << trellis[_MEMORY]) - 1
@@ -68,6 +70,7 @@ def convolve(out: ptr8, data: ptr8, trellis: ptr8, length: int) -> object:
             to += 1
     if count:
         out[to] = (waiting << (8 - count)) & 255
+    return _CLEAN
 
 
 @micropython.viper

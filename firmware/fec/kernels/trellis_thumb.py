@@ -38,6 +38,7 @@ _TIED = const(28)
 
 _LEVEL = const(32)
 _UNREACHED = const(64)
+_CLEAN = const(0)
 
 
 @micropython.asm_thumb
@@ -109,6 +110,7 @@ def convolve(r0, r1, r2, r3) -> int:
     pop({r4, r5})
     mov(r8, r4)
     mov(r9, r5)
+    mov(r0, _CLEAN)
 
 
 @micropython.asm_thumb
