@@ -199,7 +199,7 @@ class Port:
 
     def _keep(self, payload: bytearray, size: int) -> None:
         if self._room:
-            self._inbox.append(bytes(payload[:size]))
+            self._inbox.append(bytes(memoryview(payload)[:size]))
         else:
             self.dropped += 1
 
@@ -216,7 +216,7 @@ class Port:
         elif kind == _ASK or number != self._expected:
             self._decline(kind, number)
         elif self._room:
-            self._inbox.append(bytes(message[_HEAD:size]))
+            self._inbox.append(bytes(memoryview(message)[_HEAD:size]))
             self._taken, self._expected = number, _after(number)
             self._say(_TAKEN, number)
 
