@@ -23,6 +23,8 @@ const = int  # MicroPython's compiler inlines what is assigned through this name
 
 def borrow(name: str) -> "Any":
     """A module that only the making of a code needs. It takes RAM no longer than it is held."""
+    if "fec." + name in sys.modules:  # whoever imported it goes on using it
+        return sys.modules["fec." + name]
     __import__("fec." + name)
     delattr(sys.modules["fec"], name)
     return sys.modules.pop("fec." + name)

@@ -2,12 +2,14 @@
 
 from builtins import len
 
-from fec import CLEAN, CORRECTED, DETECTED
+from fec import CLEAN, CORRECTED, DETECTED, kernels
 from fec.code import Code, bounded
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fec.types import Buffer, Readable
+
+_clear = (kernels.thumb or kernels.load("masks")).clear
 
 
 class Chain(Code):
@@ -16,6 +18,8 @@ class Chain(Code):
     The buffers between stages grow to fit: only the first call of a given length allocates.
     Its methods have few locals, for the reason that `Code.decode_into` gives.
     """
+
+    _kernel_with_lost = False
 
     def __init__(self, *stages: Code) -> None:
         if not stages:
@@ -30,7 +34,8 @@ class Chain(Code):
         # The message of stage i > 0 is in `_messages[i & 1]`, and what it lost in `_marks[i & 1]`.
         self._messages, self._marks = [bytearray(), bytearray()], [bytearray(), bytearray()]
         self._message_room = self._mark_room = 0  # the bits that each of those holds
-        self._use(self._forward, None, self._backward, None, self._measured)
+        backward = self._backward if _marks_can_wait(stages) else None
+        self._use(self._forward, None, backward, None, self._measured)
 
     def encoded_length(self, length: int) -> int:
         for stage in self.stages:
@@ -46,7 +51,7 @@ class Chain(Code):
         inner, i = bounded(length), 0
         while i <= self._last:
             self._lengths[i] = inner
-            inner, i = self.stages[i].encoded_length(inner), i + 1
+            inner, i = bounded(self.stages[i].encoded_length(inner)), i + 1
         self._word_bits, self._word_bytes = inner, (inner + 7) >> 3
         self._message_bytes, self._length = (length + 7) >> 3, length
 
@@ -86,19 +91,25 @@ class Chain(Code):
         return self._without_marks(out, word, self._last)
 
     def _without_marks(self, out: "Buffer", word: "Readable", i: int) -> int:
-        """Decode from stage i back. One that gives up runs again, to tell what it lost."""
+        """Decode from stage i back. Only one that gives up is asked what it lost."""
         if i == 0:
             return self.stages[0].decode_into(out, word, self._lengths[0])
         ending = self.stages[i].decode_into(self._messages[i & 1], word, self._lengths[i])
         if ending == DETECTED:
-            return self._again(out, word, i)
+            return self._after_loss(out, word, i)
         return self._without_marks(out, self._messages[i & 1], i - 1) or ending
 
-    def _again(self, out: "Buffer", word: "Readable", i: int) -> int:
+    def _after_loss(self, out: "Buffer", word: "Readable", i: int) -> int:
+        """Go on from stage i, which has just given up on some of `word`."""
         if i == 1 and self.stages[0]._only_checks:  # it would fail wherever the marks are
             self.stages[0].decode_into(out, self._messages[1], self._lengths[0])
             return DETECTED
-        return self._with_marks(out, word, i, None, None)
+        if self._lengths[i] == 0:  # no mark could tell of it
+            return DETECTED
+        message, marks = self._messages[i & 1], self._marks[i & 1]
+        _clear(marks, len(marks))
+        self.stages[i]._tell_lost(message, word, self._lengths[i], marks)
+        return self._with_marks(out, message, i - 1, marks, None) or CORRECTED
 
     def _decode(
         self,
@@ -132,3 +143,13 @@ class Chain(Code):
                 status = CORRECTED
             word, erased = target, marks
         return status
+
+
+def _marks_can_wait(stages: tuple[Code, ...]) -> bool:
+    """Whether to decode without marks until a stage gives up.
+
+    A stage without a kernel would then run twice, and a `decode_into` of its own be passed over.
+    """
+    return all(type(stage).decode_into is Code.decode_into for stage in stages) and all(
+        stage._receiving[1] for stage in stages[1:]
+    )

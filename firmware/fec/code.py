@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     T = TypeVar("T")
 
-_LONGEST = const(1 << 27)  # bits of a message. Viper would cut a size beyond 32 bits short
+_LONGEST = const(1 << 27)  # bits of a codeword. Viper would cut a size beyond 32 bits short
 _SIZES = const(32)  # of codewords, for which `decode` remembers the length of the message
 
 _masks = kernels.thumb or kernels.load("masks")
@@ -46,6 +46,7 @@ class Code:
     engine = "cpu"
     k = 0  # message bits in a block, if each block is coded by itself
     _only_checks = False  # whether it mends nothing, and gives up on a word with any erasure
+    _kernel_with_lost = True  # whether the decoding kernel comes first even if `lost` is wanted
     _length: int | None = None  # that of the last message, for which `_measure` has run
     _lengths_by_size: dict[int, int] | None = None
     _sending: "tuple[Any, ...]"
@@ -55,7 +56,7 @@ class Code:
 
     def __new__(cls, *arguments: object, **options: object) -> "Self":
         self = super().__new__(cls)
-        self._use(None, None, None, None, 0)
+        self._use(None, None, None, None, self.encoded_length)  # a subclass may have no k yet
         self._erased_given = self._lost_wanted = None
         # Looking a method up costs 400 cycles for each class on the way.
         self.encode_into, self.decode_into = self.encode_into, self.decode_into  # type: ignore[method-assign]
@@ -128,7 +129,7 @@ class Code:
 
         A constructor calls this once, since making the attributes later would allocate.
         """
-        self._word_bits = self.encoded_length(bounded(length))
+        self._word_bits = bounded(self.encoded_length(bounded(length)))
         self._word_bytes = (self._word_bits + 7) >> 3
         self._message_bytes = (length + 7) >> 3
         self._length = length
@@ -194,12 +195,23 @@ class Code:
         if erased is not None and _masks.find(erased, 0, sent) == sent:
             erased = None
         _, kernel, plan, _, _, _ = self._receiving
-        if kernel and erased is None:
+        if kernel and erased is None and (lost is None or self._kernel_with_lost):
             status: int = kernel(out, word, plan, length)
-            if status < DETECTED or (status == DETECTED and lost is None):
+            if status == DETECTED and lost is not None:
+                return self._tell_lost(out, word, length, lost)
+            if status != DECLINED:
                 return status
         _clear(out, size)
         return self._decode(out, word, length, erased, lost)
+
+    def _tell_lost(self, out: "Buffer", word: "Readable", length: int, lost: "Buffer") -> int:
+        """Mark the zeroed `lost` after a kernel has said DETECTED, but not of which blocks."""
+        if length <= self.k:
+            return give_up(lost, 0, length)
+        if length != self._length:
+            self._measure(length)
+        _clear(out, self._message_bytes)
+        return self._decode(out, word, length, None, lost)
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
         """Encode into the zeroed `out`. Sizes have been checked."""

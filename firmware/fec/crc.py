@@ -119,6 +119,9 @@ class Crc(Code):
         if self._pio:
             self._pio.close()
 
+    def _tell_lost(self, out: "Buffer", word: "Readable", length: int, lost: "Buffer") -> int:
+        return give_up(lost, 0, length)
+
     def _decode(
         self,
         out: "Buffer",
@@ -127,9 +130,9 @@ class Crc(Code):
         erased: "Readable | None",
         lost: "Buffer | None",
     ) -> int:
-        """Only a word with erasures gets here, or one that has failed. It is passed on as it is."""
+        """Only a word with erasures gets here. It is passed on as it is."""
         if self._repairer:
-            self._repairer.require(length)
+            self._repairer.locator.require(length)
         check, plan = self._checking
         check(out, word, plan, length)
         return give_up(lost, 0, length)

@@ -15,57 +15,56 @@ _crc = kernels.load("crc")
 
 
 class Repairer:
-    """Stands in front of a CRC's kernels, which are those of `register` if there is one.
-
-    It finds i by stepping a reflected register from x^0 on, so it has no table.
-    """
+    """Stands in front of a CRC's kernels, which are those of `register` if there is one."""
 
     def __init__(
         self, model: "Model", encode: "Kernel", decode: "Kernel", register: "RegisterCrc | None"
     ) -> None:
         width, poly, _, refin, refout, _ = model
-        if not poly & 1:
-            raise ValueError("x divides the polynomial, so it cannot correct")
-        taps, size = reflect(poly, width), max(4, (width + 7) >> 3)
-        self._encode, self._decode = encode, decode
+        size = max(4, (width + 7) >> 3)
+        self.locator = Locator(width, reflect(poly, width), size, refin, refout)
+        self._encode, self._decode, self._width = encode, decode, width
         self._expected = register.expected() if register else bytearray(size)
         self._received = bytearray(size)
-        self._width, self._size, self._refin, self._refout = width, size, refin, refout
-        self._taps = taps.to_bytes(size, "little")
-        self._one = (1 << (width - 1)).to_bytes(size, "little")
-        self._register = bytearray(size)
-        self._proven = 0  # the period is at least this
 
     def encode(self, out: "Buffer", data: "Readable", plan: "Any", length: int) -> int:
-        self.require(length)
+        self.locator.require(length)
         return self._encode(out, data, plan, length)
 
     def decode(self, out: "Buffer", word: "Readable", plan: "Any", length: int) -> int:
-        self.require(length)
+        self.locator.require(length)
         if self._decode(out, word, plan, length) == CLEAN:
             return CLEAN
         if plan is not None:
             _crc.top_first(self._expected, plan, _SENT)
         return CORRECTED if self._repair(out, word, length) else DETECTED
 
+    def _repair(self, message: "Buffer", word: "Readable", length: int) -> bool:
+        bits.copy(self._received, word, self._width, 0, length)
+        return self.locator.repair(message, length, self._expected, self._received)
+
+
+class Locator:
+    """Finds i by stepping a reflected register of `size` bytes from x^0 on, so it has no table."""
+
+    def __init__(self, width: int, taps: int, size: int, refin: bool, refout: bool) -> None:
+        if not taps >> (width - 1):
+            raise ValueError("x divides the polynomial, so it cannot correct")
+        self._width, self._size, self._refin, self._refout = width, size, refin, refout
+        self._taps = taps.to_bytes(size, "little")
+        self._one = (1 << (width - 1)).to_bytes(size, "little")
+        self._register = bytearray(size)
+        self._proven = 0  # the period is at least this
+
     def require(self, length: int) -> None:
         """Refuse a message in whose codeword two errors would look alike."""
         if length + self._width > self._proven:
             self._prove(length + self._width)
 
-    def _prove(self, total: int) -> None:
-        self._restart()
-        _crc.step(self._register, self._taps, self._size, 0)
-        period = 1 + _crc.walk(self._register, self._taps, self._one, self._size, total - 1)
-        if period < total:
-            raise ValueError("correction ends at %d bits, the polynomial's period" % period)
-        self._proven = total
-
-    def _repair(self, message: "Buffer", word: "Readable", length: int) -> bool:
-        """Mend the message, from the CRC that it should have and the one that came with it."""
-        width, size, expected = self._width, self._size, self._expected
-        bits.copy(self._received, word, width, 0, length)
-        _crc.xor(expected, self._received, size)
+    def repair(self, message: "Buffer", length: int, expected: bytearray, got: bytearray) -> bool:
+        """Mend the message, given the CRC that it should have and the one that came with it."""
+        width, size = self._width, self._size
+        _crc.xor(expected, got, size)
         if self._refout:
             expected[(width - 1) >> 3] >>= -width & 7
         else:
@@ -83,6 +82,14 @@ class Repairer:
                 at = start + min(start + 8, length) - 1 - at
             bits.flip(message, at)
         return at >= 0
+
+    def _prove(self, total: int) -> None:
+        self._restart()
+        _crc.step(self._register, self._taps, self._size, 0)
+        period = 1 + _crc.walk(self._register, self._taps, self._one, self._size, total - 1)
+        if period < total:
+            raise ValueError("correction ends at %d bits, the polynomial's period" % period)
+        self._proven = total
 
     def _restart(self) -> None:
         bits.copy(self._register, self._one, 8 * self._size, 0, 0)

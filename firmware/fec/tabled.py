@@ -1,6 +1,7 @@
 """Systematic linear codes, whose every frame takes one call of a kernel, corrections included."""
 
 from array import array
+from builtins import min
 
 from fec import CORRECTED, DECLINED, DETECTED, borrow, const, kernels
 from fec.code import Code, core, give_up, unsigned
@@ -76,44 +77,39 @@ class TabledCode(Code):
         erased: "Readable | None",
         lost: "Buffer | None",
     ) -> int:
+        """Decode runs of blocks, which halve until a bad block is alone and then double again.
+
+        It is one loop, since each call of a method with so many locals costs more than a run.
+        """
         if self._other:
             return self._other.decode_into(out, word, length, erased, lost)
-        status, at, step = 0, 0, self._run * self.k
+        n, k, blocks = self.n, self.k, self._run
+        status = at = 0
         while at < length:
-            ending = self._mend(
-                out, word, at, step if at + step < length else length - at, erased, lost
-            )
-            status, at = ending if ending > status else status, at + step
+            start, count = at // k * n, min(blocks * k, length - at)
+            size = count + (count + k - 1) // k * (n - k)
+            reliable = size if erased is None else _find(erased, start, start + size) - start
+            if reliable < size and count > k:  # stop before the erased block, or take it alone
+                blocks = reliable // n or 1
+                continue
+            _copy(self._word, word, size, 0, start)
+            if reliable == size:
+                ending = _run_plan(self._message, self._word, self._decoding, count)
+            else:
+                _copy(self._erased, erased, size, 0, start)
+                ending = self._fill(count, size)
+            if ending < DETECTED:
+                blocks = min(2 * blocks, self._run)
+            elif count > k:
+                blocks = (count + k - 1) // k // 2
+                continue
+            else:
+                if ending == DECLINED:
+                    self._read(count)
+                ending = give_up(lost, at, count)
+            _copy(out, self._message, count, at, 0)
+            status, at = ending if ending > status else status, at + count
         return status
-
-    def _mend(
-        self,
-        out: "Buffer",
-        word: "Readable",
-        at: int,
-        length: int,
-        erased: "Readable | None",
-        lost: "Buffer | None",
-    ) -> int:
-        """Decode `length` message bits from `at` on: at once if that goes well, else by halves."""
-        k, start, size = self.k, at // self.k * self.n, self.encoded_length(length)
-        _copy(self._word, word, size, 0, start)
-        if erased is None or _find(erased, start, start + size) == start + size:
-            status = _run_plan(self._message, self._word, self._decoding, length)
-        elif length <= k:
-            _copy(self._erased, erased, size, 0, start)
-            status = self._fill(length, size)
-        else:
-            status = DECLINED
-        if status >= DETECTED and length > k:
-            half = (length + k - 1) // k // 2 * k
-            status = self._mend(out, word, at, half, erased, lost)
-            ending = self._mend(out, word, at + half, length - half, erased, lost)
-            return ending if ending > status else status
-        if status == DECLINED:
-            self._read(length)
-        _copy(out, self._message, length, at, 0)
-        return give_up(lost, at, length) if status >= DETECTED else status
 
     def _fill(self, length: int, size: int) -> int:
         """Decode a block with f erasures and e errors, if 2e + f is less than the distance.
@@ -124,15 +120,20 @@ class TabledCode(Code):
         last = (size - 1) >> 3
         word[last] &= 0xFF << (-size & 7)
         erased[last] &= 0xFF << (-size & 7)
+        erasures = 0
+        for i in range(last + 1):
+            erasures += _weight(erased[i])
+        if erasures >= self.distance:
+            return DECLINED
         for filling in (0, 255):
             for i in range(last + 1):
                 trial[i] = word[i] & ~erased[i] | filling & erased[i]
             if _run_plan(self._message, trial, self._decoding, length) < DETECTED:
                 _run_plan(trial, self._message, self._encoding, length)
-                spent = 0
+                errors = 0
                 for i in range(last + 1):
-                    spent += _weight(erased[i]) + 2 * _weight((trial[i] ^ word[i]) & ~erased[i])
-                if spent < self.distance:
+                    errors += _weight((trial[i] ^ word[i]) & ~erased[i])
+                if 2 * errors + erasures < self.distance:
                     return CORRECTED
         return DECLINED
 

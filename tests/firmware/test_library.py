@@ -220,3 +220,50 @@ def test_the_agent_closes_old_codes_before_it_builds_in_a_tight_heap():
     """
     *_, roomy, tight = run_virtual(script, "wheel").splitlines()
     assert (roomy, tight) == ("32 [0, 1, 2, 3]", "32 [1, 2, 3, 4]")
+
+
+def test_a_program_may_define_a_code_of_its_own():
+    printed = run_virtual("""
+        from fec.code import Code
+
+        class Inverted(Code):
+            def __init__(self, size):
+                self.size = size
+
+            @property
+            def k(self):
+                return 8 * self.size
+
+            def encoded_length(self, length):
+                return length
+
+            def _encode(self, out, data, length):
+                for i in range(length // 8):
+                    out[i] = data[i] ^ 255
+
+        print(Inverted(2).encode(b"\\x0f\\x55").hex())
+    """)
+    assert printed == "f0aa\n"
+
+
+def test_a_module_that_a_program_has_imported_stays():
+    printed = run_virtual("""
+        import fec.catalogue
+        from fec.crc import Crc
+        Crc("modbus")
+        print(fec.catalogue.find("modbus")[:2])
+    """)
+    assert printed == f"{16, 0x8005}\n"
+
+
+def test_what_has_moved_is_still_in_its_old_module():
+    script = """
+        from fec.crc_repair import Locator
+        from fec.kernels import binary, galois
+        message = bytearray(b"\\x01")  # in place of 0. Its CRC is x^8 modulo x^8 + x^2 + x + 1
+        locator = Locator(8, 0xE0, 4, False, False)
+        locator.require(8)
+        print(locator.repair(message, 8, bytearray(b"\\7\\0\\0\\0"), bytearray(4)), message[0])
+        print(galois.at_roots is binary.at_roots)
+    """
+    assert run_virtual(script, "wheel") == "True 0\nTrue\n"

@@ -270,3 +270,8 @@ def test_viper_takes_over_on_a_chip_without_the_thumb_loops():
             received[3] ^= not spec.startswith("crc")
             decoded, _ = board.decode(code, "cpu", Frames(received[None]), len(message))
             assert decoded.tobytes() == message.data
+
+
+@pytest.mark.parametrize("name", ["copy_start", "skip_zeros", "divide", "next_root"])
+def test_thumb_finds_the_twins_that_have_modules_of_their_own(twins, name):
+    assert twins._moved_twin(name).__name__ == name

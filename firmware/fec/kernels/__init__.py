@@ -80,7 +80,17 @@ def load(name: str) -> "Any":
     return module
 
 
+def _moved_twin(name: str) -> "Any":
+    """`thumb` also answers for these twins. It can hold no Python function of its own."""
+    homes = {"copy_start": "bits", "skip_zeros": "bits", "divide": "blocks", "next_root": "galois"}
+    if name not in homes:
+        raise AttributeError(name)
+    return getattr(fastest(homes[name]), name)
+
+
 try:
     thumb = _compiled("fec.kernels.thumb")
 except ImportError:  # a board can do without the file
     thumb = None
+if thumb:
+    thumb.__getattr__ = _moved_twin

@@ -147,6 +147,15 @@ def locate(field: object, n: int, erasures: int) -> int:
     return length
 
 
+def __getattr__(name: str) -> "Any":
+    """`at_roots` is in `binary`, which only BCH codes pay for."""
+    if name != "at_roots":
+        raise AttributeError(name)
+    from fec.kernels import load
+
+    return load("binary").at_roots
+
+
 def passes() -> bool:
     """The syndromes of x^5 + x^2 in GF(8)."""
     exp, log, locator, spare = (bytearray(size) for size in (14, 8, 5, 5))
