@@ -34,7 +34,7 @@ _ELSEWHERE = {
         *("crc_model.look_up", "crc_model.checked: poly ^=", "crc.Crc.start", "crc.Crc.ready"),
         *("crc.Crc.collect", "kernels/crc.finished", "pio/register.PioRegister.ready"),
         *("buffers.", "crc_register.RegisterCrc.start", "kernels/entry.guard: require"),
-        "chain.Chain._decode: self._make_room",
+        *("chain.Chain._decode: self._make_room", "kernels/galois.__getattr__"),
         *("crc_register.RegisterCrc.collect", "crc.Crc.compute: plain", "crc.Crc.compute: length"),
         *("port.", "packets.Framer.encode:", "packets.Framer.feed:", "packets.__getattr__"),
         *("packets.Framer.feed_to: require", "packets.Framer.feed_to: return"),
@@ -42,6 +42,10 @@ _ELSEWHERE = {
     "it needs pins, where `selftest --wire` reaches it": (
         *("uart/", "kernels/characters.", "pio/assembler.wait", "pio/assembler.lasting"),
         "pio/programs.most_steps",
+    ),
+    "it only spares a second decoding, and tests/firmware/test_giving_up.py reaches it": (
+        *("chain.Chain._after_loss: return DETECTED", "code.Code._tell_lost: return give_up"),
+        "code.Code._decode_generally: return self._tell_lost",
     ),
     "it refuses": ("bch._design: break", "kernels/galois.tabulate: return 0"),
     "it needs an Arm processor, where the same codes do reach it": (

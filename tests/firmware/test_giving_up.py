@@ -54,3 +54,8 @@ def test_a_chain_calls_a_subclass_once_for_a_frame(twins, outer):
     word = reference.encode(Bits(b"Hi")).flip(0, 1)
     assert STATUSES[code.decode(word.data)[1]] == reference.decode(word).status
     assert calls == [STATUSES.index("detected")]
+
+
+def test_an_empty_frame_that_a_stage_gives_up_on_is_detected(twins):
+    word = picofec.code("crc:modbus").encode(Bits(b"")).flip(3)
+    assert build("rs:6,4+crc:modbus").decode(word.data, 0) == (b"", STATUSES.index("detected"))
