@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 
@@ -13,7 +14,8 @@ from picofec.boards.checked import CheckedWire
 from picofec.boards.link import Request
 from picofec.boards.waveform import Order
 from picofec.boards.wire import Wire, Wiring
-from picofec.errors import InputError, UnavailableError
+from picofec.errors import InputError, InputWarning, UnavailableError
+from picofec.experiments import wire_drills
 from pin_codes import ALL, BAUD, KINDS
 from support import altered_firmware, picofec
 
@@ -73,6 +75,19 @@ def test_refusals_need_no_board(flags, words, monkeypatch):
     run = picofec(*SEND, *flags.split(), stdin=MESSAGE)
     assert run.status == 2
     assert words in run.err
+
+
+def test_a_missing_file_needs_no_board(tmp_path, monkeypatch):
+    monkeypatch.delattr(target, "connect")
+    with pytest.raises(InputError, match="cannot read"):
+        send("parity:8", tmp_path / "missing", wire=(6, 7), vcd=tmp_path / "wire.vcd")
+    assert not list(tmp_path.iterdir())
+
+
+def test_with_one_block_of_pio_the_selftest_keeps_to_parity():
+    with pytest.warns(InputWarning, match="only parity"):
+        specs = wire_drills.specs_for(SimpleNamespace(pio_blocks=[0]))
+    assert {code(spec).family for spec in specs} == {"parity"}
 
 
 def test_pins_of_a_wrong_type_are_told_what_would_do():

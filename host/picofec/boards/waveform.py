@@ -32,6 +32,9 @@ class Waveform(NamedTuple):
     rx: Edges
 
 
+Recorder = Callable[[Waveform], None]
+
+
 def sample(edges: Edges, bits: int, bit_nanos: float, phase: float) -> list[list[bool]]:
     """The levels of each character, start and stop bit included, `phase` of the way into each bit.
 
@@ -48,7 +51,7 @@ def sample(edges: Edges, bits: int, bit_nanos: float, phase: float) -> list[list
 
 
 @contextmanager
-def recording(path: str | Path, baud: int) -> Iterator[Callable[[Waveform], None]]:
+def recording(path: str | Path, baud: int) -> Iterator[Recorder]:
     """A function that adds a waveform to a VCD file, without the time that passed before it."""
     from vcd import VCDWriter
 

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,7 +14,7 @@ from picofec.boards.board import MAX_WORD, Board
 from picofec.boards.characters import Characters
 from picofec.boards.checks import show
 from picofec.boards.verdict import Check, Mismatch
-from picofec.boards.waveform import Order, Waveform
+from picofec.boards.waveform import Order, Recorder, Waveform
 from picofec.channels import Channel
 from picofec.channels.base import FlippingChannel
 from picofec.codes.base import STATUSES, Code, DecodedFrames, Frames
@@ -102,9 +102,7 @@ class Wire:
     `record` is given each waveform of the emulated jumper.
     """
 
-    def __init__(
-        self, board: Board, wiring: Wiring, record: Callable[[Waveform], None] | None = None
-    ) -> None:
+    def __init__(self, board: Board, wiring: Wiring, record: Recorder | None = None) -> None:
         self.board, self.wiring, self._record = board, wiring, record
         self.is_emulated = board.jumper is not None
         self._bit_nanos = 1e9 / wiring.baud

@@ -131,7 +131,7 @@ def selftest(
         elif not isinstance(board, Board):
             raise TypeError('`board=` is a name such as "virtual", or a board from `connect`')
         line, results = Wire(board, wiring) if wiring else None, list[Result]()
-        plan = _plan(board, wanted or (wire_drills.SPECS if line else ()), packets)
+        plan = _plan(board, wanted or (wire_drills.specs_for(board) if line else ()), packets)
         advance = stack.enter_context(progress(len(plan)))
         for spec, framed in plan:
             if line:

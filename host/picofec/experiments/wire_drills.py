@@ -6,16 +6,26 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from picofec.algebra.bits import BitArray
+from picofec.boards.board import Board
 from picofec.boards.characters import bits_of
 from picofec.boards.verdict import Check
 from picofec.boards.wire import Wire
 from picofec.codes.base import Code, Frames
+from picofec.errors import warn
 
 SPECS = (
     *("parity:8", "parity:8,odd", "parity:7", "parity:7,odd", "hamming:7,4", "secded:8,4"),
     *("crc:CRC-8/MAXIM-DOW", "crc:modbus", "crc:xmodem", "crc:CRC-32"),
 )
 _FRAMES = 8  # among which the 256 values of a byte are shared
+
+
+def specs_for(board: Board) -> list[str]:
+    """All of `SPECS` that the board has room for in both directions. It warns of the others."""
+    if len(board.pio_blocks) > 1:
+        return list(SPECS)
+    warn("beside this board's radio only parity fits both ways, so no other code is proven on pins")
+    return [spec for spec in SPECS if spec.startswith("parity")]
 
 
 def drill_wire(wire: Wire, code: Code, seed: int) -> Iterator[Check]:

@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from picofec import channels, codes
 from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.verdict import Verdict
+from picofec.boards.waveform import recording
 from picofec.boards.wire import Pins, Wiring
 from picofec.codes.received import Erasures
 from picofec.errors import InputError, LimitError, whole_argument
@@ -228,5 +230,7 @@ def send(
         return deliver(data, route, site.client, compress, out, picture)
     if vcd is not None:
         wired.require_own_file(vcd, data, out)
-    with wired.connected(site, Wiring.of(wire, baud), code, channel, vcd) as line:
-        return deliver(data, route, lambda: nullcontext(line), compress, out)
+    wiring = Wiring.of(wire, baud)
+    with nullcontext() if vcd is None else recording(vcd, wiring.baud) as record:
+        connect = partial(wired.connected, site, wiring, code, channel, record)
+        return deliver(data, route, connect, compress, out)

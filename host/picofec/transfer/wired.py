@@ -1,16 +1,17 @@
 """Sending a file over a jumper, on a board of one's own and with no service."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from os.path import realpath
 from typing import BinaryIO
 
 from picofec import files
 from picofec.algebra.bits import Bits
-from picofec.boards import characters, checks, target, waveform, wire
+from picofec.boards import characters, checks, target, wire
 from picofec.boards.board import require_engine
 from picofec.boards.verdict import Record
+from picofec.boards.waveform import Recorder
 from picofec.boards.wire import ENGINE, Wire, Wiring
 from picofec.channels import Channel
 from picofec.codes.base import STATUSES, Code
@@ -30,7 +31,7 @@ def require_own_file(vcd: str, data: str | bytes, out: str | None) -> None:
 
 @contextmanager
 def connected(
-    site: Site, wiring: Wiring, code: Code, channel: Channel, vcd: str | None
+    site: Site, wiring: Wiring, code: Code, channel: Channel, record: Recorder | None
 ) -> Iterator[Wire]:
     """The wire of the site's board. What can be refused without a board is refused first."""
     name = wire.board_for(site.board, site.server)
@@ -39,9 +40,8 @@ def connected(
         raise InputError("on the wire, PIO does the coding. Leave out `engine=`")
     characters.bits_of(code)
     wire.require_flips(channel)
-    with ExitStack() as stack:
-        record = None if vcd is None else stack.enter_context(waveform.recording(vcd, wiring.baud))
-        line = Wire(stack.enter_context(target.connect(name, site.timeout)), wiring, record)
+    with target.connect(name, site.timeout) as board:
+        line = Wire(board, wiring, record)
         line.require_channel(channel)
         yield line
 
