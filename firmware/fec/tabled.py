@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from fec.types import Buffer, Readable
 
 _RUN_BITS = const(512)  # of codewords that are copied and decoded together to find the bad ones
+_FEW_BITS = const(2048)  # of a message that is quicker to run many times than to take apart
+_AFTER_LOSS = const(9)  # see the kernel
 _run_plan = kernels.fastest("tabled").run_plan
 _copy, _find = core.copy, core.find
 
@@ -110,6 +112,22 @@ class TabledCode(Code):
             _copy(out, self._message, count, at, 0)
             status, at = ending if ending > status else status, at + count
         return status
+
+    def _tell_lost(self, out: "Buffer", word: "Readable", length: int, lost: "Buffer") -> int:
+        """The kernel tells the last bad block, so a short frame is run again up to each in turn."""
+        if (
+            self._other
+            or length > _FEW_BITS
+            or _run_plan(out, word, self._decoding, length) != DETECTED
+        ):
+            return Code._tell_lost(self, out, word, length, lost)
+        plan, end = self._decoding, length
+        while end == length or _run_plan(out, word, plan, end) == DETECTED:
+            stop = end - plan[_AFTER_LOSS]
+            end = (stop - 1) // self.k * self.k
+            give_up(lost, end, stop - end)
+        _run_plan(out, word, plan, length)
+        return DETECTED
 
     def _fill(self, length: int, size: int) -> int:
         """Decode a block with f erasures and e errors, if 2e + f is less than the distance.

@@ -40,7 +40,7 @@ TABLED = [
         "cyclic:15,g=10011,detect",
     ),
 ]
-DECLINED = 3
+DETECTED, DECLINED, AFTER_LOSS = 2, 3, 9
 
 every_skew = pytest.mark.parametrize("skew", SKEWS)
 
@@ -235,6 +235,10 @@ def test_run_plan(twins, spec):
                     assert length % k and expected.status == "detected"
                 else:
                     assert (out, STATUSES[status]) == (expected.message.data, expected.status)
+                if status == DETECTED:
+                    frames = Frames(received.array()[None])
+                    lost = reference.decode_frames(frames, length).messages.erased[0]
+                    assert code._decoding[AFTER_LOSS] == lost[::-1].argmax()
                 if not errors:
                     out = Skewed(b"\xa5" * len(word.data), skew)
                     assert kernel(out, with_filling(message, 1), code._encoding, length) != DECLINED

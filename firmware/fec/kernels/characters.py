@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 @micropython.viper
 def perform(script: ptr32, size: int) -> object:
     """A step is a register's address and a word to write there; or that + 1, to read it instead."""
+    register = script  # before `at`, which must not be among the first three locals
     for at in range(0, size, 2):
         register = ptr32(script[at] & -2)
         if script[at] & 1:

@@ -33,6 +33,7 @@ _MENDING = const(1)  # the leaders, or one of the three ways below
 _FIXES = const(2)  # less one fix
 _RANKS_IN = const(3)
 _RANKS_OUT = const(4)
+_AFTER_LOSS = const(9)  # a result: the message bits after the last block that was given up on
 _CHUNKS = const(12)  # the rest of the header is for the twin
 
 _GIVE_UP = const(0)
@@ -117,6 +118,8 @@ def run_plan(out: ptr8, source: ptr8, plan: ptr16, length: int) -> int:
                 ending = syndrome if mending == _BAKED else _CORRECTED if leader else _DETECTED
                 if ending > status:
                     status = ending
+                if ending == _DETECTED:
+                    plan[_AFTER_LOSS] = 0 if short else (length - plan[_SIZE]) & 0xFFFF
                 if leader == 0:
                     break
                 fix = (plan[_FIXES] >> 1) + 2 * leader

@@ -25,6 +25,7 @@ _SCRATCH_IN = const(10)  # room for what a block reads; it follows the ranks
 _SCRATCH_OUT = const(12)  # and for what it writes, with a byte to spare
 _BY_BYTE = const(14)  # 0, or a table of the codewords of each message byte
 _BYTE_BITS = const(16)  # their bits: 9 to 16
+_AFTER_LOSS = const(18)  # see `tabled`
 _SEEN = const(20)  # a byte for each status, set when a block ends so
 _CHUNKS = const(24)
 
@@ -155,6 +156,11 @@ def run_plan(r0, r1, r2, r3) -> int:
     mov(r6, _DETECTED)
     label(note)
     mov(r5, r9)
+    cmp(r6, _DETECTED)
+    bne(seen)
+    mov(r7, r10)
+    strh(r7, [r5, _AFTER_LOSS])
+    label(seen)
     add(r5, r5, r6)
     strb(r6, [r5, _SEEN])
     label(mended)

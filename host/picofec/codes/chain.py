@@ -18,13 +18,14 @@ class Chain(Code):
     (2, 9)
     """
 
-    # What the later stages of the last three give up on must reach the first as erasures.
+    # What the later stages of the last four give up on must reach the first as erasures.
     selftest_specs = (
         "crc:CRC-5/USB+hamming:12,8+interleave:4",
         "crc:CRC-16/MODBUS+golay:24",
         "rs:12,4+interleave:3,symbol=8+secded:13,8",
         "repeat:3,block=8+none+conv:7,5",
         "parity:8+crc:CRC-8/SMBUS",
+        "secded:8,4+rs:6,4",
     )
 
     def __init__(self, *stages: Code) -> None:
