@@ -42,7 +42,7 @@ def loop(code: "Code", request: memoryview, out: memoryview) -> int:
     try:
         port = CodedUart(code, tx, rx, baud, rxbuf=size)
     except OSError as error:  # no room in PIO
-        raise ValueError("%s. On a Pico W, take parity: nothing else fits beside the radio" % error)
+        raise ValueError("%s. On a Pico W the bench has one block of PIO: take parity" % error)
     with port:
         for i in range(count):
             port.listen(size)
