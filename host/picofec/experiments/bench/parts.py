@@ -22,7 +22,10 @@ _CRC32 = "CRC-32/ISO-HDLC"
 _MOST_HEAP = {f"crc:{_CRC32}": 10_000, "hamming:7,4": 16_000}
 _SECONDS_A_BYTE = 10 / 115_200
 _A_SECOND = {"cycles": 125e6, "ns": 1e9}
-_ALGEBRAIC_KERNELS = ("core", "bits", "blocks", "galois", "symbols", "linear")
+_ALGEBRAIC_KERNELS = (
+    *("core", "masks", "bits", "blocks", "frames"),
+    *("galois", "symbols", "binary", "linear"),
+)
 
 
 def chosen(only: Sequence[str]) -> list[str]:
