@@ -11,6 +11,11 @@ CLEAN, CORRECTED, DETECTED = range(3)
 ON_THE_RIG = [pytest.mark.emulated, pytest.mark.xdist_group("pins")]
 
 
+def thorough(*cases):
+    """Cases that only repeat what another proves."""
+    return [pytest.param(case, marks=pytest.mark.thorough) for case in cases]
+
+
 class PinCode(NamedTuple):
     making: str  # on the board
     spec: str

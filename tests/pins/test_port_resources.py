@@ -2,7 +2,7 @@
 
 import pytest
 
-from pin_codes import BAUD, CLEAN, CRC32, KINDS, ON_THE_RIG, SECDED
+from pin_codes import BAUD, CLEAN, CRC32, E8, HAMMING, KINDS, ON_THE_RIG, SECDED, thorough
 from rig import RX, TX, characters
 from scripts import run_virtual
 
@@ -37,6 +37,7 @@ _FREE = """
         return len(channels), slots, sum(not rp2.StateMachine(i).active() for i in range(8))
 """
 ALL_FREE, SIO = (12, 64, 8), 5
+BLOCK_AND_CRC = [SECDED, CRC32, *thorough(E8, HAMMING)]
 
 
 def on_the_rig(test):
@@ -46,7 +47,7 @@ def on_the_rig(test):
 
 
 @on_the_rig
-@pytest.mark.parametrize("code", KINDS, ids=str)
+@pytest.mark.parametrize("code", BLOCK_AND_CRC, ids=str)
 def test_write_and_listen_allocate_nothing_and_do_not_wait(rig, code):
     script = f"""
         import micropython
@@ -76,7 +77,7 @@ def test_a_message_may_be_longer_than_rxbuf_and_of_any_buffer(rig):
 
 
 @on_the_rig
-@pytest.mark.parametrize("code", KINDS, ids=str)
+@pytest.mark.parametrize("code", BLOCK_AND_CRC, ids=str)
 def test_writes_follow_each_other_and_the_end_of_a_block_waits_for_them(rig, code):
     rig.run(f"""
         with CodedUart({code.making}, tx=6, baud=57600) as port:
@@ -89,7 +90,7 @@ def test_writes_follow_each_other_and_the_end_of_a_block_waits_for_them(rig, cod
 
 @on_the_rig
 @pytest.mark.parametrize("waiting", ["read()", "flush()"])
-@pytest.mark.parametrize("code", [SECDED, CRC32], ids=str)
+@pytest.mark.parametrize("code", [CRC32, *thorough(SECDED)], ids=str)
 def test_ctrl_c_gives_everything_back_and_the_port_works_again(rig, code, waiting):
     rig.run(_FREE)
     script = f"""
@@ -113,6 +114,20 @@ def test_ctrl_c_gives_everything_back_and_the_port_works_again(rig, code, waitin
         print(free())
     """
     assert rig.run(again) == [(b"ok", CLEAN), ALL_FREE]
+
+
+@on_the_rig
+def test_a_dropped_port_keeps_its_dma_until_another_takes_its_pin(rig):
+    rig.run(_FREE)
+    script = """
+        import gc
+        CodedUart(Secded(8, 4), tx=6, rx=7).listen(100)
+        gc.collect()
+        print(free()[0])
+        CodedUart(Secded(8, 4), rx=7).close()
+        print(free())
+    """
+    assert rig.run(script) == [ALL_FREE[0] - 3, ALL_FREE]
 
 
 @on_the_rig
@@ -186,6 +201,8 @@ def test_a_wrong_call_is_named(rig):
         "CodedUart(Parity(8), 99)": "pin",
         "CodedUart(Parity(8), 6, baud=10)": "baud must be from 239 to",
         "CodedUart(Secded(8, 4), 6, baud=7_000_000)": "baud must be from",
+        "CodedUart(Parity(8), 6, baud=9600.0)": "baud must be an int",
+        "CodedUart(Parity(8), rx=7, gap_ms=-1)": "gap_ms cannot be negative",
         "sender.listen(1)": "no rx pin",
         "sender.write([1])": "no buffer",
         "receiver.write(b'a')": "no tx pin",

@@ -206,7 +206,12 @@ class Machine:
     def _set_up(self, **options: "Any") -> None:
         """Make the machine ours, and have it empty at its entry."""
         sm, block, index = self.sm, self.block, self.index
-        sm.init(self._program, **options)
+        try:
+            sm.init(self._program, **options)
+        except BaseException:  # such as for a pin that this block cannot reach
+            self.sm = None
+            self._remove_program(block)
+            raise
         for _ in range(_FIFO_WORDS):  # `init` empties them on a chip, but not on the emulator
             if sm.tx_fifo():
                 sm.exec(PULL)

@@ -23,16 +23,20 @@ _MOST_DIVIDER = const(65_535)
 _GAP_CHARACTERS = const(4)  # of silence, and `gap_ms` more, after which a message is cut short
 _LONGEST_CRC = const(4)  # characters
 _SPARE_MS = const(50)  # beyond its time on the line, after which a transfer is taken for stuck
+_STOPPED = const(-1)  # in place of a size: the receiver stands still
+_CHANGING = const(-2)  # and this: `listen` did not finish, so its DMA may be running
 _STUCK = "PIO did not finish sending: is other code driving its state machine or its DMA?"
 
 _clock: "Any" = time  # the stubs know no arithmetic on ticks
+_open_ports: "list[CodedUart]" = []  # held, so that DMA never fills a buffer that has been freed
 
 
 class CodedUart:
     """Sends on the pin `tx` and receives on `rx`, both at once. Either may be left out.
 
     `rxbuf` is the longest message for which `listen` need not allocate. The port keeps its pins,
-    state machines and DMA until `close` or Ctrl-C, and takes them again if it is used again.
+    state machines and DMA until `close`, Ctrl-C or another port on one of its pins, and takes them
+    again if it is used again.
     """
 
     def __init__(
@@ -50,6 +54,8 @@ class CodedUart:
         self._tx, self._rx = _pin(tx), _pin(rx)
         if self._tx is self._rx:
             raise ValueError("give a pin for tx, for rx, or a different one for each")
+        for name, number in (("baud", baud), ("rxbuf", rxbuf), ("gap_ms", gap_ms)):
+            _require_count(name, number)
         slowest = machine.freq() // (_MOST_DIVIDER * 8) + 1
         if not slowest <= baud <= design.fastest(machine.freq()):
             raise ValueError(
@@ -64,9 +70,10 @@ class CodedUart:
         if self._receiver:
             self._receiver.reserve(rxbuf * self._receiver.per_byte + self._receiver.extra)
         self._ways: list[hardware.Way] = [way for way in (self._sender, self._receiver) if way]
+        self._pins = [pin for pin in (self._tx, self._rx) if pin is not None]
         self._is_open = False
         self._data: Any = None  # under way. DMA has only its address
-        self._size = -1  # of the message that is expected
+        self._size = _STOPPED  # of the message that is expected
         self._characters = self._missing = 0  # of that message
         self._heard = 0  # when the last of them was seen to have come
         self._open()
@@ -100,8 +107,8 @@ class CodedUart:
             raise ValueError("a size cannot be negative")
         if not self._is_open:
             self._open()
-        if self._size >= 0:
-            self._size = -1
+        before, self._size = self._size, _CHANGING
+        if before != _STOPPED:
             receiver.stop()
         characters = self._characters = size * receiver.per_byte + receiver.extra
         if characters > receiver.capacity:
@@ -117,6 +124,8 @@ class CodedUart:
         size, receiver = self._size, self._receiver
         if size < 0:
             raise OSError("nothing is expected: call listen(size) first")
+        if not (timeout_ms is None or isinstance(timeout_ms, (int, float))):
+            raise TypeError("timeout_ms is a number of milliseconds, or None")
         began = _clock.ticks_ms()
         try:
             while True:
@@ -129,7 +138,7 @@ class CodedUart:
                     return None
             message = bytearray(size)
             status = receiver.gather(message)
-            self._size = -1
+            self._size = _STOPPED
             return message, status if receiver.stop() else DETECTED
         except KeyboardInterrupt:
             self.close()
@@ -137,12 +146,13 @@ class CodedUart:
 
     def close(self) -> None:
         """Give everything back at once, and leave the pins as inputs that are pulled up."""
-        if self._is_open:
-            self._is_open, self._size = False, -1
+        if self in _open_ports:
+            self._is_open, self._size = False, _STOPPED
             self._float_pins()
             for way in reversed(self._ways):
                 way.release()
             self._data = None
+            _open_ports.remove(self)
 
     def __enter__(self) -> "Self":
         return self
@@ -155,8 +165,12 @@ class CodedUart:
             self.close()
 
     def _open(self) -> None:
-        self._is_open = True
+        for other in _open_ports[:]:
+            if other is self or any(pin in self._pins for pin in other._pins):
+                other.close()
         try:
+            _open_ports.append(self)
+            self._is_open = True
             self._float_pins()
             hardware.take(self._ways)
         except BaseException:
@@ -164,9 +178,8 @@ class CodedUart:
             raise
 
     def _float_pins(self) -> None:
-        for pin in (self._tx, self._rx):
-            if pin is not None:
-                pin.init(machine.Pin.IN, machine.Pin.PULL_UP)
+        for pin in self._pins:
+            pin.init(machine.Pin.IN, machine.Pin.PULL_UP)
 
     def _drain(self) -> None:
         """Wait until the sender wants more."""
@@ -193,6 +206,13 @@ class CodedUart:
             self._missing, self._heard = missing, _clock.ticks_ms()
         elif missing < self._characters and _clock.ticks_diff(now, self._heard) > self._gap_ms:
             self.listen(self._size)
+
+
+def _require_count(name: str, number: int) -> None:
+    if not isinstance(number, int):
+        raise TypeError("%s must be an int" % name)
+    if number < 0:
+        raise ValueError("%s cannot be negative" % name)
 
 
 def _pin(pin: "int | machine.Pin | None") -> "Any":

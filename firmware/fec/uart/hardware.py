@@ -79,9 +79,13 @@ class Engine(Machine):
     def putting(self, word: int) -> list[int]:
         return [address(_TX_FIFO + 4 * self.index, self.block), word]
 
-    def is_idle(self) -> bool:
-        """Whether it waits for a word. The flag is cleared, and a waiting machine sets it again."""
-        mem32[self._flags] = self._stalled
+    def is_idle(self, afresh: bool = True) -> bool:
+        """Whether it has waited for a word since it was last asked `afresh`, which clears a flag.
+
+        A waiting machine sets that again at its next step, which a slow one may not take at once.
+        """
+        if afresh:
+            mem32[self._flags] = self._stalled
         return bool(mem32[self._flags] & self._stalled)
 
     def _take(self, abandoned: bool) -> bool:

@@ -21,9 +21,8 @@ class Sender(Way):
     def __init__(self, line: Engine, others: list[Engine] | None = None, channels: int = 1) -> None:
         super().__init__([line] + (others or []), channels)
         self.line = line
-        self._chain: list[
-            Any
-        ] = []  # the channels that end a message, in the order in which they run
+        self._chain: list[Any] = []  # the channels that end a message, in their order
+        self._feeding = False  # whether they are yet to be seen at rest
 
     def connect(self) -> None:
         line = self.line
@@ -32,6 +31,7 @@ class Sender(Way):
         line.sm.active(1)
 
     def start(self, data: "Readable", size: int) -> None:
+        self._feeding = True
         if size:
             _send(self.channels[0], data, size)
 
@@ -40,7 +40,8 @@ class Sender(Way):
         for channel in self._chain:
             if channel.active():
                 return False
-        return self.line.is_idle()
+        afresh, self._feeding = self._feeding, False
+        return self.line.is_idle(afresh)
 
 
 class CrcSender(Sender):
@@ -79,9 +80,8 @@ class CrcSender(Sender):
         wait, finish = self.channels[2], self.channels[3]
         mem32[self._credits] = 0  # the last CRC went into that FIFO from another channel
         finish.read = self._instructions
-        wait.count = signals = (
-            size + self.line.sm.rx_fifo()
-        )  # those of the last CRC are still there
+        signals = size + self.line.sm.rx_fifo()  # those of the last CRC are still there
+        wait.count, self._feeding = signals, True
         (wait if signals else finish).active(1)
         if size:
             _send(self.channels[1], data, size)
