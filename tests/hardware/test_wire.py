@@ -16,7 +16,7 @@ from picofec.boards.waveform import Order
 from picofec.boards.wire import Wire, Wiring
 from picofec.errors import InputError, InputWarning, UnavailableError
 from picofec.experiments import wire_drills
-from pin_codes import BAUD, KINDS, PinCode
+from pin_codes import BAUD, KINDS, PinCode, thorough
 from support import altered_firmware, picofec
 
 MESSAGE = b"\x00\xffU\x80 wire!"
@@ -25,10 +25,6 @@ SEND = "send", "-", "--code", "secded:8,4"
 
 def on_the_pico(test):
     return pytest.mark.emulated(pytest.mark.xdist_group("wire")(test))
-
-
-def thorough(case):
-    return pytest.param(case, marks=pytest.mark.thorough)
 
 
 def connect_or_skip():
@@ -109,7 +105,7 @@ def test_firmware_without_the_requests_is_told_to_flash(tmp_path, monkeypatch):
 
 
 @on_the_pico
-@pytest.mark.parametrize("spec", ["parity:7", thorough("secded:8,4"), thorough("crc:modbus")])
+@pytest.mark.parametrize("spec", ["parity:7", *thorough("secded:8,4", "crc:modbus")])
 def test_a_seed_gives_the_same_outcomes_as_without_a_wire(pico, spec, tmp_path):
     job = "send", "-", "--code", spec, "--channel", "bsc:0.04", "--seed", 3, "--json"
     job += "--frame-bytes", 5, "--retries", 1
@@ -183,7 +179,7 @@ def test_the_selftest(pico):
 
 @on_the_pico
 @pytest.mark.skipif(not shutil.which("sigrok-cli"), reason="needs sigrok-cli")
-@pytest.mark.parametrize("kind", [*KINDS, thorough(PinCode("", "parity:7,odd", 8))], ids=str)
+@pytest.mark.parametrize("kind", [*KINDS, *thorough(PinCode("", "parity:7,odd", 8))], ids=str)
 def test_sigrok_reads_the_right_bytes(pico, kind, tmp_path):
     message, vcd = b"\x00\xffU\x80wir", tmp_path / "wire.vcd"  # 56 bits: whole blocks of parity:7
     assert send(kind.spec, message, wire=(6, 7), vcd=vcd).tally.verdict.verified

@@ -6,15 +6,17 @@ from itertools import combinations
 import pytest
 
 import picofec
-from pin_codes import ALL, BAUD, CLEAN, DETECTED, HAMMING, KINDS, ON_THE_RIG, SECDED
+from pin_codes import ALL, BAUD, CLEAN, DETECTED, HAMMING, KINDS, ON_THE_RIG, SECDED, thorough
 from rig import characters, wave
 
 pytestmark = ON_THE_RIG
 EVERY_NIBBLE = bytes.fromhex("0123456789abcdef00ff")
 STATUSES = {"clean": 0, "corrected": 1, "detected": 2}
+VARIED = [each for each in ALL if each.spec in ("parity:7,odd", "crc:CRC-8/AUTOSAR", "crc:modbus")]
+OTHERS = [each for each in ALL if each not in KINDS + VARIED]
 
 
-@pytest.mark.parametrize("code", ALL, ids=str)
+@pytest.mark.parametrize("code", [*KINDS, *VARIED, *thorough(*OTHERS)], ids=str)
 def test_both_directions_at_once(rig, code):
     sent = [EVERY_NIBBLE, b"", b"a", random.Random(1).randbytes(30)]
     heard = [message[::-1] for message in sent]
@@ -43,7 +45,7 @@ def receive(rig, code, size, frames):
     return rig.run(script, [wave(frame, code.bits, BAUD) for frame in frames])
 
 
-@pytest.mark.parametrize("code", [*KINDS, ALL[6], ALL[8]], ids=str)
+@pytest.mark.parametrize("code", [*KINDS, *thorough(ALL[6], ALL[8])], ids=str)
 def test_every_single_and_double_error_in_a_character(rig, code):
     rng, reference, frames, expected = random.Random(1), picofec.code(code.spec), [], []
     for wrong in [*combinations(range(code.bits), 1), *combinations(range(code.bits), 2)]:
@@ -58,7 +60,7 @@ def test_every_single_and_double_error_in_a_character(rig, code):
     assert receive(rig, code, 1, frames) == expected
 
 
-@pytest.mark.parametrize("code", [HAMMING, SECDED], ids=str)
+@pytest.mark.parametrize("code", thorough(HAMMING, SECDED), ids=str)
 def test_every_character_decodes_as_the_reference_has_it(rig, code):
     frame = list(range(2**code.bits))
     decoded = picofec.code(code.spec).decode("".join(f"{each:0{code.bits}b}" for each in frame))
@@ -66,7 +68,7 @@ def test_every_character_decodes_as_the_reference_has_it(rig, code):
     assert receive(rig, code, len(frame) // 2, [frame]) == [expected]
 
 
-@pytest.mark.parametrize("version", ["1.27.0", "1.24.1"])
+@pytest.mark.parametrize("version", [*thorough("1.27.0"), "1.24.1"])
 def test_older_images_over_a_jumper(rigs, version):
     script = f"""
         for code in ({", ".join(code.making for code in KINDS)}):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pin_codes import BAUD, CLEAN, DETECTED, KINDS, ON_THE_RIG
+from pin_codes import BAUD, CLEAN, CRC32, DETECTED, E8, HAMMING, ON_THE_RIG, SECDED, thorough
 from rig import wave
 
 pytestmark = ON_THE_RIG
@@ -10,7 +10,7 @@ BIT = 1e9 / BAUD
 MESSAGE, NEXT = b"\x00\xff\x55\xaa\x80\x01\x00\x00", b"the next"
 
 
-@pytest.mark.parametrize("code", KINDS, ids=str)
+@pytest.mark.parametrize("code", [E8, SECDED, CRC32, *thorough(HAMMING)], ids=str)
 def test_faults(rig, code):
     frame = code.characters(MESSAGE)
 
@@ -49,7 +49,7 @@ def test_faults(rig, code):
     assert results[1::2] == [(NEXT, CLEAN)] * len(faults)
 
 
-@pytest.mark.parametrize("code", KINDS, ids=str)
+@pytest.mark.parametrize("code", [E8, CRC32, *thorough(HAMMING, SECDED)], ids=str)
 def test_a_low_line_and_earlier_bytes_are_no_part_of_a_message(rig, code):
     script = f"""
         with CodedUart({code.making}, rx=7, baud={BAUD}) as port:
