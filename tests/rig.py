@@ -117,5 +117,5 @@ def characters(edges, bits, baud):
             value = sum(level(time + (i + 1.5) * bit) << i for i in range(bits))
             assert level(time + (bits + 1.5) * bit)
             found.append((time, value))
-            free = time + (bits + 1.97) * bit
+            free = time + (bits + 2) * bit - _SLACK
     return [value for _, value in found]
