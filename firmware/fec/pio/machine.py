@@ -26,7 +26,6 @@ MAX_WORDS = SLOTS - 1 if "RISCV" in getattr(sys.implementation, "_machine", "") 
 PATIENCE = 256  # polls without progress. A word takes under 3,000 cycles, and a poll over 100
 ATTEMPTS = 3  # at a run that is disturbed or gets stuck
 STUCK = "PIO did not finish in %d attempts: is other code driving its state machine?" % ATTEMPTS
-_FIFO_WORDS = 4
 _NO_ROOM = (
     "no PIO state machine that fec.pio.blocks and fec.pio.machines allow is free and has room "
     'for the program, or no DMA is free: use engine="cpu"'
@@ -212,7 +211,9 @@ class Machine:
             self.sm = None
             self._remove_program(block)
             raise
-        for _ in range(_FIFO_WORDS):  # `init` empties them on a chip, but not on the emulator
+        for _ in range(
+            ownership.FIFO_WORDS
+        ):  # `init` empties them on a chip, but not on the emulator
             if sm.tx_fifo():
                 sm.exec(PULL)
             if sm.rx_fifo():

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 # Registers of a block, and then those of its first machine.
 CTRL, FDEBUG = 0x00, 0x08
 EXECCTRL, SHIFTCTRL, INSTR, PINCTRL = 0xCC, 0xD0, 0xD8, 0xDC
+TXSTALL = 24  # the first of these flags in FDEBUG
+FIFO_WORDS = 4
 
 _AT_POWER_ON = 0x0001F000, 0x000C0000, 0x14000000  # EXECCTRL, SHIFTCTRL and PINCTRL
 _EXEC_SETTINGS = 0x7FFFFFFF  # all but EXEC_STALLED

@@ -7,7 +7,7 @@ from fec.code import NoProgram, bits
 from fec.pio import programs
 from fec.pio.assembler import ISR, NULL, PULL, PUSH, REVERSE, mov, out
 from fec.pio.machine import ATTEMPTS, MAX_WORDS, PATIENCE, STUCK, Machine
-from fec.pio.ownership import FDEBUG, address
+from fec.pio.ownership import FDEBUG, TXSTALL, address
 
 # isort: split
 from machine import mem32  # after `Machine`, which says so if this chip has no PIO
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 _crc = kernels.load("crc")
 _PRESET, _REVERSE = out(ISR, 32), mov(ISR, ISR, REVERSE)
-_TXSTALL = 24  # the first of these flags in FDEBUG
 
 
 class PioRegister(Machine):
@@ -122,7 +121,7 @@ class PioRegister(Machine):
 
     def _connect(self) -> None:
         Machine._connect(self)
-        self._flags, self._stalled = address(FDEBUG, self.block), 1 << (_TXSTALL + self.index)
+        self._flags, self._stalled = address(FDEBUG, self.block), 1 << (TXSTALL + self.index)
 
     def _finish(self, byte: int, unused: int) -> None:
         """Feed a partial byte: load it with the unused bits foremost, and shift those away."""

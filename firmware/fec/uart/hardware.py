@@ -7,7 +7,7 @@ from fec.code import NoProgram
 from fec.pio import ownership
 from fec.pio.assembler import Program
 from fec.pio.machine import MAX_WORDS, Machine
-from fec.pio.ownership import CTRL, FDEBUG, address
+from fec.pio.ownership import CTRL, FDEBUG, TXSTALL, address
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,12 +15,10 @@ if TYPE_CHECKING:
 
 BYTE, HALFWORD, WORD = range(3)  # the sizes of a transfer
 _TX_FIFO, _RX_FIFO = 0x10, 0x20  # the first of each in a block's registers
-_FIFO_WORDS = 4
 _SET, _CLEAR = 0x2000, 0x3000  # from a register to its aliases that do so to single bits
 _RESTART = 4  # the first of these bits in CTRL
 _READ = 1  # in the address of a step
 _CREDITS, _CHANNEL_BYTES = 0x5000_0800, 0x40  # CH0_DBG_CTDREQ, and from there to the next
-_TXSTALL = 24  # the first of these flags in FDEBUG
 _OUT_HIGH = 3  # as `rp2.PIO` has it
 _NO_ROOM = (
     "the port needs more PIO state machines, program slots or DMA channels than are free, or than "
@@ -64,7 +62,7 @@ class Engine(Machine):
         """Stop it at its entry, with nothing in its RX FIFO."""
         control, bit = address(CTRL, self.block), 1 << self.index
         halt = [control + _CLEAR, bit, control + _SET, bit << _RESTART]
-        return halt + self.taking() * _FIFO_WORDS + self.executing(self._to_entry)
+        return halt + self.taking() * ownership.FIFO_WORDS + self.executing(self._to_entry)
 
     def starting(self) -> list[int]:
         return [address(CTRL, self.block) + _SET, 1 << self.index]
@@ -92,7 +90,7 @@ class Engine(Machine):
         for block in [self._beside.block] if self._beside else pio.blocks:
             if self._take_from(block, abandoned):
                 self._set_up(**self._options)
-                self._flags, self._stalled = address(FDEBUG, block), 1 << (_TXSTALL + self.index)
+                self._flags, self._stalled = address(FDEBUG, block), 1 << (TXSTALL + self.index)
                 self.busy = True
                 return True
         return False

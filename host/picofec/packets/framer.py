@@ -79,11 +79,7 @@ class Framer:
 
     def wire_size(self, length: int) -> int:
         """The bytes in the packet of a payload of `length` bytes."""
-        if whole_argument("length", length, least=0) > self.max_payload:
-            raise LimitError(
-                f"a payload of {length:,} bytes is longer than the {self.max_payload:,} of "
-                "`max_payload=`. Split it, or raise that at both ends"
-            )
+        require_within(whole_argument("length", length, least=0), self.max_payload)
         return self._sizes[int(length)]
 
     def encode(self, payload: Bytes, numbered: bool = False) -> bytes:
@@ -226,6 +222,14 @@ def as_bytes(data: Bytes, what: str) -> bytes:
     except TypeError:
         hint = ": encode text first" if isinstance(data, str) else ""
         raise TypeError(f"{what} is bytes, not {type(data).__name__}{hint}") from None
+
+
+def require_within(length: int, max_payload: int) -> None:
+    if length > max_payload:
+        raise LimitError(
+            f"a payload of {length:,} bytes is longer than the {max_payload:,} of "
+            "`max_payload=`. Split it, or raise that at both ends"
+        )
 
 
 def _first(data: Bytes, size: int | None, what: str) -> bytes:

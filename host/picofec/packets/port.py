@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from picofec.codes import CodeLike
 from picofec.errors import DeliveryError, LimitError, whole_argument
 from picofec.packets import numbering
-from picofec.packets.framer import Bytes, Framer, as_bytes
+from picofec.packets.framer import Bytes, Framer, as_bytes, require_within
 from picofec.packets.numbering import Kind, Message
 
 T = TypeVar("T")
@@ -128,11 +128,7 @@ class Port:
 
     def _sending(self, given: Bytes) -> Steps[None]:
         payload = as_bytes(given, "a payload")
-        if len(payload) > self.max_payload:
-            raise LimitError(
-                f"a payload of {len(payload):,} bytes is longer than the {self.max_payload:,} of "
-                "`max_payload=`. Split it, or raise that at both ends"
-            )
+        require_within(len(payload), self.max_payload)
         if not self.retries:
             self._write(self.framer.encode(payload))
             return
