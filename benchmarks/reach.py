@@ -23,6 +23,11 @@ def _note(number):
         with open(sys.path[1] + "/reached", "a") as file:
             file.write("%d " % number)
 """
+_GOING_ON = (  # from the checksum of earlier bytes
+    *("first = int(uint(out)", "second = int(uint(out)", "first = 0 - first", "first ^= ones"),
+    *("second = first", "if finish == _SECOND_LAST:", "if finish == _INVERTED:"),
+    "if finish == _NEGATED:",
+)
 # The starts of the names of what no valid request reaches on the virtual board, by the reason.
 _ELSEWHERE = {
     "only a program on the board calls it": (
@@ -38,6 +43,12 @@ _ELSEWHERE = {
         *("crc_register.RegisterCrc.collect", "crc.Crc.compute: plain", "crc.Crc.compute: length"),
         *("port.", "packets.Framer.encode:", "packets.Framer.feed:", "packets.__getattr__"),
         *("packets.Framer.feed_to: require", "packets.Framer.feed_to: return"),
+        *("presets.", "blank.", "bch.Bch.is_blank", "bch_general.GeneralBch.is_blank"),
+        *("checksum.Checksum.compute", "conv.Convolutional._message_size"),
+        *("crc_model.layout: order, word =", "kernels/checksum.run_checksum: return value"),
+        *(f"kernels/checksum.run_checksum: {start}" for start in _GOING_ON),
+        *("kernels/retired.", "kernels/copies.__getattr__", "kernels/crc.__getattr__"),
+        "kernels/linear.__getattr__",
     ),
     "it needs pins, where `selftest --wire` reaches it": (
         *("uart/", "kernels/characters.", "pio/assembler.wait", "pio/assembler.lasting"),
@@ -47,7 +58,10 @@ _ELSEWHERE = {
         *("chain.Chain._after_loss: return DETECTED", "code.Code._tell_lost: return give_up"),
         "code.Code._decode_generally: return self._tell_lost",
     ),
-    "it refuses": ("bch._design: break", "kernels/galois.tabulate: return 0"),
+    "it refuses": (
+        *("bch.design: break", "checksum._model: names"),
+        *("kernels/galois.tabulate: return 0", "kernels/wide.tabulate: return 0"),
+    ),
     "it needs an Arm processor, where the same codes do reach it": (
         *("matrix.Matrix.__init__: code =", "matrix.Matrix.__init__: self._code"),
         *("matrix.Matrix.__init__: tables[0], ", "matrix.Matrix.__init__: self._group, "),

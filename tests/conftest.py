@@ -1,5 +1,9 @@
+import compileall
+import gc
 import os
 import signal
+from collections import Counter
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
@@ -15,12 +19,40 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    """Where Python writes no bytecode, each of the many commands would compile the package."""
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(Path(__file__).parents[1] / "host", quiet=2)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What is collected lives to the end, so Python need not search it for garbage."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def pytest_collection_modifyitems(config, items):
-    """The longest tests on the emulator repeat what others try, and wait to be asked for."""
-    if not os.environ.get("PICOFEC_THOROUGH"):
-        left_out = [item for item in items if item.get_closest_marker("thorough")]
-        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
-        config.hook.pytest_deselected(items=left_out)
+    """The longest tests repeat what others try, and wait to be asked for.
+
+    With `thorough(but_one_in=3)`, the first of every three cases runs in any event.
+    """
+    if os.environ.get("PICOFEC_THOROUGH"):
+        return
+    seen, kept, left_out = Counter(), [], []
+    for item in items:
+        steps = [marker.kwargs.get("but_one_in") for marker in item.iter_markers("thorough")]
+        runs = all(steps)
+        if runs and steps:
+            runs = seen[item.path, item.originalname] % steps[0] == 0
+            seen[item.path, item.originalname] += 1
+        (kept if runs else left_out).append(item)
+    items[:] = kept
+    config.hook.pytest_deselected(items=left_out)
 
 
 @pytest.fixture(autouse=True)

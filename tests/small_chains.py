@@ -47,7 +47,12 @@ def _crc(draw):
 
 def _rs(draw):
     k = draw.randint(1, 4)
-    return f"rs:{k + draw.randint(1, 4)},{k}{_maybe(draw, ',fcr=1')}"
+    return f"rs:{k + draw.randint(1, 4)},{k}{_maybe(draw, ',fcr=1', ',prim=0xb')}"
+
+
+def _conv(draw):
+    generators = ",".join(f"{draw.randint(1, 15):o}" for _ in range(draw.randint(2, 3)))
+    return f"conv:{generators}{_maybe(draw, '', ',puncture=111110', ',tail=none')}"
 
 
 # Each draws a spec of its family, which need not exist.
@@ -63,6 +68,7 @@ STAGES = {
     "secded": _hamming("secded", 1, ",layout=cyclic", ",odd"),
     "hsiao": _hamming("hsiao", 1),
     "crc": _crc,
+    "checksum": lambda draw: "checksum:" + draw.choice(["sum8", "xor", "lrc", "fletcher16"]),
     "linear": lambda draw: (
         f"linear:{draw.choice('GH')}={_rows(draw, draw.randint(1, 4), draw.randint(3, 8))}"
     ),
@@ -73,12 +79,15 @@ STAGES = {
         + _maybe(draw, ",detect")
     ),
     "golay": lambda draw: f"golay:{draw.choice([23, 24])}",
-    "bch": lambda draw: "bch:" + draw.choice(["7,4", "9,1", "12,4", "15,7", "15,5", "18,8"]),
-    "rs": _rs,
-    "conv": lambda draw: (
-        "conv:" + ",".join(f"{draw.randint(1, 15):o}" for _ in range(draw.randint(2, 3)))
+    "bch": lambda draw: (
+        "bch:"
+        + draw.choice(["7,4", "9,1", "12,4", "15,7", "15,5", "18,8"])
+        + _maybe(draw, ",extend", ",nand")
     ),
+    "rs": _rs,
+    "conv": _conv,
     "interleave": lambda draw: f"interleave:{draw.randint(2, 5)},symbol={draw.choice([1, 3, 8])}",
+    "scramble": lambda draw: "scramble:" + draw.choice(["pn9", "mask=110", "g=111,multiplicative"]),
 }
 
 

@@ -2,9 +2,17 @@
 
 from fec import const, kernels
 from fec.block import flip
+from fec.code import Code, degree
 from fec.division import FrameDivider, binary_table
 from fec.field import Field
 from fec.polynomial import LONGEST_BY_MATRIX, PRIMITIVE, PolynomialCode
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from fec.types import Readable
 
 # The bits of a length from 4,096 on. Matrices are slower to start than the kernels, and then
 # quicker for each short block.
@@ -14,30 +22,60 @@ _at_roots = _binary.at_roots
 
 
 class Bch(PolynomialCode):
-    """The message and then its remainder. Corrects `t` errors. n is at most 255.
+    """The message and then its remainder. Corrects `t` errors. n is at most 8191.
 
-    A length other than 2^m - 1 is shortened from the least m that has so many check bits. With up
-    to 32 of them, PIO can do the division.
+    A length other than 2^m - 1 is shortened: from the field of `prim`, or else from the least that
+    has so many check bits. `extend` adds an even parity bit, which the argument n does not count.
+    `nand` adds to the check bits the mask by which all ones, as in erased flash, is a codeword.
+
+    With neither of those two, a field up to GF(256) and up to 32 check bits, PIO can divide.
     """
 
     pads_front = True
 
-    def __init__(self, n: int = 15, k: int = 7, engine: str = "cpu") -> None:
-        m, self.t, classes = _design(n, k)
-        field = self._field = Field(PRIMITIVE[m], 2, max(m, 2 * self.t))
+    def __new__(cls, *arguments: "Any", **options: "Any") -> "Any":
+        """The codes that need more than bytes and one division are a class in another module."""
+        if cls is Bch and _is_general(*arguments, **options):
+            from fec.bch_general import GeneralBch
+
+            return GeneralBch(*arguments, **options)
+        return Code.__new__(cls)
+
+    def __init__(
+        self,
+        n: int = 15,
+        k: int = 7,
+        engine: str = "cpu",
+        *,
+        prim: int | None = None,
+        extend: bool = False,
+        nand: bool = False,
+    ) -> None:
+        if _is_general(n, k, engine, prim, extend, nand):
+            raise ValueError("for this code, extend fec.bch_general.GeneralBch and not Bch")
+        fields = sorted(PRIMITIVE.values()) if prim is None else [prim]
+        prim, self.t, classes = design(n, k, fields)
+        field = self._field = Field(prim, 2, max(degree(prim), 2 * self.t))
         generator = 1
         for conjugates in classes:
             field.powers[: len(conjugates)] = bytes(conjugates)
-            product = 0
-            for coefficient in field.with_roots(len(conjugates))[: len(conjugates) + 1]:
-                product = product << 1 ^ (generator if coefficient else 0)
-            generator = product
+            minimal = field.with_roots(len(conjugates))[: len(conjugates) + 1]
+            generator = binary_product(generator, minimal)
         field.count = 2 * self.t
         super().__init__(generator, list(range(n - 1, -1, -1)), False, 2 * self.t + 1, engine)
         if self.engine == "cpu":
             unwanted = _LONG_FRAMES if n <= LONGEST_BY_MATRIX else 0
             frames = FrameDivider(binary_table(generator), k, n - k, unwanted)
             self._use(*frames.kernels(_binary.mend, (field, n - k)))
+
+    def is_blank(self, word: "Readable", length: int | None = None) -> bool:
+        """Whether a word is erased flash: all ones, but for at most t bits in each block.
+
+        Without `nand`, ask this before decoding, which may take such a word for other data.
+        """
+        from fec.blank import is_blank
+
+        return is_blank(self, word, length)
 
     def _repair(self, at: int) -> bool:
         field, n = self._field, self.n
@@ -52,22 +90,49 @@ class Bch(PolynomialCode):
         return found >= 0
 
 
-def _design(n: int, k: int) -> tuple[int, int, list[list[int]]]:
-    """m, t, and the powers of alpha that are the generator's roots, in classes of conjugates."""
-    for m in range(2, 9):
-        order = (1 << m) - 1
-        if order < n or not 0 < k < n:
-            continue
-        roots: list[int] = []
-        classes = []
-        power = 1
-        while power < order and (len(roots) < n - k or power in roots):
-            if power not in roots:
-                classes.append(list({(power << i) % order for i in range(m)}))
-                roots += classes[-1]
-            power += 2
-        if len(roots) == n - k:
-            return m, power // 2, classes
-        if order == n:
+def _is_general(
+    n: int = 15,
+    k: int = 7,
+    engine: str = "cpu",
+    prim: int | None = None,
+    extend: bool = False,
+    nand: bool = False,
+) -> bool:
+    return bool(n > 255 or (prim or 0) >> 9 or extend or nand)
+
+
+def binary_product(polynomial: int, coefficients: "Iterable[int]") -> int:
+    """A polynomial over GF(2) times another, which is given highest power first."""
+    product = 0
+    for coefficient in coefficients:
+        product = product << 1 ^ (polynomial if coefficient else 0)
+    return product
+
+
+def _classes_of_roots(m: int, r: int) -> tuple[int, list[list[int]]]:
+    """t, and the r powers of alpha that are the generator's roots, in classes of conjugates.
+
+    There are no classes if GF(2^m) has no code with r check bits.
+    """
+    order, power = (1 << m) - 1, 1
+    roots: list[int] = []
+    classes = []
+    while power < order and (len(roots) < r or power in roots):
+        if power not in roots:
+            classes.append(list({(power << i) % order for i in range(m)}))
+            roots += classes[-1]
+        power += 2
+    return power // 2, classes if len(roots) == r else []
+
+
+def design(n: int, k: int, fields: list[int]) -> tuple[int, int, list[list[int]]]:
+    """The first of the fields that has such a code, t, and the classes of the generator's roots."""
+    for prim in fields:
+        m = degree(prim)
+        if 0 < k < n < 1 << m:
+            t, classes = _classes_of_roots(m, n - k)
+            if classes:
+                return prim, t, classes
+        if n == (1 << m) - 1:
             break
     raise ValueError("there is no BCH code of %d bits with %d message bits" % (n, k))

@@ -26,6 +26,7 @@ class BlockCode(Code):
     """
 
     pads_front = False
+    _longest = MAX_BLOCK
     _batch_bytes = 1024  # blocks are checked in batches, so that many syndromes at a time
     _encoders: "Sequence[Map]" = ()
     _checkers: "Sequence[Map]" = ()
@@ -34,8 +35,8 @@ class BlockCode(Code):
     def __init__(
         self, n: int, k: int, distance: int, places: "Sequence[int] | None", syndrome_bits: int
     ) -> None:
-        if not 0 < k <= n <= MAX_BLOCK:
-            raise ValueError("a block needs 0 < k <= n <= %d bits" % MAX_BLOCK)
+        if not 0 < k <= n <= self._longest:
+            raise ValueError("a block needs 0 < k <= n <= %d bits" % self._longest)
         self.n, self.k, self.distance = n, k, distance
         self._places, self._copies = places, len(places or ()) // k
         self._leads = isinstance(places, range)  # whether a block starts with its message

@@ -3,7 +3,7 @@
 from builtins import bytearray, bytes, len
 
 from fec import borrow, kernels
-from fec.code import PORTABLE, Code, NoProgram, flag, give_up, reflect, require, size_of, unsigned
+from fec.code import PORTABLE, Code, flag, give_up, require, size_of, unsigned
 
 if PORTABLE:
     from fec.views import indexable
@@ -13,8 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from fec.crc_repair import Repairer
-    from fec.pio.register import PioRegister
-    from fec.types import Buffer, Model, Readable
+    from fec.types import Buffer, Layout, Model, Readable
 
 MAX_WIDTH = 128
 
@@ -22,7 +21,11 @@ MAX_WIDTH = 128
 class Crc(Code):
     """A model of the RevEng catalogue by name, or any model by its Rocksoft parameters.
 
-    The codeword is the message and then the CRC: low byte first if `refout`, else top bit first.
+    The codeword is the message and then the CRC: top bit first if `order` is "big", and low byte
+    first if it is "little", as by default with `refout`. With a `word` of 2 or 4, the top byte of
+    each little-endian word enters first, and what follows the last whole word enters byte by byte.
+    The name "stm32" stands for CRC-32/MPEG-2 with word=4 and order="little".
+
     With `correct`, decoding repairs one bit, in codewords no longer than the polynomial's period.
 
     >>> hex(Crc("CRC-16/MODBUS").compute(b"123456789"))
@@ -31,6 +34,7 @@ class Crc(Code):
 
     _repairer: "Repairer | None" = None
     _result: int | None = None  # on the CPU, between `start` and `collect`
+    _layout: "Layout | None" = None  # unless it is the usual one of the model
 
     def __init__(
         self,
@@ -42,27 +46,34 @@ class Crc(Code):
         refin: bool | None = None,
         refout: bool | None = None,
         xorout: int | None = None,
+        order: str | None = None,
+        word: int | None = None,
         correct: bool = False,
         engine: str = "cpu",
     ) -> None:
         maker, given = borrow("crc_model"), (width, poly, init, refin, refout, xorout)
         model: Model = maker.checked(*given) if name is None else maker.look_up(name, given)
         self._model = model
-        self.width, _, _, _, low_first, _ = model
+        self.width, _, _, _, refout, _ = model
+        low_first, word = layout = maker.layout(name, model, order, word)
+        if layout != (refout, 1):
+            self._layout = layout
         self._measure(0)
-        self._pio = self._on_pio(engine, lambda: _on_pio(model))
+        self._pio = self._on_pio(engine, lambda: maker.on_pio(model, layout))
         register: Any = None
         plans: Any
         if self._pio or self.width > 32:
             from fec.crc_register import RegisterCrc
 
-            self._register = register = RegisterCrc(model, self._pio)
+            self._register = register = RegisterCrc(model, self._pio, layout)
             encode, decode, self._compute = register.encode, register.decode, register.compute
             plans, self._empty = (None, None, None), None
         else:
-            encode = decode = self._compute = kernels.fastest("crc_narrow").run_crc
-            plans, self._empty = maker.plans(model, low_first)
-            if kernels.thumb and not correct:  # it takes an address 400 cycles sooner than a view
+            load = kernels.fastest if word == 1 else kernels.load  # the twin takes no words
+            encode = decode = self._compute = load("crc_narrow").run_crc
+            plans, self._empty = maker.plans(model, low_first, word)
+            if kernels.thumb and word == 1 and not correct:
+                # The twin takes an address 400 cycles sooner than a view.
                 self._plans, plans = plans, [kernels.thumb.address(plan) for plan in plans]
         encoding, decoding, self._computing = plans
         self._checking = decode, decoding
@@ -70,14 +81,14 @@ class Crc(Code):
         if correct:
             from fec.crc_repair import Repairer
 
-            self._repairer = Repairer(model, encode, decode, register)
+            self._repairer = Repairer(model, layout, encode, decode, register)
             encode, decode = self._repairer.encode, self._repairer.decode
         self._use(encode, encoding, decode, decoding, self.width)
 
     def compute(self, data: "Readable", length: int | None = None, value: int | None = None) -> int:
         """The CRC of `data`, or of its first `length` bits.
 
-        To go on from earlier whole bytes, pass their CRC as `value`.
+        To go on from earlier whole bytes, or with `word` whole words, pass their CRC as `value`.
         """
         if length is None:
             plain = data.__class__ is bytes or data.__class__ is bytearray
@@ -136,12 +147,3 @@ class Crc(Code):
         check, plan = self._checking
         check(out, word, plan, length)
         return give_up(lost, 0, length)
-
-
-def _on_pio(model: "Model") -> "PioRegister":
-    width, poly, _, refin, _, _ = model
-    if width > 32:
-        raise NoProgram("PIO's registers have 32 bits, and this CRC has %d" % width)
-    from fec.pio.register import PioRegister
-
-    return PioRegister(reflect(poly, width), refin)

@@ -1,16 +1,18 @@
-"""What only the making of a CRC needs: its parameters, and the plan of a narrow one."""
+"""What only the making of a CRC needs: its parameters, and its plan or its state machine."""
 
 from array import array
 
 from fec import borrow
-from fec.code import flag, reflect
+from fec.code import NoProgram, flag, reflect
 from fec.crc import MAX_WIDTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fec.types import Model
+    from fec.pio.register import PioRegister
+    from fec.types import Layout, Model
 
 _JOBS = 0, 1, 2  # to encode, to decode and to compute
+_STM32 = "STM32"
 
 
 def checked(
@@ -38,18 +40,44 @@ def look_up(name: str, given: "tuple[int | None, ...]") -> "Model":
     """A model of the catalogue. Any parameter that is `given` must be its own."""
     if not isinstance(name, str):
         raise TypeError("a CRC's name is a str, and its parameters go by keyword")
-    model: Model = borrow("catalogue").find(name)
+    model: Model = borrow("catalogue").find("CRC-32/MPEG-2" if name.upper() == _STM32 else name)
     if any(value not in (None, own) for value, own in zip(given, model)):
         raise ValueError("%s has other parameters: give the name or the parameters" % name)
     return model
 
 
-def plans(model: "Model", low_first: bool) -> "tuple[list[memoryview], int]":
+def layout(name: str | None, model: "Model", order: str | None, word: int | None) -> "Layout":
+    """What `order` and `word` say, or else the name or the model."""
+    width, _, _, _, refout, _ = model
+    if order not in (None, "big", "little"):
+        raise ValueError('order must be "big" or "little", not %r' % (order,))
+    if word not in (None, 1, 2, 4):
+        raise ValueError("word counts bytes, and must be 1, 2 or 4, not %r" % (word,))
+    if name and name.upper() == _STM32:
+        order, word = order or "little", word or 4
+    low_first = order == "little" if order and width > 8 else refout  # one byte has no order
+    return low_first, int(word or 1)
+
+
+def on_pio(model: "Model", layout: "Layout") -> "PioRegister":
+    (width, poly, _, refin, _, _), (_, word) = model, layout
+    if word > 1:
+        raise NoProgram("DMA feeds PIO the bytes in order, and word=%d reorders them" % word)
+    if width > 32:
+        raise NoProgram("PIO's registers have 32 bits, and this CRC has %d" % width)
+    from fec.pio.register import PioRegister
+
+    return PioRegister(reflect(poly, width), refin)
+
+
+def plans(model: "Model", low_first: bool, word: int) -> "tuple[list[memoryview], int]":
     """What `fec.kernels.crc_narrow` is given for each of its jobs, and the CRC of no bits."""
     width, poly, init, refin, refout, xorout = model
     empty = (reflect(init, width) if refout else init) ^ xorout
     header = empty, xorout, 32 - width, refin, refout, low_first, 0
-    plan = memoryview(array("I", list(_JOBS + header) + _table(poly << (32 - width), refin)))
+    table = _table(poly << (32 - width), refin)
+    table.append(word - 1)
+    plan = memoryview(array("I", list(_JOBS + header) + table))
     return [plan[job:] for job in _JOBS], empty
 
 

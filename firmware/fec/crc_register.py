@@ -9,7 +9,7 @@ from fec.code import bits, reflect, size_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fec.pio.register import PioRegister
-    from fec.types import Buffer, Model, Readable
+    from fec.types import Buffer, Layout, Model, Readable
 
 _crc = kernels.load("crc")
 
@@ -20,14 +20,16 @@ class RegisterCrc:
     The register is reflected and little-endian, whatever the model.
     """
 
-    def __init__(self, model: "Model", pio: "PioRegister | None") -> None:
+    def __init__(self, model: "Model", pio: "PioRegister | None", layout: "Layout") -> None:
         width, poly, init, refin, refout, xorout = model
+        self._low_first, word = layout
+        self._reflect = kernels.load("crc_order").reflect if self._low_first != refout else None
         self._width, self._refout, self._xorout = width, refout, xorout
         size = max(4, (width + 7) >> 3)
         self._init = reflect(init, width).to_bytes(size, "little")
         self._final = (xorout if refout else reflect(xorout, width)).to_bytes(size, "little")
         self._register, self._received = bytearray(size), bytearray(size)
-        self._engine = pio or _TableRegister(reflect(poly, width), refin, size)
+        self._engine = pio or _TableRegister(reflect(poly, width), refin, size, word)
         self._preset = array("I", bytearray(self._init[:4]))
         self._closing = array("I", (0 if refout else -width & 31, xorout & 0xFFFFFFFF))
 
@@ -75,7 +77,9 @@ class RegisterCrc:
         bits.copy(register, self._init, 8 * size, 0, 0)
         self._engine.update(register, data, length)
         _crc.xor(register, self._final, size)
-        if self._refout:
+        if self._reflect:
+            self._reflect(register, self._width)
+        if self._low_first:
             register[(self._width - 1) >> 3] <<= -self._width & 7
         else:
             _crc.mirror(register, size)
@@ -85,8 +89,9 @@ class RegisterCrc:
 class _TableRegister:
     """Runs data through a reflected register of `size` bytes, with a table of 256 entries."""
 
-    def __init__(self, taps: int, lsb_first: bool, size: int) -> None:
+    def __init__(self, taps: int, lsb_first: bool, size: int, word: int) -> None:
         self._taps, self._lsb_first = taps.to_bytes(size, "little"), lsb_first
+        self._word, self._in_words = word, kernels.load("crc_order").wide if word > 1 else None
         table = bytearray(256 * size)
         entry = bytearray(size)
         for later in range(8):  # the register after a 1 and so many 0s
@@ -102,7 +107,10 @@ class _TableRegister:
         size = len(register)
         if not self._lsb_first:
             _crc.mirror(register, size)
-        _crc.wide(register, self._table, data, length >> 3, size)
+        if self._in_words:
+            self._in_words(register, self._table, data, length >> 3, size, self._word)
+        else:
+            _crc.wide(register, self._table, data, length >> 3, size)
         if not self._lsb_first:
             _crc.mirror(register, size)
         tail = length & 7

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from fec.crc_register import RegisterCrc
-    from fec.types import Buffer, Kernel, Model, Readable
+    from fec.types import Buffer, Kernel, Layout, Model, Readable
 
 _SENT = const(8)  # where `crc_narrow` leaves the CRC that was due, in its plan for decoding
 _crc = kernels.load("crc")
@@ -18,11 +18,16 @@ class Repairer:
     """Stands in front of a CRC's kernels, which are those of `register` if there is one."""
 
     def __init__(
-        self, model: "Model", encode: "Kernel", decode: "Kernel", register: "RegisterCrc | None"
+        self,
+        model: "Model",
+        layout: "Layout",
+        encode: "Kernel",
+        decode: "Kernel",
+        register: "RegisterCrc | None",
     ) -> None:
         width, poly, _, refin, refout, _ = model
         size = max(4, (width + 7) >> 3)
-        self.locator = Locator(width, reflect(poly, width), size, refin, refout)
+        self.locator = Locator(width, reflect(poly, width), size, refin, refout, layout)
         self._encode, self._decode, self._width = encode, decode, width
         self._expected = register.expected() if register else bytearray(size)
         self._received = bytearray(size)
@@ -47,10 +52,14 @@ class Repairer:
 class Locator:
     """Finds i by stepping a reflected register of `size` bytes from x^0 on, so it has no table."""
 
-    def __init__(self, width: int, taps: int, size: int, refin: bool, refout: bool) -> None:
+    def __init__(
+        self, width: int, taps: int, size: int, refin: bool, refout: bool, layout: "Layout"
+    ) -> None:
         if not taps >> (width - 1):
             raise ValueError("x divides the polynomial, so it cannot correct")
-        self._width, self._size, self._refin, self._refout = width, size, refin, refout
+        self._width, self._size, self._refin = width, size, refin
+        self._low_first, self._word = layout
+        self._reflect = kernels.load("crc_order").reflect if self._low_first != refout else None
         self._taps = taps.to_bytes(size, "little")
         self._one = (1 << (width - 1)).to_bytes(size, "little")
         self._register = bytearray(size)
@@ -65,10 +74,12 @@ class Locator:
         """Mend the message, given the CRC that it should have and the one that came with it."""
         width, size = self._width, self._size
         _crc.xor(expected, got, size)
-        if self._refout:
+        if self._low_first:
             expected[(width - 1) >> 3] >>= -width & 7
         else:
             _crc.mirror(expected, size)
+        if self._reflect:
+            self._reflect(expected, width)
         self._restart()
         at = (
             length
@@ -80,6 +91,8 @@ class Locator:
             if self._refin:  # the bits of each byte entered backwards
                 start = at & -8
                 at = start + min(start + 8, length) - 1 - at
+            if at < length - length % (8 * self._word):  # a word's bytes entered backwards
+                at ^= 8 * (self._word - 1)
             bits.flip(message, at)
         return at >= 0
 

@@ -13,4 +13,10 @@ class Module:
         scope["ptr8"] = scope["ptr16"] = scope["ptr32"] = lambda buffer: buffer
         exec(source.replace("@micropython.viper", ""), scope)
         for key, value in scope.items():
-            setattr(self, key, value)
+            setattr(self, "_missing" if key == "__getattr__" else key, value)
+
+    def _missing(self, name: str) -> "Any":
+        raise AttributeError(name)
+
+    def __getattr__(self, name: str) -> "Any":
+        return self._missing(name)

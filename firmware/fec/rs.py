@@ -1,8 +1,8 @@
-"""Reed-Solomon codes over GF(256)."""
+"""Reed-Solomon codes over GF(8) to GF(256)."""
 
-from fec import const, kernels
+from fec import borrow, const, kernels
 from fec.block import BlockCode
-from fec.code import bits
+from fec.code import bits, degree
 from fec.division import Copy, Divider, FrameDivider, feedback_table
 from fec.field import Field
 
@@ -11,10 +11,11 @@ _symbols = kernels.load("symbols")
 
 
 class ReedSolomon(BlockCode):
-    """k bytes and then n - k check bytes. Corrects e errors and f erasures if 2e + f <= n - k.
+    """k symbols and then n - k checks. Corrects e errors and f erasures if 2e + f <= n - k.
 
-    The generator polynomial's roots are `generator` to the powers fcr, fcr + 1, and so on, in the
-    field of `prim`. A byte is erased if any of its bits is. A syndrome is the remainder of x^r
+    A symbol has as many bits as the degree of `prim`, and is erased if any of them is. The
+    generator polynomial's roots are `generator` to the powers fcr, fcr + 1, and so on, in the
+    field of `prim`. `dual` sends bytes in the basis of CCSDS. A syndrome is the remainder of x^r
     times the word.
     """
 
@@ -29,20 +30,30 @@ class ReedSolomon(BlockCode):
         prim: int = 0x11D,
         generator: int = 2,
         engine: str = "cpu",
+        *,
+        dual: bool = False,
     ) -> None:
-        if not (0 < k < n <= 255 and prim >> 8 == 1 and 0 < generator < 256 and 0 <= fcr < 255):
-            raise ValueError("it needs 0 < k < n <= 255, prim of degree 8, and fcr below 255")
+        if not 0b1000 <= prim <= 0x1FF:
+            raise ValueError("prim needs a degree of 3 to 8")
+        m, r = degree(prim), n - k
+        order = (1 << m) - 1
+        if not (0 < k < n <= order and 0 < generator <= order and 0 <= fcr < order):
+            raise ValueError("it needs 0 < k < n, and n, generator, fcr + 1 <= %d" % order)
         self._on_pio(engine)
-        r = n - k
-        super().__init__(8 * n, 8 * k, r + 1, range(8 * k), 8 * r)
+        super().__init__(m * n, m * k, r + 1, range(m * k), 8 * r)
         self._fcr = fcr
         field = self._field = Field(prim, generator, r)
+        if dual:
+            borrow("dual_basis").adopt(field, prim, dual)
         for i in range(r):
-            field.powers[i] = (fcr + i) % 255
+            field.powers[i] = (fcr + i) % order
         taps, exp, log = field.with_roots(r), field.exp, field.log
-        multiples = [
-            bytes(tap and exp[log[tap] + log[1 << bit]] for tap in taps[1:]) for bit in range(8)
-        ]
+        multiples = []  # in a loop, since a comprehension is a function, which stays in RAM
+        for bit in range(m):
+            multiples.append(bytes(tap and exp[log[tap] + log[1 << bit]] for tap in taps[1:]))
+        if m < 8:
+            borrow("small_symbols").adopt(self, feedback_table(multiples), m)
+            return
         frames = FrameDivider(feedback_table(multiples), 8 * k, 8 * r, _ODD_BITS)
         self._use(*frames.kernels(_symbols.mend, (field, r, fcr)))
         n, k, r = 8 * n, 8 * k, 8 * r

@@ -7,6 +7,8 @@ Buffer: TypeAlias = bytearray | memoryview
 Readable: TypeAlias = bytes | bytearray | memoryview
 # A CRC's width, poly, init, refin, refout and xorout.
 Model: TypeAlias = tuple[int, int, int, bool, bool, int]
+# Whether a CRC is sent low byte first, and the bytes in a word of its message.
+Layout: TypeAlias = tuple[bool, int]
 
 class Map(Protocol):
     """A linear map on packed blocks: a table on the CPU, or a pass through a state machine."""

@@ -17,6 +17,7 @@ _FAMILIES = {
     "hamming": ("fec.hamming", "Hamming"),
     "secded": ("fec.hamming", "Secded"),
     "crc": ("fec.crc", "Crc"),
+    "checksum": ("fec.checksum", "Checksum"),
     "parity2d": ("fec.parity2d", "Parity2d"),
     "repeat": ("fec.repeat", "Repeat"),
     "hsiao": ("fec.hsiao", "Hsiao"),
@@ -28,6 +29,7 @@ _FAMILIES = {
     "rs": ("fec.rs", "ReedSolomon"),
     "conv": ("fec.conv", "Convolutional"),
     "interleave": ("fec.interleave", "Interleave"),
+    "scramble": ("fec.scramble", "Scramble"),
 }
 # What the agent itself runs on.
 _STAYING = ("fec.kernels", "fec.kernels.thumb", "fec.pio")

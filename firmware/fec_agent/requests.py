@@ -92,6 +92,8 @@ class Agent:
         self.forget(_KEPT - 1)
         while self._order and _heap_is_tight():
             self.forget(len(self._order) - 1)
+        if not self._order:  # else what is imported now would lie in the gaps of what was unloaded
+            gc.collect()
 
     def _say(self, text: str) -> int:
         return self._put(text.encode())

@@ -5,13 +5,15 @@ from typing import Any
 
 from picofec import channels, codes
 from picofec.codes.crc_model import catalogue
+from picofec.codes.presets import PRESETS
 from picofec.source import symbols
 
 
 def list_codes() -> dict[str, list[dict[str, Any]]]:
-    """The `codes`, `channels`, `symbol_codes` and `crc_models` that there are.
+    """The `codes`, `channels`, `symbol_codes`, `crc_models` and `presets` that there are.
 
-    The first three have a `name`, an `example` and a `summary`. A CRC has `names` and parameters.
+    The first three have a `name`, an `example` and a `summary`. A CRC has `names` and parameters,
+    and a preset a `name`, a `spec` and a `source`.
 
     >>> list_codes()["codes"][1]["example"], len(list_codes()["crc_models"])
     ('parity:7,odd', 113)
@@ -31,4 +33,5 @@ def list_codes() -> dict[str, list[dict[str, Any]]]:
         asdict(model) | {key: model.show(getattr(model, key)) for key in ("poly", "init", "xorout")}
         for model in catalogue()
     ]
+    found["presets"] = [{"name": name, **preset._asdict()} for name, preset in PRESETS.items()]
     return found

@@ -22,6 +22,8 @@ _OTHER_NAMES = {
     "poly2trellis": "conv",
     "bec": "erasure",
 }
+# Names that people give without their family.
+_MEMBERS = {"stm32": "crc", "nmea": "checksum", "pn9": "scramble", "g3ruh": "scramble"}
 # Those of `source.symbols`, which people also ask for where a family is wanted.
 _SYMBOL_CODES = (
     *("bcd", "aiken", "51111", "2-of-5", "1-of-10", "glixon", "7-segment"),
@@ -98,6 +100,8 @@ class Spec:
             name = re.split(r"[^a-z0-9]", self.family, maxsplit=1)[0]
             if name in families:
                 hint = f"Its arguments follow a colon, as in {name}:..."
+            elif name in _MEMBERS and _MEMBERS[name] in families:
+                hint = f"Did you mean {_MEMBERS[name]}:{name}?"
             else:
                 hint = suggestion(name or self.family, families)
             raise InputError(f"there is no {what} called {quote(self.family)}. {hint}")

@@ -98,7 +98,8 @@ def test_every_family_has_a_footprint(micropython):
     families = {codes.code(row["code"]).family for row in report["families"]}
     assert families == set(codes.FAMILIES) - {"none"}
     assert all(row["module_bytes"] > 0 for row in report["families"])
-    (crc,) = (row for row in report["families"] if row["computing"] is not None)
+    (crc,) = (row for row in report["families"] if row["code"].startswith("crc"))
+    assert crc["computing"] is not None
     assert crc["code_bytes"] > 256 * 4  # its table
 
 

@@ -148,6 +148,7 @@ def oracle():
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.thorough(but_one_in=3)
 def test_random_programs_end_as_on_rp2040py(form, oracle, tmp_path):
     cases, expected = oracle
     results = interpret(cases, form, tmp_path)

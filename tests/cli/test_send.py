@@ -42,13 +42,14 @@ def test_the_main_job_on_the_emulated_pico():
         emulated.images.find(None)
     except UnavailableError as error:
         pytest.skip(str(error))
+    text = (ROOT / "README.md").read_bytes()[:2000]
     runs = [
-        picofec("send", ROOT / "README.md", *MAIN_JOB, "--json", "--board", board).json
+        picofec("send", "-", *MAIN_JOB, "--json", "--board", board, stdin=text).json
         for board in ("emulated", "virtual")
     ]
     assert [run.pop("board") for run in runs] == ["emulated:1.28.0", "virtual"]
     assert runs[0] == runs[1]
-    assert runs[0]["verified"]
+    assert runs[0]["verified"] and runs[0]["corrected"]
 
 
 def test_an_empty_file(tmp_path):

@@ -87,6 +87,7 @@ def test_the_client_pings_no_sooner_than_any_service_allows():
     assert pause >= 1.5 * RELEASED_KEEPALIVE_MS
 
 
+@pytest.mark.thorough
 def test_a_client_may_ping_throughout_an_idle_stream(stack, monkeypatch):
     """gRPC's default would end it with `too_many_pings`. Its client pings once a second at most."""
     hasten(monkeypatch, server_module)

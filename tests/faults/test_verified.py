@@ -53,6 +53,7 @@ STAGES = {
     "Secded": "secded:72,64",
     "Hsiao": "hsiao:39,32",
     "Crc": "crc:CRC-32",
+    "Checksum": "checksum:adler32",
     "Linear": "linear:H=0001111/0110011/1010101",
     "Codebook": "codebook:00111/01100/10010/11001",
     "Cyclic": "cyclic:15,g=10011",
@@ -61,10 +62,11 @@ STAGES = {
     "ReedSolomon": "rs:32,28",
     "Convolutional": "conv:7,5",
     "Interleave": "interleave:4",
+    "Scramble": "scramble:pn9",
     "Chain": "crc:modbus+secded:72,64",
 }
-WHOLE_ONLY = "Convolutional", "Interleave"  # their long frames are refused
-BLIND = "Uncoded", "Interleave"  # they have no status to get wrong without erasures
+WHOLE_ONLY = "Convolutional", "Interleave", "Scramble"  # their long frames are refused
+BLIND = "Uncoded", "Interleave", "Scramble"  # they have no status to get wrong without erasures
 FAULTS = [
     (stage, operation)
     for stage in STAGES

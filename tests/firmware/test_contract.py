@@ -1,5 +1,6 @@
 """Every code, on every engine of every board, gives what the reference gives."""
 
+import os
 import random
 
 import numpy as np
@@ -26,7 +27,11 @@ ON_OLDER_IMAGES = [
 NEAR_TWINS = (  # of other rows
     *("parity:7", "hamming:12,8", "hamming:15,11", "hamming:31,26,", "secded:8,4", "secded:13,8,"),
     *("crc:g=", "crc:xmodem", "crc:CRC-32+", "hsiao:13,8", "linear:G", "bch:255,223"),
+    *("checksum:lrc", "checksum:sum8", "checksum:ubx", "checksum:fletcher16+", "crc:kermit,word"),
+    *("crc:CRC-12/DECT", "conv:25,33,37,", "crc:modbus+conv", "rs:100,91", "bch:31,21,"),
+    *("bch:15,5+scramble", "conv:171,-133", "crc:modbus,order"),
 )
+THOROUGH = bool(os.environ.get("PICOFEC_THOROUGH"))  # else the virtual board gets fewer frames
 MAIN = "main"  # the board of --picofec-board
 PORTABLE = "portable"  # the firmware under CPython, where no kernel is compiled
 
@@ -78,11 +83,15 @@ def engines(name, row):
     return ["pio"] if small and row.pio and name in IMAGES else ["cpu", "pio"][: 1 + row.pio]
 
 
+def is_variant(row):
+    return any(stage.since for stage in picofec.code(row.spec).stages)
+
+
 def waits(name, row, engine):
     """Whether a row runs on this board only in a thorough run. Every family runs on the newest."""
     if name in IMAGES[1:]:
         return (row.spec, engine) not in ON_OLDER_IMAGES
-    near_twin = row.spec.startswith(NEAR_TWINS) and row.images == 1
+    near_twin = row.spec.startswith(NEAR_TWINS) and (row.images == 1 or is_variant(row))
     return name == IMAGES[0] and near_twin
 
 
@@ -113,7 +122,10 @@ def test_the_board_agrees(board, row, engine):
     rng = np.random.default_rng(row.bits)
 
     long = row.bits * (17 if row.bits < 100 else 2) + 3  # whole groups, odd blocks, a short one
-    for length in (*range(20), row.bits, long, 1501) if quick else (0, long):
+    sampled = board.name.startswith("virtual") and not THOROUGH
+    stepped = sampled and engine == "pio"  # by an interpreter
+    lengths = (*range(0, 20, 3), row.bits, long) if stepped else (*range(20), row.bits, long, 1501)
+    for length in lengths if quick else (0, long):
         messages = random_bits(length, 6 if quick else 1, length)
         words = code.encode_frames(messages)
         agree(board, engine, checks.of_encoding(code, messages, words))
@@ -124,8 +136,9 @@ def test_the_board_agrees(board, row, engine):
                 board, engine, code, messages, (noise & (erased | quick)).view(np.uint8), erased
             )
 
+    patterns = 130 if stepped else 520 if sampled else 2600
     for weight in sorted({0, 1, 2, row.corrects, row.corrects + 1}):
-        most = 2600 // max(1, row.corrects**2) if quick else 2
+        most = max(2, patterns // max(1, row.corrects**2)) if quick else 2
         errors = error_patterns(code.encoded_length(row.bits), weight, most)
         exchange(board, engine, code, random_bits(weight, len(errors), row.bits), errors)
 

@@ -18,6 +18,7 @@ def with_filling(bits, skew):
 
 
 @pytest.mark.parametrize(("refin", "refout"), list(itertools.product((False, True), repeat=2)))
+@pytest.mark.thorough(but_one_in=4)
 def test_every_width_at_any_length_and_address(twins, refin, refout):
     from fec.crc import Crc
     from fec.crc_register import RegisterCrc
@@ -31,7 +32,7 @@ def test_every_width_at_any_length_and_address(twins, refin, refout):
             f"crc:width={width},poly={poly:#x},init={init:#x},xorout={xorout:#x}{flags}", quiet=True
         )
         code = Crc(**reference.parameters())
-        general = RegisterCrc((width, poly, init, refin, refout, xorout), None)
+        general = RegisterCrc((width, poly, init, refin, refout, xorout), None, (refout, 1))
         encoding, decoding = code._sending[2], code._receiving[2]
         for length in (width - 1, 8 * rng.randrange(16), rng.randrange(64, 128)):
             message = Bits.from_int(rng.getrandbits(length), length)

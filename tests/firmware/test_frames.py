@@ -33,6 +33,7 @@ def run(way, size, bits, length, skew):
 
 @pytest.mark.parametrize("form", ["twins", "on_arm"])
 @pytest.mark.parametrize("spec", SPECS)
+@pytest.mark.thorough(but_one_in=3)
 def test_the_kernels_agree_with_the_general_path_and_the_reference(request, form, spec):
     request.getfixturevalue(form)
     (reference, code), (_, general), rng = build(spec), build(spec), random.Random(spec)

@@ -261,9 +261,21 @@ def test_what_has_moved_is_still_in_its_old_module():
         from fec.crc_repair import Locator
         from fec.kernels import binary, galois
         message = bytearray(b"\\x01")  # in place of 0. Its CRC is x^8 modulo x^8 + x^2 + x + 1
-        locator = Locator(8, 0xE0, 4, False, False)
+        locator = Locator(8, 0xE0, 4, False, False, (False, 1))
         locator.require(8)
         print(locator.repair(message, 8, bytearray(b"\\7\\0\\0\\0"), bytearray(4)), message[0])
         print(galois.at_roots is binary.at_roots)
     """
     assert run_virtual(script, "wheel") == "True 0\nTrue\n"
+
+
+@pytest.mark.parametrize("interpreter", ["wheel", "cpython"])
+def test_kernels_that_no_code_calls_are_still_in_their_modules(interpreter):
+    script = """
+        from fec.kernels import load
+        out = bytearray(4)
+        load("copies").transpose(out, b"abcd", 8, 2, 2, 0, 0)
+        print(bytes(out), load("crc").reverse(0b0011, 4), hasattr(load("crc"), "transpose"))
+        print(all(map(callable, (load("linear").span, load("trellis").trace, load("crc").narrow))))
+    """
+    assert run_virtual(script, interpreter) == "b'acbd' 12 False\nTrue\n"

@@ -15,6 +15,7 @@ SPECS += ["repeat:2", "repeat:3", "repeat:3,block=8", "repeat:4,block=3", "repea
 
 @pytest.mark.parametrize("form", ["twins", "on_arm"])
 @pytest.mark.parametrize("spec", SPECS)
+@pytest.mark.thorough(but_one_in=3)
 def test_any_length_at_any_address(request, form, spec):
     request.getfixturevalue(form)
     reference, rng = picofec.code(spec, quiet=True), np.random.default_rng(1)

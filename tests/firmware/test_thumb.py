@@ -214,6 +214,7 @@ def test_codes_take_a_frame_at_any_address(on_arm, spec, module, name, loop):
 
 
 @pytest.mark.parametrize("spec", TABLED)
+@pytest.mark.thorough(but_one_in=3)
 def test_run_plan(twins, spec):
     """Both kernels give the reference's result, or decline where it gives up on a short block."""
     reference, rng = picofec.code(spec, quiet=True), random.Random(spec)

@@ -42,6 +42,7 @@ def type_keys(pico, keys, answer):
     return heard
 
 
+@pytest.mark.thorough(but_one_in=2)
 @pytest.mark.parametrize("state", LOOPS | PROMPTS)
 def test_it_stays_reachable_and_running(state):
     main = program(LOOPS.get(state, LOOPS["sleeping"]))

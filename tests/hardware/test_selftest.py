@@ -70,7 +70,7 @@ def test_the_released_firmware_is_proven_on_the_codes_that_it_has(tmp_path, monk
     run = picofec("selftest", "--json")
     assert run.status == 0, run.err
     assert (run.json["firmware"], run.json["verified"]) == ("0.1.0", True)
-    assert "secded:12,7,odd and the framer" in run.json["warnings"][0]
+    assert "of the codes and the framer" in run.json["warnings"][0]
     framer = picofec("selftest", "--packets")
     assert (framer.status, "has no framer: run picofec flash" in framer.err) == (3, True)
     assert picofec("selftest", "--code", "secded:12,7,odd").status == 3

@@ -65,6 +65,7 @@ def test_it_agrees_without_viper():
 
 
 @pytest.mark.emulated
+@pytest.mark.thorough(but_one_in=2)
 @pytest.mark.parametrize("image", IMAGES)
 def test_it_agrees_on_the_emulated_pico_and_allocates_nothing(image):
     with emulated_or_skip(image) as pico:

@@ -158,7 +158,7 @@ def test_a_model_from_another_tool(model, check):
         ("hamming(7,4", "follow a colon"),
         ("rs:255,223,fcr=112,prim=11", "generator=a^11"),
         ("rs:65535,65533", "n <= 255"),
-        ("bch:65535,65503", "n <= 255"),
+        ("bch:65535,65503", "n <= 8191"),
         ("parity2d:10000x2", "at most 512 bits"),
         ("cyclic:7,g=1011,shorten=300", "4 message bits"),
     ],

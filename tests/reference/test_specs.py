@@ -53,7 +53,7 @@ def test_a_plus_in_a_polynomial_starts_no_stage():
         ("rs:256,200", "n <= 255"),
         ("rs:255,223,prim=0x11b", "0x11b with 3"),
         ("conv:6,5", "catastrophic"),
-        ("conv:561,753", "constraint length"),
+        ("conv:1561,1753", "constraint length"),
         ("conv:19,13", "octal"),
         ("parity2d:7", "rows x columns"),
         ("repeat:1", "from 2"),

@@ -70,6 +70,7 @@ def test_both_ways_at_once_through_noise(stack):
 @pytest.mark.parametrize(
     ("retries", "idle_input"), [(0, True), (20, True), (0, False), (20, False)]
 )
+@pytest.mark.thorough(but_one_in=3)
 def test_a_file_and_its_copy_end_by_themselves(stack, tmp_path, data, retries, idle_input):
     near, far = connect(stack)
     (tmp_path / "file").write_bytes(data)

@@ -105,6 +105,7 @@ def test_a_line_that_loses_more_than_is_ever_under_way_gets_to_the_end():
 
 
 @pytest.mark.parametrize("missed", [100, 600])
+@pytest.mark.thorough(but_one_in=2)
 def test_bytes_that_are_missing_at_either_end_are_lost_too(missed):
     clipped = at_places(lambda at, byte: bytes([byte]) if missed <= at < 4950 else b"")
     with NoisyLine(clipped, looped=True) as line:
@@ -137,6 +138,7 @@ def test_a_short_sequence_is_not_said_to_repeat_itself():
         (receiver_at(3), "baud rate looks wrong.* 3 times"),
     ],
 )
+@pytest.mark.thorough(but_one_in=4)
 def test_a_useless_line_is_named_soon_and_replaces_no_capture(channel, complaint, tmp_path):
     (tmp_path / "sent.bin").write_bytes(b"earlier")
     with NoisyLine(channel, looped=True) as line:

@@ -128,6 +128,7 @@ def coverage(truths, *arguments, **options):
     ],
     ids=["independent", "bursts", "gilbert", "stratified"],
 )
+@pytest.mark.thorough(but_one_in=4)
 def test_intervals_cover_95_percent(truths, arguments, options):
     for share in coverage(truths, *arguments, **options):
         assert 0.92 <= share <= 0.995

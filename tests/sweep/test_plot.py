@@ -30,6 +30,7 @@ def lines(axes, style):
         ("a.pdf", b"%PDF", point(channel="gilbert:0.1,recover=0.2")),
     ],
 )
+@pytest.mark.thorough(but_one_in=3)
 def test_a_single_point_in_the_format_of_the_suffix(tmp_path, name, start, subject):
     plot.draw([subject], str(tmp_path / name))
     assert (tmp_path / name).read_bytes().startswith(start)

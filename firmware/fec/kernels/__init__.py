@@ -80,11 +80,18 @@ def load(name: str) -> "Any":
     return module
 
 
+def retired_kernel(name: str, known: "tuple[str, ...]") -> "Any":
+    """For the `__getattr__` of a module whose `known` kernels are now in `retired`."""
+    if name not in known:
+        raise AttributeError(name)
+    return getattr(load("retired"), name)
+
+
 def _moved_twin(name: str) -> "Any":
     """`thumb` also answers for these twins. It can hold no Python function of its own."""
     homes = {"copy_start": "bits", "skip_zeros": "bits", "divide": "blocks", "next_root": "galois"}
     if name not in homes:
-        raise AttributeError(name)
+        return retired_kernel(name, ("narrow",))
     return getattr(fastest(homes[name]), name)
 
 

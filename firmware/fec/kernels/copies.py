@@ -62,6 +62,12 @@ def vote(block: ptr8, n: int, k: int) -> int:
     return 1
 
 
+def __getattr__(name: str) -> object:
+    from fec.kernels import retired_kernel
+
+    return retired_kernel(name, ("transpose",))
+
+
 def passes() -> bool:
     block = bytearray(b"\xb4")
     return vote(block, 6, 2) == 1 and block == b"\xfc"

@@ -99,6 +99,14 @@ def finished(word: ptr32, closing: ptr32) -> uint:
     return uint(word[0]) >> uint(closing[0]) ^ uint(closing[1])
 
 
+def __getattr__(name: str) -> object:
+    if name == "IN_THUMB":
+        return ()
+    from fec.kernels import retired_kernel
+
+    return retired_kernel(name, ("narrow", "put_value", "reverse"))
+
+
 def passes() -> bool:
     register = bytearray(4)
     from_word(register, array("I", (0, 0xF0000201)), 1)

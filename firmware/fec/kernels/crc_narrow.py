@@ -1,10 +1,10 @@
 """A CRC of up to 32 bits in one call, for any number of message bits.
 
-A plan is an array of words: the three jobs, a header, and a table of 256 entries. The kernel is
-given a view that starts at the job to do, so that all three share the table. The register is
-reflected and lies at the bottom of a word if `refin`; else it is plain and lies at the top.
+A plan is an array of words: the three jobs, a header, a table of 256 entries, and `_SWAP`. The
+kernel is given a view that starts at the job to do, so that all three share the table. The register
+is reflected and lies at the bottom of a word if `refin`; else it is plain and lies at the top.
 
-Its twin is `crc_narrow_thumb`.
+Its twin is `crc_narrow_thumb`, for plans whose `_SWAP` is 0.
 """
 
 from array import array
@@ -27,6 +27,7 @@ _REFOUT = const(7)
 _LOW_FIRST = const(8)  # whether the CRC is sent low byte first, or else top bit first
 _SENT = const(9)  # left by the kernel: the CRC that the message should have, as it is sent
 _TABLE = const(10)
+_SWAP = const(266)  # the bytes in a word of the message, less 1: XOR with it reverses their places
 
 _DETECTED = const(2)
 
@@ -57,12 +58,18 @@ def run_crc(out: ptr8, source: ptr8, plan: ptr32, length: int) -> uint:
             register = (register << 1 | rest & 1) & word
             rest >>= 1
 
+    swap = plan[_SWAP - job]
+    in_words = size - (size & swap) if swap else 0
     if refin:
-        for i in range(size):
+        for i in range(in_words):
+            register = register >> 8 ^ plan[table + ((register ^ source[i ^ swap]) & 255)]
+        for i in range(in_words, size):
             register = register >> 8 ^ plan[table + ((register ^ source[i]) & 255)]
         register = register >> tail ^ plan[table + ((register << (8 - tail) ^ last) & 255)]
     else:
-        for i in range(size):
+        for i in range(in_words):
+            register = register << 8 & word ^ plan[table + (register >> 24 ^ source[i ^ swap])]
+        for i in range(in_words, size):
             register = register << 8 & word ^ plan[table + (register >> 24 ^ source[i])]
         register = register << tail & word ^ plan[table + ((register >> 24 ^ last) >> (8 - tail))]
 
@@ -104,7 +111,8 @@ def run_crc(out: ptr8, source: ptr8, plan: ptr32, length: int) -> uint:
 
 def passes() -> bool:
     """On x^8 + 1, whose CRC is the XOR of the bytes."""
-    plan = array("I", [0, 1, 2, 0x80, 0, 24, 0, 0, 0, 0] + [byte << 24 for byte in range(256)])
+    table = [byte << 24 for byte in range(256)]
+    plan = array("I", [0, 1, 2, 0x80, 0, 24, 0, 0, 0, 0] + table + [0])
     word = bytearray(3)
     run_crc(word, b"\x12\x34", plan, 16)
     return word == b"\x12\x34\xa6" and run_crc(0xA6, b"\x0f", memoryview(plan)[2:], 8) == 0xA9

@@ -198,6 +198,12 @@ def unroll(code: ptr16, plan: ptr16, count: int) -> int:
     return size + 1
 
 
+def __getattr__(name: str) -> object:
+    from fec.kernels import retired_kernel
+
+    return retired_kernel(name, ("span",))
+
+
 def passes() -> bool:
     plan = array("H", (2, 3, 4, 3, 1, 0, 2))
     tables = array("I", range(HEADER + 4))

@@ -9,6 +9,7 @@ A *run* is an array of words that says which steps to take, and holds what they 
 
 Bits beyond the end of the codeword count as erased. So a trellis may have more memory than its
 generators tap: each decision then comes so many steps later, and is the same, ties included.
+And a frame with no tail is decoded as one whose tail was erased.
 """
 
 from fec import const
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from fec.kernels.viper import ptr8, ptr32
 
 # A trellis, in bytes. From 3 to 7, for the twin: what the top bit of a register sends, and what
-# states 0 to 3 send when they take in a 0.
+# states 0 to 3 send when they take in a 0, both before any output is inverted.
 _N = const(0)  # bits that a step sends
 _MEMORY = const(1)
 _TAIL = const(2)  # steps that the encoder takes after the message
@@ -144,6 +145,12 @@ def trace_back(out: ptr8, lost: ptr8, trellis: ptr8, run: ptr32) -> object:
                 lost[at >> 3] = lost[at >> 3] | (128 >> (at & 7))
         state >>= 1
     run[_STATE] = state
+
+
+def __getattr__(name: str) -> object:
+    from fec.kernels import retired_kernel
+
+    return retired_kernel(name, ("encode", "trace"))
 
 
 def passes() -> bool:

@@ -1,8 +1,8 @@
 """The twin of `trellis` in Thumb-1 assembler, for a memory of 4 to 8 bits.
 
 It works on four states at once, a byte of a word for each: metrics stay below 128, so a byte's top
-bit is free to hold a comparison. The code is linear, so what the first of four states sends tells
-what all four do, and one look-up gives their four costs.
+bit is free to hold a comparison. The code is linear but for inverted outputs, so what the first of
+four states sends tells what all four do, and one look-up gives their four costs.
 
 Its decisions have an order of their own. A word holds 16 states: bits 1 and 2 of a state choose
 the byte, and bits 3 and 0 the pair of bits in it.
@@ -64,6 +64,8 @@ def convolve(r0, r1, r2, r3) -> int:
     mov(r3, 0)
     mov(r4, 0)
     mov(r6, 0)
+    data(2, 0x4573)  # cmp r3, lr
+    beq(done)  # no message and no tail
     label(step)
     data(2, 0x4563)  # cmp r3, r12
     bcs(in_tail)

@@ -96,7 +96,10 @@ class _Crc(Design):
             raise NoProgram("a shift register cannot check a CRC whose refin and refout differ")
         if code._repairer:
             raise NoProgram("a CRC on pins only detects: leave out correct=True")
-        self._register = Register(code._model)
+        low_first, word = code._layout or (refout, 1)
+        if word > 1:
+            raise NoProgram("on pins, a CRC takes bytes as they pass, so not word=%d" % word)
+        self._register = Register(code._model, low_first != refout)
         self.work_steps = self._register.steps
         self._first: Engine | None = None
 
@@ -107,9 +110,14 @@ class _Crc(Design):
         return CrcSender(line, self._divider(), self._register)
 
     def receiver(self, pin: "Pin", baud: int) -> "Receiver":
+        parts = self._sampling(pin, baud, True), self._divider(), self._register
+        if self._register.swapped:
+            from fec.uart.crc_order import SwappedCrcReceiver
+
+            return SwappedCrcReceiver(*parts)
         from fec.uart.receiving import CrcReceiver
 
-        return CrcReceiver(self._sampling(pin, baud, True), self._divider(), self._register)
+        return CrcReceiver(*parts)
 
     def _divider(self) -> Engine:
         """The two directions share a program, since CRC-32's fills a block."""

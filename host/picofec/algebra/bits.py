@@ -185,7 +185,12 @@ def binary(values: ArrayLike, width: int) -> BitArray:
     >>> binary([1, 6], 3).tolist()
     [[0, 0, 1], [1, 1, 0]]
     """
-    numbers = np.asarray(values, dtype=np.uint64 if width <= 64 else object)
+    if width > 64:
+        wide, size, mask = np.asarray(values, dtype=object), -(-width // 8), (1 << width) - 1
+        packed = b"".join((int(value) & mask).to_bytes(size) for value in wide.flat)
+        rows = np.frombuffer(packed, np.uint8).reshape(*wide.shape, size)
+        return np.ascontiguousarray(np.unpackbits(rows, axis=-1)[..., -width:])
+    numbers = np.asarray(values, dtype=np.uint64)
     shifts = np.arange(width - 1, -1, -1).astype(numbers.dtype)
     return np.asarray(numbers[..., None] >> shifts & 1, dtype=np.uint8)
 

@@ -1,11 +1,12 @@
 """Error locator polynomials, for many words at once. Coefficients go lowest power first."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from picofec.algebra.field import Elements, Field
+from picofec.algebra.wide_field import WideField
 
 FEW = 32  # words, up to which plain Python is done before numpy has paid for its many calls
 
@@ -65,21 +66,26 @@ def _solve_one(
     return product[2 * r :][:size], product[: size - 1] + b"\0", length
 
 
-def of_erasures(field: Field, places: Elements, size: int) -> Elements:
+def of_erasures(field: Field | WideField, places: NDArray[Any], size: int) -> NDArray[Any]:
     """For each row the product of (1 + X x) over its places X, as `size` coefficients.
 
     A place that is 0 adds no factor.
     """
-    locator = np.zeros((len(places), size), np.uint8)
-    locator[:, 0] = 1
+    one = field.power(0)
+    locator = np.zeros((len(places), size), one.dtype)
+    locator[:, 0] = one
     for column in places.T:
         locator[:, 1:] ^= field.multiply(locator[:, :-1], column[:, None])
     return locator
 
 
 def berlekamp_massey(
-    field: Field, syndromes: Elements, known: Elements, erasures: NDArray[np.int64], step: int = 1
-) -> tuple[Elements, NDArray[np.int64]]:
+    field: Field | WideField,
+    syndromes: NDArray[Any],
+    known: NDArray[Any],
+    erasures: NDArray[np.int64],
+    step: int = 1,
+) -> tuple[NDArray[Any], NDArray[np.int64]]:
     """The shortest shift register that makes each row of syndromes, and its length.
 
     It is a multiple of `known`, the locator of that row's `erasures`, and has as many coefficients.
@@ -103,7 +109,7 @@ def berlekamp_massey(
     return locator.T, length
 
 
-def _times_x(columns: Elements) -> Elements:
+def _times_x(columns: NDArray[Any]) -> NDArray[Any]:
     shifted = np.zeros_like(columns)
     shifted[1:] = columns[:-1]
     return shifted

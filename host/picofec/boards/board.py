@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import secrets
 import struct
 from collections.abc import Callable, Sequence
@@ -80,6 +81,11 @@ class Board:
         """The board and its versions, in a line."""
         it = self.identity
         return f"{self.name} ({it.machine}, {it.runtime}, firmware {it.firmware})"
+
+    def has(self, code: codes.CodeLike) -> bool:
+        """Whether its firmware is new enough for a code."""
+        stages = codes.code(code, quiet=True).stages
+        return all(_version(stage.since) <= _version(self.identity.firmware) for stage in stages)
 
     def engine(self, code: codes.CodeLike, wanted: str = "auto") -> str:
         """The engine that runs `code` here, or for a chain those of its stages."""
@@ -246,6 +252,11 @@ class Board:
         """The handle under which the board knows a code, and the engine that it chose."""
         if (code.spec, engine) not in self._orders:
             require_engine(engine)
+            if not self.has(code):
+                raise InputError(
+                    f"{self.name} cannot run {code}: its firmware, {self.identity.firmware}, is "
+                    "too old for that code: run picofec flash"
+                )
             stages = [(stage.family, stage.parameters()) for stage in code.stages]
             order = {"stages": stages, "engine": engine, "blocks": self.pio_blocks}
             # The handle follows from the order, so a board that was reset cannot mistake it.
@@ -315,6 +326,10 @@ class Board:
 
 class _Forgotten(Exception):
     """The board does not know the handle."""
+
+
+def _version(text: str) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]+", text)]
 
 
 def require_engine(engine: str) -> None:

@@ -53,6 +53,11 @@ def bits_of(code: Code) -> int:
         return code.k + 1
     if isinstance(code, Hamming) and code.k == 4 and code.n in (7, 8):
         return code.n
+    if isinstance(code, Crc) and code.word > 1:
+        raise InputError(
+            f"{code} has no program for pins, where a CRC takes the bytes as they pass, and not "
+            f"in words of {code.word}. Leave out `wire=`"
+        )
     if isinstance(code, Crc) and code.model.width in (8, 16, 32):
         return 8
     raise InputError(

@@ -19,7 +19,9 @@ from picofec.codes.chain import decode_stages, with_lengths
 from picofec.codes.crc import Crc
 from picofec.errors import LimitError
 
-_PIECE = 1024  # bytes of a long message in one check, so that even an emulated board is quick
+# Bytes of a long message in one check: few, so that even an emulated board is quick, and whole
+# words of any CRC.
+_PIECE = 1024
 _TOO_LONG = f"a codeword of over {MAX_WORD:,} bytes does not fit a board, so it"
 _ONLY_STAGES = Unchecked(f"{_TOO_LONG} ran the stages one by one, and not the chain")
 _ONLY_CHECKSUMS = Unchecked(f"{_TOO_LONG} only computed the CRC, and did not append or check it")
@@ -81,7 +83,7 @@ def of_checksum(
     """
     for at in range(0, max(1, len(message)), 8 * _PIECE):
         piece = message[at : at + 8 * _PIECE]
-        before, value = value, crc.model.compute(piece, value)
+        before, value = value, crc.compute(piece, value)
         if result is not None and at + len(piece) == len(message):
             value = result
         yield partial(_checksum, crc, piece, before, value, row)
@@ -183,7 +185,7 @@ def _checksum(
     model = crc.model
     if before is not None:  # the same step, as a model of its own that starts where this one was
         model = replace(model, init=model.register_for(before), names=())
-    command = ["crc", Crc(model).spec.removeprefix("crc:"), "--engine", engine]
+    command = ["crc", Crc(model, word=crc.word).spec.removeprefix("crc:"), "--engine", engine]
     width = max(model.width, got.bit_length())
     outputs = ((Bits.from_int(each, width), f" ({model.show(each)})") for each in (got, value))
     return {row: replace(_mismatch(command, message, *outputs), code=crc.spec)}

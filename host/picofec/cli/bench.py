@@ -22,7 +22,7 @@ def bench(
 ) -> None:
     """Time a board's codecs and its link, beside their peers and targets.
 
-    A missed target is reported, and is no error. The emulated board takes some minutes.
+    A missed target is reported, and is no error. The emulated board takes many minutes.
     """
     from picofec.experiments.bench import bench
 

@@ -11,11 +11,11 @@ def codes(
     crc: Annotated[bool, Option("--crc", help="List the CRC catalogue instead.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """List the codes and channels, each with an example."""
+    """List the codes, presets and channels."""
     from picofec.listing import list_codes
 
     found = list_codes()
-    *kinds, models = found.values()
+    *kinds, models, presets = found.values()
     if crc:
         keys = "width", "poly", "init", "refin", "refout", "xorout"
         rows = [
@@ -27,9 +27,11 @@ def codes(
             output.table((f"  {entry['example']}", entry["summary"]) for entry in entries)
             for entries in kinds
         )
+        named = output.table((f"  {each['name']}", each["source"]) for each in presets)
         text = (
             f"Codes. Chain them with +, in encoding order: crc:modbus+secded:72,64\n{codes_}\n"
             f"`picofec codes --crc` lists the {len(models)} named CRCs.\n\n"
+            f"Presets: names for codes, which `picofec info` spells out\n{named}\n\n"
             f"Channels. Chain them with + too: bsc:1e-3+slip:1e-4\n{channels}"
             f"\n\nSymbol codes, for encode, decode and info, with no board\n{symbol_codes}"
         )

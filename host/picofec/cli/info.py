@@ -13,7 +13,8 @@ from picofec.cli.output import counted
 from picofec.errors import InputError
 
 if TYPE_CHECKING:
-    from picofec.theory.properties import CrcProperties, Properties
+    from picofec.theory.checksum import MissedError, Misses
+    from picofec.theory.properties import ChecksumProperties, CrcProperties, Properties
 
 MAX_ROWS, MAX_COLUMNS, MAX_WEIGHTS = 16, 80, 8  # that are shown without --full
 _WHOLE = "--full or --json shows"
@@ -28,7 +29,7 @@ def info(
     named: Annotated[str | None, Option("--code", metavar="SPEC", help="The same as CODE.")] = None,
     frame_bytes: Annotated[
         int | None,
-        Option(min=1, metavar="N", help="The bytes of data in a frame; 64 for a CRC or a chain."),
+        Option(min=1, metavar="N", help="Bytes in a frame; 64 for a chain or a blockless code."),
     ] = None,
     full: Annotated[bool, Option("--full", help="Show whole matrices and all weights.")] = False,
     board: Annotated[str, Option("--board", metavar="none", help="It needs no board.")] = "none",
@@ -68,7 +69,7 @@ def _facts(found: "Properties") -> dict[str, Any]:
 def _rows(
     found: "Properties", title: str, full: bool, assumed: bool = False, matrices: bool = True
 ) -> Rows:
-    unit = "bit" if found.symbol_bits == 1 else "byte"
+    unit = {1: "bit", 8: "byte"}.get(found.symbol_bits, "symbol")
     yield title, found.code
     yield "size", f"n = {found.n:,}, k = {found.k:,} {unit}s, rate {found.rate:.4g}"
     if frame := found.frame:
@@ -92,6 +93,8 @@ def _rows(
         yield "polynomial", found.polynomial
     if found.crc:
         yield from _crc(found.crc)
+    if found.checksum:
+        yield from _checksum(found.checksum)
     if matrices:
         yield from _weights(found, full)
         yield from _matrix("G", found.generator, full)
@@ -129,6 +132,46 @@ def _crc(crc: "CrcProperties") -> Rows:
         for reach in crc.lengths
     ]
     yield from _labelled("by length", lengths)
+
+
+def _checksum(checksum: "ChecksumProperties") -> Rows:
+    yield "checksum", checksum.summary
+    if checksum.example:
+        yield "it misses", _missed_error(checksum.example)
+    own, rival = (_misses(each, checksum) for each in (checksum.misses, checksum.crc_misses))
+    width = max(map(len, own.values()))
+    for label in own:
+        yield label, f"{own[label]:<{width}}   {rival[label]}"
+
+
+def _missed_error(example: "MissedError") -> str:
+    first, second = example.flipped
+    if example.ones:
+        return f"bit {first} going from 1 to 0 while bit {second} goes from 0 to 1, for example"
+    return f"bits {first} and {second} both flipping when the data is zeros, for example"
+
+
+def _misses(misses: "Misses", checksum: "ChecksumProperties") -> dict[str, str]:
+    """One column of the comparison."""
+    unit = "byte" if checksum.word_bytes == 1 else "word"
+    zeros, ones = "00" * checksum.word_bytes, "FF" * checksum.word_bytes
+    share = misses.two_bit_errors
+    return {
+        "beside a CRC": misses.code,
+        "  distance": f"{misses.distance}" + ("" if misses.distance_exact else " or more"),
+        "  two wrong bits": f"1 in {_rounded(1 / share)} missed" if share else "caught",
+        "  bursts in the data": f"caught up to {misses.burst} bits",
+        f"  adjacent {unit}s swapped": misses.swapped,
+        f"  {zeros} put before the data": misses.zero_before,
+        f"  {zeros} put after the data": misses.zero_after,
+        f"  {zeros} turned into {ones}": misses.zeros_to_ones,
+        "  a frame of all zeros": misses.all_zeros,
+    }
+
+
+def _rounded(value: float) -> str:
+    """To two significant digits, without an exponent."""
+    return f"{float(f'{value:.2g}'):,.10g}"
 
 
 def _weights(found: "Properties", full: bool) -> Rows:

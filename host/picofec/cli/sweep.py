@@ -47,7 +47,7 @@ def sweep(
     ] = None,
     frame_bytes: Annotated[
         int | None,
-        Option(min=1, metavar="N", help="By default one block; 32 for a CRC, conv or a chain."),
+        Option(min=1, metavar="N", help="By default one block; 32 for a chain or blockless code."),
     ] = None,
     packets: Annotated[
         bool,

@@ -7,11 +7,12 @@ from functools import lru_cache
 from itertools import pairwise
 
 from picofec import notation
-from picofec.codes import chain_doubts, crc_notation
+from picofec.codes import chain_doubts, checksum_model, crc_notation, presets
 from picofec.codes.base import Code, Decoded, Stage, Status
 from picofec.codes.bch import Bch
 from picofec.codes.block import BlockCode
 from picofec.codes.chain import Chain
+from picofec.codes.checksum import ChecksumCode
 from picofec.codes.codebook import Codebook
 from picofec.codes.convolutional import Convolutional
 from picofec.codes.crc import Crc
@@ -24,6 +25,7 @@ from picofec.codes.parity import Parity
 from picofec.codes.parity2d import Parity2d
 from picofec.codes.reed_solomon import ReedSolomon
 from picofec.codes.repeat import Repeat
+from picofec.codes.scramble import Scramble
 from picofec.codes.uncoded import Uncoded
 from picofec.errors import InputError, LimitError, warn
 from picofec.spec import Spec, check_length
@@ -46,13 +48,13 @@ CodeLike = Code | str
 MAX_STAGES = 8
 
 _CLASSES: list[type[Stage]] = [
-    *(Uncoded, Parity, Parity2d, Repeat, Hamming, Secded, Hsiao, Crc, Linear, Codebook),
-    *(Cyclic, Golay, Bch, ReedSolomon, Convolutional, Interleave),
+    *(Uncoded, Parity, Parity2d, Repeat, Hamming, Secded, Hsiao, Crc, ChecksumCode),
+    *(Linear, Codebook, Cyclic, Golay, Bch, ReedSolomon, Convolutional, Interleave, Scramble),
 ]
 FAMILIES = {cls.family: cls for cls in _CLASSES}
 
 # A plus starts a stage only before a word or (n,k). In a polynomial, x or 1 follows it.
-_QUOTED_OR_NEXT_STAGE = re.compile(r'"[^"]*"|\+(?=\s*(?:[a-z]{2}|[(\[][0-9]+,))', re.IGNORECASE)
+_QUOTED_OR_NEXT_STAGE = re.compile(r'"[^"]*"|\+(?=\s*(?:[a-z]{2}|m17|[(\[][0-9]+,))', re.IGNORECASE)
 
 
 def code(spec: CodeLike, *, quiet: bool = False) -> Code:
@@ -99,10 +101,13 @@ def spec_of(wanted: CodeLike, read: Callable[[CodeLike], Code] = code) -> str:
 @lru_cache(maxsize=16)
 def _parse(text: str) -> tuple[Code, tuple[str, ...]]:
     check_length(text)
-    parts = _parts(notation.plain(text))
+    parts = [
+        each for part in _parts(notation.plain(text)) for each in _parts(presets.expanded(part))
+    ]
     if len(parts) > MAX_STAGES:
         raise LimitError(f"a chain has at most {MAX_STAGES} stages; this has {len(parts)}")
-    specs = [Spec(crc_notation.as_spec(part), FAMILIES) for part in parts]
+    known = [*FAMILIES, *presets.STEMS]
+    specs = [Spec(crc_notation.as_spec(checksum_model.with_family(part)), known) for part in parts]
     stages = [_stage(spec) for spec in specs]
     doubts = (*(doubt for spec in specs for doubt in spec.doubts), *chain_doubts.doubts(stages))
     found = stages[0] if len(stages) == 1 else Chain(*stages)
@@ -115,6 +120,8 @@ def _parts(text: str) -> list[str]:
 
 
 def _stage(spec: Spec) -> Stage:
+    if spec.family not in FAMILIES:
+        spec.refuse("a preset is written as `picofec codes` lists it")
     has_three_values = spec.in_brackets and len(spec.values) == 3
     stage = FAMILIES[spec.family].parse(spec)
     if has_three_values and isinstance(stage, BlockCode) and len(spec.values) == 1:

@@ -130,6 +130,11 @@ class Code(Specified, ABC):
         """Whether a message can have so many bits."""
         return True
 
+    @property
+    def ignores_filling(self) -> bool:
+        """Whether ones after a codeword's end, in its last byte, are usual and get no warning."""
+        return self.stages[-1].filler == 1
+
     def encode(self, message: BitsLike) -> Bits:
         """The codeword.
 
@@ -198,12 +203,14 @@ class Stage(Family, Code):
     A family says here what the rest of picofec needs to know about it. Each default is safe.
     """
 
-    only_reorders: ClassVar[bool] = False  # it adds no bits, and repairs none
+    only_reorders = False  # it adds no bits and repairs none, and one wrong bit stays one
     messages_fare_alike: ClassVar[bool] = False  # under the same errors, as in a linear code
+    filler = 0  # the bit that pads a short block. It is 1 in a code for flash, which erases to ones
     soft = False  # whether its decoder uses `Frames.confidence`
 
     # Its twin is the class of the same name in this module of `fec`; by default, the family's.
     firmware_module: ClassVar[str] = ""
+    since = ""  # the first version of the firmware that has this code, if not all do
     # Specs that take all paths through that twin, and one to time. Each defaults to `example`.
     selftest_specs: ClassVar[tuple[str, ...]] = ()
     bench_spec: ClassVar[str] = ""

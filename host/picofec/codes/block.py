@@ -22,7 +22,7 @@ _SHORT_ROW = 128
 class BlockCode(Stage):
     """k bits in, n out. A family supplies `encode_blocks`, `correct` and `extract`.
 
-    A short last block is padded with zeros, in front if `pads_front` and else behind. Where
+    A short last block is padded with `filler`, in front if `pads_front` and else behind. Where
     `places` says at which position each message bit stands in a codeword, the padding is not sent.
     A code that has several copies of the message lists their places one after the other.
     """
@@ -109,14 +109,17 @@ class BlockCode(Stage):
     def message_blocks(self, messages: BitArray) -> BitArray:
         """The blocks of some messages, a row each, with their padding."""
         if messages.shape[1] % self.k:
-            messages = _pad(messages, self.layout_of(messages.shape[1])[0])
+            messages = _pad(messages, self.layout_of(messages.shape[1])[0], self.filler)
         return messages.reshape(-1, self.k)
 
     def received_blocks(self, words: NDArray[Any], length: int) -> NDArray[Any]:
         """The blocks of some codewords, a row each, with the padding that was not sent."""
+        return self._in_blocks(words, length, self.filler)
+
+    def _in_blocks(self, frames: NDArray[Any], length: int, filler: int) -> NDArray[Any]:
         if length % self.k:
-            words = _pad(words, self.layout_of(length)[1])
-        return words.reshape(-1, self.n)
+            frames = _pad(frames, self.layout_of(length)[1], filler)
+        return frames.reshape(-1, self.n)
 
     def encode_frames(self, messages: BitArray) -> BitArray:
         frames, length = messages.shape
@@ -132,7 +135,7 @@ class BlockCode(Stage):
         repaired, failed = self.correct(words)
         touched = _any(repaired != words)
         if received.erased is not None:
-            erased = self.received_blocks(received.erased, length)
+            erased = self._in_blocks(received.erased, length, False)
             rows = _any(erased)
             repaired = repaired.copy()
             repaired[rows], failed[rows] = self.fill(words[rows], erased[rows])
@@ -140,8 +143,8 @@ class BlockCode(Stage):
 
         messages = self.extract(repaired)
         if length % self.k:  # a "correction" that lands in the padding is an error detected
-            last = messages.reshape(frames, used.size)[:, ~used].any(axis=1)
-            failed.reshape(blocks)[:, -1] |= last
+            padding = messages.reshape(frames, used.size)[:, ~used]
+            failed.reshape(blocks)[:, -1] |= (padding != self.filler).any(axis=1)
         lost = None
         if (given_up := np.flatnonzero(failed)).size:
             messages[given_up] = self.extract(words[given_up])
@@ -172,10 +175,10 @@ class BlockCode(Stage):
         return used.ravel(), sent.ravel()
 
 
-def _pad(frames: NDArray[Any], kept: BoolArray) -> NDArray[Any]:
+def _pad(frames: NDArray[Any], kept: BoolArray, filler: int) -> NDArray[Any]:
     if frames.shape[1] == kept.size:
         return frames
-    padded = np.zeros((len(frames), kept.size), frames.dtype)
+    padded = np.full((len(frames), kept.size), filler, frames.dtype)
     padded[:, kept] = frames
     return padded
 

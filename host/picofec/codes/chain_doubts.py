@@ -1,7 +1,7 @@
 """Chains in which a stage that only detects defeats the correction before it.
 
-Such a stage answers one wrong bit by erasing its whole block, and a CRC the whole frame. That
-helps a code that can fill so many erasures, and stops any other from correcting at all.
+Such a stage answers one wrong bit by erasing its whole block, and a CRC or a checksum the whole
+frame. That helps a code that can fill so many erasures, and stops any other from correcting at all.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,7 @@ import numpy as np
 
 from picofec.codes.base import Stage
 from picofec.codes.block import BlockCode
+from picofec.codes.checksum import ChecksumCode
 from picofec.codes.convolutional import Convolutional
 from picofec.codes.crc import Crc
 from picofec.codes.cyclic import Golay
@@ -51,7 +52,7 @@ def doubts(stages: Sequence[Stage]) -> Iterator[str]:
 def _defeats(detector: Stage, corrector: Stage, between: Sequence[Stage]) -> bool:
     """Whether one wrong bit can erase more than `corrector` fills, even in a long frame."""
     if not isinstance(detector, BlockCode):
-        return isinstance(detector, Crc)
+        return isinstance(detector, Crc | ChecksumCode)
     erased = detector.k
     for stage in reversed(between):
         if isinstance(stage, Interleave):

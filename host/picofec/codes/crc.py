@@ -4,17 +4,20 @@ from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from picofec.algebra import matrix, poly
-from picofec.algebra.bits import BitArray, Bits, BoolArray, binary, low_bit_first, unstack
+from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, binary, low_bit_first, unstack
 from picofec.codes.base import DecodedFrames, Frames, Stage
-from picofec.codes.crc_model import PARAMETERS, CrcModel
+from picofec.codes.crc_model import PARAMETERS, STM32, CrcModel
 from picofec.codes.crc_notation import model_of
 from picofec.errors import InputError
 from picofec.spec import Spec, spell
 
 MAX_CORRECTED = 65536  # bits in a codeword that `correct` repairs
 _MANY, _SHORT = 32, 16384  # so many frames, of at most so many bits, are worth a matrix
+ORDERS = "big", "little"
+WORDS = 1, 2, 4  # bytes
 
 
 class Crc(Stage):
@@ -22,9 +25,17 @@ class Crc(Stage):
 
     With `correct` it also repairs one bit, in codewords no longer than the polynomial's period.
 
+    `order` is that of the check's bytes: "big" is top bit first, and "little" is low byte first,
+    with any bits above the whole bytes last. By default it is "little" if the model has `refout`.
+
+    With a `word` of 2 or 4, the message is little-endian words of so many bytes, and the top byte
+    of each enters first. What follows the last whole word enters byte by byte.
+
     >>> from picofec import Bits, code
     >>> str(code("crc:g=110101").encode(Bits("1010001101")))
     '101000110101110'
+    >>> code("crc:xmodem,order=little").encode(b"123456789").hex()[-4:]
+    'c331'
     """
 
     family, example = "crc", "crc:CRC-16/MODBUS"
@@ -40,28 +51,59 @@ class Crc(Stage):
         "crc:CRC-11/FLEXRAY,correct",
         "crc:width=12,poly=0x80f,init=0x123,refin=false,refout=true,xorout=0x456,correct",
         "crc:width=24,poly=0x864cfb,init=0xb704ce,refin=true,refout=false,xorout=0x123456",
+        "crc:CRC-11/FLEXRAY,order=little,correct",
+        "crc:CRC-32/MPEG-2,word=4,order=little,correct",
+        "crc:CRC-16/MODBUS,word=2,order=big",
+        "crc:CRC-40/GSM,word=2",
     )
     bench_spec = "crc:CRC-32/ISO-HDLC"
 
-    def __init__(self, model: CrcModel, correct: bool = False) -> None:
-        self.model, self.correct = model, correct
-        self.spec = spell(f"crc:{_spelling(model)}", correct=bool(correct))
+    def __init__(
+        self, model: CrcModel, correct: bool = False, order: str | None = None, word: int = 1
+    ) -> None:
+        if order not in (None, *ORDERS):
+            raise InputError(f'`order=` is "big" or "little", not {order!r}')
+        if word not in WORDS:
+            raise InputError(f"`word=` counts bytes, and is 1, 2 or 4, not {word!r}")
+        usual = "little" if model.refout else "big"
+        self.model, self.correct, self.word = model, correct, int(word)
+        self.order = order if order and model.width > 8 else usual  # one byte has no order
+        # The arguments in which it departs from its model's usual layout.
+        self.variant: dict[str, Any] = {}
+        if self.word > 1:
+            self.variant["word"] = self.word
+        if self.order != usual:
+            self.variant["order"] = self.order
+        if self.variant:
+            self.since = "0.2.0"
+        self.spec = spell(f"crc:{_spelling(model)}", **self.variant, correct=bool(correct))
         if correct and not model.poly & 1:
             raise InputError(
                 f"{self} cannot correct: x divides its polynomial, so it has no period"
             )
-        # Where each bit of the value, top bit first, is sent: low byte first with `refout`.
-        order = np.arange(model.width)
-        groups = np.split(order, range(model.width % 8, model.width, 8))
-        self._order = np.concatenate(groups[::-1]) if model.refout else order
+        # Where each bit of the value, top bit first, is sent.
+        places = np.arange(model.width)
+        groups = np.split(places, range(model.width % 8, model.width, 8))
+        self._order = np.concatenate(groups[::-1]) if self.order == "little" else places
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
         correct = spec.flag("correct")
-        return cls(model_of(spec), correct)
+        order, word = None, 1
+        if spec.values[:1] == [STM32]:
+            spec.values[0], order, word = "CRC-32/MPEG-2", "little", 4
+        model = model_of(spec)
+        for bare in set(ORDERS).intersection(spec.values):
+            spec.refuse(f"for that byte order, write order={bare}")
+        if (order := spec.take("order") or order) not in (None, *ORDERS):
+            spec.refuse("write order=big for the top byte first, or order=little for the low byte")
+        if (text := spec.take("word")) and (word := spec.whole_number("word", text)) not in WORDS:
+            spec.refuse("word counts bytes, and is 1, 2 or 4. For 32-bit words, write word=4")
+        return cls(model, correct, order, word)
 
     def parameters(self) -> dict[str, Any]:
-        return {key: getattr(self.model, key) for key in PARAMETERS} | {"correct": self.correct}
+        model = {key: getattr(self.model, key) for key in PARAMETERS}
+        return model | {"correct": self.correct} | self.variant
 
     def encoded_length(self, length: int) -> int:
         return length + self.model.width
@@ -72,14 +114,29 @@ class Crc(Stage):
     def takes(self, length: int) -> bool:
         return not self.correct or self.encoded_length(length) <= self.longest_corrected
 
+    def compute(self, message: BitsLike, value: int | None = None) -> int:
+        """The CRC as a number. To go on from earlier whole words, pass their CRC as `value`."""
+        return self.model.compute(self.as_fed(Bits.of(message)), value)
+
+    def as_fed(self, message: Bits) -> Bits:
+        """The message with its bytes in the order in which they enter the register."""
+        if self.word == 1:
+            return message
+        data = np.frombuffer(message.data, np.uint8)
+        return Bits(_top_byte_first(data, len(message), self.word).tobytes(), len(message))
+
+    def entering(self, length: int) -> NDArray[np.int64]:
+        """The positions of a message's bits, in the order in which they enter the register."""
+        return _entering(length, self.model.refin, self.word)
+
     def trailers(self, messages: BitArray) -> BitArray:
         """The CRC of each row, as it is sent."""
         model, (frames, length) = self.model, messages.shape
         if frames >= _MANY and 0 < length <= _SHORT:
             of_zeros = binary(model.compute(Bits.from_int(0, length)), model.width)
-            values = matrix.multiply(messages, _changes(model, length)) ^ of_zeros
+            values = matrix.multiply(messages, _changes(model, length, self.word)) ^ of_zeros
         else:
-            values = binary([model.compute(each) for each in unstack(messages)], model.width)
+            values = binary([self.compute(each) for each in unstack(messages)], model.width)
         return values.take(self._order, axis=1)
 
     def values(self, trailers: BitArray) -> BitArray:
@@ -110,8 +167,9 @@ class Crc(Stage):
         powers = np.array([self._power_of.get(int(each), MAX_CORRECTED) for each in registers], int)
         failed = powers >= length + model.width
         rows = np.flatnonzero(~failed & (powers >= model.width))
-        entering = length + model.width - 1 - powers[rows]
-        messages[rows, low_bit_first(length)[entering] if model.refin else entering] ^= 1
+        steps = length + model.width - 1 - powers[rows]
+        if len(rows):
+            messages[rows, self.entering(length)[steps]] ^= 1
         return messages, failed
 
     @cached_property
@@ -137,13 +195,24 @@ class Crc(Stage):
             )
 
 
+def _top_byte_first(items: NDArray[Any], length: int, word: int) -> NDArray[Any]:
+    """`items`, one for each byte of `length` bits, with those of each whole word reversed."""
+    in_words = length // (8 * word) * word
+    return np.concatenate([items[:in_words].reshape(-1, word)[:, ::-1].ravel(), items[in_words:]])
+
+
+def _entering(length: int, refin: bool, word: int) -> NDArray[np.int64]:
+    places = low_bit_first(length) if refin else np.arange(length)
+    fed = _top_byte_first(np.arange((length + 7) // 8), length, word)
+    return np.asarray(8 * fed[places // 8] + places % 8)
+
+
 @lru_cache(maxsize=8)
-def _changes(model: CrcModel, length: int) -> BitArray:
+def _changes(model: CrcModel, length: int, word: int) -> BitArray:
     """For each bit of a message, the bits of its CRC that flip with it."""
     powers = poly.powers_of_x(model.generator, model.width + length)
     rows = binary(powers[model.width :][::-1], model.width)
-    if model.refin:
-        rows = rows[low_bit_first(length)]
+    rows = rows[_entering(length, model.refin, word).argsort()]
     return rows[:, ::-1] if model.refout else rows
 
 

@@ -12,6 +12,7 @@ from picofec.errors import InputError, quote, suggestion
 
 MAX_WIDTH = 128
 PARAMETERS = "width", "poly", "init", "refin", "refout", "xorout"
+STM32 = "stm32"  # a name for a model and a layout together, so only `Crc` knows what it means
 
 # Aliases in the catalogue that crccheck does not list.
 _MORE_ALIASES = {
@@ -123,6 +124,10 @@ def find(name: str) -> CrcModel:
     plain = _plain(name)
     endings = [alias for alias in models if _plain(alias.partition("/")[2]) == plain != ""]
     hint = f"Did you mean {' or '.join(endings)}?" if endings else suggestion(name, models)
+    if "stm" in plain:
+        hint = f"For the CRC unit of an STM32, write crc:{STM32}"
+    if plain.startswith("checksum:"):
+        hint = "That is a plain checksum, which `encode` appends to a message"
     raise InputError(f"no CRC model is called {quote(name)}. {hint}")
 
 

@@ -89,6 +89,7 @@ class Hamming(SyndromeCode):
             f"{self.family}:{n},{k}", layout=self.pads_front and layout, odd=bool(odd)
         )
         if odd:
+            self.since = "0.2.0"
             self.offset[[2**i - 1 for i in range(r)]] = 1
             if self.extra:  # its group is the whole block, with those r ones in it
                 self.offset[-1] = (r + 1) % 2

@@ -13,10 +13,26 @@ Erasures = Iterable[int] | Bits  # positions, or a mask with an item for each bi
 
 
 class Encoding(Protocol):
+    @property
+    def ignores_filling(self) -> bool: ...
+
     def encoded_length(self, length: int) -> int: ...
 
 
 def unfilled(code: Encoding, word: Bits, length: int | None, option: str) -> tuple[Bits, int]:
+    """`before_filling`, with a warning if the filling suggests another length."""
+    sent, length = before_filling(code, word, length, option)
+    size = len(sent)
+    if size < len(word) and int(filling := word[size:]) and not code.ignores_filling:
+        warn(
+            f"the message is taken to have {length:,} bits, so the codeword ends after {size:,}, "
+            f"but what fills its last byte is {filling} and not zeros. "
+            + _other_readings(code, word, option)
+        )
+    return sent, length
+
+
+def before_filling(code: Encoding, word: Bits, length: int | None, option: str) -> tuple[Bits, int]:
     """Of a codeword in bytes: the bits before the filling, and how many its message has.
 
     Without `length`, the message is whole bytes if it can be. `option` is how a user states it.
@@ -26,14 +42,7 @@ def unfilled(code: Encoding, word: Bits, length: int | None, option: str) -> tup
     length = whole_argument("length", length)
     if length < 0 or not 0 <= len(word) - code.encoded_length(length) < 8:
         raise InputError(_other_length(code, len(word), length))
-    size = code.encoded_length(length)
-    if size < len(word) and int(filling := word[size:]):
-        warn(
-            f"the message is taken to have {length:,} bits, so the codeword ends after {size:,}, "
-            f"but what fills its last byte is {filling} and not zeros. "
-            + _other_readings(code, word, option)
-        )
-    return Bits(word.data, size), length
+    return Bits(word.data, code.encoded_length(length)), length
 
 
 def length_in_bytes(code: Encoding, size: int, option: str) -> int:

@@ -14,8 +14,8 @@ from picofec.codes.block import BlockCode
 class SyndromeCode(BlockCode):
     """A codeword is m G + offset. The syndrome of a word w, (w + offset) H^T, is 0 for those.
 
-    The offset is 0 except for odd parity. Unless a family knows better, a code of distance 3 or
-    more repairs one error: the one whose column of H is the syndrome.
+    The offset is 0 except for odd parity or a mask. Unless a family knows better, a code of
+    distance 3 or more repairs one error: the one whose column of H is the syndrome.
     """
 
     messages_fare_alike = distance_is_exact = True
@@ -93,6 +93,11 @@ def systematic(parities: BitArray) -> tuple[BitArray, BitArray]:
 def extended(generator: BitArray, check: BitArray) -> tuple[BitArray, BitArray]:
     """G and H with one more bit, last, which makes the weight of every codeword even."""
     parity = np.bitwise_xor.reduce(generator, axis=1, keepdims=True)
+    return np.hstack([generator, parity]), extended_check(check)
+
+
+def extended_check(check: BitArray) -> BitArray:
+    """H of the extended code. Its syndromes end with the parity of the word."""
     check = np.pad(check, ((0, 1), (0, 1)))
     check[-1] = 1
-    return np.hstack([generator, parity]), check
+    return check

@@ -36,8 +36,7 @@ SPECS = (
 )
 # The framer is proven with no code, with one of bytes, and with one that ends within a byte.
 PACKET_SPECS = "none", "rs:255,247", "hamming:7,4"
-_FRAMER = "the framer"
-_LACKING = {"0.1.0": ("secded:12,7,odd", _FRAMER)}  # what a released firmware does not have
+_WITHOUT_FRAMER = "0.1.0"  # a version of the firmware
 
 
 @dataclass(frozen=True)
@@ -150,16 +149,17 @@ def _plan(
     """The codes to prove, each with whether it is the framer's turn."""
     if wanted or packets:
         return [(spec, bool(packets)) for spec in wanted or PACKET_SPECS]
-    framed = () if _FRAMER in _LACKING.get(board.identity.firmware, ()) else PACKET_SPECS
+    framed = () if board.identity.firmware == _WITHOUT_FRAMER else PACKET_SPECS
     return [*((spec, False) for spec in specs_for(board)), *((spec, True) for spec in framed)]
 
 
 def specs_for(board: Board) -> list[str]:
     """All of `SPECS` that the board's version of the firmware has. It warns of the others."""
-    version = board.identity.firmware
-    if lacking := _LACKING.get(version, ()):
+    version, specs = board.identity.firmware, list(filter(board.has, SPECS))
+    lacking = [f"{len(SPECS) - len(specs)} of the codes"] if len(specs) < len(SPECS) else []
+    if lacking := lacking + (["the framer"] if version == _WITHOUT_FRAMER else []):
         warn(f"firmware {version} lacks {' and '.join(lacking)}. To prove that too: picofec flash")
-    return [spec for spec in SPECS if spec not in lacking]
+    return specs
 
 
 def prove(

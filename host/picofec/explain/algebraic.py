@@ -4,12 +4,13 @@ import numpy as np
 
 from picofec.algebra import locator
 from picofec.algebra.field import Elements, Field
+from picofec.algebra.wide_field import WideField
 from picofec.explain.page import Page, listed
 
 
-def locate(page: Page, gf: Field, word: Elements, exponents: list[int]) -> None:
+def locate(page: Page, gf: Field | WideField, word: Elements, exponents: list[int]) -> None:
     """From a word's values at the roots a^exponent of the generator to its wrong positions."""
-    names = {0: "0"} | {int(gf.power(i)): f"a^{i}" for i in range(gf.order)}
+    names = {0: "0"} | {a: f"a^{i}" for i, a in enumerate(gf.power(range(gf.order)).tolist())}
     powers = np.arange(len(word) - 1, -1, -1)  # of x, at each position
     syndromes = np.bitwise_xor.reduce(gf.multiply(word, gf.power(np.outer(exponents, powers))), 1)
     page.say("A codeword w(x) is 0 at each root of g. The received word gives these syndromes:")

@@ -8,8 +8,11 @@ from picofec.codes import Code, Stage
 from picofec.codes.base import STATUSES, Frames
 from picofec.codes.block import BlockCode
 from picofec.codes.chain import decode_stages
+from picofec.codes.checksum import ChecksumCode
+from picofec.codes.scramble import Scramble
 from picofec.codes.syndrome import SyndromeCode
 from picofec.errors import InputError, LimitError
+from picofec.explain.checksum import ChecksumExplainer
 from picofec.explain.convolutional import ConvolutionalExplainer
 from picofec.explain.crc import CrcExplainer
 from picofec.explain.cyclic import BchExplainer, CyclicExplainer
@@ -22,11 +25,13 @@ from picofec.explain.page import Page, listed
 from picofec.explain.parity import GridExplainer, ParityExplainer
 from picofec.explain.pio import explain as list_programs
 from picofec.explain.reed_solomon import ReedSolomonExplainer
+from picofec.explain.scramble import ScrambleExplainer
 
 MAX_MESSAGE = 256  # bits
 MAX_WORD = 2048
 _EXAMPLE = "1001101000110"  # repeated or cut to length
 _LONGEST_EXAMPLE = 64
+_LONGER_EXAMPLE = 32  # bits: a sum needs several terms, and a scrambler must reach its taps
 
 # The families that have more to show than any code of their kind: see `_explainer`.
 _EXPLAINERS: dict[str, type[Explainer[Any]]] = {
@@ -38,9 +43,11 @@ _EXPLAINERS: dict[str, type[Explainer[Any]]] = {
     "bch": BchExplainer,
     "codebook": CodebookExplainer,
     "crc": CrcExplainer,
+    "checksum": ChecksumExplainer,
     "rs": ReedSolomonExplainer,
     "conv": ConvolutionalExplainer,
     "interleave": InterleaveExplainer,
+    "scramble": ScrambleExplainer,
 }
 
 
@@ -128,7 +135,7 @@ def _explainer(page: Page, stage: Stage) -> Explainer[Any]:
 
 def _example(stage: Stage) -> Bits:
     """One block, or a few bits."""
-    length = 8
+    length = _LONGER_EXAMPLE if isinstance(stage, ChecksumCode | Scramble) else 8
     if stage.block and not stage.only_reorders:
         length = 4 if stage.block.k == 1 else min(stage.block.k, _LONGEST_EXAMPLE)
     length = next(filter(stage.takes, range(length, 0, -1)), 1)

@@ -20,14 +20,22 @@ class CrcExplainer(Explainer[Crc]):
             "the remainder of a division by the generator g. Adding and subtracting are both XOR."
         )
         values = {"g(x)": poly.show(model.generator), "g": f"{model.generator:b}"}
-        self.page.values(values if self._plain else values | _parameters(model))
+        if not self._plain:
+            values |= _parameters(model)
+        if "word" in self.code.variant:
+            values["word"] = f"{self.code.word}: bytes in each little-endian word of the message"
+        if "order" in self.code.variant:
+            values["order"] = f"{self.code.order}: the CRC is sent {self._order}"
+        self.page.values(values)
 
     def encode(self, message: Bits) -> None:
         page, model = self.page, self.code.model
-        entering = Bits.from_array(model.entering(message))
+        fed = self._feed(message)
+        entering = Bits.from_array(model.entering(fed))
         if model.refin:
             page.say("With refin, each byte is turned round before it enters:")
-            page.values({"message": _in_bytes(message), "entering": _in_bytes(entering)})
+            before = "by words" if self.code.word > 1 else "message"
+            page.values({before: _in_bytes(fed), "entering": _in_bytes(entering)})
         dividend = entering + Bits.from_int(0, model.width)
         page.say(
             f"Append {model.width} zeros, which multiplies by x^{model.width}, and divide by g."
@@ -43,10 +51,9 @@ class CrcExplainer(Explainer[Crc]):
         if model.width <= _WIDEST_DIVIDER:
             shift_register(page, dividend, model.generator)
         page.say("The register that picofec runs needs no zeros: each bit meets it at the top.")
-        self._run(message)
-        page.result["crc"] = model.show(model.compute(message))
-        order = "low byte first" if model.refout else "top bit first"
-        page.say(f"The CRC follows the message, {order}: {self._trailer(message)}.")
+        self._run(fed)
+        page.result["crc"] = model.show(self.code.compute(message))
+        page.say(f"The CRC follows the message, {self._order}: {self._trailer(message)}.")
 
     def decode(self, word: Bits, length: int) -> None:
         page, message = self.page, word[:length]
@@ -55,7 +62,7 @@ class CrcExplainer(Explainer[Crc]):
             wrong = int(long_division(page, word, self.code.model.generator))
         else:
             page.say(f"The receiver works out the CRC of the first {length} bits.")
-            self._run(message)
+            self._run(self._feed(message))
             due, came = self._trailer(message), word[length:]
             page.values({"due": due, "received": came, "difference": due ^ came})
             wrong = int(due ^ came)
@@ -68,9 +75,24 @@ class CrcExplainer(Explainer[Crc]):
 
     @property
     def _plain(self) -> bool:
-        """Whether the CRC is the bare remainder."""
+        """Whether the CRC is the bare remainder of the bits as they are sent."""
         model = self.code.model
-        return not (model.init or model.refin or model.refout or model.xorout)
+        return not (model.init or model.refin or model.refout or model.xorout or self.code.variant)
+
+    @property
+    def _order(self) -> str:
+        return "low byte first" if self.code.order == "little" else "top bit first"
+
+    def _feed(self, message: Bits) -> Bits:
+        """The message with its bytes as they enter the register, and why."""
+        fed, word = self.code.as_fed(message), self.code.word
+        if word > 1:
+            self.page.say(
+                f"The top byte of each word enters first, so each {word} bytes are reversed. What "
+                "follows the last whole word keeps its order:"
+            )
+            self.page.values({"message": _in_bytes(message), "by words": _in_bytes(fed)})
+        return fed
 
     def _trailer(self, message: Bits) -> Bits:
         return Bits.from_array(self.code.trailers(message.array()[None]))

@@ -12,6 +12,8 @@ from picofec.explain.page import Page, counted, digits, listed
 StageT = TypeVar("StageT", bound=Stage)
 BlockT = TypeVar("BlockT", bound=BlockCode)
 
+_FILLERS = "zero", "one"
+
 
 class Explainer(Generic[StageT]):
     """Writes the working of one stage onto a page. The caller adds what goes in and comes out."""
@@ -47,7 +49,8 @@ class BlockExplainer(Explainer[BlockT]):
         words = code.encode_blocks(blocks)
         if missing:
             self.page.say(
-                f"A block has {code.k} bits, so the last is filled with {counted(missing, 'zero')} "
+                f"A block has {code.k} bits, so the last is filled with "
+                f"{counted(missing, _FILLERS[code.filler])} "
                 f"{'in front' if code.pads_front else 'behind'}. "
                 + ("The filling is not sent." if code.places else "")
             )
@@ -66,8 +69,9 @@ class BlockExplainer(Explainer[BlockT]):
         first = int(np.argmax(failed | changed))
         if words.size > len(word):
             self.page.say(
-                "The last block is short. The zeros that filled it are put back, and positions "
-                "within it count them. A repair that lands on one of them is an error detected."
+                f"The last block is short. The {_FILLERS[self.code.filler]}s that filled it are "
+                "put back, and positions within it count them. A repair that lands on one of them "
+                "is an error detected."
             )
         if len(words) > 1:
             self.page.say(f"The word makes {len(words)} blocks. This is block {first}.")

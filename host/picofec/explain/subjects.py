@@ -5,7 +5,7 @@ import re
 from picofec import codes
 from picofec.algebra import poly
 from picofec.algebra.bits import Bits, BitsLike
-from picofec.codes import crc_notation
+from picofec.codes import checksum_model, crc_notation, presets
 from picofec.errors import InputError, quote, suggestion
 from picofec.explain import channel, check_digit, dictionaries, factors, symbol_codes, trees
 from picofec.explain.page import Page
@@ -132,8 +132,10 @@ def _code(subject: codes.CodeLike, name: str) -> codes.Code:
         return codes.code(subject)
     if subject.strip().lower() in codes.FAMILIES:
         return codes.code(codes.FAMILIES[name].example)
-    if "+" not in name and re.split("[^a-z0-9]", name)[0] not in codes.FAMILIES:
-        hint = suggestion(name, [*_METHODS, *codes.FAMILIES, *symbols.EXAMPLES])
+    subject = checksum_model.with_family(subject)
+    family = re.split("[^a-z0-9]", _name(_spelt(subject)))[0]
+    if "+" not in name and family not in codes.FAMILIES and name not in presets.STEMS:
+        hint = suggestion(name, [*_METHODS, *codes.FAMILIES, *presets.STEMS, *symbols.EXAMPLES])
         if not hint.startswith("Did"):
             hint = "`picofec explain --help` lists the kinds of subject."
         raise InputError(f"there is no subject called {quote(name)}. {hint}")

@@ -13,12 +13,12 @@ SURE = 2  # that leave no doubt about it
 
 # A field is that of length 0, XOR a row for each bit of the length. The first 11 rows span the
 # extended BCH code (32,11) of distance 12, and all lie in the (32,16) of distance 8.
-_ZERO = 0x7D5C8DFC
-_ROWS = (
+ZERO = 0x7D5C8DFC
+ROWS = (
     *(0x002C4DAB, 0x00589B55, 0x00B136A9, 0x01626D51, 0x02C4DAA1, 0x0589B541, 0x0B136A81),
     *(0x1626D501, 0x2C4DAA01, 0x589B5401, 0xB136A801, 0x00011F5F, 0x00023EBD),
 )
-MAX_LENGTH = 2 ** len(_ROWS) - 1
+MAX_LENGTH = 2 ** len(ROWS) - 1
 
 
 class Header(NamedTuple):
@@ -43,8 +43,8 @@ class Headers:
     """
 
     def __init__(self, longest: int) -> None:
-        fields = np.array([_ZERO], np.uint32)
-        for row in _ROWS:
+        fields = np.array([ZERO], np.uint32)
+        for row in ROWS:
             fields = np.concatenate([fields, fields ^ np.uint32(row)])
         self._fields = fields[: longest + 1]
         self._lengths = {field: length for length, field in enumerate(self._fields.tolist())}

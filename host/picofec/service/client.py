@@ -256,6 +256,7 @@ class Client:
             model: Such as "CRC-32" or "g=1011".
             message: Bytes, or bits in any form that `Bits.of` takes.
             previous: The result for the whole bytes that came before, to go on from there.
+                For a CRC with `word`, they must be whole words.
         """
         if previous and not isinstance(previous, Checksum):
             raise TypeError("`previous=` is the Checksum that the last call returned")

@@ -85,7 +85,7 @@ class Servicer:
             message, width = messages.bits_of(request.message), crc.model.width
             limits.require_size(crc, len(message), limits.MAX_UNARY)
             before = messages.previous_of(request, width)
-            value = await asyncio.to_thread(crc.model.compute, message, before)
+            value = await asyncio.to_thread(crc.compute, message, before)
             findings = await verifier.verify(checks.of_checksum(crc, message, before, result=value))
             return pb.ChecksumResponse(
                 value=value.to_bytes((width + 7) // 8),

@@ -1,6 +1,6 @@
-"""What a CRC detects. Only its polynomial matters: not `init`, `xorout` or the order of bits."""
+"""What a CRC detects. Only its polynomial matters, and for bursts the order of the bits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
 from functools import lru_cache
 from itertools import count
@@ -80,6 +80,27 @@ def reaches(generator: int) -> Iterator[Reach]:
 def burst(generator: int) -> int:
     """The length up to which every burst is detected, in the order of the CRC's own register."""
     return poly.degree(_core(generator))
+
+
+def independent_run(syndromes: Sequence[int]) -> int:
+    """The length up to which every burst is detected, given the syndrome of each bit as it is sent.
+
+    A burst passes if some of the syndromes that it spans add up to 0.
+
+    >>> independent_run([0b001, 0b010, 0b100, 0b011]), independent_run([0b001, 0b010, 0b011, 0b100])
+    (3, 2)
+    """
+    longest = len(syndromes)
+    for start in range(len(syndromes)):
+        by_top_bit: dict[int, int] = {}
+        for syndrome in syndromes[start : start + longest]:
+            while syndrome.bit_length() in by_top_bit:
+                syndrome ^= by_top_bit[syndrome.bit_length()]
+            if not syndrome:
+                longest = len(by_top_bit)
+                break
+            by_top_bit[syndrome.bit_length()] = syndrome
+    return longest
 
 
 def detects_odd(generator: int) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from picofec.theory.checksum import MissedError, Misses
 from picofec.theory.crc import Reach
 
 
@@ -13,6 +14,16 @@ class CrcProperties:
     burst: int  # every burst of up to so many bits is detected
     odd_errors: bool  # every odd number of errors is detected
     lengths: list[Reach]
+
+
+@dataclass(frozen=True)
+class ChecksumProperties:
+    summary: str
+    width: int
+    word_bytes: int  # it sums so many at a time
+    example: MissedError | None  # none if every two wrong bits are detected
+    misses: Misses
+    crc_misses: Misses  # those of a good CRC of the same width
 
 
 @dataclass(frozen=True)
@@ -59,6 +70,7 @@ class Properties:
     weights: list[int] | None = None  # how many codewords lie at each distance from any one
     distances: list[float] | None = None  # for a codebook: the mean of that over its words
     crc: CrcProperties | None = None
+    checksum: ChecksumProperties | None = None
     frame: Frame | None = None
     stages: tuple["Properties", ...] = ()  # of a chain, each at the length that reaches it
     notes: tuple[str, ...] = ()

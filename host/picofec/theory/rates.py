@@ -13,6 +13,7 @@ from picofec.channels.patterns import Burst
 from picofec.channels.soft import Awgn, Erasure
 from picofec.codes.base import Stage
 from picofec.codes.block import BlockCode
+from picofec.codes.checksum import ChecksumCode
 from picofec.codes.crc import Crc
 from picofec.codes.repeat import Repeat
 from picofec.codes.uncoded import Uncoded
@@ -64,7 +65,7 @@ def closed_form(
 
     # Where errors are independent, the order of the bits makes no difference.
     *outer, inner = coding or [Uncoded()]
-    if not all(isinstance(stage, Crc) and not stage.correct for stage in outer):
+    if not all(map(_only_checks, outer)):
         return None
     length = length_bits + sum(stage.encoded_length(0) for stage in outer)
     erasing = isinstance(channel, Erasure)
@@ -81,6 +82,10 @@ def closed_form(
 def sure_to_correct(code: codes.CodeLike, length_bits: int) -> int:
     """`Code.corrects`, for a code or a spec."""
     return codes.code(code).corrects(length_bits)
+
+
+def _only_checks(stage: Stage) -> bool:
+    return isinstance(stage, ChecksumCode) or (isinstance(stage, Crc) and not stage.correct)
 
 
 def _uncoded_in_bursts(channel: Burst | Gilbert, length: int) -> Rates:
@@ -107,7 +112,7 @@ def _(code: BlockCode, length: int, p: float) -> Blocks:
 
 
 @_erased_blocks.register
-def _(code: Uncoded | Crc, length: int, p: float) -> Blocks:
+def _(code: Uncoded | Crc | ChecksumCode, length: int, p: float) -> Blocks:
     """An erased bit arrives as 0, which is right half of the time."""
     odds = beyond(0, code.encoded_length(length), p)
     return [(1, replace(odds, wrong=0.0, wrong_bits=length * p / 2))]
@@ -132,6 +137,12 @@ def _(code: Crc, length: int, p: float) -> Blocks:
         return [(1, odds)]
     missed = undetected_probability(code.model.generator, length, p)
     return [(1, Odds(odds.intact, odds.lost, missed.value, length * p, missed.exact))]
+
+
+@_flipped_blocks.register
+def _(code: ChecksumCode, length: int, p: float) -> Blocks:
+    """Any flip loses the frame. Whether that shows depends on the message, and is left open."""
+    return [(1, replace(beyond(0, code.encoded_length(length), p), wrong_bits=length * p))]
 
 
 @_flipped_blocks.register

@@ -124,7 +124,7 @@ def checksum(
     """Compute a CRC on a board, and check it against the reference.
 
     Args:
-        model: Such as "CRC-32", "modbus" or "g=1011".
+        model: Such as "CRC-32", "modbus", "stm32" or "g=1011".
         message: Bytes, or bits in any form that `Bits.of` takes, of up to 2 MiB.
         files: In place of a message, the paths of files of any size. "-" is standard input.
         where: As for `encode`.

@@ -76,6 +76,7 @@ class Framing:
 
     def __init__(self, code: CodeLike, frame_bytes: int | None = None) -> None:
         self.code = code = channel_code(code)
+        self.ignores_filling = code.ignores_filling
         self._step = 8 * whole_argument("frame_bytes", frame_bytes, 1) if frame_bytes else None
         if self._step is None and code.block:
             self._step = _REQUEST // code.block.n * 8 * code.block.k
