@@ -16,6 +16,8 @@ from .experiments.advise import advise as advise
 from .experiments.advise.search import Advice as Advice
 from .experiments.bench import bench as bench
 from .experiments.bench.figures import Timings as Timings
+from .experiments.identify import Identification as Identification, Match as Match
+from .experiments.identify import identify as identify
 from .experiments.pipe import Piped as Piped, pipe as pipe
 from .experiments.probe import Probed as Probed, probe as probe
 from .experiments.selftest import Proof as Proof, selftest as selftest

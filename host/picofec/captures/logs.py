@@ -50,6 +50,10 @@ def has_stamp(line: str) -> bool:
     return bool(prefix and prefix["stamp"] and ":" in prefix["stamp"])
 
 
+def is_time(text: str) -> bool:
+    return bool(re.fullmatch(rf"{_CLOCK}|\d{{4}}-\d\d-\d\d", text.strip()))
+
+
 def is_comment(text: str) -> bool:
     return bool(_COMMENT.match(text))
 

@@ -28,6 +28,7 @@ from picofec.cli import (
     entropy,
     explain,
     flash,
+    identify,
     info,
     output,
     pipe,
@@ -57,7 +58,7 @@ def _add(command: Callable[..., None], **settings: bool) -> None:
 
 
 for command in (
-    *(send.send, encode.encode, decode.decode, crc.crc, codes.codes),
+    *(send.send, encode.encode, decode.decode, crc.crc, identify.identify, codes.codes),
     *(info.info, sweep.sweep, advise.advise, explain.explain),
     *(probe.probe, pipe.pipe),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest, bench.bench),

@@ -1,0 +1,142 @@
+import pytest
+
+from picofec import InputWarning, code, identify
+from picofec.captures import frames
+from support import picofec
+
+FRAMES = [
+    bytes.fromhex(each) for each in ("01030000000AC5CD", "1103006B00037687", "010402FFFFB880")
+]
+
+
+def lines(spell, above="", below=""):
+    return above + "".join(f"{spell(frame)}\n" for frame in FRAMES) + below
+
+
+def spaced(frame):
+    return frame.hex(" ").upper()
+
+
+def marked(frame):
+    return ", ".join(f"0x{byte:02X}" for byte in frame)
+
+
+PASTES = [
+    lines(bytes.hex),
+    lines(spaced, "Frames from the meter\n\n# second try\n"),
+    lines(marked),
+    lines(repr),
+    lines(list),
+    lines(bytearray),
+    lines(lambda f: f.hex(":")),
+    lines(lambda f: f.hex("-")),
+    lines(lambda f: f.hex(",") + ",,", "b0,b1,b2,b3,b4,b5,b6,crc\n"),
+    lines(lambda f: f"0x{f.hex()}"),
+    lines(lambda f: f":{f.hex().upper()}"),
+    lines(lambda f: "".join(f"\\x{byte:02x}" for byte in f)),
+    lines(lambda f: "".join(f"[{byte:02X}]" for byte in f)),
+    lines(lambda f: " ".join(f"{byte:X}" for byte in f)),
+    lines(lambda f: " ".join(map(str, f))),
+    lines(lambda f: f"[{spaced(f)}]"),
+    lines(lambda f: f"{spaced(f)}  # it's a request (1"),
+    lines(lambda f: f"{spaced(f)} ; read"),
+    lines(lambda f: f"{spaced(f)} // read", "/* from\n 01 02 03 */\n"),
+    lines(lambda f: f"[2024-03-01 12:00:01.250] {'TX' if len(f) > 7 else 'RX'}: {spaced(f)}"),
+    lines(lambda f: f"12:00:01.250 -> {spaced(f)}"),
+    lines(lambda f: f"Frame {len(f)}: {spaced(f)}"),
+    lines(lambda f: f"{len(f)}. {spaced(f)}"),
+    lines(lambda f: f"- `{spaced(f)}`"),
+    lines(lambda f: f"0.25,TX,{spaced(f)}", "time,direction,frame\n"),
+    lines(lambda f: f"1700000000;{f[:-2].hex()};{f[-2:].hex()}", "Time;Data;CRC\n"),
+    lines(lambda f: f'"{f.hex(",")}",ok'),
+    lines(lambda f: f"uint8_t frame[] = {{\n  {marked(f[:4])},\n  {marked(f[4:])}\n}};"),
+    lines(lambda f: f"  {{{marked(f)}}}, // one", "const uint8_t frames[][8] = {\n", "};"),
+    lines(lambda f: f"{{{marked(f)}}},"),
+    lines(lambda f: f"    {f!r},", "frames = [\n", "]"),
+    lines(lambda f: f'  "{f.hex()}",', "[\n", "]"),
+    f"{FRAMES}\n",
+    lines(lambda f: f"2024-01-02 12:00:00,123 - INFO - RX: {spaced(f)}"),
+    lines(lambda f: f"12:00:00,TX,{f.hex(',')}"),
+    lines(lambda f: f"12:00:00,TX,{spaced(f)}", "time,dir,data\n"),
+    lines(lambda f: f"2024-01-02 12:00:00\tTX\t{spaced(f)}"),
+    lines(lambda f: " ".join(f"{byte:02X}h" for byte in f)),
+    lines(spaced, "Baud: 9600\nDate: 2024-01-02\n"),
+    lines(lambda f: f"I (1204) uart: {spaced(f)}"),
+    lines(lambda f: f"RX {spaced(f)} ({len(f)} bytes)"),
+]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text", PASTES, ids=range(len(PASTES)))
+def test_frames_as_people_paste_them(text):
+    assert [frame.data for frame in frames.read(text)] == FRAMES
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_any_encoding_on_standard_input(encoding):
+    text = lines(spaced, "# Zähler\n").replace("\n", "\r\n")
+    run = picofec("identify", "-", "--json", stdin=text.encode(encoding))
+    assert (run.status, run.err, run.json["matches"][0]["spec"]) == (0, "", "crc:CRC-16/MODBUS")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("10 20 30\n11 21 32\n", "If they are decimal"),
+        ("00000001 00000011\n", "read as bits"),
+        (lines(lambda f: f"1700000000 {spaced(f)}"), "a time or a count"),
+        (lines(spaced, below="timeout\n"), "1 line of words left out, from line 4"),
+        (lines(lambda f: f"{spaced(f[:-1])},{f[-1:].hex()}"), "a later one has the check"),
+        (lines(lambda f: spaced(f":{f.hex()}\r\n".encode())), "Modbus ASCII"),
+    ],
+)
+def test_what_could_be_read_two_ways_gets_a_warning(text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        frames.read(text)
+
+
+@pytest.mark.parametrize(
+    ("content", "error"),
+    [
+        (b"", "no frames"),
+        (b"01 03 0A\n01 0G 0A\n", "line 2"),
+        (b"01 03 0A\n01 3 0A\n", "odd number"),
+        (b"01\n0A\n", "on one line"),
+        (b"{0x01, 0x02\n", "never closed"),
+        (b"00000000: 0103 0000  ....\n", "dump with offsets"),
+        (FRAMES[0], "binary"),
+        (b"01 0A\n" * 1001, "1,000 frames"),
+        (b"0A" * 4097, "4,096"),
+    ],
+    ids=range(9),
+)
+def test_bad_input_is_refused_with_its_cause(content, error):
+    run = picofec("identify", "-", stdin=content)
+    assert run.status == 2 and error in run.err
+
+
+def test_the_report_names_the_damaged_line_and_ends_with_the_program(tmp_path):
+    (path := tmp_path / "log").write_text(lines(spaced, "# log\n", "01 03 00 00 00 01 84 0B\n"))
+    run = picofec("identify", path)
+    assert run.status == 0 and "line 5: 01 03 00 00 00 01 84 0b" in run.out
+    best = picofec("identify", path, "--json").json["matches"][0]
+    assert run.out.endswith(f"spec: crc:CRC-16/MODBUS\n\n{best['micropython']}\n")
+    assert [(each["frame"], each["line"]) for each in best["damaged"]] == [(4, 5)]
+    covered = FRAMES[0][best["covers"]["start"] : best["covers"]["stop"]]
+    assert code(best["spec"]).encode(covered).data == FRAMES[0]
+
+
+def test_no_match_says_what_was_tried_and_what_fits_weakly():
+    run = picofec("identify", "--hex", "BE EF 92")
+    assert run.status == 1 and "fits weakly  crc:CRC-8/NRSC-5" in run.out
+    assert "Tried:" in run.out and "Capture" in run.out
+
+
+def test_the_frames_are_given_in_one_way():
+    assert picofec("identify").status == picofec("identify", "-", "--hex", "0102").status == 2
+
+
+@pytest.mark.parametrize("wrong", [FRAMES[0], 5, [5], None])
+def test_a_wrong_type_is_told_what_would_do(wrong):
+    with pytest.raises(TypeError, match=r"list of frames|a frame is bytes"):
+        identify(wrong)
