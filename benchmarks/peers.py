@@ -19,6 +19,7 @@ RACES = {
     "decode": "races.decoding:race",
     "frames": "races.short_frames:race",
     "word": "races.single_words:race",
+    "c": "races.exported:race",
     "transmit": "races.stream:race",
     "start": "races.commands:start",
     "send": "races.commands:send",

@@ -12,6 +12,8 @@ os.environ.setdefault("GRPC_VERBOSITY", "NONE")
 import pytest
 from hypothesis import settings
 
+from compiled import MissingToolError
+
 # A background job starts with SIGINT ignored, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -53,6 +55,15 @@ def pytest_collection_modifyitems(config, items):
         (kept if runs else left_out).append(item)
     items[:] = kept
     config.hook.pytest_deselected(items=left_out)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """A test that needs a C compiler or simavr skips without it, and says how to get it."""
+    try:
+        return (yield)
+    except MissingToolError as error:
+        pytest.skip(str(error))
 
 
 @pytest.fixture(autouse=True)

@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import compiled
 from noisy_line import NoisyLine
 from picofec import channel
 from picofec.boards.firmware import board_files
@@ -50,7 +52,7 @@ def noting(faults, seed):
 def test_the_probe_leads_to_the_advice_and_that_to_the_programs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with NoisyLine(NOISE, looped=True) as line:
-        probing, advising = commands("picofec", line.near)
+        probing, advising, exporting = commands("picofec", line.near)
         probed = picofec(*probing)
     advised = picofec(*advising)
     assert (probed.status, advised.status) == (0, 1)
@@ -58,6 +60,22 @@ def test_the_probe_leads_to_the_advice_and_that_to_the_programs(tmp_path, monkey
     measured, chosen, _ = blocks("text")
     assert measured in probed.out and chosen in advised.out
     assert PROGRAMS["board.py"] in advised.out and PROGRAMS["pc.py"] in advised.out
+    assert advised.out.splitlines()[-1] == shlex.join(["picofec", *exporting])
+
+
+def talk(line):
+    [[script]] = commands("python")
+    for name, program in PROGRAMS.items():
+        Path(name).write_text(program.replace(DEVICE, line.near))
+    deadline = time.monotonic() + 300
+    while not line.carried:  # a port says hello when it starts
+        assert time.monotonic() < deadline, "the board's program did not start"
+        time.sleep(0.05)
+    try:
+        runpy.run_path(script, run_name="__main__")
+    finally:
+        if pc := sys.modules.pop("pc", None):
+            pc.uart.close()
 
 
 @pytest.mark.emulated
@@ -71,20 +89,43 @@ def test_the_programs_exchange_packets_over_that_line(tmp_path, monkeypatch, cap
         emulated_or_skip(None, library, uart=True) as pico,
         NoisyLine(forth, pico.uart, back=back) as line,
     ):
-        for name, program in PROGRAMS.items():
-            Path(name).write_text(program.replace(DEVICE, line.near))
+        Path("board.py").write_text(PROGRAMS["board.py"])
         wait_for_prompt(pico)
         for arguments in commands("mpremote"):
             mpremote(pico.device, *arguments)
-        deadline = time.monotonic() + 300
-        while not line.carried:  # a port says hello when it starts
-            assert time.monotonic() < deadline, "the board's program did not start"
-            time.sleep(0.05)
-        [[script]] = commands("python")
+        talk(line)
+    assert capsys.readouterr().out == blocks("text")[-1]
+    assert faults == {"dropped", "flipped", "inserted"}
+
+
+@pytest.mark.emulated
+def test_the_sketch_does_the_same_on_a_simulated_uno(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert picofec(*commands("picofec")[-1]).status == 0
+    for folder in ("libraries", "echo", "build"):
+        Path(folder).mkdir()
+    Path("link").rename("libraries/link")
+    Path("echo/echo.ino").write_text(*blocks("cpp"))
+    _, warnings = compiled.call(
+        *("arduino-builder", "-fqbn", "arduino:avr:uno", "-warnings", "all"),
+        *("-hardware", "/usr/share/arduino/hardware", "-hardware", "/usr/share/arduino-builder"),
+        *("-tools", "/usr/bin", "-libraries", tmp_path / "libraries"),
+        # Debian's core needs this macro, which its compiler has only in C.
+        *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"),
+        *("-build-path", tmp_path / "build", "echo/echo.ino"),
+    )
+    assert "libraries/link" not in warnings and "echo.ino" not in warnings
+
+    faults = set()
+    forth, back = noting(faults, EVENTFUL_SEED), noting(faults, EVENTFUL_SEED + 1)
+    with (
+        NoisyLine(forth, back=back) as line,
+        subprocess.Popen([compiled.simulator(), "build/echo.ino.elf", line.far]) as uno,
+    ):
         try:
-            runpy.run_path(script, run_name="__main__")
+            talk(line)
         finally:
-            if pc := sys.modules.pop("pc", None):
-                pc.uart.close()
+            uno.kill()
     assert capsys.readouterr().out == blocks("text")[-1]
     assert faults == {"dropped", "flipped", "inserted"}

@@ -25,6 +25,7 @@ from .experiments.sweep import Point as Point, sweep as sweep
 from .experiments.sweep.results import Results as Results
 from .explain import explanation as explanation
 from .explain.page import Page as Page
+from .exporting import Exported as Exported, export as export
 from .listing import list_codes as list_codes
 from .packets import Framer as Framer, Packet as Packet, Port as Port
 from .service.client import CheckedDecoded as CheckedDecoded, Checksum as Checksum, Client as Client

@@ -122,7 +122,8 @@ def test_a_capture_that_slips_ends_with_programs_that_retry(tmp_path):
     assert "raw" in advice["forms"]["sent"] and "hex" in advice["forms"]["received"]
     assert (run.status, advice["codes"], advice["micropython"]) == (1, [], None)
     assert advice["forms"]["received"] in run.out and "only retries" in run.out
-    assert advice["board"] in run.out and run.out.endswith(advice["pc"] + "\n")
+    assert advice["board"] in run.out and advice["pc"] in run.out
+    assert run.out.endswith(advice["export"] + "\n") and "--retries 4" in advice["export"]
     settings = f"retries={advice['packets']['retries']}, max_payload=32"
     assert advice["packets"]["retries"] and settings in advice["board"] and settings in advice["pc"]
 

@@ -64,6 +64,7 @@ class Wire:
 
 
 @pytest.mark.parametrize("pause", [0, 1])
+@pytest.mark.thorough(but_one_in=2)
 def test_two_ports_spend_and_lose_what_was_advised(pause, monkeypatch):
     spec, count, clock = "bsc:5e-4+slip:0.004", 400, SimpleNamespace(now=0.0)
     packets = advise(spec, frame_bytes=32, max_loss=0.05, max_undetected=1e-6).packets
@@ -164,10 +165,11 @@ __name__ = "__main__"
 
 
 def relay(board, terminal):
+    """Writes past the pipe's buffer: a line left there would fail the close of a killed board."""
     for line in board.stdout:
         os.write(terminal, bytes.fromhex(line))
         came = os.read(terminal, 4096) if select.select([terminal], [], [], 0)[0] else b""
-        print(came.hex(), file=board.stdin, flush=True)
+        os.write(board.stdin.fileno(), f"{came.hex()}\n".encode())
 
 
 @pytest.mark.parametrize(

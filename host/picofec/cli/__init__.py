@@ -27,6 +27,7 @@ from picofec.cli import (
     encode,
     entropy,
     explain,
+    export,
     flash,
     identify,
     info,
@@ -60,7 +61,7 @@ def _add(command: Callable[..., None], **settings: bool) -> None:
 for command in (
     *(send.send, encode.encode, decode.decode, crc.crc, identify.identify, codes.codes),
     *(info.info, sweep.sweep, advise.advise, explain.explain),
-    *(probe.probe, pipe.pipe),
+    *(probe.probe, pipe.pipe, export.export),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest, bench.bench),
     *(entropy.entropy, compress.compress, decompress.decompress),
 ):

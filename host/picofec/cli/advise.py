@@ -55,7 +55,8 @@ def advise(
 ) -> None:
     """Find the cheapest code for a channel, or for a capture of your own link.
 
-    It ends with a program for the board and one for the PC, which exchange packets.
+    It ends with a program for the board and one for the PC, which exchange packets, and the
+    command that exports the same in C.
     The exit status is 1 if no code meets the target by itself, even if retries do.
     """
     from picofec.experiments.advise import advise
@@ -92,9 +93,13 @@ def advise(
         parts.append(f"There is no program for packets. {output.in_flags(advice.why_no_packets)}")
     if advice.micropython:
         parts += ["The first code, for a board that frames its own words:", advice.micropython]
+    if advice.export_codewords:
+        parts.append(f"The same in C:\n\n{advice.export_codewords}")
     if advice.packets:
         parts.append(_packets_text(advice.packets))
         parts += [f"On the board:\n\n{advice.board}", f"On the PC:\n\n{advice.pc}"]
+    if advice.export:
+        parts.append(f"For an end that is programmed in C:\n\n{advice.export}")
     output.report(as_json, asked | _advice_facts(advice), "\n\n".join(parts))
     if not advice.ranked:
         raise Exit(1)
@@ -159,6 +164,8 @@ def _advice_facts(advice: "Advice") -> dict[str, Any]:
         "why_no_packets": advice.why_no_packets and output.in_flags(advice.why_no_packets),
         "board": advice.board,
         "pc": advice.pc,
+        "export": advice.export,
+        "export_codewords": advice.export_codewords,
     }
 
 

@@ -87,6 +87,18 @@ class Advice:
         return snippet.pc(self.packets) if self.packets else None
 
     @property
+    def export(self) -> str | None:
+        """The command that writes C for an end of that link."""
+        packets = self.packets
+        return snippet.export(packets.code, packets.max_payload, packets) if packets else None
+
+    @property
+    def export_codewords(self) -> str | None:
+        """The command that writes C for the first of `ranked`, with no framing."""
+        code = self.code
+        return snippet.export(code, self.ranked[0].candidate.frame_bits // 8) if code else None
+
+    @property
     def gap_to_capacity(self) -> float | None:
         """How far that code's rate is below the capacity."""
         if self.capacity and self.ranked:

@@ -1,14 +1,18 @@
 """The programs that advice ends with."""
 
-from picofec.codes import Code, Stage
+from picofec.codes import Code
+from picofec.errors import InputError
+from picofec.experiments import construction
 from picofec.experiments.advise.delivery import Delivery
+from picofec.exporting.order import Order
 
-_IN_HEX = {"poly", "init", "xorout", "prim", "g"}
 _LEAST_RXBUF, _MOST_RXBUF = 1024, 32_766  # bytes; the RP2040's UART takes no more
 _PACKETS_IN_RXBUF = 4
 _BACKLOG = 32  # payloads: a board's default
 _BACKLOG_BYTES = 16_384  # of RAM, that they may fill
 _MS_A_TRY = 1000  # ample for a packet and its acknowledgement
+
+_C_NAME = "link"
 
 _BOARD = """\
 from machine import UART, Pin
@@ -50,9 +54,9 @@ def micropython(code: Code, frame_bytes: int) -> str:
     word_bytes = -(-code.encoded_length(8 * frame_bytes) // 8)
     lines = [
         "from fec import DETECTED",
-        *sorted(_imports(code)),
+        *sorted(construction.imports(code)),
         "",
-        f"code = {_construction(code)}",
+        f"code = {construction.expression(code)}",
         "",
         "",
         f"def encode(frame):  # {frame_bytes} bytes in, {word_bytes} out",
@@ -74,12 +78,12 @@ def micropython(code: Code, frame_bytes: int) -> str:
 
 def board(packets: Delivery) -> str:
     """A MicroPython module with a `port`. Run as a program, it echoes what it receives."""
-    imports = {*_imports(packets.code), "from fec.packets import DeliveryError, Port"}
+    imports = {*construction.imports(packets.code), "from fec.packets import DeliveryError, Port"}
     backlog = _BACKLOG_BYTES // packets.max_payload
     return _BOARD.format(
         imports="\n".join(sorted(imports)),
         rxbuf=min(max(_LEAST_RXBUF, _PACKETS_IN_RXBUF * packets.packet_bytes), _MOST_RXBUF),
-        code=_construction(packets.code),
+        code=construction.expression(packets.code),
         settings=_settings(packets) + (f", backlog={backlog}" if backlog < _BACKLOG else ""),
     )
 
@@ -94,26 +98,15 @@ def pc(packets: Delivery) -> str:
     )
 
 
+def export(code: Code, max_bytes: int, packets: Delivery | None = None) -> str | None:
+    """The command that writes the same in C, unless the frames are too long for that."""
+    retries = packets.retries if packets and packets.retries else None
+    try:
+        order = Order.checked(code, _C_NAME, max_bytes, packets=bool(packets), retries=retries)
+    except InputError:
+        return None
+    return f"{order.command} --out {_C_NAME}"
+
+
 def _settings(packets: Delivery) -> str:
     return f"retries={packets.retries}, max_payload={packets.max_payload}"
-
-
-def _imports(code: Code) -> set[str]:
-    imports = {"from {} import {}".format(*stage.firmware_class()) for stage in code.stages}
-    return imports | {"from fec.chain import Chain"} if len(code.stages) > 1 else imports
-
-
-def _construction(code: Code) -> str:
-    calls = [_call(stage) for stage in code.stages]
-    if len(calls) == 1:
-        return calls[0]
-    return "\n".join(["Chain(", *(f"    {call}," for call in calls), ")"])
-
-
-def _call(stage: Stage) -> str:
-    arguments = (
-        f"{key}=0x{value:X}" if key in _IN_HEX else f"{key}={value!r}"
-        for key, value in stage.parameters().items()
-        if (key, value) != ("correct", False)  # the default, in a line that is long without it
-    )
-    return f"{stage.firmware_class()[1]}({', '.join(arguments)})"
