@@ -9,6 +9,7 @@ import sysconfig
 
 import pytest
 
+from picofec.boards.emulated import images
 from released import record, surface
 from released.surface import DATA, stored
 from scripts import emulated_or_skip, run_virtual
@@ -116,6 +117,8 @@ def lost_keys(line, **places):
 def test_json_keeps_its_keys(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))  # for unfinished sweeps
+    # `boards` lists the emulator's images, and a new machine has none.
+    monkeypatch.setattr(images, "find", lambda version: tmp_path / f"{version}.uf2")
     record.write_inputs()
     assert not lost_keys(line)
 
