@@ -140,6 +140,10 @@ def require_seconds(name: str, value: float | None) -> None:
         raise InputError(f"`{name}=` must be 0 or more seconds, not {value}")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def quote(text: str) -> str:
     """A user's text for a message: in quotes, cut short, with control characters escaped."""
     return repr(text if len(text) <= 60 else text[:57] + "...")

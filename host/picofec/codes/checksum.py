@@ -7,11 +7,11 @@ import numpy as np
 from picofec.algebra.bits import BitArray, Bits, BitsLike, binary
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.checksum_model import MODELS, model_named
+from picofec.codes.crc import ORDERS
 from picofec.errors import InputError
 from picofec.spec import Spec, spell
 
 NAMES = tuple(MODELS)
-ORDERS = ("big", "little")
 
 
 class ChecksumCode(Stage):

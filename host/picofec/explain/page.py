@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from picofec.algebra.bits import BitArray
+from picofec.errors import counted as counted
 
 WIDTH = 100
 INDENT = "  "
@@ -134,10 +135,6 @@ def digits(bits: BitArray) -> str:
 
 def listed(items: Iterable[object]) -> str:
     return ", ".join(map(str, items)) or "none"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def safe(text: str | bytes) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from picofec.algebra.bits import binary
 from picofec.codes.convolutional import MAX_MESSAGE, Convolutional
+from picofec.errors import counted
 from picofec.theory.families.common import as_rows, properties_of
 from picofec.theory.properties import Properties
 
@@ -48,7 +49,7 @@ def _notes(code: Convolutional, bits: int) -> Iterator[str]:
         tail = code.encoded_length(bits) - code.sent_in(bits)
         yield (
             f"{sizes}, and the distance is {free}. Many more errors are corrected if they lie "
-            f"apart. A frame ends with {_bits(tail)} of tail."
+            f"apart. A frame ends with {counted(tail, 'bit')} of tail."
         )
     else:
         yield f"{sizes}, and {code.free_distance} is {free}."
@@ -61,15 +62,11 @@ def _notes(code: Convolutional, bits: int) -> Iterator[str]:
 def _weak_end(code: Convolutional, bits: int, weak: int) -> str:
     note = (
         "With no tail the end of a frame is weak, and the distance is that of the end: "
-        f"{_bits(code.frame_distance(bits), 'wrong bit')} can change the message unnoticed."
+        f"{counted(code.frame_distance(bits), 'wrong bit')} can change the message unnoticed."
     )
     if weak < bits and (corrects := (code.free_distance - 1) // 2):
         note += (
-            f" All but the last {_bits(weak)} of the message have the free distance, and come out "
-            f"right with up to {_bits(corrects, 'wrong bit')} in the frame."
+            f" All but the last {counted(weak, 'bit')} of the message have the free distance, and "
+            f"come out right with up to {counted(corrects, 'wrong bit')} in the frame."
         )
     return note
-
-
-def _bits(count: int, noun: str = "bit") -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
