@@ -13,7 +13,7 @@ import lazy_loader
 
 from picofec import moved as moved  # installs its import hook
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The names in __init__.pyi load on first use, so that `picofec --help` need not wait for numpy.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
