@@ -11,7 +11,14 @@ import serial
 
 from picofec.boards.link import Reply, Request
 from picofec.boards.port import GONE, LinkError, close_port, open_port
-from picofec.errors import InputError, LimitError, PicofecError, UnavailableError, whole_argument
+from picofec.errors import (
+    InputError,
+    LimitError,
+    PicofecError,
+    UnavailableError,
+    require_seconds,
+    whole_argument,
+)
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
@@ -20,6 +27,7 @@ PortLike = str | PathLike[str] | serial.SerialBase
 
 BITS_A_BYTE = 10  # with the start bit and the stop bit
 _MAX_BAUD = 100_000_000
+_MAX_SETTLE = 3600  # seconds
 _POLL = 0.001  # seconds
 _READ_BYTES = 4096
 _DEFAULT_PIN = 0xFF  # in a request
@@ -41,9 +49,21 @@ def require_baud(baud: int) -> int:
     return rate
 
 
+def require_settle(settle: float) -> None:
+    require_seconds("settle", settle)
+    if settle > _MAX_SETTLE:
+        raise LimitError(f"`settle=` is at most {_MAX_SETTLE:,} seconds, not {settle:g}")
+
+
 @contextmanager
-def opened(port: PortLike, baud: int | None, **settings: float | None) -> Iterator[serial.Serial]:
-    """A port at `baud`, with pyserial's `settings`. One that was open stays so, as it was set."""
+def opened(
+    port: PortLike, baud: int | None, settle: float = 0.0, **settings: float | None
+) -> Iterator[serial.Serial]:
+    """A port at `baud`, with pyserial's `settings`. One that was open stays so, as it was set.
+
+    It first waits `settle` seconds, for a device that restarts when its port is opened.
+    """
+    require_settle(settle)
     if baud is not None:
         settings["baudrate"] = require_baud(baud)
     with ExitStack() as undo:
@@ -65,6 +85,7 @@ def opened(port: PortLike, baud: int | None, **settings: float | None) -> Iterat
                 undo.callback(_restore, device, setting, getattr(device, setting, None))
         for setting, value in settings.items():
             _set(device, setting, value)
+        time.sleep(settle)
         yield device
 
 

@@ -68,6 +68,14 @@ Wire = Annotated[
     ),
 ]
 Baud = Annotated[int | None, Option(metavar="N", help="The rate of --wire; by default 500000.")]
+Settle = Annotated[
+    float,
+    Option(
+        "--settle",
+        metavar="SECONDS",
+        help="Wait so long after opening the port, for a device that restarts then.",
+    ),
+]
 
 
 def code_of(spec: str) -> "codes.Code":
