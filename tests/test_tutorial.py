@@ -105,7 +105,7 @@ def test_the_sketch_does_the_same_on_a_simulated_uno(tmp_path, monkeypatch, caps
     assert picofec(*commands("picofec")[-1]).status == 0
     for folder in ("libraries", "echo", "build"):
         Path(folder).mkdir()
-    Path("link").rename("libraries/link")
+    Path("uplink").rename("libraries/uplink")
     Path("echo/echo.ino").write_text(*blocks("cpp"))
     _, warnings = compiled.call(
         *("arduino-builder", "-fqbn", "arduino:avr:uno", "-warnings", "all"),
@@ -115,7 +115,7 @@ def test_the_sketch_does_the_same_on_a_simulated_uno(tmp_path, monkeypatch, caps
         *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"),
         *("-build-path", tmp_path / "build", "echo/echo.ino"),
     )
-    assert "libraries/link" not in warnings and "echo.ino" not in warnings
+    assert "libraries/uplink" not in warnings and "echo.ino" not in warnings
 
     faults = set()
     forth, back = noting(faults, EVENTFUL_SEED), noting(faults, EVENTFUL_SEED + 1)

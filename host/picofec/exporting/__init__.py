@@ -11,7 +11,7 @@ from pathlib import Path
 
 from picofec import codes, files
 from picofec.errors import InputError
-from picofec.exporting import memory
+from picofec.exporting import _name, memory
 from picofec.exporting.memory import Stack
 from picofec.exporting.order import SIGNATURE, Order
 
@@ -25,7 +25,7 @@ class Exported:
     The rest counts bytes: those of the longest codeword and packet, and bounds on the stack
     and on the `state` of the framer or the port.
 
-    >>> export("hamming:7,4", "link", max_bytes=8).max_word
+    >>> export("hamming:7,4", "uplink", max_bytes=8).max_word
     14
     """
 
@@ -64,13 +64,15 @@ def export(
         vectors: Write NAME_vectors.json and NAME_vectors.h in place of the codec.
         format: "json" or "c", for only one of those two.
 
-    >>> made = export("crc:modbus+rs:40,32", "link", max_bytes=30)
+    >>> made = export("crc:modbus+rs:40,32", "uplink", max_bytes=30)
     >>> list(made.files), made.max_word
-    (['link.h', 'link.c'], 40)
+    (['uplink.h', 'uplink.c'], 40)
     """
     from picofec.exporting import source
 
     order = Order.checked(code, name, max_bytes, packets, retries, small, vectors, format)
+    if not vectors:
+        _name.warn_of_collisions(name, has_port=retries is not None)
     texts, stack = (source.vector_files(order), None) if vectors else source.codec_files(order)
     paths = () if out is None else _write(os.fspath(out), texts)
     state = None if vectors else memory.state(order)

@@ -55,7 +55,7 @@ def links(code: Code, longest: int, name: str) -> list[Link]:
     """For messages of up to `longest` bytes, and public names that start with `name`.
 
     >>> from picofec import code
-    >>> [(it.id, it.reaching, it.erased) for it in links(code("rs:12,8+golay:24"), 8, "link")]
+    >>> [(it.id, it.reaching, it.erased) for it in links(code("rs:12,8+golay:24"), 8, "uplink")]
     [('rs', 'size', 'rs_erased'), ('golay', '8 * (bits_t)rs_length(size)', None)]
     """
     stages = [stage for stage in code.stages if not isinstance(stage, Uncoded)]
@@ -97,7 +97,7 @@ def nested_size(chain: list[Link]) -> str:
     """`word_size` in one expression, with no variables.
 
     >>> from picofec import code
-    >>> nested_size(links(code("crc:modbus+golay:24+interleave:3"), 8, "link"))
+    >>> nested_size(links(code("crc:modbus+golay:24+interleave:3"), 8, "uplink"))
     'BYTES(golay_length(8 * (bits_t)crc_length(size)))'
     """
     expression = word_size(chain)

@@ -1,30 +1,18 @@
 """What is to be exported: the checks on it, and the command that asks for it."""
 
-import re
 import shlex
 from dataclasses import dataclass, replace
 from typing import Self
 
 from picofec import codes
 from picofec.errors import InputError, LimitError, quote, whole_argument
+from picofec.exporting import _name
 from picofec.packets import body, header, numbering
 
 SIGNATURE = "Written by picofec"  # in each file, so that a later export may replace it
 FORMATS = "json", "c"
 MAX_BYTES = header.MAX_LENGTH
 MAX_RETRIES = 10_000
-
-_LONGEST_NAME = 48
-_KEYWORDS = (
-    "auto break case char const continue default do double else enum extern float for goto if "
-    "inline int long register restrict return short signed sizeof static struct switch typedef "
-    "union unsigned void volatile while"
-)
-# On the include path, NAME.h would hide one of these from the codec itself, or from a sketch.
-_HEADERS = (
-    "alloca arduino assert ctype endian errno features float inttypes limits locale math signal "
-    "stdarg stdbool stddef stdint stdio stdlib string strings time unistd wchar"
-)
 
 
 @dataclass(frozen=True)
@@ -52,7 +40,7 @@ class Order:
         vectors: bool = False,
         format: str | None = None,
     ) -> Self:
-        _require_identifier(name)
+        _name.require_identifier(name)
         max_bytes = whole_argument("max_bytes", max_bytes, least=1)
         if retries is not None:
             retries, packets = whole_argument("retries", retries, least=0), True
@@ -95,8 +83,8 @@ class Order:
     def command(self) -> str:
         """All but its `--out`.
 
-        >>> Order(codes.code("golay:24"), "link", 32, packets=True).command
-        'picofec export --code golay:24 --name link --max-bytes 32 --packets'
+        >>> Order(codes.code("golay:24"), "uplink", 32, packets=True).command
+        'picofec export --code golay:24 --name uplink --max-bytes 32 --packets'
         """
         words = ["picofec", "export", "--code", self.code.spec, "--name", self.name]
         words += ["--max-bytes", str(self.max_bytes)]
@@ -127,19 +115,3 @@ class Order:
     def _fits(self) -> bool:
         longest = self.longest_message
         return self.code.takes(8 * longest) and self.word_size(longest) <= body.MAX_SIZE
-
-
-def _require_identifier(name: str) -> None:
-    if not isinstance(name, str):
-        raise TypeError(f'`name=` is a str such as "link", not {type(name).__name__}')
-    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) or name in _KEYWORDS.split():
-        raise InputError(
-            f"`name=` must be a C identifier, and {quote(name)} is not. Use ASCII letters, digits "
-            "and underscores, with a letter first, and no keyword"
-        )
-    if name.startswith("_"):
-        raise InputError("C reserves names that start with an underscore. Choose another `name=`")
-    if name.lower() in _HEADERS.split():
-        raise InputError(f"{name}.h would hide the system's header. Choose another `name=`")
-    if len(name) > _LONGEST_NAME:
-        raise LimitError(f"`name=` has at most {_LONGEST_NAME} characters, not {len(name):,}")
