@@ -199,7 +199,7 @@ def interfaces():
     with emulated_or_skip(None, files={}) as pico:
         reports[FLASH] = surface.json_of(FLASH, pico=pico.device)
     store("keys.json", {line: sorted(surface.keys(facts)) for line, facts in reports.items()})
-    program = (DATA.parent / "firmware_program.py").read_text()
+    program = (DATA.parents[1] / "programs/firmware-0.1.0.py").read_text()
     (DATA / "firmware_program.txt").write_text(run_virtual(program))
     image = "--exclude-source-info", "--output", DATA / "codec.binpb"
     subprocess.run(["buf", "build", data_dir("proto"), *image], check=True)

@@ -22,7 +22,7 @@ from picofec.boards import bootsel, virtual
 from picofec.boards.target import targets
 from picofec.service.private import in_thread
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parent / "data" / "0.1.0"
 _NO_API = ("cli", "__main__", "boards.virtual.lib", "v1")  # `buf breaking` holds the last
 _CALLED_BY_SYNTAX = {
     *("__add__", "__bool__", "__bytes__", "__call__", "__enter__", "__exit__"),

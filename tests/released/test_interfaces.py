@@ -92,7 +92,7 @@ def test_every_name_is_in_its_place_and_takes_its_calls(place):
 
 
 def test_a_program_for_the_firmware_prints_the_same():
-    printed = run_virtual((DATA.parent / "firmware_program.py").read_text())
+    printed = run_virtual((DATA.parents[1] / "programs/firmware-0.1.0.py").read_text())
     assert printed.splitlines() == (DATA / "firmware_program.txt").read_text().splitlines()
 
 
