@@ -1,18 +1,22 @@
 """The test vectors that `export` writes."""
 
 import json
+import re
 import zlib
+from functools import cache
 
 import pytest
 import reedsolo
 
 import compiled
+import faulty_decoders
 import stranger
 from picofec import Bits, code, export
 from picofec.codes import FAMILIES
 from support import picofec
 
 
+@cache
 def vectors_of(spec, **options):
     made = export(spec, "my", vectors=True, format="json", **options)
     return json.loads(made.files["my_vectors.json"])
@@ -39,14 +43,82 @@ def test_the_vectors_are_what_outside_libraries_make_of_them():
 @pytest.mark.parametrize("spec", [family.example for family in FAMILIES.values()] + ["wifi:3/4"])
 def test_any_code_has_vectors_and_their_guarantees_hold(spec):
     vectors = vectors_of(spec, max_bytes=9)["vectors"]
-    assert any(not each["guaranteed"] for each in vectors)
+    assert any(each["status"] != "corrected" or not each["guaranteed"] for each in vectors[1:])
     for each in vectors:
         word = Bits(bytes.fromhex(each["codeword"]), each["bits"])
         assert word == code(spec).encode(bytes.fromhex(each["message"]))
         assert word.flip(*each["errors"]).data.hex() == each["received"]
-        if each["guaranteed"]:
+        if each["guaranteed"] and each["status"] != "detected":
             status = "corrected" if each["errors"] else "clean"
             assert (each["decoded"], each["status"]) == (each["message"], status)
+
+
+def disagreements(spec, bugs):
+    """The guaranteed vectors that a decoder fails, judged as the manual says."""
+    for each in vectors_of(spec)["vectors"]:
+        if each["guaranteed"]:
+            word, size = bytes.fromhex(each["received"]), len(each["message"]) // 2
+            status, message = faulty_decoders.decode(spec, word, size, bugs)
+            is_whole = status == "detected" or message.hex() == each["decoded"]
+            if status != each["status"] or not is_whole:
+                yield each
+
+
+CHAINS = "crc:xmodem+rs:20,16", "crc:CRC-32+secded:22,16", "checksum:fletcher16+crc:xmodem"
+
+
+@pytest.mark.parametrize("spec", [*faulty_decoders.STAGES, *CHAINS])
+def test_a_right_decoder_passes_whatever_it_does_beyond_the_limit(spec):
+    for manner in (None, "guesses"):
+        assert not list(disagreements(spec, dict.fromkeys(faulty_decoders.STAGES, manner)))
+
+
+@pytest.mark.parametrize("spec", [*faulty_decoders.STAGES, *CHAINS, "rs:20,16+secded:22,16"])
+def test_the_guaranteed_vectors_catch_planted_bugs(spec):
+    stages = spec.split("+")
+    right = list(disagreements(spec, {}))  # this decoder makes no use of erasures
+    missed = [
+        (stage, bug)
+        for stage in stages
+        for bug in faulty_decoders.STAGES[stage].bugs
+        if all(each in right for each in disagreements(spec, {stage: bug}))
+        # The stage before takes care of a double error, whatever this one makes of it.
+        and not (bug.startswith("double") and stage != stages[0])
+    ]
+    assert not missed
+
+
+def test_an_odd_number_of_check_bytes_is_sure_to_detect_one_error_more():
+    assert any(disagreements("rs:21,16", {"rs:21,16": "failure ignored"}))
+    assert not any(disagreements("rs:20,16", {"rs:20,16": "failure ignored"}))
+
+
+@pytest.mark.parametrize(
+    ("spec", "weights"),
+    [
+        ("golay:24", {4}),
+        ("golay:23", set()),
+        ("hamming:12,8", set()),  # what a shortened code happens to notice is not promised
+        ("crc:modbus,correct", {2}),
+        ("repeat:4,block=8", {2}),
+    ],
+)
+def test_a_single_block_is_sure_to_detect_what_its_distance_says(spec, weights):
+    found = [each for each in vectors_of(spec, max_bytes=1)["vectors"] if each["guaranteed"]]
+    assert {len(each["errors"]) for each in found if each["status"] == "detected"} == weights
+
+
+COMPARISON = r"(\w+_compute\(message, \w+\)) == check"
+
+
+@pytest.mark.parametrize("spec", ["crc:modbus", "checksum:adler32", "crc:modbus+rs:40,32"])
+@pytest.mark.parametrize("mask", ["0", "0xFF", "~0xFFu"])
+def test_the_self_test_notices_a_check_that_is_not_compared_in_full(tmp_path, spec, mask):
+    source = compiled.export(tmp_path, spec, small=True).files["codec.c"]
+    faulty, count = re.subn(COMPARISON, rf"((\1 ^ check) & {mask}) == 0", source)
+    (tmp_path / "codec.c").write_text(faulty)
+    driver = compiled.build(tmp_path, ["gcc"], compiled.SOURCES / "driver.c")
+    assert (count, compiled.drive(driver, [compiled.Request("s")]).answers) == (1, [2])
 
 
 def test_the_header_of_vectors_checks_a_codec(tmp_path):

@@ -4,13 +4,18 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from picofec.algebra.bits import Bits, stack
 from picofec.codes import Code, Status
-from picofec.codes.base import STATUSES, Frames
+from picofec.codes.base import STATUSES, Frames, Stage
 from picofec.codes.chain import with_lengths
+from picofec.exporting import _guarantees
 
 _USUAL_SIZES = 1, 2, 3, 8, 32  # bytes
 _SELFTEST_SIZE = 13  # bytes: little flash, and a short last block in most codes
+
+_Errors = tuple[int, ...]
 
 
 class Vector(NamedTuple):
@@ -21,7 +26,7 @@ class Vector(NamedTuple):
     received: bytes
     status: Status
     decoded: bytes
-    guaranteed: bool  # the errors are within the code's limit
+    guaranteed: bool  # any decoder gives this status and, unless it is detected, the message
 
 
 def of_code(code: Code, max_bytes: int) -> list[Vector]:
@@ -36,40 +41,57 @@ def of_code(code: Code, max_bytes: int) -> list[Vector]:
 
 
 def for_selftest(code: Code, max_bytes: int) -> list[Vector]:
-    """A clean word, one with as many errors as are sure to be repaired, and one beyond repair."""
-    found = of_size(code, min(_SELFTEST_SIZE, max_bytes))
-    at_the_limit = [each for each in found if each.guaranteed and each.errors][-1:]
-    detected = [each for each in found if each.status == Status.DETECTED][:1]
-    return [found[0], *at_the_limit, *detected]
+    """A clean word, a few errors for each stage, and a word beyond repair."""
+    size = min(_SELFTEST_SIZE, max_bytes)
+    few = _vectors(code, size, thorough=False)
+    detected = [each for each in (*few, *of_size(code, size)) if each.status == Status.DETECTED]
+    return list(dict.fromkeys(few + detected[:1]))
 
 
 def of_size(code: Code, size: int) -> list[Vector]:
-    """One message, with ever more errors. The same code and size always give the same."""
+    """One message, with many patterns of errors. The same code and size always give the same."""
+    return _vectors(code, size, thorough=True)
+
+
+def _vectors(code: Code, size: int, thorough: bool) -> list[Vector]:
     rng = random.Random(size)
     message = rng.randbytes(size)
-    word = code.encode(message)
-    patterns = dict(_patterns(code, size, rng))
+    words = [Bits(message).array()[None]]
+    for stage in code.stages:
+        words.append(stage.encode_frames(words[-1]))
+    word = Bits.from_array(words[-1])
+    patterns: list[_Errors] = [(), *(_on_the_wire(code, size, rng) if thorough else ())]
+    for at, (stage, length) in enumerate(with_lengths(code, 8 * size)):
+        if not stage.only_reorders:
+            sent = Bits.from_array(words[at + 1])
+            own = list(_for_stage(stage, length, rng, thorough))
+            if thorough and size == 1 and not stage.block:  # each bit of a CRC must be compared
+                own += [(place,) for place in range(length, len(sent))]
+            damaged = stack([sent.flip(*errors) for errors in own])
+            for later in code.stages[at + 1 :]:  # so that those find nothing wrong
+                damaged = later.encode_frames(damaged)
+            patterns += [tuple(np.flatnonzero(row).tolist()) for row in damaged ^ words[-1]]
+    patterns = list(dict.fromkeys(patterns))
     received = [word.flip(*errors) for errors in patterns]
     decoded = code.decode_frames(Frames(stack(received)), 8 * size)
+    guaranteed = _guarantees.guaranteed(code, words, stack(received))
     return [
         Vector(
             *(message, word.data, len(word), errors, received[at].data),
             status=STATUSES[decoded.status[at]],
             decoded=Bits.from_array(decoded.messages.bits[at]).data,
-            guaranteed=guaranteed,
+            guaranteed=guaranteed[at],
         )
-        for at, (errors, guaranteed) in enumerate(patterns.items())
+        for at, errors in enumerate(patterns)
     ]
 
 
-def _patterns(code: Code, size: int, rng: random.Random) -> Iterator[tuple[tuple[int, ...], bool]]:
-    """Errors, and whether they are sure to be repaired. Most crowd into one block."""
+def _on_the_wire(code: Code, size: int, rng: random.Random) -> Iterator[_Errors]:
+    """Ever more errors. Most crowd into one block."""
     last, reaching = with_lengths(code, 8 * size)[-1]
     bits, most = code.encoded_length(8 * size), code.corrects(8 * size)
     block = last.block if last.block and not last.only_reorders else None
-    yield (), True
-    yield (0,), most > 0
-    yield (bits - 1,), most > 0
+    yield from [(0,), (bits - 1,)]
 
     unit = 1
     if block and block.symbol_bits == 8 and reaching % 8 == 0:  # any damage to a byte counts once
@@ -77,9 +99,34 @@ def _patterns(code: Code, size: int, rng: random.Random) -> Iterator[tuple[tuple
     for count in sorted({1, 2, most, most + 1, most + 2, 2 * most + 2} - {0}):
         window = min(max(block.n, unit * count), bits) if block else bits
         if count <= window // unit:
-            places = sorted(rng.sample(range(window // unit), count))
-            damage = {place: rng.randrange(1, 1 << unit) for place in places}
-            wrong = (unit * at + i for at in places for i in range(unit) if damage[at] >> i & 1)
-            yield tuple(wrong), count <= most
+            yield _crowd(range(window), count, unit, rng)
     if bits // 4 > unit * most:
-        yield tuple(sorted(rng.sample(range(bits), bits // 4))), False
+        yield tuple(sorted(rng.sample(range(bits), bits // 4)))
+
+
+def _for_stage(stage: Stage, length: int, rng: random.Random, thorough: bool) -> Iterator[_Errors]:
+    """Errors in its codeword, at the places where decoders tend to go wrong."""
+    bits, block = stage.encoded_length(length), _guarantees.geometry(stage, length)
+    blocks = [range(start, min(start + block.n, bits)) for start in range(0, bits, block.n)]
+    first, last, most = blocks[0], blocks[-1], block.corrects
+    checks = first[min(block.k, length) :]  # if they follow the message
+
+    def crowd(within: range, count: int) -> _Errors:
+        return _crowd(within, count, block.symbol_bits, rng)
+
+    yield from [(0,), (bits - 1,), tuple(checks[:1]), crowd(first, most), crowd(first, most + 1)]
+    if not thorough:
+        return
+    yield from [(first[-1],), (last[0],), (checks.start - 1,)]
+    yield from [(first[0], first[-1]), crowd(last, most), crowd(last, most + 1)]
+    if len(blocks) > 1:
+        yield tuple(place for each in blocks for place in crowd(each, most))
+        yield *crowd(first, most + 1), last[-1]  # a repair must not hide an earlier failure
+
+
+def _crowd(within: range, count: int, symbol_bits: int, rng: random.Random) -> _Errors:
+    """The wrong bits of `count` symbols, or of all if there are fewer."""
+    starts = within[len(within) % symbol_bits :: symbol_bits]
+    places = sorted(rng.sample(starts, min(count, len(starts))))
+    damage = {place: rng.randrange(1, 1 << symbol_bits) for place in places}
+    return tuple(at + i for at in places for i in range(symbol_bits) if damage[at] >> i & 1)

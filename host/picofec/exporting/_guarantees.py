@@ -1,0 +1,61 @@
+"""Which errors a code is sure to repair or to detect, whoever wrote its decoder."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picofec.algebra.bits import BitArray
+from picofec.codes import Code
+from picofec.codes.base import CLEAN, DETECTED, Frames, Stage
+from picofec.codes.chain import with_lengths
+from picofec.codes.crc import Crc
+from picofec.codes.geometry import Geometry
+
+
+def geometry(stage: Stage, length: int) -> Geometry:
+    """Its blocks. A code that has none makes one of the whole message."""
+    if stage.block:
+        return stage.block
+    # If x + 1 divides a CRC's polynomial, all its codewords differ in an even number of bits.
+    is_even = isinstance(stage, Crc) and stage.model.generator.bit_count() % 2 == 0
+    distance = 2 * stage.corrects(length) + (2 if is_even else 1)
+    return Geometry(stage.encoded_length(length), length, distance)
+
+
+def guaranteed(code: Code, words: list[BitArray], received: BitArray) -> list[bool]:
+    """For each row of `received`. `words` are the message, and what each stage makes of it.
+
+    A chain is decoded stage by stage, and no stage relies on erasures from the one before.
+    """
+    length = words[0].shape[1]
+    sure = (received ^ words[-1]).sum(axis=1) <= code.corrects(length)
+    agreed = np.ones(len(received), bool)  # all decoders hand the same bits to this stage
+    rejected = np.zeros(len(received), bool)  # by a stage that corrects
+    stages = with_lengths(code, length)
+    for at, (stage, bits) in reversed(list(enumerate(stages))):
+        decoded = stage.decode_frames(Frames(received), bits)
+        detected = decoded.status == DETECTED
+        outer = [(each, size) for each, size in stages[:at] if not each.only_reorders]
+        if stage.corrects(bits):
+            block = geometry(stage, bits)
+            counts = _wrong_symbols(received ^ words[at + 1], block)
+            agreed &= ~rejected  # a decoder may use that verdict to repair more, or may not
+            sure |= agreed & (counts <= block.corrects).all(axis=1)
+            detected &= ((block.corrects < counts) & (counts < block.misled_by)).any(axis=1)
+            rejected |= detected
+            agreed &= detected | (decoded.status == CLEAN)
+            is_final = not outer  # or else a check may still find the data whole
+        else:
+            rejected |= detected
+            is_final = not any(each.corrects(size) for each, size in outer)
+        if is_final:
+            sure |= agreed & detected
+        received = decoded.messages.bits
+    return [bool(each) for each in sure]
+
+
+def _wrong_symbols(errors: BitArray, block: Geometry) -> NDArray[np.int64]:
+    """For each row, how many in each block. A short block is padded in front."""
+    whole = errors.shape[1] // block.n * block.n
+    padded = np.insert(errors, [whole] * (-errors.shape[1] % block.n), 0, axis=1)
+    symbols = padded.reshape(len(errors), -1, block.n // block.symbol_bits, block.symbol_bits)
+    return np.asarray(symbols.any(axis=3).sum(axis=2))
