@@ -10,10 +10,11 @@ from picofec.captures import entries, logs
 from picofec.captures.entries import Entry
 from picofec.captures.recording import HEX
 from picofec.errors import InputError, LimitError, quote, warn
-from picofec.textfiles import MAX_TEXT, decode
+from picofec.textfiles import decode
 
 MAX_FRAMES = 1000
 MAX_FRAME = 4096  # bytes
+_MAX_FILE = 64 * 1024 * 1024  # bytes: room for all those as 0x00, even in UTF-16
 _EPOCH_DIGITS = 10  # in the seconds since 1970
 
 Source: TypeAlias = str | os.PathLike[str] | Iterable[bytes | bytearray | memoryview | str]
@@ -66,7 +67,7 @@ def read(source: Source) -> list[Frame]:
 
 def _of_file(path: str) -> list[Frame]:
     name = "standard input" if path == files.STANDARD_STREAM else path
-    text = decode(files.read_bytes(path, MAX_TEXT))
+    text = decode(files.read_bytes(path, _MAX_FILE))
     if _BINARY_FILE.search(text):
         raise InputError(
             f"{name} is binary, so nothing shows where its frames end. Write each in hex on a line "
