@@ -273,3 +273,68 @@ def test_limits_and_wrong_arguments():
         read(b"41", "hexx")
     with pytest.raises(TypeError, match="Path"):
         read("rx.bin")
+
+
+def logic_2_ascii(byte):
+    return '""""' if byte == ord('"') else f'"{chr(byte)}"'
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+@pytest.mark.parametrize("after", ["", ","])
+@pytest.mark.parametrize("data", [b"ok\nok\n", b'\n\n"\r\n",\r\r "\n', b"\n", b"12\r\n34\r\n"])
+def test_logic_2_writes_a_line_break_as_it_is(data, after, ending):
+    head = 'name,type,start_time,duration,"data"' + (',"error"' if after else "")
+    rows = lines(lambda b: f'"Async Serial","data",0.5,8e-05,{logic_2_ascii(b)}{after}', data)
+    assert read(f"{head}\n{rows}".replace("\n", ending).encode()).data == data
+
+
+def test_the_table_of_logic_2_is_known_with_a_title_changed():
+    text = logic_2(lambda b: f'"\\x{b:02x}"').replace("start_time", "Start Time")
+    assert read(text.encode()).data == DATA
+
+
+def test_a_column_of_characters_keeps_those_that_look_like_an_empty_row():
+    data = b'a ,"\n\r"b'
+    assert read(("Value\n" + lines(logic_2_ascii, data)).encode(), "csv").data == data
+
+
+def test_lines_keep_their_numbers_after_a_break_in_a_cell():
+    text = 'name,type,start_time,duration,"data"\nA,data,1,1,"\n"\nA,data,2,1,"no"\n'
+    with pytest.raises(InputError, match="line 4"):
+        read(text.encode())
+    with pytest.raises(InputError, match="end in CR"):
+        read(text.replace("\n", "\r").encode())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "$timescale 1 us $end\n$var wire 1 ! RX $end\n$enddefinitions $end\n#0\n1!\n#104\n0!\n",
+        "$date\n  today\n$end\n",
+        "libsigrok 0.5.2\nAcquisition with 1/8 channels at 1 MHz\nD0:11110000 00001111\n",
+        '{"traceEvents": [\n{"ph": "B", "ts": 2.5, "pid": "uart-1", "tid": "RX", "name": "6F"}]}',
+        "Time [s],RX,TX\n-0.000000000,1,1\n0.000104000,0,1\n",
+        "Time[s], Data\n0.000000000, 1\n0.000104000, 0\n",
+        "Time [s];RX;TX\r\n0,000000;1;1\r\n1,04E-04;0;1\r\n",
+        "Time [s],RX\n2025-01-02T10:11:12.000000000+00:00,1\n2025-01-02T10:11:12.000104+00:00,0\n",
+        "Time [s],RX\n0.000000000,3.291\n0.000000640,0.012\n",
+    ],
+)
+def test_what_is_not_yet_decoded_is_refused_with_the_way_to_decode_it(text):
+    with pytest.raises(InputError, match=r"UART decoder|-P uart"):
+        read(text.encode())
+    assert read(text.encode(), "raw").data == text.encode()
+
+
+@pytest.mark.parametrize(
+    "text", ["time,temp\n1,20.5\n2,20.1\n", "$var = 1;\n$date = now();\n", "logic\nand reason\n"]
+)
+def test_text_that_only_resembles_such_an_export_is_read(text):
+    assert read(text.encode()).data == text.encode()
+
+
+def test_the_elapsed_time_of_tera_term_is_a_time_stamp():
+    log = lines(lambda row: f"[0 00:00:00.123] {row.hex(' ')}")
+    assert read(log.encode()).data == DATA
+    with pytest.raises(InputError, match="time stamps"):
+        read(b"[0 00:00:00.123] hello\n[1 00:00:01.000] world\n")

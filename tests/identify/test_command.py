@@ -22,6 +22,7 @@ def marked(frame):
 
 
 PASTES = [
+    lines(lambda frame: f"[0 00:00:01.250] {spaced(frame)}"),
     lines(bytes.hex),
     lines(spaced, "Frames from the meter\n\n# second try\n"),
     lines(marked),
@@ -140,3 +141,9 @@ def test_the_frames_are_given_in_one_way():
 def test_a_wrong_type_is_told_what_would_do(wrong):
     with pytest.raises(TypeError, match=r"list of frames|a frame is bytes"):
         identify(wrong)
+
+
+def test_a_file_may_hold_long_frames_beyond_4_mib(tmp_path):
+    frame = bytes(range(256)) * 16
+    (tmp_path / "long.txt").write_text(520 * f"{frame.hex()}\n")
+    assert [each.data for each in frames.read(tmp_path / "long.txt")] == 520 * [frame]

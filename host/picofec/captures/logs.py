@@ -13,8 +13,9 @@ _ESCAPE = re.compile(r"\x1b(?:\[[0-?]*+[ -/]*+[@-~]|\][^\x07\x1b\n]*+(?:\x07|\x1
 _DATE = r"(?:\w{3} \w{3} +\d\d?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ,_]+"
 _CLOCK = rf"(?:{_DATE})?\d\d?:\d\d:\d\d(?:[.,]\d{{1,9}}|:\d{{3}})?(?: [AP]M|Z|[-+]\d\d:?\d\d)?"
 _SECONDS = r"\d{1,12}\.\d{3,9}"
+_ELAPSED = rf"\d{{1,5}} {_CLOCK}|{_SECONDS}(?: {_SECONDS})?|\d{{1,12}} ?ms"  # Tera Term's has days
 _STAMP = (
-    rf"[\[(] *\+?(?:{_CLOCK}(?: \d{{4}})?|{_SECONDS}(?: {_SECONDS})?|\d{{1,12}} ?ms)[\])]"
+    rf"[\[(] *\+?(?:{_CLOCK}(?: \d{{4}})?|{_ELAPSED})[\])]"
     rf"|(?:{_CLOCK}|{_SECONDS})(?=:?\s|>)"
 )
 _DIRECTION = "|".join(directions.WORDS.values())

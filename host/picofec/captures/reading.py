@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from picofec import files
-from picofec.captures import analysers, directions, dumps, hextext, logs
+from picofec.captures import _exports, analysers, directions, dumps, hextext, logs
 from picofec.captures.recording import HEX, Recording, ambiguous, require_room
 from picofec.errors import InputError, LimitError, quote, suggestion
 from picofec.textfiles import decode
@@ -67,13 +67,14 @@ def _read(content: bytes, form: str | None, side: str | None) -> Recording:
     start = logs.plain(decode(content[:_SAMPLE]))
     if len(content) > _SAMPLE and len(start) > 1:
         start.pop()  # which is cut short
-    analysers.refuse_levels(start)
+    _exports.refuse_undecoded(start)
     is_sure = form is not None
     if _mostly(analysers.is_annotation, start):
         return analysers.read_annotations(logs.plain(decode(content)), side, is_sure)
     header = analysers.header_of(start)
     if header and (form == "csv" or header.is_known or _has_bytes(start, header, is_sure)):
-        return analysers.read_table(logs.plain(decode(content)), header, side, is_sure)
+        lines = logs.plain(analysers.escaped(decode(content)))
+        return analysers.read_table(lines, header, side, is_sure)
     analysers.refuse_other_exports(start)
     if form == "csv":
         raise InputError("no row of titles has one column of bytes: name that column Value or Data")
