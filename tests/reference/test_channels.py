@@ -89,3 +89,12 @@ def test_awgn_meets_the_q_function(rate):
 
 def test_a_trace_goes_on_from_frame_to_frame():
     assert noise_of("trace:10000")(3, 3).bits.tolist() == [[1, 0, 0], [0, 0, 1], [0, 0, 0]]
+
+
+@pytest.mark.parametrize("spec", ["bsc:0.1", "gilbert:0.01", "erasure:0.1", "awgn:0", "slip:0.1"])
+@pytest.mark.parametrize("more", ["", "+flip:1"])
+def test_a_stream_takes_a_seed_in_place_of_a_generator(spec, more):
+    noisy, data = picofec.channel(spec + more), bytes(range(256))
+    assert noisy.open_stream(1)(data) == noisy.open_stream(np.random.default_rng(1))(data) != data
+    with pytest.raises(TypeError, match="`rng=`"):
+        noisy.open_stream("1")

@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, low_bit_first
+from picofec.channels._chance import Chance, generator
 from picofec.channels.traffic import Line, Traffic
 from picofec.codes.base import Frames
 from picofec.errors import InputError, whole_argument
@@ -44,16 +45,16 @@ class Channel(Family):
         return False
 
     @abstractmethod
-    def open(self, rng: "np.random.Generator") -> Noise:
-        """A run of this noise. Channels quote the type, so that numpy.random loads on first use."""
+    def open(self, rng: Chance) -> Noise:
+        """A run of this noise."""
 
-    def open_stream(self, rng: "np.random.Generator") -> Stream:
+    def open_stream(self, rng: Chance) -> Stream:
         """A run of this noise on a stream of bytes. Any division into calls gives the same result.
 
         Bytes carry no doubts: an erased bit arrives as 0, and a soft value as its sign.
 
         Args:
-            rng: Such as `numpy.random.default_rng(seed)`.
+            rng: A seed, or a generator such as `numpy.random.default_rng(seed)`.
         """
         noise = self.open(rng)
         flips = kept = np.zeros(0, np.uint8)  # masks for the coming bytes
@@ -73,7 +74,7 @@ class Channel(Family):
 
         return stream
 
-    def open_line(self, rng: "np.random.Generator") -> Line:
+    def open_line(self, rng: Chance) -> Line:
         """Like `open_stream`, for frames of whole bytes, of which it keeps track.
 
         Args:
@@ -127,8 +128,8 @@ class FlippingChannel(Channel):
     def errors(self, rng: "np.random.Generator") -> Errors:
         """Error patterns in the order of time."""
 
-    def open(self, rng: "np.random.Generator") -> Noise:
-        errors = self.errors(rng)
+    def open(self, rng: Chance) -> Noise:
+        errors = self.errors(generator(rng))
 
         def noise(words: BitArray, rate: float) -> Frames:
             pattern = errors(*words.shape)

@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 
 from picofec.algebra.bits import BitArray
+from picofec.channels._chance import Chance, generator
 from picofec.channels.base import Channel, Noise, Stream
 from picofec.channels.soft import Awgn
 from picofec.channels.traffic import Line, Traffic
@@ -49,7 +50,7 @@ class Series(Channel):
     def slips(self) -> bool:
         return any(stage.slips for stage in self._stages)
 
-    def open(self, rng: "np.random.Generator") -> Noise:
+    def open(self, rng: Chance) -> Noise:
         if self.slips:
             raise self.needs_packets()
         noises = [stage.open(own) for stage, own in self._with_generators(rng)]
@@ -70,7 +71,7 @@ class Series(Channel):
 
         return noise
 
-    def open_line(self, rng: "np.random.Generator") -> Line:
+    def open_line(self, rng: Chance) -> Line:
         lines = [stage.open_line(own) for stage, own in self._with_generators(rng)]
 
         def line(traffic: Traffic, rate: float) -> Traffic:
@@ -80,7 +81,7 @@ class Series(Channel):
 
         return line
 
-    def open_stream(self, rng: "np.random.Generator") -> Stream:
+    def open_stream(self, rng: Chance) -> Stream:
         streams = [stage.open_stream(own) for stage, own in self._with_generators(rng)]
 
         def stream(data: bytes) -> bytes:
@@ -90,7 +91,5 @@ class Series(Channel):
 
         return stream
 
-    def _with_generators(
-        self, rng: "np.random.Generator"
-    ) -> "list[tuple[Channel, np.random.Generator]]":
-        return list(zip(self._stages, rng.spawn(len(self._stages)), strict=True))
+    def _with_generators(self, rng: Chance) -> "list[tuple[Channel, np.random.Generator]]":
+        return list(zip(self._stages, generator(rng).spawn(len(self._stages)), strict=True))

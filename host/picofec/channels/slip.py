@@ -4,6 +4,7 @@ from typing import Self
 
 import numpy as np
 
+from picofec.channels._chance import Chance, generator
 from picofec.channels.base import Channel, Noise, Stream
 from picofec.channels.memoryless import Trials
 from picofec.channels.traffic import Line, Traffic
@@ -33,11 +34,11 @@ class Slip(Channel):
     def slips(self) -> bool:
         return True
 
-    def open(self, rng: "np.random.Generator") -> Noise:
+    def open(self, rng: Chance) -> Noise:
         raise self.needs_packets()
 
-    def open_line(self, rng: "np.random.Generator") -> Line:
-        dropping, inserting, filling = rng.spawn(3)
+    def open_line(self, rng: Chance) -> Line:
+        dropping, inserting, filling = generator(rng).spawn(3)
         drops, inserts = Trials(self.drop, dropping), Trials(self.insert, inserting)
 
         def line(traffic: Traffic, rate: float) -> Traffic:
@@ -51,6 +52,6 @@ class Slip(Channel):
 
         return line
 
-    def open_stream(self, rng: "np.random.Generator") -> Stream:
+    def open_stream(self, rng: Chance) -> Stream:
         line = self.open_line(rng)
         return lambda data: line(Traffic.of(np.frombuffer(data, np.uint8)[None]), 1).data.tobytes()

@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 
 from picofec.algebra.bits import BitArray
+from picofec.channels._chance import Chance, generator
 from picofec.channels.base import Channel, Noise
 from picofec.channels.memoryless import Trials
 from picofec.codes.base import Frames
@@ -23,8 +24,8 @@ class Erasure(Channel):
     def parse(cls, spec: Spec) -> Self:
         return cls(spec.real("p", positional=True))
 
-    def open(self, rng: "np.random.Generator") -> Noise:
-        trials = Trials(self.p, rng)
+    def open(self, rng: Chance) -> Noise:
+        trials = Trials(self.p, generator(rng))
 
         def noise(words: BitArray, rate: float) -> Frames:
             erased = trials(*words.shape)
@@ -52,12 +53,12 @@ class Awgn(Channel):
         """That of the noise, for signals of +1 and -1."""
         return float((2 * rate * 10 ** (self.decibels / 10)) ** -0.5)
 
-    def open(self, rng: "np.random.Generator") -> Noise:
+    def open(self, rng: Chance) -> Noise:
+        normal = generator(rng).standard_normal
+
         def noise(words: BitArray, rate: float) -> Frames:
             # The noise is symmetric, so it can be drawn as if every bit were sent as +1.
-            level = 1 + np.float32(self.deviation(rate)) * rng.standard_normal(
-                words.shape, np.float32
-            )
+            level = 1 + np.float32(self.deviation(rate)) * normal(words.shape, np.float32)
             return Frames(words ^ (level < 0).view(np.uint8), confidence=np.abs(level))
 
         return noise
