@@ -124,3 +124,15 @@ def test_filling_that_is_not_zero_hints_at_the_length():
     assert "to 21 bits: give that with --length" in picofec(*arguments).err
     run = picofec(*arguments, "--length", 21)
     assert (run.json["status"], "--length" in run.err) == ("clean", False)
+
+
+LOST_BYTES = "--code", "rs:23,11", "--hex", "68656c5858585858585858585879b258580171b9e3e23d"
+
+
+def test_erasures_that_were_meant_as_bytes_get_a_hint_that_works():
+    run = picofec("decode", *LOST_BYTES, "--erasures", "3-12,15,16", "--board", "none")
+    assert run.status == 1 and "--erased-symbols" in run.err
+    run = picofec("decode", *LOST_BYTES, "--erased-symbols", "3-12,15,16", "--json")
+    assert (run.status, bytes.fromhex(run.json["hex"]), run.err) == (0, b"hello world", "")
+    run = picofec("decode", *LOST_BYTES, "--erased-symbols", "23", "--board", "none")
+    assert run.status == 2 and "23 symbols of 8 bits" in run.err

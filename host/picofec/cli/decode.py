@@ -35,6 +35,10 @@ def decode(
     ] = "",
     frame_bytes: options.FrameBytes = None,
     *,
+    erased_symbols: Annotated[
+        str,
+        Option(metavar="LIST", help="Unreliable bytes, or smaller Reed-Solomon symbols."),
+    ] = "",
     connection: options.Connection,
     as_json: options.Json = False,
 ) -> None:
@@ -47,6 +51,8 @@ def decode(
     if symbol_code := options.symbol_code_of(code):
         from picofec.cli import symbol_codes
 
+        if erased_symbols:
+            raise InputError(f"{symbol_code.spec} repairs nothing. Leave out --erased-symbols")
         symbol_codes.require_reference(symbol_code, connection, frame_bytes, erasures)
         symbol_codes.decode(symbol_code, file, bits, hex_, text, out, length, as_json)
         return
@@ -54,9 +60,14 @@ def decode(
 
     the_code, word = options.code_of(code), options.whole_input(file, bits, hex_, text)
     options.doubt_raw_file(file)
-    given, erased = word.data if bits is None else word, _positions(erasures)
     result = transfer.decode(
-        the_code, given, length, erased, frame_bytes=frame_bytes, **connection.where
+        the_code,
+        word.data if bits is None else word,
+        length,
+        _positions(erasures, "--erasures", _MAX_ERASURES),
+        frame_bytes=frame_bytes,
+        erased_symbols=_positions(erased_symbols, "--erased-symbols", _MAX_ERASURES // 8),
+        **connection.where,
     )
     if out and not result.verdict.mismatch:
         files.write_bytes(out, result.message.data)
@@ -75,13 +86,13 @@ def decode(
         raise Exit(1)
 
 
-def _positions(text: str) -> list[int]:
+def _positions(text: str, flag: str, most: int) -> list[int]:
     runs = []
     for item in re.findall(r"[^\s,;\[\]]+", text):
         match = re.fullmatch(r"([0-9]{1,12})(?:(?:-|\.\.)([0-9]{1,12}))?", item)
         if not (run := match and range(int(match[1]), int(match[2] or match[1]) + 1)):
-            raise InputError(f"{quote(item)} in --erasures is no position, nor a range like 8-15")
+            raise InputError(f"{quote(item)} in {flag} is no position, nor a range like 8-15")
         runs.append(run)
-    if (count := sum(map(len, runs))) > _MAX_ERASURES:
-        raise LimitError(f"--erasures takes up to {_MAX_ERASURES:,} bits, and this has {count:,}")
+    if (count := sum(map(len, runs))) > most:
+        raise LimitError(f"{flag} takes up to {most:,} positions, and this has {count:,}")
     return sorted({place for run in runs for place in run})

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from picofec.algebra.bits import BitArray, Bits, BitsLike, BoolArray, read
+from picofec.codes import _erased
 from picofec.codes.geometry import Geometry, Shape
 from picofec.codes.received import Erasures, erased_positions, message_length, unfilled
 from picofec.codes.received import require_positions as require_positions
@@ -147,20 +148,35 @@ class Code(Specified, ABC):
         """
         return Bits.from_array(self.encode_frames(Bits.of(message).array()[None]))
 
-    def decode(self, word: BitsLike, length: int | None = None, erasures: Erasures = ()) -> Decoded:
+    def decode(
+        self,
+        word: BitsLike,
+        length: int | None = None,
+        erasures: Erasures = (),
+        *,
+        erased_symbols: Iterable[int] = (),
+    ) -> Decoded:
         """The message, and whether errors were found and repaired.
 
         Args:
             word: As it was received. Bytes may end in filling.
             length: The bits in the message. By default a word in bytes has one of whole bytes.
             erasures: Bits that are known to be unreliable: their positions from 0, or a mask.
+            erased_symbols: The same as positions of bytes, or of smaller Reed-Solomon symbols.
 
         >>> from picofec import code
         >>> code("repeat:3,block=8").decode(b"a?a").message.data
         b'a'
         """
         received, length = self.as_received(word, length, erasures)
-        return self.report(received, self.decode_frames(received, length))
+        size = received.bits.shape[1]
+        given = [] if received.erased is None else np.flatnonzero(received.erased).tolist()
+        if spread := _erased.bits(self, erased_symbols, size):
+            received = Frames(received.bits, erasure_mask([*{*given, *spread}], size))
+        result = self.report(received, self.decode_frames(received, length))
+        if result.status is Status.DETECTED and not spread:
+            _erased.doubt(self, given, size)
+        return result
 
     def as_received(
         self, word: BitsLike, length: int | None, erasures: Erasures

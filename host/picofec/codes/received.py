@@ -1,7 +1,7 @@
 """What a caller hands to a decoder: a word that may have been filled up to bytes, and erasures."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 import numpy as np
@@ -22,14 +22,20 @@ class Encoding(Protocol):
 def unfilled(code: Encoding, word: Bits, length: int | None, option: str) -> tuple[Bits, int]:
     """`before_filling`, with a warning if the filling suggests another length."""
     sent, length = before_filling(code, word, length, option)
-    size = len(sent)
+    for doubt in filling_doubts(code, word, length, option):
+        warn(doubt)
+    return sent, length
+
+
+def filling_doubts(code: Encoding, word: Bits, length: int, option: str) -> Iterator[str]:
+    """A warning, if what follows the codeword in its last byte is not zeros."""
+    size = code.encoded_length(length)
     if size < len(word) and int(filling := word[size:]) and not code.ignores_filling:
-        warn(
+        yield (
             f"the message is taken to have {length:,} bits, so the codeword ends after {size:,}, "
             f"but what fills its last byte is {filling} and not zeros. "
             + _other_readings(code, word, option)
         )
-    return sent, length
 
 
 def before_filling(code: Encoding, word: Bits, length: int | None, option: str) -> tuple[Bits, int]:

@@ -18,7 +18,8 @@ from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.verdict import Verdict
 from picofec.boards.waveform import recording
 from picofec.boards.wire import Pins, Wiring
-from picofec.codes.received import Erasures
+from picofec.codes import _erased
+from picofec.codes.received import Erasures, erased_positions
 from picofec.errors import InputError, LimitError, whole_argument
 from picofec.experiments.packet_stream import framer_for
 from picofec.experiments.transmit import draw_seed, require_seed
@@ -91,6 +92,7 @@ def decode(
     erasures: Erasures = (),
     *,
     frame_bytes: int | None = None,
+    erased_symbols: Iterable[int] = (),
     **where: Any,
 ) -> CheckedDecoded:
     """Decode a received word on a board, and check the result against the reference.
@@ -101,6 +103,7 @@ def decode(
         length: The bits in the message, if they were padded.
         erasures: The unreliable bits: positions, or a mask.
         frame_bytes: As it was given to `encode`.
+        erased_symbols: Unreliable bytes, or smaller Reed-Solomon symbols: their positions.
         where: As for `encode`.
 
     >>> result = decode("hamming:7,4", "0011101", board="none")
@@ -110,8 +113,13 @@ def decode(
     framing, site = whole.Framing(code, frame_bytes), Site(**where)
     word, in_bytes = bits.read(word)
     word, length = framing.measure(word, length, in_bytes)
+    given = erased_positions(erasures, len(word))
+    spread = _erased.bits(framing.code, erased_symbols, len(word))
     with site.client() as client:
-        return framing.decode(client, word, length, erasures, **site.choice)
+        result = framing.decode(client, word, length, [*{*given, *spread}], **site.choice)
+    if result.status is codes.Status.DETECTED and not spread:
+        _erased.doubt(framing.code, given, len(word))
+    return result
 
 
 def checksum(
