@@ -210,3 +210,52 @@ def test_the_stubs_are_those_of_the_proto(tmp_path):
     for name in ("codec_pb2.py", "codec_pb2.pyi", "codec_pb2_grpc.py"):
         fresh = (tmp_path / "picofec/v1" / name).read_text()
         assert (ROOT / "host/picofec/v1" / name).read_text() == fresh
+
+
+def decode_bytes(channel, digits, code="secded:13,8", **fields):
+    request = pb.DecodeRequest(code=code, codeword=pb.Bits(data=bytes.fromhex(digits)), **fields)
+    return CodecServiceStub(channel).Decode(request)
+
+
+def test_a_codeword_in_bytes_may_end_in_filling(channel):
+    reply = decode_bytes(channel, "4d8ae480", message_length=16)
+    assert (reply.message.data, reply.status, reply.warnings) == (b"hi", pb.STATUS_CLEAN, [])
+    assert decode_bytes(channel, "4d8ae480", message_length=8, frames=2).message.data == b"hi"
+    assert "not zeros" in decode_bytes(channel, "4d8ae481", message_length=16).warnings[0]
+    with pytest.raises(grpc.RpcError, match="26 bits, not 40"):
+        decode_bytes(channel, "4d8ae48000", message_length=16)
+
+
+def test_filling_that_is_decoded_for_want_of_a_length_gets_a_warning(channel):
+    reply = decode_bytes(channel, "4d8ae480")
+    assert reply.message.length == 17 and "`message_length` to 16" in reply.warnings[0]
+    with pytest.raises(grpc.RpcError, match="`message_length` to 8"):
+        decode_bytes(channel, "4d88")
+    assert not decode_bytes(channel, "617ea8", "crc:modbus").warnings
+
+
+def test_erasures_that_may_count_bytes_get_a_warning(channel):
+    word = "68656c5858585858585858585879b258580171b9e3e23d"
+    reply = decode_bytes(channel, word, "rs:23,11", erasures=[*range(3, 13), 15, 16])
+    assert reply.status == pb.STATUS_DETECTED and "erasures count bits" in reply.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("fields", "advice"),
+    [
+        ({"message": pb.Bits(data=bytes(70_000))}, "Use shorter frames"),
+        ({"channel": "slip:0.1"}, "with `packets` set"),
+        ({"max_payload": 9}, "`packets` set"),
+        ({"max_payload": 1, "packets": True}, "`max_payload`"),
+    ],
+)
+def test_an_error_names_only_fields(channel, fields, advice):
+    request = pb.TransmitRequest(**{"code": "none", "message": pb.Bits(data=b"hi")} | fields)
+    with pytest.raises(grpc.RpcError) as caught:
+        list(CodecServiceStub(channel).Transmit(iter([request])))
+    assert advice in caught.value.details() and "=" not in caught.value.details()
+
+
+def test_the_python_client_gets_the_advice_in_its_own_terms():
+    with pytest.raises(LimitError, match="`frame_bytes=`"):
+        picofec.encode("crc:modbus", bytes(2**21), board="none")

@@ -19,7 +19,7 @@ from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status
 from picofec.codes.received import Erasures, erased_positions, unfilled
 from picofec.errors import InputError, UnavailableError, quote, require_seconds, whole_argument
-from picofec.service import messages
+from picofec.service import _wording, messages
 from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback, require_token
 from picofec.service.messages import Batch, bits_of, from_bits, from_choice, verdict_of
 from picofec.v1 import codec_pb2 as pb
@@ -414,7 +414,7 @@ class Client:
                 raise self._too_old("this, or is not picofec") from None
             for kind, known in messages.ERRORS.items():
                 if status == known:
-                    raise kind(cause) from None
+                    raise kind(_wording.for_python(error)) from None
             raise UnavailableError(f"{self.address}: {status.name}: {cause}") from None
 
 

@@ -16,10 +16,11 @@ from picofec.algebra.bits import Bits
 from picofec.boards import checks
 from picofec.boards.pool import Pool
 from picofec.boards.verdict import Record
+from picofec.codes import _erased
 from picofec.codes.base import Frames, erasure_mask
 from picofec.codes.crc_model import catalogue
 from picofec.errors import InputError, LimitError, PicofecError
-from picofec.service import batch, limits, messages
+from picofec.service import _wording, _words, batch, limits, messages
 from picofec.service.observer import Observer
 from picofec.service.stream import Stream
 from picofec.service.verifier import Verifier
@@ -57,9 +58,7 @@ class Servicer:
         async with self._call("Decode", context):
             code = await asyncio.to_thread(codes.code, request.code, quiet=True)
             verifier = self._verifier(code, request)
-            given = messages.batch_of(request.codeword, request.frames)
-            stated = request.message_length if request.HasField("message_length") else None
-            length = code.message_length(given.length, stated)
+            given, length, warnings = _words.read(code, request)
             limits.require_size(code, length, limits.MAX_UNARY)
             limits.require_batch(code, length, given.frames)
             words, erased = given.rows(), erasure_mask(request.erasures, len(given.bits))
@@ -71,10 +70,14 @@ class Servicer:
                 length,
             )
             result = await asyncio.to_thread(code.report, received, decoded)
+            if result.status is codes.Status.DETECTED:
+                way_out = "list all the bits of each"
+                warnings += _erased.doubts(code, request.erasures, len(given.bits), way_out)
             return pb.DecodeResponse(
                 message=messages.from_bits(result.message),
                 status=messages.STATUSES[result.status],
                 corrected=result.corrected,
+                warnings=warnings,
                 **self._told(findings),
             )
 
@@ -186,4 +189,4 @@ class Servicer:
             context.set_code(status)
             context.set_details(cause)
         elif status != grpc.StatusCode.OK:
-            await context.abort(status, cause[:1500])
+            await context.abort(status, *_wording.for_any_client(cause))

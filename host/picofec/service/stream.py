@@ -46,7 +46,7 @@ def _transmitter(code: codes.Code, first: pb.TransmitRequest) -> Transmitter | P
     if first.packets:
         return PacketTransmitter(code, channel, seed, first.retries, max_payload)
     if max_payload is not None:
-        raise InputError("`max_payload=` is a limit of packets. Add `packets=True`")
+        raise InputError("`max_payload=` is a limit of packets, and goes with `packets=True`")
     return Transmitter(code, channel, seed, first.retries)
 
 

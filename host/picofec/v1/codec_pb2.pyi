@@ -117,7 +117,7 @@ class DecodeRequest(_message.Message):
     def __init__(self, code: _Optional[str] = ..., codeword: _Optional[_Union[Bits, _Mapping]] = ..., engine: _Optional[_Union[Engine, str]] = ..., board: _Optional[str] = ..., message_length: _Optional[int] = ..., erasures: _Optional[_Iterable[int]] = ..., frames: _Optional[int] = ...) -> None: ...
 
 class DecodeResponse(_message.Message):
-    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "corrected", "unchecked")
+    __slots__ = ("message", "verified", "board", "engine", "mismatch", "status", "corrected", "unchecked", "warnings")
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     VERIFIED_FIELD_NUMBER: _ClassVar[int]
     BOARD_FIELD_NUMBER: _ClassVar[int]
@@ -126,6 +126,7 @@ class DecodeResponse(_message.Message):
     STATUS_FIELD_NUMBER: _ClassVar[int]
     CORRECTED_FIELD_NUMBER: _ClassVar[int]
     UNCHECKED_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     message: Bits
     verified: bool
     board: str
@@ -134,7 +135,8 @@ class DecodeResponse(_message.Message):
     status: Status
     corrected: _containers.RepeatedScalarFieldContainer[int]
     unchecked: str
-    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., corrected: _Optional[_Iterable[int]] = ..., unchecked: _Optional[str] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, message: _Optional[_Union[Bits, _Mapping]] = ..., verified: _Optional[bool] = ..., board: _Optional[str] = ..., engine: _Optional[str] = ..., mismatch: _Optional[_Union[Mismatch, _Mapping]] = ..., status: _Optional[_Union[Status, str]] = ..., corrected: _Optional[_Iterable[int]] = ..., unchecked: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ChecksumRequest(_message.Message):
     __slots__ = ("model", "message", "engine", "board", "previous")

@@ -1,0 +1,28 @@
+"""An error's text. The library's names Python's arguments, and not all of those are fields."""
+
+import grpc
+
+_TRAILER = "picofec-error-bin"
+_LONGEST = 1500  # characters, so that both texts fit the metadata of a call
+_IN_FIELDS = {
+    " (`frame_bytes=`)": "",
+    "`length=`": "`message_length`",
+    "`max_payload=`": "`max_payload`",
+    "`packets=True`": "`packets` set",
+    '`board="none"`': '"none" for `board`',
+}
+
+
+def for_any_client(cause: str) -> tuple[str, tuple[tuple[str, bytes], ...]]:
+    """The details of a status, and the trailers from which picofec's client gets `cause` back."""
+    details = cause = cause[:_LONGEST]
+    for argument, field in _IN_FIELDS.items():
+        details = details.replace(argument, field)
+    return details, () if details == cause else ((_TRAILER, cause.encode()[:_LONGEST]),)
+
+
+def for_python(error: grpc.RpcError) -> str:
+    for trailer in error.trailing_metadata() or ():
+        if trailer.key == _TRAILER and isinstance(trailer.value, bytes):
+            return trailer.value.decode(errors="replace")
+    return error.details() or ""
