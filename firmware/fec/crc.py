@@ -4,6 +4,7 @@ from builtins import bytearray, bytes, len
 
 from fec import borrow, kernels
 from fec.code import PORTABLE, Code, flag, give_up, require, size_of, unsigned
+from fec.code import reflect as reflect  # programs may import it from here
 
 if PORTABLE:
     from fec.views import indexable
