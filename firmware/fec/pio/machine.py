@@ -15,7 +15,7 @@ except ImportError:
 from machine import mem16, mem32
 
 from fec.pio import ownership
-from fec.pio.ownership import DMA_SETTINGS, EXECCTRL, INSTR, address
+from fec.pio.ownership import DMA_ERROR, DMA_SETTINGS, EXECCTRL, INSTR, address
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -91,10 +91,10 @@ class Machine:
         return intact
 
     def moving(self, channel: "Any") -> bool:
-        """Whether a transfer goes on. If it is stuck or disturbed, all is released instead."""
+        """Whether a transfer goes on. If it is stuck, halted or disturbed, all is released."""
         active = channel.active()
         if self._holds():
-            if not active:
+            if not active and channel.ctrl < DMA_ERROR:
                 self._polls = 0
                 return False
             left = channel.count
@@ -207,7 +207,7 @@ class Machine:
         sm, block, index = self.sm, self.block, self.index
         try:
             sm.init(self._program, **options)
-        except BaseException:  # such as for a pin that this block cannot reach
+        except BaseException:  # such as for a pin that is no GPIO
             self.sm = None
             self._remove_program(block)
             raise

@@ -22,6 +22,7 @@ _AT_POWER_ON = 0x0001F000, 0x000C0000, 0x14000000  # EXECCTRL, SHIFTCTRL and PIN
 _EXEC_SETTINGS = 0x7FFFFFFF  # all but EXEC_STALLED
 _MARK_BITS, _MARK = 0x1F << 19 | 0xF, 0x16 << 19 | 0xB  # OUT_EN_SEL and STATUS_N
 DMA_SETTINGS = 0xFFFFFF  # of a channel's control word: BUSY lies above them
+DMA_ERROR = 1 << 29  # that word is at least this once a bus error has halted the channel
 
 _left_alone: "list[Any]" = []  # channels that were driven unclaimed; closing one would reset it
 
@@ -62,9 +63,20 @@ def wraps_in(block: int, index: int, slots: range) -> bool:
 
 def claim_channel() -> "Any":
     """A DMA channel that is idle. OSError if there is none."""
+    channel: Any
     while (channel := rp2.DMA()).active():
         leave_alone(channel)
+    if channel.ctrl >= DMA_ERROR:
+        channel.ctrl = switched_off(channel)
     return channel
+
+
+def switched_off(channel: "Any") -> int:
+    """The settings under which to abort a channel: on an RP2350 it would else set off its chain.
+
+    They also clear a bus error, until which the channel would not start again.
+    """
+    return int(channel.pack_ctrl(enable=False, read_err=True, write_err=True))
 
 
 def leave_alone(channel: "Any") -> None:

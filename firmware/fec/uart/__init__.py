@@ -26,6 +26,7 @@ _SPARE_MS = const(50)  # beyond its time on the line, after which a transfer is 
 _STOPPED = const(-1)  # in place of a size: the receiver stands still
 _CHANGING = const(-2)  # and this: `listen` did not finish, so its DMA may be running
 _STUCK = "PIO did not finish sending: is other code driving its state machine or its DMA?"
+_UNREAD = "DMA could not read all of the message: was flash written while it was sent?"
 
 _clock: "Any" = time  # the stubs know no arithmetic on ticks
 _open_ports: "list[CodedUart]" = []  # held, so that DMA never fills a buffer that has been freed
@@ -138,6 +139,8 @@ class CodedUart:
                     return None
             message = bytearray(size)
             status = receiver.gather(message)
+            if receiver.has_failed():
+                status = DETECTED
             self._size = _STOPPED
             return message, status if receiver.stop() else DETECTED
         except KeyboardInterrupt:
@@ -183,22 +186,28 @@ class CodedUart:
 
     def _drain(self) -> None:
         """Wait until the sender wants more."""
+        sender = self._sender
         try:
-            if not self._sender.is_idle():
-                self._wait(self._per_byte * size_of(self._data) + _LONGEST_CRC)
+            idle = sender.is_idle() or self._wait(self._per_byte * size_of(self._data))
+            if sender.has_failed():
+                raise OSError(_UNREAD)
+            if not idle:
+                raise OSError(_STUCK)
         except BaseException:
             self.close()
             raise
         self._data = None
 
-    def _wait(self, characters: int) -> None:
+    def _wait(self, characters: int) -> bool:
+        """Whether the sender gets through so many, and a CRC, in time."""
+        characters += _LONGEST_CRC
         began, most = _clock.ticks_ms(), characters * self._character_us // 1000 + _SPARE_MS
         while True:
             late = _clock.ticks_diff(_clock.ticks_ms(), began) > most
             if self._sender.is_idle():
-                return
+                return True
             if late:
-                raise OSError(_STUCK)
+                return False
 
     def _watch(self, missing: int, now: int) -> None:
         """Drop a message that was cut short, or the next one would fill it up."""

@@ -1,13 +1,17 @@
 """The state machines and DMA channels of a port, which it keeps for as long as it is open."""
 
+import machine
 from machine import mem32
 
 from fec import pio
 from fec.code import NoProgram
 from fec.pio import ownership
-from fec.pio.assembler import Program
+from fec.pio.assembler import Program, jmp
 from fec.pio.machine import MAX_WORDS, Machine
-from fec.pio.ownership import CTRL, FDEBUG, TXSTALL, address
+from fec.pio.ownership import CTRL, DMA_ERROR, FDEBUG, TXSTALL, address
+
+# isort: split
+import rp2  # after `Machine`, which says so if this chip has no PIO
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +24,11 @@ _RESTART = 4  # the first of these bits in CTRL
 _READ = 1  # in the address of a step
 _CREDITS, _CHANNEL_BYTES = 0x5000_0800, 0x40  # CH0_DBG_CTDREQ, and from there to the next
 _OUT_HIGH = 3  # as `rp2.PIO` has it
+_WINDOW, _UPPER_BASE = 32, 16  # the pins that a block reaches, and the first if that is not 0
+_OUT_OF_REACH = (
+    "no PIO block in fec.pio.blocks reaches the pin. Each has GPIO 0 to 31, or 16 to 47 after "
+    "rp2.PIO(n).gpio_base(16)"
+)
 _NO_ROOM = (
     "the port needs more PIO state machines, program slots or DMA channels than are free, or than "
     "fec.pio.blocks and fec.pio.machines allow"
@@ -67,6 +76,10 @@ class Engine(Machine):
     def starting(self) -> list[int]:
         return [address(CTRL, self.block) + _SET, 1 << self.index]
 
+    def jumping(self, when: int, target: int) -> list[int]:
+        """`target` counts from the start of its program."""
+        return self.executing(jmp(when, self._slots[target]))
+
     def executing(self, *words: int) -> list[int]:
         return [part for word in words for part in (self._instr, word)]
 
@@ -87,13 +100,23 @@ class Engine(Machine):
         return bool(mem32[self._flags] & self._stalled)
 
     def _take(self, abandoned: bool) -> bool:
-        for block in [self._beside.block] if self._beside else pio.blocks:
+        for block in self._blocks():
             if self._take_from(block, abandoned):
                 self._set_up(**self._options)
                 self._flags, self._stalled = address(FDEBUG, block), 1 << (TXSTALL + self.index)
                 self.busy = True
                 return True
         return False
+
+    def _blocks(self) -> list[int]:
+        """Those that it can run in. `init` would take an input that is out of reach in silence."""
+        if self._beside:
+            return [self._beside.block]
+        pin = self._options.get("in_base") or self._options.get("out_base")
+        blocks = [block for block in pio.blocks if pin is None or _reaches(block, pin)]
+        if pio.blocks and not blocks:
+            raise ValueError(_OUT_OF_REACH)
+        return blocks
 
     def _add_program(self, block: int) -> bool:
         other = self._beside
@@ -123,11 +146,18 @@ class Way:
         """Set up the channels, once all hardware is ours."""
         raise NotImplementedError
 
+    def has_failed(self) -> bool:
+        """Whether a bus error has halted a channel, which then looks as if it had finished."""
+        for channel in self.channels:  # noqa: SIM110 - a generator would allocate
+            if channel.ctrl >= DMA_ERROR:
+                return True
+        return False
+
     def release(self) -> None:
         for engine in reversed(self.engines):
             engine.release()
         for channel in self.channels:
-            channel.ctrl = switched_off(channel)
+            channel.ctrl = ownership.switched_off(channel)
         while self.channels:
             channel = self.channels.pop()
             channel.active(0)  # before 1.27 a transfer outlives close()
@@ -157,9 +187,13 @@ def route(channel: "Any", read: object, write: object, **control: int) -> None:
         channel.write = write
 
 
-def switched_off(channel: "Any") -> int:
-    """The settings under which to abort a channel. On an RP2350 it would else set off its chain."""
-    return int(channel.pack_ctrl(enable=False))
+def _reaches(block: int, pin: "machine.Pin") -> bool:
+    """Only an RP2350B has more pins than a block's window, and a `gpio_base` to move it."""
+    if not hasattr(rp2.PIO, "gpio_base"):
+        return True
+    first = rp2.PIO(block).gpio_base()  # type: ignore[attr-defined]
+    base = 0 if first is machine.Pin(0) else _UPPER_BASE
+    return any(machine.Pin(base + offset) is pin for offset in range(_WINDOW))
 
 
 def credits_of(channel: "Any") -> int:

@@ -39,6 +39,9 @@ SECDED_ROWS = ((2, 3, 6, 7), (5, 6, 1, 2), (5, 6, 7, 0), (1, 2, 3, 4))
 HAMMING_ROWS = SECDED_ROWS[:2] + SECDED_ROWS[3:]
 IN_NIBBLE = (0, 1, 2, 4, 0, 8, 0, 0)  # what each of those bits is worth in the message
 
+# In `receiver`, where it waits for the line to be high before its first character.
+AWAIT_HIGH, AWAIT_HIGH_COUNTED = 7, 2
+
 _NOP = mov(Y, Y)
 BAD_STOP = mov(OSR, NULL, INVERT)
 
@@ -134,7 +137,7 @@ def receiver(bits: int, counted: bool) -> Program:
     ]
     if counted:
         return Program(words + [jmp(Y_COUNTS_DOWN, start)], entry=0, wrap=0, bits=32)
-    return Program(words, entry=7, wrap=0, bits=32)
+    return Program(words, entry=AWAIT_HIGH, wrap=0, bits=32)
 
 
 def parity_checker(bits: int, odd: bool) -> Program:

@@ -3,9 +3,23 @@
 from array import array
 
 from fec import CLEAN, CORRECTED, DETECTED, kernels
-from fec.pio.assembler import ISR, NULL, OSR, PULL, PUSH, in_, mov, out
-from fec.uart.hardware import BYTE, HALFWORD, WORD, Engine, Way, credits_of, route, switched_off
-from fec.uart.programs import HAMMING_ROWS, IN_NIBBLE, SECDED_ROWS
+from fec.pio.assembler import (
+    ALWAYS,
+    ISR,
+    NULL,
+    OSR,
+    PIN_HIGH,
+    PULL,
+    PULL_IF_ANY,
+    PUSH,
+    Y,
+    in_,
+    mov,
+    out,
+)
+from fec.pio.ownership import FIFO_WORDS, switched_off
+from fec.uart.hardware import BYTE, HALFWORD, WORD, Engine, Way, credits_of, route
+from fec.uart.programs import AWAIT_HIGH, AWAIT_HIGH_COUNTED, HAMMING_ROWS, IN_NIBBLE, SECDED_ROWS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,6 +53,7 @@ class Receiver(Way):
         steps = line.stopping() + stops + self._resetting() + line.taking()
         self._told = len(steps) - 1
         self._stopping, self._steps = array("I", steps + credits), len(steps + credits)
+        self._starting = array("I", self._preparing() + line.starting())
         self._on, self._off = (first.ctrl, second.ctrl), (switched_off(first), switched_off(second))
         self.stop()
 
@@ -67,6 +82,13 @@ class Receiver(Way):
         """The bytes of the buffer."""
         raise NotImplementedError
 
+    def _preparing(self) -> list[int]:
+        """The steps that take the machine on the line past its wait for a high line, if it is high.
+
+        Its clock divider runs free, so its own first step may come as late as in the start bit.
+        """
+        return self.line.jumping(PIN_HIGH, AWAIT_HIGH + 1)
+
     def _resetting(self) -> list[int]:
         """The steps that make the checker ready for a message. It is faster than the line, so it
         has emptied its TX FIFO by then.
@@ -93,7 +115,7 @@ class BlockReceiver(Receiver):
         storing.count = passing.count = characters + 1
         storing.active(1)
         passing.active(1)
-        self.line.sm.active(1)
+        _perform(self._starting, len(self._starting))
 
     def missing(self, characters: int) -> int:
         left: int = self.channels[1].count
@@ -157,8 +179,8 @@ class CrcReceiver(Receiver):
         storing.write = passing.read = self.buffer
         self._first = passing.read
         storing.active(1)
-        self.line.sm.put(characters - 1)
-        self.line.sm.active(1)
+        self._starting[self._count_at] = characters - 1
+        _perform(self._starting, len(self._starting))
 
     def missing(self, characters: int) -> int:
         left: int = self._first + characters - self.channels[1].read
@@ -172,6 +194,15 @@ class CrcReceiver(Receiver):
 
     def _room(self, characters: int) -> int:
         return characters
+
+    def _preparing(self) -> list[int]:
+        """Only Y keeps DMA within the buffer, so no earlier count may be left in the FIFO."""
+        line = self.line
+        putting = line.executing(PULL_IF_ANY) * FIFO_WORDS + line.putting(0)
+        self._count_at = len(putting) - 1
+        waiting = line.jumping(ALWAYS, AWAIT_HIGH_COUNTED)
+        waiting += line.jumping(PIN_HIGH, AWAIT_HIGH_COUNTED + 1)
+        return putting + line.executing(PULL, mov(Y, OSR)) + waiting
 
     def _resetting(self) -> list[int]:
         checker = self.checker
