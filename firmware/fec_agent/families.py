@@ -1,5 +1,6 @@
 """From a host's description of a code to the code."""
 
+import gc
 import sys
 
 from fec import kernels
@@ -35,13 +36,25 @@ _FAMILIES = {
 _STAYING = ("fec.kernels", "fec.kernels.thumb", "fec.pio")
 
 
+def load(name: str) -> "Any":
+    """A module. If it has to be imported, it goes as low in the heap as there is room.
+
+    MicroPython keeps the names in a module until a reset, in small pieces that never move. Put
+    behind garbage, these would in time lie all over the heap, and leave no room for a large buffer.
+    """
+    if name not in sys.modules:
+        gc.collect()
+        __import__(name)
+    return sys.modules[name]
+
+
 def unload() -> None:
     """Free the RAM that the families' modules take. All their codes must have been closed."""
     kernels.forget()
     for name in [name for name in sys.modules if name.startswith("fec.") and name not in _STAYING]:
         package, module = name.rsplit(".", 1)
         del sys.modules[name]
-        if hasattr(sys.modules[package], module):
+        if hasattr(sys.modules.get(package), module):
             delattr(sys.modules[package], module)
 
 
@@ -57,13 +70,11 @@ def build(stages: "list[tuple[str, dict[str, Any]]]", engine: str) -> "Code":
         if family not in _FAMILIES:
             raise ValueError("this firmware has no %s codes: run picofec flash" % family)
         module, name = _FAMILIES[family]
+        gc.collect()  # as in `load`: a constructor may import more
         __import__(module)
         try:
             codes.append(getattr(sys.modules[module], name)(engine=engine, **arguments))
         except ValueError as error:
             raise ValueError("%s: %s" % (family, error))
-    if len(codes) == 1:
-        return codes[0]
-    from fec.chain import Chain
-
-    return Chain(*codes)
+    code: Code = codes[0] if len(codes) == 1 else load("fec.chain").Chain(*codes)
+    return code

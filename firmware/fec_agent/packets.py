@@ -2,6 +2,8 @@
 
 import struct
 
+from fec_agent import families
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fec.code import Code
@@ -13,9 +15,8 @@ _CORRECTED, _NUMBERED = 1, 2
 
 def _framer(code: "Code", max_payload: int) -> "Framer":
     """It is imported each time, since the agent unloads `fec` when it is short of memory."""
-    from fec.packets import Framer
-
-    return Framer(code, max_payload)
+    framer: Framer = families.load("fec.packets").Framer(code, max_payload)
+    return framer
 
 
 def pack(code: "Code", request: memoryview, out: memoryview) -> int:

@@ -70,8 +70,7 @@ class Agent:
         except _UnknownCode:
             kind, size = _UNKNOWN_CODE, 0
         except MemoryError:
-            self.forget()
-            families.unload()
+            self._start_over()
             kind, size = _NO_MEMORY, 0
         except ValueError as error:
             kind, size = _REFUSED, self._say(str(error)[:400])
@@ -88,12 +87,14 @@ class Agent:
             self._codes.pop(self._order.pop(0)).close()
 
     def _make_room(self) -> None:
-        """Close the codes that were used longest ago, until there is room for another."""
+        """For another code. In a tight heap, modules take more of it than codes do."""
         self.forget(_KEPT - 1)
-        while self._order and _heap_is_tight():
-            self.forget(len(self._order) - 1)
-        if not self._order:  # else what is imported now would lie in the gaps of what was unloaded
-            gc.collect()
+        if _heap_is_tight():
+            self._start_over()
+
+    def _start_over(self) -> None:
+        self.forget()
+        families.unload()
 
     def _say(self, text: str) -> int:
         return self._put(text.encode())
@@ -141,30 +142,24 @@ class Agent:
         return self._say(str(elapsed))
 
     def _uart_exchange(self, payload: memoryview) -> int:
-        from fec_agent import uart
-
-        return uart.exchange(payload, self._out)
+        return int(families.load("fec_agent.uart").exchange(payload, self._out))
 
     def _uart_close(self, nothing: memoryview) -> int:
-        from fec_agent import uart
-
-        return uart.close()
+        return int(families.load("fec_agent.uart").close())
 
     def _joined(self, payload: memoryview) -> int:
-        from fec_agent import wire
-
-        self._out[0] = int(wire.joined(payload))
+        self._out[0] = int(families.load("fec_agent.wire").joined(payload))
         return 1
 
     def _loop(self, payload: memoryview) -> int:
-        from fec_agent import wire
-
-        return wire.loop(self._code(payload), payload[6:], self._out)
+        code = self._code(payload)
+        families.load("fec.uart")
+        return int(families.load("fec_agent.wire").loop(code, payload[6:], self._out))
 
     def _configure(self, payload: memoryview) -> int:
         order = json.loads(bytes(payload))
         handle = order["handle"]
-        pio.blocks = order["blocks"]
+        pio.blocks[:] = order["blocks"]  # the new list lies behind garbage: see `families.load`
         if handle not in self._codes:
             self._make_room()
             self._codes[handle] = families.build(order["stages"], order["engine"])
@@ -200,14 +195,12 @@ class Agent:
         return count + count * message
 
     def _pack(self, payload: memoryview) -> int:
-        from fec_agent import packets
-
-        return packets.pack(self._code(payload), payload[6:], self._out)
+        packets = families.load("fec_agent.packets")
+        return int(packets.pack(self._code(payload), payload[6:], self._out))
 
     def _unpack(self, payload: memoryview) -> int:
-        from fec_agent import packets
-
-        return packets.unpack(self._code(payload), payload[6:], self._out)
+        packets = families.load("fec_agent.packets")
+        return int(packets.unpack(self._code(payload), payload[6:], self._out))
 
     def _checksum(self, payload: memoryview) -> int:
         length, resume = struct.unpack_from("<IB", payload, 6)

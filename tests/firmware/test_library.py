@@ -219,7 +219,7 @@ def test_the_agent_closes_old_codes_before_it_builds_in_a_tight_heap():
         configure(4)
     """
     *_, roomy, tight = run_virtual(script, "wheel").splitlines()
-    assert (roomy, tight) == ("32 [0, 1, 2, 3]", "32 [1, 2, 3, 4]")
+    assert (roomy, tight) == ("32 [0, 1, 2, 3]", "32 [4]")
 
 
 def test_a_program_may_define_a_code_of_its_own():

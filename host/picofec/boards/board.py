@@ -6,8 +6,9 @@ import re
 import secrets
 import struct
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +37,9 @@ MAX_WORD = 8192  # bytes of codeword in one request, and so in one frame
 _MAX_FRAMES = 1024
 _MAX_ORDER = 2 * MAX_WORD  # bytes that describe a code
 _HANDLE_BYTES = 6
+_MAX_ATTEMPTS = 8  # at a request whose code the board keeps forgetting
 
+_T = TypeVar("_T")
 Packed = NDArray[np.uint8]  # a row of bytes for each frame
 
 
@@ -89,7 +92,8 @@ class Board:
 
     def engine(self, code: codes.CodeLike, wanted: str = "auto") -> str:
         """The engine that runs `code` here, or for a chain those of its stages."""
-        return self._configured(codes.code(code), wanted)[1]
+        code = codes.code(code)
+        return self._with_room(lambda: self._configured(code, wanted)[1], code)
 
     def encode(self, code: codes.CodeLike, engine: str, messages: BitArray) -> Packed:
         """The codewords in bytes, a row for each row of `messages`, which has a bit an item."""
@@ -269,7 +273,7 @@ class Board:
                     f"{code} is too large for a board: it takes {len(text):,} bytes to describe, "
                     f'and the limit is {_MAX_ORDER:,}. Use `board="none"`'
                 )
-            chosen = self._ask(Request.CONFIGURE, text, code).decode()
+            chosen = self._ask_once(Request.CONFIGURE, text, code).decode()
             if len(self._orders) >= 64:
                 del self._orders[next(iter(self._orders))]
             self._orders[code.spec, engine] = handle, chosen
@@ -277,26 +281,47 @@ class Board:
 
     def _with_code(self, kind: Request, code: Code, engine: str, payload: bytes) -> bytes:
         """Ask about a code. A board forgets codes when it is reset or short of room."""
-        for _ in range(8):
-            handle, _ = self._configured(code, engine)
-            try:
-                return self._ask(kind, handle.to_bytes(_HANDLE_BYTES, "little") + payload, code)
-            except _Forgotten:
-                del self._orders[code.spec, engine]
-        raise LimitError(f"{self.name} is out of memory for {code}, or keeps being reset")
 
-    def _ask(self, kind: Request, payload: bytes = b"", code: Code | None = None) -> bytes:
+        def attempt() -> bytes:
+            for _ in range(_MAX_ATTEMPTS):
+                handle = self._configured(code, engine)[0].to_bytes(_HANDLE_BYTES, "little")
+                try:
+                    return self._ask_once(kind, handle + payload, code)
+                except _Forgotten:
+                    del self._orders[code.spec, engine]
+            raise LimitError(f"{self.name} is out of memory for {code}, or keeps being reset")
+
+        return self._with_room(attempt, code)
+
+    def _with_room(self, attempt: Callable[[], _T], code: Code | None = None) -> _T:
+        """What `attempt` gives, if even a fresh board has the memory for it.
+
+        An agent that runs out frees all that it can. But nothing in MicroPython's heap ever moves,
+        so only a reset is sure to leave the room in one piece.
+        """
+        for _ in range(2):
+            with suppress(_NoMemory):
+                return attempt()
+        if self.link.restarts:
+            self.link.request(Request.PING, afresh=True)
+            with suppress(_NoMemory):
+                return attempt()
+        raise LimitError(
+            f"{self.name} is out of memory for {code or 'a request'}. Try a smaller code or frame"
+        )
+
+    def _ask(self, kind: Request, payload: bytes = b"") -> bytes:
+        return self._with_room(lambda: self._ask_once(kind, payload))
+
+    def _ask_once(self, kind: Request, payload: bytes, code: Code | None = None) -> bytes:
         reply = self.link.request(kind, payload)
-        if reply.kind == Reply.NO_MEMORY:  # it has closed all its codes, so there may be room now
-            reply = self.link.request(kind, payload)
         if reply.kind == Reply.OK:
             return reply.payload
         if reply.kind == Reply.UNKNOWN_CODE:
             raise _Forgotten
         if reply.kind == Reply.NO_MEMORY:
-            raise LimitError(
-                f"{self.name} is out of memory for {code}. Try a smaller code or frame"
-            )
+            self._orders.clear()
+            raise _NoMemory
         cause = reply.payload.decode(errors="replace")
         if kind == Request.CONFIGURE and "unexpected keyword argument" in cause:
             argument = cause.partition("keyword argument")[2].strip(" '\"\\,)")
@@ -326,6 +351,10 @@ class Board:
 
 class _Forgotten(Exception):
     """The board does not know the handle."""
+
+
+class _NoMemory(Exception):
+    """The board has run out of memory, and has closed all its codes."""
 
 
 def _version(text: str) -> list[int]:

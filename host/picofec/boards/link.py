@@ -90,7 +90,7 @@ class Link:
         self.round_trip = 0.0  # seconds, of the last request that was sent only once
         self._per_byte = 0.0  # seconds, of the last such request that was long
         self._stop = stop or threading.Event()
-        self._restarts, self._starting = restarts, starting
+        self.restarts, self._starting = restarts, starting
         self._decoder = framing.Decoder()
         self._sequence = secrets.randbits(16)
         self._sent = self._taken = 0  # bytes written, and those that have left the board's ring
@@ -101,12 +101,20 @@ class Link:
         self._unfinished = False  # the last request has had no reply
         self._allow(patience)
 
-    def request(self, kind: Request, payload: bytes = b"", patience: float | None = None) -> Frame:
+    def request(
+        self,
+        kind: Request,
+        payload: bytes = b"",
+        patience: float | None = None,
+        afresh: bool = False,
+    ) -> Frame:
+        """With `afresh`, a link that `restarts` first resets MicroPython, and so its heap."""
         self._allow(patience or self.patience)
         try:
-            if self._unfinished and self._restarts and self._unread > _SHORT:
-                self._restart()
+            clogged = self._unfinished and self._unread > _SHORT
             self._unfinished = True
+            if self.restarts and (afresh or clogged):
+                self._restart()
             reply = self._exchange(self._frame(kind, payload))
         except serial.SerialTimeoutException:
             raise self._silence() from None
@@ -118,7 +126,7 @@ class Link:
     def close(self) -> None:
         """After a request that got no reply, first start main.py afresh, with nothing to read."""
         try:
-            if self._unfinished and self._restarts:
+            if self._unfinished and self.restarts:
                 self._unfinished = False
                 with suppress(LinkError, *GONE):
                     self._leave_running()
@@ -205,7 +213,7 @@ class Link:
 
     def _lacks_agent(self) -> bool:
         """Whether it takes a restart to get an agent. Raises if that is not to be, or was tried."""
-        may_restart = self._restarts and (self._agent_runs or not self._restarted)
+        may_restart = self.restarts and (self._agent_runs or not self._restarted)
         if _ECHO not in self._decoder.junk:  # the raw prompt does not echo, nor do most programs
             expected = self._agent_runs or self._starting
             return may_restart and not expected and self._waited() > self._allowed / 3
