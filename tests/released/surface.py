@@ -5,6 +5,8 @@ import importlib
 import inspect
 import json
 import logging
+import os
+import re
 import shlex
 import subprocess
 from contextlib import ExitStack
@@ -17,21 +19,17 @@ from serial.tools import list_ports
 
 import picofec
 import support
-from picofec import cli
+from picofec import cli, pytest_plugin
 from picofec.boards import bootsel, virtual
 from picofec.boards.target import targets
 from picofec.service.private import in_thread
+from released.releases import V0_1_0
 
-DATA = Path(__file__).parent / "data" / "0.1.0"
 _NO_API = ("cli", "__main__", "boards.virtual.lib", "v1")  # `buf breaking` holds the last
 _CALLED_BY_SYNTAX = {
     *("__add__", "__bool__", "__bytes__", "__call__", "__enter__", "__exit__"),
     *("__getitem__", "__int__", "__iter__", "__len__", "__xor__"),
 }
-
-
-def stored(name):
-    return json.loads((DATA / name).read_text(encoding="utf-8"))
 
 
 def python_names():
@@ -44,6 +42,23 @@ def python_names():
             module = importlib.import_module(f"picofec.{inner}".removesuffix(".__init__"))
             modules[module.__name__] = dict(_described(module))
     return modules | {"picofec.cli": {"main": parameters(cli.main)}}
+
+
+def offered_names(documented):
+    """The same for `picofec.__all__` and the documented names. "*" is a module's own `__all__`."""
+    modules = {}
+    for place, paths in {"picofec": "*", **documented}.items():
+        module = importlib.import_module(place)
+        described = modules[place] = {}
+        for path in module.__all__ if paths == "*" else paths.split():
+            name, _, member = path.partition(".")
+            thing = getattr(module, name)
+            if not member:
+                described[name] = parameters(thing)
+            if inspect.isclass(thing):
+                for each in [member] if member else sorted(_members(thing)):
+                    described[f"{name}.{each}"] = member_parameters(thing, each)
+    return modules
 
 
 def _described(module):
@@ -127,6 +142,24 @@ def _usage(command):
             yield name, " ".join(trait for trait, holds in traits.items() if holds)
 
 
+def plugin_names():
+    """The flags, the ini options and the fixtures that the plugin adds to pytest."""
+    parser = mock.Mock()
+    pytest_plugin.pytest_addoption(parser)
+    return [
+        *(f"flag {call.args[0]}" for call in parser.getgroup().addoption.call_args_list),
+        *(f"ini {call.args[0]}" for call in parser.addini.call_args_list),
+        *(f"fixture {name}" for name in dir(pytest_plugin) if name.startswith("picofec_")),
+    ]
+
+
+def effect_of(setting):
+    """The status of a command with this in its environment, and the board that it used."""
+    with mock.patch.dict(os.environ, [setting.split("=")]):
+        run = support.picofec("encode", "--code", "none", "--bits", "1", "--json")
+    return [run.status, run.json.get("board")]
+
+
 def json_of(line, **places):
     """What a command line prints with --json. {data}, {board} and {server} are provided."""
     with ExitStack() as stack:
@@ -137,9 +170,12 @@ def json_of(line, **places):
             places["board"] = stack.enter_context(virtual.start()).device
         if "{server}" in line:
             places["server"] = stack.enter_context(in_thread(targets(["virtual"]))).address
-        words = [word.format(data=DATA, **places) for word in shlex.split(line)]
+        words = [word.format(data=V0_1_0.data, **places) for word in shlex.split(line)]
         if words[0] != "serve":
-            return support.picofec(*words, "--json").json
+            run = support.picofec(*words, "--json", stdin=b"Hi")
+            if words[0] == "pipe":  # whose object is on standard error, among any warnings
+                return json.loads(re.search(r"^\{.*", run.err, re.MULTILINE)[0])
+            return run.json
         command = [*support.PICOFEC, *words, "--json"]
         process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
         stack.callback(process.kill)

@@ -13,7 +13,6 @@ import threading
 import time
 from contextlib import ExitStack
 from functools import cache
-from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -23,11 +22,11 @@ from noisy_line import NoisyLine
 from picofec import __version__
 from picofec.boards import virtual
 from picofec.errors import UnavailableError
+from released.releases import CODE, MAX_PAYLOAD, PROGRAMS, V0_2_0
+from released.runs import LENIENT
 from support import PICOFEC
 
-HERE = Path(__file__).parent
-RELEASED, TODAY = "0.2.0", __version__
-CODE, MAX_PAYLOAD = "rs:27,21", 32  # as in programs/peer.py
+RELEASED, TODAY = V0_2_0.version, __version__
 ANSWERS = [bytes(range(first, first + size)).hex() for first in (0, 100) for size in (0, 1, 17, 32)]
 DATA = random.Random(1).randbytes(4 * MAX_PAYLOAD + 7)
 NOISE = "bsc:1e-3+slip:4e-3,insert=2e-3"  # which destroys about one packet in five
@@ -50,7 +49,7 @@ def peer_command(unpacked, tmp_path_factory):
 
     @cache
     def command(version, platform):
-        script = HERE / "programs/peer.py"
+        script = PROGRAMS / "peer.py"
         if platform == "host":
             return [sys.executable, "-u", script], host_of(version, unpacked)
         if platform == "firmware":
@@ -64,9 +63,9 @@ def peer_command(unpacked, tmp_path_factory):
         if version == TODAY:
             compiled.export(folder, CODE, max_bytes=MAX_PAYLOAD, retries=3)
         else:
-            shutil.copytree(HERE / "data" / version / "c", folder, dirs_exist_ok=True)
+            shutil.copytree(V0_2_0.data / "c", folder, dirs_exist_ok=True)
         source = script.with_suffix(".c")
-        return [compiled.build(folder, ["gcc"], source, f'-DVERSION="{version}"')], {}
+        return [compiled.build(folder, ["gcc"], source, LENIENT, f'-DVERSION="{version}"')], {}
 
     return command
 

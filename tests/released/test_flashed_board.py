@@ -1,10 +1,5 @@
-"""A board that still has the firmware of 0.1.0 goes on working, until `flash` upgrades it.
+"""A board that still has the firmware of a release goes on working, until `flash` upgrades it."""
 
-The archive is `git archive f6ed9ee firmware/main.py firmware/fec firmware/fec_agent | xz`.
-"""
-
-import tarfile
-from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -12,6 +7,7 @@ import pytest
 from picofec import Bits, Client, __version__, code
 from picofec.boards import firmware, target, virtual
 from picofec.errors import InputError
+from released.releases import RELEASES, V0_2_0
 from scripts import emulated_or_skip
 from support import picofec
 
@@ -34,6 +30,17 @@ EVERY_FAMILY = [
     "conv:7,5",
     "crc:CRC-32+hamming:7,4+interleave:8",
 ]
+ADDED_IN_0_2_0 = [
+    "checksum:fletcher16,order=little",
+    "crc:stm32",
+    "secded:22,16,odd",
+    "m17-golay",
+    "pocsag",
+    "nand:4",
+    "rs:15,11,fcr=1,prim=0x13",
+    "ccsds-rs+scramble:ccsds",
+    "conv:13,-14,puncture=1110,tail=none",
+]
 
 
 @pytest.fixture(autouse=True)
@@ -42,13 +49,16 @@ def patient_and_alone(monkeypatch):
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
 
 
+@pytest.fixture(scope="module", params=RELEASES, ids=str)
+def release(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def released(tmp_path_factory):
+def released(release, unpacked):
     """While this is entered, boards get the released firmware."""
-    folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(Path(__file__).with_name("firmware-0.1.0.tar.xz")) as archive:
-        archive.extractall(folder, filter="data")
-    return mock.patch.dict("os.environ", PICOFEC_FIRMWARE=str(folder / "firmware"))
+    folder = unpacked(f"firmware-{release}") / "firmware"
+    return mock.patch.dict("os.environ", PICOFEC_FIRMWARE=str(folder))
 
 
 @pytest.fixture(scope="module")
@@ -60,20 +70,20 @@ def device(released):
         yield child.device
 
 
-def assert_every_byte_is_verified(device, *specs):
+def assert_every_byte_is_verified(device, *specs, **options):
     with Client.local(device) as client:
         for spec in specs:
-            outcomes = list(client.transmit(spec, [bytes(range(256))], "flip:3"))
+            outcomes = list(client.transmit(spec, [bytes(range(256))], "flip:3", **options))
             assert [outcome.verdict.verified for outcome in outcomes] == [True], spec
 
 
-def assert_a_new_argument_is_refused(board):
+def assert_a_new_argument_is_refused(board, release):
     newer = code("parity:8")
     arguments = newer.parameters() | {"novelty": 1}
     with (
         mock.patch.object(type(newer), "parameters", lambda self: arguments),
         pytest.raises(
-            InputError, match=r"0\.1\.0, lacks the argument 'novelty': run picofec flash"
+            InputError, match=f"{release}, lacks the argument 'novelty': run picofec flash"
         ),
     ):
         board.engine(newer)
@@ -84,34 +94,37 @@ def listed(device):
     return board
 
 
-def test_every_family_runs_verified(device):
+def test_every_family_runs_verified(device, release):
     assert_every_byte_is_verified(device, *EVERY_FAMILY)
+    if release is V0_2_0:
+        assert_every_byte_is_verified(device, *ADDED_IN_0_2_0)
+        assert_every_byte_is_verified(device, "rs:12,8", "hamming:7,4", packets=True)
 
 
-def test_boards_calls_it_usable_and_names_the_upgrade(device):
+def test_boards_calls_it_usable_and_names_the_upgrade(device, release):
     board = listed(device)
     assert (board["firmware"], board["state"], board["ready"]) == (
-        "0.1.0",
+        release.version,
         "outdated firmware",
         True,
     )
     assert all(words in board["advice"] for words in ("it works", "picofec flash", __version__))
 
 
-def test_an_argument_that_it_lacks_is_refused_and_it_goes_on(device):
+def test_an_argument_that_it_lacks_is_refused_and_it_goes_on(device, release):
     with target.connect(device, PATIENCE) as board:
-        assert_a_new_argument_is_refused(board)
+        assert_a_new_argument_is_refused(board, release)
         assert board.checksum(code("crc:modbus"), "auto", Bits(b"123456789")) == 0x4B37
 
 
 @pytest.mark.emulated
 @pytest.mark.thorough
-def test_on_the_emulated_pico_it_works_and_is_upgraded(released):
+def test_on_the_emulated_pico_it_works_and_is_upgraded(released, release):
     with released:
         files = firmware.board_files("armv6m")
     with emulated_or_skip(None, files) as pico:
         with target.connect(pico.device, PATIENCE) as board:
-            assert_a_new_argument_is_refused(board)
+            assert_a_new_argument_is_refused(board, release)
         assert listed(pico.device)["state"] == "outdated firmware"
         send = (
             "send",
@@ -125,7 +138,20 @@ def test_on_the_emulated_pico_it_works_and_is_upgraded(released):
             "--json",
         )
         assert picofec(*send, stdin=bytes(range(256))).json["verified"]
+        if release is V0_2_0:
+            probe = "probe", "--board", pico.device, "--uart", 0, "--baud", 115200, "--bytes", 64
+            assert picofec(*probe, "--json").json["bytes_received"] == 64
 
         done = picofec("flash", "--board", pico.device, "--json").json
         assert (done["firmware"], done["backups"]) == (__version__, [])
         assert listed(pico.device)["state"] == "ready"
+
+
+@pytest.mark.emulated
+@pytest.mark.thorough
+def test_on_the_emulated_pico_0_2_0_sends_over_a_wire(unpacked, monkeypatch):
+    monkeypatch.setenv("PICOFEC_FIRMWARE", str(unpacked("firmware-0.2.0") / "firmware"))
+    emulated_or_skip(None, files={}).close()
+    send = "send", "-", "--code", "secded:8,4", "--wire", "6,7", "--channel", "flip:3", "--json"
+    sent = picofec(*send, stdin=b"hello").json
+    assert (sent["corrected"], sent["verified"]) == (1, True)

@@ -1,4 +1,4 @@
-"""A program written against 0.1.0 keeps working. record.py says how data/ was made."""
+"""A program written against a release keeps working. record.py says how data/ was made."""
 
 import importlib
 import inspect
@@ -10,12 +10,14 @@ import sysconfig
 import pytest
 
 from picofec.boards.emulated import images
-from released import record, surface
-from released.surface import DATA, stored
-from scripts import emulated_or_skip, run_virtual
+from released import releases, runs, surface
+from released.releases import FLASH, RELEASES
+from scripts import emulated_or_skip
 from support import ROOT
 
-NAMES, FLAGS, KEYS = stored("names.json"), stored("flags.json"), stored("keys.json")
+NAMES = {release: release.stored("names.json") for release in RELEASES}
+ON_THE_PICO = pytest.mark.emulated, pytest.mark.thorough
+each_release = pytest.mark.parametrize("release", RELEASES, ids=str)
 
 
 def takes_every_call(old, new):
@@ -79,10 +81,14 @@ def parameters_now(module, path):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-@pytest.mark.parametrize("place", NAMES)
-def test_every_name_is_in_its_place_and_takes_its_calls(place):
+@pytest.mark.parametrize(
+    ("release", "place"),
+    [(release, place) for release in RELEASES for place in NAMES[release]],
+    ids=str,
+)
+def test_every_name_is_in_its_place_and_takes_its_calls(release, place):
     module, broken = importlib.import_module(place), []
-    for name, old in NAMES[place].items():
+    for name, old in NAMES[release][place].items():
         new = parameters_now(module, name)
         if new is None:
             broken.append(f"{name} has gone")
@@ -91,14 +97,24 @@ def test_every_name_is_in_its_place_and_takes_its_calls(place):
     assert not broken, "\n".join(broken)
 
 
-def test_a_program_for_the_firmware_prints_the_same():
-    printed = run_virtual((DATA.parents[1] / "programs/firmware-0.1.0.py").read_text())
-    assert printed.splitlines() == (DATA / "firmware_program.txt").read_text().splitlines()
+@pytest.mark.parametrize(
+    ("release", "subject"),
+    [
+        pytest.param(release, subject, marks=ON_THE_PICO if subject == "pins" else ())
+        for release in RELEASES
+        for subject in runs.programs_of(release)
+    ],
+    ids=str,
+)
+def test_a_program_for_the_firmware_or_in_c_prints_the_same(release, subject):
+    printed = runs.programs_of(release)[subject]()
+    assert printed.splitlines() == release.printed(subject).read_text().splitlines()
 
 
-def test_commands_take_their_flags_and_arguments_and_require_no_more():
+@each_release
+def test_commands_take_their_flags_and_arguments_and_require_no_more(release):
     commands = surface.command_lines()
-    for command, old in FLAGS.items():
+    for command, old in release.stored("flags.json").items():
         new = {name: set(traits.split()) for name, traits in commands[command].items()}
         for name, traits in old.items():
             assert set(traits.split()) <= new.get(name, set()), (command, name)
@@ -106,33 +122,64 @@ def test_commands_take_their_flags_and_arguments_and_require_no_more():
             assert "optional" in new[name], (command, name)
 
 
+@pytest.mark.parametrize("release", releases.having("settings"), ids=str)
+def test_environment_variables_have_their_effects(release):
+    then = release.stored("settings.json")
+    assert {setting: surface.effect_of(setting) for setting in then} == then
+
+
+@pytest.mark.parametrize("release", releases.having("documented"), ids=str)
+def test_the_plugin_keeps_its_options_and_fixtures(release):
+    assert set(release.stored("plugin.json")) <= set(surface.plugin_names())
+
+
+def test_the_fixture_picofec_codec_takes_its_calls(picofec_codec):
+    word = picofec_codec.encode(code="repeat:3", message=b"\xff", engine="cpu")
+    assert word.data == b"\xff" * 3
+    assert picofec_codec.decode("repeat:3", b"\xfe\xff\xff", engine="cpu").message.data == b"\xff"
+    assert picofec_codec.checksum(model="modbus", message=b"123456789", engine="pio") == 0x4B37
+
+
 def lost_keys(line, **places):
     """The keys that have gone, or hold another kind of value. One that was null may hold any."""
     now = surface.keys(surface.json_of(line, **places))
     now |= {f"{key.rpartition(' ')[0]} null" for key in now}
-    return set(KEYS[line]) - now
+    return releases.keys_of(line) - now
 
 
-@pytest.mark.parametrize("line", record.COMMANDS)
-def test_json_keeps_its_keys(line, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "line",
+    [
+        *releases.commands_of(RELEASES[-1]),
+        *(
+            pytest.param(line, marks=ON_THE_PICO)
+            for release in RELEASES
+            for line in release.emulated_commands
+        ),
+    ],
+)
+def test_json_keeps_its_keys(line, request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))  # for unfinished sweeps
-    # `boards` lists the emulator's images, and a new machine has none.
-    monkeypatch.setattr(images, "find", lambda version: tmp_path / f"{version}.uf2")
-    record.write_inputs()
+    if request.node.get_closest_marker("emulated"):
+        emulated_or_skip(None, files={}).close()
+    else:  # `boards` lists the emulator's images, and a new machine has none
+        monkeypatch.setattr(images, "find", lambda version: tmp_path / f"{version}.uf2")
+    releases.write_inputs()
     assert not lost_keys(line)
 
 
 @pytest.mark.emulated
 def test_the_json_of_flash_keeps_its_keys():
     with emulated_or_skip(None, files={}) as pico:
-        assert not lost_keys(record.FLASH, pico=pico.device)
+        assert not lost_keys(FLASH, pico=pico.device)
 
 
-def test_the_proto_has_no_breaking_change():
+@each_release
+def test_the_proto_has_no_breaking_change(release):
     buf = shutil.which("buf", path=sysconfig.get_path("scripts")) or shutil.which("buf")
     if not buf:
         pytest.skip('buf is missing. Run: pip install -e ".[lint]"')
-    command = [buf, "breaking", ROOT / "proto", "--against", DATA / "codec.binpb"]
+    command = [buf, "breaking", ROOT / "proto", "--against", release.data / "codec.binpb"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
