@@ -27,10 +27,10 @@ from PIL import Image, ImageDraw
 
 import picofec
 import support
+from picofec.boards import emulated
 from picofec.boards.firmware import data_dir
 from released import releases, runs, surface
 from released.releases import CODE, FLASH, MAX_PAYLOAD, MESSAGE, ORIGINALS, RELEASES, V0_1_0
-from scripts import emulated_or_skip
 
 
 def run(*arguments):
@@ -171,7 +171,7 @@ def keys(release):
     releases.write_inputs()
     lines = *releases.commands_of(release), *release.emulated_commands
     reports = {line: surface.json_of(line) for line in lines}
-    with emulated_or_skip(None, files={}) as pico:
+    with emulated.start(None, {}) as pico:
         reports[FLASH] = surface.json_of(FLASH, pico=pico.device)
     new = {
         line: sorted(surface.keys(facts) - releases.keys_of(line, releases.before(release)))
