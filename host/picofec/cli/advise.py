@@ -51,6 +51,9 @@ def advise(
         float, Option(metavar="P", help="The share that may be wrong and taken for good.")
     ] = 1e-12,
     top: Annotated[int, Option(min=1, max=20, metavar="N", help="How many codes to list.")] = 5,
+    baud: Annotated[
+        int, Option(min=1, metavar="N", help="The line's rate, for the programs and the times.")
+    ] = 115_200,
     as_json: options.Json = False,
 ) -> None:
     """Find the cheapest code for a channel, or for a capture of your own link.
@@ -73,6 +76,7 @@ def advise(
         max_undetected=max_undetected,
         top=top,
         format=form,
+        baud=baud,
     )
     asked = {"frame_bytes": frame_bytes, "max_loss": max_loss, "max_undetected": max_undetected}
     parts = [_fit_text(advice.fit, advice.forms)] if advice.fit else []
@@ -98,8 +102,8 @@ def advise(
     if advice.packets:
         parts.append(_packets_text(advice.packets))
         parts += [f"On the board:\n\n{advice.board}", f"On the PC:\n\n{advice.pc}"]
-    if advice.export:
-        parts.append(f"For an end that is programmed in C:\n\n{advice.export}")
+    if advice.packets and advice.export:
+        parts += [_c_text(advice.packets), advice.export]
     output.report(as_json, asked | _advice_facts(advice), "\n\n".join(parts))
     if not advice.ranked:
         raise Exit(1)
@@ -179,7 +183,9 @@ def _packets_facts(packets: "Delivery") -> dict[str, Any]:
         "wire_bytes": packets.wire_bytes,
         "wire_bytes_after_pause": packets.wire_bytes_after_pause,
         "overhead": packets.overhead,
+        "baud": packets.baud,
         "mean_ms": packets.mean_ms,
+        "timeout_ms": packets.timeout_ms if packets.retries else None,
         "attempt_loss": packets.attempt_loss,
         "loss": packets.loss,
         "undetected": packets.undetected,
@@ -248,9 +254,7 @@ def _retries_text(advice: "Advice", packets: "Delivery") -> str:
 
 
 def _packets_text(packets: "Delivery") -> str:
-    from picofec.experiments.advise.delivery import BAUD
-
-    time = f"{packets.mean_ms:,.1f} ms a payload at {BAUD:,} baud"
+    time = f"{packets.mean_ms:,.1f} ms a payload at {packets.baud:,} baud"
     size = f"{packets.packet_bytes:,} bytes for a payload of {packets.max_payload:,}"
     overhead, loss = f"{packets.overhead:.1%}", _figure(packets.loss, "bound")
     retries = "none needed"
@@ -277,6 +281,15 @@ def _packets_text(packets: "Delivery") -> str:
         split = f"split each into {packets.pieces:,} payloads: a whole one slips too often"
         rows.insert(0, ("frames", f"{split}. These figures are for one payload"))
     return f"As packets, which bring their own header and CRC-32:\n{output.table(rows)}"
+
+
+def _c_text(packets: "Delivery") -> str:
+    if not packets.retries:
+        return "For an end that is programmed in C:"
+    return (
+        f"For an end that is programmed in C. At {packets.baud:,} baud, set "
+        f"`port.ack_ms = {packets.timeout_ms}` after opening its port:"
+    )
 
 
 def _failure_text(advice: "Advice") -> list[str]:

@@ -5,12 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from picofec import captures, channels
+from picofec.boards.lines import require_baud
 from picofec.channels import ChannelLike
 from picofec.channels.patterns import Trace
 from picofec.channels.series import Series
 from picofec.errors import InputError, quote, suggestion, whole_argument
 from picofec.experiments.advise import fitting, hazards, search
 from picofec.experiments.advise.capture import Capture, UnrelatedError
+from picofec.experiments.advise.delivery import BAUD
 
 Side = bytes | bytearray | str | os.PathLike[str]  # of a capture: its content, or its file
 
@@ -26,6 +28,7 @@ def advise(
     max_undetected: float = 1e-12,
     top: int = 5,
     format: str | None = None,
+    baud: int = BAUD,
 ) -> search.Advice:
     """The cheapest codes that a board runs, for a channel or for a capture of your own link.
 
@@ -44,6 +47,7 @@ def advise(
         top: How many codes to rank.
         format: How to read both sides: "raw", "hex" or "csv", or one for each, as "raw,hex".
             By default bytes are raw, and the form of a file is recognised.
+        baud: The rate of the line, for the programs and the times of `packets`.
 
     >>> advice = advise("bsc:1e-4", frame_bytes=64, top=1)
     >>> advice.code
@@ -56,6 +60,7 @@ def advise(
     """
     frame_bytes = whole_argument("frame_bytes", frame_bytes, least=1)
     top = whole_argument("top", top, least=1)
+    baud = require_baud(baud)
     target = search.Target(max_loss, max_undetected)
     if channel is None and sent is not None and received is not None:
         sent_as, received_as = _forms(format)
@@ -66,7 +71,7 @@ def advise(
             forms = f"The sent side was read as {ours.form}; the received side as {theirs.form}"
             raise InputError(f"{error}. {forms}") from None
         fit = fitting.fit(capture, frame_bytes)
-        advice = search.advise(fit.cautious, frame_bytes, target, top, capture)
+        advice = search.advise(fit.cautious, frame_bytes, target, top, capture, baud)
         return replace(advice, fit=fit, forms=(ours.form, theirs.form))
     if channel is None or sent is not None or received is not None:
         raise InputError("give either `channel=`, or both `sent=` and `received=`")
@@ -76,10 +81,10 @@ def advise(
         raise InputError("`format=` is for captures, which come as `sent=` and `received=`")
     noise, slips = hazards.split(chain := channels.channel(channel))
     if not isinstance(noise, Trace):
-        return search.advise(chain, frame_bytes, target, top)
+        return search.advise(chain, frame_bytes, target, top, baud=baud)
     fit = fitting.fit(capture := Capture.of_trace(noise))
     cautious = Series(fit.cautious, *slips) if slips else fit.cautious
-    return replace(search.advise(cautious, frame_bytes, target, top, capture), fit=fit)
+    return replace(search.advise(cautious, frame_bytes, target, top, capture, baud), fit=fit)
 
 
 def _forms(format: str | None) -> tuple[str | None, str | None]:

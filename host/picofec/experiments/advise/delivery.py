@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
+from picofec.boards.lines import BITS_A_BYTE
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.memoryless import Bsc, Clean
 from picofec.channels.patterns import Burst
@@ -21,9 +22,8 @@ from picofec.experiments.transmit import MAX_RETRIES
 from picofec.packets import body, numbering
 from picofec.theory.odds import any_of
 
-BAUD = 115_200  # at which bytes are weighed against waits
-_BYTES_A_MS = BAUD / 10 / 1000  # with a start bit and a stop bit each
-_WAIT_MS = 200  # before a retry: a Port's default `ack_ms`
+BAUD = 115_200  # at which bytes are weighed against waits, unless another rate is given
+_ANSWER_MS = 200  # that the other end may take: a Port's default `ack_ms`
 
 _MAX_RATED = 20  # candidates of one family that get more than rough rates, unless they have room
 _ROOM = 1e-3  # of the target
@@ -49,6 +49,8 @@ class Delivery:
     wire_bytes_after_pause: float  # when the sender must first ask for the next number
     waits: float = 0  # for an answer that does not come, on average
     pieces: int = 1  # payloads to a frame, each held to its share of the target
+    baud: int = BAUD
+    answer_bytes: int = 0  # of the longest packet that answers one
 
     @property
     def code(self) -> Code:
@@ -66,8 +68,20 @@ class Delivery:
 
     @property
     def mean_ms(self) -> float:
-        """The time that a payload takes at `BAUD`: on the wire, and in waits before retries."""
-        return self.wire_bytes / _BYTES_A_MS + self.waits * _WAIT_MS
+        """The time that a payload takes at `baud`: on the wire, and in waits before retries."""
+        idle_ms = _ANSWER_MS + self._on_wire_ms(self.packet_bytes)  # for one that may be ahead
+        return self._on_wire_ms(self.wire_bytes) + self.waits * idle_ms
+
+    @property
+    def timeout_ms(self) -> int:
+        """From writing a packet until repeating it. A `Port` in C needs this as its `ack_ms`.
+
+        One in Python works it out: each way, another packet may be ahead on the wire.
+        """
+        return _ANSWER_MS + math.ceil(self._on_wire_ms(2 * (self.packet_bytes + self.answer_bytes)))
+
+    def _on_wire_ms(self, size: float) -> float:
+        return 1000 * BITS_A_BYTE * size / self.baud
 
 
 class _Exchange(NamedTuple):
@@ -86,7 +100,7 @@ class _Exchange(NamedTuple):
 _Scheme = Callable[[Candidate, PacketRates, Target], Delivery | None]
 
 
-def plan(hazards: Hazards, payload: int, target: Target) -> Delivery | str:
+def plan(hazards: Hazards, payload: int, target: Target, baud: int = BAUD) -> Delivery | str:
     """The way that takes the least time, or why there is none.
 
     Retries cost time and need a way back, so they are advised only where no code does without.
@@ -102,19 +116,20 @@ def plan(hazards: Hazards, payload: int, target: Target) -> Delivery | str:
             "Use shorter frames (`frame_bytes=`)."
         )
     return (
-        _cheapest(partial(_sent_once, payload), payload, hazards, target)
-        or _with_retries(payload, hazards, target)
-        or _in_pieces(payload, hazards, target)
+        _cheapest(partial(_sent_once, payload, baud), payload, hazards, target)
+        or _with_retries(payload, hazards, target, baud)
+        or _in_pieces(payload, hazards, target, baud)
         or f"No packet of up to 8 KiB meets the target, even with {MAX_RETRIES} retries."
         + ("" if hazards.slip else " Try shorter frames (`frame_bytes=`).")
     )
 
 
-def _with_retries(payload: int, hazards: Hazards, target: Target) -> Delivery | None:
-    return _cheapest(partial(_acknowledged, payload), payload + numbering.HEAD, hazards, target)
+def _with_retries(payload: int, hazards: Hazards, target: Target, baud: int) -> Delivery | None:
+    scheme = partial(_acknowledged, payload, baud)
+    return _cheapest(scheme, payload + numbering.HEAD, hazards, target)
 
 
-def _in_pieces(frame_bytes: int, hazards: Hazards, target: Target) -> Delivery | None:
+def _in_pieces(frame_bytes: int, hazards: Hazards, target: Target, baud: int) -> Delivery | None:
     """For a frame that is too long to escape the slips. It is halved for as long as that pays."""
     best: Delivery | None = None
     payload = frame_bytes
@@ -122,7 +137,7 @@ def _in_pieces(frame_bytes: int, hazards: Hazards, target: Target) -> Delivery |
         payload = math.ceil(payload / 2)
         pieces = math.ceil(frame_bytes / payload)
         share = Target(target.loss / pieces, target.undetected / pieces)
-        found = _with_retries(payload, hazards, share)
+        found = _with_retries(payload, hazards, share, baud)
         if best and (not found or pieces * found.mean_ms >= best.pieces * best.mean_ms):
             break
         best = found and replace(found, pieces=pieces)
@@ -159,7 +174,7 @@ def _by_time(hopes: Iterable[Delivery], hazards: Hazards) -> Iterator[Delivery]:
     waiting: list[tuple[float, int, float, int, Delivery]] = []
     for index, hope in enumerate(hopes):
         least_waits = hazards.slip_in(hope.candidate.size) if hope.retries else 0
-        least_ms = hope.packet_bytes / _BYTES_A_MS + least_waits * _WAIT_MS
+        least_ms = hope._on_wire_ms(hope.packet_bytes) + least_waits * _ANSWER_MS
         while waiting and waiting[0][0] < least_ms:
             yield heapq.heappop(waiting)[-1]
         heapq.heappush(waiting, (hope.mean_ms, hope.candidate.crc, hope.loss, index, hope))
@@ -167,18 +182,18 @@ def _by_time(hopes: Iterable[Delivery], hazards: Hazards) -> Iterator[Delivery]:
 
 
 def _sent_once(
-    payload: int, candidate: Candidate, rates: PacketRates, target: Target
+    payload: int, baud: int, candidate: Candidate, rates: PacketRates, target: Target
 ) -> Delivery | None:
     if (loss := rates.loss(candidate)) > target.loss:
         return None
     if (undetected := rates.undetected(candidate)) > target.undetected:
         return None
     size = packet_bytes(candidate.size)
-    return Delivery(candidate, payload, 0, loss, undetected, loss, size, size)
+    return Delivery(candidate, payload, 0, loss, undetected, loss, size, size, baud=baud)
 
 
 def _acknowledged(
-    payload: int, candidate: Candidate, rates: PacketRates, target: Target
+    payload: int, baud: int, candidate: Candidate, rates: PacketRates, target: Target
 ) -> Delivery | None:
     """The target must hold after a pause, when a send takes two exchanges and either may fail."""
     if rates.loss(candidate) == 1:
@@ -208,6 +223,8 @@ def _acknowledged(
                 wire_bytes=steady,
                 wire_bytes_after_pause=steady + asking,
                 waits=data.failure * data.attempts(retries),
+                baud=baud,
+                answer_bytes=packet_bytes(offer.size),
             )
     return None
 

@@ -112,6 +112,7 @@ def advise(
     target: Target,
     top: int = 5,
     recording: Capture | None = None,
+    baud: int = delivery.BAUD,
 ) -> Advice:
     """The best of each family and CRC width, the least overhead first.
 
@@ -137,7 +138,7 @@ def advise(
             )
     hazards = Hazards(channel, recording)
     advice = replace(_for_frames(hazards, frame_bytes, target, top), channel=channel)
-    packets = delivery.plan(hazards, frame_bytes, target)
+    packets = delivery.plan(hazards, frame_bytes, target, baud)
     if isinstance(packets, str):
         return replace(advice, why_no_packets=packets)
     return replace(advice, packets=packets)

@@ -10,9 +10,9 @@ _LEAST_RXBUF, _MOST_RXBUF = 1024, 32_766  # bytes; the RP2040's UART takes no mo
 _PACKETS_IN_RXBUF = 4
 _BACKLOG = 32  # payloads: a board's default
 _BACKLOG_BYTES = 16_384  # of RAM, that they may fill
-_MS_A_TRY = 1000  # ample for a packet and its acknowledgement
+_LEAST_MS_A_TRY = 1000  # ample for a packet and its acknowledgement, on a fast line
 
-_C_NAME = "link"
+_C_NAME = "uplink"
 
 _BOARD = """\
 from machine import UART, Pin
@@ -20,7 +20,7 @@ from machine import UART, Pin
 {imports}
 
 UART_ID, TX_PIN, RX_PIN = 0, 0, 1
-BAUD = 115200
+BAUD = {baud}
 
 uart = UART(UART_ID, baudrate=BAUD, tx=Pin(TX_PIN), rx=Pin(RX_PIN), rxbuf={rxbuf})
 code = {code}
@@ -39,7 +39,7 @@ import serial
 import picofec
 
 DEVICE = "/dev/ttyUSB0"
-BAUD = 115200
+BAUD = {baud}
 
 uart = serial.serial_for_url(DEVICE, BAUD)
 port = picofec.Port(uart, "{code}", {settings})
@@ -81,6 +81,7 @@ def board(packets: Delivery) -> str:
     imports = {*construction.imports(packets.code), "from fec.packets import DeliveryError, Port"}
     backlog = _BACKLOG_BYTES // packets.max_payload
     return _BOARD.format(
+        baud=packets.baud,
         imports="\n".join(sorted(imports)),
         rxbuf=min(max(_LEAST_RXBUF, _PACKETS_IN_RXBUF * packets.packet_bytes), _MOST_RXBUF),
         code=construction.expression(packets.code),
@@ -90,11 +91,13 @@ def board(packets: Delivery) -> str:
 
 def pc(packets: Delivery) -> str:
     """A Python module with a `port`. Run as a program, it greets the board and prints the echo."""
+    ms_a_try = max(_LEAST_MS_A_TRY, 2 * packets.timeout_ms)
     return _PC.format(
+        baud=packets.baud,
         code=packets.code.spec,
         settings=_settings(packets),
         greeting="hello"[: packets.max_payload],
-        timeout=2 * (packets.retries + 1) * _MS_A_TRY,  # the echo may take two exchanges
+        timeout=2 * (packets.retries + 1) * ms_a_try,  # the echo may take two exchanges
     )
 
 
