@@ -4,6 +4,7 @@ import os
 import random
 import re
 import shlex
+import time
 from contextlib import nullcontext
 from fractions import Fraction
 
@@ -109,7 +110,9 @@ def test_a_line_that_loses_more_than_is_ever_under_way_gets_to_the_end():
 def test_bytes_that_are_missing_at_either_end_are_lost_too(missed):
     clipped = at_places(lambda at, byte: bytes([byte]) if missed <= at < 4950 else b"")
     with NoisyLine(clipped, looped=True) as line:
-        facts = probe(line, "--json", count=5000).json
+        run = probe(line, "--json", count=5000)
+    facts = run.json
+    assert re.search(f"first {missed} bytes did not come back.* --settle", run.err)
     assert facts["bits"] == 8 * (4950 - missed)
     assert (facts["bit_errors"], facts["dropped"]) == (0, missed + 50)
 
@@ -152,7 +155,52 @@ def test_a_useless_line_is_named_soon_and_replaces_no_capture(channel, complaint
 def test_nothing_comes_back():
     with NoisyLine() as line:
         run = probe(line, "--json", count=1_000_000)
-    assert run.status == 3 and "nothing came back" in run.json["error"] and line.carried <= 2048
+    assert run.status == 3 and line.carried <= 2 * 2048
+    assert re.search("nothing came back.* restarts the device.* --settle", run.json["error"])
+
+
+@pytest.mark.usefixtures("little_patience")
+@pytest.mark.parametrize(("greeting", "count"), [(b"", 64), (b"", 9000), (b"Ready\r\n", 9000)])
+def test_a_device_that_misses_the_first_try_is_measured_by_the_second(greeting, count):
+    unheard, steps = min(count, 2048), []  # all that is sent without an answer
+
+    def starting(at, byte):
+        return bytes([byte]) if at >= unheard else greeting if at == unheard - 1 else b""
+
+    with NoisyLine(at_places(starting), looped=True) as line:
+        probed = library.probe(
+            line.near, 115200, bytes=count, progress=lambda total: nullcontext(steps.append)
+        )
+    assert probed.received == probed.sent and sum(steps) == len(probed.sent) == count
+
+
+@pytest.mark.usefixtures("little_patience")
+def test_a_late_echo_of_the_first_try_is_not_counted_as_inserted_bytes():
+    held = bytearray()
+
+    def slow(at, byte):
+        held.append(byte)
+        return b"" if at < 2048 else held if at == 2048 else bytes([byte])
+
+    with NoisyLine(at_places(lambda at, byte: bytes(slow(at, byte))), looped=True) as line:
+        run = probe(line)
+    assert run.status == 3 and re.search("took over .* s to answer.* --settle", run.err)
+
+
+def test_settle_waits_once_before_the_first_byte(monkeypatch):
+    waits, sleep = [], time.sleep
+    with NoisyLine() as line:
+        monkeypatch.setattr(
+            time, "sleep", lambda span: waits.append(line.carried) if span == 7 else sleep(span)
+        )
+        run = probe(line, "--rx-port", line.far, "--settle", 7, count=64)
+    assert (run.status, waits) == (0, [0])
+
+
+def test_the_rate_is_passed_on_to_the_advice():
+    command = library.probe("loop://", 9600, bytes=64).next_command
+    advice = picofec(*shlex.split(command)[1:], "--frame-bytes", 8, "--top", 1, "--json").json
+    assert "BAUD = 9600\n" in advice["board"] and "BAUD = 9600\n" in advice["pc"]
 
 
 def test_a_very_noisy_line_is_not_taken_for_a_wrong_rate():
@@ -231,6 +279,8 @@ def test_a_missing_and_a_busy_port(tmp_path):
         ("--port loop:// --bytes 1", "--bytes must be at least 64"),
         ("--port loop:// --bytes 99999999", "at most 8,388,608"),
         ("--port loop:// --out /dev/null/folder", "cannot make the folder"),
+        ("--port loop:// --settle -1", "--settle must be 0 or more seconds"),
+        ("--board virtual --uart 0 --settle 1", "--settle goes with --port"),
         ("--port nonsense://", "no serial port"),
         ("--board virtual", "needs the number of a UART"),
         ("--board virtual --uart 0", "has no machine.UART"),

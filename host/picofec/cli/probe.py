@@ -34,6 +34,7 @@ def probe(
     uart: Annotated[int | None, Option(metavar="N", help="The board's UART.")] = None,
     tx_pin: Annotated[int | None, Option(metavar="N", help="Its TX pin, if not the usual.")] = None,
     rx_pin: Annotated[int | None, Option(metavar="N", help="Its RX pin, if not the usual.")] = None,
+    settle: options.Settle = 0.0,
     as_json: options.Json = False,
 ) -> None:
     """Measure a looped serial line: bit errors, bursts, lost and inserted bytes.
@@ -58,6 +59,7 @@ def probe(
             out=out,
             timeout=options.board_timeout(),
             progress=partial(output.progress, "probing"),
+            settle=settle,
         )
     except CutShortError as error:
         output.report(as_json, _facts(error.probed) | {"error": str(error)}, _text(error.probed))

@@ -2,6 +2,7 @@
 
 import random
 import shlex
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -14,7 +15,7 @@ from picofec.boards.board import Board
 from picofec.boards.lines import Line, PortLike
 from picofec.boards.port import LinkError
 from picofec.errors import InputError, LimitError, UnavailableError, warn, whole_argument
-from picofec.experiments.advise import fitting
+from picofec.experiments.advise import delivery, fitting
 from picofec.experiments.advise.capture import MAX_CAPTURE, Capture
 from picofec.experiments.probe import diagnosis
 from picofec.experiments.probe.run import PATIENCE, Run
@@ -72,6 +73,7 @@ def probe(
     out: str | PathLike[str] | None = None,
     timeout: float | None = None,
     progress: Progress = no_progress,
+    settle: float = 0.0,
 ) -> Probed:
     """Send a known sequence round a looped line, and measure the damage.
 
@@ -90,6 +92,8 @@ def probe(
         timeout: The seconds that the board may take over a request.
         progress: Given the number of bytes, returns a context manager whose value is called with
             the size of each write.
+        settle: The seconds to wait after opening `port`, for a device that restarts then. One that
+            needs up to 2 s is found without it, by a second try.
 
     Raises:
         UnavailableError: There is no such port, nothing comes back, the line is stuck, or the
@@ -101,14 +105,17 @@ def probe(
     count = whole_argument("bytes", bytes, least=MIN_BYTES)
     if count > MAX_BYTES:
         raise LimitError(f"`bytes=` is at most {MAX_BYTES:,}, not {count:,}")
+    lines.require_settle(settle)
     if (port is None) == (board is None):
         raise InputError("give either `port=`, or `board=` and `uart=`")
     if port is not None:
         if (uart, tx_pin, rx_pin) != (None, None, None):
             raise InputError("`uart=` and its pins go with `board=`, not with `port=`")
-        opening = _port_line(port, rx_port, baud)
+        opening = _port_line(port, rx_port, baud, settle)
     elif rx_port is not None:
         raise InputError("`rx_port=` goes with `port=`. A board takes `rx_pin=`")
+    elif settle:
+        raise InputError("`settle=` goes with `port=`")
     else:
         opening = _board_line(board, uart, baud, tx_pin, rx_pin, timeout)
     if not isinstance(out, str | PathLike | None):
@@ -122,7 +129,7 @@ def probe(
         save(run)
     if isinstance(early_end, SystemExit):
         raise early_end
-    probed = _analyse(run, paths, isinstance(early_end, KeyboardInterrupt))
+    probed = _analyse(run, paths, line.baud, isinstance(early_end, KeyboardInterrupt))
     if isinstance(early_end, UnavailableError):
         raise CutShortError(str(early_end), probed)
     return probed
@@ -140,13 +147,16 @@ def _measure(run: Run, advance: Callable[[int], None]) -> BaseException | None:
 
 
 @contextmanager
-def _port_line(port: PortLike, rx_port: PortLike | None, baud: int | None) -> Iterator[Line]:
+def _port_line(
+    port: PortLike, rx_port: PortLike | None, baud: int | None, settle: float
+) -> Iterator[Line]:
     with ExitStack() as stack:
         tx = rx = stack.enter_context(lines.opened(port, baud, timeout=0, write_timeout=PATIENCE))
         if rx_port not in (None, port):
             assert rx_port is not None
             rx_baud = tx.baudrate if isinstance(rx_port, str | PathLike) else baud
             rx = stack.enter_context(lines.opened(rx_port, rx_baud, timeout=0))
+        time.sleep(settle)  # once, for both
         yield lines.PortLine(tx, rx)
 
 
@@ -217,16 +227,20 @@ def _compare(sent: bytes, received: bytes) -> Capture:
     return replace(capture, bits=bits, times=times, span=min(capture.span - before, bits))
 
 
-def _analyse(run: Run, paths: list[Path] | None, interrupted: bool) -> Probed:
+def _analyse(run: Run, paths: list[Path] | None, baud: int, interrupted: bool) -> Probed:
     sent, received = run.sent, bytes(run.received)
     capture = _compare(sent, received)
     fit = fitting.fit(capture)
     if drift := diagnosis.drift(capture.times):
         warn(drift)
+    if late := diagnosis.late_start(sent, received):
+        warn(late)
     if paths:
         source = ["--sent", str(paths[0]), "--received", str(paths[1]), "--order", "lsb"]
     else:
         source = ["--channel", fit.cautious.spec]
+    if baud != delivery.BAUD:
+        source += ["--baud", str(baud)]
     command = shlex.join(["picofec", "advise", *source])
     counts = fit.bits, fit.errors, fit.dropped, fit.inserted
     return Probed(*counts, fit.channel.spec, fit, sent, received, command, interrupted)

@@ -21,6 +21,7 @@ _EXCERPT_SHARE = 2 / 3  # of the runs of bytes that came, which were also sent
 _STUCK_SHARE = 0.9
 _SLOW_SHARE = 0.8  # of the bytes sent: a receiver that reads fewer runs too slowly
 _FEW_BYTES = 32
+_START_BYTES = 8  # that show where in the sequence the answer begins
 _FEW_ERRORS = 20
 _LATE_SHARE = 0.75  # of the errors in a byte's last two bits, where noise puts a quarter
 _CHANCE_ERRORS = 0.35  # a share of wrong bits that is nearly that of unrelated data
@@ -31,7 +32,8 @@ def fault(name: str, baud: int, sent: bytes, received: bytes) -> str | None:
     if not received:
         return (
             f"nothing came back on {name}. Join TX to RX, or have the far end echo at the same "
-            "baud rate, and check the ground"
+            "baud rate, and check the ground. If opening the port restarts the device, as it does "
+            "an Arduino Uno, give it more time with `settle=`"
         )
     value, count = Counter(received).most_common(1)[0]
     if count >= _STUCK_SHARE * len(received):
@@ -62,6 +64,16 @@ def fault(name: str, baud: int, sent: bytes, received: bytes) -> str | None:
             "parity, and that nothing else sends"
         )
     return _stuck_bit(name, received)
+
+
+def late_start(sent: bytes, received: bytes) -> str | None:
+    """A doubt about a run whose first bytes are missing, which noise hardly does to so many."""
+    if (missing := sent.find(received[:_START_BYTES])) < _FEW_BYTES:
+        return None
+    return (
+        f"the first {missing:,} bytes did not come back, and count as lost. If the device was "
+        "still starting, give it time with `settle=`"
+    )
 
 
 def stuck(name: str, value: int) -> str:

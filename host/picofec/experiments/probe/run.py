@@ -1,5 +1,6 @@
 """Sending a sequence round a line, and keeping what comes back."""
 
+import re
 import time
 from collections.abc import Callable
 
@@ -19,6 +20,7 @@ _STUCK_BYTES = 1024  # equal ones in a row
 _ANCHOR_BYTES = 6  # that show where in the sequence the line was
 _ANCHOR_REACH = 32768  # of the last bytes that were sent, in which they are looked for
 _FOREIGN_BYTES = 4096  # without an anchor. Even a line that flips a tenth of its bits has some
+_GREETING = re.compile(rb"[ -~\s]*")  # what a device may print as it starts, or nothing
 
 
 class Run:
@@ -33,6 +35,7 @@ class Run:
         self._plausible = False  # what came back was seen to resemble what was sent
         self._line, self._sequence = line, sequence
         self._count = 0  # bytes that were sent
+        self._first_try = b""  # what was sent in vain, before the run began again
         self._byte_seconds = BITS_A_BYTE / line.baud
         least, most = _CHUNK_BYTES
         self._chunk = min(max(least, int(_CHUNK_SECONDS / self._byte_seconds)), most)
@@ -49,16 +52,18 @@ class Run:
         return self._sequence[: self._count]
 
     def measure(self, advance: Callable[[int], None]) -> None:
-        """`advance` is told the size of each write. Raises a LinkError if the line is no good."""
+        """`advance` is told the size of each write. Raises a LinkError if the line is no good.
+
+        If nothing answers, it tries once more: opening the port may have restarted the device.
+        """
         self._discard_stale()
-        while self._count < len(self._sequence):
-            if self._under_way + self._chunk <= self._window:
-                advance(self._send())
-            elif self._listen() > self._pause():
-                self._write_off()
-        while self._listen() <= self._last_wait():
-            pass
-        self._require_plausible()
+        try:
+            self._send_all(advance)
+        except LinkError:
+            if self._is_answered():
+                raise
+            self._begin_again()
+            self._send_all(advance)
 
     def salvage(self) -> bool:
         """Keep what was measured before an early end, and say whether there is any."""
@@ -66,6 +71,29 @@ class Run:
             return False
         self._cut()
         return len(self.received) >= _ANCHOR_BYTES
+
+    def _send_all(self, advance: Callable[[int], None]) -> None:
+        while self._count < len(self._sequence):
+            if self._under_way + self._chunk <= self._window:
+                size = self._send()
+                if self._count > len(self._first_try):
+                    advance(size)
+            elif self._listen() > self._pause():
+                self._write_off()
+        while self._listen() <= self._last_wait():
+            pass
+        self._require_plausible()
+
+    def _is_answered(self) -> bool:
+        return self._anchor is not None or not _GREETING.fullmatch(self.received)
+
+    def _begin_again(self) -> None:
+        """With other bytes, so that a late echo of the first try is not taken for the second's."""
+        self._first_try, self._sequence = self.sent, self._sequence[::-1]
+        self._count = self._under_way = 0
+        self._latency, self._unanswered = 0.0, None
+        self.received.clear()
+        self._discard_stale()
 
     def _cut(self) -> None:
         """End both sides at the last bytes that came round, so that the rest is not called lost."""
@@ -97,7 +125,9 @@ class Run:
         if answer:
             self._keep(answer)
             self._under_way = max(0, self._under_way - len(answer))
-            self._active, self._unanswered = time.monotonic(), None
+            self._active = time.monotonic()
+            if self._is_answered():
+                self._unanswered = None
             self._inspect()
 
     def _keep(self, answer: bytes) -> None:
@@ -113,7 +143,7 @@ class Run:
 
     def _write_off(self) -> None:
         """Lost bytes would fill the window for good."""
-        if self.received:
+        if self._is_answered():
             self._under_way = 0
 
     def _patience(self) -> float:
@@ -180,4 +210,9 @@ class Run:
                 self._active = now
 
     def _fault(self) -> str | None:
+        if self._first_try and self._first_try[:_ANCHOR_BYTES] in self.received:
+            return (
+                f"{self._line.name} took over {PATIENCE:g} s to answer, which is too long. If "
+                "the device was still starting, give it time with `settle=`"
+            )
         return diagnosis.fault(self._line.name, self._line.baud, self.sent, bytes(self.received))
