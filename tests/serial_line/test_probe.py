@@ -4,6 +4,8 @@ import os
 import random
 import re
 import shlex
+import sys
+import termios
 import time
 from contextlib import nullcontext
 from fractions import Fraction
@@ -195,6 +197,20 @@ def test_settle_waits_once_before_the_first_byte(monkeypatch):
         )
         run = probe(line, "--rx-port", line.far, "--settle", 7, count=64)
     assert (run.status, waits) == (0, [0])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells the rate that was set")
+def test_a_driver_that_takes_another_rate_is_noticed(monkeypatch):
+    def fall_back(port, baud):  # as the driver of a 16550 does beyond its range
+        settings = termios.tcgetattr(port.fd)
+        settings[4:6] = termios.B9600, termios.B9600
+        termios.tcsetattr(port.fd, termios.TCSANOW, settings)
+
+    with NoisyLine(looped=True) as line:
+        assert "driver" not in probe(line, count=64, baud=5_000_000).err
+    monkeypatch.setattr(serial.Serial, "_set_special_baudrate", fall_back)
+    with NoisyLine(looped=True) as line:
+        assert "driver has set 9,600" in probe(line, count=64, baud=5_000_000).err
 
 
 def test_the_rate_is_passed_on_to_the_advice():

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, Protocol
 import serial
 
 from picofec.boards.link import Reply, Request
-from picofec.boards.port import GONE, LinkError, close_port, open_port
+from picofec.boards.port import GONE, LinkError, actual_baud, close_port, open_port
 from picofec.errors import (
     InputError,
     LimitError,
     PicofecError,
     UnavailableError,
     require_seconds,
+    warn,
     whole_argument,
 )
 
@@ -27,6 +28,7 @@ PortLike = str | PathLike[str] | serial.SerialBase
 
 BITS_A_BYTE = 10  # with the start bit and the stop bit
 _MAX_BAUD = 100_000_000
+_BAUD_TOLERANCE = 0.03  # a share of the rate. A UART bears little more
 _MAX_SETTLE = 3600  # seconds
 _POLL = 0.001  # seconds
 _READ_BYTES = 4096
@@ -85,6 +87,9 @@ def opened(
                 undo.callback(_restore, device, setting, getattr(device, setting, None))
         for setting, value in settings.items():
             _set(device, setting, value)
+        actual = actual_baud(device)
+        if baud and actual and abs(actual - baud) > _BAUD_TOLERANCE * baud:
+            warn(f"{name_of(device)} cannot run at {baud:,} baud: its driver has set {actual:,}")
         time.sleep(settle)
         yield device
 

@@ -3,6 +3,7 @@
 import errno
 import re
 import sys
+from array import array
 from contextlib import suppress
 
 import serial
@@ -16,6 +17,7 @@ else:  # pyserial lets this through when a device goes while it is being set up
 
 GONE = OSError, _TerminalError  # what a port raises once its device has gone
 TICK = 0.02  # seconds that one read may take
+_TCGETS2, _TERMIOS2_WORDS, _OUTPUT_SPEED = 0x802C542A, 11, 10  # Linux's request for a port's rates
 
 # Windows gives a port to one program at a time, and tells the next that access is denied: error 5
 # (or 32, a sharing violation), whose text is in the user's language.
@@ -55,6 +57,18 @@ def open_port(device: str) -> serial.Serial:
         raise _refusal(f"cannot open {device}", error) from None
     except _TerminalError:
         raise LinkError(f"{device} has gone while it was opened. Check the cable") from None
+
+
+def actual_baud(port: serial.Serial) -> int | None:
+    """The rate that the driver has chosen, which need not be the one asked for. Linux tells it."""
+    if sys.platform != "linux" or not isinstance(port, serial.Serial):
+        return None
+    import fcntl
+
+    settings = array("I", bytes(4 * _TERMIOS2_WORDS))
+    with suppress(OSError):
+        fcntl.ioctl(port.fileno(), _TCGETS2, settings)
+    return settings[_OUTPUT_SPEED] or None
 
 
 def close_port(port: serial.Serial) -> None:
