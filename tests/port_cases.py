@@ -1,4 +1,4 @@
-"""What a Port promises, in a form that both CPython and MicroPython run.
+"""What a Port promises, in a form that both CPython and MicroPython run. C has an adapter.
 
 Time is simulated, and moves a millisecond whenever every task has had its turn.
 """
@@ -10,16 +10,23 @@ class Clock:
     now = 0
 
     def ticks_ms(self):
-        return self.now
-
-    def ticks_diff(self, later, earlier):
-        return later - earlier
+        return (self.now - 100) % (1 << 30)  # it soon wraps
 
     def monotonic(self):
         return self.now / 1000
 
     def sleep_ms(self, ms):
         self.now += ms
+
+    def sleep(self, seconds):
+        self.now += 1000 * seconds
+
+
+class CircuitPythonClock:
+    now = 0
+
+    def monotonic_ns(self):
+        return int(self.now) * 1_000_000
 
     def sleep(self, seconds):
         self.now += 1000 * seconds
@@ -42,6 +49,34 @@ class End:
         self.written += 1
         self.other.arrived += self.fate(data)
         return len(data)
+
+
+class Radio:
+    """A half-duplex line at a byte a millisecond. Bytes that both ends send at once are lost."""
+
+    def __init__(self, bench):
+        self.queues = {bench.near: bytearray(), bench.far: bytearray()}
+        for end, queue in self.queues.items():
+            end.fate = lambda packet, queue=queue: queue.extend(packet) or b""
+
+    def turn(self):
+        talking = [end for end, queue in self.queues.items() if queue]
+        for end in talking:
+            byte = bytes(self.queues[end][:1])
+            self.queues[end][:1] = b""
+            end.other.arrived += byte if len(talking) == 1 else b""
+
+
+def unplugged(*arguments):
+    raise OSError(5)
+
+
+def raises(error, call):
+    try:
+        call()
+    except error as raised:
+        return raised
+    raise AssertionError
 
 
 def noisy(packet):
@@ -75,7 +110,7 @@ class Bench:
         self.error, self.clock = error, clock
         self.near, self.far = End(), End()
         self.near.other, self.far.other = self.far, self.near
-        self.make = lambda end, **other: make(end, **dict(dict(options, ack_ms=10), **other))
+        self.make = lambda end, **other: make(end, **dict(dict({"ack_ms": 10}, **options), **other))
         self.a, self.b = self.make(self.near), self.make(self.far)
         self.at_a, self.at_b, self.deaf = [], [], ()
 
@@ -118,7 +153,7 @@ def both_ends_send_at_once_over_noise(new):
     there, back = [b"same"] * 30 + [b"", bytes(255)], [bytes([n]) * n for n in range(30)]
     bench.run(send_all(bench.a, there), send_all(bench.b, back))
     assert (bench.at_b, bench.at_a) == (there, back)
-    assert bench.a.repeated + bench.b.repeated > 10
+    assert bench.near.written > len(there) + len(back) + 15  # some had to go again
 
 
 def tasks_take_turns(new):
@@ -137,7 +172,7 @@ def a_payload_takes_one_round_trip_and_two_after_a_pause(new):
 def a_port_without_retries_sends_once_and_still_acknowledges(new):
     bench = new(retries=0)
     bench.b.send(b"plain")
-    assert bench.near.arrived == bench.b.framer.encode(b"plain")
+    assert bench.near.arrived.endswith(bytes(bench.b.framer.encode(b"plain")))
     bench.a = bench.make(bench.near, retries=1)
     assert bench.send(b"acknowledged") is None
     assert (bench.at_a, bench.at_b) == ([b"plain"], [b"acknowledged"])
@@ -147,6 +182,7 @@ def giving_up_raises_and_the_port_goes_on(new):
     bench = new(retries=2)
     bench.near.fate, bench.near.written = silent, 0
     assert bench.send(b"never sent") is False and bench.near.written == 3
+    assert getattr(bench.a, "repeated", 2) == 2  # C does not count
     bench.near.fate, bench.far.fate = bytes, losing(1, 2, 3)
     assert bench.send(b"arrives") is True
     bench.near.fate = losing(1, 2, 3)
@@ -215,7 +251,7 @@ def random_restarts_never_double_reorder_or_lose_in_silence(new):
 
 
 def a_full_backlog_is_not_acknowledged(new):
-    bench = new(retries=2, backlog=2)
+    bench = new(retries=2, backlog=1)
     bench.deaf, endings = (bench.b,), []
     bench.b.ack_ms = 10_000
     busy = bench.b.send_async(b"busy")  # a port that sends reads too
@@ -225,12 +261,12 @@ def a_full_backlog_is_not_acknowledged(new):
 
     bench.far.fate = losing(0)
     stay_busy(), stay_busy()
-    for payload in (b"1", b"2", b"3"):
+    for payload in (b"1", b"2"):
         endings.append(bench.send(payload, stay_busy))
     busy.close()
     bench.deaf = ()
-    assert endings == [None, None, True] and bench.send(b"4") is None
-    assert bench.at_b == [b"1", b"2", b"4"]
+    assert endings == [None, True] and bench.send(b"3") is None
+    assert bench.at_b == [b"1", b"3"]
 
 
 def receive_waits_as_long_as_it_is_told(new):
@@ -267,17 +303,108 @@ def a_short_write_is_finished_and_a_blocked_one_raises(new):
 def a_payload_that_is_too_long_is_refused(new):
     bench = new(retries=1, max_payload=2)
     assert bench.send(b"12") is None
-    try:
-        bench.a.send(b"123")
-    except ValueError as error:
-        assert "3 bytes" in str(error)
-    else:
-        raise AssertionError
+    assert "3 bytes" in str(raises(ValueError, lambda: bench.a.send(b"123")))
 
 
-CASES = [
+def a_payload_that_is_too_long_is_dropped_and_counted(new):
+    bench = new(retries=0)
+    bench.a = bench.make(bench.near, max_payload=3000)
+    for count, size in enumerate((255, 256, 260, 261, 300, 3000)):
+        assert bench.send(bytes(size)) is None and bench.b.dropped == count
+    assert bench.at_b == [bytes(255)]
+
+
+def two_ends_of_a_half_duplex_line_do_not_collide_in_step(new):
+    bench = new(retries=8, ack_ms=200)
+    radio, payloads = Radio(bench), [bytes([n]) * 8 for n in range(5)]
+    for payload in payloads:
+        bench.clock.now += 500
+        bench.run(bench.a.send_async(payload), bench.b.send_async(payload), each_turn=radio.turn)
+    assert bench.at_a == bench.at_b == payloads
+
+
+def a_port_that_hears_itself_says_so(new):
+    bench = new(retries=1)
+    assert bench.send(b"to the other") is None and not bench.a.echo
+    bench.near.other, bench.clock.now = bench.near, bench.clock.now + 500
+    assert bench.send(b"to itself") is None and bench.a.echo and bench.at_a == [b"to itself"]
+
+
+def a_number_beyond_30_bits_is_ignored(new):
+    bench = new(retries=0)
+    for top, is_answered in ((b"\x80", False), (b"\x40", False), (b"\x3f", True)):
+        bench.far.written = 0
+        bench.far.arrived += bench.a.framer.encode(b"\x01\x01\0\0" + top, True)
+        assert bench.b.receive(0) is None and bench.far.written == is_answered
+
+
+def what_was_acknowledged_is_received_before_an_unplugged_port_raises(new):
+    bench = new(retries=1)
+    bench.deaf, payloads = (bench.b,), [bytes([n]) for n in range(20)]
+    bench.b.ack_ms, bench.far.fate = 10_000, losing(0)
+    busy = bench.b.send_async(b"busy")  # a port that sends reads too
+    busy.send(None), busy.send(None)
+    bench.run(send_all(bench.a, payloads), each_turn=lambda: busy.send(None))
+    busy.close()
+    bench.far.any = unplugged
+    assert [bench.b.receive(0) for _ in payloads] == payloads
+    raises(OSError, bench.b.receive)
+
+
+def what_was_read_just_before_an_error_is_received(new):
+    bench = new(retries=0)
+    bench.a.send(b"last words")
+    bench.far.any = lambda: len(bench.far.arrived) or unplugged()
+    assert bench.b.receive(0) == b"last words"
+    raises(OSError, bench.b.receive)
+
+
+def an_unplugged_port_fails_a_send_and_says_whether_it_is_in_doubt(new):
+    bench = new(retries=5)
+    bench.near.fate, bench.deaf = losing(1), (bench.a,)
+
+    def unplug():
+        if bench.near.written > 2:  # the greeting, the question and the payload
+            bench.near.any = unplugged
+
+    assert bench.send(b"goes out", unplug) is True
+    assert bench.send(b"does not") is False
+    bench.near.any, bench.near.write, bench.a.retries = bench.far.any, unplugged, 0
+    assert raises(bench.error, lambda: bench.a.send(b"plain")).in_doubt
+
+
+def a_blocked_answer_costs_none_of_the_packets_behind_it(new):
+    bench = new(retries=0)
+    encode = bench.a.framer.encode
+    questions = b"".join(bytes(encode(bytes([1, n, 0, 0, 0]), True)) for n in range(20))
+    bench.far.arrived += questions + encode(b"one") + encode(b"two")
+    write, bench.far.write = bench.far.write, lambda data: 0
+    assert [bench.b.receive(100) for _ in range(3)] == [b"one", b"two", None]
+    bench.far.write, bench.a.retries = write, 1
+    assert bench.send(b"three") is None and bench.at_b == [b"three"]
+
+
+def an_acknowledgement_has_gone_when_receive_returns(new):
+    bench = new(retries=1, ack_ms=100)
+    assert bench.send(b"first") is None
+    sending = bench.a.send_async(b"second")
+    sending.send(None), sending.send(None)
+    write, turns = bench.far.write, []
+    bench.far.write = lambda data: turns.append(0) or write(data[: 9 * (len(turns) % 2)])
+    assert bench.b.receive(0) == b"second"
+    raises(StopIteration, lambda: sending.send(None))
+
+
+def a_uart_that_owns_up_to_one_byte_at_a_time_is_read_in_one_go(new):
+    bench = new(retries=0)
+    bench.far.any = lambda: min(1, len(bench.far.arrived))
+    bench.a.send(bytes(200))
+    assert bench.b.receive(0) == bytes(200)
+
+
+# For every implementation.
+OF_THE_PROTOCOL = [
     both_ends_send_at_once_over_noise,
-    tasks_take_turns,
     a_payload_takes_one_round_trip_and_two_after_a_pause,
     a_port_without_retries_sends_once_and_still_acknowledges,
     giving_up_raises_and_the_port_goes_on,
@@ -288,9 +415,24 @@ CASES = [
     a_restart_between_taking_and_answering_doubles_nothing,
     random_restarts_never_double_reorder_or_lose_in_silence,
     a_full_backlog_is_not_acknowledged,
+    a_payload_that_is_too_long_is_dropped_and_counted,
+    two_ends_of_a_half_duplex_line_do_not_collide_in_step,
+    a_port_that_hears_itself_says_so,
+    a_number_beyond_30_bits_is_ignored,
+]
+# In C, waiting, tasks and the UART's faults are the caller's own.
+OF_THE_DRIVER = [
+    tasks_take_turns,
     receive_waits_as_long_as_it_is_told,
     a_long_packet_that_has_come_needs_no_wait,
     a_slow_port_may_take_its_time,
     a_short_write_is_finished_and_a_blocked_one_raises,
     a_payload_that_is_too_long_is_refused,
+    what_was_acknowledged_is_received_before_an_unplugged_port_raises,
+    what_was_read_just_before_an_error_is_received,
+    an_unplugged_port_fails_a_send_and_says_whether_it_is_in_doubt,
+    a_blocked_answer_costs_none_of_the_packets_behind_it,
+    an_acknowledgement_has_gone_when_receive_returns,
+    a_uart_that_owns_up_to_one_byte_at_a_time_is_read_in_one_go,
 ]
+CASES = OF_THE_PROTOCOL + OF_THE_DRIVER

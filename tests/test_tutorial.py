@@ -52,7 +52,7 @@ def noting(faults, seed):
 def test_the_probe_leads_to_the_advice_and_that_to_the_programs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with NoisyLine(NOISE, looped=True) as line:
-        probing, advising, exporting = commands("picofec", line.near)
+        probing, advising, _, exporting = commands("picofec", line.near)
         probed = picofec(*probing)
     advised = picofec(*advising)
     assert (probed.status, advised.status) == (0, 1)
@@ -78,6 +78,13 @@ def talk(line):
             pc.uart.close()
 
 
+def pipe(line):
+    *arguments, _, file = commands("picofec", line.near)[2]
+    slower = re.search("An emulated board needs `(.*?)`", PAGE)[1].split()
+    run = picofec(*arguments, *slower, stdin=Path(file).read_bytes())
+    assert (run.status, run.out) == (0, PROGRAMS[file]) and "unconfirmed" in run.err
+
+
 @pytest.mark.emulated
 def test_the_programs_exchange_packets_over_that_line(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -94,6 +101,7 @@ def test_the_programs_exchange_packets_over_that_line(tmp_path, monkeypatch, cap
         for arguments in commands("mpremote"):
             mpremote(pico.device, *arguments)
         talk(line)
+        pipe(line)
     assert capsys.readouterr().out == blocks("text")[-1]
     assert faults == {"dropped", "flipped", "inserted"}
 
@@ -125,6 +133,7 @@ def test_the_sketch_does_the_same_on_a_simulated_uno(tmp_path, monkeypatch, caps
     ):
         try:
             talk(line)
+            pipe(line)
         finally:
             uno.kill()
     assert capsys.readouterr().out == blocks("text")[-1]

@@ -11,11 +11,12 @@ if TYPE_CHECKING:
 
 
 class Uart(BytesIO):
-    """Has one packet whenever it is asked."""
+    """Has one packet for each `receive`, which asks until there is no more."""
 
     def any(self) -> int:
+        was_read = self.tell()
         self.seek(0)
-        return 256
+        return 0 if was_read else 256
 
 
 def main() -> None:

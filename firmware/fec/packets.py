@@ -36,7 +36,8 @@ class Framer:
     It takes all its memory here. `encode_into` and `feed_to` allocate nothing.
 
     `received` counts the packets that have arrived, `corrected` those of them that the code has
-    repaired, and `damaged` the headers that no good packet followed.
+    repaired, `damaged` the headers that no good packet followed, and `too_long` the faultless
+    headers of packets beyond `max_payload`.
     """
 
     def __init__(self, code: Code, max_payload: int = 255) -> None:
@@ -49,7 +50,7 @@ class Framer:
         if longest > _MAX_BODY:
             raise ValueError("a codeword has up to %d bytes: lower max_payload" % _MAX_BODY)
         self.code, self.max_payload = code, max_payload
-        self.received = self.corrected = self.damaged = 0
+        self.received = self.corrected = self.damaged = self.too_long = 0
         self.on_numbered: Handler | None = None  # a Port's handler for its own packets
         self._sizes = array(  # of the body, for each length
             "H", ((code.encoded_length(n) + 7) >> 3 for n in range(8 * _CRC, bits + 1, 8))
@@ -122,6 +123,9 @@ class Framer:
 
     def _lose(self) -> None:
         self.damaged += 1
+
+    def _pass_over(self) -> None:
+        self.too_long += 1
 
 
 def __getattr__(name: str) -> "Any":

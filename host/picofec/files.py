@@ -1,4 +1,4 @@
-"""Reading and writing the user's files."""
+"""Reading and writing the user's files, and finding picofec's own."""
 
 import io
 import os
@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 from picofec.errors import InputError, LimitError, quote, warn
 
@@ -18,6 +18,13 @@ _WELL_KNOWN = (
     ".7z .bz2 .gz .lz4 .lzma .rar .tar .tgz .xz .z .zip .zst "
     ".avif .eps .heic .ico .jp2 .jxl .pdf .svg .tga .csv .html .json .txt"
 )
+
+
+def data_dir(name: Literal["firmware", "hw", "proto"]) -> Path:
+    """A folder that ships with picofec: inside the package in a wheel, else in the checkout."""
+    package = Path(__file__).resolve().parent
+    installed = package / "data" / name
+    return installed if installed.is_dir() else package.parents[1] / name
 
 
 @contextmanager

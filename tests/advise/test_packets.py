@@ -16,7 +16,7 @@ from scipy.stats import binom
 import picofec
 from picofec.boards import virtual
 from picofec.errors import DeliveryError
-from picofec.packets import port as port_module
+from picofec.packets import _driver
 
 advise = functools.cache(functools.partial(picofec.advise, top=1))
 
@@ -70,13 +70,11 @@ def test_two_ports_spend_and_lose_what_was_advised(pause, monkeypatch):
     packets = advise(spec, frame_bytes=32, max_loss=0.05, max_undetected=1e-6).packets
 
     def sleep(seconds):
-        clock.now += 1  # past any wait for an answer
+        clock.now += 0.01
 
-    monkeypatch.setattr(
-        port_module, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=sleep)
-    )
+    monkeypatch.setattr(_driver, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=sleep))
     numbers = random.Random(1)
-    monkeypatch.setattr(port_module.numbering, "draw", lambda: numbers.getrandbits(30))
+    monkeypatch.setattr(_driver, "random", lambda: numbers.getrandbits(30))
     near, far = Wire(stream(spec, 1)), Wire(stream(spec, 2))
     near.other, far.other = far, near
     sender = picofec.Port(near, packets.code, packets.retries, packets.max_payload)
@@ -92,7 +90,7 @@ def test_two_ports_spend_and_lose_what_was_advised(pause, monkeypatch):
     assert packets.retries > 1 and failures <= binom.ppf(0.999, count, packets.loss)
     assert (near.written + far.written) / count == pytest.approx(advised, rel=0.08)
     if not pause:
-        waiting_ms = (sender.repeated + failures) * sender.ack_ms
+        waiting_ms = 1000 * clock.now
         wire_ms = (near.written + far.written) * 10 / 115.2
         assert (waiting_ms + wire_ms) / count == pytest.approx(packets.mean_ms, rel=0.2)
 

@@ -13,7 +13,6 @@ import stranger
 from compiled import SANITIZED, SOURCES, Request
 from noisy_line import NoisyLine
 from picofec import Framer, Port
-from picofec.packets.numbering import Kind, Message
 from rough_link import is_subsequence, stream
 
 LONGEST = 40
@@ -152,50 +151,3 @@ def test_a_port_delivers_once_and_in_order_through_noise_and_a_restart(echo):
                     port.send(bytes([seed] * size))
                     assert port.receive(timeout_ms=20_000) == bytes([seed] * size)
         assert port.repeated and port.receive(timeout_ms=50) is None
-
-
-class Peer:
-    """The other end, message by message."""
-
-    def __init__(self, uart):
-        self.uart, self.framer = uart, Framer("rs:27,21", 21)
-
-    def say(self, *message):
-        self.uart.write(self.framer.encode(Message(*message).to_bytes(), numbered=True))
-
-    def hear(self, *kinds):
-        """The next message of such a kind."""
-        while byte := self.uart.read(1):
-            for packet in self.framer.unpack(byte):
-                if (message := Message.parse(packet.payload)).kind in kinds:
-                    return message
-        pytest.fail(f"no {kinds} came")
-
-    def ask(self, *message):
-        self.say(*message)
-        return self.hear(Kind.TAKEN, Kind.OFFER, Kind.UNKNOWN)
-
-
-def test_a_port_answers_by_the_table_of_the_format_and_tells_its_doubt(echo):
-    with NoisyLine() as line, serial.Serial(line.near, timeout=20) as uart, echo(line) as process:
-        peer = Peer(uart)
-        peer.hear(Kind.HELLO)
-        expected = peer.ask(Kind.ASK, 7).offered
-        assert peer.ask(Kind.AGAIN, 5, b"old") == (Kind.UNKNOWN, 5, b"")
-        assert peer.ask(Kind.DATA, 5, b"old").offered == expected
-        assert peer.ask(Kind.AGAIN, 5, b"old").offered == expected
-        peer.say(Kind.DATA, expected, bytes(16))  # fills its inbox to the brim
-        assert peer.hear(Kind.TAKEN).number == expected
-        assert peer.ask(Kind.AGAIN, expected, b"twice") == (Kind.TAKEN, expected, b"")
-
-        peer.say(Kind.OFFER, peer.hear(Kind.ASK).number, (99).to_bytes(4, "little"))
-        assert peer.hear(Kind.DATA) == (Kind.DATA, 99, bytes(16))
-        assert peer.hear(Kind.AGAIN) == (Kind.AGAIN, 99, bytes(16))
-        peer.say(Kind.UNKNOWN, 99)
-        assert process.stdout.readline() == b"2\n"  # in doubt
-
-        uart.write(peer.framer.encode(bytes(17)) + peer.framer.encode(b"plain"))  # one is too long
-        peer.say(Kind.OFFER, peer.hear(Kind.ASK).number, (3).to_bytes(4, "little"))
-        assert peer.hear(Kind.DATA).rest == b"plain"
-        peer.say(Kind.TAKEN, 3)
-        assert process.stdout.readline() == b"0\n"

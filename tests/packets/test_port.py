@@ -1,60 +1,146 @@
-"""Both ports keep their promises, and understand each other."""
+"""Port on real files and sockets, with threads, and on the emulated Pico."""
 
 import asyncio
-import inspect
+import os
+import re
 import socket
-import sys
-import textwrap
-import types
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
 import serial
 
-import port_cases
 from noisy_line import NoisyLine
-from picofec import DeliveryError, InputError, Port
-from picofec.boards import emulated
-from picofec.errors import UnavailableError
-from port_cases import CASES, Bench, Clock
-from scripts import run_on, run_virtual
+from picofec import DeliveryError, Framer, InputError, InputWarning, Port
+from picofec.boards.firmware import board_files
+from picofec.packets import _driver
+from scripts import emulated_or_skip, run_on
+from support import ROOT
 
-NAMES = [case.__name__ for case in CASES]
 ROUGH = "bsc:2e-3+slip:3e-3,insert=3e-3"
+PAYLOADS = [bytes([n]) * n for n in range(50)]
 
 
-@pytest.mark.parametrize("case", CASES, ids=NAMES)
-def test_on_the_host(case, monkeypatch):
-    @types.coroutine
-    def turn(seconds):
-        yield
-
-    clock = Clock()
-    monkeypatch.setattr(sys.modules[Port.__module__], "time", clock)
-    monkeypatch.setattr(asyncio, "sleep", turn)
-    case(partial(Bench, partial(Port, code="secded:13,8"), DeliveryError, clock))
+def until_it_raises(port):
+    got = []
+    with pytest.raises(OSError):
+        while True:
+            got.append(port.receive(timeout_ms=30_000))
+            assert got[-1] is not None
+    return got
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_on_the_virtual_board(name):
-    script = f"""
-        import sys
-        import fec.port
-        from fec.hamming import Secded
-        from fec.packets import DeliveryError, Port
+def raw_file(connection):
+    connection.setblocking(False)
+    return connection.makefile("rwb", buffering=0)
 
-        class Turns:
-            def sleep_ms(ms):
-                yield
 
-        sys.modules["asyncio"] = Turns
-        clock = fec.port._clock = Clock()
-        make = lambda uart, **options: Port(uart, Secded(13, 8), **options)
-        {name}(lambda **options: Bench(make, DeliveryError, clock, **options))
-        print("kept")
-    """
-    assert run_virtual(inspect.getsource(port_cases) + textwrap.dedent(script), "wheel") == "kept\n"
+@pytest.mark.parametrize("as_url", [True, False], ids=["socket://", "makefile"])
+def test_all_that_came_before_a_socket_was_closed_is_received_and_then_it_raises(as_url):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        host, number = server.getsockname()
+        if as_url:
+            uart = serial.serial_for_url(f"socket://{host}:{number}")
+        else:
+            with socket.create_connection((host, number)) as connection:
+                uart = raw_file(connection)
+        with server.accept()[0] as far:
+            far.sendall(b"".join(Framer("none").encode_all(PAYLOADS)))
+    with uart:
+        assert until_it_raises(Port(uart, "none")) == PAYLOADS
+
+
+def test_a_terminal_that_is_opened_as_a_file_raises_once_it_has_gone():
+    master, slave = os.openpty()
+    with serial.Serial(os.ttyname(slave)), open(slave, "r+b", buffering=0) as file:
+        port = Port(file, "none")
+        assert port.receive(0) is None
+        os.close(master)
+        assert until_it_raises(port) == []
+
+
+def test_no_datagram_is_cut_short_and_an_empty_one_is_no_end():
+    near, far = socket.socketpair(type=socket.SOCK_DGRAM)
+    with near, far, raw_file(far) as file:
+        port, got = Port(file, "none", max_payload=1000), []
+        for batch in range(4):
+            payloads = [bytes([5 * batch + n]) * 1000 for n in range(5)]
+            for datagram in (b"", *port.framer.encode_all(payloads)):
+                near.send(datagram)
+            got += [port.receive(30_000) for _ in payloads]
+    assert got == [bytes([n]) * 1000 for n in range(20)]
+
+
+def test_a_serial_port_that_takes_no_bytes_does_not_hold_up_receive():
+    master, slave = os.openpty()
+    with serial.Serial(os.ttyname(slave)) as uart:
+        port = Port(uart, "none", ack_ms=1)
+        uart.set_output_flow_control(False)
+        os.write(master, port.framer.encode(b"\1ask\0", True) + port.framer.encode(b"behind it"))
+        assert port.receive(30_000) == b"behind it"
+        uart.write_timeout = 0.01
+        with pytest.raises(DeliveryError, match="flow control"):
+            port.send(b"blocked")
+    os.close(master)
+    os.close(slave)
+
+
+@pytest.mark.parametrize("awaits", [False, True], ids=["threads", "tasks"])
+def test_a_call_sleeps_until_a_byte_comes_or_another_call_has_read_it(monkeypatch, awaits):
+    """A call that missed its moment would sleep for an hour, and one that polls would not sleep."""
+    monkeypatch.setattr(_driver, "_LONGEST_SLEEP", 3600)
+    monkeypatch.setattr(_driver, "_POLL", _driver._Sleep(3600, [], []))
+
+    async def echo(port):
+        for _ in PAYLOADS:
+            await port.send_async(await port.receive_async())
+
+    async def talk(port):
+        async def listen():
+            return [await port.receive_async() for _ in PAYLOADS]
+
+        listener = asyncio.create_task(listen())
+        for payload in PAYLOADS:
+            await port.send_async(payload)
+        return await listener
+
+    near, far = socket.socketpair()
+    with near, far, raw_file(near) as here, raw_file(far) as there, ThreadPoolExecutor(3) as pool:
+        one, other = (Port(each, "none", retries=1, ack_ms=3_600_000) for each in (here, there))
+        pool.submit(asyncio.run, echo(other))
+        if awaits:
+            heard = pool.submit(asyncio.run, talk(one))
+        else:
+            heard = pool.submit(lambda: [one.receive() for _ in PAYLOADS])
+            pool.submit(lambda: [one.send(payload) for payload in PAYLOADS])
+        try:
+            assert heard.result(60) == PAYLOADS
+        finally:
+            near.shutdown(socket.SHUT_RDWR)
+
+
+def test_closing_the_port_ends_another_threads_wait():
+    with NoisyLine() as line, ThreadPoolExecutor(1) as pool:
+        with serial.Serial(line.near) as uart:
+            waiting = pool.submit(Port(uart, "none").receive)
+            time.sleep(0.05)
+        assert isinstance(waiting.exception(60), OSError)
+
+
+def test_a_looped_port_works_and_warns_once_of_the_echo():
+    port = Port(serial.serial_for_url("loop://"), "none", retries=1)
+    with pytest.warns(InputWarning, match="echo") as warned:
+        port.send(b"one")
+        port.send(b"two")
+    assert len(warned) == 1 and (port.receive(0), port.receive(0)) == (b"one", b"two")
+
+
+def test_silence_names_a_device_that_is_still_starting():
+    with NoisyLine() as line, serial.Serial(line.near, 1_000_000) as uart:
+        port = Port(uart, "none", retries=1, ack_ms=1)
+        with pytest.raises(DeliveryError, match="If opening the port restarts it"):
+            port.send(b"too soon")
 
 
 def test_threads_share_serial_ports():
@@ -102,6 +188,7 @@ def test_a_port_that_does_not_count_what_it_writes_sends_once():
     assert (port.receive(0), port.receive(0)) == (b"once", None)
 
 
+@pytest.mark.filterwarnings("ignore:the line has an echo")
 def test_cancelling_a_task_leaves_the_port_usable():
     async def main():
         port = Port(serial.serial_for_url("loop://"), "none", retries=1000)
@@ -149,14 +236,10 @@ def test_an_asyncio_program_on_the_emulated_pico_answers_across_its_restart():
         for run in range(2):
             port = Port(uart, code, retries=40, max_payload=16, ack_ms=30)
             asyncio.run(answer(port))
-        print(port._baud)
+        print(port._machine.baud)
     """
-    try:
-        emulated.images.find(None)
-    except UnavailableError as error:
-        pytest.skip(str(error))
     with (
-        emulated.start(None, uart=True) as pico,
+        emulated_or_skip(None, uart=True) as pico,
         NoisyLine(ROUGH, pico.uart) as line,
         serial.Serial(line.near, 115200) as uart,
         ThreadPoolExecutor(1) as pool,
@@ -171,3 +254,21 @@ def test_an_asyncio_program_on_the_emulated_pico_answers_across_its_restart():
             assert port.receive(timeout_ms=50) is None
         assert answers == [b"PING %d" % number for number in range(6)]
         assert board.result() == "115200\n"
+
+
+@pytest.mark.emulated
+def test_the_manuals_class_carries_packets_over_the_usb_port():
+    page = (ROOT / "docs/packets.md").read_text()
+    [program] = re.findall(r"```python\n(import select.*?)```", page, re.DOTALL)
+    files = {path: data for path, data in board_files("armv6m").items() if "/fec/" in path}
+    with (
+        emulated_or_skip(None, files | {"main.py": program.encode()}) as pico,
+        serial.Serial(pico.device) as uart,
+    ):
+        heard = b""
+        while not Framer("rs:255,247").unpack(heard):  # its greeting
+            heard += uart.read(1)
+        port = Port(uart, "rs:255,247", retries=20, ack_ms=2000)
+        for payload in (b"hello", bytes(range(255))):  # whose packet has Ctrl-C in it
+            port.send(payload)
+            assert port.receive(timeout_ms=120_000) == payload

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import random
+import select
 import subprocess
 import threading
 from concurrent.futures import Future
@@ -14,12 +15,15 @@ import serial
 
 import picofec as library
 from noisy_line import NoisyLine
-from picofec.experiments.pipe import flow
+from picofec.boards import lines
+from picofec.experiments import pipe
 from support import PICOFEC, picofec
 
 CODE = "rs:255,247"
 DATA = random.Random(1).randbytes(3000) + bytes(range(256))
 NOISE = "bsc:5e-4+slip:5e-4,insert=3e-4"
+
+pytestmark = pytest.mark.filterwarnings("ignore:.* is unconfirmed")
 
 
 @pytest.fixture
@@ -126,7 +130,7 @@ def test_it_stays_to_repeat_a_last_acknowledgement_that_was_lost(stack):
 
 
 def test_a_stalled_sink_holds_the_sender_back_and_loses_nothing(stack, monkeypatch):
-    monkeypatch.setattr(flow, "_BACKLOG", 2)
+    monkeypatch.setattr(pipe, "_BACKLOG", 2)
     flowing = threading.Event()
 
     class Stalled(io.BytesIO):
@@ -208,6 +212,38 @@ def test_a_process_ends_although_its_input_stays_open(stack):
     assert picofec(*command(line.near), "--retries", 200, "--wait", 0, stdin=DATA).status == 0
     out, err = copier.communicate(timeout=60)
     assert (copier.returncode, out, json.loads(err)["received"]) == (0, DATA, len(DATA))
+
+
+def test_the_command_says_how_much_is_missing_at_both_ends(stack):
+    lost = library.Framer(CODE).encode(DATA[255:510])
+    near, far = connect(stack, lambda data: data.replace(lost, b""), back=bytes)
+    near.close()
+    copier = start(far, keyboard(stack)[0], wait=None)
+    run = picofec(*command(near.port), "--json", "--wait", 0, "--ack-ms", 30_000, stdin=DATA)
+    report = json.loads(run.err.splitlines()[-1])
+    assert (run.status, report["missing"], report["confirmed"]) == (1, 255, False)
+    assert "--retries" in report["fault"] and "lacks 255 of 3,256" in copier.result(30).fault
+
+
+def test_leaving_discards_nothing_that_the_terminal_still_holds(stack):
+    master, slave = os.openpty()
+    stack.callback(os.close, master), stack.callback(os.close, slave)
+    with pytest.warns(library.InputWarning, match="copy is unconfirmed"):
+        settings = {"wait": 0, "ack_ms": 1}
+        library.pipe(os.ttyname(slave), 10**7, CODE, io.BytesIO(2 * DATA), io.BytesIO(), **settings)
+    framer, payloads = library.Framer(CODE), []
+    while b"" not in payloads and select.select([master], [], [], 10)[0]:
+        payloads += framer.feed(os.read(master, 4096))
+    assert b"".join(payloads) == 2 * DATA and b"" in payloads
+
+
+def test_it_lets_a_device_settle_before_it_sends(stack, monkeypatch):
+    line, carried = stack.enter_context(NoisyLine()), []
+    monkeypatch.setattr(
+        lines.time, "sleep", lambda seconds: carried.append((seconds, line.carried))
+    )
+    run = picofec(*command(line.near), "--settle", 2, "--wait", 0, "--ack-ms", 1, stdin=b"data")
+    assert run.status == 0 and carried == [(2, 0)]
 
 
 def test_text_files_are_refused():

@@ -47,10 +47,11 @@ _AGE = const(3)  # the bytes since the boundary, up to the size of the ring
 _SURE = const(4)  # whether a header that leaves no doubt stands at the boundary
 _USUAL = const(5)  # the length of the last payload, as an entry of `due`; 0 before the first
 _ERRORS = const(6)  # in the length field that was read last
+_BEYOND = const(7)  # whether that was the faultless field of a length beyond the longest
 
 
 def new_state(ring_size: int, longest: int) -> "array[int]":
-    return array("H", (ring_size - 1, longest, 0, 0, 0, 0, 0))
+    return array("H", (ring_size - 1, longest, 0, 0, 0, 0, 0, 0))
 
 
 @micropython.viper
@@ -88,6 +89,8 @@ def receive(framer: object, handler: object, chunk: ptr8, size: int) -> object:
         sizes = ptr16(parts._sizes)
         length = int(read_length(state_buffer, ring_buffer))
         end = (now + sizes[length]) & mask
+        if state[_BEYOND] and not errors:
+            parts._pass_over()
         if errors < state[_ERRORS]:
             errors = state[_ERRORS]
         if errors <= (_NO_DOUBT if state[_SURE] else _TOLERANCE):
@@ -177,6 +180,7 @@ def read_length(state: ptr16, ring: ptr8) -> int:
             length |= 1 << falling[i]
     errors = ones[wrong_high >> 8] + ones[wrong_high & 255]
     errors += ones[wrong_low >> 8] + ones[wrong_low & 255]
+    state[_BEYOND] = 1 if errors == 0 and length > state[_LONGEST] else 0
     if errors <= _UNRIVALLED and length <= state[_LONGEST]:
         state[_ERRORS] = errors
         return length

@@ -5,20 +5,13 @@ import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Literal
 
 from picofec.errors import InputError, UnavailableError
+from picofec.files import data_dir as data_dir
 
-_PACKAGE = Path(__file__).resolve().parents[1]
 _FIRMWARE_PACKAGES = ("fec", "fec_agent")
 # By their numbers in sys.implementation._mpy. Only Arm, since fec/kernels/thumb.py is Thumb.
 _ARCHITECTURES = {4: "armv6m", 5: "armv7m", 6: "armv7em", 7: "armv7emsp", 8: "armv7emdp"}
-
-
-def data_dir(name: Literal["firmware", "hw", "proto"]) -> Path:
-    """A folder that ships with picofec: inside the package in a wheel, else in the checkout."""
-    installed = _PACKAGE / "data" / name
-    return installed if installed.is_dir() else _PACKAGE.parents[1] / name
 
 
 def firmware_dir() -> Path:

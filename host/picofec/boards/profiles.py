@@ -6,8 +6,8 @@ import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-from picofec.boards.firmware import data_dir
 from picofec.errors import InputError, UnavailableError
+from picofec.files import data_dir
 
 UsbId = tuple[int, int]  # vendor, product
 

@@ -28,6 +28,7 @@ def pipe(
     wait: Annotated[
         float | None, Option(metavar="SECONDS", help="The silence before it leaves; usually 1.")
     ] = None,
+    settle: options.Settle = 0,
     as_json: Annotated[
         bool, Option("--json", help="Print one JSON object, on standard error.")
     ] = False,
@@ -35,7 +36,7 @@ def pipe(
     """Carry standard input and output over a serial port, in packets.
 
     `pipe < file` at one end and `pipe > copy` at the other both end by themselves. The exit
-    status is 1 if packets were lost, or if it gave up on one.
+    status is 1 if a copy is not whole. A warning says when that could not be checked.
     """
     from picofec.experiments.pipe import pipe
 
@@ -54,17 +55,12 @@ def pipe(
             max_payload=max_payload,
             ack_ms=ack_ms,
             wait=wait,
+            settle=settle,
         )
     if as_json:
-        output.report(True, asdict(piped), "")
-    elif piped.gaps:
-        raise DataError(
-            f"packets were lost in {output.counted(piped.gaps, 'place')}, so the output is not "
-            "whole. Check that both ends have the same --code and --max-payload, and use "
-            "--retries at the sending end"
-        )
-    if piped.gaps:
-        raise Exit(DataError.exit_status)
+        output.report(True, asdict(piped) | {"fault": output.in_flags(piped.fault)}, "")
+    if piped.fault:
+        raise Exit(DataError.exit_status) if as_json else DataError(piped.fault)
 
 
 def _unbuffered(file: BinaryIO) -> BinaryIO:

@@ -7,7 +7,8 @@ from typing import Self
 from picofec import codes
 from picofec.errors import InputError, LimitError, quote, whole_argument
 from picofec.exporting import _name
-from picofec.packets import body, header, numbering
+from picofec.packets import body, header
+from picofec.packets._shared import stop_and_wait
 
 SIGNATURE = "Written by picofec"  # in each file, so that a later export may replace it
 FORMATS = "json", "c"
@@ -61,7 +62,7 @@ class Order:
         """That a framer takes. A port's own messages are longer than its user's."""
         if self.retries is None:
             return self.max_bytes
-        return max(self.max_bytes + numbering.HEAD, numbering.LONGEST_ANSWER)
+        return stop_and_wait.framer_limit(self.max_bytes)
 
     @property
     def longest_message(self) -> int:
@@ -96,7 +97,7 @@ class Order:
         return shlex.join(words)
 
     def _require_fit(self) -> None:
-        most = MAX_BYTES - (0 if self.retries is None else numbering.HEAD)
+        most = MAX_BYTES - (0 if self.retries is None else stop_and_wait.HEAD)
         if self.max_bytes > most:
             raise LimitError(f"`max_bytes=` is at most {most:,}, not {self.max_bytes:,}")
         what = "a payload" if self.packets else "a message"

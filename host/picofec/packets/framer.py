@@ -51,6 +51,7 @@ class Framer:
         received: The packets that have arrived.
         corrected: Those of them that the code has repaired.
         damaged: The headers that no good packet followed.
+        too_long: The faultless headers of packets beyond `max_payload`.
 
     >>> framer = Framer("rs:255,247")
     >>> wire = bytearray(framer.encode(b"hello"))
@@ -63,7 +64,8 @@ class Framer:
         self.code = codes.code(code)
         self.max_payload = whole_argument("max_payload", max_payload, least=0)
         _require_fit(self.code, self.max_payload)
-        self.received = self.corrected = self.damaged = 0
+        self.received = self.corrected = self.damaged = self.too_long = 0
+        self.on_numbered: Callable[[bytes, int], object] | None = None  # a Port's own handler
         self._headers = header.Headers(self.max_payload)
         self._sizes = [header.SIZE + body.size(self.code, n) for n in range(self.max_payload + 1)]
         self._lengths = {size: length for length, size in enumerate(self._sizes)}
@@ -123,8 +125,9 @@ class Framer:
         """
         if chunk is None or size is None:
             return
-        for payload in self.feed(chunk if size == _ALL else _first(chunk, size, "a chunk")):
-            handler(payload, len(payload))
+        for packet in self.unpack(chunk if size == _ALL else _first(chunk, size, "a chunk")):
+            if handle := self.on_numbered if packet.numbered else handler:
+                handle(packet.payload, len(packet.payload))
 
     def unpack(self, chunk: Bytes | None) -> list[Packet]:
         """Like `feed`, with all that is known about each packet."""
@@ -140,6 +143,7 @@ class Framer:
         self._recent, self._offset = kept + piece, now - len(kept)
         unsearched = kept[1 - header.SIZE :] + piece
         headers = deque(self._headers.find(unsearched, end - len(unsearched)))
+        self.too_long += self._headers.count_too_long(unsearched)
         self._decode_ahead((_Span(found.start, found.length) for found in headers), end)
         while True:
             header_end = headers[0].start + header.SIZE if headers else end + 1

@@ -1,5 +1,7 @@
 """The eight bytes that start a packet: a sync word, and the length under a code of its own."""
 
+import re
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,12 @@ ROWS = (
     *(0x1626D501, 0x2C4DAA01, 0x589B5401, 0xB136A801, 0x00011F5F, 0x00023EBD),
 )
 MAX_LENGTH = 2 ** len(ROWS) - 1
+
+_FIELDS = reduce(  # of each length
+    lambda fields, row: np.append(fields, fields ^ np.uint32(row)), ROWS, np.array([ZERO], "u4")
+)
+_LENGTHS = {field: length for length, field in enumerate(_FIELDS.tolist())}
+_AFTER_SYNC = re.compile(re.escape(SYNC.to_bytes(4)) + b"(?=(....))", re.DOTALL)
 
 
 class Header(NamedTuple):
@@ -43,11 +51,7 @@ class Headers:
     """
 
     def __init__(self, longest: int) -> None:
-        fields = np.array([ZERO], np.uint32)
-        for row in ROWS:
-            fields = np.concatenate([fields, fields ^ np.uint32(row)])
-        self._fields = fields[: longest + 1]
-        self._lengths = {field: length for length, field in enumerate(self._fields.tolist())}
+        self._fields = _FIELDS[: longest + 1]
 
     def write(self, length: int) -> bytes:
         return (SYNC << 32 | int(self._fields[length])).to_bytes(SIZE)
@@ -56,8 +60,8 @@ class Headers:
         """The header at `at`, however unlike one it looks. `data` starts at `offset`."""
         sync, field = divmod(int.from_bytes(data[at : at + SIZE]), 1 << 32)
         in_sync = (sync ^ SYNC).bit_count()
-        if field in self._lengths:
-            return Header(offset + at, self._lengths[field], in_sync)
+        if _LENGTHS.get(field, len(self._fields)) < len(self._fields):
+            return Header(offset + at, _LENGTHS[field], in_sync)
         in_field = np.bitwise_count(self._fields ^ np.uint32(field))
         length = int(in_field.argmin())
         return Header(offset + at, length, max(in_sync, int(in_field[length])))
@@ -69,3 +73,8 @@ class Headers:
         synced = np.flatnonzero(np.bitwise_count(words ^ np.uint32(SYNC)) <= TOLERANCE)
         found = (self.read(data, at, offset) for at in synced.tolist())
         return [header for header in found if header.errors <= TOLERANCE]
+
+    def count_too_long(self, data: bytes) -> int:
+        """The headers in `data` that have no error, and a length beyond the longest."""
+        lengths = (_LENGTHS.get(int.from_bytes(field), 0) for field in _AFTER_SYNC.findall(data))
+        return sum(length >= len(self._fields) for length in lengths)

@@ -19,7 +19,9 @@ from picofec.experiments.advise.hazards import Hazards, packet_bytes
 from picofec.experiments.advise.packet_rates import PacketRates
 from picofec.experiments.advise.target import Target
 from picofec.experiments.transmit import MAX_RETRIES
-from picofec.packets import body, numbering
+from picofec.packets import body
+from picofec.packets._shared import stop_and_wait
+from picofec.packets.port import MAX_PAYLOAD
 from picofec.theory.odds import any_of
 
 BAUD = 115_200  # at which bytes are weighed against waits, unless another rate is given
@@ -47,7 +49,7 @@ class Delivery:
     attempt_loss: float  # a bound on the chance that one packet, or its acknowledgement, is lost
     wire_bytes: float  # on average, both ways, with acknowledgements and repeats
     wire_bytes_after_pause: float  # when the sender must first ask for the next number
-    waits: float = 0  # for an answer that does not come, on average
+    waits: float = 0  # timeouts spent on answers that do not come, on average
     pieces: int = 1  # payloads to a frame, each held to its share of the target
     baud: int = BAUD
     answer_bytes: int = 0  # of the longest packet that answers one
@@ -95,6 +97,10 @@ class _Exchange(NamedTuple):
         """How many are made on average."""
         return (1 - self.failure ** (retries + 1)) / (1 - self.failure)
 
+    def waits(self, retries: int) -> float:
+        """The timeouts that are spent on average. A retry waits for two, by its random backoff."""
+        return self.failure * (2 * self.attempts(retries) - 1)
+
 
 # What a candidate achieves by some rates, if it meets a target.
 _Scheme = Callable[[Candidate, PacketRates, Target], Delivery | None]
@@ -110,9 +116,9 @@ def plan(hazards: Hazards, payload: int, target: Target, baud: int = BAUD) -> De
             f"The {hazards.noise.family} channel does not describe a stream of plain bytes, as "
             "packets need. Describe the link as bsc, gilbert or burst, or give a capture of it."
         )
-    if payload > numbering.MAX_PAYLOAD:
+    if payload > MAX_PAYLOAD:
         return (
-            f"A packet holds up to {numbering.MAX_PAYLOAD:,} bytes, not {payload:,}. "
+            f"A packet holds up to {MAX_PAYLOAD:,} bytes, not {payload:,}. "
             "Use shorter frames (`frame_bytes=`)."
         )
     return (
@@ -126,7 +132,7 @@ def plan(hazards: Hazards, payload: int, target: Target, baud: int = BAUD) -> De
 
 def _with_retries(payload: int, hazards: Hazards, target: Target, baud: int) -> Delivery | None:
     scheme = partial(_acknowledged, payload, baud)
-    return _cheapest(scheme, payload + numbering.HEAD, hazards, target)
+    return _cheapest(scheme, payload + stop_and_wait.HEAD, hazards, target)
 
 
 def _in_pieces(frame_bytes: int, hazards: Hazards, target: Target, baud: int) -> Delivery | None:
@@ -149,7 +155,7 @@ def _cheapest(scheme: _Scheme, carried: int, hazards: Hazards, target: Target) -
     least_failure = hazards.slip_in(8 * (carried + body.CRC_BYTES))
     if least_failure ** (MAX_RETRIES + 1) > target.loss:
         return None
-    longest = carried + numbering.HEAD
+    longest = carried + stop_and_wait.HEAD
     rough = PacketRates(hazards, hazards.damage.rough_chance, longest)
     exact = PacketRates(hazards, hazards.damage.chance, longest)
     found = candidates(carried + body.CRC_BYTES, hazards.damage.has_memory, (0, *GUARDS))
@@ -200,7 +206,7 @@ def _acknowledged(
         return None
     short, offer = (
         candidate.for_frame(8 * (size + body.CRC_BYTES))
-        for size in (numbering.HEAD, numbering.LONGEST_ANSWER)
+        for size in (stop_and_wait.HEAD, stop_and_wait.LONGEST_ANSWER)
     )
     data, ask = _exchange(candidate, short, rates), _exchange(short, offer, rates)
     if (worst := max(data.failure, ask.failure)) == 1:
@@ -222,7 +228,7 @@ def _acknowledged(
                 attempt_loss=data.failure,
                 wire_bytes=steady,
                 wire_bytes_after_pause=steady + asking,
-                waits=data.failure * data.attempts(retries),
+                waits=data.waits(retries),
                 baud=baud,
                 answer_bytes=packet_bytes(offer.size),
             )

@@ -1,30 +1,22 @@
-"""Two streams of bytes, one each way, over packets. docs/probe.md says how a pipe ends."""
+"""Two streams of bytes, one each way, over packets. docs/pipe.md has the guide."""
 
 import io
-from dataclasses import dataclass
+from contextlib import suppress
 from typing import BinaryIO
 
-from picofec import codes
+from picofec import codes, files
 from picofec.boards import lines
 from picofec.boards.lines import PortLike
+from picofec.boards.port import GONE
 from picofec.errors import require_seconds, whole_argument
-from picofec.experiments.pipe.flow import Flow
-from picofec.experiments.pipe.port import PipePort
+from picofec.experiments.pipe._flow import Flow
+from picofec.experiments.pipe._gaps import GapCounter
+from picofec.experiments.pipe._ledger import Piped as Piped
+from picofec.experiments.pipe._stream import Stream
+from picofec.packets._driver import Driver, random
+from picofec.packets.port import new_machine
 
-
-@dataclass(frozen=True)
-class Piped:
-    """What went through a pipe.
-
-    >>> pipe("loop://", 115200, "none", io.BytesIO(b"hello"), io.BytesIO(), wait=0.1)
-    Piped(sent=5, received=5, gaps=0, repeated=0, ended=True)
-    """
-
-    sent: int  # bytes
-    received: int  # bytes
-    gaps: int  # places in what was received where packets are missing
-    repeated: int  # packets that were sent again
-    ended: bool  # the other end has marked the end of its data
+_BACKLOG = 1024  # payloads that wait for a slow sink
 
 
 def pipe(
@@ -38,10 +30,13 @@ def pipe(
     max_payload: int = 255,
     ack_ms: int = 200,
     wait: float | None = None,
+    settle: float = 0,
 ) -> Piped:
     """Send `source` in packets, and meanwhile write the payloads that arrive to `sink`.
 
     The other end is another pipe, or a `Port`. An empty payload marks the end of the data.
+    Two pipes then compare the size and the hash of each copy: see the result's `fault`. Where they
+    cannot, it warns that the copy is unconfirmed.
 
     Args:
         port: A device or a pyserial URL, or an open pyserial port, which stays open.
@@ -54,6 +49,7 @@ def pipe(
         max_payload: The bytes of the longest payload, in either direction.
         ack_ms: How long the other end may take to acknowledge.
         wait: The seconds of silence before it leaves. By default 1, or more on a slow link.
+        settle: The seconds to wait after opening the port, for a device that restarts then.
 
     Raises:
         DeliveryError: It has given up on a packet.
@@ -69,10 +65,17 @@ def pipe(
             raise TypeError(f"`{name}=` is a binary file, not {type(file).__name__}")
     require_seconds("wait", wait)
     code, max_payload = codes.code(code), whole_argument("max_payload", max_payload, least=1)
-    with lines.opened(port, baud) as device:
-        with lines.using(device):
-            packets = PipePort(device, code, retries, max_payload, ack_ms)
-        flow = Flow(packets, source, sink, wait)
-        flow.run()
-    gaps = packets.gaps(final=True)
-    return Piped(flow.sent, flow.received, gaps, packets.repeated, flow.their_end.is_set())
+    arq = new_machine(GapCounter, code, retries, max_payload, ack_ms, _BACKLOG)
+    with lines.opened(port, baud, settle) as device:
+        arq.baud = int(device.baudrate)
+        stream = Stream(arq, None if wait is None else 1000 * wait, _is_file(source), random())
+        piped = Flow(stream, Driver(device, stream), max_payload).run(source, sink)
+        if device is not port:
+            with suppress(*GONE):
+                device.close()  # this way it sends what it still holds
+    return piped
+
+
+def _is_file(source: BinaryIO) -> bool:
+    has_descriptor = hasattr(source, "fileno") and not isinstance(source, io.BytesIO)
+    return has_descriptor and files.size_of(source) is not None

@@ -1,0 +1,139 @@
+"""Moves bytes between a UART and a protocol. Each platform adds its clock, and its way to sleep."""
+
+from builtins import hasattr, len
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator
+    from typing import Any, Protocol, TypeAlias, TypeVar
+
+    T = TypeVar("T")
+    # Work that yields when it has to wait: until a time, if any, and whether until a byte comes.
+    Steps: TypeAlias = Generator[tuple[float | None, bool], None, T]
+
+    class Machine(Protocol):
+        """A protocol with no I/O and no clock. `StopAndWait` says what each member is for."""
+
+        framer: Any
+        inbox: list[bytes]
+
+        @property
+        def deadline(self) -> float | None: ...
+        def wants_input(self) -> bool: ...
+        def input(self, chunk: bytes, now: float) -> None: ...
+        def output(self, now: float) -> bytes | bytearray: ...
+        def timeout(self) -> int: ...
+        def abort(self, cause: OSError) -> None: ...
+
+
+class Driver:
+    """Nothing here blocks. A call is written once, as `Steps`, which `run` or `run_async` takes.
+
+    An error of the UART is never raised at once: the bytes before it go to the protocol first.
+    """
+
+    def __init__(self, uart: "Any", machine: "Machine", chunk: int) -> None:
+        """`chunk` is the bytes to read at a time, unless a packet may be longer."""
+        self.uart, self.machine = uart, machine
+        self._chunk = max(chunk, machine.framer.wire_size(machine.framer.max_payload))
+        self._error: OSError | None = None  # of the last read
+        self._unwritten: bytes | bytearray = b""
+        self._blocked_at: float | None = None  # since when the UART has taken nothing
+
+    def now(self) -> float:
+        """Milliseconds, which never wrap."""
+        raise NotImplementedError
+
+    def run(self, steps: "Steps[T]") -> "T":
+        raise NotImplementedError
+
+    async def run_async(self, steps: "Steps[T]") -> "T":
+        raise NotImplementedError
+
+    def until(
+        self, done: "Callable[[], object]", timeout_ms: float | None = None, reading: bool = True
+    ) -> "Steps[None]":
+        """Keep the protocol going until `done()`, or until the time is up."""
+        now = self.now()
+        end = None if timeout_ms is None else now + timeout_ms
+        while True:
+            self._poll(now, reading)
+            if done() or (end is not None and now >= end):
+                return
+            wake = self.machine.deadline
+            if wake is None or (end is not None and end < wake):
+                wake = end
+            yield wake, reading and self.machine.wants_input()
+            now = self.now()
+
+    def receiving(self, timeout_ms: float | None) -> "Steps[bytes | None]":
+        """The next payload, or None. If the UART has failed, that is raised after the last one."""
+        inbox = self.machine.inbox
+        yield from self.until(lambda: inbox or self._error, timeout_ms)
+        if not inbox:
+            if self._error:
+                raise self._error
+            return None
+        payload = inbox.pop(0)
+        if self._unwritten:  # its acknowledgement should not wait for the next call
+            try:
+                yield from self.until(self._is_flushed, None, False)
+            except BaseException:  # the call is cancelled
+                inbox.insert(0, payload)
+                raise
+        return payload
+
+    def _poll(self, now: float, reading: bool) -> None:
+        """Read and write what can be. `now` is from before the read, so no answer seems late."""
+        machine, self._error = self.machine, None
+        machine.input(self._read() if reading and machine.wants_input() else b"", now)
+        if self._error:
+            machine.abort(self._error)
+        try:
+            self._flush()
+        except OSError as error:
+            machine.abort(error)
+
+    def _read(self) -> bytes:
+        chunk = b""
+        try:
+            while len(chunk) < self._chunk and (more := self._read_some(self._chunk - len(chunk))):
+                chunk += more
+        except OSError as error:
+            self._error = error
+        return chunk
+
+    def _read_some(self, most: int) -> bytes | None:
+        """What can be read at once. Some UARTs own up to only one byte at a time."""
+        uart = self.uart
+        count = uart.any() if hasattr(uart, "any") else uart.in_waiting
+        chunk: bytes | None = uart.read(count if count < most else most) if count else None
+        return chunk
+
+    def _flush(self) -> None:
+        while packet := self._unwritten or self.machine.output(self.now()):
+            self._unwritten = b""  # after an error, nothing is written twice
+            count = self._write_some(packet) or 0
+            if count:
+                self._blocked_at = None
+            elif self._blocked_at is None:
+                self._blocked_at = self.now()
+            elif self.now() - self._blocked_at > self._write_timeout():
+                raise OSError("the port takes no more bytes. Check flow control")
+            if count < len(packet):
+                self._unwritten = packet[count:]
+            if not count:
+                return
+
+    def _write_some(self, data: "bytes | bytearray") -> int | None:
+        """The bytes that the UART took."""
+        count: int | None = self.uart.write(data)
+        return count
+
+    def _write_timeout(self) -> float:
+        return self.machine.timeout()
+
+    def _is_flushed(self) -> bool:
+        """Whether all has been written, or there is no sense in waiting for that."""
+        since = self._blocked_at
+        return since is None or self.now() - since > self.machine.timeout()

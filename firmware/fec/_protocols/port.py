@@ -1,0 +1,62 @@
+"""What `Port` is on every platform: `StopAndWait` on a `Driver`."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .driver import Driver, Steps
+    from .stop_and_wait import StopAndWait
+
+ECHO = (
+    "the line has an echo: this end hears its own packets and acknowledges them, so success says "
+    "nothing about the other end"
+)
+
+
+def _of(part: str, name: str) -> "Any":
+    """An attribute that one of a port's parts keeps."""
+    return property(
+        lambda port: getattr(getattr(port, part), name),
+        lambda port, value: setattr(getattr(port, part), name, value),
+    )
+
+
+class BasePort:
+    uart = _of("_driver", "uart")
+    framer = _of("_machine", "framer")
+    retries = _of("_machine", "retries")
+    max_payload = _of("_machine", "max_payload")
+    ack_ms = _of("_machine", "ack_ms")
+    repeated = _of("_machine", "repeated")
+    dropped = _of("_machine", "dropped")
+    echo = _of("_machine", "echo")
+
+    def __init__(self, machine: "StopAndWait", driver: "Driver") -> None:
+        self._machine, self._driver = machine, driver
+        self._busy = False  # a task or a thread is sending
+        self._warned = False
+        driver.run(driver.until(lambda: True, 0, False))  # writes the greeting
+
+    def _sending(self, payload: bytes) -> "Steps[None]":
+        machine, driver = self._machine, self._driver
+        reading = machine.retries > 0
+        if reading or self._busy:  # a greeting that waits unread says that the peer has restarted
+            yield from driver.until(lambda: not self._busy, None, reading)
+        self._busy = True
+        try:
+            machine.send(payload, driver.now())
+            yield from driver.until(lambda: not machine.sending, None, reading)
+        finally:
+            self._busy = False
+            machine.abort("it was cancelled")
+        if machine.echo and not self._warned:
+            self._warned = True
+            self._warn(ECHO)
+        if machine.failure:
+            raise self._error(machine.failure, machine.in_doubt)
+
+    def _warn(self, text: str) -> None:
+        raise NotImplementedError
+
+    def _error(self, text: str, in_doubt: bool) -> Exception:
+        raise NotImplementedError

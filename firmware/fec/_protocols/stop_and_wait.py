@@ -1,0 +1,261 @@
+"""Acknowledged delivery in packet format 1: stop-and-wait ARQ, with no I/O and no clock.
+
+docs/wire.md has the messages. The receiver chooses the initial sequence number, at random, and
+accepts no other than the next. So nothing that was meant for an earlier run of either end is taken
+for new.
+"""
+
+import struct
+from builtins import bytes, len, memoryview
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+const = int  # MicroPython's compiler inlines what is assigned through this name
+
+# The kinds of message.
+HELLO = const(0)  # I have just started
+ASK = const(1)  # which sequence number do you expect?
+DATA = const(2)  # a payload, sent for the first time under this number
+AGAIN = const(3)  # a retransmission
+TAKEN = const(4)  # the acknowledgement
+OFFER = const(5)  # nobody has taken that; use this number
+UNKNOWN = const(6)  # that was for an earlier run of mine, which may have taken it
+_PLAIN = const(-1)  # no message, but a payload that goes once
+
+HEAD = const(5)  # bytes of a message's kind and number
+LONGEST_ANSWER = const(9)
+LAST_NUMBER = const(0x3FFFFFFF)  # MicroPython's greatest small integer
+
+_FRESH_MS = const(100)  # after an acknowledgement, in which the peer cannot have restarted
+_BITS_A_BYTE = const(12)  # at most, with start, parity and stop bits
+_MAX_POSTED = const(8)  # messages that wait for a blocked transmitter. The oldest give way
+
+_UNHEARD = (
+    "Check that it is receiving, with the same code and baud rate. If opening the port restarts "
+    "it, as it does an Uno, wait 2 s before sending"
+)
+_UNACKNOWLEDGED = "Check that it keeps receiving, with the same `max_payload=`"
+
+
+class StopAndWait:
+    """One end of a link, as a state machine for a `Driver`. Times are in milliseconds.
+
+    `send` starts on a payload. Once `sending` is false again, `failure` is None, or says why it
+    gave up; `in_doubt` then tells whether the payload may have arrived. What arrives is in `inbox`.
+
+    `framer` must take `framer_limit(max_payload)` bytes. `random` gives up to `LAST_NUMBER`.
+    """
+
+    def __init__(
+        self,
+        framer: "Any",
+        retries: int,
+        max_payload: int,
+        ack_ms: int,
+        backlog: int,
+        random: "Callable[[], int]",
+    ) -> None:
+        self.framer, self.retries, self.max_payload = framer, retries, max_payload
+        self.ack_ms, self.backlog, self._random = ack_ms, backlog, random
+        self.baud = 0  # if it is known, timeouts include the time on the wire
+        self.repeated = self.dropped = 0
+        self.echo = False  # it has heard a message of its own
+        self.peer_restarts = 0  # breaks in the sequence numbers that the peer has acknowledged
+        # Sees each message first, those of unknown kinds too. If it returns true, that is all.
+        self.on_message: Callable[[bytes], bool] | None = None
+        framer.on_numbered = self._handle
+
+        self.inbox: list[bytes] = []
+        self._has_room = True  # for the plain payloads in the chunk at hand
+        self._expected: int | None = None
+        self._accepted: int | None = None  # the last number under which a payload was stored
+        self._refused: int | None = None  # the last one whose DATA was turned down
+        self._posted: list[bytes] = []
+
+        self.sending = self.in_doubt = False
+        self.failure: str | None = None
+        self.deadline: float | None = None  # by which `input` must be called again
+        self._payload = b""
+        self._kind = self._number = self._size = 0  # of the message under way, and of its packet
+        self._due = False  # it waits for `output`
+        self._tries = self._offers = 0
+        self._next: int | None = None  # the number after the last that the peer acknowledged
+        self._now: float = 0
+        self._fresh_until: float | None = None  # till then, `_next` is used without asking
+        if retries:
+            self.post(message(HELLO, 0))
+
+    def send(self, payload: bytes, now: float) -> None:
+        """Start on a payload. No other may be under way."""
+        is_fresh = self._fresh_until is not None and now <= self._fresh_until
+        self.sending, self.failure, self.in_doubt = True, None, False
+        self._payload, self._offers, self._fresh_until = payload, 0, None
+        if not self.retries:
+            self._begin(_PLAIN, 0)
+        elif is_fresh and self._next is not None:
+            self._begin(DATA, self._next)
+        else:
+            self._begin(ASK, self._random())
+
+    def abort(self, cause: object) -> None:
+        """Give up on the payload that is under way, if there is one."""
+        if self.sending:
+            fate = "may or may not have arrived" if self.in_doubt else "has not arrived"
+            self.failure, self._next = "the payload " + fate + ": " + str(cause), None
+            self._finish()
+
+    def keep_trying(self) -> None:
+        """Give the message that is under way all its retries again."""
+        self._tries = 0
+
+    def post(self, content: bytes) -> None:
+        """Send a message once."""
+        self._posted.append(content)
+        if len(self._posted) > _MAX_POSTED:
+            self._posted.pop(0)
+
+    def wants_input(self) -> bool:
+        """With a full backlog, bytes are better left in the UART, unless an answer is awaited."""
+        return len(self.inbox) < self.backlog or (self.sending and self._kind != _PLAIN)
+
+    def input(self, chunk: bytes, now: float) -> None:
+        """Take all that had arrived by `now`, which may be nothing, and then judge the timeout."""
+        if chunk:
+            self._now, self._has_room = now, len(self.inbox) < self.backlog
+            too_long = self.framer.too_long
+            self.framer.feed_to(self._store, chunk)
+            self.dropped += self.framer.too_long - too_long
+        if self.deadline is None or now < self.deadline:
+            return
+        if self._tries < self.retries:
+            self.repeated += 1
+            self._tries += 1
+            self._kind = AGAIN if self._kind == DATA else self._kind
+            self._due, self.deadline = True, None
+            return
+        hint = _UNHEARD if self._kind == ASK else _UNACKNOWLEDGED
+        self.abort("the other end did not answer in " + str(self.retries + 1) + " tries. " + hint)
+
+    def output(self, now: float) -> "bytes | bytearray":
+        """The next packet, or nothing. Its timeout starts at the next call, once it has gone."""
+        if self.sending and not self._due and self.deadline is None:
+            if self._kind == _PLAIN:
+                self._finish()
+            else:
+                self.deadline = now + self.timeout(self._size, backoff=self._tries > 0)
+        packet: bytes
+        if self._posted:
+            packet = self.framer.encode(self._posted.pop(0), True)
+        elif not self._due:
+            packet = b""
+        else:
+            if self._kind == _PLAIN:
+                packet = self.framer.encode(self._payload)
+            else:
+                rest = b"" if self._kind == ASK else self._payload
+                packet = self.framer.encode(message(self._kind, self._number, rest), True)
+            self._due, self._size, self.in_doubt = False, len(packet), self._kind != ASK
+        return packet
+
+    def timeout(self, size: int = 0, backoff: bool = False) -> int:
+        """How long the answer to `size` bytes may take. Each way, a packet may be ahead of it.
+
+        With `backoff` it is one to three times that, at random. Two ends of a half-duplex line
+        would otherwise go on colliding in step.
+        """
+        wait, framer = self.ack_ms, self.framer
+        if self.baud:
+            size += framer.wire_size(framer.max_payload) + 2 * framer.wire_size(LONGEST_ANSWER)
+            wait += 1000 * _BITS_A_BYTE * size // self.baud
+        if backoff:
+            wait += wait * (self._random() >> 22) // 128  # the top 8 bits
+        return wait
+
+    def _begin(self, kind: int, number: int) -> None:
+        self._kind, self._number, self._tries = kind, number, 0
+        self._due, self.deadline = True, None
+
+    def _finish(self) -> None:
+        self.sending, self._due, self.deadline, self._payload = False, False, None, b""
+
+    def _store(self, buffer: bytes, size: int) -> None:
+        if self._has_room and size <= self.max_payload:
+            self.inbox.append(bytes(memoryview(buffer)[:size]))
+        else:
+            self.dropped += 1
+
+    def _handle(self, buffer: bytes, size: int) -> None:
+        if size < HEAD or (self.on_message and self.on_message(bytes(buffer[:size]))):
+            return
+        kind, number = struct.unpack_from("<BI", buffer)
+        if kind > UNKNOWN or number > LAST_NUMBER:
+            return
+        if kind == HELLO:
+            self._fresh_until = None
+        elif kind < TAKEN:
+            self._answer(kind, number, memoryview(buffer)[HEAD:size])
+        elif self.sending and self._kind != _PLAIN and number == self._number:
+            self._go_on(kind, memoryview(buffer)[HEAD:size])
+
+    def _answer(self, kind: int, number: int, payload: memoryview) -> None:
+        """The receiver's part: ASK, DATA or AGAIN has come."""
+        if self._expected is None:  # so late, since a clock is all the chance that some chips have
+            self._expected = self._random()
+        if kind == ASK:
+            if self.sending and self._kind == ASK and number == self._number:
+                self.echo = True
+        elif len(payload) > self.max_payload:
+            self.dropped += 1
+            return
+        elif number == self._expected:
+            if len(self.inbox) >= self.backlog:
+                return
+            self.inbox.append(bytes(payload))
+            self._accepted, self._expected = number, _after(number)
+
+        if kind != ASK and number == self._accepted:
+            self.post(message(TAKEN, number))
+        elif kind == AGAIN and number != self._refused:
+            self.post(message(UNKNOWN, number))
+        else:
+            if kind == DATA:
+                self._refused = number
+            self.post(message(OFFER, number, struct.pack("<I", self._expected)))
+
+    def _go_on(self, kind: int, rest: memoryview) -> None:
+        """The sender's part: an answer names the message that is under way."""
+        if kind == OFFER:
+            if len(rest) < LONGEST_ANSWER - HEAD:
+                return
+            offered = struct.unpack_from("<I", rest)[0]
+            if offered > LAST_NUMBER:
+                return
+            self.in_doubt, self._offers = False, self._offers + (self._kind != ASK)
+            if self._offers > self.retries:
+                self.abort("the other end keeps restarting")
+            else:
+                self._begin(DATA, offered)
+        elif self._kind == ASK:
+            return
+        elif kind == UNKNOWN:
+            self.abort("the other end has restarted")
+        else:
+            self.peer_restarts += self._next not in (None, self._number)
+            self._next, self._fresh_until = _after(self._number), self._now + _FRESH_MS
+            self._finish()
+
+
+def framer_limit(max_payload: int) -> int:
+    """The bytes of the longest message."""
+    return max(max_payload + HEAD, LONGEST_ANSWER)
+
+
+def message(kind: int, number: int, rest: bytes = b"") -> bytes:
+    return struct.pack("<BI", kind, number) + rest
+
+
+def _after(number: int) -> int:
+    return number + 1 if number < LAST_NUMBER else 0

@@ -1,0 +1,234 @@
+"""The host's part of a `Driver`: pyserial's ports and raw files, threads, and asyncio."""
+
+import io
+import math
+import os
+import secrets
+import select
+import socket
+import sys
+import threading
+import time
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import serial
+
+from picofec.packets._shared import driver, stop_and_wait
+
+if TYPE_CHECKING:
+    from fec._protocols.driver import Machine, Steps
+
+T = TypeVar("T")
+
+_CHUNK = 4096  # bytes
+_DATAGRAM = 1 << 16  # bytes. A shorter read would cut one short
+_LONGEST_SLEEP = 0.1  # seconds. Nothing wakes a call whose port another thread closes
+_SELECTABLE = 1024  # `select` takes the descriptors below this
+
+
+class _Sleep(NamedTuple):
+    """For so many seconds, or until a descriptor can be read or written."""
+
+    seconds: float
+    readable: list[int]
+    writable: list[int]
+
+
+_POLL = _Sleep(0.001, [], [])  # where there is no descriptor to wait for
+
+
+class Driver(driver.Driver):
+    """Threads and tasks may share one. Each step of a call holds a lock."""
+
+    def __init__(self, uart: Any, machine: "Machine") -> None:
+        if not (hasattr(uart, "read") and hasattr(uart, "write")):
+            raise TypeError(
+                'a Port takes an open port, such as serial.Serial("/dev/ttyUSB0", 115200); '
+                f"this is {type(uart).__name__}"
+            )
+        if isinstance(uart, io.BufferedRWPair | io.BufferedRandom):
+            raise TypeError("a buffered file holds packets back: open it with buffering=0")
+        super().__init__(uart, machine, _CHUNK)
+        self._lock = threading.RLock()
+        self._sleepers: set[socket.socket] = set()  # a byte sent to one wakes a call
+        self._writing = False  # a thread is in the port's `write`, without the lock
+
+    def now(self) -> float:
+        return 1000 * time.monotonic()
+
+    def run(self, steps: "Steps[T]") -> T:
+        with closing(self._sleeps(steps)) as sleeps:
+            try:
+                while True:
+                    _sleep(next(sleeps))
+            except StopIteration as end:
+                result: T = end.value
+        return result
+
+    async def run_async(self, steps: "Steps[T]") -> T:
+        import asyncio
+
+        with closing(self._sleeps(steps)) as sleeps:
+            try:
+                await asyncio.sleep(0)  # a busy link must not starve the other tasks
+                while True:
+                    await _sleep_async(next(sleeps))
+            except StopIteration as end:
+                result: T = end.value
+        return result
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """For a call of the protocol from outside `run`. The calls that sleep look again."""
+        with self._lock:
+            yield
+            self._wake()
+
+    def _sleeps(self, steps: "Steps[T]") -> Generator[_Sleep, None, T]:
+        """Take the steps, and say how to sleep between them."""
+        try:
+            while True:
+                with ExitStack() as awake:
+                    with self._lock:
+                        sleep = self._plan(*next(steps), awake)
+                    yield sleep
+        except StopIteration as end:
+            result: T = end.value
+            return result
+        finally:
+            with self.changing():
+                steps.close()
+
+    def _plan(self, wake: float | None, reading: bool, awake: ExitStack) -> _Sleep:
+        if (descriptor := _descriptor(self.uart)) is None:
+            return _POLL
+        alarm, bell = map(awake.enter_context, socket.socketpair())
+        if alarm.fileno() >= _SELECTABLE:
+            return _POLL
+        self._sleepers.add(bell)
+        awake.callback(self._forget, bell)
+        seconds = math.inf if wake is None else max(0, wake - self.now()) / 1000
+        return _Sleep(
+            min(seconds, _LONGEST_SLEEP),
+            [alarm.fileno(), descriptor] if reading else [alarm.fileno()],
+            [descriptor] if self._unwritten else [],
+        )
+
+    def _wake(self) -> None:
+        while self._sleepers:
+            self._sleepers.pop().send(b"!")
+
+    def _forget(self, bell: socket.socket) -> None:
+        with self._lock:
+            self._sleepers.discard(bell)
+
+    def _read_some(self, most: int) -> bytes | None:
+        uart = self.uart
+        if not getattr(uart, "is_open", True):
+            raise serial.PortNotOpenError
+        counts = hasattr(uart, "any") or hasattr(uart, "in_waiting")
+        if chunk := super()._read_some(most) if counts else _read_file(uart):
+            self._wake()
+        return chunk
+
+    def _flush(self) -> None:
+        if not self._writing:  # else that thread goes on until all is written
+            super()._flush()
+
+    def _write_some(self, data: bytes | bytearray) -> int:
+        """A `write` may block, and meanwhile other threads must read, lest both ends block."""
+        self._writing = True
+        self._lock.release()
+        try:
+            count = _write(self.uart, data)
+        finally:
+            self._lock.acquire()
+            self._writing = False
+        if count:
+            self._wake()
+        return count
+
+    def _write_timeout(self) -> float:
+        seconds = self.uart.write_timeout if _is_device(self.uart) else 0
+        return math.inf if seconds is None else 1000 * seconds or super()._write_timeout()
+
+
+def random() -> int:
+    return secrets.randbelow(stop_and_wait.LAST_NUMBER + 1)
+
+
+def _descriptor(uart: Any) -> int | None:
+    """The one that tells when `uart` can be read or written, if there is one."""
+    with suppress(OSError):
+        if sys.platform != "win32" and isinstance(uart, io.RawIOBase) and not uart.seekable():
+            return uart.fileno() if uart.fileno() < _SELECTABLE else None
+    return None
+
+
+def _is_device(uart: Any) -> bool:
+    """Whether its `write` is pyserial's own, which only waits for the descriptor."""
+    is_plain = getattr(uart.write, "__func__", None) is serial.Serial.write
+    return is_plain and _descriptor(uart) is not None
+
+
+def _write(uart: Any, data: bytes | bytearray) -> int:
+    """The bytes that it took. None means none from a raw file, and all from any other port."""
+    if _is_device(uart):
+        with suppress(BlockingIOError):
+            return os.write(uart.fileno(), data) if select.select([], [uart], [], 0)[1] else 0
+        return 0
+    written: int | None = uart.write(data)
+    if written is not None:
+        return written
+    is_raw_file = isinstance(uart, io.RawIOBase) and not hasattr(uart, "in_waiting")
+    return 0 if is_raw_file else len(data)
+
+
+def _read_file(file: Any) -> bytes | None:
+    """A stream has ended if it can be read and gives nothing. A datagram may just be empty."""
+    can_end = isinstance(file, socket.SocketIO)
+    if _descriptor(file) is not None:
+        if not select.select([file], [], [], 0)[0]:
+            return None
+        can_end = True
+    chunk: bytes | None = file.read(_DATAGRAM)
+    if chunk == b"" and can_end and not _has_datagrams(file):
+        raise ConnectionError("the other end has closed the connection")
+    return chunk
+
+
+def _has_datagrams(file: Any) -> bool:
+    if not isinstance(file, socket.SocketIO):
+        return False
+    with socket.socket(fileno=socket.dup(file.fileno())) as twin:
+        return twin.type == socket.SOCK_DGRAM
+
+
+def _sleep(sleep: _Sleep) -> None:
+    if sleep is _POLL:
+        time.sleep(sleep.seconds)
+        return
+    with suppress(OSError):  # the port has been closed, which the next step will find
+        select.select(sleep.readable, sleep.writable, [], sleep.seconds)
+
+
+async def _sleep_async(sleep: _Sleep) -> None:
+    import asyncio
+
+    if sleep is _POLL:
+        await asyncio.sleep(sleep.seconds)
+        return
+    loop, woken = asyncio.get_running_loop(), asyncio.Event()
+    with ExitStack() as awake:
+        for descriptors, add, remove in (
+            (sleep.readable, loop.add_reader, loop.remove_reader),
+            (sleep.writable, loop.add_writer, loop.remove_writer),
+        ):
+            for own in map(os.dup, descriptors):  # a loop has one handler for each descriptor
+                awake.callback(os.close, own)
+                add(own, woken.set)
+                awake.callback(remove, own)
+        awake.callback(loop.call_later(sleep.seconds, woken.set).cancel)
+        await woken.wait()

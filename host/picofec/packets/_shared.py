@@ -1,0 +1,14 @@
+"""The firmware's `fec._protocols`, as modules of the host: a protocol has one source."""
+
+from typing import TYPE_CHECKING
+
+from picofec.files import data_dir
+
+__path__ = [str(data_dir("firmware") / "fec" / "_protocols")]
+
+if TYPE_CHECKING:
+    from fec._protocols import driver, port, stop_and_wait
+else:
+    from picofec.packets._shared import driver, port, stop_and_wait
+
+__all__ = ["driver", "port", "stop_and_wait"]
