@@ -11,7 +11,7 @@ from picofec.packets import body, header
 _FEWEST_TRIES = 8
 _PUSHED_OUT = 1e-9  # the chance that a packet's try does not last until it is due
 # Bytes of a struct's scalars and padding, where int and pointers have 32 bits.
-_FRAMER_SCALARS, _PORT_SCALARS, _A_TRY = 36, 68, 4
+_FRAMER_SCALARS, _PORT_SCALARS, _A_TRY = 36, 72, 4
 
 
 class _Allowance(NamedTuple):

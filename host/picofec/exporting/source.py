@@ -98,7 +98,8 @@ def _stage(link: chain.Link, part: families.Part, shared: dict[str, Any]) -> str
 
 def _framer(order: Order) -> dict[str, Any]:
     longest = order.longest_payload
-    rows = header.ROWS[: longest.bit_length()]
+    has_port = order.retries is not None  # which reads any length, to count what is too long
+    rows = header.ROWS if has_port else header.ROWS[: longest.bit_length()]
     falling = sorted(range(len(rows)), key=rows.__getitem__, reverse=True)
     return {
         "longest": longest,
@@ -110,7 +111,7 @@ def _framer(order: Order) -> dict[str, Any]:
         "sure": header.SURE,
         "zero": header.ZERO,
         "rows": rows,
-        "falling": falling if longest > _QUICK_SEARCH else None,
+        "falling": falling if has_port or longest > _QUICK_SEARCH else None,
     }
 
 
