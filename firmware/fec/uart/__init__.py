@@ -186,28 +186,22 @@ class CodedUart:
 
     def _drain(self) -> None:
         """Wait until the sender wants more."""
-        sender = self._sender
         try:
-            idle = sender.is_idle() or self._wait(self._per_byte * size_of(self._data))
-            if sender.has_failed():
-                raise OSError(_UNREAD)
-            if not idle:
-                raise OSError(_STUCK)
+            if not self._sender.is_idle():
+                self._wait(self._per_byte * size_of(self._data) + _LONGEST_CRC)
         except BaseException:
             self.close()
             raise
         self._data = None
 
-    def _wait(self, characters: int) -> bool:
-        """Whether the sender gets through so many, and a CRC, in time."""
-        characters += _LONGEST_CRC
+    def _wait(self, characters: int) -> None:
         began, most = _clock.ticks_ms(), characters * self._character_us // 1000 + _SPARE_MS
         while True:
             late = _clock.ticks_diff(_clock.ticks_ms(), began) > most
             if self._sender.is_idle():
-                return True
+                return
             if late:
-                return False
+                raise OSError(_UNREAD if self._sender.has_failed() else _STUCK)
 
     def _watch(self, missing: int, now: int) -> None:
         """Drop a message that was cut short, or the next one would fill it up."""

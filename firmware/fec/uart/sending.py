@@ -4,7 +4,7 @@ from array import array
 
 from machine import mem32
 
-from fec.pio.ownership import INSTR, address
+from fec.pio.ownership import DMA_SETTINGS, INSTR, address
 from fec.uart.hardware import BYTE, HALFWORD, Engine, Way, credits_of, route
 
 TYPE_CHECKING = False
@@ -21,13 +21,11 @@ class Sender(Way):
     def __init__(self, line: Engine, others: list[Engine] | None = None, channels: int = 1) -> None:
         super().__init__([line] + (others or []), channels)
         self.line = line
-        self._chain: list[Any] = []  # the channels that end a message, in their order
-        self._feeding = False  # whether they are yet to be seen at rest
+        self._feeding = False  # whether the channels are yet to be seen at rest
 
     def connect(self) -> None:
         line = self.line
         route(self.channels[0], None, line.sm, size=BYTE, treq_sel=line.wants)
-        self._chain = self.channels[-3:]
         line.sm.active(1)
 
     def start(self, data: "Readable", size: int) -> None:
@@ -37,8 +35,8 @@ class Sender(Way):
 
     def is_idle(self) -> bool:
         """Whether all is sent."""
-        for channel in self._chain:
-            if channel.active():
+        for channel in self.channels:  # in the order in which they finish
+            if channel.ctrl > DMA_SETTINGS:  # busy, or halted by a bus error
                 return False
         afresh, self._feeding = self._feeding, False
         return self.line.is_idle(afresh)
