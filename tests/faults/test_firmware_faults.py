@@ -4,7 +4,7 @@ import pytest
 
 import picofec
 from picofec import Bits, Client
-from picofec.boards import target
+from picofec.boards import target, virtual
 from picofec.errors import InputError, LimitError, UnavailableError
 from support import altered_firmware
 
@@ -37,6 +37,15 @@ def test_out_of_memory_is_a_clear_error_and_the_board_goes_on(alter, line, when)
         assert_works(client)
         with pytest.raises(LimitError, match="out of memory for hamming:7,4"):
             client.encode("hamming:7,4", Bits("10011001"))
+        assert_works(client)
+
+
+def test_out_of_memory_is_that_error_too_on_a_board_that_ignores_the_reset(alter):
+    line = '        handle = order["handle"]\n'
+    alter(REQUESTS, line, f'{line}        if order["stages"][0][0] == "hsiao": raise MemoryError\n')
+    with virtual.start() as child, Client.local(child.device) as client:
+        with pytest.raises(LimitError, match="out of memory for hsiao:22,16"):
+            client.encode("hsiao:22,16", Bits("10011001"))
         assert_works(client)
 
 

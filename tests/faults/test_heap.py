@@ -37,7 +37,7 @@ COMING_AND_GOING = """
     micropython.mem_info()
 """
 
-# Leaves half of the heap free, but no 4 kB of it in one piece, and then serves the host.
+# Leaves half of the heap free, but no 2 kB of it in one piece, and then serves the host.
 FRAGMENTING = """
 import gc, fec_agent
 from fec_agent import requests
@@ -47,7 +47,7 @@ def fragment(agent, nonce):
     pieces = []
     try:
         while True:
-            pieces.append(bytearray(1600))
+            pieces.append(bytearray(800))
     except MemoryError:
         pieces = pieces[::2]
     return hello(agent, nonce)
@@ -73,5 +73,5 @@ def test_a_board_is_reset_if_nothing_else_makes_room():
             assert port.read_until(b">OK").endswith(b">OK")
         with target.connect(pico.device, PATIENCE) as board:
             before = board.heap_free()
-            assert board.pack("none", "cpu", [b"hi"], 1024) == picofec.Framer("none").encode(b"hi")
+            assert board.checksum("CRC-64/XZ", "cpu", b"123456789") == 0x995DC9BBDF1939FA
             assert board.heap_free() > before + 20_000

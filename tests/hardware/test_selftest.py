@@ -1,11 +1,16 @@
 import shlex
+import signal
+import subprocess
+import sys
 import tarfile
 from xml.etree import ElementTree
 
 import pytest
 
 from picofec import code
+from picofec.boards import virtual
 from picofec.codes import FAMILIES
+from picofec.errors import UnavailableError
 from picofec.experiments import selftest
 from picofec.experiments.selftest import SPECS
 from scripts import emulated_or_skip
@@ -19,6 +24,7 @@ def test_it_covers_every_family():
 def test_a_good_board_passes(tmp_path):
     run = picofec("selftest", "--junit", tmp_path / "report.xml", "--json")
     assert (run.status, run.json["failed"], run.json["verified"]) == (0, 0, True)
+    assert run.json["left_out"] == ""
     assert {result["engine"] for result in run.json["results"]} >= {"pio", "cpu"}
     assert any(result["packets"] for result in run.json["results"])
     suite = ElementTree.parse(tmp_path / "report.xml").find("testsuite")
@@ -38,6 +44,75 @@ def test_a_fault_is_reported_with_a_command_that_replays_it(tmp_path, monkeypatc
     assert picofec(*replay).status == 4
     monkeypatch.delenv("PICOFEC_FIRMWARE")
     assert picofec(*replay).status == 0
+
+
+GREEN = '<testsuites><testsuite errors="0"><testcase name="old"/></testsuite></testsuites>'
+
+
+@pytest.fixture
+def report(tmp_path):
+    """The report of an earlier run, which passed."""
+    (tmp_path / "report.xml").write_text(GREEN)
+    return tmp_path / "report.xml"
+
+
+def unfinished(report):
+    """The names of the cases that ended, and the error that ended the run."""
+    suite = ElementTree.parse(report).find("testsuite")
+    *cases, last = suite.findall("testcase")
+    assert (suite.get("errors"), suite.get("tests")) == ("1", str(len(cases) + 1))
+    return [case.get("name") for case in cases], last.find("error").get("message")
+
+
+@pytest.mark.parametrize("bad", ["--board", "--code"])
+def test_a_run_that_cannot_start_leaves_a_report_of_that(report, bad):
+    run = picofec("selftest", bad, report.with_name("missing"), "--junit", report)
+    assert run.status in (2, 3)
+    assert unfinished(report) == ([], run.err.removeprefix("error: ").strip())
+
+
+def test_a_board_that_is_unplugged_leaves_the_cases_so_far(report):
+    with virtual.start() as child, pytest.raises(UnavailableError, match="has gone"):
+        selftest.selftest(child.device, junit=report, on_result=lambda result: child.close())
+    names, error = unfinished(report)
+    assert (names, "has gone" in error) == (["none"], True)
+
+
+@pytest.mark.parametrize(
+    ("number", "word"),
+    [(signal.SIGTERM, "interrupted"), (signal.SIGINT, "interrupted"), (signal.SIGKILL, "killed")],
+)
+def test_a_signal_leaves_the_cases_that_the_log_has(report, tmp_path, monkeypatch, number, word):
+    line = '        handle = order["handle"]\n'
+    hang = '        while order["stages"][0][0] == "parity": sys.stdin.buffer.read(1)\n'
+    firmware = altered_firmware(tmp_path, "fec_agent/requests.py", line, line + hang)
+    monkeypatch.setenv("PICOFEC_FIRMWARE", firmware)
+    with subprocess.Popen(
+        [sys.executable, "-m", "picofec", "selftest", "--junit", report],
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert process.stdout.readline() == b"ok  cpu  none\n"
+        process.send_signal(number)
+    names, error = unfinished(report)
+    assert (process.returncode != 0, names, word in error) == (True, ["none"], True)
+
+
+@pytest.mark.parametrize("flags", [["--json"], ["--junit", "-"]])
+def test_the_lines_keep_out_of_what_a_program_reads(flags):
+    run = picofec("selftest", "--code", "parity:8", *flags)
+    assert run.err.startswith("ok  cpu  parity:8\nok  pio  parity:8\n")
+    assert run.json["verified"] if "--json" in flags else ElementTree.fromstring(run.out)[0][1:]
+
+
+def test_a_quick_run_names_each_family_that_it_left_out(report):
+    run = picofec("selftest", "--quick", "--junit", report, "--json")
+    tried = {code(result["code"]).family for result in run.json["results"]}
+    named = run.json["left_out"].removeprefix("the families ").partition(";")[0].split(", ")
+    assert sorted([*tried, *named]) == sorted(FAMILIES)
+    assert {result["engine"] for result in run.json["results"]} == {"cpu", "pio"}
+    assert run.json["left_out"] in report.read_text()
+    assert picofec("selftest", "--quick", "--code", "none").out.endswith("left out long frames\n")
 
 
 def test_it_needs_a_board():

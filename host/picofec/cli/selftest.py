@@ -1,13 +1,18 @@
 """picofec selftest"""
 
+import sys
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
 from picofec.cli import options, output
 from picofec.errors import MismatchError, UnavailableError
+from picofec.files import STANDARD_STREAM
+
+if TYPE_CHECKING:
+    from picofec.experiments.selftest import Result
 
 
 def selftest(
@@ -17,6 +22,7 @@ def selftest(
         list[str] | None, Option("--code", metavar="SPEC", help="Prove only these codes.")
     ] = None,
     packets: Annotated[bool, Option("--packets", help="Prove only the framer.")] = False,
+    quick: Annotated[bool, Option("--quick", help="Only a few codes, on short frames.")] = False,
     seed: Annotated[int, Option(min=0, metavar="N", help="Other messages and errors.")] = 0,
     junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
     wire: options.Wire = None,
@@ -32,31 +38,43 @@ def selftest(
     With --wire it proves the codes on pins instead.
     """
     from picofec.boards.wire import Wiring
+    from picofec.experiments._junit import Report
     from picofec.experiments.selftest import selftest
 
     output.require_one_output(as_json, junit)
-    specs = [options.code_of(spec) for spec in code or ()]
-    source = context.get_parameter_source("server")
-    if source and source.name == "ENVIRONMENT" and options.board_or_default(board, ""):
-        server = None  # a board that is named is one's own, unless --server is given too
-    connection = options.Connection(board, "auto", server, token, tls_ca, insecure)
-    if wire is not None:
-        Wiring.of(wire, baud)  # for its refusal, before a board is started
-        connection.choose_for_wire()
-    with connection.open() as device:
-        connection.board = device.name if server else options.board_or_default(connection.board)
-        replay, bar = f" {connection.flags}", partial(output.progress, "proving")
-        proof = selftest(
-            device,
-            specs,
-            packets=packets,
-            seed=seed,
-            junit=junit,
-            replay_with=replay,
-            progress=bar,
-            wire=wire,
-            baud=baud,
-        )
+    log = sys.stderr if as_json or junit == STANDARD_STREAM else sys.stdout
+    logged = log is not None and not log.isatty()  # a terminal has the bar instead
+
+    def note(result: "Result") -> None:
+        report.add(result)
+        if logged:
+            print(*_row(result), sep="  ", file=log, flush=True)
+
+    with Report(junit, output.in_flags) as report:
+        specs = [options.code_of(spec) for spec in code or ()]
+        source = context.get_parameter_source("server")
+        if source and source.name == "ENVIRONMENT" and options.board_or_default(board, ""):
+            server = None  # a board that is named is one's own, unless --server is given too
+        connection = options.Connection(board, "auto", server, token, tls_ca, insecure)
+        if wire is not None:
+            Wiring.of(wire, baud)  # for its refusal, before a board is started
+            connection.choose_for_wire()
+        with connection.open() as device:
+            connection.board = device.name if server else options.board_or_default(connection.board)
+            report.describe(device)
+            proof = selftest(
+                device,
+                specs,
+                packets=packets,
+                seed=seed,
+                replay_with=f" {connection.flags}",
+                progress=partial(output.progress, "proving"),
+                wire=wire,
+                baud=baud,
+                quick=quick,
+                on_result=note,
+            )
+        report.describe(device, proof.left_out)
 
     results = [replace(each, error=output.in_flags(each.error)) for each in proof.results]
     wrong = [result for result in results if result.mismatch]
@@ -64,17 +82,24 @@ def selftest(
     if refusals and not wrong:
         raise UnavailableError("\n".join(dict.fromkeys(refusals)))
     passed = sum(result.passed for result in results)
-    rows = [("ok" if each.passed else "FAILED", each.engine, each.name) for each in results]
-    text = f"{output.table(rows)}\n{passed} of {len(results)} passed on {device.describe()}"
+    lines = [] if logged else [output.table(map(_row, results))]
+    lines.append(f"{passed} of {len(results)} passed on {device.describe()}")
+    if proof.left_out:
+        lines.append(f"--quick left out {proof.left_out}")
     facts = {
         "board": proof.board,
         **asdict(proof.identity),
         "verified": proof.verified,
         "passed": passed,
         "failed": len(results) - passed,
+        "left_out": proof.left_out,
         "results": [*map(asdict, results)],
     }
-    output.report(as_json, facts, text, junit)
+    output.report(as_json, facts, "\n".join(lines), junit)
     if wrong:
         stories = (f"{each.name} on {each.engine}:\n{each.mismatch}" for each in wrong)
         raise MismatchError("the board disagrees with the reference\n" + "\n".join(stories))
+
+
+def _row(result: "Result") -> tuple[str, str, str]:
+    return "ok" if result.passed else "FAILED", result.engine, result.name

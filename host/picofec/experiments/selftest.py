@@ -2,16 +2,15 @@
 
 import time
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 
-from picofec import codes, files
+from picofec import codes
 from picofec.algebra.bits import Bits
 from picofec.boards import checks, target
 from picofec.boards.board import MAX_WORD, Board, Identity
@@ -22,6 +21,7 @@ from picofec.codes.chain import Chain
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn, whole_argument
 from picofec.experiments import wire_drills
+from picofec.experiments._junit import Report, as_junit
 from picofec.experiments.drills import drill
 from picofec.experiments.packet_drills import drill_framer, drill_lengths
 from picofec.progress import Progress, no_progress
@@ -38,6 +38,9 @@ SPECS = (
 PACKET_SPECS = "none", "rs:255,247", "hamming:7,4"
 _WITHOUT_FRAMER = "0.1.0"  # a version of the firmware
 
+# Those of `SPECS` that a quick run takes. An emulated board needs ten seconds to load a family.
+_QUICK_SPECS = "hamming:7,4", "crc:CRC-32/AUTOSAR", "rs:32,24", "conv:5,7,7"
+
 
 @dataclass(frozen=True)
 class Result:
@@ -51,7 +54,7 @@ class Result:
     packets: bool = False  # whether this is about the framer, with that code
     wire: bool = False  # whether it is about that code on pins
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The spec, cut short if it holds a long matrix."""
         code = codes.code(self.code, quiet=True)
@@ -76,6 +79,7 @@ class Proof:
     board: str  # its name
     identity: Identity  # what it says about itself
     results: list[Result]  # one for each code on each engine
+    left_out: str = ""  # what a quick run did not try
 
     @property
     def verified(self) -> bool:
@@ -94,6 +98,8 @@ def selftest(
     progress: Progress = no_progress,
     wire: Pins | None = None,
     baud: int | None = None,
+    quick: bool = False,
+    on_result: Callable[[Result], object] | None = None,
 ) -> Proof:
     """Prove a board against the reference. A disagreement is told in the result, not raised.
 
@@ -104,53 +110,87 @@ def selftest(
             the framer.
         packets: Prove only the framer, with these codes or with some of its own choice.
         seed: Draws other messages and errors.
-        junit: A file for the report as JUnit XML.
+        junit: A file for the report as JUnit XML. A run that ends early leaves one too, with the
+            error and the results so far.
         replay_with: Ends each command that replays a mismatch, as in " --board auto".
         progress: Given the number of codes, returns a context manager whose value is called with
             1 after each.
         wire: Prove only the codes on pins, over a jumper between these two, such as (6, 7). The
             board must then be "emulated" or a real one.
         baud: The wire's rate, by default 500,000.
+        quick: Try only short frames, and by default only a few codes. See `Proof.left_out`.
+        on_result: Is called with each result as soon as it is known.
 
     >>> proof = selftest("virtual", "parity:8")
     >>> proof.verified, [result.engine for result in proof.results]
     (True, ['cpu', 'pio'])
     """
     given = code if isinstance(code, Iterable) and not isinstance(code, str | bytes) else [code]
-    wanted, seed = [codes.code(each) for each in given], whole_argument("seed", seed, 0)
-    wiring = None if wire is None else Wiring.of(wire, baud)
-    if baud is not None and not wiring:
-        raise InputError('`baud=` is about a wire. Add its pins, as in `wire="6,7"`')
-    if packets and wiring:
-        raise InputError("`packets=True` and `wire=` are two proofs. Run one after the other")
-    with ExitStack() as stack:
-        report = stack.enter_context(files.writing(junit)) if junit else None
+    with Report(junit) as report, ExitStack() as stack:
+        wanted = [codes.code(each) for each in given]
+        seed, wiring = whole_argument("seed", seed, 0), _wiring(wire, baud, packets, quick)
         if isinstance(board, str):
             board = stack.enter_context(target.connect(board_for(board) if wiring else board))
         elif not isinstance(board, Board):
             raise TypeError('`board=` is a name such as "virtual", or a board from `connect`')
-        line, results = Wire(board, wiring) if wiring else None, list[Result]()
-        plan = _plan(board, wanted or (wire_drills.specs_for(board) if line else ()), packets)
+        left_out = _left_out(bool(wanted), packets) if quick else ""
+        report.describe(board, left_out)
+        line = Wire(board, wiring) if wiring else None
+        plan = _plan(
+            board, wanted or (wire_drills.specs_for(board) if line else ()), packets, quick
+        )
         advance = stack.enter_context(progress(len(plan)))
         for spec, framed in plan:
+            results: Iterable[Result]
             if line:
-                results.append(_prove_on(line, codes.code(spec), seed, replay_with))
+                results = [_prove_on(line, codes.code(spec), seed, replay_with)]
             else:
-                results += prove(board, spec, seed, replay_with, framed)
+                results = prove(board, spec, seed, replay_with, framed, quick)
+            for result in results:
+                report.add(result)
+                if on_result:
+                    on_result(result)
             advance(1)
-        if report:
-            report.write(as_junit(results, {"board": board.name, **asdict(board.identity)}))
-    return Proof(board.name, board.identity, results)
+    return Proof(board.name, board.identity, report.results, left_out)
+
+
+def _wiring(wire: Pins | None, baud: int | None, packets: bool, quick: bool) -> Wiring | None:
+    if wire is None:
+        if baud is not None:
+            raise InputError('`baud=` is about a wire. Add its pins, as in `wire="6,7"`')
+        return None
+    if packets:
+        raise InputError("`packets=True` and `wire=` are two proofs. Run one after the other")
+    if quick:
+        raise InputError("`wire=` has no `quick=True`. To shorten it, give one `code=`")
+    return Wiring.of(wire, baud)
 
 
 def _plan(
-    board: Board, wanted: Sequence[codes.CodeLike], packets: bool
+    board: Board, wanted: Sequence[codes.CodeLike], packets: bool, quick: bool
 ) -> list[tuple[codes.CodeLike, bool]]:
     """The codes to prove, each with whether it is the framer's turn."""
+    framed: Sequence[str] = PACKET_SPECS[:1] if quick else PACKET_SPECS
     if wanted or packets:
-        return [(spec, bool(packets)) for spec in wanted or PACKET_SPECS]
-    framed = () if board.identity.firmware == _WITHOUT_FRAMER else PACKET_SPECS
-    return [*((spec, False) for spec in specs_for(board)), *((spec, True) for spec in framed)]
+        return [(spec, bool(packets)) for spec in wanted or framed]
+    specs = [spec for spec in specs_for(board) if not quick or spec in _QUICK_SPECS]
+    if board.identity.firmware == _WITHOUT_FRAMER:
+        framed = ()
+    return [*((spec, False) for spec in specs), *((spec, True) for spec in framed)]
+
+
+def _left_out(chosen: bool, packets: bool) -> str:
+    """What a quick run lacks, beside a whole one with the same codes `chosen`, or with none."""
+    if packets:
+        return "long packets" if chosen else "long packets, and packets with a code"
+    if chosen:
+        return "long frames"
+    tried = {codes.code(spec).stages[0].family for spec in (*_QUICK_SPECS, PACKET_SPECS[0])}
+    families = ", ".join(family for family in codes.FAMILIES if family not in tried)
+    return (
+        f"the families {families}; all but one code of each other family; chains; long frames; "
+        "long packets, and packets with a code"
+    )
 
 
 def specs_for(board: Board) -> list[str]:
@@ -163,7 +203,12 @@ def specs_for(board: Board) -> list[str]:
 
 
 def prove(
-    board: Board, spec: codes.CodeLike, seed: int = 0, replay_with: str = "", packets: bool = False
+    board: Board,
+    spec: codes.CodeLike,
+    seed: int = 0,
+    replay_with: str = "",
+    packets: bool = False,
+    quick: bool = False,
 ) -> Iterator[Result]:
     """A result for the CPU, and one for PIO if the code has a program."""
     work = _packet_checks if packets else _checks
@@ -175,7 +220,7 @@ def prove(
             if wanted == "auto" and "pio" not in engine:
                 return
             record = Record()
-            record.run(board, wanted, work(code, seed), engine)
+            record.run(board, wanted, work(code, seed, quick), engine)
             verdict = record.verdict()
             if verdict.mismatch:
                 mismatch = verdict.mismatch.description + replay_with
@@ -197,12 +242,13 @@ def _prove_on(wire: Wire, code: codes.Code, seed: int, replay_with: str) -> Resu
     return Result(code.spec, ENGINE, time.monotonic() - start, mismatch, error, wire=True)
 
 
-def _checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
+def _checks(code: codes.Code, seed: int, quick: bool) -> Iterator[checks.Check]:
     rng = np.random.default_rng(seed)
     *lengths, longest = _lengths(code)
     for length in lengths:
         yield from drill(code, length, rng, _DRILL_BITS)
-    yield from _scattered(code, longest, rng)
+    if not quick:
+        yield from _scattered(code, longest, rng)
     if isinstance(code, Crc):
         for length in (0, 5, 8 * 67, 8 * 3 + 5):
             message = Bits(rng.bytes(67), length)
@@ -210,10 +256,10 @@ def _checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
             yield from checks.of_checksum(code, message, code.model.compute(Bits(b"before")))
 
 
-def _packet_checks(code: codes.Code, seed: int) -> Iterator[checks.Check]:
+def _packet_checks(code: codes.Code, seed: int, quick: bool) -> Iterator[checks.Check]:
     rng = np.random.default_rng(seed)
     yield from drill_framer(code, rng)
-    if code.spec == "none":  # a header is the same under every code
+    if code.spec == "none" and not quick:  # a header is the same under every code
         yield from drill_lengths(code, rng)
 
 
@@ -248,39 +294,6 @@ def _scattered(code: codes.Code, length: int, rng: np.random.Generator) -> Itera
     erased[1, rng.integers(words.shape[1], size=5)] = True
     received = Frames(words ^ noise, erased)
     yield from checks.of_decoding(code, received, code.decode_frames(received, length))
-
-
-def as_junit(results: Sequence[Result], properties: dict[str, str]) -> bytes:
-    """The report as JUnit XML."""
-    root = ElementTree.Element("testsuites")
-    suite = ElementTree.SubElement(
-        root,
-        "testsuite",
-        name="picofec selftest",
-        tests=str(len(results)),
-        failures=str(sum(bool(result.mismatch) for result in results)),
-        errors=str(sum(bool(result.error) for result in results)),
-        time=f"{sum(result.seconds for result in results):.3f}",
-    )
-    listed = ElementTree.SubElement(suite, "properties")
-    for name, value in properties.items():
-        ElementTree.SubElement(listed, "property", name=name, value=value)
-    for result in results:
-        case = ElementTree.SubElement(
-            suite,
-            "testcase",
-            classname=result.engine,
-            name=result.name,
-            time=f"{result.seconds:.3f}",
-        )
-        if result.mismatch:
-            message = "the board disagrees with the reference"
-            ElementTree.SubElement(case, "failure", message=message).text = result.mismatch
-        if result.error:
-            ElementTree.SubElement(case, "error", message=result.error)
-    ElementTree.indent(root)
-    report: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
-    return report
 
 
 junit = as_junit  # its released name
