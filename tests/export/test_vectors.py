@@ -64,7 +64,10 @@ def disagreements(spec, bugs):
                 yield each
 
 
-CHAINS = "crc:xmodem+rs:20,16", "crc:CRC-32+secded:22,16", "checksum:fletcher16+crc:xmodem"
+CHAINS = (
+    *("crc:xmodem+rs:20,16", "crc:CRC-32+secded:22,16"),
+    *("checksum:fletcher16+crc:xmodem", "rs:20,16+secded:22,16"),
+)
 
 
 @pytest.mark.parametrize("spec", [*faulty_decoders.STAGES, *CHAINS])
@@ -73,19 +76,31 @@ def test_a_right_decoder_passes_whatever_it_does_beyond_the_limit(spec):
         assert not list(disagreements(spec, dict.fromkeys(faulty_decoders.STAGES, manner)))
 
 
-@pytest.mark.parametrize("spec", [*faulty_decoders.STAGES, *CHAINS, "rs:20,16+secded:22,16"])
+@pytest.mark.parametrize("spec", [*faulty_decoders.STAGES, *CHAINS])
 def test_the_guaranteed_vectors_catch_planted_bugs(spec):
     stages = spec.split("+")
-    right = list(disagreements(spec, {}))  # this decoder makes no use of erasures
     missed = [
         (stage, bug)
         for stage in stages
         for bug in faulty_decoders.STAGES[stage].bugs
-        if all(each in right for each in disagreements(spec, {stage: bug}))
+        if not any(disagreements(spec, {stage: bug}))
         # The stage before takes care of a double error, whatever this one makes of it.
         and not (bug.startswith("double") and stage != stages[0])
     ]
     assert not missed
+
+
+@pytest.mark.parametrize("spec", ["parity:8+repeat:2", "repeat:2+parity:1", "parity:8+parity:8"])
+def test_what_erasures_alone_repair_is_not_guaranteed(spec):
+    found = [each for each in vectors_of(spec, max_bytes=2)["vectors"] if each["guaranteed"]]
+    assert {each["status"] for each in found} == {"clean", "detected"}
+
+
+def test_a_tie_in_the_trellis_does_not_decide_what_a_crc_must_detect():
+    inner, vectors = code("conv:7,5,tail=none"), vectors_of("crc:xmodem+conv:7,5,tail=none")
+    for each in vectors["vectors"]:
+        if each["guaranteed"] and each["status"] == "detected":
+            assert inner.decode(bytes.fromhex(each["received"])).status == "clean"
 
 
 def test_an_odd_number_of_check_bytes_is_sure_to_detect_one_error_more():

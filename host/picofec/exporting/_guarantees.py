@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec.algebra.bits import BitArray
+from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes import Code
-from picofec.codes.base import CLEAN, DETECTED, Frames, Stage
+from picofec.codes.base import CLEAN, CORRECTED, DETECTED, Frames, Stage
 from picofec.codes.chain import with_lengths
 from picofec.codes.crc import Crc
 from picofec.codes.geometry import Geometry
@@ -21,19 +21,22 @@ def geometry(stage: Stage, length: int) -> Geometry:
     return Geometry(stage.encoded_length(length), length, distance)
 
 
-def guaranteed(code: Code, words: list[BitArray], received: BitArray) -> list[bool]:
+def guaranteed(code: Code, words: list[BitArray], received: BitArray, lost: BoolArray) -> BoolArray:
     """For each row of `received`. `words` are the message, and what each stage makes of it.
 
-    A chain is decoded stage by stage, and no stage relies on erasures from the one before.
+    A chain is decoded stage by stage, with or without erasures from the stage before. `lost` marks
+    the rows that are detected even with them.
     """
     length = words[0].shape[1]
-    sure = (received ^ words[-1]).sum(axis=1) <= code.corrects(length)
+    within_limit = (received ^ words[-1]).sum(axis=1) <= code.corrects(length)
+    sure = np.zeros(len(received), bool)
     agreed = np.ones(len(received), bool)  # all decoders hand the same bits to this stage
-    rejected = np.zeros(len(received), bool)  # by a stage that corrects
+    rejected = np.zeros(len(received), bool)  # by a stage so far
     stages = with_lengths(code, length)
     for at, (stage, bits) in reversed(list(enumerate(stages))):
         decoded = stage.decode_frames(Frames(received), bits)
         detected = decoded.status == DETECTED
+        within_limit &= ~detected  # or else that limit counts on erasures
         outer = [(each, size) for each, size in stages[:at] if not each.only_reorders]
         if stage.corrects(bits):
             block = geometry(stage, bits)
@@ -46,11 +49,12 @@ def guaranteed(code: Code, words: list[BitArray], received: BitArray) -> list[bo
             is_final = not outer  # or else a check may still find the data whole
         else:
             rejected |= detected
+            agreed &= decoded.status != CORRECTED  # by a guess, as Viterbi's with no tail
             is_final = not any(each.corrects(size) for each, size in outer)
         if is_final:
-            sure |= agreed & detected
+            sure |= agreed & detected & lost
         received = decoded.messages.bits
-    return [bool(each) for each in sure]
+    return np.asarray(sure | within_limit)
 
 
 def _wrong_symbols(errors: BitArray, block: Geometry) -> NDArray[np.int64]:

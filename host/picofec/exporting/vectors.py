@@ -8,7 +8,7 @@ import numpy as np
 
 from picofec.algebra.bits import Bits, stack
 from picofec.codes import Code, Status
-from picofec.codes.base import STATUSES, Frames, Stage
+from picofec.codes.base import DETECTED, STATUSES, Frames, Stage
 from picofec.codes.chain import with_lengths
 from picofec.exporting import _guarantees
 
@@ -74,13 +74,13 @@ def _vectors(code: Code, size: int, thorough: bool) -> list[Vector]:
     patterns = list(dict.fromkeys(patterns))
     received = [word.flip(*errors) for errors in patterns]
     decoded = code.decode_frames(Frames(stack(received)), 8 * size)
-    guaranteed = _guarantees.guaranteed(code, words, stack(received))
+    guaranteed = _guarantees.guaranteed(code, words, stack(received), decoded.status == DETECTED)
     return [
         Vector(
             *(message, word.data, len(word), errors, received[at].data),
             status=STATUSES[decoded.status[at]],
             decoded=Bits.from_array(decoded.messages.bits[at]).data,
-            guaranteed=guaranteed[at],
+            guaranteed=bool(guaranteed[at]),
         )
         for at, errors in enumerate(patterns)
     ]
