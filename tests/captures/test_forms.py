@@ -314,6 +314,12 @@ def test_lines_keep_their_numbers_after_a_break_in_a_cell():
         "libsigrok 0.5.2\nAcquisition with 1/8 channels at 1 MHz\nD0:11110000 00001111\n",
         '{"traceEvents": [\n{"ph": "B", "ts": 2.5, "pid": "uart-1", "tid": "RX", "name": "6F"}]}',
         "Time [s],RX,TX\n-0.000000000,1,1\n0.000104000,0,1\n",
+        "Time [s],RX,TX\n0.000000000,1,1\n",
+        "Time [s],RX,TX\n0.000000000,1,1\n0.000104000,0,1\n0.0002",
+        "Time[s], RX, TX,\n0.000000000, 1, 1,\n0.000104000, 0, 1,\n",
+        "time (s),RX\n0.000000,1\n0.000104,0\n",
+        "D0,D1,D2\n1,0,0\n0,1,1\n",
+        "microseconds,logic,logic\n5,1,0\n10,0,1\n",
         "Time[s], Data\n0.000000000, 1\n0.000104000, 0\n",
         "Time [s];RX;TX\r\n0,000000;1;1\r\n1,04E-04;0;1\r\n",
         "Time [s],RX\n2025-01-02T10:11:12.000000000+00:00,1\n2025-01-02T10:11:12.000104+00:00,0\n",
@@ -327,7 +333,11 @@ def test_what_is_not_yet_decoded_is_refused_with_the_way_to_decode_it(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["time,temp\n1,20.5\n2,20.1\n", "$var = 1;\n$date = now();\n", "logic\nand reason\n"]
+    "text",
+    [
+        *("Time,temp\n1,20.5\n2,20.1\n", "time,button\n100,1\n200,0\n300,1\n"),
+        *("$var = 1;\n$date = now();\n", "logic\nand reason\n"),
+    ],
 )
 def test_text_that_only_resembles_such_an_export_is_read(text):
     assert read(text.encode()).data == text.encode()
