@@ -15,8 +15,10 @@ def test_erased_symbols_count_as_reedsolo_does():
     assert code("rs:10,6").decode(word, erasures=[8], erased_symbols=lost[1:]).status == "corrected"
     with pytest.warns(InputWarning, match="`erased_symbols=`"):
         assert code("rs:10,6").decode(word, erasures=lost).status == "detected"
+    mask = [int(place in lost) for place in range(10)]
+    assert code("rs:10,6").decode(word, erased_symbols=mask).message == Bits(b"abcdef")
     with pytest.raises(TypeError, match="whole positions"):
-        code("rs:10,6").decode(word, erased_symbols=[False, True])
+        code("rs:10,6").decode(word, erased_symbols=3)
 
 
 def test_the_symbols_of_a_small_field_are_its_own():

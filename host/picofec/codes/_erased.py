@@ -1,10 +1,10 @@
 """Erasures that count symbols, as Reed-Solomon libraries take them, where picofec counts bits."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from numbers import Integral
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from picofec.errors import InputError, warn
+from picofec.codes.received import Erasures, erased_positions
+from picofec.errors import warn
 
 if TYPE_CHECKING:
     from picofec.codes.base import Code
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _BYTE = 8  # bits
 
 
-def bits(code: "Code", symbols: Iterable[int], size: int) -> list[int]:
+def bits(code: "Code", symbols: Erasures, size: int) -> list[int]:
     """The positions of the bits of those symbols, in a word of `size` bits.
 
     >>> from picofec import code
@@ -20,20 +20,9 @@ def bits(code: "Code", symbols: Iterable[int], size: int) -> list[int]:
     [6, 7, 8]
     """
     width = _symbol_bits(code) or _BYTE
-    places: list[int] = []
-    starts = range(0, size, width)
-    for symbol in symbols:
-        if isinstance(symbol, bool) or not isinstance(symbol, Integral):
-            raise TypeError(
-                f"`erased_symbols=` is a list of whole positions, not of {symbol!r:.60}"
-            )
-        if not 0 <= int(symbol) < len(starts):
-            raise InputError(
-                f"erased symbol {symbol} is outside the word, whose {len(starts):,} symbols of "
-                f"{width} bits count from 0"
-            )
-        places += range(starts[symbol], min(starts[symbol] + width, size))
-    return places
+    count = -(-size // width)
+    starts = [width * at for at in erased_positions(symbols, count, f"symbols of {width} bits")]
+    return [place for start in starts for place in range(start, min(start + width, size))]
 
 
 def doubt(code: "Code", erased: Sequence[int], size: int) -> None:

@@ -154,7 +154,7 @@ class Code(Specified, ABC):
         length: int | None = None,
         erasures: Erasures = (),
         *,
-        erased_symbols: Iterable[int] = (),
+        erased_symbols: Erasures = (),
     ) -> Decoded:
         """The message, and whether errors were found and repaired.
 
@@ -162,7 +162,7 @@ class Code(Specified, ABC):
             word: As it was received. Bytes may end in filling.
             length: The bits in the message. By default a word in bytes has one of whole bytes.
             erasures: Bits that are known to be unreliable: their positions from 0, or a mask.
-            erased_symbols: The same as positions of bytes, or of smaller Reed-Solomon symbols.
+            erased_symbols: The same for bytes, or for smaller Reed-Solomon symbols.
 
         >>> from picofec import code
         >>> code("repeat:3,block=8").decode(b"a?a").message.data

@@ -109,7 +109,7 @@ def _other_length(code: Encoding, size: int, stated: int) -> str:
     )
 
 
-def erased_positions(erasures: Erasures, size: int) -> list[int]:
+def erased_positions(erasures: Erasures, size: int, unit: str = "bits") -> list[int]:
     """The positions of the erased bits in a word of `size` bits.
 
     >>> erased_positions([False, True, True], 3), erased_positions([2, 1], 3)
@@ -125,14 +125,16 @@ def erased_positions(erasures: Erasures, size: int) -> list[int]:
     # As positions, more than two items that are all 0 or 1 would repeat themselves.
     if items.dtype == bool or (items.size == size > 2 and np.isin(items, (0, 1)).all()):
         if items.size != size:
-            raise InputError(f"the mask of erasures has {items.size} items, the word {size} bits")
+            raise InputError(f"the mask of erasures has {items.size} items, the word {size} {unit}")
         items = np.flatnonzero(items)
     positions: list[int] = items.tolist()
-    require_positions(positions, size)
+    require_positions(positions, size, unit)
     return positions
 
 
-def require_positions(erasures: Iterable[int], size: int) -> None:
+def require_positions(erasures: Iterable[int], size: int, unit: str = "bits") -> None:
     for place in erasures:
         if not 0 <= place < size:
-            raise InputError(f"erasure {place} is outside the word, whose {size} bits count from 0")
+            raise InputError(
+                f"erasure {place} is outside the word, whose {size} {unit} count from 0"
+            )

@@ -92,7 +92,7 @@ def decode(
     erasures: Erasures = (),
     *,
     frame_bytes: int | None = None,
-    erased_symbols: Iterable[int] = (),
+    erased_symbols: Erasures = (),
     **where: Any,
 ) -> CheckedDecoded:
     """Decode a received word on a board, and check the result against the reference.
@@ -103,7 +103,7 @@ def decode(
         length: The bits in the message, if they were padded.
         erasures: The unreliable bits: positions, or a mask.
         frame_bytes: As it was given to `encode`.
-        erased_symbols: Unreliable bytes, or smaller Reed-Solomon symbols: their positions.
+        erased_symbols: The same for bytes, or for smaller Reed-Solomon symbols.
         where: As for `encode`.
 
     >>> result = decode("hamming:7,4", "0011101", board="none")
