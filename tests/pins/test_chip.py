@@ -156,6 +156,20 @@ def test_a_receiver_recovers_from_a_buffer_that_dma_could_not_write(rig, bus_err
     assert (first is None or first[1] == DETECTED) and second == (b"ok", CLEAN)
 
 
+@pytest.mark.parametrize(("code", "left"), [(CRC32, 1), (E8, 2)], ids=["crc", "parity"])
+def test_a_port_goes_on_listening_if_dma_halts_at_the_first_character(rig, bus_error, code, left):
+    bus_error(WRITE_ERROR, left)
+    script = f"""
+        with CodedUart({code.making}, rx=7, baud={BAUD}) as port:
+            port.listen(2)
+            for _ in range(2):
+                cue()
+                told(port.read(10))
+    """
+    waves = [wave(code.characters(message), code.bits, BAUD) for message in (b"no", b"ok")]
+    assert rig.run(script, waves) == [None, (b"ok", CLEAN)]
+
+
 def test_a_crc_whose_data_dma_could_not_read_is_worked_out_again(rig, bus_error):
     bus_error(READ_ERROR, left=3)
     script = """

@@ -204,11 +204,17 @@ class CodedUart:
                 raise OSError(_UNREAD if self._sender.has_failed() else _STUCK)
 
     def _watch(self, missing: int, now: int) -> None:
-        """Drop a message that was cut short, or the next one would fill it up."""
+        """Drop a message that was cut short, or the next one would fill it up.
+
+        DMA that halts at the first character shows no sign of the message, and has to start again.
+        """
         if missing != self._missing:
             self._missing, self._heard = missing, _clock.ticks_ms()
-        elif missing < self._characters and _clock.ticks_diff(now, self._heard) > self._gap_ms:
-            self.listen(self._size)
+        elif _clock.ticks_diff(now, self._heard) > self._gap_ms:
+            if missing < self._characters or self._receiver.has_failed():
+                self.listen(self._size)
+            else:
+                self._heard = now  # so that an idle line is looked at only once in a gap
 
 
 def _require_count(name: str, number: int) -> None:
