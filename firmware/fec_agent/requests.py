@@ -41,6 +41,7 @@ class Agent:
     def __init__(self) -> None:
         self.reply = memoryview(bytearray(3 + MAX_WORD + _MAX_FRAMES + 4))
         self._out = self.reply[3:-4]
+        pio.blocks = list(pio.blocks)  # changed in place, and boot.py may have set a tuple
         self._codes: dict[int, Code] = {}
         self._order: list[int] = []  # their handles, the longest unused first
         self.began = self.ended = 0  # nanoseconds: the first byte read, and the last one written

@@ -222,6 +222,20 @@ def test_the_agent_closes_old_codes_before_it_builds_in_a_tight_heap():
     assert (roomy, tight) == ("32 [0, 1, 2, 3]", "32 [4]")
 
 
+def test_the_agent_serves_after_a_program_has_narrowed_the_blocks_with_a_tuple():
+    script = """
+        import json
+        from fec import pio
+        from fec_agent.requests import Agent
+        pio.blocks = (0,)
+        agent = Agent()
+        order = {"handle": 0, "blocks": [1], "engine": "cpu", "stages": [["none", {}]]}
+        agent.answer(memoryview(b"\\x12.." + json.dumps(order).encode()))
+        print(hex(agent.reply[0]), pio.blocks)
+    """
+    assert run_virtual(script).split() == ["0x20", "[1]"]
+
+
 def test_a_program_may_define_a_code_of_its_own():
     printed = run_virtual("""
         from fec.code import Code
