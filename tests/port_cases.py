@@ -298,6 +298,9 @@ def a_short_write_is_finished_and_a_blocked_one_raises(new):
     assert bench.send(b"bit by bit") is None and bench.at_b == [b"bit by bit"]
     bench.near.write = lambda data: 0
     assert bench.send(b"stuck") is True
+    freed = bench.clock.now + 5
+    bench.near.write = lambda data: write(data) if bench.clock.now > freed else 0
+    assert bench.send(b"late") is None and bench.at_b[-1] == b"late"
 
 
 def a_payload_that_is_too_long_is_refused(new):
@@ -357,6 +360,36 @@ def what_was_read_just_before_an_error_is_received(new):
     bench.far.any = lambda: len(bench.far.arrived) or unplugged()
     assert bench.b.receive(0) == b"last words"
     raises(OSError, bench.b.receive)
+
+
+def an_error_that_comes_once_is_raised_once_after_the_payloads(new):
+    bench = new(retries=0)
+    for payloads in ([], [b"1", b"2"]):
+        for payload in payloads:
+            bench.a.send(payload)
+        counts = [0] * 9 + ([None, len(bench.far.arrived)] if payloads else [None])
+        bench.far.any = lambda c=counts: unplugged() if (n := c.pop()) is None else n
+        assert [bench.b.receive(0) for _ in payloads] == payloads
+        raises(OSError, lambda: bench.b.receive(0))
+        assert bench.b.receive(0) is None
+
+
+def a_transmitter_that_fails_is_reported_by_receive(new):
+    bench = new(retries=0)
+    bench.far.arrived, bench.far.write = bench.a.framer.encode(b"\1ask\0", True), unplugged
+    raises(OSError, lambda: bench.b.receive(0))
+    raises(OSError, lambda: bench.make(bench.far, retries=1))
+
+
+def a_blocking_send_does_not_wait_for_a_task_that_is_held_up(new):
+    bench = new(retries=0)
+    write, bench.near.write = bench.near.write, lambda data: 0
+    task = bench.a.send_async(b"first")
+    task.send(None), task.send(None)
+    bench.near.write = write
+    bench.a.send(b"second")
+    bench.run(task)
+    assert bench.at_b == [b"first", b"second"]
 
 
 def an_unplugged_port_fails_a_send_and_says_whether_it_is_in_doubt(new):
@@ -430,6 +463,9 @@ OF_THE_DRIVER = [
     a_payload_that_is_too_long_is_refused,
     what_was_acknowledged_is_received_before_an_unplugged_port_raises,
     what_was_read_just_before_an_error_is_received,
+    an_error_that_comes_once_is_raised_once_after_the_payloads,
+    a_transmitter_that_fails_is_reported_by_receive,
+    a_blocking_send_does_not_wait_for_a_task_that_is_held_up,
     an_unplugged_port_fails_a_send_and_says_whether_it_is_in_doubt,
     a_blocked_answer_costs_none_of_the_packets_behind_it,
     an_acknowledgement_has_gone_when_receive_returns,

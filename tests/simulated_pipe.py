@@ -50,6 +50,9 @@ class End(driver.Driver):
     def now(self):
         return self.uart.line.now
 
+    def _read_some(self, most):
+        return self.uart.any() and self.uart.read(most)
+
     def turn(self):
         """Do all that can be done now, and say when there is more."""
         while True:
@@ -110,11 +113,11 @@ class PlainPort(End):
     def feed(self):
         if self.machine.sending:
             return False
-        if self._last is not None and not self.machine.failure:
+        if self._last is not None and not self._outcome.failure:
             self.acknowledged.append(self._last)
         self._last = self.payloads.popleft() if self.payloads else None
         if self._last is not None:
-            self.machine.send(self._last, self.now())
+            self._outcome = self.machine.send(self._last, self.now())
         return self._last is not None
 
     def written(self):

@@ -2,7 +2,7 @@
 
 import os
 import time
-from builtins import StopIteration, next
+from builtins import StopIteration, hasattr, next
 
 from fec import const
 from fec._protocols import driver
@@ -45,10 +45,10 @@ class Driver(driver.Driver):
         return self._now
 
     def receive(self, timeout_ms: int | None) -> bytes | None:
-        """`receiving`, at a quarter of its cost if there is nothing to wait for."""
+        """`receiving`, without its generators if there is nothing to wait for."""
         self._poll(self.now(), True)
         inbox = self.machine.inbox
-        if self._unwritten or self._error or not (inbox or timeout_ms == 0):
+        if self._unwritten or self.error or not (inbox or timeout_ms == 0):
             return self.run(self.receiving(timeout_ms))
         return inbox.pop(0) if inbox else None
 
@@ -73,6 +73,11 @@ class Driver(driver.Driver):
             return end.value
         finally:
             steps.close()
+
+    def _read_some(self, most: int) -> bytes | None:
+        uart = self.uart
+        count = uart.any() if hasattr(uart, "any") else uart.in_waiting
+        return uart.read(count if count < most else most) if count else None
 
     def _sleep(self, wake: float | None, reading: bool) -> None:
         if self._polled is not self.uart:

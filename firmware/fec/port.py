@@ -11,6 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from fec._protocols.stop_and_wait import Outcome
     from fec.code import Code
     from fec.types import Readable
 
@@ -81,7 +82,7 @@ class Port(BasePort):
     def _warn(self, text: str) -> None:
         print("warning:", text)
 
-    def _error(self, text: str, in_doubt: bool) -> DeliveryError:
-        error = DeliveryError(text)
-        error.in_doubt = in_doubt
+    def _error(self, outcome: "Outcome") -> DeliveryError:
+        error = DeliveryError(outcome.failure)
+        error.in_doubt = outcome.in_doubt
         return error

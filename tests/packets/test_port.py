@@ -1,12 +1,17 @@
 """Port on real files and sockets, with threads, and on the emulated Pico."""
 
 import asyncio
+import errno
+import io
 import os
 import re
+import signal
 import socket
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from unittest import mock
 
 import pytest
 import serial
@@ -126,6 +131,48 @@ def test_closing_the_port_ends_another_threads_wait():
             waiting = pool.submit(Port(uart, "none").receive)
             time.sleep(0.05)
         assert isinstance(waiting.exception(60), OSError)
+
+
+def test_an_unplugged_send_is_an_error_of_pyserials_too_and_names_its_cause():
+    with NoisyLine() as line:
+        uart = serial.Serial(line.near)
+    with uart, pytest.raises(serial.SerialException) as raised:
+        Port(uart, "none").send(b"gone")
+    assert isinstance(raised.value, DeliveryError)
+    assert raised.value.errno == raised.value.__cause__.errno == errno.EIO
+
+
+def test_a_programs_own_stand_in_for_a_port_is_read():
+    class Unopened(serial.Serial):
+        in_waiting = 0
+
+    class Uncounted(io.BytesIO):
+        in_waiting = None
+
+    for uart in Unopened(), mock.MagicMock(in_waiting=0):
+        assert Port(uart, "none").receive(0) is None
+    assert Port(Uncounted(Framer("none").encode(b"read")), "none").receive(0) == b"read"
+
+
+def test_ctrl_c_while_a_write_waits_for_another_thread_leaves_the_port_usable():
+    uart, holding = serial.serial_for_url("loop://"), threading.Event()
+    port, write = Port(uart, "none"), uart.write
+
+    def hold():
+        with port._driver.changing():
+            holding.set()
+            time.sleep(0.05)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            time.sleep(0.05)
+
+    other = threading.Thread(target=hold)
+    uart.write = lambda data: other.start() or (holding.wait() and write(data))
+    with pytest.raises(KeyboardInterrupt):
+        port.send(b"cut off")
+    other.join()
+    uart.write = write
+    port.send(b"goodbye")
+    assert list(iter(partial(port.receive, 0), None))[-1] == b"goodbye"
 
 
 def test_a_looped_port_works_and_warns_once_of_the_echo():

@@ -1,6 +1,6 @@
 """Moves bytes between a UART and a protocol. Each platform adds its clock, and its way to sleep."""
 
-from builtins import hasattr, len
+from builtins import len
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,17 +26,24 @@ if TYPE_CHECKING:
         def abort(self, cause: OSError) -> None: ...
 
 
+class _BlockedError(OSError):
+    """The UART takes no bytes. That fails a payload, but an answer can be done without."""
+
+
 class Driver:
     """Nothing here blocks. A call is written once, as `Steps`, which `run` or `run_async` takes.
 
     An error of the UART is never raised at once: the bytes before it go to the protocol first.
+    It is kept in `error` until a call has reported it.
     """
+
+    _blocked_error: "type[OSError]" = _BlockedError
 
     def __init__(self, uart: "Any", machine: "Machine", chunk: int) -> None:
         """`chunk` is the bytes to read at a time, unless a packet may be longer."""
         self.uart, self.machine = uart, machine
         self._chunk = max(chunk, machine.framer.wire_size(machine.framer.max_payload))
-        self._error: OSError | None = None  # of the last read
+        self.error: OSError | None = None
         self._unwritten: bytes | bytearray = b""
         self._blocked_at: float | None = None  # since when the UART has taken nothing
 
@@ -69,10 +76,11 @@ class Driver:
     def receiving(self, timeout_ms: float | None) -> "Steps[bytes | None]":
         """The next payload, or None. If the UART has failed, that is raised after the last one."""
         inbox = self.machine.inbox
-        yield from self.until(lambda: inbox or self._error, timeout_ms)
+        yield from self.until(lambda: inbox or self.error, timeout_ms)
         if not inbox:
-            if self._error:
-                raise self._error
+            error, self.error = self.error, None
+            if error:
+                raise error
             return None
         payload = inbox.pop(0)
         if self._unwritten:  # its acknowledgement should not wait for the next call
@@ -85,30 +93,26 @@ class Driver:
 
     def _poll(self, now: float, reading: bool) -> None:
         """Read and write what can be. `now` is from before the read, so no answer seems late."""
-        machine, self._error = self.machine, None
-        machine.input(self._read() if reading and machine.wants_input() else b"", now)
-        if self._error:
-            machine.abort(self._error)
+        machine, chunk, failure = self.machine, b"", None
+        try:
+            room = self._chunk if reading and machine.wants_input() else 0
+            while room > 0 and (more := self._read_some(room)):  # some own up to one byte at a time
+                chunk, room = chunk + more, room - len(more)
+        except OSError as error:
+            failure = self.error = error
+        machine.input(chunk, now)
+        if failure:
+            machine.abort(failure)
         try:
             self._flush()
         except OSError as error:
             machine.abort(error)
-
-    def _read(self) -> bytes:
-        chunk = b""
-        try:
-            while len(chunk) < self._chunk and (more := self._read_some(self._chunk - len(chunk))):
-                chunk += more
-        except OSError as error:
-            self._error = error
-        return chunk
+            if not isinstance(error, self._blocked_error):
+                self.error = self.error or error
 
     def _read_some(self, most: int) -> bytes | None:
-        """What can be read at once. Some UARTs own up to only one byte at a time."""
-        uart = self.uart
-        count = uart.any() if hasattr(uart, "any") else uart.in_waiting
-        chunk: bytes | None = uart.read(count if count < most else most) if count else None
-        return chunk
+        """What can be read at once."""
+        raise NotImplementedError
 
     def _flush(self) -> None:
         while packet := self._unwritten or self.machine.output(self.now()):
@@ -119,7 +123,8 @@ class Driver:
             elif self._blocked_at is None:
                 self._blocked_at = self.now()
             elif self.now() - self._blocked_at > self._write_timeout():
-                raise OSError("the port takes no more bytes. Check flow control")
+                self._blocked_at = None
+                raise self._blocked_error("the port takes no more bytes. Check flow control")
             if count < len(packet):
                 self._unwritten = packet[count:]
             if not count:

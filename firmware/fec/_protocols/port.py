@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .driver import Driver, Steps
-    from .stop_and_wait import StopAndWait
+    from .stop_and_wait import Outcome, StopAndWait
 
 ECHO = (
     "the line has an echo: this end hears its own packets and acknowledges them, so success says "
@@ -33,30 +33,32 @@ class BasePort:
 
     def __init__(self, machine: "StopAndWait", driver: "Driver") -> None:
         self._machine, self._driver = machine, driver
-        self._busy = False  # a task or a thread is sending
         self._warned = False
         driver.run(driver.until(lambda: True, 0, False))  # writes the greeting
+        if driver.error:
+            raise driver.error
 
     def _sending(self, payload: bytes) -> "Steps[None]":
         machine, driver = self._machine, self._driver
         reading = machine.retries > 0
-        if reading or self._busy:  # a greeting that waits unread says that the peer has restarted
-            yield from driver.until(lambda: not self._busy, None, reading)
-        self._busy = True
-        try:
-            machine.send(payload, driver.now())
+        if reading or machine.sending:  # a greeting may wait unread, or another call may be sending
             yield from driver.until(lambda: not machine.sending, None, reading)
+        outcome = machine.send(payload, driver.now())
+        try:
+            yield from driver.until(lambda: outcome.is_final, None, reading)
         finally:
-            self._busy = False
-            machine.abort("it was cancelled")
+            if not outcome.is_final:
+                machine.abort("it was cancelled")
         if machine.echo and not self._warned:
             self._warned = True
             self._warn(ECHO)
-        if machine.failure:
-            raise self._error(machine.failure, machine.in_doubt)
+        if outcome.failure:
+            if outcome.cause is driver.error:
+                driver.error = None
+            raise self._error(outcome)
 
     def _warn(self, text: str) -> None:
         raise NotImplementedError
 
-    def _error(self, text: str, in_doubt: bool) -> Exception:
+    def _error(self, outcome: "Outcome") -> Exception:
         raise NotImplementedError

@@ -40,12 +40,19 @@ _UNHEARD = (
 _UNACKNOWLEDGED = "Check that it keeps receiving, with the same `max_payload=`"
 
 
+class Outcome:
+    """What has become of a payload, once it `is_final`."""
+
+    is_final = False
+    failure = ""  # why it was given up
+    cause: object = None  # the same, as it was given to `abort`
+    in_doubt = False  # it may have arrived all the same
+
+
 class StopAndWait:
     """One end of a link, as a state machine for a `Driver`. Times are in milliseconds.
 
-    `send` starts on a payload. Once `sending` is false again, `failure` is None, or says why it
-    gave up; `in_doubt` then tells whether the payload may have arrived. What arrives is in `inbox`.
-
+    `send` starts on a payload, and `sending` holds until that is over. What arrives is in `inbox`.
     `framer` must take `framer_limit(max_payload)` bytes. `random` gives up to `LAST_NUMBER`.
     """
 
@@ -66,7 +73,6 @@ class StopAndWait:
         self.peer_restarts = 0  # breaks in the sequence numbers that the peer has acknowledged
         # Sees each message first, those of unknown kinds too. If it returns true, that is all.
         self.on_message: Callable[[bytes], bool] | None = None
-        framer.on_numbered = self._handle
 
         self.inbox: list[bytes] = []
         self._has_room = True  # for the plain payloads in the chunk at hand
@@ -75,8 +81,7 @@ class StopAndWait:
         self._refused: int | None = None  # the last one whose DATA was turned down
         self._posted: list[bytes] = []
 
-        self.sending = self.in_doubt = False
-        self.failure: str | None = None
+        self.sending, self._outcome = False, Outcome()
         self.deadline: float | None = None  # by which `input` must be called again
         self._payload = b""
         self._kind = self._number = self._size = 0  # of the message under way, and of its packet
@@ -88,10 +93,10 @@ class StopAndWait:
         if retries:
             self.post(message(HELLO, 0))
 
-    def send(self, payload: bytes, now: float) -> None:
+    def send(self, payload: bytes, now: float) -> Outcome:
         """Start on a payload. No other may be under way."""
         is_fresh = self._fresh_until is not None and now <= self._fresh_until
-        self.sending, self.failure, self.in_doubt = True, None, False
+        outcome = self._outcome = Outcome()
         self._payload, self._offers, self._fresh_until = payload, 0, None
         if not self.retries:
             self._begin(_PLAIN, 0)
@@ -99,12 +104,14 @@ class StopAndWait:
             self._begin(DATA, self._next)
         else:
             self._begin(ASK, self._random())
+        return outcome
 
     def abort(self, cause: object) -> None:
         """Give up on the payload that is under way, if there is one."""
         if self.sending:
-            fate = "may or may not have arrived" if self.in_doubt else "has not arrived"
-            self.failure, self._next = "the payload " + fate + ": " + str(cause), None
+            outcome, self._next = self._outcome, None
+            fate = "may or may not have arrived" if outcome.in_doubt else "has not arrived"
+            outcome.failure, outcome.cause = "the payload " + fate + ": " + str(cause), cause
             self._finish()
 
     def keep_trying(self) -> None:
@@ -125,9 +132,10 @@ class StopAndWait:
         """Take all that had arrived by `now`, which may be nothing, and then judge the timeout."""
         if chunk:
             self._now, self._has_room = now, len(self.inbox) < self.backlog
-            too_long = self.framer.too_long
-            self.framer.feed_to(self._store, chunk)
-            self.dropped += self.framer.too_long - too_long
+            framer = self.framer
+            framer.on_numbered, too_long = self._handle, framer.too_long
+            framer.feed_to(self._store, chunk)
+            self.dropped += framer.too_long - too_long
         if self.deadline is None or now < self.deadline:
             return
         if self._tries < self.retries:
@@ -157,7 +165,7 @@ class StopAndWait:
             else:
                 rest = b"" if self._kind == ASK else self._payload
                 packet = self.framer.encode(message(self._kind, self._number, rest), True)
-            self._due, self._size, self.in_doubt = False, len(packet), self._kind != ASK
+            self._due, self._size, self._outcome.in_doubt = False, len(packet), self._kind != ASK
         return packet
 
     def timeout(self, size: int = 0, backoff: bool = False) -> int:
@@ -176,9 +184,10 @@ class StopAndWait:
 
     def _begin(self, kind: int, number: int) -> None:
         self._kind, self._number, self._tries = kind, number, 0
-        self._due, self.deadline = True, None
+        self._due, self.deadline, self.sending = True, None, True
 
     def _finish(self) -> None:
+        self._outcome.is_final = True
         self.sending, self._due, self.deadline, self._payload = False, False, None, b""
 
     def _store(self, buffer: bytes, size: int) -> None:
@@ -233,7 +242,8 @@ class StopAndWait:
             offered = struct.unpack_from("<I", rest)[0]
             if offered > LAST_NUMBER:
                 return
-            self.in_doubt, self._offers = False, self._offers + (self._kind != ASK)
+            self._outcome.in_doubt = False
+            self._offers += self._kind != ASK
             if self._offers > self.retries:
                 self.abort("the other end keeps restarting")
             else:

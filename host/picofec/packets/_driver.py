@@ -42,6 +42,8 @@ _POLL = _Sleep(0.001, [], [])  # where there is no descriptor to wait for
 class Driver(driver.Driver):
     """Threads and tasks may share one. Each step of a call holds a lock."""
 
+    _blocked_error = serial.SerialTimeoutException
+
     def __init__(self, uart: Any, machine: "Machine") -> None:
         if not (hasattr(uart, "read") and hasattr(uart, "write")):
             raise TypeError(
@@ -125,11 +127,7 @@ class Driver(driver.Driver):
             self._sleepers.discard(bell)
 
     def _read_some(self, most: int) -> bytes | None:
-        uart = self.uart
-        if not getattr(uart, "is_open", True):
-            raise serial.PortNotOpenError
-        counts = hasattr(uart, "any") or hasattr(uart, "in_waiting")
-        if chunk := super()._read_some(most) if counts else _read_file(uart):
+        if chunk := _read(self.uart, most):
             self._wake()
         return chunk
 
@@ -139,12 +137,14 @@ class Driver(driver.Driver):
 
     def _write_some(self, data: bytes | bytearray) -> int:
         """A `write` may block, and meanwhile other threads must read, lest both ends block."""
-        self._writing = True
-        self._lock.release()
+        lock: Any = self._lock
         try:
-            count = _write(self.uart, data)
+            self._writing, held = True, lock._release_save()
+            try:
+                count = _write(self.uart, data)
+            finally:
+                lock._acquire_restore(held)  # as a Condition does: Ctrl-C can break `acquire`
         finally:
-            self._lock.acquire()
             self._writing = False
         if count:
             self._wake()
@@ -184,6 +184,19 @@ def _write(uart: Any, data: bytes | bytearray) -> int:
         return written
     is_raw_file = isinstance(uart, io.RawIOBase) and not hasattr(uart, "in_waiting")
     return 0 if is_raw_file else len(data)
+
+
+def _read(uart: Any, most: int) -> bytes | None:
+    try:
+        count = getattr(uart, "in_waiting", None)
+        if count is None and not hasattr(uart, "any"):
+            return _read_file(uart)
+        count = uart.any() if count is None else count
+        return uart.read(min(count, most)) if count else None
+    except TypeError:  # which is what pyserial makes of a port that has been closed
+        if getattr(uart, "is_open", True):
+            raise
+        raise serial.PortNotOpenError from None
 
 
 def _read_file(file: Any) -> bytes | None:

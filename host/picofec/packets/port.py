@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+import serial
+
 from picofec.codes import CodeLike
 from picofec.errors import DeliveryError, LimitError, warn, whole_argument
 from picofec.packets import _driver, header
@@ -12,6 +14,14 @@ if TYPE_CHECKING:
     from fec._protocols.driver import Steps
 
 MAX_PAYLOAD = header.MAX_LENGTH - stop_and_wait.HEAD
+
+
+class _GoneError(DeliveryError, serial.SerialException):
+    """A program that reconnects when pyserial raises sees this too."""
+
+
+class _BlockedError(DeliveryError, serial.SerialTimeoutException):
+    pass
 
 
 class Port(port.BasePort):
@@ -61,7 +71,7 @@ class Port(port.BasePort):
         """Send a payload. With `retries`, return once the other end has it.
 
         Raises:
-            DeliveryError: It was not acknowledged, or the port failed. It can be used again.
+            DeliveryError: It was not acknowledged, or the port failed: see its `__cause__`.
         """
         self._driver.run(self._sending(self._checked(payload)))
 
@@ -95,8 +105,13 @@ class Port(port.BasePort):
     def _warn(self, text: str) -> None:
         warn(text)
 
-    def _error(self, text: str, in_doubt: bool) -> DeliveryError:
-        return DeliveryError(text, in_doubt)
+    def _error(self, outcome: stop_and_wait.Outcome) -> DeliveryError:
+        if not isinstance(cause := outcome.cause, OSError):
+            return DeliveryError(outcome.failure, outcome.in_doubt)
+        kind = _BlockedError if isinstance(cause, serial.SerialTimeoutException) else _GoneError
+        error = kind(outcome.failure, outcome.in_doubt)
+        error.__cause__, error.errno = cause, cause.errno
+        return error
 
 
 def new_machine(

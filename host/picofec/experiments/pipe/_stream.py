@@ -45,6 +45,7 @@ class Stream:
 
         self._queue: deque[bytes] = deque()  # payloads to send
         self._under_way: bytes | None = None
+        self._outcome = stop_and_wait.Outcome()
         self._closed = False
         self._drained: float = 0  # when all that was written will have left the wire
         self._summaries = 0  # that went unanswered
@@ -154,19 +155,20 @@ class Stream:
         arq, sent = self._arq, self._ledger.outgoing
         if arq.sending or self.over:
             return
-        if arq.failure and self._under_way:
-            story = f"gave up after {sent.size - len(self._under_way):,} bytes: {arq.failure}"
+        failure = self._outcome.failure
+        if failure and self._under_way:
+            story = f"gave up after {sent.size - len(self._under_way):,} bytes: {failure}"
             advice = "A slow end or a bad line needs more `settle=`, `ack_ms=` or `retries=`"
-            self._fail(DeliveryError(f"{story}. {advice}", arq.in_doubt))
+            self._fail(DeliveryError(f"{story}. {advice}", self._outcome.in_doubt))
             return
-        if arq.failure and self._under_way == _END:
+        if failure and self._under_way == _END:
             self._queue.clear()
         elif arq.retries and self._under_way is not None:
             self._drained = now
         self._under_way = self._queue.popleft() if self._queue else None
         if self._under_way is not None:
             sent.add(self._under_way)
-            arq.send(self._under_way, now)
+            self._outcome = arq.send(self._under_way, now)
 
     def _summarise(self, now: float) -> None:
         if self._summaries < self._most_summaries():
