@@ -9,6 +9,7 @@ import subprocess
 import threading
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
+from types import SimpleNamespace
 
 import pytest
 import serial
@@ -81,7 +82,7 @@ def test_a_file_and_its_copy_end_by_themselves(stack, tmp_path, data, retries, i
     copier = start(far, keyboard(stack)[0] if idle_input else b"", wait=0.2)
     sender = start(near, stack.enter_context((tmp_path / "file").open("rb")), retries=retries)
     assert sender.result(30).sent == copier.result(30).received == len(data)
-    assert copier.sink.getvalue() == data
+    assert copier.sink.getvalue() == data and copier.result().confirmed
 
 
 def test_a_listener_does_not_end_a_sender_that_starts_late(stack):
@@ -215,8 +216,13 @@ def test_a_process_ends_although_its_input_stays_open(stack):
 
 
 def test_the_command_says_how_much_is_missing_at_both_ends(stack):
-    lost = library.Framer(CODE).encode(DATA[255:510])
-    near, far = connect(stack, lambda data: data.replace(lost, b""), back=bytes)
+    framer = library.Framer(CODE, 260)
+
+    def without_the_second(data):
+        kept = (each for each in framer.unpack(data) if each.payload != DATA[255:510])
+        return b"".join(framer.encode(each.payload, each.numbered) for each in kept)
+
+    near, far = connect(stack, without_the_second, back=bytes)
     near.close()
     copier = start(far, keyboard(stack)[0], wait=None)
     run = picofec(*command(near.port), "--json", "--wait", 0, "--ack-ms", 30_000, stdin=DATA)
@@ -237,13 +243,13 @@ def test_leaving_discards_nothing_that_the_terminal_still_holds(stack):
     assert b"".join(payloads) == 2 * DATA and b"" in payloads
 
 
-def test_it_lets_a_device_settle_before_it_sends(stack, monkeypatch):
-    line, carried = stack.enter_context(NoisyLine()), []
-    monkeypatch.setattr(
-        lines.time, "sleep", lambda seconds: carried.append((seconds, line.carried))
-    )
-    run = picofec(*command(line.near), "--settle", 2, "--wait", 0, "--ack-ms", 1, stdin=b"data")
-    assert run.status == 0 and carried == [(2, 0)]
+def test_it_lets_a_device_settle_before_it_sends(monkeypatch):
+    events, write = [], os.write
+    monkeypatch.setattr(lines, "time", SimpleNamespace(sleep=events.append))
+    monkeypatch.setattr(os, "write", lambda *given: events.append("write") or write(*given))
+    with NoisyLine() as line:
+        run = picofec(*command(line.near), "--settle", 2, "--wait", 0, "--ack-ms", 1, stdin=b"data")
+    assert run.status == 0 and events[:2] == [2, "write"]
 
 
 def test_text_files_are_refused():

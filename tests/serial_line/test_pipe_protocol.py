@@ -139,8 +139,9 @@ def test_a_deaf_device_is_named(line):
 
 
 @pytest.mark.parametrize("retries", [0, 3])
-def test_an_echo_is_named_and_confirms_nothing(line, retries):
-    line.near.other = line.near
+@pytest.mark.parametrize("lost", [(), (0,)], ids=["announced", "unannounced"])
+def test_an_echo_is_named_and_confirms_nothing(line, retries, lost):
+    line.near.other, line.near.fate = line.near, losing(*lost)
     pipe = Pipe(line.near, DATA, retries=retries)
     line.run()
     assert pipe.output == DATA and says(pipe, 0, "echo") and not pipe.machine.result().confirmed
@@ -175,14 +176,16 @@ def test_all_that_was_acknowledged_is_written_although_its_own_send_fails(line):
     assert says(pipe, 1, "gave up") and pipe.output == b"".join(port.acknowledged) == DATA[:32] * 20
 
 
-def test_a_second_run_after_a_whole_first_is_kept_and_mentioned(line):
+@pytest.mark.parametrize("lost", [(), (0, 1)], ids=["greeted", "unannounced"])
+def test_a_second_run_after_a_whole_first_is_kept_and_mentioned(line, lost):
     copier = Pipe(line.far, wait=5000)
     for data in (DATA, b"more"):
+        line.near.fate = losing(*lost)
         sender = Pipe(line.near, data, retries=3)
         line.run(2000)
         assert sender.outcome() == WHOLE
     line.run()
-    assert copier.output == DATA + b"more" and says(copier, 0, "run again after 640 bytes")
+    assert copier.output == DATA + b"more" and says(copier, 0, "run again")
 
 
 def test_the_other_end_may_hang_up_once_it_has_all(line):
@@ -191,6 +194,33 @@ def test_the_other_end_may_hang_up_once_it_has_all(line):
     line.near.is_unplugged = line.far.is_unplugged = True
     line.run()
     assert (sender.outcome(), copier.outcome()) == (WHOLE, WHOLE)
+
+
+@pytest.mark.parametrize("is_unplugged", [False, True])
+def test_a_sender_that_leaves_in_the_middle_of_the_answer_fails(line, is_unplugged):
+    Pipe(line.far, DATA, closes=False, retries=3)
+    asker = Pipe(line.near, b"request", retries=3)
+    line.run(500)
+    line.near.is_unplugged = is_unplugged
+    line.run()
+    assert says(asker, 1, "unplugged" if is_unplugged else "before its data ended")
+
+
+def test_a_listener_does_not_mind_a_sender_that_restarted_before_its_data(line):
+    copier = Pipe(line.far, retries=8)
+    Pipe(line.near, closes=False, retries=8)
+    line.run(500)
+    sender = Pipe(line.near, DATA, retries=8)
+    line.run()
+    assert (sender.outcome(), copier.outcome(), copier.output) == (WHOLE, WHOLE, DATA)
+
+
+def test_a_nominal_baud_rate_does_not_keep_a_sender_for_minutes(line):
+    PlainPort(line.far)
+    sender = Pipe(line.near, DATA * 10)
+    sender.arq.baud = 1200  # at which these bytes would take 73 s
+    line.run(20_000)
+    assert says(sender, 0, "unconfirmed")
 
 
 def rough_line(rng):
@@ -251,12 +281,13 @@ def pipes_that_say_nothing_have_whole_copies(rng):
     runs = suffer(line, accidents, start, rng)
     assert all(uart.end.is_over() for uart, data in inputs.items() if data is not None)
     ended = [run for run in runs if run.is_over() and not run.machine.inbox]
-    silent_ones = [run for run in ended if run.outcome() == WHOLE]
-    for run in silent_ones:
+    succeeded = [run for run in ended if run.outcome()[0] == 0]
+    whole = [run for run in succeeded if run.outcome() == WHOLE or run.machine.result().confirmed]
+    for run in whole:
         assert run.output == (inputs[run.uart.other] or b"")
         copies = [peer.output for peer in runs if peer.uart is run.uart.other]
         assert any((inputs[run.uart] or b"") in copy for copy in copies)
-    return len(silent_ones)
+    return len(whole)
 
 
 @pytest.mark.parametrize(

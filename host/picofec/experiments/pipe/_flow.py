@@ -13,6 +13,7 @@ from picofec.experiments.pipe._stream import Stream
 from picofec.packets._driver import Driver
 
 _TICK = 0.02  # seconds between two tries of a file that does not block
+_GRACE = 2  # seconds that the sink gets after Ctrl-C
 
 
 class Flow:
@@ -30,9 +31,11 @@ class Flow:
             while not stream.over:
                 self._wait_until(lambda: len(stream.warnings) > self._warned)
                 self._warn()
-        finally:
+        except BaseException:
             with self._driver.changing():
                 stream.over = True
+            writer.join(_GRACE)
+            raise
         writer.join()  # what has been acknowledged is written, even after a failure
         if stream.failure:
             with lines.using(self._driver.uart):

@@ -1,7 +1,10 @@
 """What a pipe has sent and received, and whether the copies are known to be whole."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+
+from picofec.errors import counted
 
 _SIZES = 1 << 32  # a summary has the size modulo this
 _ADVICE = (
@@ -46,6 +49,10 @@ class Data:
     def summary(self) -> bytes:
         return (self.size % _SIZES).to_bytes(4, "little") + self._hash.digest()[:4]
 
+    def exists(self) -> bool:
+        """Whether there is more to it than a listener's mark."""
+        return bool(self.size or self.announced or self.theirs)
+
     def differs(self) -> bool:
         return self.theirs not in (None, self.summary())
 
@@ -68,30 +75,25 @@ class Ledger:
     def received(self) -> int:
         return sum(each.size for each in self.streams)
 
-    def begin_stream(self) -> None:
-        self.incoming = Data()
-        self.streams.append(self.incoming)
+    def begin_stream(self, announced: bool) -> None:
+        """What follows an end mark is apart from what came before, unless no pipe sent either."""
+        if self.incoming.ended and (announced or self.incoming.announced or self.incoming.theirs):
+            self.incoming = Data()
+            self.streams.append(self.incoming)
+        self.incoming.ended = False
+        self.incoming.announced |= announced
 
     def close(self, gaps: int, repeated: int, ended: bool, echo: bool) -> tuple[Piped, list[str]]:
         """The result and the warnings. `gaps` is what can be seen without a summary."""
-        sent = self.outgoing
-        streams = [each for each in self.streams if each.size or each.announced or each.theirs]
+        sent, streams = self.outgoing, [each for each in self.streams if each.exists()]
         unsummarised = any(each.theirs is None for each in streams)
         if not unsummarised and (streams or self.peer_has_no_data):
-            wrong = bool(self.restart) or any(each.differs() for each in streams)
-            gaps = max(gaps, 1) if wrong else 0
-
-        faults = [self.restart] if self.restart else []
-        faults += [_wrong("the output", each.size, each.surplus()) for each in _wrong_of(streams)]
-        faults += [
-            _wrong("the other end's copy", each.size + each.surplus(), -each.surplus())
-            for each in _wrong_of([sent])
-        ]
-        if gaps:
-            places = "1 place" if gaps == 1 else f"{gaps:,} places"
-            faults.append(f"packets were lost in {places}, so the output is not whole. {_ADVICE}")
+            gaps = max(gaps, 1) if any(each.differs() for each in streams) else 0
+        fault = next(self._faults(gaps), "")
 
         warnings = []
+        if sum(bool(each.size) for each in streams) > 1:
+            warnings.append("the other end was run again, and the output has the data of each run")
         if unsummarised or not (streams or sent.announced):
             warnings.append("the output is unconfirmed: the other end sent no size and hash of it")
         if sent.announced and sent.theirs is None:
@@ -100,14 +102,23 @@ class Ledger:
                 "pipe sends those. A board that restarts when its port is opened needs `settle=`"
             )
         missing = sum(max(0, each.surplus()) for each in streams) + max(0, -sent.surplus())
-        confirmed = not (faults or warnings or echo)
-        fault = faults[0] if faults else ""
+        confirmed = not (fault or warnings or echo)
         piped = Piped(sent.size, self.received, gaps, repeated, ended, missing, confirmed, fault)
-        return piped, [] if faults else warnings
+        return piped, [] if fault else warnings
 
-
-def _wrong_of(streams: list[Data]) -> list[Data]:
-    return [each for each in streams if each.differs()]
+    def _faults(self, gaps: int) -> Iterator[str]:
+        """The most telling first."""
+        if self.restart:
+            yield self.restart
+        for each in filter(Data.differs, self.streams):
+            yield _wrong("the output", each.size, each.surplus())
+        if (sent := self.outgoing).differs():
+            yield _wrong("the other end's copy", sent.size + sent.surplus(), -sent.surplus())
+        if gaps:
+            places = counted(gaps, "place")
+            yield f"packets were lost in {places}, so the output is not whole. {_ADVICE}"
+        if self.incoming.announced and not self.incoming.ended:
+            yield "the other end fell silent before its data ended. If it pauses, raise `wait=`"
 
 
 def _wrong(copy: str, size: int, missing: int) -> str:

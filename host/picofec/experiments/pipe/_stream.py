@@ -19,6 +19,7 @@ _BUSY_CALLS = 4  # in the time that an acknowledgement may take
 _LEAST_WAIT = 1000
 _REPEATS_AWAITED = 4  # times that of an acknowledgement, before a silent end is left
 _BUFFERED = 32_768  # bytes that a driver or a pseudo-terminal may hold back
+_LONGEST_DRAIN = 10_000  # since the baud rate of a USB port or a socket is only nominal
 
 
 class Stream:
@@ -54,7 +55,8 @@ class Stream:
         self._entered = 0  # payloads in the inbox that the ledger has
         self._payloads = 0  # that have arrived, with the end marks
         self._ended = False  # the other end has marked an end
-        self._marked_again = self._owes_receipt = self._hears_busy = self._warned_of_loss = False
+        self._peer_numbers = False  # it has sent a numbered packet, and so may heed one
+        self._marked_again = self._owes_receipt = self._warned_of_loss = False
         self._busy_due: float = 0
         self._activity: object = None  # whatever breaks the silence changes this
         self._silent_since: float = 0
@@ -93,8 +95,9 @@ class Stream:
 
     def abort(self, cause: OSError) -> None:
         """The port has gone. That does no harm if this end was only waiting to leave."""
-        if self._may_leave() and (self._ledger.outgoing.theirs or not self._is_sender()):
-            self.over = True
+        sent, taken = self._ledger.outgoing, self._ledger.incoming
+        is_settled = (sent.theirs or not sent.exists()) and (taken.ended or not taken.exists())
+        self.over |= bool(is_settled and self._may_leave())
         self._fail(cause)
 
     def timeout(self) -> int:
@@ -142,7 +145,7 @@ class Stream:
             packet = self._arq.output(now)
         ms_a_byte = 1000 * BITS_A_BYTE / self._arq.baud
         drained = max(self._drained, now) + len(packet) * ms_a_byte
-        self._drained = min(drained, now + _BUFFERED * ms_a_byte)
+        self._drained = min(drained, now + _BUFFERED * ms_a_byte, now + _LONGEST_DRAIN)
         return packet
 
     def _announce(self) -> None:
@@ -184,8 +187,8 @@ class Stream:
     def _enter_payloads(self) -> None:
         ledger = self._ledger
         for payload in self.inbox[self._entered :]:
-            if payload and ledger.incoming.ended:
-                ledger.begin_stream()
+            if payload:
+                ledger.begin_stream(announced=False)
             ledger.incoming.add(payload)
             self._payloads += 1
             if payload == _END:
@@ -202,36 +205,29 @@ class Stream:
         """Act on a numbered message. True keeps it from `StopAndWait`."""
         self._enter_payloads()
         ledger, kind, summary = self._ledger, message[0], message[1:9]
-        self._hears_busy = True
+        self._peer_numbers = True
         if message == _BUSY:
             self._arq.keep_trying()
             self._summaries = 0
             return True
         if kind in (stop_and_wait.ASK, stop_and_wait.DATA, stop_and_wait.AGAIN):
             self.framer.is_repeated = True
-        if kind in (stop_and_wait.HELLO, _START) and ledger.incoming.size:
-            self._note_restart(kind)
+        data = ledger.incoming
+        if kind in (stop_and_wait.HELLO, _START) and data.size and not data.ended:
+            self._report_restart(f"it had sent {data.size:,} bytes, so the output is not one copy")
         if kind == _START:
             self._arq.echo |= message == self._start
-            if ledger.incoming.ended:
-                ledger.begin_stream()
-            ledger.incoming.announced, self._ended = True, False
+            ledger.begin_stream(announced=True)
+            self._ended = False
         elif kind == _SUMMARY:
-            ledger.incoming.theirs, self._owes_receipt = summary, True
+            if self._summary_due and not (data.announced or self._arq.retries):
+                self._arq.echo |= summary == ledger.outgoing.summary()  # its own START was lost
+            data.theirs, self._owes_receipt = summary, True
             self._note_end()
         elif kind in (_RECEIPT, _RECEIPT_FROM_SENDER) and self._summary_due:
             ledger.outgoing.theirs, ledger.peer_has_no_data = summary, kind == _RECEIPT
-            ledger.incoming.announced |= kind == _RECEIPT_FROM_SENDER
+            data.announced |= kind == _RECEIPT_FROM_SENDER
         return False
-
-    def _note_restart(self, kind: int) -> None:
-        size = self._ledger.received
-        if not self._ledger.incoming.ended:
-            self._report_restart(f"it had sent {size:,} bytes, so the output is not one whole copy")
-        elif kind == _START:
-            self._warn(
-                f"the other end was run again after {size:,} bytes. The output has both runs"
-            )
 
     def _report_restart(self, when: str) -> None:
         if not self._ledger.restart:
@@ -243,10 +239,10 @@ class Stream:
         arq, ledger = self._arq, self._ledger
         if arq.echo:
             self._warn(port.ECHO)
-        if arq.peer_restarts:
+        if arq.peer_restarts and ledger.outgoing.size:
             self._report_restart("it had taken some of the data, so its copy is not whole")
         if not self._warned_of_loss and (arq.dropped or (ledger.incoming.size and self._has_gap())):
-            self._warn(f"packets were lost, after some {ledger.received:,} bytes had come")
+            self._warn(f"packets may have been lost, after some {ledger.received:,} bytes had come")
             self._warned_of_loss = True
 
     def _has_gap(self) -> bool:
@@ -261,7 +257,7 @@ class Stream:
 
     def _is_busy(self) -> bool:
         is_full = len(self.inbox) >= self._arq.backlog
-        return self._hears_busy and (is_full or self._owes_receipt)
+        return self._peer_numbers and (is_full or self._owes_receipt)
 
     def _has_sent_all(self) -> bool:
         return self._closed and not self._queue and self._under_way is None
@@ -278,6 +274,5 @@ class Stream:
         return self._ended and (self._closed or is_data)
 
     def _leaving_time(self) -> float:
-        data = self._ledger.incoming
-        awaits_summary = data.announced and data.ended and data.theirs is None
+        awaits_summary = self._ledger.incoming.announced and self._ledger.incoming.theirs is None
         return self._silent_since + max(self._wait, 2 * self._usual_wait if awaits_summary else 0)
