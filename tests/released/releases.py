@@ -218,6 +218,8 @@ V0_2_0 = Release(
         "pipe --port loop:// --baud 115200 --code none --wait 0.05",
         "export --code crc:modbus --name codec --max-bytes 8 --retries 3 --out codec",
         "export --code crc:modbus --name codec --max-bytes 1 --vectors --out vectors",
+        "export --code none --name codec --max-bytes 1 --vectors --format json --out json",
+        "export --code none --name codec --max-bytes 1 --vectors --format c --out header",
         "selftest --code none --server {server}",
     ],
     emulated_commands=["send - --code parity:8 --wire 6,7 --vcd wire.vcd"],

@@ -3,6 +3,9 @@
 That may be a release, so what an early one lacks is imported where it is used.
 """
 
+import contextlib
+import io
+import runpy
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -18,6 +21,8 @@ LENIENT = "-Wno-missing-field-initializers"
 def programs_of(release):
     """By subject, a function that runs the release's program and returns what it prints."""
     runs = {"firmware": partial(_on_the_virtual_board, release.program("firmware"))}
+    if release.program("host").exists():
+        runs["host"] = partial(_on_the_host, release.program("host"))
     if release.program("pins").exists():
         runs["pins"] = partial(_on_the_emulated_pico, release.program("pins"))
     for level, options in release.c_exports.items():
@@ -30,6 +35,12 @@ def programs_of(release):
 def vectors_as_json():
     exported = picofec.export(CODE, "codec", max_bytes=1, packets=True, vectors=True)
     return exported.files["codec_vectors.json"]
+
+
+def _on_the_host(program):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        runpy.run_path(str(program))
+    return printed.getvalue()
 
 
 def _on_the_virtual_board(program):

@@ -1,12 +1,9 @@
 """A program for the firmware of 0.1.0 finds every function, class and method that it had."""
 
 import ast
-import tarfile
-from pathlib import Path
 
 from scripts import run_virtual
 
-ARCHIVE = Path(__file__).with_name("firmware-0.1.0.tar.xz")
 NEED_A_CHIP = "fec.pio.", "fec.kernels.thumb", "fec.kernels.viper", "fec.types"
 
 
@@ -19,17 +16,15 @@ def public(body, prefix=""):
                 yield from public(node.body, f"{node.name}.")
 
 
-def released_names():
-    with tarfile.open(ARCHIVE) as archive:
-        for member in archive:
-            _, found, rest = member.name.rpartition("fec/")
-            module = f"fec.{rest}".removesuffix(".py").replace("/", ".").removesuffix(".__init__")
-            if found and rest.endswith(".py") and not module.startswith(NEED_A_CHIP):
-                yield module, list(public(ast.parse(archive.extractfile(member).read()).body))
+def released_names(folder):
+    for path in sorted(folder.glob("fec/**/*.py")):
+        module = ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__")
+        if not module.startswith(NEED_A_CHIP):
+            yield module, list(public(ast.parse(path.read_bytes()).body))
 
 
-def test_no_name_has_gone():
-    names = dict(released_names())
+def test_no_name_has_gone(unpacked):
+    names = dict(released_names(unpacked("firmware-0.1.0") / "firmware"))
     assert "reflect" in names["fec.crc"]
     script = f"""
         import sys

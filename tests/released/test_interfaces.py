@@ -5,13 +5,14 @@ import inspect
 import re
 import shutil
 import subprocess
+import sys
 import sysconfig
 
 import pytest
 
 from picofec.boards.emulated import images
 from released import releases, runs, surface
-from released.releases import FLASH, RELEASES
+from released.releases import FLASH, RELEASES, V0_2_0
 from scripts import emulated_or_skip
 from support import ROOT
 
@@ -106,7 +107,7 @@ def test_every_name_is_in_its_place_and_takes_its_calls(release, place):
     ],
     ids=str,
 )
-def test_a_program_for_the_firmware_or_in_c_prints_the_same(release, subject):
+def test_a_program_prints_the_same(release, subject):
     printed = runs.programs_of(release)[subject]()
     assert printed.splitlines() == release.printed(subject).read_text().splitlines()
 
@@ -140,11 +141,24 @@ def test_the_fixture_picofec_codec_takes_its_calls(picofec_codec):
     assert picofec_codec.checksum(model="modbus", message=b"123456789", engine="pio") == 0x4B37
 
 
+@pytest.mark.emulated
+@pytest.mark.thorough
+def test_the_fixture_picofec_wire_and_the_marker_take_their_calls(tmp_path):
+    emulated_or_skip(None, files={}).close()
+    shutil.copy(V0_2_0.program("plugin"), tmp_path / "test_user.py")
+    flags = "--strict-markers", "--picofec-board", "emulated", "--picofec-wire", "6,7"
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", *flags], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert " 1 passed, 1 skipped in " in done.stdout, done.stdout + done.stderr
+
+
 def lost_keys(line, **places):
     """The keys that have gone, or hold another kind of value. One that was null may hold any."""
-    now = surface.keys(surface.json_of(line, **places))
+    then, now = releases.keys_of(line), surface.keys(surface.json_of(line, **places))
+    assert then, "this command line has not been recorded"
     now |= {f"{key.rpartition(' ')[0]} null" for key in now}
-    return releases.keys_of(line) - now
+    return then - now
 
 
 @pytest.mark.parametrize(
