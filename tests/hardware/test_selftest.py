@@ -1,5 +1,7 @@
+import os
 import shlex
 import signal
+import socket
 import subprocess
 import sys
 import tarfile
@@ -10,7 +12,7 @@ import pytest
 from picofec import code
 from picofec.boards import virtual
 from picofec.codes import FAMILIES
-from picofec.errors import UnavailableError
+from picofec.errors import InputError, UnavailableError
 from picofec.experiments import selftest
 from picofec.experiments.selftest import SPECS
 from scripts import emulated_or_skip
@@ -96,6 +98,52 @@ def test_a_signal_leaves_the_cases_that_the_log_has(report, tmp_path, monkeypatc
         process.send_signal(number)
     names, error = unfinished(report)
     assert (process.returncode != 0, names, word in error) == (True, ["none"], True)
+
+
+def test_a_named_pipe_gets_one_report_and_is_opened_before_the_run(tmp_path):
+    """To open it on the way out would wait for a reader, although a signal has said to stop."""
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0) as reader:
+        early = []
+        selftest.selftest(
+            "virtual", "none", junit=pipe, on_result=lambda result: early.append(reader.read(1))
+        )
+        assert early == [None]  # with no writer it would be at its end
+        assert ElementTree.fromstring(reader.read())[0].get("errors") == "0"
+
+
+def test_a_special_file_that_cannot_be_opened_is_refused_before_the_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = []
+    with socket.socket(socket.AF_UNIX) as unopenable:
+        unopenable.bind("socket")
+        with pytest.raises(InputError, match="cannot write socket"):
+            selftest.selftest("virtual", "none", junit="socket", on_result=results.append)
+    assert results == []
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
+def test_a_report_that_cannot_be_written_is_an_error_that_hides_no_other(tmp_path):
+    run = picofec("selftest", "--board", tmp_path / "missing", "--junit", "/dev/full")
+    assert run.status == 3 and "no such device" in run.err
+    run = picofec("selftest", "--code", "none", "--junit", "/dev/full")
+    assert run.status == 2 and "cannot write /dev/full" in run.err
+
+
+def test_no_control_character_spoils_the_xml():
+    refused = selftest.Result("none", "cpu", 0, error="\x1b[0m")
+    [suite] = ElementTree.fromstring(selftest.as_junit([refused], {"board": "é\udcff"}, "\0"))
+    assert [error.get("message") for error in suite.iter("error")] == ["?[0m", "?"]
+    assert suite.find("properties/property").get("value") == "é?"
+
+
+def test_no_bar_runs_into_the_lines_that_a_pipe_may_bring_to_the_same_terminal():
+    master, slave = os.openpty()
+    with open(master, "rb", buffering=0) as screen, open(slave, "wb", buffering=0) as terminal:
+        command = [sys.executable, "-m", "picofec", "selftest", "--code", "none"]
+        subprocess.run(command, stdout=subprocess.PIPE, stderr=terminal, check=True)
+        terminal.write(b"$")
+        assert screen.read(1) == b"$"
 
 
 @pytest.mark.parametrize("flags", [["--json"], ["--junit", "-"]])

@@ -10,6 +10,7 @@ from typer import Context, Option
 from picofec.cli import options, output
 from picofec.errors import MismatchError, UnavailableError
 from picofec.files import STANDARD_STREAM
+from picofec.progress import no_progress
 
 if TYPE_CHECKING:
     from picofec.experiments.selftest import Result
@@ -44,6 +45,7 @@ def selftest(
     output.require_one_output(as_json, junit)
     log = sys.stderr if as_json or junit == STANDARD_STREAM else sys.stdout
     logged = log is not None and not log.isatty()  # a terminal has the bar instead
+    piped = logged and not log.seekable()  # as to tee, whose lines would run into the bar
 
     def note(result: "Result") -> None:
         report.add(result)
@@ -68,7 +70,7 @@ def selftest(
                 packets=packets,
                 seed=seed,
                 replay_with=f" {connection.flags}",
-                progress=partial(output.progress, "proving"),
+                progress=no_progress if piped else partial(output.progress, "proving"),
                 wire=wire,
                 baud=baud,
                 quick=quick,

@@ -3,9 +3,10 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, BinaryIO, Self
 from xml.etree import ElementTree
 
 from picofec import files
@@ -31,7 +32,8 @@ class Report:
         self.results: list[Result] = []
         self._path, self._reword = path, reword
         self._properties: dict[str, str] = {}
-        self._is_file = False
+        self._stream: BinaryIO | None = None
+        self._opened = ExitStack()
 
     def describe(self, board: "Board", left_out: str = "") -> None:
         self._properties = {"board": board.name, **asdict(board.identity)}
@@ -40,26 +42,32 @@ class Report:
 
     def add(self, result: "Result") -> None:
         self.results.append(result)
-        if self._is_file:
+        if not self._stream:
             self._write(_UNFINISHED)
 
     def __enter__(self) -> Self:
-        if self._path and not _is_stream(self._path):
+        if self._path and _is_stream(self._path):
+            self._stream = self._opened.enter_context(files.writing(self._path))
+        elif self._path:
             real = os.path.realpath(self._path)  # /dev/stdout leads there only until it is replaced
             self._write(_UNFINISHED)
-            self._path, self._is_file = real, True
+            self._path = real
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        lesser = (OSError, PicofecError) if error else ()  # they must not hide what ended the run
+        with suppress(*lesser), self._opened:
+            self._write(self._explain(error) if error else "")
+
+    def _explain(self, error: BaseException) -> str:
         if isinstance(error, KeyboardInterrupt | SystemExit):
-            self._write("the selftest was interrupted")
-        elif isinstance(error, PicofecError):
-            self._write(self._reword(str(error)))
-        else:
-            self._write("" if error is None else repr(error))
+            return "the selftest was interrupted"
+        return self._reword(str(error)) if isinstance(error, PicofecError) else repr(error)
 
     def _write(self, error: str) -> None:
-        if self._path:
+        if self._stream:
+            self._stream.write(as_junit(self.results, self._properties, error))
+        elif self._path:
             files.write_bytes(self._path, as_junit(self.results, self._properties, error))
 
 
@@ -98,7 +106,7 @@ def as_junit(results: "Sequence[Result]", properties: dict[str, str], error: str
             ElementTree.SubElement(case, "error", message=result.error)
     if error:
         case = ElementTree.SubElement(suite, "testcase", classname="selftest", name="the whole run")
-        ElementTree.SubElement(case, "error", message=_NOT_XML.sub("?", error))
+        ElementTree.SubElement(case, "error", message=error)
     ElementTree.indent(root)
-    report: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
-    return report
+    report = ElementTree.tostring(root, "unicode", xml_declaration=True)
+    return _NOT_XML.sub("?", report).encode()
