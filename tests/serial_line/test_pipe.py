@@ -5,6 +5,7 @@ import json
 import os
 import random
 import select
+import signal
 import subprocess
 import threading
 from concurrent.futures import Future
@@ -250,6 +251,25 @@ def test_it_lets_a_device_settle_before_it_sends(monkeypatch):
     with NoisyLine() as line:
         run = picofec(*command(line.near), "--settle", 2, "--wait", 0, "--ack-ms", 1, stdin=b"data")
     assert run.status == 0 and events[:2] == [2, "write"]
+
+
+@pytest.mark.thorough(but_one_in=2)
+@pytest.mark.parametrize("is_read", [False, True], ids=["stalled", "slow"])
+def test_after_ctrl_c_it_writes_what_it_has_acknowledged_or_says_so(stack, is_read):
+    line, data = stack.enter_context(NoisyLine()), DATA * 30  # more than an OS pipe holds
+    port = library.Port(stack.enter_context(serial.Serial(line.near)), CODE, retries=200)
+    pipes = dict.fromkeys(["stdout", "stderr"], subprocess.PIPE)
+    arguments = [*PICOFEC, *command(line.far)]
+    copier = stack.enter_context(subprocess.Popen(arguments, stdin=keyboard(stack)[0], **pipes))
+    stack.callback(copier.kill)
+    for at in range(0, len(data), 255):
+        port.send(data[at : at + 255])
+    copier.send_signal(signal.SIGINT)
+    if is_read:
+        assert copier.communicate(timeout=60)[0] == data
+    else:
+        assert b"were not written" in copier.stderr.read()
+    assert copier.wait(60) == 130
 
 
 def test_text_files_are_refused():

@@ -147,6 +147,17 @@ def test_an_echo_is_named_and_confirms_nothing(line, retries, lost):
     assert pipe.output == DATA and says(pipe, 0, "echo") and not pipe.machine.result().confirmed
 
 
+@pytest.mark.parametrize("retries", [0, 3])
+def test_a_listener_names_an_echo_and_does_not_leave_at_its_own_mark(line, retries):
+    line.far.other = line.far
+    copier = Pipe(line.far, retries=retries)
+    line.run()
+    assert not copier.is_over() and "echo" in copier.machine.warnings[0]
+    PlainPort(line.near, [b"late", b""])
+    line.run()
+    assert copier.output == b"late" and says(copier, 0, "echo")
+
+
 def test_a_sender_stays_until_its_bytes_have_left_a_deep_buffer(line):
     data = DATA * 30  # which takes 2.3 s on the wire, and is written at once
     copier, sender = Pipe(line.far), Pipe(line.near, data)

@@ -13,7 +13,7 @@ from picofec.experiments.pipe._stream import Stream
 from picofec.packets._driver import Driver
 
 _TICK = 0.02  # seconds between two tries of a file that does not block
-_GRACE = 2  # seconds that the sink gets after Ctrl-C
+_GRACE = 2  # seconds for which a sink may stall after Ctrl-C
 
 
 class Flow:
@@ -34,7 +34,7 @@ class Flow:
         except BaseException:
             with self._driver.changing():
                 stream.over = True
-            writer.join(_GRACE)
+            self._let_finish(writer)
             raise
         writer.join()  # what has been acknowledged is written, even after a failure
         if stream.failure:
@@ -57,6 +57,14 @@ class Flow:
         thread = threading.Thread(target=guarded, daemon=True)
         thread.start()
         return thread
+
+    def _let_finish(self, writer: threading.Thread) -> None:
+        inbox, left = self._stream.inbox, None
+        while inbox and len(inbox) != left:
+            left = len(inbox)
+            writer.join(_GRACE)
+        if lost := sum(map(len, inbox)):
+            warn(f"the output has stalled: up to {lost:,} bytes that had arrived were not written")
 
     def _wait_until(self, done: Callable[[], object]) -> None:
         self._driver.run(self._driver.until(lambda: self._stream.over or done()))

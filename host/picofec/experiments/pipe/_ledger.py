@@ -98,8 +98,9 @@ class Ledger:
             warnings.append("the output is unconfirmed: the other end sent no size and hash of it")
         if sent.announced and sent.theirs is None:
             warnings.append(
-                "the other end's copy is unconfirmed: no size and hash of it came back. Only a "
-                "pipe sends those. A board that restarts when its port is opened needs `settle=`"
+                "the other end's copy is unconfirmed: no size and hash of it came back. That end "
+                "is no pipe, has failed, or does not hear this one. Check `code=`. A board that "
+                "restarts when its port is opened needs `settle=`"
             )
         missing = sum(max(0, each.surplus()) for each in streams) + max(0, -sent.surplus())
         confirmed = not (fault or warnings or echo)

@@ -12,7 +12,7 @@ from picofec.packets._shared import port, stop_and_wait
 
 _END = b""  # the payload that marks the end: it adds nothing to what a plain Port receives
 _BUSY = stop_and_wait.message(stop_and_wait.ASK, 0)  # to a plain Port, a question like any other
-_START, _SUMMARY, _RECEIPT, _RECEIPT_FROM_SENDER = range(7, 11)  # kinds that a Port ignores
+_START, _SUMMARY, _RECEIPT, _RECEIPT_FROM_SENDER, _LISTENING = range(7, 12)  # a Port ignores these
 
 _COPIES = 3  # of an end mark that is not acknowledged, and of a summary that is not answered
 _BUSY_CALLS = 4  # in the time that an acknowledgement may take
@@ -39,7 +39,7 @@ class Stream:
         self.failure: Exception | None = None
         self.warnings: list[str] = []
         self._arq, self._from_file, self._ledger = arq, from_file, Ledger()
-        self._start = stop_and_wait.message(_START, nonce)
+        self._own = {kind: stop_and_wait.message(kind, nonce) for kind in (_START, _LISTENING)}
         self._usual_wait = max(_LEAST_WAIT, _REPEATS_AWAITED * arq.timeout())
         self._wait = self._usual_wait if wait is None else wait
         arq.on_message = self._handle
@@ -151,7 +151,7 @@ class Stream:
     def _announce(self) -> None:
         if not self._is_sender():
             self._ledger.outgoing.announced = True
-            self._arq.post(self._start)
+            self._arq.post(self._own[_START])
             self.framer.is_repeated |= self._arq.retries > 0  # as far as answers go
 
     def _send_next(self, now: float) -> None:
@@ -161,9 +161,11 @@ class Stream:
         failure = self._outcome.failure
         if failure and self._under_way:
             story = f"gave up after {sent.size - len(self._under_way):,} bytes: {failure}"
-            advice = "A slow end or a bad line needs more `settle=`, `ack_ms=` or `retries=`"
+            advice = "If it is slow or the line is bad, raise `settle=`, `ack_ms=` or `retries=`"
             self._fail(DeliveryError(f"{story}. {advice}", self._outcome.in_doubt))
             return
+        if self._under_way == _END and not self._is_sender():
+            arq.post(self._own[_LISTENING])
         if failure and self._under_way == _END:
             self._queue.clear()
         elif arq.retries and self._under_way is not None:
@@ -212,13 +214,15 @@ class Stream:
             return True
         if kind in (stop_and_wait.ASK, stop_and_wait.DATA, stop_and_wait.AGAIN):
             self.framer.is_repeated = True
-        data = ledger.incoming
+        data, is_own = ledger.incoming, message == self._own.get(kind)
+        self._arq.echo |= is_own
         if kind in (stop_and_wait.HELLO, _START) and data.size and not data.ended:
             self._report_restart(f"it had sent {data.size:,} bytes, so the output is not one copy")
         if kind == _START:
-            self._arq.echo |= message == self._start
             ledger.begin_stream(announced=True)
             self._ended = False
+        elif kind == _LISTENING and is_own and not data.exists():  # then so was the mark before it
+            self._ended = data.ended = False
         elif kind == _SUMMARY:
             if self._summary_due and not (data.announced or self._arq.retries):
                 self._arq.echo |= summary == ledger.outgoing.summary()  # its own START was lost
