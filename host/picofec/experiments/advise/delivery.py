@@ -26,6 +26,7 @@ from picofec.theory.odds import any_of
 
 BAUD = 115_200  # at which bytes are weighed against waits, unless another rate is given
 _ANSWER_MS = 200  # that the other end may take: a Port's default `ack_ms`
+_MOST_BITS_A_BYTE = 12  # for which a Port allows, with a parity bit and two stop bits
 
 _MAX_RATED = 20  # candidates of one family that get more than rough rates, unless they have room
 _ROOM = 1e-3  # of the target
@@ -71,7 +72,7 @@ class Delivery:
     @property
     def mean_ms(self) -> float:
         """The time that a payload takes at `baud`: on the wire, and in waits before retries."""
-        idle_ms = _ANSWER_MS + self._on_wire_ms(self.packet_bytes)  # for one that may be ahead
+        idle_ms = self.timeout_ms - self._on_wire_ms(self.packet_bytes)
         return self._on_wire_ms(self.wire_bytes) + self.waits * idle_ms
 
     @property
@@ -80,7 +81,8 @@ class Delivery:
 
         One in Python works it out: each way, another packet may be ahead on the wire.
         """
-        return _ANSWER_MS + math.ceil(self._on_wire_ms(2 * (self.packet_bytes + self.answer_bytes)))
+        bits = _MOST_BITS_A_BYTE * 2 * (self.packet_bytes + self.answer_bytes)
+        return _ANSWER_MS + 1000 * bits // self.baud
 
     def _on_wire_ms(self, size: float) -> float:
         return 1000 * BITS_A_BYTE * size / self.baud
