@@ -20,7 +20,8 @@ _STUCK_BYTES = 1024  # equal ones in a row
 _ANCHOR_BYTES = 6  # that show where in the sequence the line was
 _ANCHOR_REACH = 32768  # of the last bytes that were sent, in which they are looked for
 _FOREIGN_BYTES = 4096  # without an anchor. Even a line that flips a tenth of its bits has some
-_GREETING = re.compile(rb"[ -~\s]*")  # what a device may print as it starts, or nothing
+# What may come from a device as it starts: text, and up to four other bytes from glitches on TX.
+_GREETING = re.compile(rb"[ -~\s]*(?:[^ -~\s][ -~\s]*){,4}")
 
 
 class Run:
