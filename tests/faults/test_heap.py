@@ -65,7 +65,18 @@ def test_the_names_of_modules_do_not_cut_up_the_heap():
     assert largest > 128 * 1024
 
 
-def test_a_board_is_reset_if_nothing_else_makes_room():
+def checksums(board):
+    return board.checksum("CRC-64/XZ", "cpu", b"123456789") == 0x995DC9BBDF1939FA
+
+
+def probes_its_uart(board):
+    probed = picofec.probe(board=board, uart=1, baud=115_200, bytes=64)
+    return probed.received == probed.sent
+
+
+@pytest.mark.thorough(but_one_in=2)
+@pytest.mark.parametrize("work", [checksums, probes_its_uart])
+def test_a_board_is_reset_if_nothing_else_makes_room(work):
     with emulated_or_skip(None) as pico:
         interrupt(pico)
         with serial.Serial(pico.device, timeout=PATIENCE) as port:
@@ -73,5 +84,5 @@ def test_a_board_is_reset_if_nothing_else_makes_room():
             assert port.read_until(b">OK").endswith(b">OK")
         with target.connect(pico.device, PATIENCE) as board:
             before = board.heap_free()
-            assert board.checksum("CRC-64/XZ", "cpu", b"123456789") == 0x995DC9BBDF1939FA
+            assert work(board)
             assert board.heap_free() > before + 20_000

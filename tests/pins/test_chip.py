@@ -156,6 +156,7 @@ def test_a_receiver_recovers_from_a_buffer_that_dma_could_not_write(rig, bus_err
     assert (first is None or first[1] == DETECTED) and second == (b"ok", CLEAN)
 
 
+@pytest.mark.thorough(but_one_in=2)
 @pytest.mark.parametrize(("code", "left"), [(CRC32, 1), (E8, 2)], ids=["crc", "parity"])
 def test_a_port_goes_on_listening_if_dma_halts_at_the_first_character(rig, bus_error, code, left):
     bus_error(WRITE_ERROR, left)

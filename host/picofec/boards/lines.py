@@ -159,7 +159,10 @@ class BoardLine:
         self._settings = struct.pack("<BBBI", uart, *pins, baud)
 
     def exchange(self, data: bytes) -> bytes:
-        reply = self._board.link.request(Request.UART_EXCHANGE, self._settings + data)
+        link, request = self._board.link, self._settings + data
+        reply = link.request(Request.UART_EXCHANGE, request)
+        if reply.kind == Reply.NO_MEMORY:  # a fresh board has room for the UART's buffers
+            reply = link.request(Request.UART_EXCHANGE, request, afresh=True)
         if reply.kind == Reply.OK:
             return reply.payload
         cause = reply.payload.decode(errors="replace") or "it is out of memory"
