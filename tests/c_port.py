@@ -37,7 +37,7 @@ class CPort:
         self._port = ctypes.create_string_buffer(c_size_t.in_dll(library, "port_size").value)
         self._sender, self._idle_reads, self._cancelled = None, 0, False
         self._its_turn, self._our_turn = threading.Semaphore(0), threading.Semaphore(0)
-        calls = self._read, self._write, lambda context: int(clock.now)
+        calls = self._read, self._write, lambda context: int(clock.now) % 2**32
         kinds = (kind for _, kind in _Uart._fields_)
         self._calls = _Uart(*(next(kinds)(call) for call in calls))
         library.codec_open(self._port, ctypes.byref(self._calls), c_uint32(seed))

@@ -12,6 +12,9 @@ class Clock:
     def ticks_ms(self):
         return (self.now - 100) % (1 << 30)  # it soon wraps
 
+    def ticks_us(self):
+        return 1000 * self.now % (1 << 30)
+
     def monotonic(self):
         return self.now / 1000
 
@@ -119,7 +122,7 @@ class Bench:
         self.b = self.make(self.far)
 
     def run(self, *tasks, each_turn=None):
-        tasks = list(tasks)
+        tasks, began = list(tasks), self.clock.now
         while tasks:
             for task in list(tasks):
                 try:
@@ -132,6 +135,7 @@ class Bench:
             if each_turn:
                 each_turn()
             self.clock.now += 1
+            assert self.clock.now - began < 100_000, "it waits for ever"
 
     def send(self, payload, each_turn=None):
         """None if it was acknowledged, else whether it is in doubt."""
@@ -154,6 +158,7 @@ def both_ends_send_at_once_over_noise(new):
     bench.run(send_all(bench.a, there), send_all(bench.b, back))
     assert (bench.at_b, bench.at_a) == (there, back)
     assert bench.near.written > len(there) + len(back) + 15  # some had to go again
+    assert getattr(bench.a, "repeated", 11) > 10  # C does not count
 
 
 def tasks_take_turns(new):
@@ -171,8 +176,9 @@ def a_payload_takes_one_round_trip_and_two_after_a_pause(new):
 
 def a_port_without_retries_sends_once_and_still_acknowledges(new):
     bench = new(retries=0)
+    bench.near.arrived = b""  # C greets in any event
     bench.b.send(b"plain")
-    assert bench.near.arrived.endswith(bytes(bench.b.framer.encode(b"plain")))
+    assert bench.near.arrived == bench.b.framer.encode(b"plain")
     bench.a = bench.make(bench.near, retries=1)
     assert bench.send(b"acknowledged") is None
     assert (bench.at_a, bench.at_b) == ([b"plain"], [b"acknowledged"])
@@ -250,8 +256,8 @@ def random_restarts_never_double_reorder_or_lose_in_silence(new):
         assert in_doubt or (payload in bench.at_b) == (in_doubt is None)
 
 
-def a_full_backlog_is_not_acknowledged(new):
-    bench = new(retries=2, backlog=1)
+def a_full_backlog_is_not_acknowledged(new, backlog=1):
+    bench = new(retries=2, backlog=backlog)
     bench.deaf, endings = (bench.b,), []
     bench.b.ack_ms = 10_000
     busy = bench.b.send_async(b"busy")  # a port that sends reads too
@@ -261,12 +267,51 @@ def a_full_backlog_is_not_acknowledged(new):
 
     bench.far.fate = losing(0)
     stay_busy(), stay_busy()
-    for payload in (b"1", b"2"):
+    payloads = [bytes([n]) for n in range(backlog + 1)]
+    for payload in payloads:
         endings.append(bench.send(payload, stay_busy))
     busy.close()
     bench.deaf = ()
-    assert endings == [None, True] and bench.send(b"3") is None
-    assert bench.at_b == [b"1", b"3"]
+    assert endings == [None] * backlog + [True] and bench.send(b"next") is None
+    assert bench.at_b == payloads[:-1] + [b"next"]  # noqa: RUF005, as MicroPython has it
+
+
+def a_longer_backlog_holds_just_so_many(new):
+    a_full_backlog_is_not_acknowledged(new, 3)
+
+
+def a_greeting_that_waits_unread_is_heeded(new):
+    bench = new(retries=1)
+    assert bench.send(b"first") is None
+    bench.restart_b()
+    bench.deaf, bench.near.written = (bench.a,), 0
+    bench.near.fate = losing(0)  # a lost payload would be in doubt, unlike a lost question
+    assert bench.send(b"next") is None and bench.at_b == [b"first", b"next"]
+
+
+def timeouts_hold_while_a_clock_of_32_bits_wraps(new):
+    bench = new(retries=1)
+    bench.near.fate, bench.clock.now = silent, (1 << 32) - 5
+    assert bench.send(b"unheard") is False and 20 <= bench.clock.now - ((1 << 32) - 5) <= 45
+
+
+def a_cancelled_send_is_not_repeated(new):
+    bench = new(retries=5)
+    bench.near.fate = losing(0)
+    task = bench.a.send_async(b"cancelled")
+    task.send(None), task.send(None), task.close()
+    bench.clock.now += 100
+    assert bench.send(b"next") is None and bench.at_b == [b"next"]
+
+
+def a_receive_that_is_cancelled_while_it_acknowledges_loses_nothing(new):
+    bench = new(retries=1)
+    assert bench.send(b"first") is None
+    sending, receiving = bench.a.send_async(b"second"), bench.b.receive_async()
+    sending.send(None), sending.send(None), sending.close()
+    bench.far.write = lambda data: 0
+    receiving.send(None), receiving.send(None), receiving.close()
+    assert bench.b.receive(0) == b"second"
 
 
 def receive_waits_as_long_as_it_is_told(new):
@@ -415,6 +460,7 @@ def a_blocked_answer_costs_none_of_the_packets_behind_it(new):
     assert [bench.b.receive(100) for _ in range(3)] == [b"one", b"two", None]
     bench.far.write, bench.a.retries = write, 1
     assert bench.send(b"three") is None and bench.at_b == [b"three"]
+    assert bench.far.written <= 10  # only the newest answers were kept
 
 
 def an_acknowledgement_has_gone_when_receive_returns(new):
@@ -448,6 +494,8 @@ OF_THE_PROTOCOL = [
     a_restart_between_taking_and_answering_doubles_nothing,
     random_restarts_never_double_reorder_or_lose_in_silence,
     a_full_backlog_is_not_acknowledged,
+    a_greeting_that_waits_unread_is_heeded,
+    timeouts_hold_while_a_clock_of_32_bits_wraps,
     a_payload_that_is_too_long_is_dropped_and_counted,
     two_ends_of_a_half_duplex_line_do_not_collide_in_step,
     a_port_that_hears_itself_says_so,
@@ -456,6 +504,9 @@ OF_THE_PROTOCOL = [
 # In C, waiting, tasks and the UART's faults are the caller's own.
 OF_THE_DRIVER = [
     tasks_take_turns,
+    a_longer_backlog_holds_just_so_many,
+    a_cancelled_send_is_not_repeated,
+    a_receive_that_is_cancelled_while_it_acknowledges_loses_nothing,
     receive_waits_as_long_as_it_is_told,
     a_long_packet_that_has_come_needs_no_wait,
     a_slow_port_may_take_its_time,

@@ -5,6 +5,7 @@ import errno
 import io
 import os
 import re
+import select
 import signal
 import socket
 import threading
@@ -68,13 +69,34 @@ def test_a_terminal_that_is_opened_as_a_file_raises_once_it_has_gone():
 def test_no_datagram_is_cut_short_and_an_empty_one_is_no_end():
     near, far = socket.socketpair(type=socket.SOCK_DGRAM)
     with near, far, raw_file(far) as file:
-        port, got = Port(file, "none", max_payload=1000), []
-        for batch in range(4):
-            payloads = [bytes([5 * batch + n]) * 1000 for n in range(5)]
-            for datagram in (b"", *port.framer.encode_all(payloads)):
-                near.send(datagram)
-            got += [port.receive(30_000) for _ in payloads]
-    assert got == [bytes([n]) * 1000 for n in range(20)]
+        port = Port(file, "none", max_payload=2000)
+        payloads = [bytes([n]) * 2000 for n in range(5)]
+        packets = port.framer.encode_all(payloads)
+        for datagram in (b"", *packets, b"".join(packets)):
+            near.send(datagram)
+        assert [port.receive(30_000) for _ in 2 * payloads] == 2 * payloads
+
+
+def test_two_ports_that_block_in_write_go_on_reading():
+    class Blocking:
+        def __init__(self, connection):
+            self.write, self._connection = connection.sendall, connection
+
+        def read(self, size):
+            is_ready = select.select([self._connection], [], [], 0)[0]
+            return self._connection.recv(size) if is_ready else b""
+
+    near, far = socket.socketpair()
+    payloads = [bytes([n]) * 8000 for n in range(100)]  # more than the sockets hold
+    with near, far, ThreadPoolExecutor(4) as pool:
+        ports = [Port(Blocking(each), "none", max_payload=8000) for each in (near, far)]
+        for port in ports:
+            pool.submit(lambda p=port: [p.send(each) for each in payloads])
+        heard = [pool.submit(lambda p=p: [p.receive(30_000) for _ in payloads]) for p in ports]
+        try:
+            assert [each.result(60) for each in heard] == [payloads, payloads]
+        finally:
+            near.shutdown(socket.SHUT_RDWR)
 
 
 def test_a_serial_port_that_takes_no_bytes_does_not_hold_up_receive():
@@ -128,8 +150,9 @@ def test_a_call_sleeps_until_a_byte_comes_or_another_call_has_read_it(monkeypatc
 def test_closing_the_port_ends_another_threads_wait():
     with NoisyLine() as line, ThreadPoolExecutor(1) as pool:
         with serial.Serial(line.near) as uart:
-            waiting = pool.submit(Port(uart, "none").receive)
-            time.sleep(0.05)
+            waiting = pool.submit((port := Port(uart, "none")).receive)
+            while not (port._driver._sleepers or waiting.done()):
+                time.sleep(0.01)
         assert isinstance(waiting.exception(60), OSError)
 
 
@@ -310,11 +333,11 @@ def test_the_manuals_class_carries_packets_over_the_usb_port():
     files = {path: data for path, data in board_files("armv6m").items() if "/fec/" in path}
     with (
         emulated_or_skip(None, files | {"main.py": program.encode()}) as pico,
-        serial.Serial(pico.device) as uart,
+        serial.Serial(pico.device, timeout=300) as uart,
     ):
         heard = b""
         while not Framer("rs:255,247").unpack(heard):  # its greeting
-            heard += uart.read(1)
+            heard += uart.read(1) or pytest.fail(f"the program did not start: {heard}")
         port = Port(uart, "rs:255,247", retries=20, ack_ms=2000)
         for payload in (b"hello", bytes(range(255))):  # whose packet has Ctrl-C in it
             port.send(payload)

@@ -118,6 +118,26 @@ def test_on_a_board_with_circuitpythons_uart_and_clock_and_no_random_numbers():
     assert on_the_board(script, "CircuitPythonClock") == "False True\n"
 
 
+def test_a_board_with_no_random_numbers_draws_them_from_the_time():
+    script = """
+        _driver.os, drawn = object(), set()
+        for clock.now in range(20):
+            _driver._stirred = 0  # as after a reset
+            drawn.add(_driver.random())
+        print(len(drawn), max(drawn) < 1 << 30)
+    """
+    assert on_the_board(script) == "20 True\n"
+
+
+def test_the_hosts_timeout_includes_the_time_on_the_wire(clock):
+    bench = Bench(partial(Port, code="none"), DeliveryError, clock, retries=1)
+    bench.near.baudrate, bench.near.fate, bench.near.written = 1200, port_cases.silent, 0
+    times = {}
+    bench.send(b"unheard", lambda: times.setdefault(bench.near.written, clock.now))
+    on_wire = 17 + 272 + 2 * 21  # the question, the longest packet and two answers, 10 ms a byte
+    assert times[2] - times[1] == 10 + 10 * on_wire
+
+
 def test_a_board_warns_of_an_echo_and_says_how_to_use_its_usb_port():
     script = """
         a_port_that_hears_itself_says_so(new)
