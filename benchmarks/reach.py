@@ -59,6 +59,9 @@ _ELSEWHERE = {
         *("chain.Chain._after_loss: return DETECTED", "code.Code._tell_lost: return give_up"),
         "code.Code._decode_generally: return self._tell_lost",
     ),
+    "only a Port reads this count, and tests/port_cases.py reaches it": (
+        *("kernels/packets.receive: parts._pass_over", "packets.Framer._pass_over"),
+    ),
     "it refuses": (
         *("bch.design: break", "checksum._model: names"),
         *("kernels/galois.tabulate: return 0", "kernels/wide.tabulate: return 0"),
