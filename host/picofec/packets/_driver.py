@@ -1,4 +1,4 @@
-"""The host's part of a `Driver`: pyserial's ports and raw files, threads, and asyncio."""
+"""The host's part of a `Driver`: its clock, and how threads and tasks share it and sleep."""
 
 import io
 import math
@@ -6,7 +6,6 @@ import os
 import secrets
 import select
 import socket
-import sys
 import threading
 import time
 from collections.abc import Generator, Iterator
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import serial
 
+from picofec.packets import _uart
 from picofec.packets._shared import driver, stop_and_wait
 
 if TYPE_CHECKING:
@@ -23,9 +23,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _CHUNK = 4096  # bytes
-_DATAGRAM = 1 << 16  # bytes. A shorter read would cut one short
 _LONGEST_SLEEP = 0.1  # seconds. Nothing wakes a call whose port another thread closes
-_SELECTABLE = 1024  # `select` takes the descriptors below this
 
 
 class _Sleep(NamedTuple):
@@ -104,10 +102,10 @@ class Driver(driver.Driver):
                 steps.close()
 
     def _plan(self, wake: float | None, reading: bool, awake: ExitStack) -> _Sleep:
-        if (descriptor := _descriptor(self.uart)) is None:
+        if (descriptor := _uart.descriptor(self.uart)) is None:
             return _POLL
         alarm, bell = map(awake.enter_context, socket.socketpair())
-        if alarm.fileno() >= _SELECTABLE:
+        if alarm.fileno() >= _uart.SELECTABLE:
             return _POLL
         self._sleepers.add(bell)
         awake.callback(self._forget, bell)
@@ -127,7 +125,7 @@ class Driver(driver.Driver):
             self._sleepers.discard(bell)
 
     def _read_some(self, most: int) -> bytes | None:
-        if chunk := _read(self.uart, most):
+        if chunk := _uart.read(self.uart, most):
             self._wake()
         return chunk
 
@@ -141,7 +139,7 @@ class Driver(driver.Driver):
         try:
             self._writing, held = True, lock._release_save()
             try:
-                count = _write(self.uart, data)
+                count = _uart.write(self.uart, data)
             finally:
                 lock._acquire_restore(held)  # as a Condition does: Ctrl-C can break `acquire`
         finally:
@@ -151,72 +149,12 @@ class Driver(driver.Driver):
         return count
 
     def _write_timeout(self) -> float:
-        seconds = self.uart.write_timeout if _is_device(self.uart) else 0
+        seconds = self.uart.write_timeout if _uart.is_device(self.uart) else 0
         return math.inf if seconds is None else 1000 * seconds or super()._write_timeout()
 
 
 def random() -> int:
     return secrets.randbelow(stop_and_wait.LAST_NUMBER + 1)
-
-
-def _descriptor(uart: Any) -> int | None:
-    """The one that tells when `uart` can be read or written, if there is one."""
-    with suppress(OSError):
-        if sys.platform != "win32" and isinstance(uart, io.RawIOBase) and not uart.seekable():
-            return uart.fileno() if uart.fileno() < _SELECTABLE else None
-    return None
-
-
-def _is_device(uart: Any) -> bool:
-    """Whether its `write` is pyserial's own, which only waits for the descriptor."""
-    is_plain = getattr(uart.write, "__func__", None) is serial.Serial.write
-    return is_plain and _descriptor(uart) is not None
-
-
-def _write(uart: Any, data: bytes | bytearray) -> int:
-    """The bytes that it took. None means none from a raw file, and all from any other port."""
-    if _is_device(uart):
-        with suppress(BlockingIOError):
-            return os.write(uart.fileno(), data) if select.select([], [uart], [], 0)[1] else 0
-        return 0
-    written: int | None = uart.write(data)
-    if written is not None:
-        return written
-    is_raw_file = isinstance(uart, io.RawIOBase) and not hasattr(uart, "in_waiting")
-    return 0 if is_raw_file else len(data)
-
-
-def _read(uart: Any, most: int) -> bytes | None:
-    try:
-        count = getattr(uart, "in_waiting", None)
-        if count is None and not hasattr(uart, "any"):
-            return _read_file(uart)
-        count = uart.any() if count is None else count
-        return uart.read(min(count, most)) if count else None
-    except TypeError:  # which is what pyserial makes of a port that has been closed
-        if getattr(uart, "is_open", True):
-            raise
-        raise serial.PortNotOpenError from None
-
-
-def _read_file(file: Any) -> bytes | None:
-    """A stream has ended if it can be read and gives nothing. A datagram may just be empty."""
-    can_end = isinstance(file, socket.SocketIO)
-    if _descriptor(file) is not None:
-        if not select.select([file], [], [], 0)[0]:
-            return None
-        can_end = True
-    chunk: bytes | None = file.read(_DATAGRAM)
-    if chunk == b"" and can_end and not _has_datagrams(file):
-        raise ConnectionError("the other end has closed the connection")
-    return chunk
-
-
-def _has_datagrams(file: Any) -> bool:
-    if not isinstance(file, socket.SocketIO):
-        return False
-    with socket.socket(fileno=socket.dup(file.fileno())) as twin:
-        return twin.type == socket.SOCK_DGRAM
 
 
 def _sleep(sleep: _Sleep) -> None:
