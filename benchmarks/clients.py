@@ -14,8 +14,8 @@ import picofec
 from picofec.algebra.bits import unstack
 from picofec.codes.base import STATUSES
 from picofec.errors import UnavailableError
-from picofec.experiments.transmit import Transmitter
 from picofec.service.client import Client, Outcome
+from picofec.simulation.transmit import Transmitter
 
 _CHANNEL = "bsc:0.01"
 _VANISHING = """

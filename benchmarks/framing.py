@@ -54,7 +54,7 @@ def losses(code: str, channel: str, lengths: list[int], seed: int = 1) -> tuple[
 
 def soak(code: str, count: int) -> tuple[int, int, int]:
     """Packets that were delivered, and rounds with a wrong or doubled one, or a spared one lost."""
-    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
     rough = __import__("rough_link")
     framer, wrong, missed = Framer(code, max_payload=48), 0, 0
     for first in range(0, count, _ROUND):

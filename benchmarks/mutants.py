@@ -48,7 +48,7 @@ _SWAPS: dict[type[ast.AST], type[ast.AST]] = {
 }
 _SELFTEST = """
 from picofec.boards.target import connect
-from picofec.experiments.selftest import PACKET_SPECS, SPECS, prove
+from picofec.verification.selftest import PACKET_SPECS, SPECS, prove
 with connect("virtual", timeout=120) as board:
     assert all(result.passed for spec in SPECS for result in prove(board, spec))
     framed = (prove(board, spec, packets=True) for spec in PACKET_SPECS)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from picofec.boards.firmware import firmware_dir
 from picofec.boards.target import connect
-from picofec.experiments.selftest import selftest
+from picofec.verification.selftest import selftest
 
 _RECORDER = """
 import sys
@@ -59,7 +59,7 @@ _ELSEWHERE = {
         *("chain.Chain._after_loss: return DETECTED", "code.Code._tell_lost: return give_up"),
         "code.Code._decode_generally: return self._tell_lost",
     ),
-    "only a Port reads this count, and tests/port_cases.py reaches it": (
+    "only a Port reads this count, and tests/helpers/port_cases.py reaches it": (
         *("kernels/packets.receive: parts._pass_over", "packets.Framer._pass_over"),
     ),
     "it refuses": (

@@ -18,8 +18,8 @@ from typing import get_args
 from cable import Cable, Injector, Mishap
 from clients import RUDE, audit
 from memory import Memory
-from picofec.boards.link import LinkError
 from picofec.boards.pool import Slot
+from picofec.boards.protocol import LinkError
 from picofec.boards.target import connect, targets
 from picofec.service.client import Client
 from picofec.service.server import in_thread

@@ -11,7 +11,7 @@ from scipy import stats
 import picofec
 from picofec.codes.base import Frames
 from picofec.codes.syndrome import SyndromeCode
-from picofec.experiments.sweep import measure
+from picofec.sweeps import measure
 from races import Effort, Result, require
 
 P = 0.01

@@ -3,26 +3,26 @@
 from . import theory as theory
 from .algebra.bits import Bits as Bits
 from .boards.board import Board as Board
-from .boards.flashing import Flashed as Flashed, flash as flash
-from .boards.survey import Finding as Finding
-from .boards.verdict import Mismatch as Mismatch, Verdict as Verdict
+from .flashing import Flashed as Flashed, flash as flash
+from .flashing.survey import Finding as Finding
+from .verification.verdict import Mismatch as Mismatch, Verdict as Verdict
 from .channels import Channel as Channel, channel as channel
 from .codes import Code as Code, Decoded as Decoded, Status as Status, code as code
 from .errors import DataError as DataError, InputError as InputError, InputWarning as InputWarning
 from .errors import DeliveryError as DeliveryError
 from .errors import LimitError as LimitError, MismatchError as MismatchError
 from .errors import PicofecError as PicofecError, UnavailableError as UnavailableError
-from .experiments.advise import advise as advise
-from .experiments.advise.search import Advice as Advice
-from .experiments.bench import bench as bench
-from .experiments.bench.figures import Timings as Timings
-from .experiments.identify import Identification as Identification, Match as Match
-from .experiments.identify import identify as identify
-from .experiments.pipe import Piped as Piped, pipe as pipe
-from .experiments.probe import Probed as Probed, probe as probe
-from .experiments.selftest import Proof as Proof, selftest as selftest
-from .experiments.sweep import Point as Point, sweep as sweep
-from .experiments.sweep.results import Results as Results
+from .advice import advise as advise
+from .advice.search import Advice as Advice
+from .timing import bench as bench
+from .timing.figures import Timings as Timings
+from .identification import Identification as Identification, Match as Match
+from .identification import identify as identify
+from .serial_tools.pipe import Piped as Piped, pipe as pipe
+from .serial_tools.probe import Probed as Probed, probe as probe
+from .verification.selftest import Proof as Proof, selftest as selftest
+from .sweeps import Point as Point, sweep as sweep
+from .sweeps.results import Results as Results
 from .explain import explanation as explanation
 from .explain.page import Page as Page
 from .exporting import Exported as Exported, export as export

@@ -1,38 +1,101 @@
-"""Keeps the modules of earlier releases importable after what they held has moved."""
+"""Keeps the import paths of earlier releases working after their modules have moved."""
 
-import importlib
+import importlib.util
+import pkgutil
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-# Each module that is gone: where its names now live, and what those that were renamed are called.
-_MOVED: dict[str, tuple[list[str], dict[str, str]]] = {
-    "picofec.experiments.picture": (["picofec.transfer.picture"], {}),
-    "picofec.service.delivery": (
-        ["picofec.transfer.delivery"],
-        {"Link": "Route", "Progress": "LabelledProgress"},
-    ),
-    "picofec.service.payloads": (["picofec.transfer.payloads"], {}),
-    "picofec.service.whole": (["picofec.transfer.whole"], {"Tally": "Totals"}),
-    "picofec.service.private": (["picofec.service.client", "picofec.service.server"], {}),
+# Old place: new place, both under `picofec`. A package takes its modules along, but for those with
+# an entry of their own. `module:name` is a name that did not simply follow its module.
+_MOVED = {
+    "boards.bootsel": "flashing.bootsel",
+    "boards.characters": "verification.characters",
+    "boards.checked": "verification.checked",
+    "boards.checks": "verification.checks",
+    "boards.disk": "flashing.disk",
+    "boards.flashing": "flashing",
+    "boards.installation": "flashing.installation",
+    "boards.lines": "serial_ports.lines",
+    "boards.lines:BoardLine": "serial_tools.probe.board_line:BoardLine",
+    "boards.link": "boards.protocol",
+    "boards.packet_checks": "verification.packet_checks",
+    "boards.port": "serial_ports.opening",
+    "boards.repl": "flashing.repl",
+    "boards.survey": "flashing.survey",
+    "boards.verdict": "verification.verdict",
+    "boards.waveform": "boards.emulated.waveform",
+    "boards.wire": "verification.wire",
+    "codes.chain_doubts": "codes.chain_warnings",
+    "codes.crc_doubts": "codes.crc_warnings",
+    "experiments": "simulation",
+    "experiments.advise": "advice",
+    "experiments.bench": "timing",
+    "experiments.construction": "codes.construction",
+    "experiments.drills": "verification.frame_cases",
+    "experiments.identify": "identification",
+    "experiments.identify.doubts": "identification.ambiguities",
+    "experiments.packet_drills": "verification.packet_cases",
+    "experiments.picture": "transfer.picture",
+    "experiments.pipe": "serial_tools.pipe",
+    "experiments.probe": "serial_tools.probe",
+    "experiments.selftest": "verification.selftest",
+    "experiments.sweep": "sweeps",
+    "experiments.sweep.witness": "sweeps.board_check",
+    "experiments.wire_drills": "verification.wire_cases",
+    "imagefiles": "files.image_formats",
+    "literals": "parsing.literals",
+    "notation": "parsing.notation",
+    "service.delivery": "transfer.delivery",
+    "service.delivery:Link": "transfer.delivery:Route",
+    "service.delivery:Progress": "transfer.delivery:LabelledProgress",
+    "service.payloads": "transfer.payloads",
+    "service.private": "service.server",
+    "service.private:private_client": "service.client:private_client",
+    "service.whole": "transfer.whole",
+    "service.whole:Tally": "transfer.whole:Totals",
+    "source.images.seal": "source.images.embedded_crc",
+    "spec": "parsing.spec",
+    "tables.doubts": "tables.ambiguities",
+    "textfiles": "parsing",
+    "textfiles.specs": "parsing.spec_files",
 }
 
 
+def _new_place(module: str) -> str | None:
+    """
+    >>> _new_place("picofec.experiments.sweep.axis"), _new_place("picofec.sweeps.axis")
+    ('picofec.sweeps.axis', None)
+    """
+    root, *parts = module.split(".")
+    if root == "picofec":
+        for length in range(len(parts), 0, -1):
+            if new := _MOVED.get(".".join(parts[:length])):
+                return ".".join([root, new, *parts[length:]])
+    return None
+
+
 class _Importer:
-    """Python asks it last, and it makes such a module out of the new homes' names."""
+    """Answers an old path with the very module of the new one, so that a patch reaches both."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in _MOVED else None  # type: ignore[arg-type]
+        new = _new_place(name)
+        if new is None or importlib.util.find_spec(new) is None:
+            return None
+        return ModuleSpec(name, self)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
-        """A plain module will do."""
+        """Python makes a placeholder, and returns what `exec_module` puts in its place."""
 
-    def exec_module(self, module: ModuleType) -> None:
-        homes, renamed = _MOVED[module.__name__]
-        names = vars(module)
-        for home in map(importlib.import_module, homes):
-            names |= {name: value for name, value in vars(home).items() if name[0] != "_"}
-        names |= {old: names[new] for old, new in renamed.items()}
+    def exec_module(self, placeholder: ModuleType) -> None:
+        old = placeholder.__name__
+        module = importlib.import_module(str(_new_place(old)))
+        for old_name, new_name in _MOVED.items():
+            place, _, name = old_name.partition(":")
+            if name and f"picofec.{place}" == old:
+                setattr(module, name, pkgutil.resolve_name(f"picofec.{new_name}"))
+        sys.modules[old] = module
 
 
-sys.meta_path.append(_Importer())
+# It goes first, or Python would load a moved package's modules a second time from their files.
+sys.meta_path.insert(0, _Importer())

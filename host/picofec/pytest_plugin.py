@@ -15,7 +15,7 @@ from picofec.errors import PicofecError
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
-    from picofec.boards.checked import CheckedCodec, CheckedWire
+    from picofec.verification.checked import CheckedCodec, CheckedWire
 
 _NAME = "picofec_board"
 _WHERE = pytest.StashKey[dict[str, Any]]()  # the arguments of `connect`; none without a board
@@ -117,7 +117,7 @@ def picofec_codec(picofec_board: "Board") -> "CheckedCodec":
 
     Each result is checked against the reference, and the test fails unless it is verified.
     """
-    from picofec.boards.checked import CheckedCodec
+    from picofec.verification.checked import CheckedCodec
 
     return CheckedCodec(picofec_board, pytest.fail)
 
@@ -125,8 +125,8 @@ def picofec_codec(picofec_board: "Board") -> "CheckedCodec":
 @pytest.fixture
 def picofec_wire(picofec_board: "Board", pytestconfig: pytest.Config) -> "CheckedWire":
     """That board's `send`, over the jumper of --picofec-wire and checked against the reference."""
-    from picofec.boards.checked import CheckedWire
-    from picofec.boards.wire import Wire, Wiring
+    from picofec.verification.checked import CheckedWire
+    from picofec.verification.wire import Wire, Wiring
 
     if not (pins := pytestconfig.getoption("picofec_wire")):
         pytest.skip("needs a jumper: pass its pins, as in --picofec-wire 6,7")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from picofec import InputError, channel, textfiles
+from picofec import InputError, channel, parsing
 from picofec.errors import InputWarning
 from support import picofec
 
@@ -34,7 +34,7 @@ PLAIN = "1 0 1\n0 1 1\n"
 def test_every_way_to_save_a_matrix(tmp_path, saved):
     (tmp_path / "My G+1.txt").write_bytes(saved)
     spec = f"linear:G=@{tmp_path}/My G+1.txt+parity:8"
-    assert textfiles.expand(spec) == "linear:G=101/011+parity:8"
+    assert parsing.expand(spec) == "linear:G=101/011+parity:8"
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_every_way_to_save_a_matrix(tmp_path, saved):
 def test_what_is_no_matrix(tmp_path, saved, cause):
     (tmp_path / "g").write_text(saved)
     with pytest.raises(InputError, match=cause):
-        textfiles.expand(f"linear:H=@{tmp_path}/g")
+        parsing.expand(f"linear:H=@{tmp_path}/g")
 
 
 def test_a_codebook_file(tmp_path):
@@ -70,7 +70,7 @@ def test_a_trace_file(tmp_path, mask):
 
 def expanded(tmp_path, lead, saved):
     (tmp_path / "saved").write_text(saved, "utf-8")
-    return textfiles.expand(f"{lead}@{tmp_path}/saved").removeprefix(lead)
+    return parsing.expand(f"{lead}@{tmp_path}/saved").removeprefix(lead)
 
 
 def lined(form, words=("00111", "01100", "10010", "11001"), order=range(4)):
@@ -216,4 +216,4 @@ def test_numbers_that_may_be_no_bytes_in_hex(tmp_path, saved):
 
 def test_a_trace_file_can_be_cut(tmp_path):
     (tmp_path / "mask").write_bytes(b"\x20\x00")
-    assert str(channel(textfiles.expand(f"trace:@{tmp_path}/mask,length=3")).mask) == "001"
+    assert str(channel(parsing.expand(f"trace:@{tmp_path}/mask,length=3")).mask) == "001"

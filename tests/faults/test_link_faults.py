@@ -10,7 +10,7 @@ import picofec
 from cable import FAULTS, Cable, Injector
 from clients import audit
 from picofec.boards import target
-from picofec.boards.link import LinkError, Request
+from picofec.boards.protocol import LinkError, Request
 from picofec.service.client import private_client
 from scripts import emulated_or_skip
 from support import random_bits
@@ -23,7 +23,7 @@ PATIENCE = 300  # seconds, which no load on the machine uses up
 def early_probes(monkeypatch, request):
     """However patient the link, a fault costs it little time."""
     seconds = 0.5 if request.node.get_closest_marker("emulated") else 0.025
-    monkeypatch.setattr("picofec.boards.link._FIRST_PAUSE", seconds / PATIENCE)
+    monkeypatch.setattr("picofec.boards.protocol._FIRST_PAUSE", seconds / PATIENCE)
 
 
 def encode_and_check(board, frames, seed=0):

@@ -10,8 +10,8 @@ from cable import FAULTS
 from clients import audit
 from memory import Memory
 from picofec import Bits
-from picofec.boards.checks import Verdict
 from picofec.errors import UnavailableError
+from picofec.verification.checks import Verdict
 from soak import Report, soak
 
 

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from picofec import Bits, Client, code
-from picofec.boards import checks, target
-from picofec.boards.checked import CheckedCodec
-from picofec.boards.verdict import Record, Verdict
+from picofec.boards import target
 from picofec.codes import FAMILIES
 from picofec.codes.base import CLEAN, DETECTED, DecodedFrames, Frames
-from picofec.experiments.selftest import prove
 from picofec.service.remote_board import RemoteBoard
+from picofec.verification import checks
+from picofec.verification.checked import CheckedCodec
+from picofec.verification.selftest import prove
+from picofec.verification.verdict import Record, Verdict
 from support import altered_firmware, picofec, random_bits
 
 LONG = 8200  # bytes: more than a board takes at once

@@ -11,10 +11,11 @@ from crccheck.crc import Crc as OutsideCrc
 import picofec
 from contract import ROWS, error_patterns
 from picofec import Bits, InputError
-from picofec.boards import checks, emulated, target
+from picofec.boards import emulated, target
 from picofec.codes import crc_named
 from picofec.codes.base import STATUSES, Frames
 from picofec.errors import UnavailableError
+from picofec.verification import checks
 from support import EXAMPLES, random_bits
 
 IMAGES = ["1.28.0", "1.27.0", "1.24.1"]

@@ -12,10 +12,11 @@ from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
 from picofec import Bits, Client, __version__, code
-from picofec.boards import bootsel, discovery, emulated, profiles, survey, virtual
-from picofec.boards.link import open_port
+from picofec.boards import discovery, emulated, profiles, virtual
+from picofec.boards.protocol import open_port
 from picofec.boards.target import Target, connect, targets
 from picofec.errors import InputError, UnavailableError
+from picofec.flashing import bootsel, survey
 from picofec.service.private import in_thread
 from support import ROOT, altered_firmware, picofec
 

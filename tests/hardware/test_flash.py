@@ -10,13 +10,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from picofec import __version__
-from picofec.boards import firmware, flashing, target
-from picofec.boards.disk import Disk
-from picofec.boards.installation import install, uninstall
-from picofec.boards.link import LinkError, open_port
-from picofec.boards.repl import Repl, ScriptError
+from picofec import __version__, flashing
+from picofec.boards import firmware, target
+from picofec.boards.protocol import LinkError, open_port
 from picofec.errors import UnavailableError
+from picofec.flashing.disk import Disk
+from picofec.flashing.installation import install, uninstall
+from picofec.flashing.repl import Repl, ScriptError
 from scripts import emulated_or_skip, interrupt, mpremote
 from support import ROOT, picofec
 
@@ -311,7 +311,7 @@ def test_a_stand_in_is_refused(board):
 
 def test_a_missing_a_silent_and_a_busy_port_are_told_apart(tmp_path, monkeypatch):
     monkeypatch.setenv("PICOFEC_TIMEOUT", "0.05")
-    monkeypatch.setattr("picofec.boards.repl._KNOCK_SECONDS", 0.05)
+    monkeypatch.setattr("picofec.flashing.repl._KNOCK_SECONDS", 0.05)
     assert "no such device" in picofec("flash", "--board", tmp_path / "tty").err
     master, slave = os.openpty()
     with open(master), open(slave):

@@ -8,7 +8,7 @@ import pytest
 
 from picofec import __version__
 from picofec.boards import framing, target
-from picofec.boards.link import Request
+from picofec.boards.protocol import Request
 from scripts import emulated_or_skip, mpremote, run_virtual, wait_for_prompt
 from support import ROOT
 

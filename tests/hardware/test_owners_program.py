@@ -4,7 +4,7 @@ import pytest
 import serial
 
 from picofec.boards import firmware, framing, target
-from picofec.boards.link import LinkError, Request
+from picofec.boards.protocol import LinkError, Request
 from scripts import emulated_or_skip, interrupt, mpremote
 from support import picofec
 

@@ -13,8 +13,8 @@ from picofec import code
 from picofec.boards import virtual
 from picofec.codes import FAMILIES
 from picofec.errors import InputError, UnavailableError
-from picofec.experiments import selftest
-from picofec.experiments.selftest import SPECS
+from picofec.verification import selftest
+from picofec.verification.selftest import SPECS
 from scripts import emulated_or_skip
 from support import ROOT, altered_firmware, picofec
 

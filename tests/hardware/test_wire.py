@@ -10,12 +10,12 @@ import pytest
 
 from picofec import code, send
 from picofec.boards import emulated, target
-from picofec.boards.checked import CheckedWire
-from picofec.boards.link import Request
-from picofec.boards.waveform import Order
-from picofec.boards.wire import Wire, Wiring
+from picofec.boards.emulated.waveform import Order
+from picofec.boards.protocol import Request
 from picofec.errors import InputError, InputWarning, UnavailableError
-from picofec.experiments import wire_drills
+from picofec.verification import wire_cases
+from picofec.verification.checked import CheckedWire
+from picofec.verification.wire import Wire, Wiring
 from pin_codes import BAUD, KINDS, PinCode, thorough
 from support import altered_firmware, picofec
 
@@ -86,7 +86,7 @@ def test_a_missing_file_needs_no_board(tmp_path, monkeypatch):
 
 def test_with_one_block_of_pio_the_selftest_keeps_to_parity():
     with pytest.warns(InputWarning, match="only parity"):
-        specs = wire_drills.specs_for(SimpleNamespace(pio_blocks=[0]))
+        specs = wire_cases.specs_for(SimpleNamespace(pio_blocks=[0]))
     assert {code(spec).family for spec in specs} == {"parity"}
 
 

@@ -1,4 +1,4 @@
-/* What tests/c_port.py needs to know of a port's layout. */
+/* What tests/helpers/c_port.py needs to know of a port's layout. */
 #include "codec.h"
 
 const size_t port_size = sizeof(codec_port);

@@ -14,11 +14,11 @@ from picofec import Bits, Client, channel, code, sweep
 from picofec.channels.traffic import Traffic
 from picofec.codes.base import CLEAN, CORRECTED, DETECTED, UNDETECTED
 from picofec.errors import InputError, LimitError, UnavailableError
-from picofec.experiments.packet_stream import PacketTransmitter
-from picofec.experiments.sweep import plot, workers
-from picofec.experiments.sweep.runner import SweepInterrupt
 from picofec.packets import Framer, body
 from picofec.service import stream
+from picofec.simulation.packet_stream import PacketTransmitter
+from picofec.sweeps import plot, workers
+from picofec.sweeps.runner import SweepInterrupt
 from support import picofec, random_bits
 
 RS = "rs:255,247"

@@ -9,7 +9,7 @@ from picofec.channels.memoryless import Trials
 from picofec.codes.base import Frames
 from picofec.codes.crc import Crc
 from picofec.codes.crc_model import catalogue
-from picofec.experiments.sweep import chunks
+from picofec.sweeps import chunks
 
 SHORT_CODES = [
     *("parity:7,odd", "parity2d:3x3,columns=odd", "hamming:7,4", "secded:22,16", "hsiao:13,8"),

@@ -95,7 +95,7 @@ COMMANDS = {
 SCRIPT = f"""
 import json
 from picofec.experiments import selftest
-from picofec.experiments.bench import parts
+from picofec.timing import parts
 from support import picofec
 
 found = {{"specs": selftest.SPECS, "timed": list(parts.FAMILIES)}}
@@ -127,7 +127,7 @@ def results(tmp_path_factory):
     (copy / "firmware/fec/berger.py").write_text(FIRMWARE)
     line = '"berger": ("fec.berger", "Berger"),\n    '
     insert(copy / "firmware/fec_agent/families.py", '"none": (', line)
-    path = os.pathsep.join([str(copy / "host"), str(ROOT / "tests")])
+    path = os.pathsep.join([str(copy / "host"), str(ROOT / "tests/helpers")])
     environment = os.environ | {"PYTHONPATH": path, "XDG_CACHE_HOME": str(copy)}
     done = subprocess.run([sys.executable, "-c", SCRIPT], env=environment, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()

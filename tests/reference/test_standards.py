@@ -13,7 +13,8 @@ from support import ROOT
 from support import picofec as run
 
 VECTORS = {
-    each["name"]: each for each in json.loads((ROOT / "tests/standard_vectors.json").read_text())
+    each["name"]: each
+    for each in json.loads((ROOT / "tests/data/standard_vectors.json").read_text())
 }
 SAME_NAME = (
     "ccsds-conv",

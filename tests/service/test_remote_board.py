@@ -12,7 +12,6 @@ import pytest
 import picofec
 import support
 from picofec import InputError
-from picofec.boards import checks
 from picofec.boards.target import targets
 from picofec.codes.base import CORRECTED, Frames
 from picofec.errors import LimitError, UnavailableError
@@ -20,6 +19,7 @@ from picofec.service.access import Access
 from picofec.service.server import in_thread
 from picofec.service.servicer import Servicer
 from picofec.v1 import codec_pb2 as pb
+from picofec.verification import checks
 from support import random_bits
 
 _TESTS = """

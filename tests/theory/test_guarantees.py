@@ -11,7 +11,7 @@ import pytest
 from picofec import channel, code
 from picofec.algebra.bits import low_bit_first
 from picofec.codes import FAMILIES
-from picofec.experiments.sweep import measure
+from picofec.sweeps import measure
 from picofec.theory.analysis import analyse_length
 from picofec.theory.rates import closed_form, sure_to_correct
 from small_chains import STAGES, chains, every_word, fates, of_weight, true_rates

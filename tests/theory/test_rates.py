@@ -9,7 +9,7 @@ from scipy.stats import binomtest
 
 from picofec import channel, code
 from picofec.codes.base import DETECTED, UNDETECTED
-from picofec.experiments.transmit import Transmitter
+from picofec.simulation.transmit import Transmitter
 from picofec.theory import odds
 from picofec.theory.free_distance import free_distance
 from picofec.theory.rates import Rates, closed_form, sure_to_correct

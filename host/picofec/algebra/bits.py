@@ -7,9 +7,9 @@ from typing import Self, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from picofec import literals
 from picofec.algebra import arrays
 from picofec.errors import InputError, whole_argument
+from picofec.parsing import literals
 
 BitArray = NDArray[np.uint8]  # one bit, 0 or 1, in each element
 BoolArray = NDArray[np.bool_]

@@ -3,8 +3,8 @@
 import re
 from functools import reduce
 
-from picofec import notation
 from picofec.errors import InputError, quote
+from picofec.parsing import notation
 
 MAX_DEGREE = 2048
 

@@ -1,1 +1,1 @@
-"""Boards that run the firmware, and the serial link to them."""
+"""Talking to the agent on a real, an emulated or a virtual board."""

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from picofec import codes
 from picofec.algebra.bits import BitArray, Bits, BitsLike
-from picofec.boards.link import Link, LinkError, Reply, Request
+from picofec.boards.protocol import Link, LinkError, Reply, Request
 from picofec.codes.base import STATUSES, Code, Frames
 from picofec.codes.crc import Crc
 from picofec.errors import (

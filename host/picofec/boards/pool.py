@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from picofec.boards.board import Board
-from picofec.boards.link import LinkError
+from picofec.boards.protocol import LinkError
 from picofec.boards.target import Target
 from picofec.errors import InputError, PicofecError, UnavailableError, quote, suggestion
 

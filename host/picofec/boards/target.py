@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from picofec.boards import profiles
 from picofec.boards.child import Child
 from picofec.boards.discovery import Tracker
-from picofec.boards.link import Link, LinkError, open_port
+from picofec.boards.protocol import Link, LinkError, open_port
 from picofec.errors import InputError, quote, require_seconds
 
 if TYPE_CHECKING:

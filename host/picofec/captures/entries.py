@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from picofec import literals, notation
 from picofec.captures import dumps, logs
 from picofec.captures.recording import HEX, counted
 from picofec.errors import InputError, LimitError, quote, warn
-from picofec.textfiles import rows
+from picofec.parsing import literals, notation, rows
 
 MAX_LINES = 20_000
 MAX_LINE = 65_536  # characters

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-from picofec import files, literals
+from picofec import files
 from picofec.captures import entries, logs
 from picofec.captures.entries import Entry
 from picofec.captures.recording import HEX
 from picofec.errors import InputError, LimitError, quote, warn
-from picofec.textfiles import decode
+from picofec.parsing import decode, literals
 
 MAX_FRAMES = 1000
 MAX_FRAME = 4096  # bytes

@@ -4,10 +4,9 @@ import ast
 import re
 from contextlib import suppress
 
-from picofec import literals
 from picofec.captures.recording import HEX, Lines, Recording, ambiguous, bad_line, counted
 from picofec.errors import InputError, LimitError
-from picofec.textfiles import MAX_TEXT
+from picofec.parsing import MAX_TEXT, literals
 
 _SEPARATOR = r"[\s,;:_\"'-]"
 _MARK = r"0[xX]|\\x|\$"

@@ -8,7 +8,7 @@ from picofec import files
 from picofec.captures import _exports, analysers, directions, dumps, hextext, logs
 from picofec.captures.recording import HEX, Recording, ambiguous, require_room
 from picofec.errors import InputError, LimitError, quote, suggestion
-from picofec.textfiles import decode
+from picofec.parsing import decode
 
 FORMS = ("raw", "hex", "csv")
 MAX_FILE = 128 * 1024 * 1024  # bytes: room for a dump of the longest capture

@@ -10,7 +10,7 @@ from picofec.channels.series import Series
 from picofec.channels.slip import Slip
 from picofec.channels.soft import Awgn, Erasure
 from picofec.errors import LimitError
-from picofec.spec import MAX_LENGTH, Spec, check_length
+from picofec.parsing.spec import MAX_LENGTH, Spec, check_length
 
 __all__ = ["FAMILIES", "Channel", "ChannelLike", "channel"]
 

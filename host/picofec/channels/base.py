@@ -12,7 +12,7 @@ from picofec.channels._chance import Chance, generator
 from picofec.channels.traffic import Line, Traffic
 from picofec.codes.base import Frames
 from picofec.errors import InputError, whole_argument
-from picofec.spec import Family, spell
+from picofec.parsing.spec import Family, spell
 
 # Takes codewords and the rate of their code, and gives what is received. It keeps its state from
 # call to call, and how the frames are divided among calls makes no difference to the result.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from picofec.algebra.bits import BoolArray
 from picofec.channels.base import ORDERS, Errors, FlippingChannel
 from picofec.channels.memoryless import Trials
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 
 def moves(p: float, recover: float, bad: float, good: float) -> NDArray[np.float64]:

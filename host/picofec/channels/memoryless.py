@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from picofec.algebra.bits import BoolArray
 from picofec.channels.base import Errors, FlippingChannel
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 
 class Clean(FlippingChannel):

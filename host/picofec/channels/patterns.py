@@ -7,7 +7,7 @@ import numpy as np
 
 from picofec.algebra.bits import Bits, BitsLike, BoolArray
 from picofec.channels.base import ORDERS, Errors, FlippingChannel
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 _FAR = 2**31 - 1
 

@@ -11,7 +11,7 @@ from picofec.channels.soft import Awgn
 from picofec.channels.traffic import Line, Traffic
 from picofec.codes.base import Frames
 from picofec.errors import InputError
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 
 class Series(Channel):

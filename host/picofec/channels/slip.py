@@ -8,7 +8,7 @@ from picofec.channels._chance import Chance, generator
 from picofec.channels.base import Channel, Noise, Stream
 from picofec.channels.memoryless import Trials
 from picofec.channels.traffic import Line, Traffic
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 
 class Slip(Channel):

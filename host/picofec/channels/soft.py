@@ -9,7 +9,7 @@ from picofec.channels._chance import Chance, generator
 from picofec.channels.base import Channel, Noise
 from picofec.channels.memoryless import Trials
 from picofec.codes.base import Frames
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 
 class Erasure(Channel):

@@ -8,10 +8,10 @@ from picofec.cli import options, output
 from picofec.errors import InputError
 
 if TYPE_CHECKING:
-    from picofec.experiments.advise.delivery import Delivery
-    from picofec.experiments.advise.evaluation import Rating
-    from picofec.experiments.advise.fitting import Fit
-    from picofec.experiments.advise.search import Advice
+    from picofec.advice.delivery import Delivery
+    from picofec.advice.evaluation import Rating
+    from picofec.advice.fitting import Fit
+    from picofec.advice.search import Advice
 
 _SIGNS = {"exact": "", "bound": "<= ", "estimate": "~ "}
 _LEGEND = "Chances for each frame: exact, an upper bound (<=), or an estimate (~)."
@@ -62,7 +62,7 @@ def advise(
     command that exports the same in C.
     The exit status is 1 if no code meets the target by itself, even if retries do.
     """
-    from picofec.experiments.advise import advise
+    from picofec.advice import advise
 
     if [sent, received].count(None) != (0 if channel is None else 2):  # before any file is read
         raise InputError("give either --channel SPEC, or both --sent FILE and --received FILE")

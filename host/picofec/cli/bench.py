@@ -9,7 +9,7 @@ from typer import Option
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
-    from picofec.experiments.bench.figures import Figure, Timings
+    from picofec.timing.figures import Figure, Timings
 
 _ONLY_HELP = "short, crc, blocks, algebraic, packets, pio, pins, families or link. May be repeated."
 _VERDICTS = {True: "met", False: "MISSED", None: ""}
@@ -24,7 +24,7 @@ def bench(
 
     A missed target is reported, and is no error. The emulated board takes many minutes.
     """
-    from picofec.experiments.bench import bench
+    from picofec.timing import bench
 
     spec, timeout = options.board_or_default(board), options.board_timeout()
     report = bench(spec, only or (), timeout=timeout, progress=partial(output.progress, "timing"))

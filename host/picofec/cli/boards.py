@@ -41,8 +41,8 @@ def boards(
 
 
 def _report_attached(rows: list[dict[str, Any]], as_json: bool) -> None:
-    from picofec.boards import survey
     from picofec.boards.emulated.images import cache_dir
+    from picofec.flashing import survey
 
     images = survey.emulator_images()
     emulated = (

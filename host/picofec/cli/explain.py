@@ -48,7 +48,7 @@ def explain(
       a compression        huffman  shannon-fano  lz77  lz77:window=10,lookahead=5  lz78  lzw
       a check digit        isbn10  isbn13  gtin  pzn  icao  weights:7/3/1,mod=10
     """
-    from picofec import textfiles
+    from picofec import parsing
     from picofec.algebra.bits import Bits
     from picofec.explain.subjects import explanation, is_channel_code, is_check_digit
 
@@ -71,7 +71,7 @@ def explain(
             raise InputError("--decode needs the received word: give --bits, --hex or --text")
         given, text, word = None, None, given
     message = given if text is None else None
-    subject = textfiles.expand(subject)
+    subject = parsing.expand(subject)
     pio = pio or (as_json and is_channel_code(subject))
     page = explanation(
         subject, message, text=text, received=word, probabilities=probabilities, pio=pio

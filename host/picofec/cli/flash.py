@@ -9,7 +9,7 @@ from typer import Option
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
-    from picofec.boards.flashing import Flashed
+    from picofec.flashing import Flashed
 
 _BOARD_HELP = "auto (the default), id:SERIAL, a device or a pyserial URL."
 
@@ -28,7 +28,7 @@ def flash(
 
     A main.py of your own is kept as a backup. If the command is interrupted, run it again.
     """
-    from picofec.boards.flashing import flash
+    from picofec.flashing import flash
 
     spec, timeout = options.board_or_default(board, "auto"), options.board_timeout()
     outcome = flash(spec, source, partial(output.progress, "flashing"), timeout, remove=remove)

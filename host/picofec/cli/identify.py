@@ -11,7 +11,7 @@ from picofec.cli import options, output
 from picofec.errors import DataError, InputError
 
 if TYPE_CHECKING:
-    from picofec.experiments.identify import Identification, Match
+    from picofec.identification import Identification, Match
 
 _WIDTH = 100  # columns, for sentences
 _NEGLIGIBLE = 1e-30
@@ -28,7 +28,7 @@ def identify(
     as_json: options.Json = False,
 ) -> None:
     """Find the CRC or checksum that ends captured frames. The exit status is 1 if none does."""
-    from picofec.experiments import identify as search
+    from picofec import identification as search
 
     if (file is None) == (not hex_):
         raise InputError("give the frames in a FILE, as - for standard input, or each after --hex")
@@ -104,7 +104,7 @@ def _frames(found: "Identification") -> str:
 
 
 def _covers(match: "Match") -> str:
-    from picofec.experiments.identify import snippet
+    from picofec.identification import snippet
 
     layout = match.layout
     left_out = [f"the first {output.counted(layout.header, 'byte')}"] if layout.header else []
@@ -115,7 +115,7 @@ def _covers(match: "Match") -> str:
 
 
 def _check(match: "Match") -> str:
-    from picofec.experiments.identify import snippet
+    from picofec.identification import snippet
 
     field, trailer = match.layout.field, match.layout.trailer
     words = [f"{field.width} bits"]
@@ -132,7 +132,7 @@ def _check(match: "Match") -> str:
 
 
 def _in_brief(match: "Match") -> str:
-    from picofec.experiments.identify import snippet
+    from picofec.identification import snippet
 
     damaged = f", {len(match.damaged)} damaged" if match.damaged else ""
     place = f"over {snippet.covered(match.layout)} in {snippet.written(match.layout)}"

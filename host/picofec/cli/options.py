@@ -80,10 +80,10 @@ Settle = Annotated[
 
 def code_of(spec: str) -> "codes.Code":
     """The code for a spec on the command line, which may take its matrix from an @FILE."""
-    from picofec import codes, textfiles
+    from picofec import codes, parsing
 
     try:
-        return codes.code(textfiles.expand(spec))
+        return codes.code(parsing.expand(spec))
     except InputError:
         from picofec.source import symbols
 
@@ -94,7 +94,7 @@ def code_of(spec: str) -> "codes.Code":
 def symbol_code_of(spec: str) -> "SymbolCode | None":
     """The symbol code for a spec, if it names one. Other codes do not pay for the import."""
     from picofec import codes
-    from picofec.spec import with_colon
+    from picofec.parsing.spec import with_colon
 
     spec = with_colon(spec)
     if spec.partition(":")[0].strip().lower() in codes.FAMILIES:
@@ -105,9 +105,9 @@ def symbol_code_of(spec: str) -> "SymbolCode | None":
 
 
 def channel_of(spec: str) -> "channels.Channel":
-    from picofec import channels, textfiles
+    from picofec import channels, parsing
 
-    return channels.channel(textfiles.expand(spec))
+    return channels.channel(parsing.expand(spec))
 
 
 def board_or_default(board: str | None, default: str = "virtual") -> str:
@@ -148,7 +148,7 @@ class Connection:
 
     def choose_for_wire(self) -> None:
         """Settle on a board that has pins."""
-        from picofec.boards import wire
+        from picofec.verification import wire
 
         self.board = wire.board_for(board_or_default(self.board, ""), self.server)
 
@@ -192,11 +192,11 @@ def typed_input(
 
 def digits(typed: str, read: Callable[[str], "Bits"]) -> "Bits":
     """What an option's value stands for, or for @FILE the text in that file."""
-    from picofec import textfiles
+    from picofec import parsing
 
     if (path := file_of(typed)) is None:
         return read(typed)
-    text = "\n".join(textfiles.read_lines(path))
+    text = "\n".join(parsing.read_lines(path))
     try:
         return read(text)
     except InputError as error:

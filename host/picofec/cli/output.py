@@ -13,7 +13,7 @@ from picofec.files import STANDARD_STREAM
 
 if TYPE_CHECKING:
     from picofec.algebra.bits import Bits
-    from picofec.boards.verdict import Verdict
+    from picofec.verification.verdict import Verdict
 
 _warned: list[str] = []
 _ARGUMENT = re.compile(r'`([a-z_]+)=(?:(True|False)|"([^"`]*)")?`')

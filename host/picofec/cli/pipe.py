@@ -38,7 +38,7 @@ def pipe(
     `pipe < file` at one end and `pipe > copy` at the other both end by themselves. The exit
     status is 1 if a copy is not whole. A warning says when that could not be checked.
     """
-    from picofec.experiments.pipe import pipe
+    from picofec.serial_tools.pipe import pipe
 
     with ExitStack() as stack:
         # Afterwards, so that neither the report nor an error's JSON can get among the data.

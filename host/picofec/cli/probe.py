@@ -10,7 +10,7 @@ from typer import Exit, Option
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
-    from picofec.experiments.probe import Probed
+    from picofec.serial_tools.probe import Probed
 
 _INTERRUPTED = 128 + signal.SIGINT
 
@@ -41,7 +41,7 @@ def probe(
 
     Ctrl-C ends it early, and keeps what was measured.
     """
-    from picofec.experiments.probe import CutShortError, probe
+    from picofec.serial_tools.probe import CutShortError, probe
 
     output.require_one_output(False, out)
     if port is None and uart is not None:

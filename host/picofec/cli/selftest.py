@@ -13,7 +13,7 @@ from picofec.files import STANDARD_STREAM
 from picofec.progress import no_progress
 
 if TYPE_CHECKING:
-    from picofec.experiments.selftest import Result
+    from picofec.verification.selftest import Result
 
 
 def selftest(
@@ -38,9 +38,9 @@ def selftest(
 
     With --wire it proves the codes on pins instead.
     """
-    from picofec.boards.wire import Wiring
-    from picofec.experiments._junit import Report
-    from picofec.experiments.selftest import selftest
+    from picofec.verification._junit import Report
+    from picofec.verification.selftest import selftest
+    from picofec.verification.wire import Wiring
 
     output.require_one_output(as_json, junit)
     log = sys.stderr if as_json or junit == STANDARD_STREAM else sys.stdout

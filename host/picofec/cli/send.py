@@ -51,7 +51,7 @@ def send(
     delivered intact or, with --compress, if the file no longer decompresses.
     """
     from picofec import transfer
-    from picofec.boards.wire import Wiring
+    from picofec.verification.wire import Wiring
 
     output.require_one_output(as_json, out)
     the_code, the_channel = options.code_of(code), options.channel_of(channel)

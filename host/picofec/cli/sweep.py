@@ -14,8 +14,8 @@ from picofec.cli import options, output
 from picofec.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from picofec.experiments.sweep import Point
-    from picofec.experiments.sweep.results import Results
+    from picofec.sweeps import Point
+    from picofec.sweeps.results import Results
 
 _INTERRUPTED = 130
 _MAX_COUNT = 10**13
@@ -93,8 +93,8 @@ def sweep(
 
     Ctrl-C keeps what is done, and the same command then resumes.
     """
-    from picofec import textfiles
-    from picofec.experiments.sweep import results, runner
+    from picofec import parsing
+    from picofec.sweeps import results, runner
 
     output.require_one_output(as_json, out)
     specs = [*(code or ()), *(more or ())]
@@ -111,7 +111,7 @@ def sweep(
         with connection.open() if server else nullcontext() as served:
             found = runner.sweep(
                 [options.code_of(spec) for spec in specs],
-                textfiles.expand(channel),
+                parsing.expand(channel),
                 at,
                 frame_bytes=frame_bytes,
                 packets=packets,

@@ -6,12 +6,12 @@ from dataclasses import asdict, fields
 from typer import Exit
 
 from picofec.algebra.bits import Bits
-from picofec.boards.checks import Verdict
 from picofec.cli import options, output
 from picofec.codes import Status
 from picofec.errors import InputError
 from picofec.source import symbols
 from picofec.source.symbols import Gray, SymbolCode
+from picofec.verification.checks import Verdict
 
 _SHOWN = 20  # invalid words
 _ROWS = 64  # of a table, without --full

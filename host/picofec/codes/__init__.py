@@ -6,8 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 
-from picofec import notation
-from picofec.codes import chain_doubts, checksum_model, crc_notation, presets
+from picofec.codes import chain_warnings, checksum_model, crc_notation, presets
 from picofec.codes.base import Code, Decoded, Stage, Status
 from picofec.codes.bch import Bch
 from picofec.codes.block import BlockCode
@@ -28,7 +27,8 @@ from picofec.codes.repeat import Repeat
 from picofec.codes.scramble import Scramble
 from picofec.codes.uncoded import Uncoded
 from picofec.errors import InputError, LimitError, warn
-from picofec.spec import Spec, check_length
+from picofec.parsing import notation
+from picofec.parsing.spec import Spec, check_length
 
 __all__ = [
     "FAMILIES",
@@ -109,7 +109,7 @@ def _parse(text: str) -> tuple[Code, tuple[str, ...]]:
     known = [*FAMILIES, *presets.STEMS]
     specs = [Spec(crc_notation.as_spec(checksum_model.with_family(part)), known) for part in parts]
     stages = [_stage(spec) for spec in specs]
-    doubts = (*(doubt for spec in specs for doubt in spec.doubts), *chain_doubts.doubts(stages))
+    doubts = (*(doubt for spec in specs for doubt in spec.doubts), *chain_warnings.doubts(stages))
     found = stages[0] if len(stages) == 1 else Chain(*stages)
     return found, doubts
 

@@ -14,7 +14,7 @@ from picofec.codes import _erased
 from picofec.codes.geometry import Geometry, Shape
 from picofec.codes.received import Erasures, erased_positions, message_length, unfilled
 from picofec.codes.received import require_positions as require_positions
-from picofec.spec import Family, Specified
+from picofec.parsing.spec import Family, Specified
 
 
 class Status(StrEnum):

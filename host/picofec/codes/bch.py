@@ -18,7 +18,7 @@ from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import field_polynomial, remainders
 from picofec.codes.received import before_filling
 from picofec.codes.syndrome import SyndromeCode, extended_check
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 MAX_DENSE = 256  # bits in a block for which G is used, and whose weights are counted
 _MOST_ADVISED = 64  # check bits: a board's tables grow with them

@@ -12,7 +12,7 @@ from picofec.algebra import weights
 from picofec.algebra.bits import BitArray, BoolArray, binary
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.geometry import Geometry
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 MAX_LISTED_BITS = 10  # message bits of a code whose words are all listed to analyse it
 MAX_BLOCK = 2048  # bits

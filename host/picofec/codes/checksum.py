@@ -9,7 +9,7 @@ from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.checksum_model import MODELS, model_named
 from picofec.codes.crc import ORDERS
 from picofec.errors import InputError
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 NAMES = tuple(MODELS)
 

@@ -10,7 +10,7 @@ from picofec.algebra.bits import BitArray, BoolArray, binary, numbers
 from picofec.codes.block import BlockCode
 from picofec.codes.linear import parse_rows, spell_rows
 from picofec.errors import InputError
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 MAX_WORDS = 1024
 _EVEN_WORDS = "/".join(f"{word:010b}" for word in range(1024) if word.bit_count() % 2 == 0)

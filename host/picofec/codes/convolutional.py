@@ -13,7 +13,7 @@ from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.codes import trellis
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.errors import InputError, LimitError, quote, warn
-from picofec.spec import Spec, is_list, spell
+from picofec.parsing.spec import Spec, is_list, spell
 
 MAX_CONSTRAINT = 9
 MAX_MESSAGE = 65536  # bits

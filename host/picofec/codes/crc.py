@@ -12,7 +12,7 @@ from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.crc_model import PARAMETERS, STM32, CrcModel
 from picofec.codes.crc_notation import model_of
 from picofec.errors import InputError
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 MAX_CORRECTED = 65536  # bits in a codeword that `correct` repairs
 _MANY, _SHORT = 32, 16384  # so many frames, of at most so many bits, are worth a matrix

@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
-from picofec import notation
 from picofec.algebra import poly
-from picofec.codes import crc_doubts
+from picofec.codes import crc_warnings
 from picofec.codes.crc_model import MAX_WIDTH, PARAMETERS, CrcModel, find, named
 from picofec.errors import InputError, quote
-from picofec.spec import Spec
+from picofec.parsing import notation
+from picofec.parsing.spec import Spec
 
 _SYNONYMS = {
     "poly": ("polynomial", "p"),
@@ -112,7 +112,7 @@ def _whole_polynomial(spec: Spec) -> tuple[int, int]:
     if not is_g and text.isdecimal() and text.strip("01"):
         spec.refuse("width is missing, as in crc:width=16,poly=0x1021")
     generator = poly.parse(text, MAX_WIDTH, lists_descend=True)
-    if doubt := crc_doubts.of_generator(text, generator):
+    if doubt := crc_warnings.of_generator(text, generator):
         if not is_g:  # `g` is defined to have its highest term; nothing else is
             spec.refuse(doubt)
         spec.doubt(doubt)
@@ -135,7 +135,7 @@ def _sized_polynomial(spec: Spec) -> tuple[int, int]:
         spec.refuse(f"{quote(text)} has degree {poly.degree(value)}, but the width is {width}")
     if not (low_terms := value & ~(1 << width)):
         spec.refuse(f"poly must have a term below x^{width}")
-    if not is_g and (doubt := crc_doubts.of_poly(text, value, width)):
+    if not is_g and (doubt := crc_warnings.of_poly(text, value, width)):
         spec.doubt(doubt)
     return width, low_terms
 

@@ -13,7 +13,7 @@ from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import by_division
 from picofec.codes.syndrome import extended
 from picofec.errors import InputError
-from picofec.spec import UNBOUNDED, Spec, spell
+from picofec.parsing.spec import UNBOUNDED, Spec, spell
 
 MAX_LENGTH = 255
 GOLAY = 0b101011100011, 0b110001110101  # the factors of x^23 + 1, besides x + 1

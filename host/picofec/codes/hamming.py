@@ -10,7 +10,7 @@ from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import by_division
 from picofec.codes.syndrome import SyndromeCode, extended
 from picofec.errors import InputError
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 MAX_DATA_BITS = 247
 _LONGEST = 255  # bits in a block that advice tries

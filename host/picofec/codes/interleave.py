@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from picofec.algebra.bits import BitArray
 from picofec.codes.base import DecodedFrames, Frames, Stage
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 
 class Interleave(Stage):

@@ -5,12 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from picofec import textfiles
+from picofec import parsing
 from picofec.algebra import matrix
 from picofec.algebra.bits import BitArray, Bits, stack, unstack
 from picofec.codes.cosets import TableCode
 from picofec.errors import InputError, quote
-from picofec.spec import Spec, is_list
+from picofec.parsing.spec import Spec, is_list
 
 MAX_LENGTH = 255
 
@@ -18,7 +18,7 @@ MAX_LENGTH = 255
 def parse_rows(spec: Spec, text: str, what: str, most: int) -> BitArray:
     """Rows of bits with slashes or semicolons between them, or a matrix in brackets."""
     if is_list(text):
-        parts = ["".join(row) for row in textfiles.bit_rows([text], quote(text))] or [""]
+        parts = ["".join(row) for row in parsing.bit_rows([text], quote(text))] or [""]
     else:
         parts = text.split("/")
         if len(parts) == 1 and re.search("[01] ?[01]", text):  # else a semicolon parts single bits

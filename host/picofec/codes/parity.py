@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from picofec.codes.syndrome import SyndromeCode, systematic
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 MAX_DATA_BITS = 512
 

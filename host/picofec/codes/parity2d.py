@@ -7,7 +7,7 @@ import numpy as np
 
 from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes.syndrome import SyndromeCode, systematic
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 MAX_LENGTH = 512
 _PARITIES = ("even", "odd")

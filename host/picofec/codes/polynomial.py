@@ -3,7 +3,7 @@
 from picofec.algebra import poly
 from picofec.algebra.bits import BitArray, binary
 from picofec.codes.syndrome import systematic
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 
 def by_division(generator: int, n: int) -> tuple[BitArray, BitArray]:

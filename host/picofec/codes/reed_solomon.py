@@ -15,7 +15,7 @@ from picofec.codes.block import BlockCode
 from picofec.codes.geometry import Shape
 from picofec.codes.polynomial import field_polynomial
 from picofec.errors import InputError
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 # CCSDS steps from root to root by alpha^11, and centres the roots on the 128th step.
 _CCSDS_FIELD, _CCSDS_STEP, _CCSDS_CENTRE = dual_basis.MODULUS, 11, 128

@@ -10,7 +10,7 @@ from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes.block import MAX_BLOCK
 from picofec.codes.geometry import Shape
 from picofec.codes.syndrome import SyndromeCode, systematic
-from picofec.spec import Spec, spell
+from picofec.parsing.spec import Spec, spell
 
 
 class Repeat(SyndromeCode):

@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec import notation
 from picofec.algebra import poly
 from picofec.algebra.bits import BitArray, Bits, binary, low_bit_first
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.errors import InputError, quote, suggestion
-from picofec.spec import Spec, spell
+from picofec.parsing import notation
+from picofec.parsing.spec import Spec, spell
 
 MAX_DEGREE = 31
 MAX_MASK = 8192  # bits

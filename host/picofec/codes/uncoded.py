@@ -6,7 +6,7 @@ from typing import Any, Self
 from picofec.algebra.bits import BitArray
 from picofec.codes.base import DecodedFrames, Frames, Stage
 from picofec.codes.geometry import Geometry, Shape
-from picofec.spec import Spec
+from picofec.parsing.spec import Spec
 
 
 class Uncoded(Stage):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from picofec.errors import InputError, LimitError
 from picofec.explain.page import Page, counted, safe
+from picofec.parsing.spec import Spec
 from picofec.source import lz77, lz78, lzw
-from picofec.spec import Spec
 
 METHODS = "lz77", "lz78", "lzw"
 MAX_BYTES = 256

@@ -9,9 +9,9 @@ from picofec.codes import checksum_model, crc_notation, presets
 from picofec.errors import InputError, quote, suggestion
 from picofec.explain import channel, check_digit, dictionaries, factors, symbol_codes, trees
 from picofec.explain.page import Page
+from picofec.parsing.spec import Spec, check_length, with_colon
 from picofec.source import check_digits, symbols
 from picofec.source.check_digits.schemes import ALIASES
-from picofec.spec import Spec, check_length, with_colon
 from picofec.theory.given import Listed
 
 _SCHEMES = *check_digits.NAMED, "weights", *ALIASES

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import serial
 
-from picofec.packets import _uart
 from picofec.packets._shared import driver, stop_and_wait
+from picofec.serial_ports import _nonblocking
 
 if TYPE_CHECKING:
     from fec._protocols.driver import Machine, Steps
@@ -102,10 +102,10 @@ class Driver(driver.Driver):
                 steps.close()
 
     def _plan(self, wake: float | None, reading: bool, awake: ExitStack) -> _Sleep:
-        if (descriptor := _uart.descriptor(self.uart)) is None:
+        if (descriptor := _nonblocking.descriptor(self.uart)) is None:
             return _POLL
         alarm, bell = map(awake.enter_context, socket.socketpair())
-        if alarm.fileno() >= _uart.SELECTABLE:
+        if alarm.fileno() >= _nonblocking.SELECTABLE:
             return _POLL
         self._sleepers.add(bell)
         awake.callback(self._forget, bell)
@@ -125,7 +125,7 @@ class Driver(driver.Driver):
             self._sleepers.discard(bell)
 
     def _read_some(self, most: int) -> bytes | None:
-        if chunk := _uart.read(self.uart, most):
+        if chunk := _nonblocking.read(self.uart, most):
             self._wake()
         return chunk
 
@@ -139,7 +139,7 @@ class Driver(driver.Driver):
         try:
             self._writing, held = True, lock._release_save()
             try:
-                count = _uart.write(self.uart, data)
+                count = _nonblocking.write(self.uart, data)
             finally:
                 lock._acquire_restore(held)  # as a Condition does: Ctrl-C can break `acquire`
         finally:
@@ -149,7 +149,7 @@ class Driver(driver.Driver):
         return count
 
     def _write_timeout(self) -> float:
-        seconds = self.uart.write_timeout if _uart.is_device(self.uart) else 0
+        seconds = self.uart.write_timeout if _nonblocking.is_device(self.uart) else 0
         return math.inf if seconds is None else 1000 * seconds or super()._write_timeout()
 
 

@@ -9,8 +9,8 @@ from picofec.algebra.bits import BitArray
 from picofec.boards.board import MAX_WORD, Board
 from picofec.codes.base import Frames
 from picofec.errors import InputError, LimitError
-from picofec.experiments.packet_stream import whole_bytes
 from picofec.service import limits, messages
+from picofec.simulation.packet_stream import whole_bytes
 from picofec.v1 import codec_pb2 as pb
 
 

@@ -15,7 +15,6 @@ from picofec import __version__, channels, codes
 from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.target import DEFAULT, Target, targets
-from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status
 from picofec.codes.received import Erasures, erased_positions, unfilled
 from picofec.errors import InputError, UnavailableError, quote, require_seconds, whole_argument
@@ -24,6 +23,7 @@ from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback, require
 from picofec.service.messages import Batch, bits_of, from_bits, from_choice, verdict_of
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1 import codec_pb2_grpc
+from picofec.verification.verdict import Verdict
 
 _RPCS = pb.DESCRIPTOR.services_by_name["CodecService"].methods
 _UNARY = [rpc.name for rpc in _RPCS if not rpc.client_streaming]

@@ -8,10 +8,10 @@ import grpc
 
 from picofec.algebra.bits import BitArray, Bits, BitsLike
 from picofec.boards.board import Identity, require_engine
-from picofec.boards.verdict import Mismatch, Verdict
 from picofec.codes import Status
 from picofec.errors import InputError, LimitError, PicofecError, UnavailableError, whole_argument
 from picofec.v1 import codec_pb2 as pb
+from picofec.verification.verdict import Mismatch, Verdict
 
 SERVICE = pb.DESCRIPTOR.services_by_name["CodecService"].full_name
 ENGINES = {"auto": pb.ENGINE_UNSPECIFIED, "pio": pb.ENGINE_PIO, "cpu": pb.ENGINE_CPU}

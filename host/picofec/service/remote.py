@@ -11,7 +11,7 @@ from picofec.errors import InputError, require_seconds
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
-    from picofec.boards.survey import Finding
+    from picofec.flashing.survey import Finding
     from picofec.service.client import Client
 
 
@@ -114,7 +114,7 @@ def list_boards(
     >>> [it.device for it in list_boards() if it.ready]  # doctest: +SKIP
     ['/dev/ttyACM0']
     """
-    from picofec.boards.survey import Finding, State, describe, survey
+    from picofec.flashing.survey import Finding, State, describe, survey
 
     ports = list(board) if isinstance(board, Iterable) and not isinstance(board, str) else [board]
     if not all(isinstance(port, str) for port in ports):

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from picofec import codes
 from picofec.algebra.bits import Bits
 from picofec.boards.board import MAX_WORD, Board, Packed
-from picofec.boards.link import Request
-from picofec.boards.wire import NO_SERVICE
+from picofec.boards.protocol import Request
 from picofec.codes.base import Code
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, UnavailableError
 from picofec.service import limits, messages
 from picofec.service.client import Client
 from picofec.v1 import codec_pb2 as pb
+from picofec.verification.wire import NO_SERVICE
 
 
 class RemoteBoard(Board):

@@ -13,9 +13,7 @@ import grpc
 
 from picofec import codes
 from picofec.algebra.bits import Bits
-from picofec.boards import checks
 from picofec.boards.pool import Pool
-from picofec.boards.verdict import Record
 from picofec.codes import _erased
 from picofec.codes.base import Frames, erasure_mask
 from picofec.codes.crc_model import catalogue
@@ -25,6 +23,8 @@ from picofec.service.observer import Observer
 from picofec.service.stream import Stream
 from picofec.service.verifier import Verifier
 from picofec.v1 import codec_pb2 as pb
+from picofec.verification import checks
+from picofec.verification.verdict import Record
 
 Context = grpc.aio.ServicerContext[Any, Any]
 _Unary = pb.EncodeRequest | pb.DecodeRequest | pb.ChecksumRequest | pb.RunRequest

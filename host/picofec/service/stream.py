@@ -12,15 +12,15 @@ from picofec import channels, codes
 from picofec.algebra.bits import BitArray, Bits, stack
 from picofec.boards.board import MAX_WORD
 from picofec.boards.pool import Pool
-from picofec.boards.verdict import Record
 from picofec.errors import InputError
-from picofec.experiments.packet_stream import PacketTransmitter
-from picofec.experiments.transmit import Transmitter, Trial, draw_seed
 from picofec.packets import body
 from picofec.service import limits, messages
 from picofec.service.messages import Batch
 from picofec.service.verifier import Verifier
+from picofec.simulation.packet_stream import PacketTransmitter
+from picofec.simulation.transmit import Transmitter, Trial, draw_seed
 from picofec.v1 import codec_pb2 as pb
+from picofec.verification.verdict import Record
 
 _WAITING = 256  # frames, or batches of them, read ahead
 _FULL_BATCH = 64  # frames that share the fixed cost of a batch well enough

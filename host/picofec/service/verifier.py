@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 from picofec.boards.board import MAX_WORD, Board
-from picofec.boards.checks import renumbered
 from picofec.boards.pool import Pool
 from picofec.boards.target import NONE
-from picofec.boards.verdict import Check, Mismatch, Record, Verdict
 from picofec.codes import Code
 from picofec.errors import InputError
 from picofec.service import limits
+from picofec.verification.checks import renumbered
+from picofec.verification.verdict import Check, Mismatch, Record, Verdict
 
 Findings = Record
 

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from picofec import files, imagefiles
+from picofec import files
 from picofec.errors import InputError, LimitError, quote, whole_argument
+from picofec.files import image_formats
+from picofec.parsing.spec import Spec, check_length, with_colon
 from picofec.source import container, images
 from picofec.source.container import ContainerReport
 from picofec.source.images import ImageReport, pixels
-from picofec.spec import Spec, check_length, with_colon
 
 _HEAD = 8  # bytes that tell the kind of a file
 _OWNERS = {"window": "lz77", "lookahead": "lz77", "quality": "jpeg"}
@@ -74,7 +75,7 @@ def compress(
         files.require_distinct(path, name)
         images.require_name(name, method)
     else:
-        files.warn_of_name(name, "a picofec container", ".pfc", imagefiles.FORMATS)
+        files.warn_of_name(name, "a picofec container", ".pfc", image_formats.FORMATS)
     report: ContainerReport | ImageReport
     with _writing(out, kept) as sink, _reading(data) as source:
         if family in images.METHODS:

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 
 from picofec.errors import DataError
+from picofec.parsing.spec import Family, Spec, check_length
 from picofec.source import huffman, lz77, lz78, lzw, prefix, rle, shannon_fano
 from picofec.source.packing import Numbers, bit_lengths, pack, unpack
-from picofec.spec import Family, Spec, check_length
 
 
 def byte_counts(data: bytes) -> Numbers:

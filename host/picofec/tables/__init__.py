@@ -13,14 +13,14 @@ import re
 from dataclasses import dataclass
 
 from picofec.errors import InputError, quote, warn
+from picofec.parsing import rows as table_rows
+from picofec.parsing.rows import WORDS, Row, titled
 from picofec.tables import shapes
+from picofec.tables.ambiguities import Layout
 from picofec.tables.cells import bracketed, lines_of, split
-from picofec.tables.doubts import Layout
 from picofec.tables.headings import behead
 from picofec.tables.numbers import values_of
 from picofec.tables.shapes import NumberTable
-from picofec.textfiles import rows as table_rows
-from picofec.textfiles.rows import WORDS, Row, titled
 
 __all__ = [
     "Layout",

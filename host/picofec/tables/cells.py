@@ -4,10 +4,10 @@ import os
 import re
 from dataclasses import replace
 
-from picofec import textfiles
+from picofec import parsing
 from picofec.errors import InputError, LimitError, quote
+from picofec.parsing.rows import Row, content, cut, delimiter
 from picofec.tables.numbers import is_number
-from picofec.textfiles.rows import Row, content, cut, delimiter
 
 __all__ = ["MAX_LINE", "MAX_LINES", "Row", "bracketed", "lines_of", "path_in", "split"]
 
@@ -32,7 +32,7 @@ def lines_of(source: str) -> tuple[str, list[Row]]:
     if not isinstance(source, str):
         raise TypeError(f'give a text such as "1,2", or "@FILE"; this is {type(source).__name__}')
     if (path := path_in(source)) is not None:
-        name, texts = path, textfiles.read_lines(path)
+        name, texts = path, parsing.read_lines(path)
     else:
         name, texts = quote(source), source.splitlines()
     if len(texts) > MAX_LINES:

@@ -3,9 +3,9 @@
 import re
 
 from picofec.errors import InputError
-from picofec.tables.doubts import Evidence, of_totals
+from picofec.parsing.rows import LABELS, Row, is_counter, parts, titled
+from picofec.tables.ambiguities import Evidence, of_totals
 from picofec.tables.numbers import is_number, meant_as_number
-from picofec.textfiles.rows import LABELS, Row, is_counter, parts, titled
 
 __all__ = [
     "LABELS",

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from picofec.errors import InputError, LimitError, quote, warn
-from picofec.tables import doubts
-from picofec.tables.doubts import Evidence, Layout
+from picofec.parsing.rows import LABELS, TOTAL, Row, is_counter, is_series
+from picofec.tables import ambiguities
+from picofec.tables.ambiguities import Evidence, Layout
 from picofec.tables.headings import is_corner, list_column, weights_at, without_notes
 from picofec.tables.numbers import is_number, meant_as_number, values_of
-from picofec.textfiles.rows import LABELS, TOTAL, Row, is_counter, is_series
 
 Header = list[str] | None
 Cell = tuple[str, str]  # its place, and its text
@@ -50,9 +50,9 @@ def _across(
     if header and (column := weights_at(header, counts)) and len(header[column]) > 1:
         return None
     symbols = top[skip:]
-    is_numbered = not header and layout.header is not False and doubts.is_ordered(symbols)
+    is_numbered = not header and layout.header is not False and ambiguities.is_ordered(symbols)
     if is_numbered and len(rows) == 2 and all(map(str.isdecimal, symbols)):
-        are_shares = not counts and doubts.sums_to_one([rows[1].cells[skip:]])
+        are_shares = not counts and ambiguities.sums_to_one([rows[1].cells[skip:]])
         at = 1 if are_shares or (len(symbols) > 2 and is_counter(symbols)) else at
     # Among other rows of data, n or p is just a letter.
     others = [name for n, name in enumerate(names) if n != at and (n or not is_numbered)]
@@ -76,7 +76,7 @@ def as_table(
         evidence = Evidence.SURE if _is_plain_header(rows) else Evidence.STRONG
         if layout.settle("header", evidence, rows[0].place, "the header"):
             header, rows = rows[0].cells, rows[1:]
-    elif _lacks_header(header, rows) or doubts.are_years(rows[0].cells[1:]):
+    elif _lacks_header(header, rows) or ambiguities.are_years(rows[0].cells[1:]):
         header, rows = _numbered_header(header, rows, counts, layout)
     if header and not has_corner:
         header, rows = without_notes(header, rows)
@@ -84,10 +84,10 @@ def as_table(
     first, *others = zip(*(row.cells for row in rows), strict=True)
     evidence = Evidence.SURE if labelled else Evidence.NONE
     if not labelled and len(others) > 1:
-        evidence = doubts.of_names(first, others, header)
+        evidence = ambiguities.of_names(first, others, header)
         if not counts:
             cells = [row.cells for row in rows]
-            evidence = doubts.by_sums(evidence, cells, [row[1:] for row in cells])
+            evidence = ambiguities.by_sums(evidence, cells, [row[1:] for row in cells])
     skip = layout.settle("labels", evidence, f"{name}: the first column", "the rows' labels")
     values = values_of([(row.place, cell) for row in rows for cell in row.cells[skip:]], counts)
     if not values:
@@ -108,7 +108,7 @@ def _has_labels(rows: list[Row]) -> bool:
 
 def _is_plain_header(rows: list[Row]) -> bool:
     titles = rows[0].cells[1:]
-    return doubts.is_ordered(titles) or set(titles) == {row.cells[0] for row in rows[1:]}
+    return ambiguities.is_ordered(titles) or set(titles) == {row.cells[0] for row in rows[1:]}
 
 
 def _numbered_header(
@@ -120,9 +120,9 @@ def _numbered_header(
     labelled = _has_labels(rows)
     cells = [row.cells[labelled:] for row in rows]
     labels = [row.cells[0] for row in rows] if labelled else None
-    evidence = doubts.of_names(cells[0], cells[1:], labels)
+    evidence = ambiguities.of_names(cells[0], cells[1:], labels)
     if not counts:
-        evidence = doubts.by_sums(evidence, cells, cells[1:])
+        evidence = ambiguities.by_sums(evidence, cells, cells[1:])
     subject = f"{rows[0].place}: {quote(' '.join(rows[0].cells))}"
     if layout.settle("header", evidence, subject, "the header"):
         return rows[0].cells, rows[1:]
@@ -145,12 +145,16 @@ def from_long_form(
     if len(keys) < 2:
         return None
     if at is None:
-        evidence = doubts.of_observations([row.cells for row in rows])
+        evidence = ambiguities.of_observations([row.cells for row in rows])
     else:
         title = header[at] if header and named is not None else None
-        evidence = doubts.of_long_form(keys[0], keys[1], columns[at], title, len(places) == 3)
+        evidence = ambiguities.of_long_form(keys[0], keys[1], columns[at], title, len(places) == 3)
     if not counts and evidence < Evidence.STRONG:
-        if at is None or evidence < Evidence.EVEN or doubts.sums_to_one([r.cells for r in rows]):
+        if (
+            at is None
+            or evidence < Evidence.EVEN
+            or ambiguities.sums_to_one([r.cells for r in rows])
+        ):
             evidence = Evidence.NONE
         else:
             evidence = Evidence.STRONG if named is None else Evidence.SURE
@@ -172,7 +176,9 @@ def from_long_form(
 
 def without_totals(table: NumberTable, name: str, counts: bool, layout: Layout) -> NumberTable:
     """Without the row and the column that add up the others."""
-    found = [doubts.of_totals(t.rows, t.row_labels, counts) for t in (_transposed(table), table)]
+    found = [
+        ambiguities.of_totals(t.rows, t.row_labels, counts) for t in (_transposed(table), table)
+    ]
     in_question = [at if evidence else None for at, evidence in found]
     are_shares = any(value % 1 for row in table.rows for value in row) and not _sums_to_one(table)
     is_proved = are_shares and _sums_to_one(_without(table, *in_question))
@@ -192,7 +198,7 @@ def without_totals(table: NumberTable, name: str, counts: bool, layout: Layout) 
 
 
 def _sums_to_one(table: NumberTable) -> bool:
-    return doubts.is_one([sum(row) for row in table.rows])
+    return ambiguities.is_one([sum(row) for row in table.rows])
 
 
 def _without(table: NumberTable, column: int | None, row: int | None) -> NumberTable:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from picofec import tables, textfiles
+from picofec import parsing, tables
 from picofec.channels import Channel
 from picofec.errors import InputError
 from picofec.theory import discrete, information
@@ -80,7 +80,7 @@ def sample(file: str | Path | None, text: str | bytes | None, kind: str | None) 
         return Sample.of(text.encode(errors="surrogateescape") if kind == "bytes" else text)
     if not isinstance(text, bytes | bytearray | memoryview):
         raise TypeError(f"`text=` takes a str or bytes; this is {type(text).__name__}")
-    return Sample.of(textfiles.decode(bytes(text)) if kind == "characters" else text)
+    return Sample.of(parsing.decode(bytes(text)) if kind == "characters" else text)
 
 
 def table(text: Tabled, as_counts: bool, layout: tables.Layout | None = None) -> tables.NumberTable:
@@ -121,5 +121,5 @@ def channel_table(
     [[0.75, 0.25], [0.25, 0.75]]
     """
     if isinstance(text, str) and re.match(r"[a-zA-Z]{2,}:", text):
-        text = discrete.matrix_of(textfiles.expand(re.sub(r":\s*0,(?=\d+$)", ":0.", text)))
+        text = discrete.matrix_of(parsing.expand(re.sub(r":\s*0,(?=\d+$)", ":0.", text)))
     return table(discrete.matrix_of(text) if isinstance(text, Channel) else text, as_counts, layout)

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec import files, imagefiles, textfiles
+from picofec import files, parsing
 from picofec.errors import InputError, LimitError, quote, suggestion, warn
+from picofec.files import image_formats
 
 Symbols = NDArray[np.uint64]
 Counts = NDArray[np.int64]
@@ -20,7 +21,7 @@ MAX_DISTINCT = 2**22  # symbols, or groups of them, that are counted
 MAX_PIXELS = 2**25
 MAX_IMAGE = 2**28  # bytes of file
 KINDS = ("bytes", "characters", "pixels")
-IMAGE_SUFFIXES = " ".join(sorted(imagefiles.FORMATS))
+IMAGE_SUFFIXES = " ".join(sorted(image_formats.FORMATS))
 
 
 class Histogram:
@@ -99,15 +100,13 @@ class Sample:
                 named like an image, and else the bytes.
         """
         if kind is None:
-            kind = "pixels" if Path(path).suffix.lower() in imagefiles.FORMATS else "bytes"
+            kind = "pixels" if Path(path).suffix.lower() in image_formats.FORMATS else "bytes"
         if kind not in KINDS:
             raise InputError(f"a file cannot be read as {quote(kind)}. {suggestion(kind, KINDS)}")
         if kind == "pixels":
             return _of_image(path)
         if kind == "characters":
-            return Sample.of(
-                textfiles.decode(files.read_bytes(path, textfiles.MAX_TEXT), str(path))
-            )
+            return Sample.of(parsing.decode(files.read_bytes(path, parsing.MAX_TEXT), str(path)))
 
         def chunks() -> Iterator[Symbols]:
             with files.reading(path) as file:
@@ -183,14 +182,14 @@ def _of_image(path: str | Path) -> Sample:
     from PIL import Image
 
     data = files.read_bytes(path, MAX_IMAGE)
-    formats = sorted(set(imagefiles.FORMATS.values()))
+    formats = sorted(set(image_formats.FORMATS.values()))
     too_large = LimitError(f'{path} has more than {MAX_PIXELS:,} pixels. Try `kind="bytes"`')
     try:
         with warnings.catch_warnings(action="ignore"):
             image: Image.Image = Image.open(io.BytesIO(data), formats=formats)
             if image.width * image.height > MAX_PIXELS:
                 raise too_large
-            bits = imagefiles.sample_bits(image)
+            bits = image_formats.sample_bits(image)
             depth = {"1": 1, "P": 8}.get(image.mode)
             if image.mode == "P":
                 image = image.convert("RGBA" if image.has_transparency_data else "RGB")
@@ -201,7 +200,7 @@ def _of_image(path: str | Path) -> Sample:
         raise InputError(
             f'{path} is damaged, or no image. To measure it anyway: `kind="bytes"`'
         ) from None
-    imagefiles.warn_of_frames(data, str(path))
+    image_formats.warn_of_frames(data, str(path))
     if bits > 8 * pixels.itemsize:
         warn(
             f"{path} has {bits} bits to a sample, and only the top 8 are measured. "

@@ -15,20 +15,20 @@ from typing import TYPE_CHECKING, Any
 from picofec import channels, codes
 from picofec.algebra import bits
 from picofec.algebra.bits import Bits, BitsLike
-from picofec.boards.verdict import Verdict
-from picofec.boards.waveform import recording
-from picofec.boards.wire import Pins, Wiring
+from picofec.boards.emulated.waveform import recording
 from picofec.codes import _erased
 from picofec.codes.received import Erasures, erased_positions
 from picofec.errors import InputError, LimitError, whole_argument
-from picofec.experiments.packet_stream import framer_for
-from picofec.experiments.transmit import draw_seed, require_seed
 from picofec.files import reading
 from picofec.progress import Progress, no_progress
 from picofec.service import limits
 from picofec.service.client import CheckedDecoded, Checksum, Encoded
 from picofec.service.remote import Site
+from picofec.simulation.transmit import draw_seed, require_seed
 from picofec.transfer import whole, wired
+from picofec.verification.packet_checks import framer_for
+from picofec.verification.verdict import Verdict
+from picofec.verification.wire import Pins, Wiring
 
 if TYPE_CHECKING:
     from picofec.transfer.delivery import Delivery

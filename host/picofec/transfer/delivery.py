@@ -8,16 +8,16 @@ from typing import BinaryIO
 
 from picofec import codes, files
 from picofec.algebra.bits import Bits
-from picofec.boards.verdict import NO_FRAMES, Verdict
-from picofec.boards.wire import ENGINE, Wire
 from picofec.channels import Channel
 from picofec.errors import DataError, InputError
-from picofec.experiments.transmit import Transmitter
 from picofec.service.client import Client
+from picofec.simulation.transmit import Transmitter
 from picofec.transfer import payloads, whole, wired
 from picofec.transfer import picture as drawing
 from picofec.transfer.payloads import Compression, Payload
 from picofec.transfer.whole import Totals
+from picofec.verification.verdict import NO_FRAMES, Verdict
+from picofec.verification.wire import ENGINE, Wire
 
 # A `Progress` that is first told what the work is called.
 LabelledProgress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]

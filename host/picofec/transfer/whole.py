@@ -9,13 +9,13 @@ from typing import BinaryIO
 
 from picofec import codes, files
 from picofec.algebra.bits import Bits
-from picofec.boards.verdict import Verdict
 from picofec.codes import CodeLike, Status, received
 from picofec.codes.base import STATUSES
 from picofec.errors import InputError, quote, whole_argument
 from picofec.service import limits
 from picofec.service.client import CheckedDecoded, Checksum, Client, Encoded, Outcome
 from picofec.service.messages import Batch
+from picofec.verification.verdict import Verdict
 
 _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
 

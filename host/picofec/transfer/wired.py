@@ -8,18 +8,19 @@ from typing import BinaryIO
 
 from picofec import files
 from picofec.algebra.bits import Bits
-from picofec.boards import characters, checks, target, wire
+from picofec.boards import target
 from picofec.boards.board import require_engine
-from picofec.boards.verdict import Record
-from picofec.boards.waveform import Recorder
-from picofec.boards.wire import ENGINE, Wire, Wiring
+from picofec.boards.emulated.waveform import Recorder
 from picofec.channels import Channel
 from picofec.codes.base import STATUSES, Code
 from picofec.errors import InputError
-from picofec.experiments.transmit import Transmitter
 from picofec.service.client import Outcome
 from picofec.service.remote import Site
+from picofec.simulation.transmit import Transmitter
 from picofec.transfer import whole
+from picofec.verification import characters, checks, wire
+from picofec.verification.verdict import Record
+from picofec.verification.wire import ENGINE, Wire, Wiring
 
 
 def require_own_file(vcd: str, data: str | bytes, out: str | None) -> None:

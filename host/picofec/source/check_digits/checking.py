@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from picofec import textfiles
+from picofec import parsing
 from picofec.errors import DataError, InputError
 from picofec.source.check_digits import grid, lists, schemes
 from picofec.source.check_digits.detection import SchemeProperties, describe
@@ -94,7 +94,7 @@ def check_digit(
             raise InputError("the number is missing: give a number or `file=`")
         return describe(schemes.scheme(scheme))
 
-    lines = textfiles.read_lines(os.fspath(file)) if file is not None else number or ()
+    lines = parsing.read_lines(os.fspath(file)) if file is not None else number or ()
     if name == schemes.GRID:
         return _of_grid(number if isinstance(number, str) else "\n".join(lines), complete)
     rule = schemes.scheme(scheme)

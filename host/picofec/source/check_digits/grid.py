@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 
 from picofec.errors import DataError, LimitError, quote
+from picofec.parsing import rows as table
 from picofec.source.check_digits.printed import plain
-from picofec.textfiles import rows as table
 
 MAX_SIDE = 1000  # rows, and columns
 

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 
 from picofec.errors import InputError, quote, suggestion, warn
+from picofec.parsing import rows as table
 from picofec.source.check_digits.printed import plain
-from picofec.textfiles import rows as table
 
 _SAMPLE = 200  # rows that decide the header and the column
 _SHORTEST = 7  # digits of a number in a named scheme

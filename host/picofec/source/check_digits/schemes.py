@@ -4,9 +4,9 @@ import re
 from dataclasses import astuple, replace
 
 from picofec.errors import DataError
+from picofec.parsing.spec import Spec, check_length
 from picofec.source.check_digits.printed import compact
 from picofec.source.check_digits.weighted import MAX_LENGTH, Scheme, Working
-from picofec.spec import Spec, check_length
 
 MAX_MODULUS = 1000
 GRID = "grid"

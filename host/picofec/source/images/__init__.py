@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from picofec import files, imagefiles
+from picofec import files
 from picofec.errors import DataError, InputError
+from picofec.files import image_formats
 from picofec.source.images import pixels
 from picofec.source.images.methods import METHODS, Fax, Jpeg, PictureMethod, method_of, parse
 
@@ -59,7 +60,7 @@ def compress(path: str | Path, sink: BinaryIO, method: str) -> ImageReport:
 def require_name(name: str, method: str) -> None:
     """Refuse a name that promises another format of picture than `method` writes."""
     coder = parse(method)
-    kind, promised = imagefiles.FORMATS[coder.suffix], pixels.format_of(name)
+    kind, promised = image_formats.FORMATS[coder.suffix], pixels.format_of(name)
     if promised is None:
         files.warn_of_name(name, f"a {kind}", coder.suffix)
     elif promised != kind:
@@ -92,7 +93,7 @@ def restore(data: bytes, sink: BinaryIO, out_name: str) -> ImageReport:
     if pixels.format_of(out_name) == "JPEG" and isinstance(coder, Jpeg):
         sink.write(data)  # coding it again would lose more
     else:
-        imagefiles.warn_of_frames(data, f"the {coder.family} file")
+        image_formats.warn_of_frames(data, f"the {coder.family} file")
         pixels.save(picture, sink, out_name)
     return _report(coder.family, coder, picture, data)
 

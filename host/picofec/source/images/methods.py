@@ -6,9 +6,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from picofec.parsing.spec import Family, Spec
 from picofec.source.images import fax, jpeg, pixels, tiff
 from picofec.source.images.pixels import Pixels
-from picofec.spec import Family, Spec
 
 
 class PictureMethod(Family):

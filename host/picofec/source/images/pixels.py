@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec import files, imagefiles
+from picofec import files
 from picofec.errors import DataError, InputError, LimitError, PicofecError, warn
+from picofec.files import image_formats
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -24,7 +25,7 @@ MAX_PIXELS = 40_000_000  # an A4 page at 600 dpi fits
 MAX_SIDE = 65_500  # the most that libjpeg opens
 MAX_FILE = 256 * 1024 * 1024
 
-FORMATS = imagefiles.FORMATS
+FORMATS = image_formats.FORMATS
 _NETPBM_MODES = {".pbm": "1", ".pgm": "L", ".ppm": "RGB"}  # each holds those before it
 _SAMPLE_FORMAT, _UNSIGNED = 339, (1,)  # a TIFF tag, and its default
 _LIMITS = f"the limits are {MAX_PIXELS:,} pixels, and {MAX_SIDE:,} to a side"
@@ -52,7 +53,7 @@ def read(path: str | Path) -> Pixels:
 def of_file(data: bytes, name: str) -> Pixels:
     """`read`, for the bytes of a file."""
     picture, losses = _decode(data, name, InputError)
-    imagefiles.warn_of_frames(data, name)
+    image_formats.warn_of_frames(data, name)
     for loss in losses:
         warn(f"{name} {loss}")
     return picture
@@ -74,7 +75,7 @@ def _decode(data: bytes, name: str, failure: type[PicofecError]) -> tuple[Pixels
             Image.open(io.BytesIO(data), formats=formats) as image,
         ):
             require_size(*image.size)
-            bits = imagefiles.sample_bits(image)
+            bits = image_formats.sample_bits(image)
             ImageOps.exif_transpose(image, in_place=True)
             return _scale(image, bits) if image.mode[0] in "IF" else _flatten(image, bits)
     except PicofecError:

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from picofec.errors import DataError, InputError
-from picofec.source.images import fax, pixels, seal
+from picofec.source.images import embedded_crc, fax, pixels
 from picofec.source.images.pixels import Pixels
 
 BYTE_ORDERS = {b"II*\0": "<", b"MM\0*": ">"}
@@ -40,8 +40,8 @@ def write(picture: Pixels) -> bytes:
     """A header, the seal, the resolution, one strip, and the directory."""
     height, width = picture.shape
     strip = fax.encode(picture)
-    resolution_at = _SEAL_AT + len(seal.BLANK)
-    body = seal.BLANK + struct.pack("<II", _DPI, 1) + strip + bytes(len(strip) % 2)
+    resolution_at = _SEAL_AT + len(embedded_crc.BLANK)
+    body = embedded_crc.BLANK + struct.pack("<II", _DPI, 1) + strip + bytes(len(strip) % 2)
     entries = [
         (Tag.WIDTH, _LONG, width),
         (Tag.HEIGHT, _LONG, height),
@@ -59,13 +59,13 @@ def write(picture: Pixels) -> bytes:
     header = b"II*\0" + struct.pack("<I", _SEAL_AT + len(body))
     fields = b"".join(struct.pack("<HHII", tag, kind, 1, value) for tag, kind, value in entries)
     directory = struct.pack("<H", len(entries)) + fields + bytes(4)
-    return seal.close(header + body + directory, _SEAL_AT)
+    return embedded_crc.close(header + body + directory, _SEAL_AT)
 
 
 def read(data: bytes, *, strict: bool = True) -> Pixels:
     """The first page. Unless `strict`, only a damaged directory is an error."""
     if strict:
-        seal.check(data, _SEAL_AT)
+        embedded_crc.check(data, _SEAL_AT)
     try:
         tags = _directory(data)
         first = {tag: values[0] for tag, values in tags.items()}

@@ -1,8 +1,8 @@
 """The symbol codes, as data, and the one that a spec names."""
 
+from picofec.parsing.spec import Spec, check_length
 from picofec.source.symbols.gray import MAX_WIDTH, Gray
 from picofec.source.symbols.table import SymbolCode
-from picofec.spec import Spec, check_length
 
 _DIGIT_CODES = {  # the words for 0 to 9
     "bcd": (

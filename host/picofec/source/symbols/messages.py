@@ -3,7 +3,7 @@
 from functools import cache
 from typing import NamedTuple
 
-from picofec import files, textfiles
+from picofec import files, parsing
 from picofec.algebra.bits import Bits
 from picofec.errors import InputError
 from picofec.source.symbols import catalogue
@@ -78,7 +78,7 @@ def decode(
         raise InputError("give either the received words or `file=`")
     if received is None:
         data = files.read_bytes(file or "", MAX_BITS // 8)
-        received = saved if code.is_written(saved := textfiles.decode(data)) else data
+        received = saved if code.is_written(saved := parsing.decode(data)) else data
     bits = code.read(received) if isinstance(received, str) else Bits.of(received)
     padded = isinstance(received, bytes) and length is None
     reading = code.decode(bits if length is None else Bits(bits.data, length), padded=padded)
@@ -94,4 +94,4 @@ def _characters(code: SymbolCode, message: Bits) -> str:
         raise InputError(f"{code.spec} encodes characters, and not bits: give them with `text=`")
     if message.data.isascii() and code.word("\0"):  # then zero bytes are no sign of UTF-16
         return message.data.decode()
-    return textfiles.decode(message.data)
+    return parsing.decode(message.data)

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from picofec.source.images import pixels, seal
+from picofec.source.images import embedded_crc, pixels
 from picofec.source.images.jpeg import scan, transform
 from picofec.source.images.pixels import Pixels
 
@@ -33,7 +33,7 @@ def encode(picture: Pixels, quality: int = 75, subsampling: str = "420") -> byte
         scan_header += bytes([number, kind << 4 | kind])
     segments = {
         _APP0: _JFIF,
-        _APP15: seal.BLANK,
+        _APP15: embedded_crc.BLANK,
         _QUANTISATION: b"".join(
             bytes([kind]) + steps[kind].astype(np.uint8).tobytes() for kind in sorted(set(kinds))
         ),
@@ -44,11 +44,11 @@ def encode(picture: Pixels, quality: int = 75, subsampling: str = "420") -> byte
     head = b"".join(
         struct.pack(">BBH", 0xFF, marker, 2 + len(body)) + body for marker, body in segments.items()
     )
-    return seal.close(_START + head + coded + _END, _SEAL_AT)
+    return embedded_crc.close(_START + head + coded + _END, _SEAL_AT)
 
 
 def decode(data: bytes) -> Pixels:
-    seal.check(data, _SEAL_AT)
+    embedded_crc.check(data, _SEAL_AT)
     return pixels.load(data)
 
 

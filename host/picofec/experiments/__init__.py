@@ -1,1 +1,0 @@
-"""Experiments: frames through a noisy channel, error rates, and advice."""

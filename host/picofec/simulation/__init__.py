@@ -1,0 +1,1 @@
+"""The main job: frames through a simulated noisy channel, and what becomes of each."""
