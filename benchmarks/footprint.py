@@ -1,4 +1,4 @@
-"""Flash, RAM and time of exported C with its framer, on an ATmega328P. See docs/c.md.
+"""Flash, RAM and time of exported C with its framer, on an ATmega328P. See docs/guides/c.md.
 
 Needs avr-gcc, simavr's library and arm-none-eabi-gcc.
 """

@@ -1,4 +1,7 @@
-"""The host against its peers, on one core. See docs/speed.md. Needs Linux and the `bench` extra."""
+"""The host against its peers, on one core.
+
+See docs/reference/speed.md. Needs Linux and the `bench` extra.
+"""
 
 import argparse
 import json

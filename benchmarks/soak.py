@@ -1,4 +1,7 @@
-"""The soak: many clients, three virtual boards, and faults throughout. See docs/testing.md."""
+"""The soak: many clients, three virtual boards, and faults throughout.
+
+See docs/guides/testing.md.
+"""
 
 import argparse
 import itertools

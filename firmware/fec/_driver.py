@@ -31,7 +31,7 @@ class Driver(driver.Driver):
         if not (counts and hasattr(uart, "read") and hasattr(uart, "write")):
             raise TypeError(
                 "this is no UART with read, write, and any or in_waiting. "
-                "For the USB port, docs/packets.md has a class"
+                "For the USB port, docs/guides/packets.md has a class"
             )
         super().__init__(uart, machine, _CHUNK)
         self._ticks_ms = getattr(_time, "ticks_ms", lambda: _time.monotonic_ns() // 1_000_000)

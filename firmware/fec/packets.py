@@ -1,4 +1,4 @@
-"""Packets over a stream of bytes that flips, loses and inserts. docs/wire.md has the format.
+"""Packets over a stream of bytes that flips, loses and inserts. See docs/formats/packets.md.
 
 `Port` is here too, and takes RAM only once it is imported.
 """

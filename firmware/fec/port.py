@@ -1,4 +1,4 @@
-"""Packets over a UART, with acknowledged delivery. docs/packets.md has the guide."""
+"""Packets over a UART, with acknowledged delivery. docs/guides/packets.md has the guide."""
 
 from fec import _driver
 from fec._driver import Driver

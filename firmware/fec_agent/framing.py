@@ -1,4 +1,4 @@
-"""Frames on the serial link, as docs/link.md describes them."""
+"""Frames on the serial link, as docs/formats/agent-protocol.md describes them."""
 
 import struct
 from array import array

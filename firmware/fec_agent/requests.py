@@ -1,4 +1,4 @@
-"""What each request does. docs/link.md has the layouts."""
+"""What each request does. docs/formats/agent-protocol.md has the layouts."""
 
 import gc
 import json

@@ -12,7 +12,7 @@ from picofec.boards.protocol import Request
 from scripts import emulated_or_skip, mpremote, run_virtual, wait_for_prompt
 from support import ROOT
 
-PAGE = (ROOT / "docs/firmware.md").read_text()
+PAGE = (ROOT / "docs/reference/firmware.md").read_text()
 EXAMPLE = re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1]
 PROMISED = re.findall(r"print\(.*\)  # (.*)", EXAMPLE)
 

@@ -11,7 +11,9 @@ from support import ROOT
 
 @pytest.fixture
 def run_example(tmp_path):
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/testing.md").read_text(), re.S)
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/guides/testing.md").read_text(), re.S
+    )
     (tmp_path / "test_example.py").write_text(example)
 
     def run(*arguments):

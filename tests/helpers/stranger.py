@@ -1,4 +1,4 @@
-"""Packets as docs/wire.md describes them, a byte at a time, with an outside Reed-Solomon codec."""
+"""Packets as their format's page describes them, with an outside Reed-Solomon codec."""
 
 import re
 import zlib
@@ -7,7 +7,7 @@ import reedsolo
 
 from support import ROOT
 
-_PAGE = (ROOT / "docs" / "wire.md").read_text()
+_PAGE = (ROOT / "docs/formats/packets.md").read_text()
 _ROWS = [int(row, 16) for row in re.search(r"```text\n(.*?)```", _PAGE, re.DOTALL)[1].split()]
 SYNC = bytes.fromhex("8D B4 E8 D2")
 SPEC = "rs:255,251"

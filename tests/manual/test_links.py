@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 README = ROOT / "README.md"
-PAGES = [README, ROOT / "hw/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [README, ROOT / "hw/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def prose(page):

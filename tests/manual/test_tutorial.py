@@ -1,4 +1,4 @@
-"""docs/tutorial.md, step by step: its commands, its programs, and what it says they print."""
+"""The tutorial, step by step: its commands, its programs, and what it says they print."""
 
 import re
 import runpy
@@ -18,7 +18,7 @@ from picofec.boards.firmware import board_files
 from scripts import emulated_or_skip, mpremote, wait_for_prompt
 from support import ROOT, picofec
 
-PAGE = (ROOT / "docs/tutorial.md").read_text()
+PAGE = (ROOT / "docs/guides/tutorial.md").read_text()
 DEVICE = "/dev/ttyUSB0"
 NOISE = "gilbert:1e-4,recover=0.1,order=lsb+slip:5e-4,insert=3e-4"
 EVENTFUL_SEED = 13  # with which even this short exchange meets each kind of fault

@@ -328,7 +328,7 @@ def test_an_asyncio_program_on_the_emulated_pico_answers_across_its_restart():
 
 @pytest.mark.emulated
 def test_the_manuals_class_carries_packets_over_the_usb_port():
-    page = (ROOT / "docs/packets.md").read_text()
+    page = (ROOT / "docs/guides/packets.md").read_text()
     [program] = re.findall(r"```python\n(import select.*?)```", page, re.DOTALL)
     files = {path: data for path, data in board_files("armv6m").items() if "/fec/" in path}
     with (

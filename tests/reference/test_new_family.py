@@ -94,7 +94,7 @@ COMMANDS = {
 }
 SCRIPT = f"""
 import json
-from picofec.experiments import selftest
+from picofec.verification import selftest
 from picofec.timing import parts
 from support import picofec
 

@@ -85,7 +85,7 @@ def test_a_key_that_does_not_fit(tls):
 
 
 def test_logs_metrics_a_busy_port_and_the_manuals_client(tmp_path):
-    manual = (ROOT / "docs/service.md").read_text()
+    manual = (ROOT / "docs/guides/service.md").read_text()
     (generate,) = re.findall(r"python (-m grpc_tools.*)", manual)
     (example,) = re.findall(r"```python\n(import sys.*?)```", manual, re.S)
     (tmp_path / "proto").symlink_to(ROOT / "proto")

@@ -5,7 +5,7 @@ from math import log, log10
 import numpy as np
 import pytest
 from scipy.stats import entropy
-from tests.support import EXAMPLES
+from support import EXAMPLES
 
 from picofec import channel
 from picofec.theory.capacity import Capacity, binary_entropy, limit, of_channel

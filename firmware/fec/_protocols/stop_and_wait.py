@@ -1,8 +1,8 @@
 """Acknowledged delivery in packet format 1: stop-and-wait ARQ, with no I/O and no clock.
 
-docs/wire.md has the messages. The receiver chooses the initial sequence number, at random, and
-accepts no other than the next. So nothing that was meant for an earlier run of either end is taken
-for new.
+docs/formats/packets.md has the messages. The receiver chooses the initial sequence number, at
+random, and accepts no other than the next. So nothing that was meant for an earlier run of either
+end is taken for new.
 """
 
 import struct

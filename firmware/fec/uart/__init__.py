@@ -1,6 +1,6 @@
 """A serial port on any two pins, whose state machines encode and check as the bits go by.
 
-docs/pins.md has the formats, the limits and how it works.
+docs/guides/pins.md has the formats, the limits and how it works.
 """
 
 import time

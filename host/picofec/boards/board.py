@@ -141,7 +141,7 @@ class Board:
     def unpack(
         self, code: codes.CodeLike, engine: str, stream: bytes, max_payload: int = 255
     ) -> bytes:
-        """What a fresh framer on the board finds in a stream, as docs/link.md lays it out."""
+        """What a fresh framer on the board finds in a stream: the reply to UNPACK."""
         return self._framed(codes.code(code), engine, max_payload, stream)
 
     def joined(self, tx: int, rx: int) -> bool:

@@ -93,7 +93,7 @@ class Code(Specified, ABC):
     """A code for messages of any length.
 
     `encode` and `decode` take one message. A family implements them for many frames at once,
-    which is what makes experiments fast. `picofec.code` makes one from a spec.
+    which is what makes simulations fast. `picofec.code` makes one from a spec.
 
     >>> from picofec import code
     >>> golay = code("golay:24")

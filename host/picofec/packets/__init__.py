@@ -1,4 +1,7 @@
-"""Packets over a stream of bytes that flips, loses and inserts. docs/wire.md has the format."""
+"""Packets over a stream of bytes that flips, loses and inserts.
+
+docs/formats/packets.md has the format.
+"""
 
 from picofec.packets.framer import Framer, Packet
 from picofec.packets.port import Port

@@ -136,7 +136,7 @@ class Framer:
         return [packet for piece in pieces for packet in self._search(piece) if packet]
 
     def _search(self, piece: bytes) -> Iterator[Packet | None]:
-        """Follow the receiver of docs/wire.md, skipping the bytes at which it would do nothing."""
+        """Follow the packet format's receiver, skipping the bytes at which it would do nothing."""
         now = self._offset + len(self._recent)
         end = now + len(piece)
         kept = self._recent[-(self._sizes[-1] + header.SIZE) :]

@@ -106,7 +106,7 @@ class Spec:
                 hint = suggestion(name or self.family, families)
             raise InputError(f"there is no {what} called {quote(self.family)}. {hint}")
         if "@" in re.sub(r'"[^"]*"', "", rest):
-            self.refuse("only the command line reads @FILE. In Python, use textfiles.expand(spec)")
+            self.refuse("only the command line reads @FILE. In Python, use parsing.expand(spec)")
         self.values: list[str] = []
         self._options: dict[str, str] = {}
         self._known: list[str] = []

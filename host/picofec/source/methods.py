@@ -1,4 +1,7 @@
-"""The byte methods: how each lays out its tokens for one block. See docs/compression.md."""
+"""The byte methods: how each lays out its tokens for one block.
+
+See docs/learning/compression.md.
+"""
 
 import functools
 from abc import abstractmethod

@@ -1,4 +1,4 @@
-"""How a frame lies in the characters of `fec.uart`. docs/pins.md has the formats."""
+"""How a frame lies in the characters of `fec.uart`. docs/guides/pins.md has the formats."""
 
 import numpy as np
 from numpy.typing import NDArray

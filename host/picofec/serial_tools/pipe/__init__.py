@@ -1,4 +1,4 @@
-"""Two streams of bytes, one each way, over packets. docs/pipe.md has the guide."""
+"""Two streams of bytes, one each way, over packets. docs/guides/pipe.md has the guide."""
 
 import io
 from contextlib import suppress

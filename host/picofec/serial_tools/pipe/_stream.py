@@ -1,6 +1,6 @@
 """A pipe's protocol, on top of `StopAndWait`. It has no I/O and no clock, and counts in ms.
 
-docs/wire.md has the messages, and docs/pipe.md says when a pipe ends.
+docs/formats/packets.md has the messages, and docs/guides/pipe.md says when a pipe ends.
 """
 
 from collections import deque

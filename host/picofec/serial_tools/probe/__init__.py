@@ -1,4 +1,4 @@
-"""What a looped serial line does to bytes. docs/probe.md has the method and its limits."""
+"""What a looped serial line does to bytes. docs/guides/probe.md has the method and its limits."""
 
 import random
 import shlex
