@@ -1,17 +1,14 @@
-"""The manual's links lead somewhere, and the README leads to every page."""
+"""The manual's links lead somewhere, and its index leads to every page."""
 
 import re
 
 import pytest
 
-from support import ROOT
-
-README = ROOT / "README.md"
-PAGES = [README, ROOT / "hw/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+from pages import FENCED, INDEX, PAGES, README, name_of
 
 
 def prose(page):
-    return re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)
+    return FENCED.sub("", page.read_text())
 
 
 def links(page):
@@ -27,12 +24,13 @@ def anchors(page):
     return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_each_link_has_its_file_and_one_heading(page):
     for path, anchor in links(page):
         assert path.exists(), path
         assert not anchor or anchors(path).count(anchor) == 1, f"{path.name}#{anchor}"
 
 
-def test_the_readme_links_to_every_page():
-    assert {README, *(path for path, _ in links(README))} >= set(PAGES)
+def test_the_readme_links_to_the_index_and_that_to_every_page():
+    assert INDEX in {path for path, _ in links(README)}
+    assert {README, INDEX, *(path for path, _ in links(INDEX))} >= set(PAGES)

@@ -5,10 +5,10 @@ from math import log, log10
 import numpy as np
 import pytest
 from scipy.stats import entropy
-from support import EXAMPLES
 
 from picofec import channel
 from picofec.theory.capacity import Capacity, binary_entropy, limit, of_channel
+from support import EXAMPLES
 
 
 def test_the_worked_examples():

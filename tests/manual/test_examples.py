@@ -1,0 +1,84 @@
+"""The manual's examples run, and print what it says. In their output, `...` stands for any text.
+
+A `console` block is run here, and a block with `>>>` by doctest. A `python` block that starts with
+`ON_THE_BOARD` runs on the virtual board, and prints the `text` block after it.
+"""
+
+import doctest
+import os
+import re
+import shlex
+import subprocess
+import sysconfig
+from itertools import pairwise
+
+import pytest
+
+from pages import FENCED, INDEX, PAGES, blocks, name_of
+from scripts import emulated_or_skip, run_virtual
+from support import ROOT, picofec
+
+ON_THE_BOARD = "# MicroPython\n"
+WITHOUT_AN_EXAMPLE = INDEX, ROOT / "docs/glossary.md"
+NEEDS_THE_PICO = re.compile(r"^\$ picofec (bench|.*--board emulated|.*--wire)", re.MULTILINE)
+
+
+def assert_prints(expected, printed):
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    assert doctest.OutputChecker().check_output(expected, printed, flags), printed
+
+
+def run(command):
+    """What a terminal shows, with the warnings first. Starting a process is slow, and avoided."""
+    if command.startswith("picofec ") and not re.search(r"[|<>;&$*]", command):
+        done = picofec(*shlex.split(command)[1:])
+        return done.err + done.out
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    done = subprocess.run(
+        ["bash", "-c", command], env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
+    return done.stderr + done.stdout
+
+
+def with_a_console():
+    for page in PAGES:
+        if session := "".join(blocks(page, "console")):
+            slow = [pytest.mark.emulated, pytest.mark.thorough(but_one_in=3)]
+            marks = slow if NEEDS_THE_PICO.search(session) else []
+            yield pytest.param(session, id=name_of(page), marks=marks)
+
+
+@pytest.mark.parametrize("session", list(with_a_console()))
+def test_the_commands_of_a_page_print_what_it_shows(session, tmp_path, monkeypatch):
+    if NEEDS_THE_PICO.search(session):
+        emulated_or_skip(None, files={}).close()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
+    for name in ("README.md", "LICENSE", "docs"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    for step in re.split(r"^\$ ", session.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+        command, _, expected = step.partition("\n")
+        assert_prints(expected, run(command))
+
+
+def board_programs():
+    for page in PAGES:
+        for (_, program), (kind, printed) in pairwise(
+            [*FENCED.findall(page.read_text()), ("", "")]
+        ):
+            if program.startswith(ON_THE_BOARD):
+                yield pytest.param(program, printed if kind == "text" else "", id=name_of(page))
+
+
+@pytest.mark.parametrize(("program", "expected"), list(board_programs()))
+def test_a_program_for_the_board_prints_what_the_page_shows(program, expected):
+    assert_prints(expected, run_virtual(program))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page not in WITHOUT_AN_EXAMPLE], ids=name_of
+)
+def test_a_page_opens_with_an_example_that_is_run(page):
+    opening = page.read_text().split("\n## ")[0]
+    assert any(text.startswith(("$ ", ">>> ", ON_THE_BOARD)) for _, text in FENCED.findall(opening))
