@@ -42,10 +42,10 @@ def receive(stream, limit):
     fields = [field(length) for length in range(limit + 1)]
     sizes = [len(encode(bytes(length))) for length in range(limit + 1)]
     stream, delivered = bytes(8) + stream, []
-    due, boundary, sure, usual = {}, 8, False, None
+    due, boundary, locked, last_length = {}, 8, False, None
 
     def attempt(length, end):
-        nonlocal boundary, sure, usual
+        nonlocal boundary, locked, last_length
         start = end - sizes[length]
         try:
             message = _RS.decode(whitened(stream[start + 8 : end], length))[0]
@@ -53,9 +53,9 @@ def receive(stream, limit):
             message = b""
         if zlib.crc32(message[:-4]).to_bytes(4, "little") == message[-4:]:
             delivered.append((bytes(message[:-4]), now - 8))
-            boundary, sure, usual = end, False, length
-        elif sure and start == boundary:
-            boundary, sure = end, False
+            boundary, locked, last_length = end, False, length
+        elif locked and start == boundary:
+            boundary, locked = end, False
 
     def nearest():
         got = int.from_bytes(stream[now - 4 : now])
@@ -66,13 +66,13 @@ def receive(stream, limit):
             attempt(due.pop(now), now)
         start = now - 8
         wrong = (int.from_bytes(stream[start : start + 4]) ^ int.from_bytes(SYNC)).bit_count()
-        if wrong <= 6 and (errors := max(wrong, nearest()[0])) <= (2 if sure else 6):
-            if not sure and start - boundary in sizes:
+        if wrong <= 6 and (errors := max(wrong, nearest()[0])) <= (2 if locked else 6):
+            if not locked and start - boundary in sizes:
                 attempt(sizes.index(start - boundary), start)
             length = nearest()[1]
             due[start + sizes[length]] = length
-            boundary, sure = start, errors <= 2
-        if boundary == start and not sure:
-            for length in {nearest()[1], usual} - {None}:
+            boundary, locked = start, errors <= 2
+        if boundary == start and not locked:
+            for length in {nearest()[1], last_length} - {None}:
                 due.setdefault(start + sizes[length], length)
     return delivered
