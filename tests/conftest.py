@@ -1,8 +1,10 @@
 import compileall
+import contextlib
 import gc
 import os
 import signal
-from collections import Counter
+import subprocess
+from collections import defaultdict
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -14,6 +16,8 @@ from hypothesis import settings
 
 from compiled import MissingToolError
 
+ROOT = Path(__file__).parents[1]
+
 # A background job starts with SIGINT ignored, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -21,10 +25,26 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
+def seed_of_the_commit():
+    with contextlib.suppress(OSError, subprocess.CalledProcessError):
+        command = ["git", "-C", ROOT, "rev-parse", "HEAD"]
+        return int(subprocess.check_output(command, stderr=subprocess.DEVNULL)[:7], 16)
+    return 0
+
+
 def pytest_configure(config):
-    """Where Python writes no bytecode, each of the many commands would compile the package."""
     if not hasattr(config, "workerinput"):
-        compileall.compile_dir(Path(__file__).parents[1] / "host", quiet=2)
+        # Where Python writes no bytecode, each of the many commands would compile the package.
+        compileall.compile_dir(ROOT / "host", quiet=2)
+        os.environ.setdefault("PICOFEC_SAMPLE", str(seed_of_the_commit()))  # workers inherit it
+        if not os.environ["PICOFEC_SAMPLE"].isdecimal():
+            raise pytest.UsageError("PICOFEC_SAMPLE must be a whole number")
+
+
+def pytest_terminal_summary(terminalreporter):
+    if not os.environ.get("PICOFEC_THOROUGH"):
+        seed = os.environ["PICOFEC_SAMPLE"]
+        terminalreporter.write_line(f"To repeat this sample of slow cases: PICOFEC_SAMPLE={seed}")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -41,20 +61,22 @@ def pytest_collection():
 def pytest_collection_modifyitems(config, items):
     """The longest tests repeat what others try, and wait to be asked for.
 
-    With `thorough(but_one_in=3)`, the first of every three cases runs in any event.
+    With `thorough(but_one_in=3)`, every third case runs in any event. The commit decides which.
     """
     if os.environ.get("PICOFEC_THOROUGH"):
         return
-    seen, kept, left_out = Counter(), [], []
+    cases, left_out = defaultdict(list), set()
     for item in items:
         steps = [marker.kwargs.get("but_one_in") for marker in item.iter_markers("thorough")]
-        runs = all(steps)
-        if runs and steps:
-            runs = seen[item.path, item.originalname] % steps[0] == 0
-            seen[item.path, item.originalname] += 1
-        (kept if runs else left_out).append(item)
-    items[:] = kept
-    config.hook.pytest_deselected(items=left_out)
+        if steps:
+            left_out.add(item)
+            if all(steps):
+                cases[item.path, item.originalname, steps[0]].append(item)
+    for (*_, step), group in cases.items():
+        first = int(os.environ["PICOFEC_SAMPLE"]) % min(step, len(group))
+        left_out.difference_update(group[first::step])
+    items[:] = [item for item in items if item not in left_out]
+    config.hook.pytest_deselected(items=list(left_out))
 
 
 @pytest.hookimpl(wrapper=True)
