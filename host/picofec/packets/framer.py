@@ -28,7 +28,7 @@ class Packet(NamedTuple):
 
     payload: bytes
     numbered: bool  # it is one of those that two ports exchange for acknowledged delivery
-    corrected: bool  # the code has repaired it
+    corrected: bool  # the code has corrected it
     start: int  # the bytes that had been fed before it
 
 
@@ -49,14 +49,14 @@ class Framer:
 
     Attributes:
         received: The packets that have arrived.
-        corrected: Those of them that the code has repaired.
+        corrected: Those of them that the code has corrected.
         damaged: The headers that no good packet followed.
-        too_long: The faultless headers of packets beyond `max_payload`.
+        too_long: The error-free headers of packets beyond `max_payload`.
 
     >>> framer = Framer("rs:255,247")
-    >>> wire = bytearray(framer.encode(b"hello"))
-    >>> wire[1] ^= 0x11; wire[10] ^= 0xFF
-    >>> framer.feed(b"junk" + wire[:12]), framer.feed(wire[12:]), framer.corrected
+    >>> sent = bytearray(framer.encode(b"hello"))
+    >>> sent[1] ^= 0x11; sent[10] ^= 0xFF
+    >>> framer.feed(b"junk" + sent[:12]), framer.feed(sent[12:]), framer.corrected
     ([], [b'hello'], 1)
     """
 
@@ -70,13 +70,13 @@ class Framer:
         self._sizes = [header.SIZE + body.size(self.code, n) for n in range(self.max_payload + 1)]
         self._lengths = {size: length for length, size in enumerate(self._sizes)}
 
-        # Places in the stream count from its first byte.
+        # Positions in the stream count from its first byte.
         self._recent = bytes(header.SIZE)  # the last bytes; zeros stand before the first
-        self._offset = -header.SIZE  # the place of the oldest of them
-        self._due: dict[int, _Span] = {}  # what to try, by the place where it ends
+        self._offset = -header.SIZE  # the position of the oldest of them
+        self._due: dict[int, _Span] = {}  # what to try, by the position where it ends
         self._boundary = 0  # where the current packet starts, or the next one should
-        self._sure = False  # whether a header that leaves no doubt stands there
-        self._usual: int | None = None  # the length of the last payload
+        self._locked = False  # the sync word and the length there each have at most two bit errors
+        self._last_length: int | None = None
         self._decoded: dict[_Span, Content | None] = {}  # ahead of its turn, in batches
 
     def wire_size(self, length: int) -> int:
@@ -155,24 +155,24 @@ class Framer:
                 yield self._try(self._due.pop(now))
             if now == header_end:
                 yield self._follow(headers.popleft())
-            if now == self._boundary + header.SIZE and not self._sure:
+            if now == self._boundary + header.SIZE and not self._locked:
                 self._guess()
 
     def _follow(self, found: Header) -> Packet | None:
         """Go by a header. What lies before it may be a packet that has lost its own."""
-        if self._sure and not found.sure:  # most likely it is part of the packet under way
+        if self._locked and not found.locks:  # most likely it is part of the packet under way
             return None
-        length = None if self._sure else self._lengths.get(found.start - self._boundary)
+        length = None if self._locked else self._lengths.get(found.start - self._boundary)
         before = None if length is None else self._try(_Span(self._boundary, length, True))
         self._due[found.start + self._sizes[found.length]] = _Span(found.start, found.length)
-        self._boundary, self._sure = found.start, found.sure
+        self._boundary, self._locked = found.start, found.locks
         return before
 
     def _guess(self) -> None:
         """A packet should start at the boundary, but its header is damaged or missing."""
         start = self._boundary
         nearest = self._headers.read(self._recent, start - self._offset, self._offset).length
-        for length in (nearest, self._usual):
+        for length in (nearest, self._last_length):
             if length is not None:
                 self._due.setdefault(start + self._sizes[length], _Span(start, length, True))
 
@@ -183,13 +183,13 @@ class Framer:
             [content] = body.decode(self.code, [self._body(span)], span.length)
         if content is None:
             self.damaged += not span.guessed
-            if self._sure and span.start == self._boundary:  # its end is known all the same
-                self._boundary, self._sure = span.start + self._sizes[span.length], False
+            if self._locked and span.start == self._boundary:  # its end is known all the same
+                self._boundary, self._locked = span.start + self._sizes[span.length], False
             return None
         self.received += 1
         self.corrected += content.corrected
-        self._boundary, self._sure = span.start + self._sizes[span.length], False
-        self._usual = span.length
+        self._boundary, self._locked = span.start + self._sizes[span.length], False
+        self._last_length = span.length
         return Packet(*content, span.start)
 
     def _decode_ahead(self, wanted: Iterable[_Span], end: int) -> None:

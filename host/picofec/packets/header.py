@@ -11,7 +11,7 @@ SIZE = 8
 SYNC = 0x8DB4E8D2  # it also names the version of the format, which is 1
 # Wrong bits in the sync word, and as many again in the length field:
 TOLERANCE = 6  # that still pass for a header
-SURE = 2  # that leave no doubt about it
+SURE = 2  # with which the receiver locks on to it
 
 # A field is that of length 0, XOR a row for each bit of the length. The first 11 rows span the
 # extended BCH code (32,11) of distance 12, and all lie in the (32,16) of distance 8.
@@ -37,7 +37,7 @@ class Header(NamedTuple):
     errors: int  # in the worse of its halves
 
     @property
-    def sure(self) -> bool:
+    def locks(self) -> bool:
         return self.errors <= SURE
 
 
@@ -68,8 +68,8 @@ class Headers:
 
     def find(self, data: bytes, offset: int) -> list[Header]:
         """All that passes for a header in `data`, in order."""
-        places = max(0, len(data) - SIZE + 1)
-        words: NDArray[np.uint32] = np.ndarray((places,), ">u4", data, strides=(1,))
+        count = max(0, len(data) - SIZE + 1)
+        words: NDArray[np.uint32] = np.ndarray((count,), ">u4", data, strides=(1,))
         synced = np.flatnonzero(np.bitwise_count(words ^ np.uint32(SYNC)) <= TOLERANCE)
         found = (self.read(data, at, offset) for at in synced.tolist())
         return [header for header in found if header.errors <= TOLERANCE]

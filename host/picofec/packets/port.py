@@ -38,15 +38,15 @@ class Port(port.BasePort):
         retries: With 0, `send` sends a packet once. With more, it waits for an acknowledgement,
             and tries again so many times. Any port acknowledges, whatever its own setting.
         max_payload: The bytes of the longest payload.
-        ack_ms: How long the other end may take to answer. The time on the wire is added, if
+        ack_ms: How long the other end may take to answer. The transmission time is added, if
             `uart` has a `baudrate`.
         backlog: The payloads that may wait for `receive`. Further ones are not acknowledged.
 
     Attributes:
         framer: Its `Framer`, which counts the packets that were received and damaged.
-        repeated: The packets that it has sent again for want of an answer.
+        repeated: The packets that it has retransmitted after a timeout.
         dropped: The packets that were too long, and the plain ones that found the backlog full.
-        echo: Whether it has heard itself, as on a looped line. It warns of that once.
+        echo: Whether it has received its own packets, as on a looped line. It warns of that once.
 
     >>> import serial
     >>> port = Port(serial.serial_for_url("loop://"), "rs:255,247")

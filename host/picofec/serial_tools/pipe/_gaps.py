@@ -16,14 +16,14 @@ class GapCounter(Framer):
         self._plain = self._ended = False  # data, and an end mark, that nobody would repeat
         self._gaps = 0
         self._text = 0  # bytes of ASCII with which the stream begins, as a board's greeting does
-        self._fed = self._next = 0  # places: the end of the stream, and of the last good packet
+        self._fed = self._next = 0  # positions: the end of the stream, and of the last good packet
 
     def gaps(self, final: bool = False) -> int:
         """In the `final` count, the very end of the stream may be one."""
         if self.is_repeated and not self._plain:
             return 0
-        has_heard = bool(self._next or self.damaged)  # junk alone may be an RX that is open
-        return self._gaps + (final and has_heard and self._is_gap(self._fed))
+        has_packets = bool(self._next or self.damaged)  # junk alone may be an RX that is open
+        return self._gaps + (final and has_packets and self._is_gap(self._fed))
 
     def unpack(self, chunk: Bytes | None) -> list[Packet]:
         if self._text == self._fed:

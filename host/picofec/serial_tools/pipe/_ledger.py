@@ -25,7 +25,7 @@ class Piped:
     sent: int  # bytes
     received: int  # bytes
     gaps: int  # places, at the least, at which what was received is wrong
-    repeated: int  # packets that were sent again
+    repeated: int  # packets that were retransmitted
     ended: bool  # the other end has marked the end of its data
     missing: int = 0  # bytes that one end says it has sent, and the other lacks
     confirmed: bool = False  # the two ends have compared each copy's size and hash

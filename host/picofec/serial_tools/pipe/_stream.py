@@ -40,22 +40,22 @@ class Stream:
         self.warnings: list[str] = []
         self._arq, self._from_file, self._ledger = arq, from_file, Ledger()
         self._own = {kind: stop_and_wait.message(kind, nonce) for kind in (_START, _LISTENING)}
-        self._usual_wait = max(_LEAST_WAIT, _REPEATS_AWAITED * arq.timeout())
-        self._wait = self._usual_wait if wait is None else wait
+        self._default_wait = max(_LEAST_WAIT, _REPEATS_AWAITED * arq.timeout())
+        self._wait = self._default_wait if wait is None else wait
         arq.on_message = self._handle
 
         self._queue: deque[bytes] = deque()  # payloads to send
         self._under_way: bytes | None = None
         self._outcome = stop_and_wait.Outcome()
         self._closed = False
-        self._drained: float = 0  # when all that was written will have left the wire
+        self._drained: float = 0  # when all that was written will have been transmitted
         self._summaries = 0  # that went unanswered
         self._summary_due: float = 0
 
         self._entered = 0  # payloads in the inbox that the ledger has
         self._payloads = 0  # that have arrived, with the end marks
         self._ended = False  # the other end has marked an end
-        self._peer_numbers = False  # it has sent a numbered packet, and so may heed one
+        self._peer_has_arq = False  # it has sent a numbered packet, and so may heed one
         self._marked_again = self._owes_receipt = self._warned_of_loss = False
         self._busy_due: float = 0
         self._activity: object = None  # whatever breaks the silence changes this
@@ -95,8 +95,10 @@ class Stream:
 
     def abort(self, cause: OSError) -> None:
         """The port has gone. That does no harm if this end was only waiting to leave."""
-        sent, taken = self._ledger.outgoing, self._ledger.incoming
-        is_settled = (sent.theirs or not sent.exists()) and (taken.ended or not taken.exists())
+        sent, received = self._ledger.outgoing, self._ledger.incoming
+        is_settled = (sent.theirs or not sent.exists()) and (
+            received.ended or not received.exists()
+        )
         self.over |= bool(is_settled and self._may_leave())
         self._fail(cause)
 
@@ -200,14 +202,14 @@ class Stream:
     def _note_end(self) -> None:
         self._ended = self._ledger.incoming.ended = True
         if self._closed and not (self._is_sender() or self._marked_again):
-            self._queue.append(_END)  # the other end may have started too late to hear the first
+            self._queue.append(_END)  # the other end may have started too late to receive the first
             self._marked_again = True
 
     def _handle(self, message: bytes) -> bool:
         """Act on a numbered message. True keeps it from `StopAndWait`."""
         self._enter_payloads()
         ledger, kind, summary = self._ledger, message[0], message[1:9]
-        self._peer_numbers = True
+        self._peer_has_arq = True
         if message == _BUSY:
             self._arq.keep_trying()
             self._summaries = 0
@@ -244,7 +246,7 @@ class Stream:
         if arq.echo:
             self._warn(port.ECHO)
         if arq.peer_restarts and ledger.outgoing.size:
-            self._report_restart("it had taken some of the data, so its copy is not whole")
+            self._report_restart("it had received some of the data, so its copy is not whole")
         if not self._warned_of_loss and (arq.dropped or (ledger.incoming.size and self._has_gap())):
             self._warn(f"packets may have been lost, after some {ledger.received:,} bytes had come")
             self._warned_of_loss = True
@@ -261,7 +263,7 @@ class Stream:
 
     def _is_busy(self) -> bool:
         is_full = len(self.inbox) >= self._arq.backlog
-        return self._peer_numbers and (is_full or self._owes_receipt)
+        return self._peer_has_arq and (is_full or self._owes_receipt)
 
     def _has_sent_all(self) -> bool:
         return self._closed and not self._queue and self._under_way is None
@@ -279,4 +281,4 @@ class Stream:
 
     def _leaving_time(self) -> float:
         awaits_summary = self._ledger.incoming.announced and self._ledger.incoming.theirs is None
-        return self._silent_since + max(self._wait, 2 * self._usual_wait if awaits_summary else 0)
+        return self._silent_since + max(self._wait, 2 * self._default_wait if awaits_summary else 0)
