@@ -22,9 +22,10 @@ const = int  # MicroPython's compiler inlines what is assigned through this name
 
 
 def borrow(name: str) -> "Any":
-    """A module that only the making of a code needs. It takes RAM no longer than it is held."""
-    if "fec." + name in sys.modules:  # whoever imported it goes on using it
-        return sys.modules["fec." + name]
-    __import__("fec." + name)
-    delattr(sys.modules["fec"], name)
-    return sys.modules.pop("fec." + name)
+    """Import a module that only a constructor needs. Its RAM is freed once the caller drops it."""
+    if name in sys.modules:  # whoever imported it goes on using it
+        return sys.modules[name]
+    __import__(name)
+    package, module = name.rsplit(".", 1)
+    delattr(sys.modules[package], module)
+    return sys.modules.pop(name)

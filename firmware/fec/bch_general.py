@@ -2,13 +2,14 @@
 
 from builtins import len
 
-from fec import blank, kernels
-from fec.bch import binary_product, design
+from fec import kernels
+from fec._parts import blank
+from fec._parts.bch_design import binary_product, design
+from fec._parts.columns import PRIMITIVE
+from fec._parts.wide_field import WideField
 from fec.block import BlockCode, flip
 from fec.code import NoProgram, bits, degree, flag
-from fec.columns import PRIMITIVE
 from fec.division import Copy, binary_table
-from fec.wide_field import WideField
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

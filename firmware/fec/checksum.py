@@ -7,7 +7,7 @@ from fec import const, kernels
 from fec.code import PORTABLE, Code, give_up, require, size_of, unsigned
 
 if PORTABLE:
-    from fec.views import indexable
+    from fec._parts.views import indexable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from builtins import bytearray, len
 
 from fec import DECLINED, DETECTED, const, kernels
-from fec.buffers import count_bytes
+from fec._parts.buffers import count_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _masks = kernels.thumb or kernels.load("masks")
 _clear = _masks.clear
 PORTABLE = not kernels.native  # then a buffer must be made `indexable` for the kernels
 if PORTABLE:
-    from fec import views
+    from fec._parts import views
 
 _entry: "Any" = views if PORTABLE else kernels.load("entry")
 guard, size_of = _entry.guard, count_bytes

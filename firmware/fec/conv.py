@@ -70,7 +70,7 @@ class Convolutional(Code):
         self._sent: Callable[[int], int] = lambda length: (length + tail_steps) * n
         encoder, plan = _convolve, self._trellis
         if puncture is not None:
-            from fec.puncturing import Puncturing
+            from fec._parts.puncturing import Puncturing
 
             pattern = Puncturing(puncture, self._trellis, self._segment)
             self._advance, self._sent = pattern.advance, pattern.encoded_length

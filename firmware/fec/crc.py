@@ -7,7 +7,7 @@ from fec.code import PORTABLE, Code, flag, give_up, require, size_of, unsigned
 from fec.code import reflect as reflect  # programs may import it from here
 
 if PORTABLE:
-    from fec.views import indexable
+    from fec._parts.views import indexable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,8 +52,10 @@ class Crc(Code):
         correct: bool = False,
         engine: str = "cpu",
     ) -> None:
-        maker, given = borrow("crc_model"), (width, poly, init, refin, refout, xorout)
-        model: Model = maker.checked(*given) if name is None else maker.look_up(name, given)
+        maker, given = borrow("fec._parts.crc_model"), (width, poly, init, refin, refout, xorout)
+        model: Model = (
+            maker.checked(given, MAX_WIDTH) if name is None else maker.look_up(name, given)
+        )
         self._model = model
         self.width, _, _, _, refout, _ = model
         low_first, word = layout = maker.layout(name, model, order, word)
@@ -64,7 +66,7 @@ class Crc(Code):
         register: Any = None
         plans: Any
         if self._pio or self.width > 32:
-            from fec.crc_register import RegisterCrc
+            from fec._parts.crc_register import RegisterCrc
 
             self._register = register = RegisterCrc(model, self._pio, layout)
             encode, decode, self._compute = register.encode, register.decode, register.compute

@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from fec.crc_register import RegisterCrc
+    from fec._parts.crc_register import RegisterCrc
     from fec.types import Buffer, Kernel, Layout, Model, Readable
 
 _SENT = const(8)  # where `crc_narrow` leaves the CRC that was due, in its plan for decoding

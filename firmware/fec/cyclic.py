@@ -1,9 +1,13 @@
 """Cyclic codes from a generator polynomial, and the Golay codes."""
 
 from fec import cosets
+from fec._parts.columns import falling, remainders, systematic
 from fec.code import degree, flag
-from fec.columns import falling, remainders, systematic
-from fec.tabled import TabledCode, as_maps
+from fec.tabled import TabledCode
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fec.polynomial import PolynomialCode
 
 
 class Cyclic(TabledCode):
@@ -26,9 +30,15 @@ class Cyclic(TabledCode):
         if not detect:
             cosets.require_room(r + extra)
         super().__init__(n + extra, n - r, 2)
-        other = self._on_pio(engine, lambda: as_maps().cyclic(g, n, extra, detect, "pio"))
+
+        def as_maps(engine: str) -> "PolynomialCode":
+            from fec._parts import mapped
+
+            return mapped.cyclic(g, n, self.extended, detect, engine)
+
+        other = self._on_pio(engine, lambda: as_maps("pio"))
         if not other and r + extra > cosets.MAX_CHECK_BITS:
-            other = as_maps().cyclic(g, n, extra, detect, "cpu")
+            other = as_maps("cpu")
         if other:
             self._other, self.distance = other, other.distance
             return

@@ -2,7 +2,7 @@
 
 from fec import borrow
 from fec.code import Code, NoProgram, flag
-from fec.tabled import TabledCode, as_maps
+from fec.tabled import TabledCode
 
 
 class Hamming(TabledCode):
@@ -39,7 +39,7 @@ class Hamming(TabledCode):
         if flag("odd", odd) and self.pads_front:
             raise ValueError("odd parity is for the groups of the positional layout")
         super().__init__(n, k, 3 + extra)
-        algebra = borrow("columns")
+        algebra = borrow("fec._parts.columns")
         generator = algebra.PRIMITIVE[r]
         columns = algebra.falling(generator, k + r) if self.pads_front else range(1, k + r + 1)
         columns, checks = algebra.systematic(columns, r, extra)
@@ -49,8 +49,9 @@ class Hamming(TabledCode):
         def on_pio() -> Code:
             if r > 5:
                 raise NoProgram("a Hamming block must fit a 32-bit word, so k is at most 26")
-            twin: Code = as_maps().hamming(self, generator, columns, checks, syndrome)
-            return twin
+            from fec._parts import mapped
+
+            return mapped.hamming(self, generator, columns, checks, syndrome)
 
         self._other = self._on_pio(engine, on_pio)
         if not self._other:

@@ -1,7 +1,7 @@
 """One parity bit after every k data bits."""
 
-from fec.code import flag
-from fec.tabled import TabledCode, as_maps
+from fec.code import Code, flag
+from fec.tabled import TabledCode
 
 
 class Parity(TabledCode):
@@ -14,6 +14,12 @@ class Parity(TabledCode):
     def __init__(self, k: int = 8, odd: bool = False, engine: str = "cpu") -> None:
         odd = flag("odd", odd)
         super().__init__(k + 1, k, 2)
-        self._other = self._on_pio(engine, lambda: as_maps().ParityOnPio(k, odd))
+
+        def on_pio() -> Code:
+            from fec._parts.mapped import ParityOnPio
+
+            return ParityOnPio(k, odd)
+
+        self._other = self._on_pio(engine, on_pio)
         if not self._other:
             self._tabulate([1] * (k + 1), [k], int(odd))

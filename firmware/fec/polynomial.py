@@ -1,8 +1,8 @@
 """Codes whose codewords are the multiples of a polynomial."""
 
+from fec._parts.columns import PRIMITIVE as PRIMITIVE
+from fec._parts.columns import remainders as remainders
 from fec.code import degree, parity
-from fec.columns import PRIMITIVE as PRIMITIVE
-from fec.columns import remainders as remainders
 from fec.syndrome import SyndromeCode, syndrome_of
 
 TYPE_CHECKING = False

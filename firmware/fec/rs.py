@@ -44,7 +44,7 @@ class ReedSolomon(BlockCode):
         self._fcr = fcr
         field = self._field = Field(prim, generator, r)
         if dual:
-            borrow("dual_basis").adopt(field, prim, dual)
+            borrow("fec._parts.dual_basis").adopt(field, prim, dual)
         for i in range(r):
             field.powers[i] = (fcr + i) % order
         taps, exp, log = field.with_roots(r), field.exp, field.log
@@ -52,7 +52,7 @@ class ReedSolomon(BlockCode):
         for bit in range(m):
             multiples.append(bytes(tap and exp[log[tap] + log[1 << bit]] for tap in taps[1:]))
         if m < 8:
-            borrow("small_symbols").adopt(self, feedback_table(multiples), m)
+            borrow("fec._parts.small_symbols").adopt(self, field, feedback_table(multiples), m, fcr)
             return
         frames = FrameDivider(feedback_table(multiples), 8 * k, 8 * r, _ODD_BITS)
         self._use(*frames.kernels(_symbols.mend, (field, r, fcr)))

@@ -8,8 +8,6 @@ from fec.code import Code, core, give_up, unsigned
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from fec.types import Buffer, Readable
 
 _RUN_BITS = const(512)  # of codewords that are copied and decoded together to find the bad ones
@@ -49,8 +47,8 @@ class TabledCode(Code):
         odd: int = 0,
         leaders: "array[int] | None" = None,
     ) -> None:
-        """See `fec.plans`. Without `leaders`, it repairs one error if its distance allows."""
-        plans, n, k = borrow("plans"), self.n, self.k
+        """See `fec._parts.plans`. Without `leaders`, it corrects one error if the code can."""
+        plans, n, k = borrow("fec._parts.plans"), self.n, self.k
         places = self._places = array("H", (place for place in range(n) if place not in checks))
         ranks = [0] * n
         for i, place in enumerate(places):
@@ -160,13 +158,6 @@ class TabledCode(Code):
         missing = self.k - length if self.pads_front else 0
         for i in range(length):
             _copy(self._message, self._word, 1, i, self._places[missing + i] - missing)
-
-
-def as_maps() -> "Any":
-    """`fec.mapped`, which a code on the CPU should not pay for."""
-    from fec import mapped
-
-    return mapped
 
 
 def _weight(byte: int) -> int:

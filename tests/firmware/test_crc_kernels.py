@@ -20,8 +20,8 @@ def with_filling(bits, skew):
 @pytest.mark.parametrize(("refin", "refout"), list(itertools.product((False, True), repeat=2)))
 @pytest.mark.thorough(but_one_in=4)
 def test_every_width_at_any_length_and_address(twins, refin, refout):
+    from fec._parts.crc_register import RegisterCrc
     from fec.crc import Crc
-    from fec.crc_register import RegisterCrc
 
     rng = random.Random(2 * refin + refout)
     thumb = functools.partial(StrictCore().call, machine_code()["run_crc"])

@@ -44,7 +44,7 @@ def test_a_family_imports_no_other_and_its_kernels_are_compiled():
         """,
         "wheel",
     )
-    assert printed.splitlines() == ["0x4b37 True", "fec.buffers fec.code fec.crc"]
+    assert printed.splitlines() == ["0x4b37 True", "fec._parts fec._parts.buffers fec.code fec.crc"]
 
 
 def test_bad_arguments_raise_before_a_kernel_could_overrun():

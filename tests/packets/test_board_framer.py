@@ -151,7 +151,7 @@ def test_a_bad_argument_is_named_and_a_port_is_loaded_only_on_demand():
             except (TypeError, ValueError) as error:
                 print(error)
         print(framer.feed(None), framer.feed(framer.encode(array("H", [0x6161, 0x6262]))))
-        print("fec.port" in sys.modules, "fec.crc" in sys.modules)
+        print("fec._parts.port" in sys.modules, "fec.crc" in sys.modules)
     """
     expected = [
         *("a code is an object", "from 0 to 8191", "lower max_payload", "5 bytes is not within"),

@@ -152,7 +152,9 @@ def test_refusals(monkeypatch, arguments, interpreter, status, said):
 
 
 def test_a_wrong_result_is_not_timed(micropython, monkeypatch, tmp_path):
-    copy = altered_firmware(tmp_path, "fec/plans.py", "(left - after))", "(left - after) & 0)")
+    copy = altered_firmware(
+        tmp_path, "fec/_parts/plans.py", "(left - after))", "(left - after) & 0)"
+    )
     monkeypatch.setenv("PICOFEC_FIRMWARE", copy)
     run = picofec("bench", "--only", "blocks")
     assert run.status == 3

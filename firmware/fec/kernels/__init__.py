@@ -53,7 +53,7 @@ def load_module(name: str) -> "Any":
     if name not in _modules:
         module = _compiled(name) if native else None
         native = module is not None
-        module = module or borrow("portable").Module(name, source(name))
+        module = module or borrow("fec._parts.portable").Module(name, source(name))
         for twin in getattr(module, "IN_THUMB", ()) if thumb else ():
             setattr(module, twin, getattr(fastest(name.split(".")[-1]), twin))
         if hasattr(module, "passes") and not module.passes():

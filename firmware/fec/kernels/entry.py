@@ -10,7 +10,7 @@ Their portable form is `fec.views`.
 from builtins import bytearray, bytes, len
 
 from fec import const
-from fec.buffers import OVERLAP, read_into, require_pair, write
+from fec._parts.buffers import OVERLAP, read_into, require_pair, write
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,7 +4,6 @@ from array import array
 
 from fec import borrow
 from fec.code import NoProgram, flag, reflect
-from fec.crc import MAX_WIDTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,19 +14,13 @@ _JOBS = 0, 1, 2  # to encode, to decode and to compute
 _STM32 = "STM32"
 
 
-def checked(
-    width: int | None,
-    poly: int | None,
-    init: int | None,
-    refin: object,
-    refout: object,
-    xorout: int | None,
-) -> "Model":
+def checked(given: "tuple[int | None, ...]", max_width: int) -> "Model":
     """A model from its parameters. `poly` may be written with its top term."""
+    width, poly, init, refin, refout, xorout = given
     if width is None or poly is None:
         raise ValueError("a CRC needs a name, or width and poly")
-    if not 1 <= width <= MAX_WIDTH:
-        raise ValueError("width must be 1 to %d" % MAX_WIDTH)
+    if not 1 <= width <= max_width:
+        raise ValueError("width must be 1 to %d" % max_width)
     if poly >> width == 1:
         poly ^= 1 << width
     init, xorout = init or 0, xorout or 0
@@ -40,7 +33,8 @@ def look_up(name: str, given: "tuple[int | None, ...]") -> "Model":
     """A model of the catalogue. Any parameter that is `given` must be its own."""
     if not isinstance(name, str):
         raise TypeError("a CRC's name is a str, and its parameters go by keyword")
-    model: Model = borrow("catalogue").find("CRC-32/MPEG-2" if name.upper() == _STM32 else name)
+    listed = "CRC-32/MPEG-2" if name.upper() == _STM32 else name
+    model: Model = borrow("fec.catalogue").find(listed)
     if any(value not in (None, own) for value, own in zip(given, model)):
         raise ValueError("%s has other parameters: give the name or the parameters" % name)
     return model

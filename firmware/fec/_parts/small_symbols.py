@@ -4,8 +4,8 @@ from fec import kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fec.block import BlockCode
     from fec.field import Field
-    from fec.rs import ReedSolomon
 
 _packed = kernels.load("packed")
 
@@ -22,8 +22,8 @@ class Plan:
     decode = _packed.decode
 
 
-def adopt(code: "ReedSolomon", table: bytearray, m: int) -> None:
+def adopt(code: "BlockCode", field: "Field", table: bytearray, m: int, fcr: int) -> None:
     """Have those kernels take every frame of a code. `table` is from `feedback_table`."""
-    plan = Plan(code._field, table, code.k // m, m, code._fcr)
+    plan = Plan(field, table, code.k // m, m, fcr)
     code._use(_packed.encode_frame, plan, _packed.decode_frame, plan, code.n - code.k)
     code._decode = plan.decode  # type: ignore[method-assign]

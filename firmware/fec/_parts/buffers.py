@@ -20,7 +20,7 @@ OVERLAP = "an output overlaps another buffer of the call: give it memory of its 
 if sys.implementation.name == "micropython":
     _sink: "Any" = BytesIO(bytearray(16))  # with room for the bytes written between two seeks
 else:
-    from fec.cpython import Sink
+    from fec._parts.cpython import Sink
 
     _sink = Sink()
 write, read_into = _sink.write, _sink.readinto

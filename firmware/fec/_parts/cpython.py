@@ -1,4 +1,4 @@
-"""What `fec.buffers` takes from MicroPython, for a virtual board that runs on CPython."""
+"""What `fec._parts.buffers` takes from MicroPython, for a virtual board that runs on CPython."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

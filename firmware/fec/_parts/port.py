@@ -2,10 +2,10 @@
 
 from fec import _driver
 from fec._driver import Driver
+from fec._parts.framer import MAX_PAYLOAD, Framer
 from fec._protocols.port import BasePort
 from fec._protocols.stop_and_wait import HEAD, StopAndWait, framer_limit
 from fec.code import size_of
-from fec.packets import MAX_PAYLOAD, Framer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from fec.types import Readable
 
 if PORTABLE:
-    from fec import views
+    from fec._parts import views
 
 _mostly_ones = kernels.load("tally").mostly_ones
 

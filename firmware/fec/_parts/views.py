@@ -2,7 +2,7 @@
 
 import sys
 
-from fec.buffers import OVERLAP, count_bytes, require_pair
+from fec._parts.buffers import OVERLAP, count_bytes, require_pair
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ _MICROPYTHON = sys.implementation.name == "micropython"
 if _MICROPYTHON:
     from uctypes import addressof, bytearray_at
 else:
-    from fec.cpython import addressof, as_bytes
+    from fec._parts.cpython import addressof, as_bytes
 
 
 def run(way: "tuple[Any, ...]", out: "Buffer", source: "Readable", length: int | None) -> "Any":

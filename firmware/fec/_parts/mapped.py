@@ -1,13 +1,17 @@
-"""The tabled codes as linear maps: for PIO, and for syndromes that are too long for a table."""
+"""The tabled codes as linear maps: for PIO, and for syndromes that are too long for a table.
+
+Import it only where it is needed, so that a code with tables takes no RAM for it.
+"""
 
 from fec import cosets
-from fec.columns import remainders
+from fec._parts.columns import remainders
+from fec.code import degree
 from fec.polynomial import PolynomialCode
 from fec.syndrome import SyndromeCode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fec.hamming import Hamming
+    from fec.tabled import TabledCode
 
 
 class ParityOnPio(SyndromeCode):
@@ -24,15 +28,16 @@ class _Falling(PolynomialCode):
 
 
 def hamming(
-    like: "Hamming", generator: int, columns: list[int], checks: list[int], odd: int
+    like: "TabledCode", generator: int, columns: list[int], checks: list[int], odd: int
 ) -> PolynomialCode:
     """On PIO. Each column, read as a polynomial, is some power of x modulo the generator."""
-    extra, r = int(like.extended), len(checks)
+    r = len(checks)
+    extra = r - degree(generator)  # 1 for the overall parity bit of SECDED
     residues = remainders(generator, (1 << (r - extra)) - 1)
     powers = [residues.index(column >> extra) for column in columns[: like.n - extra]]
     offset = sum((odd >> bit & 1) << (like.n - 1 - place) for bit, place in enumerate(checks))
     make = _Falling if like.pads_front else PolynomialCode
-    code = make(generator, powers, like.extended, like.distance, "pio", offset)
+    code = make(generator, powers, bool(extra), like.distance, "pio", offset)
     code._correct_one(code._error_syndromes(), r)
     return code
 
