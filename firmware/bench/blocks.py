@@ -127,10 +127,10 @@ def small(name: str, code: "TabledCode") -> None:
 def wide(name: str, code: "TabledCode") -> None:
     encoding = wide_tables([codeword(code, 1 << (63 - bit), 64) for bit in range(64)])
     rows, bit = [], 72
-    for place in range(1, 72):
-        is_data = place & (place - 1) != 0
+    for position in range(1, 72):
+        is_data = position & (position - 1) != 0
         bit -= is_data
-        rows.append(is_data << bit | place << 1 | 1)
+        rows.append(is_data << bit | position << 1 | 1)
     decoding = wide_tables(rows + [1])
     compare(
         name,

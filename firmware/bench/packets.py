@@ -22,16 +22,16 @@ class Uart(BytesIO):
 def main() -> None:
     code, payload = ReedSolomon(255, 247), DATA[:32]
     framer = Framer(code)
-    wire = framer.encode(payload)
-    damaged = bytearray(wire)
+    packet = framer.encode(payload)
+    damaged = bytearray(packet)
     for at in (1, 6, 12, 23, 34, 45):
         damaged[at] ^= 0x10
-    port = Port(Uart(wire), code)
+    port = Port(Uart(packet), code)
     assert framer.feed(damaged) == [payload] == [port.receive(0)]
     for work, call in (
         ("encode", lambda: framer.encode(payload)),
-        ("feed", lambda: framer.feed(wire)),
+        ("feed", lambda: framer.feed(packet)),
         ("feed, 6 wrong bytes", lambda: framer.feed(damaged)),
         ("Port.receive", lambda: port.receive(0)),
     ):
-        tell(work, cost=cost(call), size=len(wire))
+        tell(work, cost=cost(call), size=len(packet))

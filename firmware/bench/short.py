@@ -41,7 +41,7 @@ def build(stages: "Stages") -> "Code":
 
 
 def measure(name: str, code: "Code", size: int, errors: range, repairs: bool) -> None:
-    """`errors` has the places of the wrong bits."""
+    """`errors` has the positions of the wrong bits."""
     frame, out = DATA[:size], bytearray(size)
     word, calls = code.encode(frame), 4 if size <= 32 else 1
     encoding = cost(lambda: code.encode_into(word, frame), calls=calls)

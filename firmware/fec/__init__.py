@@ -1,4 +1,8 @@
-"""Error control codes for MicroPython. Each family is a module: import the ones you use.
+"""Error detection and forward error correction (FEC) for MicroPython.
+
+Each family of codes is a module: import the ones you use. `presets` has standard codes by name,
+`chain` puts codes in series, and `packets` and `uart` send data. Names with a leading underscore
+are private.
 
 Modules import the built-ins of their hot paths by name: MicroPython takes about 1,100 cycles to
 find a built-in, and 170 to find a global.

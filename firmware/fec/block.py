@@ -20,7 +20,7 @@ class BlockCode(Code):
     that apply them. A codeword is the sum of what the `_encoders` make of the message, and a
     syndrome that of what the `_checkers` make of the word; the `_reader` takes the message out.
 
-    `places` says where each message bit stands in a codeword. With it, a short last block is
+    `places` has the position of each message bit in a codeword. With it, a short last block is
     padded with zeros that are not sent: in front if `pads_front`, else behind. Without it the
     padding is sent. A range says that the block starts with the message, once or several times.
     """
@@ -38,7 +38,7 @@ class BlockCode(Code):
         if not 0 < k <= n <= self._longest:
             raise ValueError("a block needs 0 < k <= n <= %d bits" % self._longest)
         self.n, self.k, self.distance = n, k, distance
-        self._places, self._copies = places, len(places or ()) // k
+        self._positions, self._copies = places, len(places or ()) // k
         self._leads = isinstance(places, range)  # whether a block starts with its message
         self._stride = (syndrome_bits + 7) >> 3 or 1  # the bytes of one syndrome
         self._batch = max(8, self._batch_bytes // self._stride & -8)
@@ -81,11 +81,11 @@ class BlockCode(Code):
             step.apply(self._syndromes, 0, word, at, count)
 
     def _repair(self, at: int) -> bool:
-        """Mend `_block`, whose syndrome is not zero and starts at byte `at`; False to give up."""
+        """Correct `_block`, whose syndrome is nonzero and starts at byte `at`; False to give up."""
         raise NotImplementedError
 
     def _fill(self) -> bool:
-        """Mend `_block` where `_erased` marks f bits, if it has e errors and 2e + f < distance.
+        """Correct `_block` where `_erased` marks f bits, if it has e errors and 2e + f < distance.
 
         Of the erased bits, at most half are wrong when all are 0, or else when all are 1.
         """
@@ -111,7 +111,7 @@ class BlockCode(Code):
 
     def _shorten(self, tail: int) -> int:
         """Set `_sent` for a block of `tail` message bits, and say where in the message they go."""
-        k, places = self.k, self._places
+        k, positions = self.k, self._positions
         first = 0 if self.pads_front else tail  # of the padding
         if self._sent_for != tail:
             self._sent_for = tail
@@ -119,9 +119,9 @@ class BlockCode(Code):
             for copy in range(self._copies):
                 if self._leads:
                     _copy(self._sent, self._zeros, k - tail, copy * k + first, 0)
-                elif places:
+                elif positions:
                     for i in range(first, first + k - tail):
-                        flip(self._sent, places[i])
+                        flip(self._sent, positions[i])
         return k - tail if self.pads_front else 0
 
     def _encode(self, out: "Buffer", data: "Readable", length: int) -> None:
@@ -149,14 +149,14 @@ class BlockCode(Code):
         count, status = self._count, CLEAN
         if count:
             self._read(out, word, count)
-            status = self._mend_errors(out, word, count, erased, lost)
+            status = self._correct_errors(out, word, count, erased, lost)
             if erased is not None:
-                status = max(status, self._mend_erasures(out, word, count, erased, lost))
+                status = max(status, self._correct_erasures(out, word, count, erased, lost))
         if self._tail:
             status = max(status, self._decode_short(out, word, length, erased, lost))
         return status
 
-    def _mend_errors(
+    def _correct_errors(
         self,
         out: "Buffer",
         word: "Readable",
@@ -184,7 +184,7 @@ class BlockCode(Code):
             first += batch
         return status
 
-    def _mend_erasures(
+    def _correct_erasures(
         self, out: "Buffer", word: "Readable", count: int, erased: "Readable", lost: "Buffer | None"
     ) -> int:
         status, n = CLEAN, self.n
@@ -196,8 +196,8 @@ class BlockCode(Code):
             block = bits.find(erased, (block + 1) * n, count * n) // n
         return status
 
-    def _deliver(self, mended: bool, out: "Buffer", block: int, lost: "Buffer | None") -> int:
-        if not mended:
+    def _deliver(self, corrected: bool, out: "Buffer", block: int, lost: "Buffer | None") -> int:
+        if not corrected:
             return give_up(lost, block * self.k, self.k)
         k = self.k
         _copy(out, self._block if self._leads else self._message_of(self._block), k, block * k, 0)

@@ -45,7 +45,7 @@ class Code:
 
     engine = "cpu"
     k = 0  # message bits in a block, if each block is coded by itself
-    _only_checks = False  # whether it mends nothing, and gives up on a word with any erasure
+    _only_checks = False  # whether it corrects nothing, and gives up on a word with any erasure
     _kernel_with_lost = True  # whether the decoding kernel comes first even if `lost` is wanted
     _length: int | None = None  # that of the last message, for which `_measure` has run
     _lengths_by_size: dict[int, int] | None = None
@@ -295,7 +295,7 @@ def flag(name: str, value: object) -> bool:
 
 
 def give_up(lost: "Buffer | None", at: int, length: int) -> int:
-    """Note that `length` message bits from `at` on are not to be trusted."""
+    """Note that `length` message bits from `at` on may be wrong."""
     if lost is not None:
         _masks.mark(lost, at, length)
     return DETECTED

@@ -35,7 +35,7 @@ class Crc(Code):
 
     _repairer: "Repairer | None" = None
     _result: int | None = None  # on the CPU, between `start` and `collect`
-    _layout: "Layout | None" = None  # unless it is the usual one of the model
+    _layout: "Layout | None" = None  # unless it is the model's default
 
     def __init__(
         self,
@@ -72,11 +72,11 @@ class Crc(Code):
             encode, decode, self._compute = register.encode, register.decode, register.compute
             plans, self._empty = (None, None, None), None
         else:
-            load = kernels.fastest if word == 1 else kernels.load  # the twin takes no words
+            load = kernels.fastest if word == 1 else kernels.load  # Thumb reads only bytes
             encode = decode = self._compute = load("crc_narrow").run_crc
             plans, self._empty = maker.plans(model, low_first, word)
             if kernels.thumb and word == 1 and not correct:
-                # The twin takes an address 400 cycles sooner than a view.
+                # The Thumb kernel takes an address 400 cycles sooner than a view.
                 self._plans, plans = plans, [kernels.thumb.address(plan) for plan in plans]
         encoding, decoding, self._computing = plans
         self._checking = decode, decoding

@@ -1,4 +1,4 @@
-"""Repairing one bit by CRC. An error i places from the end leaves x^i in the register."""
+"""Repairing one bit by CRC. An error i positions from the end leaves x^i in the register."""
 
 from fec import CLEAN, CORRECTED, DETECTED, const, kernels
 from fec.code import bits, reflect
@@ -71,7 +71,7 @@ class Locator:
             self._prove(length + self._width)
 
     def repair(self, message: "Buffer", length: int, expected: bytearray, got: bytearray) -> bool:
-        """Mend the message, given the CRC that it should have and the one that came with it."""
+        """Correct the message, given the CRC that it should have and the one that came with it."""
         width, size = self._width, self._size
         _crc.xor(expected, got, size)
         if self._low_first:

@@ -57,10 +57,12 @@ class FrameDivider:
         self._plan, self._k, self._r = bytearray(header + bytes(row) + table), k, r
         self.table = memoryview(self._plan)[-len(table) :]
 
-    def kernels(self, mend: object, tools: object) -> "tuple[Kernel, object, Kernel, object, int]":
+    def kernels(
+        self, correct: object, tools: object
+    ) -> "tuple[Kernel, object, Kernel, object, int]":
         """The arguments of `Code._use`. See `blocks.decode_frame` for these."""
         divide = kernels.fastest("frames").divide_frame
-        way = divide, self._plan, self._k, mend, tools
+        way = divide, self._plan, self._k, correct, tools
         return divide, self._plan, _blocks.decode_frame, way, self._r
 
 

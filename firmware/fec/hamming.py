@@ -8,8 +8,8 @@ from fec.tabled import TabledCode
 class Hamming(TabledCode):
     """Corrects one error in a block of n bits. k is at most 247, and on PIO at most 26.
 
-    The `positional` layout has its check bits at places 1, 2, 4, ...; the `cyclic` one has the
-    message and then the remainder. They are one code in two orders: each place number, read as
+    The `positional` layout has its check bits at positions 1, 2, 4, ...; the `cyclic` one has the
+    message and then the remainder. They are one code in two orders: each position number, read as
     a polynomial, is some power of x modulo a primitive polynomial. With `odd`, each check bit
     of the positional layout makes its group odd instead of even.
 

@@ -31,9 +31,9 @@ class Linear(SyndromeCode):
             from_right = range(n - 1, -1, -1)
             checks = rows
             generator, free = _orthogonal(rows, n, _unit_columns(rows, n, from_right) or from_right)
-            places: list[int] | None = free
+            positions: list[int] | None = free
         else:
-            generator, places = rows, _unit_columns(rows, n, range(n))
+            generator, positions = rows, _unit_columns(rows, n, range(n))
             checks = _orthogonal(rows, n, range(n))[0]
         k = len(generator)
         columns = [
@@ -41,12 +41,12 @@ class Linear(SyndromeCode):
         ]
         self._leaders, distance = cosets.leaders(columns, r)
         self._columns = columns
-        super().__init__(n, k, distance, places, r)
+        super().__init__(n, k, distance, positions, r)
         self._use_tables(generator, columns)
 
-        if places:
-            self._read_at(places)
-        else:  # reducing [G | I] tells what each of the first k independent places adds
+        if positions:
+            self._read_at(positions)
+        else:  # reducing [G | I] tells what each of the first k independent positions adds
             tagged = [row << k | 1 << (k - 1 - i) for i, row in enumerate(generator)]
             inverse = _reduce(tagged, n + k, range(n))
             self._reader = Matrix([inverse.get(at, 0) & ((1 << k) - 1) for at in range(n)], k)
@@ -90,10 +90,10 @@ def _unit_columns(rows: list[int], n: int, order: "Iterable[int]") -> list[int] 
     for row in rows:
         shared |= seen & row
         seen |= row
-    places = []
+    positions = []
     for row in rows:
         alone = row ^ (row & shared)
         if not alone:
             return None
-        places.append(next(at for at in order if alone >> (n - 1 - at) & 1))
-    return places
+        positions.append(next(at for at in order if alone >> (n - 1 - at) & 1))
+    return positions

@@ -83,5 +83,5 @@ def _pack(rows: "Iterable[int]", constant: int, width: int) -> tuple[bytearray, 
 
 
 def mover(targets: "Sequence[int | None]", width: int, constant: int = 0) -> Matrix:
-    """The matrix that only moves bits: bit i goes to place targets[i], or nowhere for None."""
+    """The matrix that only moves bits: bit i goes to position targets[i], or nowhere for None."""
     return Matrix((0 if at is None else 1 << (width - 1 - at) for at in targets), width, constant)

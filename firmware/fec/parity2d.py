@@ -25,9 +25,9 @@ class Parity2d(SyndromeCode):
         if rows < 1 or columns < 1 or n > 512:
             raise ValueError("with its parities, the grid must have 4 to 512 bits")
         self._on_pio(engine)
-        places = [at for at in range(n - width) if at % width < columns]
-        super().__init__(n, rows * columns, 4, places, height + width)
-        self._read_at(places)
+        positions = [at for at in range(n - width) if at % width < columns]
+        super().__init__(n, rows * columns, 4, positions, height + width)
+        self._read_at(positions)
         self._height, self._width = height, width
 
         def with_parities(at: int) -> int:
@@ -40,7 +40,7 @@ class Parity2d(SyndromeCode):
             offset ^= 1 << width * (rows - row) | 1
         top = 8 * self._stride - 1
         checks = [1 << (top - at // width) | 1 << (top - height - at % width) for at in range(n)]
-        self._use_tables(map(with_parities, places), checks, offset)
+        self._use_tables(map(with_parities, positions), checks, offset)
 
     def _repair(self, at: int) -> bool:
         row = self._only(8 * at, self._height)

@@ -34,14 +34,14 @@ class PolynomialCode(SyndromeCode):
         r, extra = degree(generator), int(extended)
         n = len(powers) + extra
         k = len(powers) - r
-        places = range(k) if self.pads_front else [at for at, p in enumerate(powers) if p >= r]
-        super().__init__(n, k, distance, places, r + extra)
+        positions = range(k) if self.pads_front else [at for at, p in enumerate(powers) if p >= r]
+        super().__init__(n, k, distance, positions, r + extra)
         self._generator, self._powers = generator, powers
 
         def on_pio() -> bool:
             from fec.pio import passes
 
-            odd_rows = [row & 1 for row in self._rows(places)] if extended else None
+            odd_rows = [row & 1 for row in self._rows(positions)] if extended else None
             expected = syndrome_of(offset, self._error_syndromes()) if offset else 0
             self._encoders, self._checkers = passes.for_polynomial(
                 generator, powers, odd_rows, offset, expected
@@ -58,9 +58,9 @@ class PolynomialCode(SyndromeCode):
                 self._encoders = Copy(k, k, n), Divider(table, k, r, n)
                 self._checkers = (Divider(table, n, r, 8 * self._stride),)
         else:
-            self._read_at(places)
+            self._read_at(positions)
             if on_cpu:
-                self._use_tables(self._rows(places), self._error_syndromes(), offset)
+                self._use_tables(self._rows(positions), self._error_syndromes(), offset)
 
     def _error_syndromes(self) -> list[int]:
         """That of an error at each position."""
@@ -68,12 +68,12 @@ class PolynomialCode(SyndromeCode):
         residue = remainders(self._generator, max(self._powers) + r + 1)
         return [residue[power + r] << extra | extra for power in self._powers] + [1] * extra
 
-    def _rows(self, places: "Sequence[int]") -> "Iterator[int]":
+    def _rows(self, positions: "Sequence[int]") -> "Iterator[int]":
         """The codeword of each single message bit."""
         n, powers = self.n, self._powers
         residue, extra = remainders(self._generator, max(powers) + 1), n - len(powers)
         checks = [1 << (n - 1 - powers.index(power)) for power in range(len(powers) - self.k)]
-        for at in places:
+        for at in positions:
             rest = residue[powers[at]]
             row = 1 << (n - 1 - at) | (extra and parity(rest) ^ 1)
             if self.pads_front:

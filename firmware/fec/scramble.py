@@ -38,17 +38,17 @@ class Scramble(Code):
         engine: str = "cpu",
     ) -> None:
         self._on_pio(engine)
-        multiplicative, usual = flag("multiplicative", multiplicative), "msb"
+        multiplicative, default_order = flag("multiplicative", multiplicative), "msb"
         if [name, g, mask].count(None) != 2:
             raise ValueError("give just one of name, g and mask")
         if name is not None:
             name = str(name).lower()
             if name not in _NAMED or multiplicative:
                 raise ValueError("name is pn9, ccsds or g3ruh, and takes no multiplicative")
-            g, usual, multiplicative = _NAMED[name]
+            g, default_order, multiplicative = _NAMED[name]
         if order not in (None, "msb", "lsb"):
             raise ValueError("order must be msb or lsb")
-        low_first = int((order or usual) == "lsb")
+        low_first = int((order or default_order) == "lsb")
         if g is not None:
             taps, state = _register(g, seed, multiplicative)
             ways = (_kernels.DIVIDE, _kernels.MULTIPLY) if multiplicative else (_kernels.ADD,) * 2

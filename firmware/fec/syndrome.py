@@ -25,10 +25,10 @@ class SyndromeCode(BlockCode):
         self._encoders = (Matrix(generator, self.n, offset),)
         self._checkers = (Matrix(columns, 8 * self._stride, syndrome_of(offset, columns)),)
 
-    def _read_at(self, places: "Sequence[int]") -> None:
-        """Take the message from these places of a block."""
+    def _read_at(self, positions: "Sequence[int]") -> None:
+        """Take the message from these positions of a block."""
         targets: list[int | None] = [None] * self.n
-        for i, at in enumerate(places):
+        for i, at in enumerate(positions):
             targets[at] = i
         self._reader = mover(targets, self.k)
 

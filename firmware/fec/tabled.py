@@ -49,10 +49,10 @@ class TabledCode(Code):
     ) -> None:
         """See `fec._parts.plans`. Without `leaders`, it corrects one error if the code can."""
         plans, n, k = borrow("fec._parts.plans"), self.n, self.k
-        places = self._places = array("H", (place for place in range(n) if place not in checks))
+        positions = self._positions = array("H", (at for at in range(n) if at not in checks))
         ranks = [0] * n
-        for i, place in enumerate(places):
-            ranks[place] = k - i if self.pads_front else i + 1
+        for i, position in enumerate(positions):
+            ranks[position] = k - i if self.pads_front else i + 1
         if leaders is None and self.distance > 2:
             leaders = plans.single_errors(columns, n - k)
         self._decoding = plans.for_decoding(columns, ranks, odd, leaders)
@@ -157,7 +157,7 @@ class TabledCode(Code):
         """Take the message of a block as it stands."""
         missing = self.k - length if self.pads_front else 0
         for i in range(length):
-            _copy(self._message, self._word, 1, i, self._places[missing + i] - missing)
+            _copy(self._message, self._word, 1, i, self._positions[missing + i] - missing)
 
 
 def _weight(byte: int) -> int:

@@ -1,4 +1,4 @@
-"""Frames on the serial link, as docs/formats/agent-protocol.md describes them."""
+"""The frames of the agent protocol, as docs/formats/agent-protocol.md describes them."""
 
 import struct
 from array import array
@@ -17,7 +17,7 @@ MAX_WORD = 8192  # bytes in the codewords of one request
 MAX_REQUEST = 2 * MAX_WORD + 32  # with their erasure masks, a header and the check
 CHUNK = 256  # the most that one read asks for
 
-_DIGITS = const(0)  # places in the state of `stuffing.scan`
+_DIGITS = const(0)  # indexes into the state of `stuffing.scan`
 _LEFT = const(1)
 _SIZE = const(2)
 _COMPLETE = const(5)
@@ -51,7 +51,7 @@ class Decoder:
         """How many bytes to read next.
 
         A read blocks until it has them all, so this never reaches beyond the frame in hand. If
-        that frame was cut short, any CHUNK further bytes bring the next one to light. Between
+        that frame was truncated, any CHUNK further bytes reveal the next one. Between
         frames it is one byte: a read goes on after Ctrl-C, and would swallow mpremote's Ctrl-A.
         """
         state = self._state
@@ -93,21 +93,21 @@ class Sender:
 
     def __init__(self, write: "Callable[[memoryview], int | None]") -> None:
         self._write = write
-        self._wire = memoryview(bytearray(_HEADER + 2 * _PIECE))
+        self._stuffed = memoryview(bytearray(_HEADER + 2 * _PIECE))
 
     def send(self, reply: memoryview, size: int) -> None:
         """Send the first `size` bytes of `reply`, which has room for four more."""
         struct.pack_into("<I", reply, size, _check(reply, size))
         size += 4
-        wire, reserved = self._wire, _stuffing.RESERVED
+        stuffed, reserved = self._stuffed, _stuffing.RESERVED
         total = _stuffing.stuffed_size(reply, reserved, size)
         digits = 64 | total >> 12, 64 | total >> 6 & 63, 64 | total & 63
-        struct.pack_into("4B", wire, 0, 0xF6, *digits)
+        struct.pack_into("4B", stuffed, 0, 0xF6, *digits)
         start = _HEADER
         for at in range(0, size, _PIECE):
             end = start + _stuffing.stuff(
-                wire[start:], reply[at:], reserved, min(size - at, _PIECE)
+                stuffed[start:], reply[at:], reserved, min(size - at, _PIECE)
             )
-            if self._write(wire[:end]) != end:
+            if self._write(stuffed[:end]) != end:
                 return  # nobody has read for 500 ms; a host that still waits will ask again
             start = 0

@@ -74,10 +74,10 @@ class Agent:
             self._start_over()
             kind, size = _NO_MEMORY, 0
         except ValueError as error:
-            kind, size = _REFUSED, self._say(str(error)[:400])
-        except Exception as error:  # a fault of ours must not take the link down with it
+            kind, size = _REFUSED, self._put_text(str(error)[:400])
+        except Exception as error:  # a fault of ours must not stop the agent
             self.forget()
-            kind, size = _FAILED, self._say(repr(error)[:400])
+            kind, size = _FAILED, self._put_text(repr(error)[:400])
         reply = self.reply
         reply[0], reply[1], reply[2] = kind, request[1], request[2]
         return 3 + size
@@ -97,7 +97,7 @@ class Agent:
         self.forget()
         families.unload()
 
-    def _say(self, text: str) -> int:
+    def _put_text(self, text: str) -> int:
         return self._put(text.encode())
 
     def _put(self, data: bytes) -> int:
@@ -128,7 +128,7 @@ class Agent:
             "id": hexlify(unique_id()).decode(),
             "kernels": "thumb" if kernels.thumb else "viper" if kernels.native else "portable",
         }
-        return self._say(json.dumps(facts))
+        return self._put_text(json.dumps(facts))
 
     def _ping(self, nothing: memoryview) -> int:
         return 0
@@ -136,11 +136,11 @@ class Agent:
     def _status(self, nothing: memoryview) -> int:
         gc.collect()
         free = gc.mem_free() if hasattr(gc, "mem_free") else None
-        return self._say(json.dumps({"heap_free": free, "codes": len(self._codes)}))
+        return self._put_text(json.dumps({"heap_free": free, "codes": len(self._codes)}))
 
     def _stopwatch(self, nothing: memoryview) -> int:
         elapsed, self.began = max(0, self.ended - self.began), 0
-        return self._say(str(elapsed))
+        return self._put_text(str(elapsed))
 
     def _uart_exchange(self, payload: memoryview) -> int:
         return int(families.load("fec_agent.uart").exchange(payload, self._out))
@@ -165,7 +165,7 @@ class Agent:
             self._make_room()
             self._codes[handle] = families.build(order["stages"], order["engine"])
             self._order.append(handle)
-        return self._say(self._codes[handle].engine)
+        return self._put_text(self._codes[handle].engine)
 
     def _batch(self, payload: memoryview) -> "tuple[Code, int, int, int, int]":
         """The code, the message bits, the frames, and the bytes of a message and a codeword."""

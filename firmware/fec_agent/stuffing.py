@@ -1,4 +1,4 @@
-"""The byte loops of the link's framing. See `fec.kernels` for the rules that they follow."""
+"""The byte loops of the agent's framing. See `fec.kernels` for the rules that they follow."""
 
 from array import array
 
@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8, ptr32
 
-# The state of `scan`: length digits still to come, wire bytes still to come, bytes in the frame,
+# The state of `scan`: length digits still to come, stuffed bytes still to come, bytes in the frame,
 # what to XOR the next byte with, room in the frame, and whether the frame is complete.
 DIGITS, LEFT, SIZE, ESCAPE, ROOM, COMPLETE = range(6)
 
@@ -71,33 +71,33 @@ def stuffed_size(data: ptr8, reserved: ptr8, size: int) -> int:
 
 
 @micropython.viper
-def stuff(wire: ptr8, data: ptr8, reserved: ptr8, end: int) -> int:
-    """Write data[:end], stuffed, to `wire`, and return where it ends."""
+def stuff(out: ptr8, data: ptr8, reserved: ptr8, end: int) -> int:
+    """Write data[:end], stuffed, to `out`, and return where it ends."""
     at = 0
     to = 0
     while at < end:
         byte = data[at]
         at += 1
         if reserved[byte]:
-            wire[to] = 0xF7
+            out[to] = 0xF7
             to += 1
             byte ^= 0x40
-        wire[to] = byte
+        out[to] = byte
         to += 1
     return to
 
 
 def passes() -> bool:
-    """Junk, a header with no length and a cut frame, and then a frame that `stuff` completes."""
-    wire = bytearray(b"?\xf5@@\x80\xf5@@Dcut\xf5@@D....!")
+    """Junk, a header with no length, a truncated frame, and then one that `stuff` completes."""
+    stream = bytearray(b"?\xf5@@\x80\xf5@@Dcut\xf5@@D....!")
     frame, state = bytearray(3), array("I", (0, 0, 0, 0, 3, 0))
     return (
-        stuffed_size(wire, RESERVED, 0) == stuff(frame, wire, RESERVED, 0) == 0
-        and scan(wire, frame, state, 0) == 0
+        stuffed_size(stream, RESERVED, 0) == stuff(frame, stream, RESERVED, 0) == 0
+        and scan(stream, frame, state, 0) == 0
         and stuffed_size(b"A\x03\xff", RESERVED, 3) == 4
-        and stuff(memoryview(wire)[16:], b"A\x03\xff", RESERVED, 3) == 4
-        and wire[16:] == b"A\xf7C\xff!"
-        and scan(wire, frame, state, 21) == 20
+        and stuff(memoryview(stream)[16:], b"A\x03\xff", RESERVED, 3) == 4
+        and stream[16:] == b"A\xf7C\xff!"
+        and scan(stream, frame, state, 21) == 20
         and frame == b"A\x03\xff"
         and state[COMPLETE] == 1
     )

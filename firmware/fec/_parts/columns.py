@@ -1,4 +1,4 @@
-"""The columns of a polynomial code's check matrix: the syndrome of an error at each place."""
+"""The columns of a polynomial code's check matrix: the syndrome of an error at each position."""
 
 from fec.code import degree, parity
 
@@ -28,7 +28,7 @@ def falling(poly: int, n: int) -> list[int]:
 
 
 def systematic(columns: "Iterable[int]", r: int, extra: int) -> tuple[list[int], list[int]]:
-    """The columns with `extra` overall parity bits, 0 or 1; and the place of each check bit."""
+    """The columns with `extra` overall parity bits, 0 or 1; and the position of each check bit."""
     found = list(columns)
     if extra:  # its row is added to all others, so that each check bit is in one row alone
         found = [column << 1 | parity(column) ^ 1 for column in found] + [1]

@@ -32,7 +32,7 @@ class Framer:
     It takes all its memory here. `encode_into` and `feed_to` allocate nothing.
 
     `received` counts the packets that have arrived, `corrected` those of them that the code has
-    repaired, `damaged` the headers that no good packet followed, and `too_long` the faultless
+    corrected, `damaged` the headers that no good packet followed, and `too_long` the faultless
     headers of packets beyond `max_payload`.
     """
 

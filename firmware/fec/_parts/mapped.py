@@ -35,7 +35,7 @@ def hamming(
     extra = r - degree(generator)  # 1 for the overall parity bit of SECDED
     residues = remainders(generator, (1 << (r - extra)) - 1)
     powers = [residues.index(column >> extra) for column in columns[: like.n - extra]]
-    offset = sum((odd >> bit & 1) << (like.n - 1 - place) for bit, place in enumerate(checks))
+    offset = sum((odd >> bit & 1) << (like.n - 1 - position) for bit, position in enumerate(checks))
     make = _Falling if like.pads_front else PolynomialCode
     code = make(generator, powers, bool(extra), like.distance, "pio", offset)
     code._correct_one(code._error_syndromes(), r)

@@ -1,7 +1,7 @@
 """Makes the plans that `fec.kernels.tabled` describes and runs.
 
-A code is given by its `columns`, the syndrome of an error at each place of a block; by `checks`,
-for each bit of a syndrome the place whose column is just that bit; by `ranks`, 0 for a check bit
+A code is given by its `columns`, the syndrome of an error at each position of a block; by `checks`,
+for each bit of a syndrome the position whose column is just that bit; by `ranks`, 0 for a check bit
 and else the fewest message bits with which a short block has that bit; and by the syndrome that
 its codewords have, which for odd parity is not 0.
 """
@@ -41,26 +41,26 @@ def for_encoding(columns: list[int], checks: list[int], ranks: list[int], odd: i
     most, cuts, taken = _width(k, 8), [0], 0
     appends = (k > most or n > _WIDEST) and checks == list(range(n - 1, k - 1, -1))
     last = k if appends else n
-    for place in range(last):
-        if place - cuts[-1] == _WIDEST or (ranks[place] and taken == most):
-            cuts.append(place)
+    for position in range(last):
+        if position - cuts[-1] == _WIDEST or (ranks[position] and taken == most):
+            cuts.append(position)
             taken = 0
-        taken += ranks[place] > 0
+        taken += ranks[position] > 0
 
     def image(syndrome: int, start: int, end: int) -> int:
         """A chunk writes the check bits that lie in it, and leaves the others to be flipped."""
         written = 0
-        for bit, place in enumerate(checks):
-            if start <= place < end and syndrome >> bit & 1:
-                syndrome, written = syndrome ^ 1 << bit, written | 1 << (end - 1 - place)
+        for bit, position in enumerate(checks):
+            if start <= position < end and syndrome >> bit & 1:
+                syndrome, written = syndrome ^ 1 << bit, written | 1 << (end - 1 - position)
         return syndrome << _WIDEST | written
 
     chunks: list[Chunk] = []
     for start, end in zip(cuts, cuts[1:] + [last]):
-        places = (place for place in range(start, end) if ranks[place])
-        images = [image(columns[place], start, end) | 1 << (end - 1 - place) for place in places]
+        positions = (at for at in range(start, end) if ranks[at])
+        images = [image(columns[at], start, end) | 1 << (end - 1 - at) for at in positions]
         chunks.append((end - start, images, 0 if start else image(odd, start, end)))
-    fixes = [(1 << bit, n - place) for bit, place in enumerate(checks)]
+    fixes = [(1 << bit, n - position) for bit, position in enumerate(checks)]
     if appends:
         chunks.append((n - k, [], 0))
     plan = _plan(k, _ENCODING, chunks, fixes, [rank for rank in ranks if rank], ranks)
@@ -78,19 +78,19 @@ def for_encoding(columns: list[int], checks: list[int], ranks: list[int], odd: i
 def for_decoding(
     columns: list[int], ranks: list[int], odd: int, leaders: "array[int] | None"
 ) -> "array[int]":
-    """`leaders` has for each syndrome the place of a wrong bit, plus 1; or 0 to give up."""
+    """`leaders` has for each syndrome the position of a wrong bit, plus 1; or 0 to give up."""
     n, kept = len(columns), [rank for rank in ranks if rank]
     most, left = _width(n, 9), len(kept)
     chunks: list[Chunk] = []
     fixes = []
     for start in range(0, n, most):
-        places = range(start, min(n, start + most))
-        written = sum(ranks[place] > 0 for place in places)
+        positions = range(start, min(n, start + most))
+        written = sum(ranks[position] > 0 for position in positions)
         after, images = left - written, []
-        for place in places:
-            fixes.append((columns[place], ranks[place] and left))
-            left -= ranks[place] > 0
-            images.append(columns[place] << _WIDEST | (ranks[place] and 1 << (left - after)))
+        for position in positions:
+            fixes.append((columns[position], ranks[position] and left))
+            left -= ranks[position] > 0
+            images.append(columns[position] << _WIDEST | (ranks[position] and 1 << (left - after)))
         chunks.append((written, images, 0 if start else odd << _WIDEST))
     if leaders is None:
         return _plan(len(kept), _GIVE_UP, chunks, [], ranks, kept)
@@ -113,8 +113,8 @@ def for_decoding(
 def single_errors(columns: list[int], check_bits: int) -> "array[int]":
     """Leaders that repair one error, and give up on all else."""
     leaders = array("H", bytearray(2 << check_bits))
-    for place, column in enumerate(columns):
-        leaders[column] = place + 1
+    for position, column in enumerate(columns):
+        leaders[column] = position + 1
     return leaders
 
 

@@ -1,4 +1,4 @@
-"""Packets over a UART, with acknowledged delivery. docs/guides/packets.md has the guide."""
+"""Packets over a UART, with optional stop-and-wait ARQ. See docs/guides/packets.md."""
 
 from fec import _driver
 from fec._driver import Driver
@@ -26,13 +26,13 @@ class Port(BasePort):
     """Sends and receives packets on a `machine.UART`, or anything with `read`, `write`, and `any`
     or `in_waiting`.
 
-    With `retries`, `send` waits for an acknowledgement for `ack_ms` and the time on the wire, and
-    tries again so many times. Any port acknowledges, until `backlog` payloads wait for `receive`.
+    With `retries`, `send` waits for an ACK for `ack_ms` plus the transmission time, and retransmits
+    up to so many times. Any port acknowledges, until `backlog` payloads wait for `receive`.
     It reads only during a call, so give the UART an `rxbuf` that lasts between two. The UART's
     `write` must return the bytes that it took: None means none.
 
-    `repeated` counts the packets that were sent again, and `dropped` those that were too long or
-    found the backlog full. `echo` says that the port has heard itself.
+    `repeated` counts the retransmissions, and `dropped` the packets that were too long or
+    found the backlog full. `echo` says that the port has received its own packets.
     """
 
     _driver: Driver

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # The SDK's mask for 32 slots is (1 << 32) - 1, which is 0 where a shift counts modulo 32.
 MAX_WORDS = SLOTS - 1 if "RISCV" in getattr(sys.implementation, "_machine", "") else SLOTS
-PATIENCE = 256  # polls without progress. A word takes under 3,000 cycles, and a poll over 100
+MAX_POLLS = 256  # without progress. A word takes under 3,000 cycles, and a poll over 100
 ATTEMPTS = 3  # at a run that is disturbed or gets stuck
 STUCK = "PIO did not finish in %d attempts: is other code driving its state machine?" % ATTEMPTS
 _NO_ROOM = (
@@ -100,7 +100,7 @@ class Machine:
             left = channel.count
             self._polls = self._polls + 1 if left == self._left else 0
             self._left = left
-            if self._polls < PATIENCE:
+            if self._polls < MAX_POLLS:
                 return True
         self.release()
         return False

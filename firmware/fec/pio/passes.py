@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from fec.types import Buffer, Map, Readable
 
-    Places = Sequence[int | None]
+    Positions = Sequence[int | None]
     Maps = tuple[list[Map], list[Map]]  # a code's encoders and its checkers
 
 _BATCH = 128  # blocks in one transfer
@@ -25,15 +25,20 @@ _results = bytearray(4 * _BATCH)
 class Pass:
     """A linear map that a state machine works out, one word in and one word out for each block.
 
-    Input bit i goes to place sources[i] of the word, counted from the top. Bit j of the result
-    goes to place targets[j] of an output block of `width` bits, to which `offset` is added.
+    Input bit i goes to position sources[i] of the word, counted from the top. Bit j of the result
+    goes to position targets[j] of an output block of `width` bits, to which `offset` is added.
     """
 
     def __init__(
-        self, machine: Machine, sources: "Places", targets: "Places", width: int, offset: int = 0
+        self,
+        machine: Machine,
+        sources: "Positions",
+        targets: "Positions",
+        width: int,
+        offset: int = 0,
     ) -> None:
         self._machine = machine
-        self._place = mover(sources, 32)
+        self._position = mover(sources, 32)
         self._collect = mover(list(targets) + [None] * (32 - len(targets)), width, offset)
         self._bits_in, self._bits_out = len(sources), width
 
@@ -41,7 +46,7 @@ class Pass:
         while count:
             batch = min(count, _BATCH)
             bits.clear(_inputs, 4 * batch)
-            self._place.apply(_inputs, 0, src, src_at, batch)
+            self._position.apply(_inputs, 0, src, src_at, batch)
             self._exchange(batch)
             self._collect.apply(dst, dst_at, _results, 0, batch)
             src_at += batch * self._bits_in
@@ -118,12 +123,12 @@ def for_polynomial(
         return division, [LongPass(register, n, r, width)]
     divider = Machine(program, words=True)
 
-    # The register multiplies by x^r, so a message bit enters r places lower than it stands.
-    places = [at for at, power in enumerate(powers) if power >= r]
-    message = [top - powers[at] + r for at in places]
+    # The register multiplies by x^r, so a message bit enters r positions lower than it stands.
+    positions = [at for at, power in enumerate(powers) if power >= r]
+    message = [top - powers[at] + r for at in positions]
     checks = [powers.index(power) for power in range(r - 1, -1, -1)]
-    encoders: list[Map] = [mover(places, n, offset), Pass(divider, message, checks, n)]
-    word: Places = [top - power for power in powers] + [None] * extra
+    encoders: list[Map] = [mover(positions, n, offset), Pass(divider, message, checks, n)]
+    word: Positions = [top - power for power in powers] + [None] * extra
     remainder = range(width - extra - r, width - extra)
     checkers: list[Map] = [Pass(divider, word, remainder, width, expected)]
 

@@ -6,7 +6,7 @@ from fec import kernels
 from fec.code import NoProgram, bits
 from fec.pio import programs
 from fec.pio.assembler import ISR, NULL, PULL, PUSH, REVERSE, mov, out
-from fec.pio.machine import ATTEMPTS, MAX_WORDS, PATIENCE, STUCK, Machine
+from fec.pio.machine import ATTEMPTS, MAX_POLLS, MAX_WORDS, STUCK, Machine
 from fec.pio.ownership import FDEBUG, TXSTALL, address
 
 # isort: split
@@ -108,7 +108,7 @@ class PioRegister(Machine):
         mem32[flags] = stalled  # clears it, and a stalled machine sets it again
         while not mem32[flags] & stalled:
             polls += 1
-            if polls == PATIENCE:
+            if polls == MAX_POLLS:
                 return False
         if reverse:
             sm.exec(_REVERSE)

@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from fec.types import Readable
 
 _MOST_DIVIDER = const(65_535)
-_GAP_CHARACTERS = const(4)  # of silence, and `gap_ms` more, after which a message is cut short
+_GAP_CHARACTERS = const(
+    4
+)  # of silence, and `gap_ms` more, after which a message counts as truncated
 _LONGEST_CRC = const(4)  # characters
-_SPARE_MS = const(50)  # beyond its time on the line, after which a transfer is taken for stuck
+_SPARE_MS = const(50)  # beyond its time on the line, after which a transfer counts as stuck
 _STOPPED = const(-1)  # in place of a size: the receiver stands still
 _CHANGING = const(-2)  # and this: `listen` did not finish, so its DMA may be running
 _STUCK = "PIO did not finish sending: is other code driving its state machine or its DMA?"
@@ -204,7 +206,7 @@ class CodedUart:
                 raise OSError(_UNREAD if self._sender.has_failed() else _STUCK)
 
     def _watch(self, missing: int, now: int) -> None:
-        """Drop a message that was cut short, or the next one would fill it up.
+        """Drop a truncated message, or the next one would fill it up.
 
         DMA that halts at the first character shows no sign of the message, and has to start again.
         """

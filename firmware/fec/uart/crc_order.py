@@ -2,7 +2,7 @@
 
 from fec import CLEAN, DETECTED
 from fec.pio.assembler import ISR, PUSH, Y, mov
-from fec.pio.machine import PATIENCE
+from fec.pio.machine import MAX_POLLS
 from fec.uart.receiving import CrcReceiver
 
 
@@ -23,7 +23,7 @@ class SwappedCrcReceiver(CrcReceiver):
         crc = self.buffer[size : size + self.extra]
         difference = bytes(byte ^ other for byte, other in zip(crc, reversed(crc)))
         sm.put(difference, 0 if self._register.reflected else 24)
-        for _ in range(PATIENCE):
+        for _ in range(MAX_POLLS):
             if checker.is_idle():
                 break
         sm.exec(PUSH)

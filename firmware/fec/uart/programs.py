@@ -105,11 +105,11 @@ def hamming_sender(n: int, inverted: int) -> Program:
         in_(Y, 4),  # d1 to d4 are bits 24 to 27, and p, p1, p2 and p3 the four above
     ]
     turned = 0
-    for bit, place in enumerate((28, 27, 26, 25, 31, 24, 30, 29)[-n:]):
+    for bit, position in enumerate((28, 27, 26, 25, 31, 24, 30, 29)[-n:]):
         send = mov(PINS, ISR, INVERT if inverted >> bit & 1 else 0)
         steps = HAMMING_STEPS if bit == n - 1 else HAMMING_STEPS - 1
-        words += [in_(ISR, place - turned), lasting(send, steps)]
-        turned = place
+        words += [in_(ISR, position - turned), lasting(send, steps)]
+        turned = position
     return Program(words + [set_(PINS, 1)], entry=0, wrap=0, bits=8, autopull=True)
 
 
