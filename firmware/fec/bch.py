@@ -66,7 +66,7 @@ class Bch(PolynomialCode):
         if self.engine == "cpu":
             unwanted = _LONG_FRAMES if n <= LONGEST_BY_MATRIX else 0
             frames = FrameDivider(binary_table(generator), k, n - k, unwanted)
-            self._use(*frames.kernels(_binary.mend, (field, n - k)))
+            self._use(*frames.kernels(_binary.correct, (field, n - k)))
 
     def is_blank(self, word: "Readable", length: int | None = None) -> bool:
         """Whether a word is erased flash: all ones, but for at most t bits in each block.

@@ -55,7 +55,7 @@ class ReedSolomon(BlockCode):
             borrow("fec._parts.small_symbols").adopt(self, field, feedback_table(multiples), m, fcr)
             return
         frames = FrameDivider(feedback_table(multiples), 8 * k, 8 * r, _ODD_BITS)
-        self._use(*frames.kernels(_symbols.mend, (field, r, fcr)))
+        self._use(*frames.kernels(_symbols.correct, (field, r, fcr)))
         n, k, r = 8 * n, 8 * k, 8 * r
         self._encoders = Copy(k, k, n), Divider(frames.table, k, r, n)
         self._checkers = (Divider(frames.table, n, r, r),)

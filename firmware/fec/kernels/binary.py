@@ -33,7 +33,7 @@ def at_roots(
 
 
 @micropython.viper
-def mend(tools: object, out: ptr8, remainder: object, at: int, start: int, end: int) -> int:
+def correct(tools: object, out: ptr8, remainder: object, at: int, start: int, end: int) -> int:
     """See `blocks.decode_frame`."""
     parts: Any = tools
     field, checks = parts
@@ -44,8 +44,8 @@ def mend(tools: object, out: ptr8, remainder: object, at: int, start: int, end: 
     wrong = ptr8(powers)
     for i in range(found):
         if wrong[i] >= r:
-            place = end + r - 1 - wrong[i]
-            out[place >> 3] = out[place >> 3] ^ (128 >> (place & 7))
+            position = end + r - 1 - wrong[i]
+            out[position >> 3] = out[position >> 3] ^ (128 >> (position & 7))
     return found
 
 

@@ -91,19 +91,19 @@ def divide_each(
 
 @micropython.viper
 def decode_frame(out: object, word: object, way: object, length: int) -> int:
-    """Run `frames.divide_frame`, and have each block at which it stops mended.
+    """Run `frames.divide_frame`, and correct each block at which it stops.
 
-    `mend(tools, out, buffer, at, start, end)` finds the block's remainder from byte `at` of the
+    `correct(tools, out, buffer, at, start, end)` finds the block's remainder from byte `at` of the
     buffer on, and its message from bit `start` of `out` to `end`. It returns -1 to give up.
     """
     parts: Any = way
-    divide_frame, plan, block, mend, tools = parts
+    divide_frame, plan, block, correct, tools = parts
     k = int(block)
     status = _CLEAN
     answer = int(divide_frame(out, word, plan, length | _CHECK))
     while answer >= _STOPPED:
         end = answer - _STOPPED
-        if int(mend(tools, out, plan, _REGISTER, (end - 1) // k * k, end)) < 0:
+        if int(correct(tools, out, plan, _REGISTER, (end - 1) // k * k, end)) < 0:
             status = _DETECTED
         elif status == _CLEAN:
             status = _CORRECTED

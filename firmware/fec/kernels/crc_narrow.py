@@ -4,7 +4,7 @@ A plan is an array of words: the three jobs, a header, a table of 256 entries, a
 kernel is given a view that starts at the job to do, so that all three share the table. The register
 is reflected and lies at the bottom of a word if `refin`; else it is plain and lies at the top.
 
-Its twin is `crc_narrow_thumb`, for plans whose `_SWAP` is 0.
+`crc_narrow_thumb` has the Thumb version, for plans whose `_SWAP` is 0.
 """
 
 from array import array
@@ -27,7 +27,7 @@ _REFOUT = const(7)
 _LOW_FIRST = const(8)  # whether the CRC is sent low byte first, or else top bit first
 _SENT = const(9)  # left by the kernel: the CRC that the message should have, as it is sent
 _TABLE = const(10)
-_SWAP = const(266)  # the bytes in a word of the message, less 1: XOR with it reverses their places
+_SWAP = const(266)  # the bytes in a word of the message, less 1: XOR with it reverses their order
 
 _DETECTED = const(2)
 

@@ -1,4 +1,4 @@
-"""The twin of `crc_narrow` in Thumb-1 assembler.
+"""`crc_narrow` in Thumb-1 assembler.
 
 A byte takes 7.5 cycles, and its copy 2 more if both buffers start on a word boundary, else 8.
 """

@@ -1,4 +1,4 @@
-"""The checks that every call makes on its buffers, and the way from there to a code's kernel.
+"""The checks that every call makes on its buffers, and the path from there to a code's kernel.
 
 Their portable form is `fec.views`.
 """
@@ -46,7 +46,7 @@ def guard(out: object, size: int, source: object, needed: int) -> object:
 
 @micropython.viper
 def run(way: object, out: object, source: object, length: object) -> int:
-    """The usual call: check its buffers, and hand them to the kernel. See `Code._use`.
+    """The fast path: check its buffers, and hand them to the kernel. See `Code._use`.
 
     It refuses nothing. Whatever is unusual or wrong goes to the general path, which does.
     """

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8
 
-# The header, in bytes. The twin uses the rest of it.
+# The header, in bytes. The Thumb version uses the rest of it.
 _K = const(0)
 _R = const(4)
 _ROW = const(8)  # bytes in the register, and in a row of the table

@@ -1,4 +1,4 @@
-"""The twin of `frames` in Thumb-1 assembler.
+"""`frames` in Thumb-1 assembler.
 
 A message byte takes about 65 cycles and 17 for each word of the register, and a check byte 35.
 """

@@ -118,10 +118,10 @@ def next_root(terms: ptr8, exp: ptr8, limit: int, order: int) -> int:
 def locate(field: object, n: int, erasures: int) -> int:
     """`Field.locate`."""
     parts: Any = field
-    exp, log, syndromes, locator, spare, places = parts.buffers
+    exp, log, syndromes, locator, spare, positions = parts.buffers
     count = int(parts.count)
     order = int(parts.order)
-    expand(locator, exp, log, places, erasures, count + 1)
+    expand(locator, exp, log, positions, erasures, count + 1)
     length = int(berlekamp_massey(locator, exp, log, spare, syndromes, count, erasures, order))
     if 2 * length - erasures > count:
         return -1
@@ -137,7 +137,7 @@ def locate(field: object, n: int, erasures: int) -> int:
             terms[at + 2] = order - j
             at += 2
     terms[0] = at >> 1
-    powers = ptr8(places)
+    powers = ptr8(positions)
     power = -1
     for found in range(length):
         power += int(next_root(spare, exp, n - 1 - power, order))

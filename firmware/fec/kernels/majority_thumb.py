@@ -1,4 +1,4 @@
-"""The twin of `majority` in Thumb-1 assembler."""
+"""`majority` in Thumb-1 assembler."""
 
 # The assembler has names of its own, and takes no annotations on registers.
 # ruff: noqa: F821, ANN001

@@ -112,18 +112,18 @@ def evaluate(exp: ptr8, log: ptr8, terms: ptr8, at: int, step: int, count: int, 
 
 
 @micropython.viper
-def mend(plan: object, n: int, erasures: int) -> int:
-    """Mend the n unpacked symbols, whose remainder is in the register. 0 to give up."""
+def correct(plan: object, n: int, erasures: int) -> int:
+    """Correct the n unpacked symbols, whose remainder is in the register. 0 to give up."""
     parts: Any = plan
     block, remainder, _ = parts.buffers
     field = parts.field
-    exps, logs, values, locator, _, places = field.buffers
+    exps, logs, values, locator, _, positions = field.buffers
     exp = ptr8(exps)
     log = ptr8(logs)
     symbols = ptr8(block)
     syndromes = ptr8(values)
     coefficients = ptr8(locator)
-    powers = ptr8(places)
+    powers = ptr8(positions)
     r = int(field.count)
     order = int(field.order)
     fcr = int(parts.fcr)
@@ -141,7 +141,7 @@ def mend(plan: object, n: int, erasures: int) -> int:
                 syndromes[i] = syndromes[i] ^ exp[log[coefficients[j]] + log[syndromes[i - j]]]
     odd_terms = (count + 1) >> 1  # of the locator. They make its derivative, a polynomial in x^2
     for wrong in range(count):
-        x = order - powers[wrong]  # the inverse of the place
+        x = order - powers[wrong]  # the inverse of the position
         above = int(evaluate(exps, logs, values, count - 1, -1, count, x))
         below = int(evaluate(exps, logs, locator, 2 * odd_terms - 1, -2, odd_terms, 2 * x % order))
         if above:
@@ -175,9 +175,9 @@ def decode(
         n = int(unpack(symbols, word, at, sent, m))
         _divide(register, table, symbols, ((n - r) << 8) | ((r + 3) >> 2))
         if int(add_checks(register, symbols, n - r, r)) | erasures:
-            mended = int(mend(plan, n, erasures)) if erasures <= r else 0
+            corrected = int(correct(plan, n, erasures)) if erasures <= r else 0
             in_padding = ptr8(symbols)[0] >> ((size - 1) % m + 1)
-            if mended == 0 or in_padding:
+            if corrected == 0 or in_padding:
                 status = _DETECTED
                 unpack(symbols, word, at, size, m)
                 if lost is not _NONE:

@@ -32,8 +32,8 @@ _NO_WRAP = const(0xFFFF)
 
 # Wrong bits in the sync word, and as many again in the length field:
 _TOLERANCE = const(6)  # that still pass for a header
-_NO_DOUBT = const(2)  # that leave no doubt about it
-_UNRIVALLED = const(3)  # wrong bits in a length field, with which no other length is as near
+_LOCK_TOLERANCE = const(2)  # with which the receiver locks on to it
+_CORRECTABLE = const(3)  # wrong bits in a length field, with which no other length is as near
 
 # An entry of `due` is a length, with one of these.
 _ANNOUNCED = const(0x4000)
@@ -44,10 +44,10 @@ _MASK = const(0)  # the size of the ring, less one
 _LONGEST = const(1)  # of the lengths
 _NOW = const(2)  # where in the ring the next byte goes
 _AGE = const(3)  # the bytes since the boundary, up to the size of the ring
-_SURE = const(4)  # whether a header that leaves no doubt stands at the boundary
-_USUAL = const(5)  # the length of the last payload, as an entry of `due`; 0 before the first
+_LOCKED = const(4)  # whether the header at the boundary was within _LOCK_TOLERANCE
+_LAST_LENGTH = const(5)  # that of the last payload, as an entry of `due`; 0 before the first
 _ERRORS = const(6)  # in the length field that was read last
-_BEYOND = const(7)  # whether that was the faultless field of a length beyond the longest
+_BEYOND = const(7)  # whether that was the error-free field of a length beyond the longest
 
 
 def new_state(ring_size: int, longest: int) -> "array[int]":
@@ -56,7 +56,7 @@ def new_state(ring_size: int, longest: int) -> "array[int]":
 
 @micropython.viper
 def receive(framer: object, handler: object, chunk: ptr8, size: int) -> object:
-    """The receiver of docs/wire.md. `due` has what to try, by the place where it ends."""
+    """The receiver of docs/formats/packets.md. `due` has what to try, by where it ends."""
     parts: Any = framer
     state_buffer, ring_buffer, due_buffer = parts._stream
     state = ptr16(state_buffer)
@@ -93,20 +93,20 @@ def receive(framer: object, handler: object, chunk: ptr8, size: int) -> object:
             parts._pass_over()
         if errors < state[_ERRORS]:
             errors = state[_ERRORS]
-        if errors <= (_NO_DOUBT if state[_SURE] else _TOLERANCE):
+        if errors <= (_LOCK_TOLERANCE if state[_LOCKED] else _TOLERANCE):
             due[end] = length | _ANNOUNCED
-            gap = 0 if state[_SURE] else state[_AGE] - 2 * _HEADER
+            gap = 0 if state[_LOCKED] else state[_AGE] - 2 * _HEADER
             state[_AGE] = _HEADER
             if gap >= sizes[0] and gap <= sizes[state[_LONGEST]]:
                 attempt_gap(framer, handler, gap)
-            state[_SURE] = 1 if errors <= _NO_DOUBT else 0
+            state[_LOCKED] = 1 if errors <= _LOCK_TOLERANCE else 0
 
-        if state[_AGE] == _HEADER and not state[_SURE]:
+        if state[_AGE] == _HEADER and not state[_LOCKED]:
             if not due[end]:
                 due[end] = length | _GUESSED
-            end = (now + sizes[state[_USUAL] & (_ANNOUNCED - 1)]) & mask
+            end = (now + sizes[state[_LAST_LENGTH] & (_ANNOUNCED - 1)]) & mask
             if not due[end]:
-                due[end] = state[_USUAL]
+                due[end] = state[_LAST_LENGTH]
 
 
 @micropython.viper
@@ -133,16 +133,16 @@ def attempt(framer: object, handler: object, entry: int, ago: int) -> object:
     mask = state[_MASK]
     whiten(word, ring, 0, (state[_NOW] - ago - size) & mask, mask, size, length)
     status = parts.code.decode_into(message, word, 8 * (length + _CRC))
-    mark = -1 if status == DETECTED else int(seal(message, message, length, 0))
+    mark = -1 if status == DETECTED else int(append_crc(message, message, length, 0))
     if mark == 0 or mark == _NUMBERED:
         state[_AGE] = ago
-        state[_SURE] = 0
-        state[_USUAL] = length | _GUESSED
+        state[_LOCKED] = 0
+        state[_LAST_LENGTH] = length | _GUESSED
         parts._deliver(parts.on_numbered if mark else handler, length, status)
     elif entry & _ANNOUNCED:
-        if state[_SURE] and state[_AGE] == _HEADER + size:  # its end is known all the same
+        if state[_LOCKED] and state[_AGE] == _HEADER + size:  # its end is known all the same
             state[_AGE] = 0
-            state[_SURE] = 0
+            state[_LOCKED] = 0
         parts._lose()
 
 
@@ -151,7 +151,7 @@ def send(framer: object, out: object, payload: object, length: int, numbered: bo
     """Write a packet."""
     parts: Any = framer
     word, message = parts._word, parts._message
-    seal(message, payload, length, _NUMBERED if numbered else 0)
+    append_crc(message, payload, length, _NUMBERED if numbered else 0)
     parts.code.encode_into(word, message, 8 * (length + _CRC))
     write_header(out, length)
     whiten(out, word, _HEADER, 0, _NO_WRAP, ptr16(parts._sizes)[length], length)
@@ -181,7 +181,7 @@ def read_length(state: ptr16, ring: ptr8) -> int:
     errors = ones[wrong_high >> 8] + ones[wrong_high & 255]
     errors += ones[wrong_low >> 8] + ones[wrong_low & 255]
     state[_BEYOND] = 1 if errors == 0 and length > state[_LONGEST] else 0
-    if errors <= _UNRIVALLED and length <= state[_LONGEST]:
+    if errors <= _CORRECTABLE and length <= state[_LONGEST]:
         state[_ERRORS] = errors
         return length
 
@@ -193,7 +193,7 @@ def read_length(state: ptr16, ring: ptr8) -> int:
         if errors < fewest:
             fewest = errors
             nearest = length
-        if fewest <= _UNRIVALLED or length == state[_LONGEST]:
+        if fewest <= _CORRECTABLE or length == state[_LONGEST]:
             break
         changed = length ^ (length + 1)
         length += 1
@@ -254,7 +254,7 @@ def tabulate(table: ptr16) -> object:
 
 
 @micropython.viper
-def seal(message: ptr8, payload: ptr8, length: int, mark: int) -> int:
+def append_crc(message: ptr8, payload: ptr8, length: int, mark: int) -> int:
     """Write a payload and its CRC, each byte of which is XOR `mark`. The two may be one buffer.
 
     It returns the mark of the CRC that stood there before, or -1 if that was no CRC of it.
@@ -289,6 +289,6 @@ def passes() -> bool:
     write_header(ring, 261)
     ring[7] ^= 15
     header = read_length(state, ring), state[_ERRORS]
-    marks = seal(message, b"123456789", 9, 1), seal(message, message, 9, 0)
+    marks = append_crc(message, b"123456789", 9, 1), append_crc(message, message, 9, 0)
     whiten(message, ring, 7, 7, 7, 2, 0)
     return header == (261, 4) and marks == (-1, 1) and message[7:].hex() == "80a92639f4cb"

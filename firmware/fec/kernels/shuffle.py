@@ -16,7 +16,7 @@ _CLEAN = const(0)
 
 @micropython.viper
 def transpose(out: ptr8, data: ptr8, plan: ptr32, length: int) -> int:
-    """Move each symbol between its place `at` in the rows and its place `sent` in the columns.
+    """Move each symbol between position `at` in the rows and position `sent` in the columns.
 
     Bits that do not make a whole symbol stay where they are.
     """

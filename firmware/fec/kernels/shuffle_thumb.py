@@ -1,4 +1,4 @@
-"""The twin of `shuffle` in Thumb-1 assembler."""
+"""`shuffle` in Thumb-1 assembler."""
 
 # The assembler has names of its own, and takes no annotations on registers.
 # ruff: noqa: F821, ANN001
@@ -21,7 +21,7 @@ _CLEAN = const(0)
 def transpose(r0, r1, r2, r3) -> int:
     # r2 the bit to write, r3 the bit to read, r4 the bits left of a symbol. After a symbol r2 skips
     # r8 bits and r3 skips r9: in the rows none, in the columns the symbols of the other rows.
-    # r10 the bits of a symbol, r11 the length, r12 the last place for one, lr the row's first.
+    # r10 the bits of a symbol, r11 the length, r12 the last position for one, lr the row's first.
     # A byte takes 12 cycles, a bit on its own 22, and a symbol 15 more.
     mov(r4, r8)
     mov(r5, r9)

@@ -50,7 +50,7 @@ def forney(
     r: int,
     fcr: int,
 ) -> object:
-    """Mend the `count` bytes at those powers of x, in a message that stops at byte `end`.
+    """Correct the `count` bytes at those powers of x, in a message that stops at byte `end`.
 
     The r check bytes need not be there. The syndromes turn into the evaluator.
     """
@@ -64,7 +64,7 @@ def forney(
         if powers[wrong] < r:
             continue
         inverse = 255 - powers[wrong]
-        above = 0  # the evaluator at the inverse of the place
+        above = 0  # the evaluator at the inverse of the position
         below = 0  # and the locator's odd terms there
         power = 0
         for j in range(count):
@@ -84,7 +84,7 @@ def forney(
 
 
 @micropython.viper
-def mend(tools: object, out: object, remainder: object, at: int, start: int, end: int) -> int:
+def correct(tools: object, out: object, remainder: object, at: int, start: int, end: int) -> int:
     """See `blocks.decode_frame`."""
     parts: Any = tools
     field, r, fcr = parts

@@ -8,13 +8,13 @@ header below and then:
     chunks   bits read + 256 * bits written, and the pairs from here to its table; then END, 0.
              A chunk that reads APPEND reads nothing, and writes the syndrome itself
     tables   for each value that is read: the bits to write, and its syndrome
-    fixes    for each bit that can be flipped: its syndrome, and its place counted from the end
+    fixes    for each bit that can be flipped: its syndrome, and its position counted from the end
              of what the block writes, from 1; or 0 if it is not written
     ranks    for each bit that a block reads, and then for each that it writes: the fewest message
              bits with which a short block has it. Each list is filled up to a multiple of 8
     leaders  for each syndrome, the number of a fix, from 1; or 0 to give up
 
-Its twin is `tabled_thumb`.
+`tabled_thumb` has the Thumb version.
 """
 
 from array import array
@@ -29,12 +29,12 @@ if TYPE_CHECKING:
 
 # The header. Where it names a part of the plan, it counts bytes.
 _SIZE = const(0)  # the message bits of a block
-_MENDING = const(1)  # the leaders, or one of the three ways below
+_CORRECTION = const(1)  # the leaders, or one of the three ways below
 _FIXES = const(2)  # less one fix
 _RANKS_IN = const(3)
 _RANKS_OUT = const(4)
 _AFTER_LOSS = const(9)  # a result: the message bits after the last block that was given up on
-_CHUNKS = const(12)  # the rest of the header is for the twin
+_CHUNKS = const(12)  # the rest of the header is for the Thumb version
 
 _GIVE_UP = const(0)
 _ENCODING = const(1)  # a fix for each bit of the syndrome
@@ -106,16 +106,16 @@ def run_plan(out: ptr8, source: ptr8, plan: ptr16, length: int) -> int:
                 byte += 1
             chunk += 2
 
-        mending = plan[_MENDING]
+        correction = plan[_CORRECTION]
         fix = plan[_FIXES] >> 1
         while syndrome:
-            if mending == _ENCODING:
+            if correction == _ENCODING:
                 fix += 2
                 if plan[fix] & syndrome == 0:
                     continue
             else:
-                leader = plan[(mending >> 1) + syndrome] if mending > _BAKED else 0
-                ending = syndrome if mending == _BAKED else _CORRECTED if leader else _DETECTED
+                leader = plan[(correction >> 1) + syndrome] if correction > _BAKED else 0
+                ending = syndrome if correction == _BAKED else _CORRECTED if leader else _DETECTED
                 if ending > status:
                     status = ending
                 if ending == _DETECTED:
@@ -125,14 +125,14 @@ def run_plan(out: ptr8, source: ptr8, plan: ptr16, length: int) -> int:
                 fix = (plan[_FIXES] >> 1) + 2 * leader
             syndrome ^= plan[fix]
             if plan[fix + 1]:
-                place = to - plan[fix + 1]
+                position = to - plan[fix + 1]
                 if short:
                     if plan[writing - plan[fix + 1]] > length:
                         return _DECLINED
                     for later in range(writing - plan[fix + 1], writing):
                         if plan[later] > length:
-                            place += 1
-                out[place >> 3] = out[place >> 3] ^ (128 >> (place & 7))
+                            position += 1
+                out[position >> 3] = out[position >> 3] ^ (128 >> (position & 7))
         length -= plan[_SIZE]
     return status
 

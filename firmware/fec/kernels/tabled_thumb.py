@@ -1,4 +1,4 @@
-"""The twin of `tabled` in Thumb-1 assembler.
+"""`tabled` in Thumb-1 assembler.
 
 A chunk takes about 32 cycles, a block 12, a byte read or written 9, and a correction 70. A short
 last block is spread out in the plan's scratch, run as a whole one and squeezed again, at 12 cycles
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # The header of a plan, in bytes. See `tabled` for the first five.
 _SIZE = const(0)
-_MENDING = const(2)
+_CORRECTION = const(2)
 _FIXES = const(4)
 _RANKS_IN = const(6)
 _RANKS_OUT = const(8)
@@ -95,7 +95,7 @@ def run_plan(r0, r1, r2, r3) -> int:
     add(r1, r1, r5)
     label(choose)
     mov(r5, r9)
-    ldrh(r7, [r5, _MENDING])
+    ldrh(r7, [r5, _CORRECTION])
     cmp(r7, _ENCODING)
     bne(leader)
     label(check_bit)
@@ -145,9 +145,9 @@ def run_plan(r0, r1, r2, r3) -> int:
     mov(r6, _CORRECTED)
     b(note)
 
-    label(mend)
+    label(correct)
     mov(r5, r9)
-    ldrh(r7, [r5, _MENDING])
+    ldrh(r7, [r5, _CORRECTION])
     cmp(r7, _BAKED)
     beq(note)
     cmp(r7, 0)
@@ -163,7 +163,7 @@ def run_plan(r0, r1, r2, r3) -> int:
     label(seen)
     add(r5, r5, r6)
     strb(r6, [r5, _SEEN])
-    label(mended)
+    label(corrected)
     mov(r6, 0)
     mov(r8, r6)
     b(block)
@@ -171,7 +171,7 @@ def run_plan(r0, r1, r2, r3) -> int:
     label(start)
     mov(r2, 0)
     mov(r3, 0)
-    b(mended)
+    b(corrected)
 
     label(chunk)  # r6 has the bits to read
     sub(r3, r3, r6)
@@ -222,7 +222,7 @@ def run_plan(r0, r1, r2, r3) -> int:
     beq(append)
     mov(r6, r8)
     cmp(r6, 0)
-    bne(mend)
+    bne(correct)
     label(block)
     mov(r5, r9)
     ldrh(r6, [r5, _SIZE])

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8, ptr32
 
-# A trellis, in bytes. From 3 to 7, for the twin: what the top bit of a register sends, and what
-# states 0 to 3 send when they take in a 0, both before any output is inverted.
+# A trellis, in bytes. From 3 to 7, for the Thumb version: what the top bit of a register sends,
+# and what states 0 to 3 send when they take in a 0, both before any output is inverted.
 _N = const(0)  # bits that a step sends
 _MEMORY = const(1)
 _TAIL = const(2)  # steps that the encoder takes after the message

@@ -36,7 +36,7 @@ def convolve(out: ptr8, data: ptr8, plan: ptr8, length: int) -> int:
     first_output = 1 << (plan[_N] - 1)
     mask = (2 << plan[_MEMORY]) - 1
     pattern = _OUTPUTS + mask + 1
-    place = pattern
+    position = pattern
     register = 0
     waiting = 1  # the bits of the next byte, behind a 1
     to = 0
@@ -47,7 +47,7 @@ def convolve(out: ptr8, data: ptr8, plan: ptr8, length: int) -> int:
         outputs = plan[_OUTPUTS + register]
         output = first_output
         while output:
-            if plan[place]:
+            if plan[position]:
                 waiting <<= 1
                 if outputs & output:
                     waiting |= 1
@@ -55,9 +55,9 @@ def convolve(out: ptr8, data: ptr8, plan: ptr8, length: int) -> int:
                     out[to] = waiting & 255
                     to += 1
                     waiting = 1
-            place += 1
-            if plan[place] == _AGAIN:
-                place = pattern
+            position += 1
+            if plan[position] == _AGAIN:
+                position = pattern
             output >>= 1
     if waiting > 1:
         while waiting <= 255:
@@ -72,23 +72,23 @@ def restore(
 ) -> object:
     """Fill the window's `bits`. `gaps` marks those dropped, erased, or beyond the run's word."""
     source = window[_SOURCE]
-    place = window[_PLACE]
+    position = window[_PLACE]
     end = run[_END]
     erasing = run[_ERASING]
     for at in range((window[_END] + 7) >> 3):
         bits[at] = 0
         gaps[at] = 255
     for at in range(window[_START], window[_END]):
-        if pattern[place] and source < end:
+        if pattern[position] and source < end:
             bit = 128 >> (source & 7)
             if not (erasing and erased[source >> 3] & bit):
                 gaps[at >> 3] = gaps[at >> 3] ^ (128 >> (at & 7))
                 if word[source >> 3] & bit:
                     bits[at >> 3] = bits[at >> 3] | (128 >> (at & 7))
             source += 1
-        place += 1
-        if pattern[place] == _AGAIN:
-            place = 0
+        position += 1
+        if pattern[position] == _AGAIN:
+            position = 0
 
 
 def passes() -> bool:

@@ -1,4 +1,4 @@
-"""The twin of `trellis` in Thumb-1 assembler, for a memory of 4 to 8 bits.
+"""`trellis` in Thumb-1 assembler, for a memory of 4 to 8 bits.
 
 It works on four states at once, a byte of a word for each: metrics stay below 128, so a byte's top
 bit is free to hold a comparison. The code is linear but for inverted outputs, so what the first of

@@ -22,7 +22,7 @@ MASK_WORD = const(16)
 ADD = const(0)  # its own output
 DIVIDE = const(1)  # the bit that is written
 MULTIPLY = const(2)  # the bit that is read
-SPREAD = const(3)  # the same, with OR for XOR, as doubts go
+SPREAD = const(3)  # the same, with OR for XOR, which is how erasures spread
 _CLEAN = const(0)
 
 

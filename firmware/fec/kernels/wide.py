@@ -35,9 +35,9 @@ def at_roots(
     """The polynomial of `length` bits from byte `at` on, at alpha, alpha^2, ..., alpha^count."""
     for i in range(count):
         sums[i] = 0
-    for place in range(length):
-        if bits[at + (place >> 3)] & (128 >> (place & 7)):
-            step = length - 1 - place
+    for position in range(length):
+        if bits[at + (position >> 3)] & (128 >> (position & 7)):
+            step = length - 1 - position
             power = 0
             for i in range(count):
                 power += step
