@@ -6,7 +6,7 @@ what the port did. A message is its kind, its number and its rest, and payloads 
 
 import struct
 
-KINDS = ["HELLO", "ASK", "DATA", "AGAIN", "TAKEN", "OFFER", "UNKNOWN", "LATER"]
+KINDS = ["HELLO", "SEQ_REQUEST", "DATA", "RETRANSMIT", "ACK", "SEQ_OFFER", "RESTARTED", "LATER"]
 SETTINGS = {"retries": 2, "max_payload": 2, "ack_ms": 10, "backlog": 1}
 SEED = 7
 

@@ -189,13 +189,13 @@ def wild_input(rng, tracer):
     for words in map(str.split, tracer.lines[-6:]):
         if words[1] == "out":
             numbers += 2 * [int(words[3], 16)] + [int(words[3], 16) + 1]
-        if words[1:3] == ["out", "OFFER"]:
+        if words[1:3] == ["out", "SEQ_OFFER"]:
             numbers += 4 * [int.from_bytes(bytes.fromhex(words[4]), "little")]
-    kind, action = rng.choice([*KINDS, "OFFER", "OFFER", "TAKEN"]), rng.random()
+    kind, action = rng.choice([*KINDS, "SEQ_OFFER", "SEQ_OFFER", "ACK"]), rng.random()
     if action < 0.3 and not tracer.sending:
         return f"send {rng.randbytes(rng.randrange(3)).hex()}"
     rest = rng.randbytes(rng.choice([0, 1, 2, 2, 3, 20]))
-    if kind == "OFFER" and rng.random() < 0.9:
+    if kind == "SEQ_OFFER" and rng.random() < 0.9:
         rest = rng.choice(numbers).to_bytes(4, "little")
     if action > 0.9:
         return f"plain {rest.hex()}"

@@ -2,7 +2,7 @@
 
 docs/formats/packets.md has the messages. The receiver chooses the initial sequence number, at
 random, and accepts no other than the next. So nothing that was meant for an earlier run of either
-end is taken for new.
+end passes for new.
 """
 
 import struct
@@ -17,23 +17,23 @@ const = int  # MicroPython's compiler inlines what is assigned through this name
 
 # The kinds of message.
 HELLO = const(0)  # I have just started
-ASK = const(1)  # which sequence number do you expect?
+SEQ_REQUEST = const(1)  # which sequence number do you expect?
 DATA = const(2)  # a payload, sent for the first time under this number
-AGAIN = const(3)  # a retransmission
-TAKEN = const(4)  # the acknowledgement
-OFFER = const(5)  # nobody has taken that; use this number
-UNKNOWN = const(6)  # that was for an earlier run of mine, which may have taken it
+RETRANSMIT = const(3)  # a retransmission
+ACK = const(4)  # the payload is stored
+SEQ_OFFER = const(5)  # nobody has accepted that; use this sequence number
+RESTARTED = const(6)  # that was for an earlier run of mine, which may have accepted it
 _PLAIN = const(-1)  # no message, but a payload that goes once
 
-HEAD = const(5)  # bytes of a message's kind and number
+HEAD = const(5)  # bytes of a message's kind and sequence number
 LONGEST_ANSWER = const(9)
-LAST_NUMBER = const(0x3FFFFFFF)  # MicroPython's greatest small integer
+MAX_SEQUENCE = const(0x3FFFFFFF)  # MicroPython's greatest small integer
 
 _FRESH_MS = const(100)  # after an acknowledgement, in which the peer cannot have restarted
 _BITS_A_BYTE = const(12)  # at most, with start, parity and stop bits
 _MAX_POSTED = const(8)  # messages that wait for a blocked transmitter. The oldest give way
 
-_UNHEARD = (
+_UNANSWERED = (
     "Check that it is receiving, with the same code and baud rate. If opening the port restarts "
     "it, as it does an Uno, wait 2 s before sending"
 )
@@ -53,7 +53,7 @@ class StopAndWait:
     """One end of a link, as a state machine for a `Driver`. Times are in milliseconds.
 
     `send` starts on a payload, and `sending` holds until that is over. What arrives is in `inbox`.
-    `framer` must take `framer_limit(max_payload)` bytes. `random` gives up to `LAST_NUMBER`.
+    `framer` must take `framer_limit(max_payload)` bytes. `random` gives up to `MAX_SEQUENCE`.
     """
 
     def __init__(
@@ -67,9 +67,9 @@ class StopAndWait:
     ) -> None:
         self.framer, self.retries, self.max_payload = framer, retries, max_payload
         self.ack_ms, self.backlog, self._random = ack_ms, backlog, random
-        self.baud = 0  # if it is known, timeouts include the time on the wire
+        self.baud = 0  # if it is known, timeouts include the transmission time
         self.repeated = self.dropped = 0
-        self.echo = False  # it has heard a message of its own
+        self.echo = False  # it has received a message of its own
         self.peer_restarts = 0  # breaks in the sequence numbers that the peer has acknowledged
         # Sees each message first, those of unknown kinds too. If it returns true, that is all.
         self.on_message: Callable[[bytes], bool] | None = None
@@ -84,7 +84,7 @@ class StopAndWait:
         self.sending, self._outcome = False, Outcome()
         self.deadline: float | None = None  # by which `input` must be called again
         self._payload = b""
-        self._kind = self._number = self._size = 0  # of the message under way, and of its packet
+        self._kind = self._sequence = self._size = 0  # of the message under way, and its packet
         self._due = False  # it waits for `output`
         self._tries = self._offers = 0
         self._next: int | None = None  # the number after the last that the peer acknowledged
@@ -103,7 +103,7 @@ class StopAndWait:
         elif is_fresh and self._next is not None:
             self._begin(DATA, self._next)
         else:
-            self._begin(ASK, self._random())
+            self._begin(SEQ_REQUEST, self._random())
         return outcome
 
     def abort(self, cause: object) -> None:
@@ -129,7 +129,7 @@ class StopAndWait:
         return len(self.inbox) < self.backlog or (self.sending and self._kind != _PLAIN)
 
     def input(self, chunk: bytes, now: float) -> None:
-        """Take all that had arrived by `now`, which may be nothing, and then judge the timeout."""
+        """Take all that had arrived by `now`, which may be nothing, and then check the timeout."""
         if chunk:
             self._now, self._has_room = now, len(self.inbox) < self.backlog
             framer = self.framer
@@ -141,10 +141,10 @@ class StopAndWait:
         if self._tries < self.retries:
             self.repeated += 1
             self._tries += 1
-            self._kind = AGAIN if self._kind == DATA else self._kind
+            self._kind = RETRANSMIT if self._kind == DATA else self._kind
             self._due, self.deadline = True, None
             return
-        hint = _UNHEARD if self._kind == ASK else _UNACKNOWLEDGED
+        hint = _UNANSWERED if self._kind == SEQ_REQUEST else _UNACKNOWLEDGED
         self.abort("the other end did not answer in " + str(self.retries + 1) + " tries. " + hint)
 
     def output(self, now: float) -> "bytes | bytearray":
@@ -163,9 +163,10 @@ class StopAndWait:
             if self._kind == _PLAIN:
                 packet = self.framer.encode(self._payload)
             else:
-                rest = b"" if self._kind == ASK else self._payload
-                packet = self.framer.encode(message(self._kind, self._number, rest), True)
-            self._due, self._size, self._outcome.in_doubt = False, len(packet), self._kind != ASK
+                rest = b"" if self._kind == SEQ_REQUEST else self._payload
+                packet = self.framer.encode(message(self._kind, self._sequence, rest), True)
+            self._due, self._size = False, len(packet)
+            self._outcome.in_doubt = self._kind != SEQ_REQUEST
         return packet
 
     def timeout(self, size: int = 0, backoff: bool = False) -> int:
@@ -182,8 +183,8 @@ class StopAndWait:
             wait += wait * (self._random() >> 22) // 128  # the top 8 bits
         return wait
 
-    def _begin(self, kind: int, number: int) -> None:
-        self._kind, self._number, self._tries = kind, number, 0
+    def _begin(self, kind: int, sequence: int) -> None:
+        self._kind, self._sequence, self._tries = kind, sequence, 0
         self._due, self.deadline, self.sending = True, None, True
 
     def _finish(self) -> None:
@@ -199,62 +200,62 @@ class StopAndWait:
     def _handle(self, buffer: bytes, size: int) -> None:
         if size < HEAD or (self.on_message and self.on_message(bytes(buffer[:size]))):
             return
-        kind, number = struct.unpack_from("<BI", buffer)
-        if kind > UNKNOWN or number > LAST_NUMBER:
+        kind, sequence = struct.unpack_from("<BI", buffer)
+        if kind > RESTARTED or sequence > MAX_SEQUENCE:
             return
         if kind == HELLO:
             self._fresh_until = None
-        elif kind < TAKEN:
-            self._answer(kind, number, memoryview(buffer)[HEAD:size])
-        elif self.sending and self._kind != _PLAIN and number == self._number:
-            self._go_on(kind, memoryview(buffer)[HEAD:size])
+        elif kind < ACK:
+            self._handle_request(kind, sequence, memoryview(buffer)[HEAD:size])
+        elif self.sending and self._kind != _PLAIN and sequence == self._sequence:
+            self._handle_answer(kind, memoryview(buffer)[HEAD:size])
 
-    def _answer(self, kind: int, number: int, payload: memoryview) -> None:
-        """The receiver's part: ASK, DATA or AGAIN has come."""
-        if self._expected is None:  # so late, since a clock is all the chance that some chips have
+    def _handle_request(self, kind: int, sequence: int, payload: memoryview) -> None:
+        """The receiver's part: SEQ_REQUEST, DATA or RETRANSMIT has come."""
+        if self._expected is None:  # only now, since some chips have only a clock for entropy
             self._expected = self._random()
-        if kind == ASK:
-            if self.sending and self._kind == ASK and number == self._number:
+        if kind == SEQ_REQUEST:
+            if self.sending and self._kind == kind and sequence == self._sequence:
                 self.echo = True
         elif len(payload) > self.max_payload:
             self.dropped += 1
             return
-        elif number == self._expected:
+        elif sequence == self._expected:
             if len(self.inbox) >= self.backlog:
                 return
             self.inbox.append(bytes(payload))
-            self._accepted, self._expected = number, _after(number)
+            self._accepted, self._expected = sequence, _after(sequence)
 
-        if kind != ASK and number == self._accepted:
-            self.post(message(TAKEN, number))
-        elif kind == AGAIN and number != self._refused:
-            self.post(message(UNKNOWN, number))
+        if kind != SEQ_REQUEST and sequence == self._accepted:
+            self.post(message(ACK, sequence))
+        elif kind == RETRANSMIT and sequence != self._refused:
+            self.post(message(RESTARTED, sequence))
         else:
             if kind == DATA:
-                self._refused = number
-            self.post(message(OFFER, number, struct.pack("<I", self._expected)))
+                self._refused = sequence
+            self.post(message(SEQ_OFFER, sequence, struct.pack("<I", self._expected)))
 
-    def _go_on(self, kind: int, rest: memoryview) -> None:
+    def _handle_answer(self, kind: int, rest: memoryview) -> None:
         """The sender's part: an answer names the message that is under way."""
-        if kind == OFFER:
+        if kind == SEQ_OFFER:
             if len(rest) < LONGEST_ANSWER - HEAD:
                 return
             offered = struct.unpack_from("<I", rest)[0]
-            if offered > LAST_NUMBER:
+            if offered > MAX_SEQUENCE:
                 return
             self._outcome.in_doubt = False
-            self._offers += self._kind != ASK
+            self._offers += self._kind != SEQ_REQUEST
             if self._offers > self.retries:
                 self.abort("the other end keeps restarting")
             else:
                 self._begin(DATA, offered)
-        elif self._kind == ASK:
+        elif self._kind == SEQ_REQUEST:
             return
-        elif kind == UNKNOWN:
+        elif kind == RESTARTED:
             self.abort("the other end has restarted")
         else:
-            self.peer_restarts += self._next not in (None, self._number)
-            self._next, self._fresh_until = _after(self._number), self._now + _FRESH_MS
+            self.peer_restarts += self._next not in (None, self._sequence)
+            self._next, self._fresh_until = _after(self._sequence), self._now + _FRESH_MS
             self._finish()
 
 
@@ -263,9 +264,9 @@ def framer_limit(max_payload: int) -> int:
     return max(max_payload + HEAD, LONGEST_ANSWER)
 
 
-def message(kind: int, number: int, rest: bytes = b"") -> bytes:
-    return struct.pack("<BI", kind, number) + rest
+def message(kind: int, sequence: int, rest: bytes = b"") -> bytes:
+    return struct.pack("<BI", kind, sequence) + rest
 
 
-def _after(number: int) -> int:
-    return number + 1 if number < LAST_NUMBER else 0
+def _after(sequence: int) -> int:
+    return sequence + 1 if sequence < MAX_SEQUENCE else 0

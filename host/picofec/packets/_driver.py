@@ -154,7 +154,7 @@ class Driver(driver.Driver):
 
 
 def random() -> int:
-    return secrets.randbelow(stop_and_wait.LAST_NUMBER + 1)
+    return secrets.randbelow(stop_and_wait.MAX_SEQUENCE + 1)
 
 
 def _sleep(sleep: _Sleep) -> None:

@@ -11,7 +11,7 @@ from picofec.serial_ports.lines import BITS_A_BYTE
 from picofec.serial_tools.pipe._ledger import Ledger, Piped
 
 _END = b""  # the payload that marks the end: it adds nothing to what a plain Port receives
-_BUSY = stop_and_wait.message(stop_and_wait.ASK, 0)  # to a plain Port, a question like any other
+_BUSY = stop_and_wait.message(stop_and_wait.SEQ_REQUEST, 0)  # a plain Port just answers it
 _START, _SUMMARY, _RECEIPT, _RECEIPT_FROM_SENDER, _LISTENING = range(7, 12)  # a Port ignores these
 
 _COPIES = 3  # of an end mark that is not acknowledged, and of a summary that is not answered
@@ -96,10 +96,8 @@ class Stream:
     def abort(self, cause: OSError) -> None:
         """The port has gone. That does no harm if this end was only waiting to leave."""
         sent, received = self._ledger.outgoing, self._ledger.incoming
-        is_settled = (sent.theirs or not sent.exists()) and (
-            received.ended or not received.exists()
-        )
-        self.over |= bool(is_settled and self._may_leave())
+        if (sent.theirs or not sent.exists()) and (received.ended or not received.exists()):
+            self.over |= self._may_leave()
         self._fail(cause)
 
     def timeout(self) -> int:
@@ -214,7 +212,7 @@ class Stream:
             self._arq.keep_trying()
             self._summaries = 0
             return True
-        if kind in (stop_and_wait.ASK, stop_and_wait.DATA, stop_and_wait.AGAIN):
+        if kind in (stop_and_wait.SEQ_REQUEST, stop_and_wait.DATA, stop_and_wait.RETRANSMIT):
             self.framer.is_repeated = True
         data, is_own = ledger.incoming, message == self._own.get(kind)
         self._arq.echo |= is_own
