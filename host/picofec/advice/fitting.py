@@ -45,6 +45,13 @@ class Fit:
         """Whether the errors come in bursts."""
         return isinstance(self.channel.stages[0], Gilbert)
 
+    def describe_bursts(self) -> str:
+        """The mean time in the bad and in the good state, in words."""
+        if not isinstance(noise := self.channel.stages[0], Gilbert):
+            return "no sign of them"
+        length, apart = 1 / noise.recover, 1 / noise.p
+        return f"yes: bad spells of {length:,.0f} bits on average, {apart:,.0f} bits apart"
+
 
 def fit(capture: Capture, frame_bytes: int = 256) -> Fit:
     """The noise, and the slips if there were any.

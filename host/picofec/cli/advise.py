@@ -124,19 +124,13 @@ def _fit_facts(fit: "Fit") -> dict[str, Any]:
 
 
 def _fit_text(fit: "Fit", forms: tuple[str, str] | None) -> str:
-    from picofec.channels.gilbert import Gilbert
-
-    bursts = "no sign of them"
-    if isinstance(noise := fit.channel.stages[0], Gilbert):
-        length, apart = 1 / noise.recover, 1 / noise.p
-        bursts = f"yes: bad spells of {length:,.0f} bits on average, {apart:,.0f} bits apart"
     slips = "none were seen, so none are counted"
     if fit.slips:
         slips = f"{output.counted(fit.dropped, 'byte')} lost, {fit.inserted:,} inserted"
     rows = [
         *_sides(forms).items(),
         ("errors", f"{fit.errors:,} in {fit.bits:,} bits"),
-        ("bursts", bursts),
+        ("bursts", fit.describe_bursts()),
         ("slips", slips),
         ("fitted", fit.channel.spec),
         ("with margin", fit.cautious.spec),

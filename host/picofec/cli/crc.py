@@ -28,7 +28,7 @@ def crc(
     code = codes.crc_named(model)
     typed = options.typed_input(bool(paths), bits, hex_, text)
     for path in paths or ():
-        options.doubt_raw_file(path)
+        options.warn_of_digits(path)
     result = transfer.checksum(code, typed, files=paths or (), **connection.where)
 
     verdict = result.verdict

@@ -59,7 +59,7 @@ def decode(
     from picofec import codes, transfer
 
     the_code, word = options.code_of(code), options.whole_input(file, bits, hex_, text)
-    options.doubt_raw_file(file)
+    options.warn_of_digits(file)
     result = transfer.decode(
         the_code,
         word.data if bits is None else word,

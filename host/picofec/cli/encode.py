@@ -29,7 +29,7 @@ def encode(
     from picofec import transfer
 
     the_code, message = options.code_of(code), options.whole_input(file, bits, hex_, text)
-    options.doubt_raw_file(file)
+    options.warn_of_digits(file)
     result = transfer.encode(the_code, message, frame_bytes=frame_bytes, **connection.where)
     if out and not result.verdict.mismatch:
         files.write_bytes(out, result.codeword.data)

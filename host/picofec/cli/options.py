@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import re
 import shlex
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     from picofec.source.symbols import SymbolCode
 
 MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
-_LONGEST_FRAME_AS_TEXT = 65536  # bytes of a file that are looked at for digits
 
 BOARD_HELP = (
     "virtual (the default), emulated[:VERSION], auto, id:SERIAL, a device, a pyserial URL, or none."
@@ -207,24 +205,16 @@ def file_of(typed: str | None) -> str | None:
     return os.path.expanduser(typed[1:]) if typed and typed.startswith("@") else None
 
 
-def doubt_raw_file(path: str | None) -> None:
-    """Warn if a file that is taken byte for byte holds digits that spell the data."""
-    if not path or path == files.STANDARD_STREAM or not os.path.isfile(path):
-        return
-    with files.reading(path) as file:
-        data = files.read(file, _LONGEST_FRAME_AS_TEXT)
-    in_pairs = re.fullmatch(rb"(?i)\s*(?:(?:0x)?[0-9a-f]{2}(?:[\s,]+|$)){2,}+", data)
-    named_so = path.lower().endswith(".hex") and re.fullmatch(rb"(?i)[0-9a-fx:,\s]{2,}", data)
-    if named_so or (in_pairs and re.search(rb"(?i)[a-f]|\b0", data)):
-        digits, option = "hex", "--hex"
-    elif re.fullmatch(rb"\s*(?:[01][\s,]*+){4,}+", data):
-        digits, option = "binary", "--bits"
-    else:
-        return
-    warn(
-        f"{path} holds {digits} digits, but is taken as its characters. For what they spell, "
-        f"give {option} {shlex.quote('@' + path)}; for the characters, pipe it to -"
-    )
+def warn_of_digits(path: str | None) -> None:
+    """Warn if a file that is taken byte for byte looks like data written in hex or binary."""
+    from picofec.parsing.decoding import digits_in
+
+    if base := digits_in(path):
+        option = f"{'--hex' if base == 'hex' else '--bits'} {shlex.quote(f'@{path}')}"
+        warn(
+            f"{path} holds {base} digits, but is taken as its characters. For what they spell, "
+            f"give {option}; for the characters, pipe it to -"
+        )
 
 
 def whole_input(file: str | None, bits: str | None, hex_: str | None, text: str | None) -> "Bits":

@@ -88,17 +88,11 @@ def _facts(probed: "Probed") -> dict[str, Any]:
 
 
 def _text(probed: "Probed") -> str:
-    from picofec.channels.gilbert import Gilbert
-
-    bursts = "no sign of them"
-    if isinstance(noise := probed.fit.channel.stages[0], Gilbert):
-        length, apart = 1 / noise.recover, 1 / noise.p
-        bursts = f"yes: bad spells of {length:,.0f} bits on average, {apart:,.0f} bits apart"
     until = ", until it was interrupted" if probed.interrupted else ""
     rows = [
         ("sent", output.counted(len(probed.sent), "byte") + until),
         ("bit errors", f"{probed.bit_errors:,} in {probed.bits:,} bits"),
-        ("bursts", bursts),
+        ("bursts", probed.fit.describe_bursts()),
         ("lost", output.counted(probed.dropped, "byte")),
         ("inserted", output.counted(probed.inserted, "byte")),
         ("channel", probed.channel),

@@ -1,16 +1,14 @@
-"""encode, decode and info for a symbol code. They import this only when one is named."""
+"""The flags and the output of encode, decode and info for a symbol code such as bcd."""
 
 import os
 from dataclasses import asdict, fields
 
 from typer import Exit
 
-from picofec.algebra.bits import Bits
 from picofec.cli import options, output
-from picofec.codes import Status
 from picofec.errors import InputError
 from picofec.source import symbols
-from picofec.source.symbols import Gray, SymbolCode
+from picofec.source.symbols import SymbolCode
 from picofec.verification.checks import Verdict
 
 _SHOWN = 20  # invalid words
@@ -76,21 +74,17 @@ def decode(
         code, received if text is None else text, file=file, out=out, length=length
     )
 
-    status = Status.DETECTED if reading.invalid else Status.CLEAN
     shown = reading.text if reading.text.isprintable() else repr(reading.text)
-    rows = [("wrote", out) if out else ("text", shown), ("status", str(status))]
+    rows = [("wrote", out) if out else ("text", shown), ("status", str(reading.status))]
     for invalid in reading.invalid[:_SHOWN]:
         place = f"symbol {invalid.symbol}, from bit {invalid.position}"
         rows.append(("invalid", f"{code.write(invalid.word[:80])} ({place})"))
     if len(reading.invalid) > _SHOWN:
         rows.append(("", f"... ({len(reading.invalid):,} in all)"))
     if as_json:
-        facts = {"text": reading.text, "status": status, "corrected": []}
+        facts = {"text": reading.text, "status": reading.status, "corrected": []}
         invalid_words = {"invalid": [invalid._asdict() for invalid in reading.invalid]}
-        message = Bits(reading.text.encode())
-        if isinstance(code, Gray):
-            message = code.to_binary(reading.symbols)
-        output.report_bits(message, Verdict(), True, out, facts | invalid_words)
+        output.report_bits(reading.message, Verdict(), True, out, facts | invalid_words)
     else:
         output.report(False, {}, output.table([*rows, output.verdict_row(Verdict())]), out)
     if reading.invalid:

@@ -1,12 +1,14 @@
 """From the bytes of a file to its text."""
 
 import codecs
+import os
 import re
 
 from picofec import files
 from picofec.errors import warn
 
 MAX_TEXT = 4 * 1024 * 1024  # bytes
+_SAMPLE_BYTES = 65536  # of a file, that are looked at for digits
 
 _MARKS = (  # the longer first: that of UTF-32 starts with that of UTF-16
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -42,3 +44,16 @@ def decode(data: bytes, name: str | None = None) -> str:
 
 def read_lines(path: str, limit: int = MAX_TEXT) -> list[str]:
     return decode(files.read_bytes(path, limit), path).splitlines()
+
+
+def digits_in(path: str | None) -> str | None:
+    """The base, "hex" or "binary", if a file holds nothing but data written in such digits."""
+    if not path or path == files.STANDARD_STREAM or not os.path.isfile(path):
+        return None
+    with files.reading(path) as file:
+        data = files.read(file, _SAMPLE_BYTES)
+    in_pairs = re.fullmatch(rb"(?i)\s*(?:(?:0x)?[0-9a-f]{2}(?:[\s,]+|$)){2,}+", data)
+    named_so = path.lower().endswith(".hex") and re.fullmatch(rb"(?i)[0-9a-fx:,\s]{2,}", data)
+    if named_so or (in_pairs and re.search(rb"(?i)[a-f]|\b0", data)):
+        return "hex"
+    return "binary" if re.fullmatch(rb"\s*(?:[01][\s,]*+){4,}+", data) else None

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from picofec.algebra.bits import Bits, BitsLike
+from picofec.codes import Status
 from picofec.errors import InputError, LimitError, quote
 
 MAX_SYMBOLS = 2**20  # of a text, and words in what is decoded
@@ -32,6 +33,11 @@ class Reading:
     symbols: list[str]
     text: str
     invalid: list[InvalidWord]
+    message: Bits = field(default_factory=Bits, compare=False, repr=False)  # see `to_binary`
+
+    @property
+    def status(self) -> Status:
+        return Status.DETECTED if self.invalid else Status.CLEAN
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +83,10 @@ class SymbolCode:
     def join(self, symbols: list[str]) -> str:
         return "".join(symbols)
 
+    def to_binary(self, symbols: list[str]) -> Bits:
+        """The message as bits: its text in UTF-8, or for a Gray code its numbers in binary."""
+        return Bits(self.join(symbols).encode())
+
     def words(self, text: str) -> list[str]:
         if not isinstance(text, str):
             raise TypeError(f"{self.spec} encodes a text; this is {type(text).__name__}")
@@ -110,7 +120,7 @@ class SymbolCode:
             symbols.append(symbol or UNREADABLE)
             if len(symbols) > MAX_SYMBOLS:
                 raise LimitError(f"a symbol code decodes at most {MAX_SYMBOLS:,} words")
-        return Reading(symbols, self.join(symbols), invalid)
+        return Reading(symbols, self.join(symbols), invalid, self.to_binary(symbols))
 
     def write(self, word: str) -> str:
         """A word as people write it: in marks, if the code has them and they fit."""
