@@ -143,7 +143,7 @@ def test_no_packets_come_with_a_reason(channel, frame_bytes, reason):
 
 def test_a_trace_is_fitted():
     run = picofec("advise", "--channel", "trace:0x" + ("00" * 500 + "b5") * 9, "--frame-bytes", 8)
-    assert run.status == 0 and "yes: bad spells" in run.out
+    assert run.status == 0 and "yes: bursts of" in run.out
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_out_of_memory_while_replying_costs_only_a_resend(alter):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("PROTOCOL = 1", "PROTOCOL = 2", "link protocol 2, and this picofec speaks protocol 1"),
+        ("PROTOCOL = 1", "PROTOCOL = 2", "agent protocol 2, and this picofec speaks protocol 1"),
         ('"kernels":', '"loops":', "an unknown handshake"),
         ("json.dumps(facts)", "'hello ' + facts['nonce']", "an unknown handshake"),
     ],

@@ -84,7 +84,7 @@ def test_it_counts_each_fault_and_saves_what_advise_needs(tmp_path):
 def test_bursts_are_seen_with_the_low_bit_first():
     with NoisyLine("gilbert:5e-4,recover=0.1,order=lsb", looped=True) as line:
         run = probe(line)
-    assert re.search(r"bursts +yes: bad spells of (8|9|1[0-3]) bits", run.out)
+    assert re.search(r"bursts +yes: bursts of (8|9|1[0-3]) bits", run.out)
     assert re.search(r"picofec advise --channel gilbert:.*order=lsb", run.out)
 
 

@@ -1,4 +1,4 @@
-"""The channel that explains a capture: independent errors or good and bad spells, and slips."""
+"""The channel that explains a capture: a BSC or a Gilbert-Elliott model, and byte slips."""
 
 import math
 from collections.abc import Callable
@@ -50,7 +50,7 @@ class Fit:
         if not isinstance(noise := self.channel.stages[0], Gilbert):
             return "no sign of them"
         length, apart = 1 / noise.recover, 1 / noise.p
-        return f"yes: bad spells of {length:,.0f} bits on average, {apart:,.0f} bits apart"
+        return f"yes: bursts of {length:,.0f} bits on average, {apart:,.0f} bits apart"
 
 
 def fit(capture: Capture, frame_bytes: int = 256) -> Fit:
@@ -75,7 +75,7 @@ def fit(capture: Capture, frame_bytes: int = 256) -> Fit:
             "when a buffer overflows. The fitted rate counts the frames that are hit, not bytes."
         )
     if capture.slips < _FEW:
-        warnings.append("There are few slips to go by: record for longer.")
+        warnings.append("There are few slips (lost or inserted bytes): record for longer.")
     return replace(
         noise,
         channel=Series(noise.channel, likeliest),
@@ -104,7 +104,7 @@ def _fit_noise(capture: Capture) -> Fit:
         if gain > max(_LEAST_GAIN, 1.5 * math.log(seen)):
             channel = _gilbert(best, capture.order)
             if channel.bad_share * channel.recover * capture.span < _FEW:
-                warnings.append("There are few bursts to go by: record for longer.")
+                warnings.append("There are few bursts to estimate from: record for longer.")
             cautious = _gilbert(_worst(likelihood, best), capture.order)
             return Fit(channel, cautious, gain, tuple(warnings), capture.bits, capture.errors)
     if not seen:

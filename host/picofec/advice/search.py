@@ -245,7 +245,9 @@ def _reasons(
     if closest and closest.loss <= target.loss:
         reasons.append("The loss can be met, but not the undetected rate: raise `max_undetected=`.")
     if not reasons and closest and hazards.slip_in(closest.candidate.size) > target.loss / 2:
-        reasons.append("A code that is strong enough is too long to escape the slips.")
+        reasons.append(
+            "A code that is strong enough is too long to escape lost and inserted bytes."
+        )
     return reasons or ["The noise is too strong for the block codes that a board runs."]
 
 

@@ -201,7 +201,7 @@ class Board:
             facts = json.loads(reply.payload)
             if facts["protocol"] == PROTOCOL:
                 return Identity(*(str(facts[field.name]) for field in fields(Identity)))
-            found = f"firmware {facts.get('firmware')} with link protocol {facts['protocol']}"
+            found = f"firmware {facts.get('firmware')} with agent protocol {facts['protocol']}"
         except (ValueError, LookupError, TypeError):
             found = "firmware with an unknown handshake"
         raise UnavailableError(
@@ -241,7 +241,7 @@ class Board:
             reply = self._with_code(kind, code, engine, struct.pack("<IH", length, count) + data)
             if len(reply) != count * size:
                 raise UnavailableError(
-                    f"{self.name} sent {len(reply)} bytes where {count * size} were due. "
+                    f"{self.name} sent {len(reply)} bytes where {count * size} were expected. "
                     "Run `picofec flash`"
                 )
             replies.append(np.frombuffer(reply, np.uint8).reshape(count, size))

@@ -269,7 +269,7 @@ class Link:
     def _listen(self) -> list[Frame]:
         """The replies that one read completes. Raises when the wait is over."""
         if self._stop.is_set():
-            raise LinkError(f"the link to {self.name} was closed")
+            raise LinkError(f"the connection to {self.name} was closed")
         if self._waited() > self._allowed:
             raise self._silence()
         data = self.port.read(self._decoder.wanted())

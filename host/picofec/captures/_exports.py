@@ -7,12 +7,12 @@ from picofec.errors import InputError
 _WITHIN = 20  # lines
 _DECODE = "Add the analyser's Async Serial or UART decoder, and export what that gives"
 _SIGROK = "`sigrok-cli -i FILE -P uart:rx=CHANNEL:baudrate=N -A uart=rx-data`"
-_OF_SIGROK = f"this export has the levels of the wires, and no bytes. Decode them with {_SIGROK}"
-_OF_OTHERS = f"this export has the levels of the wires, and no bytes. {_DECODE}"
+_OF_SIGROK = f"this export has signal levels, and no bytes. Decode them with {_SIGROK}"
+_OF_OTHERS = f"this export has signal levels, and no bytes. {_DECODE}"
 
 _SIGNS = {  # by a line near the start
     r"\s*\$(?:timescale|enddefinitions|(?:scope|var|date|version)\s[^$]*\$end)\b": (
-        "this is a VCD, with the levels of the wires and no bytes. Decode it with "
+        "this is a VCD, with signal levels and no bytes. Decode it with "
         + _SIGROK.replace("-i", "-I vcd -i")
     ),
     r'\{\s*"traceEvents"': f"this is sigrok's JSON trace. Save the bytes alone with {_SIGROK}",

@@ -98,7 +98,7 @@ def _of_list(items: Iterable[object]) -> list[Frame]:
         elif isinstance(item, bytes | bytearray | memoryview):
             data[number] = bytes(item)
         else:
-            raise TypeError(f"a frame is bytes, or a str that spells them, not {item!r:.60}")
+            raise TypeError(f"a frame is bytes, or a str of their digits, not {item!r:.60}")
     data |= zip((entry.line for entry in texts), _spelled(texts, "frame"), strict=True)
     return [Frame(data[number], number) for number in sorted(data)]
 
@@ -164,7 +164,7 @@ def _out_of_ascii(frames: list[Frame]) -> list[Frame]:
     records = [_IN_ASCII.fullmatch(frame.data) for frame in frames]
     if 2 * sum(map(bool, records)) <= len(frames):
         return frames
-    warn("the frames are a colon and hex digits, as in Modbus ASCII, and read as what those spell")
+    warn("the frames are a colon and hex digits, as in Modbus ASCII, so the digits are decoded")
     return [
         frame._replace(data=bytes.fromhex(record[1].decode())) if record else frame
         for frame, record in zip(frames, records, strict=True)

@@ -30,7 +30,7 @@ class Lines(NamedTuple):
 
 def bad_line(number: int, text: str, fault: str) -> InputError:
     return InputError(
-        f"line {number:,}, {quote(text.strip())}, {fault}. Mend or delete it. "
+        f"line {number:,}, {quote(text.strip())}, {fault}. Correct or delete it. "
         'If the file is the captured bytes themselves, say `format="raw"`'
     )
 

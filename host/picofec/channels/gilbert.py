@@ -18,7 +18,7 @@ def moves(p: float, recover: float, bad: float, good: float) -> NDArray[np.float
 
 
 class Gilbert(FlippingChannel):
-    """Good and bad spells: at each bit it turns bad with probability p, and good with `recover`.
+    """Gilbert-Elliott bursts: each bit turns the state bad with chance p, or good with `recover`.
 
     A bit flips with probability `bad` or `good`. The state carries over from frame to frame, and
     starts from the stationary distribution.

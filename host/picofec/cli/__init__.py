@@ -53,7 +53,7 @@ app = typer.Typer(
 
 
 def _add(command: Callable[..., None], **settings: bool) -> None:
-    """List a command with the whole of its first sentence, which Typer would cut short."""
+    """List a command with the whole of its first sentence, which Typer would truncate."""
     summary = re.split(r"(?<=\.)\s", command.__doc__ or "")[0]
     app.command(short_help=summary, context_settings=settings)(command)
 
@@ -82,9 +82,12 @@ def picofec(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Error control codes on microcontrollers, checked bit for bit against a reference.
+    """Forward error correction (FEC) and CRCs for microcontrollers: choose, test and export a code.
 
-    Exit status: 0 all well, 1 damaged or invalid data, 2 wrong usage or input, 3 no board or
+    Results from a board are checked bit for bit against the reference, the same codes on this
+    computer. The default board is virtual, so no hardware is needed.
+
+    Exit status: 0 success, 1 damaged or invalid data, 2 wrong usage or input, 3 no board or
     service, 4 the board disagrees with the reference.
     """
 
@@ -92,7 +95,7 @@ def picofec(
 def _leave_ascii_locale() -> None:
     """Start again in Python's UTF-8 mode, since ASCII would turn each letter typed into its bytes.
 
-    Nothing short of that mends the arguments and the names of files together.
+    That is the only way to get both the arguments and the names of files right.
     """
     arguments = sys.argv[1:]
     is_own_process = bool(arguments) and sys.orig_argv[-len(arguments) :] == arguments

@@ -23,10 +23,10 @@ _UNGUARDED = (
 
 def advise(
     channel: Annotated[
-        str | None, Option(metavar="SPEC", help="The noise: see `picofec codes`.")
+        str | None, Option(metavar="SPEC", help="The channel model: see `picofec codes`.")
     ] = None,
     sent: Annotated[
-        str | None, Option(metavar="FILE", help="Fit the channel: the bytes that were sent.")
+        str | None, Option(metavar="FILE", help="In place of --channel: the bytes that you sent.")
     ] = None,
     received: Annotated[
         str | None, Option(metavar="FILE", help="The same bytes, as they arrived.")
@@ -40,27 +40,26 @@ def advise(
         Option(
             "--format",
             metavar="raw|hex|csv",
-            help="The files' form, if not the one recognised. raw,hex gives one for each.",
+            help="The files' format; by default it is detected. raw,hex gives one for each.",
         ),
     ] = None,
     frame_bytes: Annotated[int, Option(min=1, metavar="N", help="The bytes in a frame.")] = 256,
     max_loss: Annotated[
-        float, Option(metavar="P", help="The share of frames that may fail to arrive intact.")
+        float, Option(metavar="P", help="Target: the share of frames that may be lost or wrong.")
     ] = 1e-6,
     max_undetected: Annotated[
-        float, Option(metavar="P", help="The share that may be wrong and taken for good.")
+        float, Option(metavar="P", help="Target: the share that may be wrong without detection.")
     ] = 1e-12,
     top: Annotated[int, Option(min=1, max=20, metavar="N", help="How many codes to list.")] = 5,
     baud: Annotated[
-        int, Option(min=1, metavar="N", help="The line's rate, for the programs and the times.")
+        int, Option(min=1, metavar="N", help="The link's baud rate, for the programs and times.")
     ] = 115_200,
     as_json: options.Json = False,
 ) -> None:
-    """Find the cheapest code for a channel, or for a capture of your own link.
+    """Recommend the code with the least overhead for a channel, or for a capture of your link.
 
-    It ends with a program for the board and one for the PC, which exchange packets, and the
-    command that exports the same in C.
-    The exit status is 1 if no code meets the target by itself, even if retries do.
+    It prints a program for the board and one for the PC, which exchange packets, and the command
+    that exports the same in C. The exit status is 1 if no code meets the target without retries.
     """
     from picofec.advice import advise
 
@@ -272,7 +271,7 @@ def _packets_text(packets: "Delivery") -> str:
         ("undetected", _figure(packets.undetected, "estimate")),
     ]
     if packets.pieces > 1:
-        split = f"split each into {packets.pieces:,} payloads: a whole one slips too often"
+        split = f"split each into {packets.pieces:,} payloads: too many lose or gain a byte"
         rows.insert(0, ("frames", f"{split}. These figures are for one payload"))
     return f"As packets, which bring their own header and CRC-32:\n{output.table(rows)}"
 

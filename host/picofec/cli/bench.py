@@ -20,7 +20,7 @@ def bench(
     only: Annotated[list[str] | None, Option("--only", metavar="PART", help=_ONLY_HELP)] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Time a board's codecs and its link, beside their peers and targets.
+    """Time a board's codecs and its USB connection, against baselines and targets.
 
     A missed target is reported, and is no error. The emulated board takes many minutes.
     """
@@ -37,7 +37,7 @@ def bench(
 
 def _heading(report: "Timings") -> str:
     if not report.judged:
-        note = "Times are this computer's nanoseconds, not a chip's cycles: no target is judged."
+        note = "Times are this computer's nanoseconds, not a chip's cycles: no target applies."
     elif report.emulated:
         note = "All figures are emulated: none was measured on silicon."
     else:

@@ -21,7 +21,7 @@ def boards(
     insecure: options.Insecure = False,
     as_json: options.Json = False,
 ) -> None:
-    """List the attached boards, or a service's. Each that is not ready gets advice."""
+    """List the attached boards, or a service's, and what to do about any that is not ready."""
     from picofec.service.remote import list_boards
 
     timeout = None if server else options.board_timeout()
@@ -48,12 +48,12 @@ def _report_attached(rows: list[dict[str, Any]], as_json: bool) -> None:
     emulated = (
         f"images of MicroPython {', '.join(images)}" if images else f"no image in {cache_dir()}"
     )
-    stand_ins = [
+    simulated = [
         ("  --board virtual", "the firmware on this computer (the default)"),
         ("  --board emulated", f"an emulated Pico: {emulated}"),
     ]
     listing = _listing(rows, "device") or "No board is attached. Does the cable carry data?"
-    text = f"{listing}\n\nWithout hardware:\n{output.table(stand_ins)}"
+    text = f"{listing}\n\nWithout hardware:\n{output.table(simulated)}"
     output.report(as_json, {"boards": rows, "emulator_images": images}, text)
 
 

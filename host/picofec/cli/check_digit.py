@@ -30,9 +30,9 @@ def check_digit(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check or complete a number. The exit status is 1 if it is invalid.
+    """Verify or append the check digit of a number, such as an ISBN.
 
-    With no number, show the share of typing errors that the scheme catches.
+    The exit status is 1 if it is invalid. With no number, show which typing errors are caught.
     """
     from picofec.source.check_digits import checking
     from picofec.tables.cells import path_in

@@ -11,7 +11,7 @@ def codes(
     crc: Annotated[bool, Option("--crc", help="List the CRC catalogue instead.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """List the codes, presets and channels."""
+    """List the codes, presets and channel models, with an example spec of each."""
     from picofec.listing import list_codes
 
     found = list_codes()
@@ -31,7 +31,7 @@ def codes(
         text = (
             f"Codes. Chain them with +, in encoding order: crc:modbus+secded:72,64\n{codes_}\n"
             f"`picofec codes --crc` lists the {len(models)} named CRCs.\n\n"
-            f"Presets: names for codes, which `picofec info` spells out\n{named}\n\n"
+            f"Presets: names for codes, which `picofec info` shows in full\n{named}\n\n"
             f"Channels. Chain them with + too: bsc:1e-3+slip:1e-4\n{channels}"
             f"\n\nSymbol codes, for encode, decode and info, with no board\n{symbol_codes}"
         )

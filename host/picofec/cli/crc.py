@@ -10,7 +10,10 @@ from picofec.cli import options, output
 @options.with_connection
 def crc(
     model: Annotated[
-        str, Argument(metavar="MODEL", help="Such as CRC-32, modbus, g=1011, or a line of RevEng.")
+        str,
+        Argument(
+            metavar="MODEL", help="Such as CRC-32, modbus, g=1011, or a model from CRC RevEng."
+        ),
     ],
     paths: Annotated[
         list[str] | None, Argument(metavar="FILE", help="The inputs; - is standard input.")

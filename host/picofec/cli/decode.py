@@ -27,24 +27,24 @@ def decode(
             min=0,
             max=2**40,
             metavar="BITS",
-            help="The message's bits, if they are padded. For a symbol code, the received bits.",
+            help="Length of the message, if it was padded. For a symbol code, that of the input.",
         ),
     ] = None,
     erasures: Annotated[
-        str, Option(metavar="LIST", help="Unreliable bits, counted from 0, as in 3,8-15.")
+        str, Option(metavar="LIST", help="Positions of unreliable bits, from 0, as in 3,8-15.")
     ] = "",
     frame_bytes: options.FrameBytes = None,
     *,
     erased_symbols: Annotated[
         str,
-        Option(metavar="LIST", help="Unreliable bytes, or smaller Reed-Solomon symbols."),
+        Option(metavar="LIST", help="The same for bytes, or for smaller Reed-Solomon symbols."),
     ] = "",
     connection: options.Connection,
     as_json: options.Json = False,
 ) -> None:
-    """Decode a received word on a board.
+    """Decode a received word on a board, and correct its errors.
 
-    What cannot be repaired is passed on as it was received, and the exit status is 1.
+    What cannot be corrected is passed on as it was received, and the exit status is 1.
     """
     output.require_one_output(as_json, out)
     files.require_distinct(file or options.file_of(bits or hex_), out)
@@ -95,4 +95,4 @@ def _positions(text: str, flag: str, most: int) -> list[int]:
         runs.append(run)
     if (count := sum(map(len, runs))) > most:
         raise LimitError(f"{flag} takes up to {most:,} positions, and this has {count:,}")
-    return sorted({place for run in runs for place in run})
+    return sorted({position for run in runs for position in run})

@@ -17,7 +17,7 @@ def encode(
     connection: options.Connection,
     as_json: options.Json = False,
 ) -> None:
-    """Encode a message on a board, or a text in a symbol code."""
+    """Encode a message on a board, or a text in a symbol code such as BCD or Morse."""
     output.require_one_output(as_json, out)
     files.require_distinct(options.file_of(bits or hex_), out)
     if symbol_code := options.symbol_code_of(code):

@@ -54,13 +54,13 @@ def entropy(
     ] = None,
     extension: Annotated[
         int | None,
-        Option(min=1, max=10**6, metavar="N", help="Also the source of groups of N symbols."),
+        Option(min=1, max=10**6, metavar="N", help="Also measure groups of N symbols."),
     ] = None,
     symbol_bits: Annotated[
-        float | None, Option(metavar="N", help="The bits a symbol takes now, for the redundancy.")
+        float | None, Option(metavar="N", help="Bits per symbol as stored, for the redundancy.")
     ] = None,
     radix: Annotated[
-        int | None, Option(metavar="N", help="The number of letters that code words may use.")
+        int | None, Option(metavar="N", help="The size of the code's alphabet: 2 for binary.")
     ] = None,
     symbols: Annotated[
         bool, Option("--symbols", help="List every symbol, group and transition.")

@@ -21,7 +21,7 @@ def explain(
         str | None, Option(metavar="BITS", help="Explain the decoding of this word.")
     ] = None,
     decode: Annotated[
-        bool, Option("--decode", help="The input is a received word, and no message.")
+        bool, Option("--decode", help="The input is a received word, not a message.")
     ] = False,
     probabilities: Annotated[
         str | None,
@@ -30,7 +30,7 @@ def explain(
             "-p",
             "--counts",
             metavar="LIST",
-            help="For a tree, as in 0.5,0.3,0.2 or E=18,I=10.",
+            help="For huffman or shannon-fano, as in 0.5,0.3,0.2 or E=18,I=10.",
         ),
     ] = None,
     as_json: options.Json = False,
@@ -38,7 +38,7 @@ def explain(
         bool, Option("--pio", help="List the code's PIO programs, as --json does.")
     ] = False,
 ) -> None:
-    """Show the working, step by step.
+    """Show how a code or an algorithm gets its result, step by step.
 
     \b
     SUBJECT is one of these. With no input, it takes a small example.

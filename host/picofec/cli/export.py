@@ -14,12 +14,12 @@ def export(
     ],
     out: Annotated[str, Option(metavar="FOLDER", help="Where to write the files.")],
     max_bytes: Annotated[
-        int, Option(min=1, metavar="N", help="The longest message. It sizes the buffers.")
+        int, Option(min=1, metavar="N", help="Bytes in the longest message; sizes the buffers.")
     ] = 255,
-    packets: Annotated[bool, Option("--packets", help="Add the framer.")] = False,
+    packets: Annotated[bool, Option("--packets", help="Add the packet framer.")] = False,
     retries: Annotated[
         int | None,
-        Option(min=0, metavar="N", help="Add the framer, and a port that acknowledges."),
+        Option(min=0, metavar="N", help="Add the framer, and stop-and-wait ARQ with N retries."),
     ] = None,
     small: Annotated[bool, Option("--small", help="No tables: less flash, more time.")] = False,
     vectors: Annotated[
@@ -27,11 +27,11 @@ def export(
     ] = False,
     form: Annotated[
         str | None,
-        Option("--format", metavar="json|c", help="The vectors in one form. By default, both."),
+        Option("--format", metavar="json|c", help="The format of the vectors. By default, both."),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write a codec in C for the other end of a link, or test vectors for your own."""
+    """Write a codec in C for the other end of a link, or test vectors for your own codec."""
     from picofec import exporting
 
     made = exporting.export(

@@ -17,7 +17,7 @@ _BOARD_HELP = "auto (the default), id:SERIAL, a device or a pyserial URL."
 def flash(
     board: Annotated[str | None, Option("--board", metavar="BOARD", help=_BOARD_HELP)] = None,
     remove: Annotated[
-        bool, Option("--remove", help="Take the firmware off, and restore the board's main.py.")
+        bool, Option("--remove", help="Remove the firmware, and restore the board's main.py.")
     ] = False,
     source: Annotated[
         bool, Option("--source", help="Install .py files, even where .mpy would load.")

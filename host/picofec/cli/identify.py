@@ -20,14 +20,14 @@ _SHOWN_BYTES = 16  # of a damaged frame
 
 def identify(
     file: Annotated[
-        str | None, Argument(metavar="FILE", help="A frame on each line; - is standard input.")
+        str | None, Argument(metavar="FILE", help="Frames in hex, one a line; - is standard input.")
     ] = None,
     hex_: Annotated[
-        list[str] | None, Option("--hex", metavar="HEX", help="A frame. Give it once for each.")
+        list[str] | None, Option("--hex", metavar="HEX", help="One frame. May be repeated.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the CRC or checksum that ends captured frames. The exit status is 1 if none does."""
+    """Find which CRC or checksum captured frames end with. The exit status is 1 if none fits."""
     from picofec import identification as search
 
     if (file is None) == (not hex_):

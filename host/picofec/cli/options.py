@@ -22,21 +22,22 @@ if TYPE_CHECKING:
 MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
 
 BOARD_HELP = (
-    "virtual (the default), emulated[:VERSION], auto, id:SERIAL, a device, a pyserial URL, or none."
+    "virtual (the default), emulated[:VERSION], auto (an attached Pico), id:SERIAL, a device, "
+    "a pyserial URL, or none (the reference alone)."
 )
 
 Code = Annotated[str, Option("--code", metavar="SPEC", help="The code: see `picofec codes`.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Out = Annotated[str | None, Option(metavar="FILE", help="Write the result here; - is stdout.")]
 Seed = Annotated[
-    int | None, Option(min=0, max=2**64 - 1, metavar="N", help="The same seed, the same noise.")
+    int | None, Option(min=0, max=2**64 - 1, metavar="N", help="Random seed, to repeat the noise.")
 ]
 File = Annotated[str | None, Argument(metavar="FILE", help="The input; - is standard input.")]
 BitsText = Annotated[
-    str | None, Option("--bits", metavar="BITS", help="The input in binary, or @FILE with that.")
+    str | None, Option("--bits", metavar="BITS", help="The input in binary, typed or in @FILE.")
 ]
 HexText = Annotated[
-    str | None, Option("--hex", metavar="HEX", help="The input in hex, or @FILE with that.")
+    str | None, Option("--hex", metavar="HEX", help="The input in hex, typed or in @FILE.")
 ]
 Text = Annotated[str | None, Option("--text", metavar="TEXT", help="The input as UTF-8 text.")]
 FrameBytes = Annotated[
@@ -45,7 +46,9 @@ FrameBytes = Annotated[
 ]
 
 Board = Annotated[str | None, Option("--board", metavar="BOARD", help=BOARD_HELP)]
-Engine = Annotated[str, Option("--engine", metavar="ENGINE", help="auto, pio or cpu.")]
+Engine = Annotated[
+    str, Option("--engine", metavar="ENGINE", help="Where a board runs codes: auto, pio or cpu.")
+]
 Server = Annotated[
     str | None,
     Option(metavar="HOST:PORT", envvar="PICOFEC_SERVER", help="Use a running `picofec serve`."),
@@ -62,16 +65,17 @@ Insecure = Annotated[bool, Option("--insecure", help="No TLS, even beyond this m
 Wire = Annotated[
     str | None,
     Option(
-        metavar="TX,RX", help="Use a jumper between these GPIO pins; by default, an emulated one."
+        metavar="TX,RX",
+        help="Use a jumper between these GPIO pins. The default board is then the emulated one.",
     ),
 ]
-Baud = Annotated[int | None, Option(metavar="N", help="The rate of --wire; by default 500000.")]
+Baud = Annotated[int | None, Option(metavar="N", help="Baud rate of --wire; by default 500000.")]
 Settle = Annotated[
     float,
     Option(
         "--settle",
         metavar="SECONDS",
-        help="Wait so long after opening the port, for a device that restarts then.",
+        help="Wait after opening the port, for a device that restarts when it is opened.",
     ),
 ]
 
@@ -145,7 +149,7 @@ class Connection:
         return shlex.join([*words, "--insecure"] if self.insecure else words)
 
     def choose_for_wire(self) -> None:
-        """Settle on a board that has pins."""
+        """Choose a board that has pins."""
         from picofec.verification import wire
 
         self.board = wire.board_for(board_or_default(self.board, ""), self.server)
@@ -212,7 +216,7 @@ def warn_of_digits(path: str | None) -> None:
     if base := digits_in(path):
         option = f"{'--hex' if base == 'hex' else '--bits'} {shlex.quote(f'@{path}')}"
         warn(
-            f"{path} holds {base} digits, but is taken as its characters. For what they spell, "
+            f"{path} holds {base} digits, but is taken as its characters. To read them as {base}, "
             f"give {option}; for the characters, pipe it to -"
         )
 

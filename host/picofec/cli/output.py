@@ -53,7 +53,7 @@ def showing_warnings() -> Iterator[None]:
 
 
 def report(as_json: bool, facts: dict[str, Any], text: str, out: str | None = None) -> None:
-    """Print a result. If the data itself goes to standard output, the text moves aside."""
+    """Print a result. If the data goes to standard output, the text goes to standard error."""
     if as_json:
         print(json.dumps(facts | ({"warnings": _warned} if _warned else {})), flush=True)
     else:
@@ -76,7 +76,7 @@ def fail(message: str, status: int) -> NoReturn:
 
 
 def report_error(message: str) -> None:
-    """The last word on standard output: the error, if JSON was asked for."""
+    """Print the error on standard output too, if JSON was asked for."""
     text = json.dumps({"error": message}) + "\n" if "--json" in sys.argv else ""
     try:
         print(text, end="", flush=True)
@@ -95,7 +95,7 @@ def table(rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
-MAX_REPEATED = 4 * 1024 * 1024  # bytes that JSON spells out although they went to a file
+MAX_REPEATED = 4 * 1024 * 1024  # bytes that the JSON repeats, although they went to a file
 
 
 def report_bits(
@@ -106,7 +106,7 @@ def report_bits(
     facts: dict[str, Any] | None = None,
     rows: Sequence[tuple[str, str]] = (),
 ) -> None:
-    """Print the result of `encode` or `decode`. A disagreeing board's is for JSON only."""
+    """Print the result of `encode` or `decode`. After a mismatch, only JSON shows it."""
     if as_json:
         shown: dict[str, Any] = {"bits": None, "hex": None, "length": len(bits)}
         if not out or len(bits.data) <= MAX_REPEATED:
@@ -145,7 +145,7 @@ def verdict_row(verdict: "Verdict", agreed: str = "agreed with the reference") -
 
 
 def require_agreement(verdict: "Verdict", flags: str, where: str = "") -> None:
-    """`flags` complete the command that replays a mismatch, with which its description ends."""
+    """Raise on a mismatch. Its description ends with a replay command, which gets `flags`."""
     if verdict.mismatch:
         raise MismatchError(f"{where}{verdict.mismatch.description} {flags}".rstrip())
 

@@ -17,26 +17,26 @@ def pipe(
     baud: Annotated[int, Option(min=1, metavar="N", help="The baud rate.")],
     code: options.Code,
     retries: Annotated[
-        int, Option(min=0, metavar="N", help="Repeat a packet that is not acknowledged N times.")
+        int, Option(min=0, metavar="N", help="Use stop-and-wait ARQ, with up to N retransmissions.")
     ] = 0,
     max_payload: Annotated[
-        int, Option(min=1, metavar="N", help="The bytes in the longest packet's payload.")
+        int, Option(min=1, metavar="N", help="The most bytes of payload in a packet.")
     ] = 255,
     ack_ms: Annotated[
         int, Option(min=1, metavar="MS", help="How long the other end may take to acknowledge.")
     ] = 200,
     wait: Annotated[
-        float | None, Option(metavar="SECONDS", help="The silence before it leaves; usually 1.")
+        float | None, Option(metavar="SECONDS", help="Exit after this much silence; usually 1.")
     ] = None,
     settle: options.Settle = 0,
     as_json: Annotated[
         bool, Option("--json", help="Print one JSON object, on standard error.")
     ] = False,
 ) -> None:
-    """Carry standard input and output over a serial port, in packets.
+    """Carry standard input and output over a serial port, in error-corrected packets.
 
     `pipe < file` at one end and `pipe > copy` at the other both end by themselves. The exit
-    status is 1 if a copy is not whole. A warning says when that could not be checked.
+    status is 1 if a copy is incomplete. It warns if it could not check that.
     """
     from picofec.serial_tools.pipe import pipe
 

@@ -23,7 +23,7 @@ def probe(
     rx_port: Annotated[
         str | None, Option(metavar="DEV", help="Where the bytes come back, if not on --port.")
     ] = None,
-    count: Annotated[int, Option("--bytes", metavar="N", help="How many to send.")] = 100_000,
+    count: Annotated[int, Option("--bytes", metavar="N", help="Bytes to send.")] = 100_000,
     out: Annotated[
         str | None, Option(metavar="FOLDER", help="Save sent.bin and received.bin for `advise`.")
     ] = None,
@@ -32,12 +32,12 @@ def probe(
         Option("--board", metavar="BOARD", help="Use a UART of this board, such as auto."),
     ] = None,
     uart: Annotated[int | None, Option(metavar="N", help="The board's UART.")] = None,
-    tx_pin: Annotated[int | None, Option(metavar="N", help="Its TX pin, if not the usual.")] = None,
-    rx_pin: Annotated[int | None, Option(metavar="N", help="Its RX pin, if not the usual.")] = None,
+    tx_pin: Annotated[int | None, Option(metavar="N", help="Its TX pin, if not default.")] = None,
+    rx_pin: Annotated[int | None, Option(metavar="N", help="Its RX pin, if not default.")] = None,
     settle: options.Settle = 0.0,
     as_json: options.Json = False,
 ) -> None:
-    """Measure a looped serial line: bit errors, bursts, lost and inserted bytes.
+    """Measure a serial link in loopback: bit errors, bursts, lost and inserted bytes.
 
     Ctrl-C ends it early, and keeps what was measured.
     """

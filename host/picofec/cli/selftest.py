@@ -20,11 +20,11 @@ def selftest(
     context: Context,
     board: options.Board = None,
     code: Annotated[
-        list[str] | None, Option("--code", metavar="SPEC", help="Prove only these codes.")
+        list[str] | None, Option("--code", metavar="SPEC", help="Test only these codes.")
     ] = None,
-    packets: Annotated[bool, Option("--packets", help="Prove only the framer.")] = False,
+    packets: Annotated[bool, Option("--packets", help="Test only the packet framer.")] = False,
     quick: Annotated[bool, Option("--quick", help="Only a few codes, on short frames.")] = False,
-    seed: Annotated[int, Option(min=0, metavar="N", help="Other messages and errors.")] = 0,
+    seed: Annotated[int, Option(min=0, metavar="N", help="Random seed of the test cases.")] = 0,
     junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
     wire: options.Wire = None,
     baud: options.Baud = None,
@@ -34,9 +34,9 @@ def selftest(
     insecure: options.Insecure = False,
     as_json: options.Json = False,
 ) -> None:
-    """Prove a board against the reference: every family and engine, and the framer.
+    """Test a board against the reference: every code family and engine, and the packet framer.
 
-    With --wire it proves the codes on pins instead.
+    With --wire it tests the codes that run on pins instead, over a jumper.
     """
     from picofec.verification._junit import Report
     from picofec.verification.selftest import selftest
@@ -70,7 +70,7 @@ def selftest(
                 packets=packets,
                 seed=seed,
                 replay_with=f" {connection.flags}",
-                progress=no_progress if piped else partial(output.progress, "proving"),
+                progress=no_progress if piped else partial(output.progress, "testing"),
                 wire=wire,
                 baud=baud,
                 quick=quick,
@@ -99,8 +99,8 @@ def selftest(
     }
     output.report(as_json, facts, "\n".join(lines), junit)
     if wrong:
-        stories = (f"{each.name} on {each.engine}:\n{each.mismatch}" for each in wrong)
-        raise MismatchError("the board disagrees with the reference\n" + "\n".join(stories))
+        details = (f"{each.name} on {each.engine}:\n{each.mismatch}" for each in wrong)
+        raise MismatchError("the board disagrees with the reference\n" + "\n".join(details))
 
 
 def _row(result: "Result") -> tuple[str, str, str]:

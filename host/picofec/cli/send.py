@@ -18,12 +18,12 @@ def send(
     file: Annotated[str, Argument(metavar="FILE", help="What to send; - is standard input.")],
     code: options.Code,
     channel: Annotated[
-        str, Option(metavar="SPEC", help="The noise: see `picofec codes`.")
+        str, Option(metavar="SPEC", help="The channel model: see `picofec codes`.")
     ] = "clean",
     seed: options.Seed = None,
     frame_bytes: Annotated[int, Option(min=1, metavar="N", help="The bytes in a frame.")] = 256,
     retries: Annotated[
-        int, Option(min=0, max=100, metavar="N", help="Send a detected frame again, up to N times.")
+        int, Option(min=0, max=100, metavar="N", help="Retransmit a bad frame up to N times.")
     ] = 0,
     out: Annotated[str | None, Option(metavar="FILE", help="Write what was delivered.")] = None,
     compress: Annotated[
@@ -31,21 +31,22 @@ def send(
     ] = None,
     picture: Annotated[
         str | None,
-        Option(metavar="FILE", help="Draw an image as sent, unprotected and protected."),
+        Option(metavar="FILE", help="For an image: draw the original, unprotected and protected."),
     ] = None,
     packets: Annotated[
-        bool, Option("--packets", help="Send one stream of packets. A slip channel needs this.")
+        bool, Option("--packets", help="Send packets. Needed if bytes are lost or inserted.")
     ] = False,
     wire: options.Wire = None,
     baud: options.Baud = None,
     vcd: Annotated[
-        str | None, Option(metavar="FILE", help="Write the emulated wire's waveform.")
+        str | None,
+        Option(metavar="FILE", help="Write the emulated jumper's waveform as a VCD file."),
     ] = None,
     *,
     connection: options.Connection,
     as_json: options.Json = False,
 ) -> None:
-    """Send a file through a board's codec and a noisy channel.
+    """Send a file through a board's codec and a simulated noisy channel.
 
     Every result is checked against the reference. The exit status is 1 if a frame was not
     delivered intact or, with --compress, if the file no longer decompresses.
@@ -122,7 +123,7 @@ def _rows(tally: "Totals", frame_bytes: int, retries: int, packets: bool) -> lis
 
     notes = {
         Status.DETECTED: "lost" if packets else "damaged, and known to be",
-        Status.UNDETECTED: "wrong, taken for good",
+        Status.UNDETECTED: "wrong, but accepted",
     }
     rows = [
         ("packets" if packets else "frames", f"{tally.frames:,} of up to {frame_bytes:,} bytes")

@@ -13,7 +13,7 @@ def serve(
         Option("--board", metavar="BOARD", help=f"{options.BOARD_HELP} Repeat it for several."),
     ] = None,
     listen: Annotated[
-        str, Option(metavar="HOST:PORT", help="Port 0 takes a free one.")
+        str, Option(metavar="HOST:PORT", help="The address to serve on. Port 0 takes a free one.")
     ] = "127.0.0.1:50051",
     tls_cert: Annotated[str | None, Option(metavar="FILE", help="A PEM certificate chain.")] = None,
     tls_key: Annotated[str | None, Option(metavar="FILE", help="Its PEM private key.")] = None,
@@ -25,7 +25,7 @@ def serve(
         str | None, Option(metavar="HOST:PORT", help="Offer Prometheus metrics here.")
     ] = None,
     drain: Annotated[
-        int, Option(min=0, max=86400, metavar="SECONDS", help="For calls to finish at the end.")
+        int, Option(min=0, max=86400, metavar="SECONDS", help="Time for calls to finish at exit.")
     ] = 10,
     quiet: Annotated[bool, Option("--quiet", help="Log only what goes wrong.")] = False,
     as_json: options.Json = False,

@@ -39,19 +39,29 @@ def sweep(
         list[str] | None, Option(metavar="SPEC", help="A code, or several to compare.")
     ] = None,
     channel: Annotated[
-        str, Option(metavar="SPEC", help="bsc, burst:length=12, or any whole spec.")
+        str, Option(metavar="SPEC", help="The channel model, such as bsc or burst:length=12.")
     ] = "bsc",
     at: Annotated[
         str | None,
-        Option(metavar="VALUES", help="Its first parameter: 0.01,0.05 or 1e-4..1e-1[:POINTS]."),
+        Option(
+            metavar="VALUES",
+            help="Values of the channel's first parameter: 0.01,0.05 or 1e-4..1e-1[:POINTS].",
+        ),
     ] = None,
     frame_bytes: Annotated[
         int | None,
-        Option(min=1, metavar="N", help="By default one block; 32 for a chain or blockless code."),
+        Option(
+            min=1,
+            metavar="N",
+            help="Bytes in a frame: one block by default, or 32 for a chain or blockless code.",
+        ),
     ] = None,
     packets: Annotated[
         bool,
-        Option("--packets", help="Send a stream of packets, of 32 bytes by default. For slip."),
+        Option(
+            "--packets",
+            help="Send packets, of 32 bytes by default. Needed if bytes are lost or inserted.",
+        ),
     ] = False,
     errors: Annotated[
         int, Option(parser=_count, metavar="N", help="End a point at N lost frames; 0: never.")
@@ -59,7 +69,9 @@ def sweep(
     frames: Annotated[
         int | None,
         Option(
-            parser=_count, metavar="N", help="Or at N frames; by default 10^7, or 2 x 10^8 bits."
+            parser=_count,
+            metavar="N",
+            help="End a point at N frames; by default 10^7, or 2 x 10^8 bits.",
         ),
     ] = None,
     method: Annotated[
@@ -73,7 +85,7 @@ def sweep(
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
     board: Annotated[
-        str | None, Option("--board", metavar="BOARD", help="Run the firmware too, verified.")
+        str | None, Option("--board", metavar="BOARD", help="Repeat every frame on this board.")
     ] = None,
     engine: options.Engine = "auto",
     server: Annotated[  # not from PICOFEC_SERVER: a board makes a sweep far slower
@@ -89,7 +101,7 @@ def sweep(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Measure error rates, with 95% confidence intervals, beside the theory.
+    """Simulate frame and bit error rates (FER, BER), with 95% confidence intervals and theory.
 
     Ctrl-C keeps what is done, and the same command then resumes.
     """
@@ -127,7 +139,7 @@ def sweep(
                 out=out,
                 plot=plot,
                 progress=partial(output.progress, "sweeping"),
-                on_resume=_say_resuming,
+                on_resume=_print_resuming,
             )
     except runner.SweepInterrupt as interrupt:
         _show(interrupt.results, as_json, out)
@@ -139,7 +151,7 @@ def sweep(
     output.require_agreement(found.verdict, connection.flags)
 
 
-def _say_resuming(seed: int) -> None:
+def _print_resuming(seed: int) -> None:
     print(f"resuming an unfinished sweep, seed {seed}", file=sys.stderr)
 
 

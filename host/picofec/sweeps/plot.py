@@ -37,7 +37,7 @@ _X_LABELS = {
     "bsc": "chance that a bit flips",
     "erasure": "chance that a bit is erased",
     "burst": "chance of a burst in a frame",
-    "gilbert": "chance per bit that a bad spell starts",
+    "gilbert": "chance per bit of entering the bad state",
     "slip": "chance that a byte is lost",
     "awgn": "Eb/N0 (dB)",
 }

@@ -33,7 +33,7 @@ def behead(rows: list[Row], name: str) -> tuple[list[str] | None, list[Row]]:
     if above and _is_damaged_data(above, width):
         raise InputError(
             f"{above[-1].place}: a number is missing or has words beside it. "
-            "Mend the line, or start it with #"
+            "Correct the line, or start it with #"
         )
     first, labels = body[0].cells, [row.cells[0] for row in body[1:]]
     lacks_corner = len(first) == width - 1 > 1 and meant_as_number(first[0])
