@@ -6,6 +6,7 @@ import functools
 import io
 import itertools
 import os
+import tarfile
 from types import SimpleNamespace
 
 import pytest
@@ -14,9 +15,11 @@ from picofec import __version__, flashing
 from picofec.boards import firmware, target
 from picofec.boards.protocol import LinkError, open_port
 from picofec.errors import UnavailableError
+from picofec.flashing import installation
 from picofec.flashing.disk import Disk
 from picofec.flashing.installation import install, uninstall
 from picofec.flashing.repl import Repl, ScriptError
+from released.releases import RELEASES
 from scripts import emulated_or_skip, interrupt, mpremote
 from support import ROOT, picofec
 
@@ -31,7 +34,7 @@ OLD = {
     "main.py": MAIN + b"# older\n",
     "lib/fec/__init__.mpy": b"same",
     "lib/fec/__init__.py": b"shadows the .mpy",
-    "lib/fec/gone/module.mpy": b"dropped since",
+    "lib/fec/uart/crc.mpy": b"not in NEW",
     "lib/fec_agent/__init__.mpy": b"old agent",
 }
 USERS = {"boot.py": b"# boot", "lib/sensor.py": b"# sensor", "lib/fec/notes.txt": b"notes"}
@@ -135,6 +138,11 @@ def compiled(script):
     return compile(script, "<stdin>", "exec")
 
 
+@pytest.fixture(autouse=True)
+def list_the_firmware_once(monkeypatch):
+    monkeypatch.setattr(installation, "own_modules", functools.cache(firmware.own_modules))
+
+
 def put(board):
     return install(Disk(board), NEW, board.facts().main_is_ours)
 
@@ -144,7 +152,7 @@ def take(board):
 
 
 def interrupted(action, files):
-    """A board for each step of `action`, which was cut short there."""
+    """A board for each step of `action`, which was interrupted there."""
     for step in itertools.count():
         board = FakeRepl(files)
         board.cut = step
@@ -172,12 +180,12 @@ def interrupted(action, files):
     ],
     ids=["bare", "user's files", "older firmware", "older library", "a second main"],
 )
-def test_an_interruption_at_any_step_is_mended_or_undone(before, flashed, removed):
+def test_an_interruption_at_any_step_is_finished_or_undone(before, flashed, removed):
     for action, files in (put, before), (take, NEW | flashed):
         for board in interrupted(action, files):
             put(board)
             assert board.files == NEW | flashed
-            assert "/lib/fec/gone" not in board.disk
+            assert "/lib/fec/uart" not in board.disk
         for board in interrupted(action, files):
             take(board)
             assert board.files == removed
@@ -193,9 +201,30 @@ def test_only_the_difference_is_written():
     board = FakeRepl(OLD)
     changes = put(board)
     assert changes.unchanged == ["lib/fec/__init__.mpy"]
-    assert changes.deleted == ["lib/fec/__init__.py", "lib/fec/gone/module.mpy"]
+    assert changes.deleted == ["lib/fec/__init__.py", "lib/fec/uart/crc.mpy"]
     board.room = 0
     assert put(board).unchanged == list(NEW)
+
+
+def released_modules(release):
+    with tarfile.open(ROOT / f"tests/released/firmware-{release}.tar.xz") as archive:
+        names = [name for name in archive.getnames() if name.startswith("firmware/fec")]
+    return ["lib" + name.removeprefix("firmware")[:-3] for name in names if name.endswith(".py")]
+
+
+@pytest.mark.parametrize("suffix", [".py", ".mpy"])
+@pytest.mark.parametrize("release", RELEASES, ids=str)
+def test_an_upgrade_deletes_all_of_a_release_and_nothing_of_the_owners(release, suffix):
+    """If a module is left over, add it to `_FORMER_MODULES` in boards/firmware.py."""
+    old = {module + suffix: b"old" for module in released_modules(release)}
+    assert f"lib/fec/crc{suffix}" in old
+    owners = USERS | {"lib/fec/berger.py": b"mine", "lib/fec/kernels/berger.mpy": b"mine"}
+    new = {path: content[:40] for path, content in firmware.board_files(None).items()}
+    upgraded, emptied = (FakeRepl(old | owners | {"main.py": MAIN}) for _ in range(2))
+    install(Disk(upgraded), new, main_is_ours=True)
+    assert upgraded.files == new | owners
+    take(emptied)
+    assert emptied.files == owners
 
 
 def test_the_tenth_backup_is_newer_than_the_ninth():
@@ -324,7 +353,7 @@ def test_a_missing_a_silent_and_a_busy_port_are_told_apart(tmp_path, monkeypatch
 
 
 @pytest.mark.emulated
-def test_flash_mend_and_remove_on_the_emulated_pico(monkeypatch):
+def test_flash_repair_and_remove_on_the_emulated_pico(monkeypatch):
     monkeypatch.setenv("PICOFEC_TIMEOUT", "300")
     busy = b"while True: print('mine', end='')\n"
     files = firmware.board_files("armv6m") | {"main.py": busy, "lib/sensor.py": b""}

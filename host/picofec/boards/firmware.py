@@ -10,6 +10,12 @@ from picofec.errors import InputError, UnavailableError
 from picofec.files import data_dir as data_dir
 
 _FIRMWARE_PACKAGES = ("fec", "fec_agent")
+# Released modules that have moved or gone. `picofec flash` deletes them from a board.
+_FORMER_MODULES = (
+    *("fec/blank", "fec/buffers", "fec/columns", "fec/cpython", "fec/crc_model"),
+    *("fec/crc_register", "fec/dual_basis", "fec/mapped", "fec/plans", "fec/port", "fec/portable"),
+    *("fec/puncturing", "fec/small_symbols", "fec/views", "fec/wide_field"),
+)
 # By their numbers in sys.implementation._mpy. Only Arm, since fec/kernels/thumb.py is Thumb.
 _ARCHITECTURES = {4: "armv6m", 5: "armv7m", 6: "armv7em", 7: "armv7emsp", 8: "armv7emdp"}
 
@@ -34,11 +40,7 @@ def board_files(arch: str | None) -> dict[str, bytes]:
     source if it is None. main.py always stays source, since MicroPython runs no main.mpy.
     """
     root = firmware_dir()
-    sources = sorted(
-        path.relative_to(root)
-        for package in _FIRMWARE_PACKAGES
-        for path in (root / package).rglob("*.py")
-    )
+    sources = _sources(root)
     if arch is None:
         library = {source: (root / source).read_bytes() for source in sources}
     else:
@@ -48,6 +50,12 @@ def board_files(arch: str | None) -> dict[str, bytes]:
     return {"main.py": (root / "main.py").read_bytes()} | {
         f"lib/{path.as_posix()}": content for path, content in library.items()
     }
+
+
+def own_modules() -> set[str]:
+    """The path on a board, without suffix, of each module of this or an earlier release."""
+    current = [path.with_suffix("").as_posix() for path in _sources(firmware_dir())]
+    return {f"lib/{module}" for module in (*current, *_FORMER_MODULES)}
 
 
 def compiled_for(mpy: int) -> dict[str, bytes] | None:
@@ -62,6 +70,14 @@ def compiled_for(mpy: int) -> dict[str, bytes] | None:
     return files if headers <= {(version, 0), (version, native)} else None
 
 
+def _sources(root: Path) -> list[Path]:
+    return sorted(
+        path.relative_to(root)
+        for package in _FIRMWARE_PACKAGES
+        for path in (root / package).rglob("*.py")
+    )
+
+
 def _compile(root: Path, source: Path, arch: str) -> bytes:
     """The .mpy form of `root / source`. It names only `source`, so it is the same everywhere."""
     import mpy_cross
@@ -74,6 +90,6 @@ def _compile(root: Path, source: Path, arch: str) -> bytes:
         if compiler.returncode:
             raise UnavailableError(
                 f"mpy-cross cannot compile {root / source} for {arch}. "
-                f"Mend the file, or install picofec again.\n{complaint[-500:]}"
+                f"Fix the file, or install picofec again.\n{complaint[-500:]}"
             )
         return output.read_bytes()

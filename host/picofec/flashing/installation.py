@@ -1,6 +1,7 @@
-"""Putting the firmware on a disk and taking it off, in steps that can be cut short anywhere.
+"""Putting the firmware on a disk and taking it off, in steps that can be interrupted anywhere.
 
 Nothing is remembered between runs: each one looks at the disk and does what is left to do.
+A file whose name no release has used is the owner's, and stays, also in the firmware's folders.
 """
 
 import re
@@ -8,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
+from picofec.boards.firmware import own_modules
 from picofec.errors import UnavailableError
 from picofec.flashing.disk import FOLDER, Disk, digest
 from picofec.progress import Progress, no_progress
@@ -43,7 +45,7 @@ def install(
     for path, content in files.items():
         same = found.get(path) == digest(content)
         (changes.unchanged if same else changes.written).append(path)
-    changes.deleted = [path for path in _modules(found) if path not in files]
+    changes.deleted = [path for path in _ours(found) if path not in files]
     if _PARTIAL in found:
         disk.delete(_PARTIAL)
     if not changes.written and not changes.deleted:
@@ -87,7 +89,7 @@ def uninstall(disk: Disk, main_is_ours: bool) -> Changes:
     changes.deleted += [path for path in (_WAITING, _PARTIAL) if path in found]
     if _AGENT not in found:  # then a library is there because the user installed it
         found = {}
-    changes.deleted += _modules(found)
+    changes.deleted += _ours(found)
     _delete(disk, found, changes.deleted)
     return changes
 
@@ -117,8 +119,14 @@ def _require_no_rival(device: str, names: list[str], found: dict[str, str]) -> N
         )
 
 
+def _ours(found: dict[str, str]) -> list[str]:
+    """The firmware's modules, of whatever release, as source or compiled."""
+    own = own_modules()
+    return [path for path in _modules(found) if path.rpartition(".")[0] in own]
+
+
 def _modules(found: dict[str, str]) -> list[str]:
-    """The modules in our packages, of whatever version."""
+    """All modules in our packages, whoever put them there."""
     return sorted(
         path
         for path in found
