@@ -13,7 +13,7 @@ from contract import ROWS, error_patterns
 from picofec.codes.base import DETECTED, Frames
 from picofec.codes.crc_model import catalogue
 from picofec.errors import InputError
-from picofec.exporting.families import require_covered
+from picofec.exporting import chain, families
 from small_chains import chains
 from support import random_bits
 
@@ -31,8 +31,8 @@ EVERY_BRANCH = [
 
 def is_covered(spec):
     try:
-        for stage in picofec.code(spec, quiet=True).stages:
-            require_covered(stage)
+        for link in chain.links(picofec.code(spec, quiet=True), 1, "codec"):
+            families.part(link, small=True)
     except InputError:
         return False
     return True

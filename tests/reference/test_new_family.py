@@ -3,6 +3,7 @@
 import ast
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import pytest
 
 from contract import ROWS
 from picofec import code
-from picofec.codes import FAMILIES
+from picofec.codes import FAMILIES, Stage
 from support import ROOT
 
 # Berger's code follows the message with the number of its zeros. It is not even linear.
@@ -183,3 +184,22 @@ def test_the_shapes_that_advice_takes_are_those_of_real_codes(family):
         for k in {*ks[:1], *ks[-1:]} if checks else ():
             block = code(family.spec_of(k + checks, k)).block
             assert block == (symbol * (k + checks), symbol * k, distance, symbol)
+
+
+def test_nothing_outside_codes_asks_which_family_a_stage_is():
+    """Ask a member of `Stage` instead, or use a table that maps a family to its handler."""
+    kinds = {kind.__name__ for each in FAMILIES.values() for kind in each.__mro__}
+    kind = "|".join(kinds - {each.__name__ for each in Stage.__mro__})
+    type_test = re.compile(
+        rf"(isinstance\(|issubclass\(|case |type\([\w.]+\) (is|==|!=|in|not in) ).*\b({kind})\b"
+        rf"|\.family (==|!=|in|not in) \W*\"({'|'.join(FAMILIES)})\""
+    )
+    package = ROOT / "host/picofec"
+    found = [
+        f"{path.relative_to(package)}: {line.strip()}"
+        for path in [*package.rglob("*.py"), *package.rglob("*.jinja")]
+        if not path.is_relative_to(package / "codes")
+        for line in path.read_text().splitlines()
+        if type_test.search(line)
+    ]
+    assert found == []

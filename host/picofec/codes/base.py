@@ -131,6 +131,10 @@ class Code(Specified, ABC):
         """Whether a message can have so many bits."""
         return True
 
+    def character_bits(self) -> int | None:
+        """The bits in a character of `fec.uart`, if that has a program to send the code on pins."""
+        return None
+
     @property
     def ignores_filling(self) -> bool:
         """Whether ones after a codeword's end, in its last byte, are usual and get no warning."""
@@ -220,6 +224,10 @@ class Stage(Family, Code):
     """
 
     only_reorders = False  # it adds no bits and repairs none, and one wrong bit stays one
+    is_identity = False  # each codeword is its message, so exported C leaves the stage out
+    only_checks = False  # it appends a check on the whole frame, and never changes the message
+    check_polynomial: int | None = None  # over GF(2), if its check is the whole frame's remainder
+    works_on_bytes = False  # given whole bytes, it needs no access to single bits
     messages_fare_alike: ClassVar[bool] = False  # under the same errors, as in a linear code
     filler = 0  # the bit that pads a short block. It is 1 in a code for flash, which erases to ones
     soft = False  # whether its decoder uses `Frames.confidence`
@@ -251,6 +259,10 @@ class Stage(Family, Code):
     def accepts(cls, corrects: int) -> float:
         """At most this share of random words is taken for a codeword, if it corrects so many."""
         return 1
+
+    def codewords(self) -> BitArray | None:
+        """That of each message in turn, if it has blocks and there are few enough."""
+        return None
 
     @abstractmethod
     def parameters(self) -> dict[str, Any]:

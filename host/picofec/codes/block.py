@@ -84,7 +84,6 @@ class BlockCode(Stage):
         return min(self.block.corrects, self.encoded_length(length))
 
     def codewords(self) -> BitArray | None:
-        """That of each message in turn, if there are few enough."""
         few = self.k <= MAX_LISTED_BITS
         return self.encode_blocks(binary(range(1 << self.k), self.k)) if few else None
 

@@ -25,6 +25,7 @@ class ChecksumCode(Stage):
     """
 
     family, example = "checksum", "checksum:fletcher16"
+    only_checks = works_on_bytes = True
     since = "0.2.0"
     NAMES = NAMES
     selftest_specs = (

@@ -67,6 +67,8 @@ class Crc(Stage):
             raise InputError(f"`word=` counts bytes, and is 1, 2 or 4, not {word!r}")
         usual = "little" if model.refout else "big"
         self.model, self.correct, self.word = model, correct, int(word)
+        self.only_checks, self.check_polynomial = not correct, model.generator
+        self.works_on_bytes = model.width % 8 == 0
         self.order = order if order and model.width > 8 else usual  # one byte has no order
         # The arguments in which it departs from its model's usual layout.
         self.variant: dict[str, Any] = {}
@@ -113,6 +115,14 @@ class Crc(Stage):
 
     def takes(self, length: int) -> bool:
         return not self.correct or self.encoded_length(length) <= self.longest_corrected
+
+    def character_bits(self) -> int | None:
+        if self.word > 1:
+            raise InputError(
+                f"{self} has no program for pins, where a CRC takes the bytes as they pass, and "
+                f"not in words of {self.word}. Leave out `wire=`"
+            )
+        return 8 if self.model.width in (8, 16, 32) else None
 
     def compute(self, message: BitsLike, value: int | None = None) -> int:
         """The CRC as a number. To go on from earlier whole words, pass their CRC as `value`."""

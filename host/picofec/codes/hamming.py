@@ -110,6 +110,9 @@ class Hamming(SyndromeCode):
         odd = {"odd": True} if self.odd else {}  # firmware 0.1 does not know the argument
         return super().parameters() | {"layout": self.layout} | odd
 
+    def character_bits(self) -> int | None:
+        return self.n if self.k == 4 else None
+
 
 class Secded(Hamming):
     """Hamming with an overall parity bit: corrects one error in a block and detects two.

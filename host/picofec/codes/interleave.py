@@ -26,7 +26,7 @@ class Interleave(Stage):
     selftest_specs = ("interleave:5,symbol=3",)
 
     def __init__(self, depth: int, symbol: int = 1) -> None:
-        self.depth, self.symbol = depth, symbol
+        self.depth, self.symbol, self.works_on_bytes = depth, symbol, symbol % 8 == 0
         self.spec = spell(f"interleave:{depth}", symbol=symbol > 1 and symbol)
 
     @classmethod

@@ -35,3 +35,6 @@ class Parity(SyndromeCode):
 
     def parameters(self) -> dict[str, Any]:
         return {"k": self.k, "odd": self.odd}
+
+    def character_bits(self) -> int | None:
+        return self.n if self.k in (7, 8) else None

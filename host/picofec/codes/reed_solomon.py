@@ -70,7 +70,7 @@ class ReedSolomon(BlockCode):
                 f"and not for {prim:#x}. The CCSDS code is {_ccsds(255, 223)},dual"
             )
         self.n, self.k, self.distance, self.dual = m * n, m * k, n - k + 1, dual
-        self.places = list(range(m * k))
+        self.places, self.works_on_bytes = list(range(m * k)), m == 8
         self._parameters = {"n": n, "k": k, "fcr": fcr, "prim": prim, "generator": generator}
         if dual:
             self._parameters["dual"] = True

@@ -13,7 +13,7 @@ class Uncoded(Stage):
     """No protection: the codeword is the message."""
 
     family = example = spec = "none"
-    only_reorders = messages_fare_alike = True
+    is_identity = only_reorders = messages_fare_alike = True
     firmware_module, effort = "uncoded", 0
 
     @classmethod

@@ -1,5 +1,6 @@
 """A code or a chain: the encoding, the decoding of a word, and the programs on the board."""
 
+from collections.abc import Callable
 from itertools import cycle, islice
 from typing import Any
 
@@ -8,8 +9,6 @@ from picofec.codes import Code, Stage
 from picofec.codes.base import STATUSES, Frames
 from picofec.codes.block import BlockCode
 from picofec.codes.chain import decode_stages
-from picofec.codes.checksum import ChecksumCode
-from picofec.codes.scramble import Scramble
 from picofec.codes.syndrome import SyndromeCode
 from picofec.errors import InputError, LimitError
 from picofec.explain.checksum import ChecksumExplainer
@@ -31,15 +30,23 @@ MAX_MESSAGE = 256  # bits
 MAX_WORD = 2048
 _EXAMPLE = "1001101000110"  # repeated or cut to length
 _LONGEST_EXAMPLE = 64
-_LONGER_EXAMPLE = 32  # bits: a sum needs several terms, and a scrambler must reach its taps
 
-# The families that have more to show than any code of their kind: see `_explainer`.
-_EXPLAINERS: dict[str, type[Explainer[Any]]] = {
+
+def _cyclic_or(kind: type[Explainer[Any]]) -> Callable[[Page, Any], Explainer[Any]]:
+    """Where a code has a polynomial, a division shows more than a matrix does."""
+    return lambda page, code: (CyclicExplainer if code.polynomial else kind)(page, code)
+
+
+# By family. One that is not listed takes the explainer of its nearest base class.
+_EXPLAINERS: dict[str | type, Callable[[Page, Any], Explainer[Any]]] = {
+    Stage: Explainer,
+    BlockCode: BlockExplainer,
+    SyndromeCode: _cyclic_or(LinearExplainer),
     "parity": ParityExplainer,
     "parity2d": GridExplainer,
     "repeat": RepeatExplainer,
-    "hamming": HammingExplainer,
-    "secded": HammingExplainer,
+    "hamming": _cyclic_or(HammingExplainer),
+    "secded": _cyclic_or(HammingExplainer),
     "bch": BchExplainer,
     "codebook": CodebookExplainer,
     "crc": CrcExplainer,
@@ -58,14 +65,14 @@ def explain(
 
     With `received` alone, there is only the decoding. With neither, the message is an example.
     """
+    page = Page(code.spec)
     if received is None:
-        message = _example(code.stages[0]) if message is None else message
+        message = _example(page, code.stages[0]) if message is None else message
         length = len(message)
     else:
         length = code.message_length(len(received), None if message is None else len(message))
     _require_size(code, length)
 
-    page = Page(code.spec)
     for stage in code.stages:
         page.heading(f"The code: {stage}")
         _explainer(page, stage).describe()
@@ -124,18 +131,13 @@ def _decode(page: Page, code: Code, word: Bits, length: int) -> None:
 
 
 def _explainer(page: Page, stage: Stage) -> Explainer[Any]:
-    kind = _EXPLAINERS.get(stage.family)
-    if isinstance(stage, SyndromeCode):
-        if stage.polynomial and kind is not BchExplainer:
-            kind = CyclicExplainer  # a division shows more than a matrix does
-        kind = kind or LinearExplainer
-    kind = kind or (BlockExplainer if isinstance(stage, BlockCode) else Explainer)
-    return kind(page, stage)
+    key = next(key for key in (stage.family, *type(stage).__mro__) if key in _EXPLAINERS)
+    return _EXPLAINERS[key](page, stage)
 
 
-def _example(stage: Stage) -> Bits:
+def _example(page: Page, stage: Stage) -> Bits:
     """One block, or a few bits."""
-    length = _LONGER_EXAMPLE if isinstance(stage, ChecksumCode | Scramble) else 8
+    length = _explainer(page, stage).example_bits
     if stage.block and not stage.only_reorders:
         length = 4 if stage.block.k == 1 else min(stage.block.k, _LONGEST_EXAMPLE)
     length = next(filter(stage.takes, range(length, 0, -1)), 1)

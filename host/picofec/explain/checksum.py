@@ -15,6 +15,8 @@ _FINISHES = {
 
 
 class ChecksumExplainer(Explainer[ChecksumCode]):
+    example_bits = 32  # a sum needs several terms
+
     def describe(self) -> None:
         page, model = self.page, self.code.model
         page.say(f"The message is followed by {model.width} bits: {model.summary}.")

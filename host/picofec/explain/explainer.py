@@ -19,6 +19,7 @@ class Explainer(Generic[StageT]):
     """Writes the working of one stage onto a page. The caller adds what goes in and comes out."""
 
     pio_remark = ""  # what a reader must know before the listing of its PIO programs
+    example_bits = 8  # in the default message, for a code that has no blocks
 
     def __init__(self, page: Page, code: StageT) -> None:
         self.page, self.code = page, code

@@ -7,6 +7,8 @@ from picofec.explain.explainer import Explainer
 
 
 class ScrambleExplainer(Explainer[Scramble]):
+    example_bits = 32  # enough to reach the taps
+
     def describe(self) -> None:
         code = self.code
         earlier = " XOR ".join(f"s[n-{delay}]" for delay in code.delays)

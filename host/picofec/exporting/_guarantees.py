@@ -7,7 +7,6 @@ from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes import Code
 from picofec.codes.base import CLEAN, CORRECTED, DETECTED, Frames, Stage
 from picofec.codes.chain import with_lengths
-from picofec.codes.crc import Crc
 from picofec.codes.geometry import Geometry
 
 
@@ -16,7 +15,7 @@ def geometry(stage: Stage, length: int) -> Geometry:
     if stage.block:
         return stage.block
     # If x + 1 divides a CRC's polynomial, all its codewords differ in an even number of bits.
-    is_even = isinstance(stage, Crc) and stage.model.generator.bit_count() % 2 == 0
+    is_even = stage.check_polynomial and stage.check_polynomial.bit_count() % 2 == 0
     distance = 2 * stage.corrects(length) + (2 if is_even else 1)
     return Geometry(stage.encoded_length(length), length, distance)
 

@@ -5,12 +5,6 @@ from dataclasses import dataclass
 from itertools import count
 
 from picofec.codes import Code, Stage
-from picofec.codes.block import BlockCode
-from picofec.codes.checksum import ChecksumCode
-from picofec.codes.crc import Crc
-from picofec.codes.interleave import Interleave
-from picofec.codes.reed_solomon import ReedSolomon
-from picofec.codes.uncoded import Uncoded
 
 
 @dataclass(frozen=True)
@@ -58,27 +52,27 @@ def links(code: Code, longest: int, name: str) -> list[Link]:
     >>> [(it.id, it.reaching, it.erased) for it in links(code("rs:12,8+golay:24"), 8, "uplink")]
     [('rs', 'size', 'rs_erased'), ('golay', '8 * (bits_t)rs_length(size)', None)]
     """
-    stages = [stage for stage in code.stages if not isinstance(stage, Uncoded)]
+    stages = [stage for stage in code.stages if not stage.is_identity]
     ids = _ids(stages, name)
     lengths = [8 * size for size in range(longest + 1)]
     found: list[Link] = []
     for at, stage in enumerate(stages):
         before = found[-1] if found else None
         takes_bytes = not any(length % 8 for length in lengths)
-        in_bytes = takes_bytes and _keeps_bytes(stage)
+        in_bytes = takes_bytes and stage.works_on_bytes
         lengths = list(map(stage.encoded_length, lengths))
         reaching = before.sent if before else "size"
         if in_bytes != (before.in_bytes if before else True):
             reaching = f"{reaching} / 8" if in_bytes else f"8 * (bits_t){reaching}"
         argument = "size" if reaching == "size" else f"{ids[at]}_{'size' if in_bytes else 'bits'}"
         later_check = not all(later.only_reorders for later in stages[at + 1 :])
-        wants_marks = later_check and any(map(_heeds_erasures, stages[: at + 1]))
+        ignores_marks = all(each.only_checks or each.only_reorders for each in stages[: at + 1])
         link = Link(
             *(stage, ids[at], takes_bytes, in_bytes, argument, reaching),
             message=before.word if before else "message",
             word="word" if at == len(stages) - 1 else f"{ids[at]}_word",
             room=-(-lengths[-1] // 8),
-            erased=f"{ids[at]}_erased" if wants_marks else None,
+            erased=f"{ids[at]}_erased" if later_check and not ignores_marks else None,
             lost=before.erased if before else None,
             follows_a_check=later_check,
         )
@@ -122,19 +116,3 @@ def _ids(stages: list[Stage], name: str) -> list[str]:
         choices = (f"{family}{number}" for number in count(1)) if is_shared else iter([family])
         ids.append(next(each for each in choices if each not in (*ids, name.lower())))
     return ids
-
-
-def _keeps_bytes(stage: Stage) -> bool:
-    """Whether its template has a form for whole bytes, which is smaller and faster."""
-    if isinstance(stage, Crc):
-        return stage.model.width % 8 == 0
-    if isinstance(stage, ReedSolomon):
-        return stage.symbol_bits == 8
-    if isinstance(stage, Interleave):
-        return stage.symbol % 8 == 0
-    return isinstance(stage, ChecksumCode)
-
-
-def _heeds_erasures(stage: Stage) -> bool:
-    """Whether it matters to it which bits are erased. To the others, any erasure is `detected`."""
-    return isinstance(stage, BlockCode) or (isinstance(stage, Crc) and stage.correct)

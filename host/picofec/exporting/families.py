@@ -1,6 +1,7 @@
 """Which template each family has, and the constants that go into it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,6 @@ from picofec.codes.interleave import Interleave
 from picofec.codes.parity import Parity
 from picofec.codes.reed_solomon import ReedSolomon
 from picofec.codes.repeat import Repeat
-from picofec.codes.uncoded import Uncoded
 from picofec.errors import InputError, LimitError
 from picofec.exporting.chain import Link
 
@@ -53,23 +53,16 @@ class Field(NamedTuple):
     log: list[int]
 
 
-def require_covered(stage: Stage) -> None:
-    if type(stage) not in (Uncoded, *_PARTS):
+def part(link: Link, small: bool) -> Part:
+    stage = link.stage
+    if not (make := _PARTS.get(type(stage))):  # exact, as a subclass may send other bits
         covered = ", ".join(kind.family for kind in _PARTS)
         raise InputError(
             f"{stage.family} cannot be exported: there is C only for the codes that advice picks "
             f"from and for plain checks, which are {covered}.{_IN_ITS_PLACE.get(stage.family, '')} "
             "For a codec of your own, `vectors=True` gives test vectors of any code"
         )
-    if isinstance(stage, Crc) and stage.model.width > MAX_CRC_WIDTH:
-        raise LimitError(
-            f"{stage} cannot be exported: it has {stage.model.width} bits, and C99's widest "
-            f"integer {MAX_CRC_WIDTH}. For a codec of your own, `vectors=True` gives test vectors"
-        )
-
-
-def part(link: Link, small: bool) -> Part:
-    return _PARTS[type(link.stage)](link.stage, link, small)
+    return make(stage, link, small)
 
 
 def _type_bits(bits: int) -> int:
@@ -77,6 +70,11 @@ def _type_bits(bits: int) -> int:
 
 
 def _crc(stage: Crc, link: Link, small: bool) -> Part:
+    if stage.model.width > MAX_CRC_WIDTH:
+        raise LimitError(
+            f"{stage} cannot be exported: it has {stage.model.width} bits, and C99's widest "
+            f"integer {MAX_CRC_WIDTH}. For a codec of your own, `vectors=True` gives test vectors"
+        )
     model, bits = stage.model, _type_bits(stage.model.width)
 
     def in_register(value: int) -> int:
@@ -104,19 +102,16 @@ def _checksum(stage: ChecksumCode, link: Link, small: bool) -> Part:
     return Part("checksum", {"bits": model.width, "reduces": reduces, "repairs": False, **types})
 
 
-def _binary_block(stage: BlockCode, link: Link, template: str, **values: Any) -> Part:
+def _binary_block(stage: BlockCode, link: Link, small: bool, template: str, **values: Any) -> Part:
     copies = 3 if link.erased else 1  # the block, its marks, and a trial
-    return Part(template, {"scattered": False, **values}, copies * -(-stage.n // 8))
-
-
-def _without_constants(template: str) -> Callable[[BlockCode, Link, bool], Part]:
-    return lambda stage, link, small: _binary_block(stage, link, template)
+    values |= {"scattered": False, "repeated": False, "erasing": False}  # its template may differ
+    return Part(template, values, copies * -(-stage.n // 8))
 
 
 def _golay(stage: Golay, link: Link, small: bool) -> Part:
     p = Golay(24, stage.polynomial).generator[:, 12:]
     rows, inverse = (numbers(matrix[::-1]).tolist() for matrix in (p, p.T))
-    return _binary_block(stage, link, "golay", p=rows, inverse=inverse)
+    return _binary_block(stage, link, small, "golay", p=rows, inverse=inverse)
 
 
 def _field(stage: Bch | ReedSolomon, modulus: int, roots: int, small: bool) -> Field:
@@ -138,7 +133,7 @@ def _field(stage: Bch | ReedSolomon, modulus: int, roots: int, small: bool) -> F
 def _bch(stage: Bch, link: Link, small: bool) -> Part:
     field, checks = _field(stage, stage.prim, 2 * stage.t, small), poly.degree(stage.polynomial)
     generator = Bits.from_int(stage.polynomial ^ 1 << checks, checks).data
-    block = _binary_block(stage, link, "bch", field=field, generator=generator)
+    block = _binary_block(stage, link, small, "bch", field=field, generator=generator)
     elements = 4 * (2 * stage.t + 1) + stage.t  # syndromes, locator, spare and terms; places
     return block._replace(scratch=block.scratch + len(generator) + elements * field.type_bits // 8)
 
@@ -148,6 +143,7 @@ def _reed_solomon(stage: ReedSolomon, link: Link, small: bool) -> Part:
     units = [1 << bit for bit in range(8)]
     values = {
         "field": _field(stage, prim, n - k, small),
+        "erasing": link.erased,
         "fcr": fcr,
         "roots": n - k,
         "root_values": stage.field.power(fcr + np.arange(n - k)).tolist(),
@@ -170,11 +166,11 @@ def _interleave(stage: Interleave, link: Link, small: bool) -> Part:
 _PARTS: dict[type[Stage], Callable[[Any, Link, bool], Part]] = {
     Crc: _crc,
     ChecksumCode: _checksum,
-    Parity: _without_constants("parity"),
-    Hamming: _without_constants("hamming"),
-    Secded: _without_constants("hamming"),
+    Parity: partial(_binary_block, template="parity"),
+    Hamming: partial(_binary_block, template="hamming"),
+    Secded: partial(_binary_block, template="hamming"),
     Golay: _golay,
-    Repeat: _without_constants("repeat"),
+    Repeat: partial(_binary_block, template="repeat"),
     Bch: _bch,
     ReedSolomon: _reed_solomon,
     Interleave: _interleave,

@@ -32,8 +32,6 @@ _SHORT_BITS = 1 << 15  # in a codeword, up to which sums of two counts fit a siz
 
 def codec_files(order: Order) -> tuple[dict[str, str], Stack]:
     """The header and the source by their names, and a bound on the stack."""
-    for stage in order.code.stages:
-        families.require_covered(stage)
     links = chain.links(order.code, order.longest_message, order.name)
     parts = [families.part(link, order.small) for link in links]
     stack = Stack.of(order, links, parts)

@@ -6,7 +6,6 @@ from math import gcd
 
 from picofec.algebra import poly
 from picofec.codes import checksum, crc_model
-from picofec.codes.crc import Crc
 from picofec.identification import evidence, layout, unknown
 from picofec.identification.fit import Fit
 from picofec.identification.ranking import SURE, Ranking
@@ -22,8 +21,8 @@ def of_match(ranking: Ranking, frames: Sequence[bytes], places: Sequence[str]) -
             f"This is weak evidence: random bytes fit as well up to once in {tries:,.0f} tries. "
             "Capture more frames, with other contents."
         )
-    if isinstance(best.fit.code, Crc):
-        yield from _of_constants(best.fit, best.fit.code.model)
+    if generator := best.fit.code.check_polynomial:
+        yield from _of_constants(best.fit, generator)
         yield from _of_header(best.fit, frames)
     if best.fit.unconfirmed:
         yield (
@@ -44,11 +43,11 @@ def of_match(ranking: Ranking, frames: Sequence[bytes], places: Sequence[str]) -
         )
 
 
-def _of_constants(fit: Fit, model: crc_model.CrcModel) -> Iterator[str]:
+def _of_constants(fit: Fit, generator: int) -> Iterator[str]:
     """Another init does as well if what it changes is the same at every length that was seen."""
     lengths = sorted({len(sample.covered) for sample in fit.samples})
     step = gcd(*(length - lengths[0] for length in lengths))
-    open_bits, never_settled = (_free_bits(model.generator, each) for each in (step, 1))
+    open_bits, never_settled = (_free_bits(generator, each) for each in (step, 1))
     choice = "the catalogue's" if fit.is_known else "the simplest"
     if not step:
         yield (

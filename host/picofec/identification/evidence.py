@@ -12,7 +12,6 @@ from operator import or_, sub, xor
 
 import numpy as np
 
-from picofec.codes.crc import Crc
 from picofec.identification.fit import Fit
 from picofec.identification.layout import Sample
 
@@ -26,7 +25,7 @@ def bits(fit: Fit) -> float:
         varies = len({sample.value for sample in samples}) > 1
         return width if varies and any(offsets) else 0  # all that fits is the constant between them
     independent = list(_independent(samples))
-    if isinstance(fit.code, Crc) and _is_wired(independent, width):
+    if fit.code.check_polynomial and _is_wired(independent, width):
         return 0
     counts = Counter(sample.value for sample in samples)
     seen = {0, (1 << width) - 1}  # which is what padding looks like, and the check of nothing

@@ -60,10 +60,9 @@ def beyond(t: int, n: int, p: float) -> Odds:
 
 def favours_some_messages(code: Stage) -> bool:
     """Whether some may survive flips better than others: not in a linear code, shifted or not."""
-    if code.messages_fare_alike or not isinstance(code, BlockCode):
+    if code.messages_fare_alike or (words := code.codewords()) is None:
         return not code.messages_fare_alike
-    words = code.codewords()
-    return words is None or len(matrix.reduce(words ^ words[0])[1]) > code.k
+    return 1 << len(matrix.reduce(words ^ words[0])[1]) > len(words)
 
 
 def under_erasures(code: BlockCode, bits: int, p: float) -> Odds:

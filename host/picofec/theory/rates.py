@@ -65,7 +65,7 @@ def closed_form(
 
     # Where errors are independent, the order of the bits makes no difference.
     *outer, inner = coding or [Uncoded()]
-    if not all(map(_only_checks, outer)):
+    if not all(stage.only_checks for stage in outer):
         return None
     length = length_bits + sum(stage.encoded_length(0) for stage in outer)
     erasing = isinstance(channel, Erasure)
@@ -82,10 +82,6 @@ def closed_form(
 def sure_to_correct(code: codes.CodeLike, length_bits: int) -> int:
     """`Code.corrects`, for a code or a spec."""
     return codes.code(code).corrects(length_bits)
-
-
-def _only_checks(stage: Stage) -> bool:
-    return isinstance(stage, ChecksumCode) or (isinstance(stage, Crc) and not stage.correct)
 
 
 def _uncoded_in_bursts(channel: Burst | Gilbert, length: int) -> Rates:
@@ -120,6 +116,8 @@ def _(code: Uncoded | Crc | ChecksumCode, length: int, p: float) -> Blocks:
 
 @singledispatch
 def _flipped_blocks(stage: Stage, length: int, p: float) -> Blocks | None:
+    if stage.only_checks:  # any flip loses the frame. Whether that shows is left open
+        return [(1, replace(beyond(0, stage.encoded_length(length), p), wrong_bits=length * p))]
     return [(length, Odds(1 - p, p, p, p))] if stage.only_reorders else None
 
 
@@ -137,12 +135,6 @@ def _(code: Crc, length: int, p: float) -> Blocks:
         return [(1, odds)]
     missed = undetected_probability(code.model.generator, length, p)
     return [(1, Odds(odds.intact, odds.lost, missed.value, length * p, missed.exact))]
-
-
-@_flipped_blocks.register
-def _(code: ChecksumCode, length: int, p: float) -> Blocks:
-    """Any flip loses the frame. Whether that shows depends on the message, and is left open."""
-    return [(1, replace(beyond(0, code.encoded_length(length), p), wrong_bits=length * p))]
 
 
 @_flipped_blocks.register

@@ -5,9 +5,6 @@ from numpy.typing import NDArray
 
 from picofec.algebra.bits import BitArray
 from picofec.codes.base import Code
-from picofec.codes.crc import Crc
-from picofec.codes.hamming import Hamming
-from picofec.codes.parity import Parity
 from picofec.errors import InputError
 
 _FILLING = -1  # the place of a zero that is no part of the frame
@@ -26,12 +23,13 @@ class Characters:
 
     def __init__(self, code: Code, length: int) -> None:
         self.bits, self._length = bits_of(code), length
-        self._per_byte = code.k if isinstance(code, Parity) else 8  # bits that the port takes
+        has_parity_bit = code.block and code.block.k == self.bits - 1  # as on any UART, sent last
+        self._per_byte = self.bits - 1 if has_parity_bit else 8  # bits that the port takes
         word = code.encoded_length(length)
         blocks = np.arange(word + -word % self.bits).reshape(-1, self.bits)
         # For each character, where the codeword has its bits, in the order in which they are sent.
         self.places: NDArray[np.int64] = blocks[:, ::-1]
-        if isinstance(code, Parity):
+        if has_parity_bit:
             checks = np.minimum(blocks[:, -1:], word - 1)
             data = self.places[:, 1:]
             self.places = np.hstack([np.where(data < checks, data, _FILLING), checks])
@@ -49,17 +47,8 @@ class Characters:
 
 def bits_of(code: Code) -> int:
     """How many lie between a start and a stop bit. The board may still refuse the code."""
-    if isinstance(code, Parity) and code.k in (7, 8):
-        return code.k + 1
-    if isinstance(code, Hamming) and code.k == 4 and code.n in (7, 8):
-        return code.n
-    if isinstance(code, Crc) and code.word > 1:
-        raise InputError(
-            f"{code} has no program for pins, where a CRC takes the bytes as they pass, and not "
-            f"in words of {code.word}. Leave out `wire=`"
-        )
-    if isinstance(code, Crc) and code.model.width in (8, 16, 32):
-        return 8
+    if bits := code.character_bits():
+        return bits
     raise InputError(
         f"{code} has no program for pins. Take parity:7, parity:8, hamming:7,4, secded:8,4 or a "
         "CRC of 8, 16 or 32 bits, or leave out `wire=`"

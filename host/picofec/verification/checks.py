@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import partial, singledispatch
 from operator import itemgetter
 
 import numpy as np
@@ -46,11 +46,8 @@ def of_encoding(code: Code, messages: BitArray, words: BitArray) -> Iterator[Che
             made = words if number == len(code.stages) else stage.encode_frames(messages)
             yield from of_encoding(stage, messages, made)
             messages = made
-    elif isinstance(code, Crc):
-        yield from _of_checksums(code, messages, words[:, messages.shape[1] :])
     else:
-        for part, sent in _pieces(code, messages.shape[1]):
-            yield partial(_encode, code, messages[:, part], words[:, sent])
+        yield from _encoding_in_pieces(code, messages, words)
 
 
 def of_decoding(code: Code, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:
@@ -65,13 +62,8 @@ def of_decoding(code: Code, received: Frames, decoded: DecodedFrames) -> Iterato
             if number == len(code.stages):
                 made = replace(made, messages=decoded.messages)
             yield from of_decoding(stage, given, made)
-    elif isinstance(code, Crc):
-        # What is delivered as clean must have the CRC that came with it.
-        messages, clean = decoded.messages.bits, decoded.status[:, None] == CLEAN
-        trailers = np.where(clean, received.bits[:, length:], code.trailers(messages))
-        yield from _of_checksums(code, messages, trailers)
     else:
-        yield from _of_decoding_in_pieces(code, received, decoded)
+        yield from _decoding_in_pieces(code, received, decoded)
 
 
 def of_checksum(
@@ -96,14 +88,22 @@ def renumbered(check: Check, frames: list[int]) -> Check:
     return lambda board, engine: {frames[row]: found for row, found in check(board, engine).items()}
 
 
-def _of_checksums(crc: Crc, messages: BitArray, trailers: BitArray) -> Iterator[Check]:
+@singledispatch
+def _encoding_in_pieces(code: Code, messages: BitArray, words: BitArray) -> Iterator[Check]:
+    for part, sent in _pieces(code, messages.shape[1]):
+        yield partial(_encode, code, messages[:, part], words[:, sent])
+
+
+@_encoding_in_pieces.register
+def _of_checksums(crc: Crc, messages: BitArray, words: BitArray) -> Iterator[Check]:
     yield _ONLY_CHECKSUMS
-    results = map(int, unstack(crc.values(trailers)))
+    results = map(int, unstack(crc.values(words[:, messages.shape[1] :])))
     for row, (message, result) in enumerate(zip(unstack(messages), results, strict=True)):
         yield from of_checksum(crc, message, row=row, result=result)
 
 
-def _of_decoding_in_pieces(code: Code, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:
+@singledispatch
+def _decoding_in_pieces(code: Code, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:
     """A frame's status is the worst of its pieces', which the result does not list."""
     pieces = [
         (received.map(itemgetter(np.s_[:, sent])), decoded.messages.bits[:, part])
@@ -116,13 +116,20 @@ def _of_decoding_in_pieces(code: Code, received: Frames, decoded: DecodedFrames)
         yield partial(_decode, code, given, DecodedFrames(Frames(bits), status))
 
 
+@_decoding_in_pieces.register
+def _(crc: Crc, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:
+    """What is delivered as clean must have the CRC that came with it."""
+    messages, clean = decoded.messages.bits, decoded.status[:, None] == CLEAN
+    return _of_checksums(crc, messages, np.where(clean, received.bits, crc.encode_frames(messages)))
+
+
 def _fits(code: Code, length: int) -> bool:
     return code.encoded_length(length) <= 8 * MAX_WORD
 
 
 def _require_divisible(code: Code, length: int) -> None:
     for stage, bits in with_lengths(code, length):
-        if not (_fits(stage, bits) or stage.block or isinstance(stage, Crc)):
+        if not (_fits(stage, bits) or stage.block or stage.check_polynomial):
             raise LimitError(
                 f"{stage} needs a whole frame at once, and a board takes codewords of up to "
                 f'{MAX_WORD} bytes. Use shorter frames (`frame_bytes=`), or `board="none"`'

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, singledispatch
 from pathlib import Path
 
 import numpy as np
@@ -247,11 +247,21 @@ def _checks(code: codes.Code, seed: int, quick: bool) -> Iterator[checks.Check]:
         yield from drill(code, length, rng, _DRILL_BITS)
     if not quick:
         yield from _scattered(code, longest, rng)
-    if isinstance(code, Crc):
-        for length in (0, 5, 8 * 67, 8 * 3 + 5):
-            message = Bits(rng.bytes(67), length)
-            yield from checks.of_checksum(code, message)
-            yield from checks.of_checksum(code, message, code.model.compute(Bits(b"before")))
+    yield from _other_requests(code, rng)
+
+
+@singledispatch
+def _other_requests(code: codes.Code, rng: np.random.Generator) -> Iterable[checks.Check]:
+    """Checks of what a board does with this code, besides encoding and decoding."""
+    return ()
+
+
+@_other_requests.register
+def _(crc: Crc, rng: np.random.Generator) -> Iterator[checks.Check]:
+    for length in (0, 5, 8 * 67, 8 * 3 + 5):
+        message = Bits(rng.bytes(67), length)
+        yield from checks.of_checksum(crc, message)
+        yield from checks.of_checksum(crc, message, crc.model.compute(Bits(b"before")))
 
 
 def _packet_checks(code: codes.Code, seed: int, quick: bool) -> Iterator[checks.Check]:
