@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fec.types import Buffer, Readable
 
-_clear = (kernels.thumb or kernels.load("masks")).clear
+_clear = kernels.load("masks").clear
 
 
 class Chain(Code):

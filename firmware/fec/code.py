@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _LONGEST = const(1 << 27)  # bits of a codeword. Viper would cut a size beyond 32 bits short
 _SIZES = const(32)  # of codewords, for which `decode` remembers the length of the message
 
-_masks = kernels.thumb or kernels.load("masks")
+_masks = kernels.load("masks")
 _clear = _masks.clear
 PORTABLE = not kernels.native  # then a buffer must be made `indexable` for the kernels
 if PORTABLE:

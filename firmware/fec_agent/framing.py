@@ -25,19 +25,6 @@ _HEADER = const(4)
 _PIECE = const(1024)  # bytes stuffed and written at a time
 
 _stuffing = kernels.load_module("fec_agent.stuffing")
-if kernels.thumb:
-    from fec_agent import thumb
-
-    for _twin in "scan", "stuffed_size", "stuff":
-        setattr(_stuffing, _twin, getattr(thumb, _twin))
-    _table = bytearray(1024)
-    thumb.crc_table(_table, 0xEDB88320)
-    if not _stuffing.passes() or thumb.crc32(b"123456789", _table, 9) != 0xCBF43926:
-        raise RuntimeError("fec_agent.thumb failed its known-answer test on this MicroPython")
-
-
-def _check(data: memoryview, size: int) -> int:
-    return thumb.crc32(data, _table, size) if kernels.thumb else crc32(data[:size])
 
 
 class Decoder:
@@ -83,7 +70,7 @@ class Decoder:
         frame, state = self._frame, self._state
         while state[_COMPLETE]:
             end = state[_SIZE] - 4
-            if end >= 3 and struct.unpack_from("<I", frame, end)[0] == _check(frame, end):
+            if end >= 3 and struct.unpack_from("<I", frame, end)[0] == crc32(frame[:end]):
                 yield frame[:end]
             at += _stuffing.scan(chunk[at:], frame, state, size - at)
 
@@ -97,7 +84,7 @@ class Sender:
 
     def send(self, reply: memoryview, size: int) -> None:
         """Send the first `size` bytes of `reply`, which has room for four more."""
-        struct.pack_into("<I", reply, size, _check(reply, size))
+        struct.pack_into("<I", reply, size, crc32(reply[:size]))
         size += 4
         stuffed, reserved = self._stuffed, _stuffing.RESERVED
         total = _stuffing.stuffed_size(reply, reserved, size)

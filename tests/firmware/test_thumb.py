@@ -1,11 +1,10 @@
-"""The Thumb loops equal their viper twins, and do nothing that a real Cortex-M0+ faults on."""
+"""The Thumb loops equal their viper versions, and do nothing that a real Cortex-M0+ faults on."""
 
 import copy
 import functools
 import importlib
 import itertools
 import random
-import zlib
 from array import array
 
 import pytest
@@ -15,7 +14,7 @@ from picofec import Bits
 from picofec.boards import target
 from picofec.boards.firmware import board_files
 from picofec.codes.base import STATUSES, Frames
-from scripts import emulated_or_skip, run_on
+from scripts import emulated_or_skip, run_on, run_virtual
 from strict_core import Fault, Skewed, StrictCore, is_thumb_1, machine_code
 
 SKEWS, SIZES = range(4), range(21)
@@ -46,7 +45,7 @@ every_skew = pytest.mark.parametrize("skew", SKEWS)
 
 
 def agree(twins, module, name, *arguments):
-    """Both forms leave the same in their buffers, and return the same if the twin returns any."""
+    """Both forms leave the same in their buffers, and return the same if viper returns anything."""
     theirs = [
         bytearray(each) if isinstance(each, Skewed) else copy.copy(each) for each in arguments
     ]
@@ -90,37 +89,6 @@ def test_even_instructions_that_no_test_reaches_are_thumb_1():
 
 
 @every_skew
-def test_copy_start(twins, skew):
-    for length in range(41):
-        size = (length + 7) // 8
-        dst, src = Skewed(b"\x55" * size, skew), Skewed(b"\xff\xfe\xfd\xfb\xf7"[:size], 3 - skew)
-        agree(twins, "fec.kernels.bits", "copy_start", dst, src, length)
-
-
-@every_skew
-def test_clear(twins, skew):
-    for size, spare in itertools.product(SIZES, (0, 5)):
-        agree(twins, "fec.kernels.masks", "clear", Skewed(b"\xff" * (size + spare), skew), size)
-
-
-def test_mark_and_find(twins):
-    rng = random.Random(1)
-    for at, length in itertools.product(range(10), range(26)):
-        size = (at + length + 7) // 8
-        sparse = Skewed(rng.choices((0, 0, 1, 0x24, 0x80), k=size), at % 4)
-        agree(twins, "fec.kernels.masks", "find", sparse, at, at + length)
-        agree(twins, "fec.kernels.masks", "mark", sparse, at, length)
-
-
-@every_skew
-def test_skip_zeros(twins, skew):
-    for size in SIZES:
-        for zeros, at in itertools.product(range(size + 1), {0, size // 2, size}):
-            buffer = Skewed(bytes(zeros).ljust(size, b"\x80"), skew)
-            agree(twins, "fec.kernels.bits", "skip_zeros", buffer, at, size)
-
-
-@every_skew
 def test_divide(twins, skew):
     rng = random.Random(skew)
     for size, row in itertools.product(SIZES, (1, 3)):
@@ -136,29 +104,6 @@ def test_next_root(twins, skew):
         terms = Skewed([count, *rng.choices(range(order), k=2 * count)], skew)
         powers = Skewed(rng.choices(range(8), k=order), skew)  # small, so that there are roots
         agree(twins, "fec.kernels.galois", "next_root", terms, powers, limit, order)
-
-
-@every_skew
-def test_the_links_stuffing(twins, skew):
-    rng, module = random.Random(skew), "fec_agent.stuffing"
-    reserved = twins.load_module(module).RESERVED
-    for size in SIZES:
-        data = Skewed(rng.choices(b"ab\x03\xf5\xf7\xff", k=size), skew)
-        wire = Skewed(bytes(size + sum(reserved[byte] for byte in data)), 3 - skew)
-        agree(twins, module, "stuffed_size", data, reserved, size)
-        agree(twins, module, "stuff", wire, data, reserved, size)
-        for room in {size, max(0, size - 1)}:  # with too little, the next start byte is reached
-            chunk = Skewed(b"?\xf5@@" + bytes([64 + len(wire)]) + wire + b"\xf5", skew)
-            frame, state = Skewed(bytes(room), skew), array("I", (0, 0, 0, 0, room, 0))
-            agree(twins, module, "scan", chunk, frame, state, len(chunk))
-
-
-def test_the_links_crc():
-    core, table, rng = StrictCore(), bytearray(1024), random.Random(1)
-    core.call(machine_code()["crc_table"], table, 0xEDB88320)
-    for skew, size in itertools.product(SKEWS, SIZES):
-        data = Skewed(rng.randbytes(size), skew)
-        assert core.call(machine_code()["crc32"], data, table, size) == zlib.crc32(data)
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
@@ -277,6 +222,19 @@ def test_viper_takes_over_on_a_chip_without_the_thumb_loops():
             assert decoded.tobytes() == message.data
 
 
-@pytest.mark.parametrize("name", ["copy_start", "skip_zeros", "divide", "next_root"])
-def test_thumb_finds_the_twins_that_have_modules_of_their_own(twins, name):
-    assert twins._moved_twin(name).__name__ == name
+@pytest.mark.parametrize(
+    "name", ["clear", "copy_start", "skip_zeros", "narrow", "divide", "next_root"]
+)
+def test_thumb_still_offers_the_names_of_0_1_0(twins, name):
+    assert twins._moved_kernel(name).__name__ == name
+
+
+def test_so_does_the_agents_thumb_module():
+    script = """
+        from fec_agent.thumb import crc32, crc_table, scan, stuff, stuffed_size
+
+        table = bytearray(1024)
+        crc_table(table, 0xEDB88320)
+        print(hex(crc32(b"123456789!", table, 9)))
+    """
+    assert run_virtual(script).split() == ["0xcbf43926"]

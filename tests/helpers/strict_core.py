@@ -109,7 +109,7 @@ def is_thumb_1(halfword):
 @functools.cache
 def machine_code():
     """The code of each Thumb function in the firmware, as mpy-cross assembles it."""
-    sources = (path.relative_to(firmware_dir()) for path in firmware_dir().rglob("*thumb.py"))
+    sources = (path.relative_to(firmware_dir()) for path in firmware_dir().glob("fec/*/*thumb.py"))
     return {name: code for source in sources for name, code in _assembled(source).items()}
 
 

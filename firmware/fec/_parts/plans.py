@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # The header, which the two kernels explain.
 _SIZE = const(0)
-_MENDING = const(1)
+_CORRECTION = const(1)
 _FIXES = const(2)
 _RANKS_IN = const(3)
 _RANKS_OUT = const(4)
@@ -96,7 +96,7 @@ def for_decoding(
         return _plan(len(kept), _GIVE_UP, chunks, [], ranks, kept)
     if len(chunks) > 1:
         plan = _plan(len(kept), _GIVE_UP, chunks, fixes, ranks, kept)
-        plan[_MENDING] = 2 * len(plan)
+        plan[_CORRECTION] = 2 * len(plan)
         plan.extend(leaders)
         return plan
     plan = _plan(len(kept), _BAKED, chunks, [], ranks, kept)
@@ -135,14 +135,14 @@ def _span(images: list[int], constant: int) -> list[int]:
 
 def _plan(
     size: int,
-    mending: int,
+    correction: int,
     chunks: "list[Chunk]",
     fixes: list[tuple[int, int]],
     ranks_in: list[int],
     ranks_out: list[int],
 ) -> "array[int]":
     plan = array("H", bytearray(2 * (_HEADER + 2 * len(chunks) + 2)))
-    plan[_SIZE], plan[_MENDING], plan[len(plan) - 2] = size, mending, _END
+    plan[_SIZE], plan[_CORRECTION], plan[len(plan) - 2] = size, correction, _END
     tables: dict[tuple[int, ...], int] = {}  # the chunks of a long parity block share theirs
     for number, (written, images, constant) in enumerate(chunks):
         key, at = tuple(images + [constant]), _HEADER + 2 * number

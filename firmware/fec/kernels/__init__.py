@@ -1,6 +1,7 @@
 """The inner loops, written once in viper and run as plain Python where viper is missing.
 
-The hottest of NAME have a twin in `NAME_thumb`, which replaces them on an Arm processor.
+On an Arm processor, the assembler in `NAME_thumb` replaces the hottest loops of NAME. A loop has
+such a version only if that saves a fifth of a whole call, which `benchmarks/thumb.py` measures.
 
 One source serves 32-bit, 64-bit and unbounded integers, so a kernel reads a buffer only as its
 own type, never adds to a pointer, and masks after a right shift and before a store.
@@ -54,8 +55,8 @@ def load_module(name: str) -> "Any":
         module = _compiled(name) if native else None
         native = module is not None
         module = module or borrow("fec._parts.portable").Module(name, source(name))
-        for twin in getattr(module, "IN_THUMB", ()) if thumb else ():
-            setattr(module, twin, getattr(fastest(name.split(".")[-1]), twin))
+        for kernel in getattr(module, "IN_THUMB", ()) if thumb else ():
+            setattr(module, kernel, getattr(fastest(name.split(".")[-1]), kernel))
         if hasattr(module, "passes") and not module.passes():
             raise RuntimeError("%s failed its known-answer test on this MicroPython" % name)
         _modules[name] = module
@@ -63,7 +64,7 @@ def load_module(name: str) -> "Any":
 
 
 def fastest(name: str) -> "Any":
-    """A kernel module, or on an Arm processor its twins, `NAME_thumb`."""
+    """A kernel module, or on an Arm processor its Thumb version, `NAME_thumb`."""
     return load(name + "_thumb" if thumb else name)
 
 
@@ -87,12 +88,13 @@ def retired_kernel(name: str, known: "tuple[str, ...]") -> "Any":
     return getattr(load("retired"), name)
 
 
-def _moved_twin(name: str) -> "Any":
-    """`thumb` also answers for these twins. It can hold no Python function of its own."""
-    homes = {"copy_start": "bits", "skip_zeros": "bits", "divide": "blocks", "next_root": "galois"}
+def _moved_kernel(name: str) -> "Any":
+    """The `__getattr__` of `thumb`, for its names of 0.1.0. It can hold no Python function."""
+    homes = {"divide": "blocks", "next_root": "galois", "narrow": "retired"}
+    homes.update(clear="masks", copy_start="bits", skip_zeros="bits")
     if name not in homes:
-        return retired_kernel(name, ("narrow",))
-    return getattr(fastest(homes[name]), name)
+        raise AttributeError(name)
+    return getattr(load(homes[name]), name)
 
 
 try:
@@ -100,4 +102,4 @@ try:
 except ImportError:  # a board can do without the file
     thumb = None
 if thumb:
-    thumb.__getattr__ = _moved_twin
+    thumb.__getattr__ = _moved_kernel

@@ -8,7 +8,6 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8
 
-IN_THUMB = ("skip_zeros", "copy_start")
 _core = load("core")
 clear, copy, find, mark = _core.clear, _core.copy, _core.find, _core.mark
 

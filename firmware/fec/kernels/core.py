@@ -1,6 +1,6 @@
 """What most codes do with bit strings. Bit 0 is the top bit of byte 0. No kernel checks bounds."""
 
-from fec.kernels import load, thumb
+from fec.kernels import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
     from fec.kernels.viper import ptr8
 
-_masks = thumb or load("masks")
+_masks = load("masks")
 clear, find, mark = _masks.clear, _masks.find, _masks.mark
 
 

@@ -1,6 +1,6 @@
 """Masks of erased and lost bits, which every code handles. No kernel checks bounds.
 
-Bit 0 is the top bit of byte 0. The twins are in `thumb`.
+Bit 0 is the top bit of byte 0.
 """
 
 TYPE_CHECKING = False
