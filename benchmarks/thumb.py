@@ -95,7 +95,7 @@ def main(kernel, family, parameters, call, errors, sizes):
 def measure(pico: scripts.Host, case: Case) -> list[list[str]]:
     """A row for each size. Each case starts on a fresh heap."""
     print("timing", case.kernel, file=sys.stderr)
-    code = picofec.code(case.code, quiet=True)
+    (code,) = picofec.code(case.code, quiet=True).stages
     arguments = case.kernel, code.firmware_class(), code.parameters(), *case[2:]
     printed = pico.execute(f"{scripts.source('bench/timing.py')}{_PROGRAM}main(*{arguments!r})")
     call = f"{case.code.partition(':G')[0]} {case.call}"
