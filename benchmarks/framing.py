@@ -1,6 +1,6 @@
 """What framing loses beside the bare code, and a soak of the reference's framer.
 
-See docs/guides/packets.md. `python benchmarks/framing.py [PACKETS]` exits with 1 on any failure.
+See docs/reference/packets.md. `python benchmarks/framing.py [PACKETS]` exits with 1 on any failure.
 """
 
 import sys

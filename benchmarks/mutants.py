@@ -1,6 +1,6 @@
 """Plants one small fault at a time in `firmware/fec`, and sees what catches it.
 
-See docs/guides/testing.md. The checkout is left alone: each mutant lives in a copy.
+See docs/internals/verification.md. The checkout is left alone: each mutant lives in a copy.
 """
 
 import argparse

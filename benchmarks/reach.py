@@ -1,6 +1,6 @@
 """Lists the statements of `firmware/fec` that `picofec selftest` leaves out, and should not.
 
-See docs/guides/testing.md. It runs a copy of the firmware that notes each statement as it goes.
+See docs/internals/verification.md. It runs a copy of the firmware that notes each statement as it goes.
 """
 
 import ast

@@ -1,6 +1,6 @@
 """The soak: many clients, three virtual boards, and faults throughout.
 
-See docs/guides/testing.md.
+See docs/internals/verification.md.
 """
 
 import argparse

@@ -15,12 +15,11 @@ from itertools import pairwise
 import pytest
 
 from pages import FENCED, INDEX, PAGES, blocks, name_of
-from scripts import emulated_or_skip, run_virtual
+from scripts import run_virtual
 from support import ROOT, picofec
 
 ON_THE_BOARD = "# MicroPython\n"
 WITHOUT_AN_EXAMPLE = INDEX, ROOT / "docs/glossary.md"
-NEEDS_THE_PICO = re.compile(r"^\$ picofec (bench|.*--board emulated|.*--wire)", re.MULTILINE)
 
 
 def assert_prints(expected, printed):
@@ -40,24 +39,16 @@ def run(command):
     return done.stderr + done.stdout
 
 
-def with_a_console():
-    for page in PAGES:
-        if session := "".join(blocks(page, "console")):
-            slow = [pytest.mark.emulated, pytest.mark.thorough(but_one_in=3)]
-            marks = slow if NEEDS_THE_PICO.search(session) else []
-            yield pytest.param(session, id=name_of(page), marks=marks)
-
-
-@pytest.mark.parametrize("session", list(with_a_console()))
-def test_the_commands_of_a_page_print_what_it_shows(session, tmp_path, monkeypatch):
-    if NEEDS_THE_PICO.search(session):
-        emulated_or_skip(None, files={}).close()
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=name_of)
+def test_the_commands_of_a_page_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
     for name in ("README.md", "LICENSE", "docs"):
         (tmp_path / name).symlink_to(ROOT / name)
-    for step in re.split(r"^\$ ", session.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+    session = "".join(blocks(page, "console")).replace("\\\n", "")
+    for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
         command, _, expected = step.partition("\n")
         assert_prints(expected, run(command))
 

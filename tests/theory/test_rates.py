@@ -52,7 +52,7 @@ SMALL = [
     ("crc:g=110+codebook:00111/01100/10010/11001", 2),
 ]
 
-# What docs/guides/sweeps.md leaves without a closed form on bsc.
+# What docs/internals/sweeps.md leaves without a closed form on bsc.
 UNKNOWN = {
     spec: {"ber"}
     for spec in (

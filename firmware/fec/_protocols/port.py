@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from .stop_and_wait import Outcome, StopAndWait
 
 ECHO = (
-    "the line has an echo: this end hears its own packets and acknowledges them, so success says "
-    "nothing about the other end"
+    "the line has an echo: this end receives its own packets and acknowledges them, so success "
+    "says nothing about the other end"
 )
 
 

@@ -1,6 +1,6 @@
 """A serial port on any two pins, whose state machines encode and check as the bits go by.
 
-docs/guides/pins.md has the formats, the limits and how it works.
+docs/guides/pins.md has the formats and the limits, and docs/internals/pio.md how it works.
 """
 
 import time

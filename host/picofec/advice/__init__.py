@@ -1,4 +1,4 @@
-"""Which code a link needs. docs/guides/advice.md gives the method and its limits."""
+"""Which code a link needs. docs/internals/advice.md gives the method and its limits."""
 
 import os
 from dataclasses import replace

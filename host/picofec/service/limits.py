@@ -1,4 +1,4 @@
-"""How much one client can ask of the service. docs/guides/service.md lists the limits."""
+"""How much one client can ask of the service. docs/reference/service.md lists the limits."""
 
 from picofec.codes import Code
 from picofec.errors import LimitError

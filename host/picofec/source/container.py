@@ -1,4 +1,4 @@
-"""The container that the byte methods share. docs/learning/compression.md gives its format.
+"""The container that the byte methods share. docs/formats/container.md gives its format.
 
 Both directions stream, a block at a time. A block reaches the sink only after its checksum has
 passed, but a later one may still fail: write files through `files.writing`.

@@ -1,6 +1,6 @@
 """The byte methods: how each lays out its tokens for one block.
 
-See docs/learning/compression.md.
+See docs/formats/container.md.
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""The error rates of whole frames, in closed form. docs/guides/sweeps.md says which exist."""
+"""The error rates of whole frames, in closed form. docs/internals/sweeps.md says which exist."""
 
 import math
 from dataclasses import dataclass, replace
