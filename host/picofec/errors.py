@@ -28,15 +28,15 @@ class DataError(PicofecError):
     >>> try:
     ...     decompress(compress(b"hello").data[:-1])
     ... except DataError:
-    ...     print("cut short")
-    cut short
+    ...     print("truncated")
+    truncated
     """
 
     exit_status = 1
 
 
 class DeliveryError(DataError, TimeoutError):
-    """A `Port` has given up on a payload. `in_doubt` says that it may have arrived all the same.
+    """A `Port` has given up on a payload. If `in_doubt`, it may have arrived even so.
 
     >>> import io, picofec
     >>> try:
@@ -88,7 +88,7 @@ class UnavailableError(PicofecError):
 class MismatchError(PicofecError):
     """A board and the reference gave different results.
 
-    Most functions tell that in a `Verdict` instead, and leave the raising to their caller.
+    Most functions report that in a `Verdict` instead, and leave the raising to their caller.
 
     >>> from picofec import encode
     >>> if mismatch := encode("repeat:3", "1").verdict.mismatch:
@@ -110,7 +110,7 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Raise an InputWarning. Like an error, it names the doubt and what would settle it."""
+    """Raise an InputWarning. Like an error, it names the cause and the way out."""
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "picofec":
         level, frame = level + 1, frame.f_back  # so that it points at the caller's own line
@@ -145,7 +145,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def quote(text: str) -> str:
-    """A user's text for a message: in quotes, cut short, with control characters escaped."""
+    """A user's text for a message: in quotes, truncated, with control characters escaped."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 

@@ -1,4 +1,4 @@
-"""Hardware in the loop for pytest: fixtures for a board, its codec and its wire, and a marker.
+"""Hardware in the loop for pytest: fixtures for a board, its codec and a jumper, and a marker.
 
 pytest loads this wherever picofec is installed, so it imports next to nothing until it is used.
 """
@@ -75,10 +75,10 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
     if item.get_closest_marker(_NAME):
         if not (where := item.config.stash[_WHERE]):
             pytest.skip(_NO_BOARD)
-        _skip_stand_in(item, where["board"] or "")
+        _skip_simulated(item, where["board"] or "")
 
 
-def _skip_stand_in(item: pytest.Item, board: str) -> None:
+def _skip_simulated(item: pytest.Item, board: str) -> None:
     needs_silicon = any(marker.kwargs.get("silicon") for marker in item.iter_markers(_NAME))
     if needs_silicon and board.lower().startswith(("virtual", "emulated")):
         pytest.skip(f"needs a real board, and this run has {board}")
@@ -106,7 +106,7 @@ def _picofec_connection(
 @pytest.fixture
 def picofec_board(_picofec_connection: "Board", request: pytest.FixtureRequest) -> "Board":
     """The board of --picofec-board or --picofec-server, connected once for the whole run."""
-    _skip_stand_in(request.node, _picofec_connection.name)
+    _skip_simulated(request.node, _picofec_connection.name)
     request.node.user_properties.append((_NAME, _picofec_connection.describe()))
     return _picofec_connection
 

@@ -20,7 +20,7 @@ from picofec.theory.rates import closed_form
 from support import random_bits
 
 FRAMES = 5000
-SPELLS = "gilbert:0.003,recover=0.15,bad=0.4,good=0.001"
+GILBERT = "gilbert:0.003,recover=0.15,bad=0.4,good=0.001"
 RS = Candidate(152, 0, "rs", 8, 14, 10, 5)  # this and the next two have a short last block
 BCH = Candidate(152, 0, "bch", 1, 51, 39, 5)
 SECDED = Candidate(152, 8, "secded", 1, 29, 23, 4)
@@ -44,10 +44,10 @@ def interleaved(candidate):
         (RS, "burst:0.5,length=12,density=1"),
         (interleaved(BCH), "burst:0.9,length=7,density=1,order=lsb"),
         (interleaved(RS), "burst:0.5,length=30"),
-        (RS, SPELLS),
-        (interleaved(RS), SPELLS),
-        (interleaved(BCH), SPELLS + ",order=lsb"),
-        (interleaved(GOLAY), SPELLS),
+        (RS, GILBERT),
+        (interleaved(RS), GILBERT),
+        (interleaved(BCH), GILBERT + ",order=lsb"),
+        (interleaved(GOLAY), GILBERT),
         (BCH, "flip:0,50,51,52"),
         (interleaved(BCH), "flip:0,4,8"),
     ],
@@ -134,7 +134,7 @@ def test_the_recursion_equals_a_sum_over_every_error_pattern(order):
     assert rate(candidate, damage_of(channel)).loss == pytest.approx(expected)
 
 
-def test_spells_that_are_all_alike_give_the_binomial_far_into_its_tail():
+def test_two_equal_states_give_the_binomial_far_into_its_tail():
     channel = picofec.channel("gilbert:0.01,bad=1e-4,good=1e-4")
     rating = rate(Candidate(1784, 0, "rs", 8, 255, 223, 33), damage_of(channel))
     assert rating.loss / binom.sf(16, 255, 1 - (1 - 1e-4) ** 8) == pytest.approx(1)

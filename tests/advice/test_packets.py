@@ -125,15 +125,15 @@ def test_a_frame_that_always_slips_is_sent_in_pieces():
 
 
 def test_a_second_crc_comes_only_with_a_target_that_needs_it():
-    usual, strict = (
+    default, strict = (
         advise("bsc:1e-4", frame_bytes=64, max_undetected=most).packets for most in (1e-12, 1e-30)
     )
-    assert "crc" not in usual.code.spec and "crc" in strict.code.spec
+    assert "crc" not in default.code.spec and "crc" in strict.code.spec
     assert strict.undetected <= 1e-30
 
 
 # Each call of the UART is a line to the test, which answers with the bytes that have come.
-STAND_IN = """
+FAKE_MACHINE = """
 import machine, sys
 
 class UART:
@@ -180,7 +180,7 @@ def relay(board, terminal):
 )
 def test_the_two_programs_understand_each_other(spec, frame_bytes, most, tmp_path, capsys):
     advice = advise(spec, frame_bytes=frame_bytes, max_undetected=most)
-    (script := tmp_path / "main.py").write_text(STAND_IN + advice.board)
+    (script := tmp_path / "main.py").write_text(FAKE_MACHINE + advice.board)
     terminal, device = pty.openpty()
     pc, longest = {"__name__": "__main__"}, random.Random(1).randbytes(frame_bytes)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}

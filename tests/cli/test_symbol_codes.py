@@ -11,7 +11,7 @@ def run(line):
     return picofec(*shlex.split(line))
 
 
-def test_encode_has_the_usual_keys(monkeypatch):
+def test_encode_has_the_json_keys_of_other_codes(monkeypatch):
     monkeypatch.setenv("PICOFEC_BOARD", "emulated")
     assert run("encode --code BCD --text 1984 --json").json == {
         "bits": "0001100110000100",
@@ -24,7 +24,7 @@ def test_encode_has_the_usual_keys(monkeypatch):
     }
 
 
-def test_decode_and_info_have_the_usual_keys():
+def test_decode_and_info_have_the_json_keys_of_other_codes():
     facts = run("decode --code morse --text '... --- ...' --board none --json").json
     assert (facts["text"], facts["hex"], facts["status"]) == ("SOS", b"SOS".hex(), "clean")
     assert facts.keys() >= run("decode --code none --bits 1 --board none --json").json.keys()

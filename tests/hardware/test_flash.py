@@ -340,7 +340,7 @@ def test_a_stand_in_is_refused(board):
 
 def test_a_missing_a_silent_and_a_busy_port_are_told_apart(tmp_path, monkeypatch):
     monkeypatch.setenv("PICOFEC_TIMEOUT", "0.05")
-    monkeypatch.setattr("picofec.flashing.repl._KNOCK_SECONDS", 0.05)
+    monkeypatch.setattr("picofec.flashing.repl._INTERRUPT_SECONDS", 0.05)
     assert "no such device" in picofec("flash", "--board", tmp_path / "tty").err
     master, slave = os.openpty()
     with open(master), open(slave):

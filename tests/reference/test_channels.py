@@ -59,11 +59,11 @@ def test_low_bit_first_mirrors_each_byte():
     assert (np.packbits(msb, axis=1) == np.packbits(lsb, axis=1, bitorder="little")).all()
 
 
-def test_gilbert_has_its_stationary_rate_and_its_spells():
+def test_gilbert_has_its_stationary_rate_and_its_burst_length():
     flips = noise_of("gilbert:0.01,recover=0.09,bad=1,good=0")(100, 10_000).bits.ravel()
-    spells = np.count_nonzero(np.diff(flips) == 1)
+    bursts = np.count_nonzero(np.diff(flips) == 1)
     assert flips.mean() == pytest.approx(0.1, rel=0.05)
-    assert flips.sum() / spells == pytest.approx(1 / 0.09, rel=0.05)
+    assert flips.sum() / bursts == pytest.approx(1 / 0.09, rel=0.05)
     mixed = noise_of("gilbert:0.01,recover=0.09,bad=0.4,good=0.01")(100, 10_000).bits
     assert mixed.mean() == pytest.approx(0.1 * 0.4 + 0.9 * 0.01, rel=0.05)
 

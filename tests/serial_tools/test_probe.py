@@ -21,8 +21,8 @@ from support import picofec
 
 
 @pytest.fixture
-def little_patience(monkeypatch):
-    monkeypatch.setattr(running, "PATIENCE", 0.6)
+def short_timeout(monkeypatch):
+    monkeypatch.setattr(running, "TIMEOUT", 0.6)
 
 
 def probe(line, *more, count=20_000, baud=115200):
@@ -153,7 +153,7 @@ def test_a_useless_line_is_named_soon_and_replaces_no_capture(channel, complaint
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
 
 
-@pytest.mark.usefixtures("little_patience")
+@pytest.mark.usefixtures("short_timeout")
 def test_nothing_comes_back():
     with NoisyLine() as line:
         run = probe(line, "--json", count=1_000_000)
@@ -161,7 +161,7 @@ def test_nothing_comes_back():
     assert re.search("nothing came back.* restarts the device.* --settle", run.json["error"])
 
 
-@pytest.mark.usefixtures("little_patience")
+@pytest.mark.usefixtures("short_timeout")
 @pytest.mark.parametrize(
     ("greeting", "count"), [(b"", 64), (b"", 9000), (b"\0", 9000), (b"\xf0Ready\r\n", 9000)]
 )
@@ -178,7 +178,7 @@ def test_a_device_that_misses_the_first_try_is_measured_by_the_second(greeting, 
     assert probed.received == probed.sent and sum(steps) == len(probed.sent) == count
 
 
-@pytest.mark.usefixtures("little_patience")
+@pytest.mark.usefixtures("short_timeout")
 def test_a_late_echo_of_the_first_try_is_not_counted_as_inserted_bytes():
     held = bytearray()
 
@@ -234,7 +234,7 @@ def test_errors_in_the_last_bits_point_to_the_clocks():
     assert run.status == 0 and "by a few per cent" in run.err
 
 
-@pytest.mark.usefixtures("little_patience")
+@pytest.mark.usefixtures("short_timeout")
 @pytest.mark.parametrize(("rest", "complaint"), [(b"", "fell silent"), (b"\0", "stuck")])
 def test_a_line_that_fails_in_mid_run_leaves_what_was_measured(rest, complaint, tmp_path):
     failing = at_places(lambda at, byte: bytes([byte]) if at < 5000 else rest)
@@ -245,7 +245,7 @@ def test_a_line_that_fails_in_mid_run_leaves_what_was_measured(rest, complaint, 
     assert len((tmp_path / "sent.bin").read_bytes()) == 5000
 
 
-@pytest.mark.usefixtures("little_patience")
+@pytest.mark.usefixtures("short_timeout")
 def test_a_loop_that_opens_and_picks_up_garbage_leaves_what_was_measured():
     junk = random.Random(2)
     failing = at_places(lambda at, byte: bytes([byte]) if at < 5000 else junk.randbytes(1))

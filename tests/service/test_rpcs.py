@@ -49,7 +49,7 @@ def test_bits_are_read_as_everywhere_else(client):
         list(client.transmit("none", b"abc"))
 
 
-def test_a_doubtful_spec_warns_the_caller_once_and_not_the_service(client):
+def test_a_suspect_spec_warns_the_caller_once_and_not_the_service(client):
     with pytest.warns(InputWarning, match="top bit") as caught:
         client.checksum("g=0x1021", b"a")
     assert [each.filename for each in caught] == [__file__]

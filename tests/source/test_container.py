@@ -154,7 +154,7 @@ def test_every_flipped_bit_and_every_cut_is_found():
 
 
 @pytest.mark.parametrize("order", ["02134", "0134", "0124", "0123", "011234", "012343"])
-def test_blocks_are_tied_to_their_places(order):
+def test_blocks_are_tied_to_their_positions(order):
     blocks = [bytes([i]) * BLOCK for i in range(3)]
     parts = records("lzw", [(BLOCK, block) for block in blocks], b"".join(blocks))
     assert decompress(b"".join(parts)) == b"".join(blocks)

@@ -114,7 +114,7 @@ def coverage(truths, *arguments, **options):
         ({"fer": 0.00725}, ("repeat:3", "bsc:0.05"), {"method": "monte-carlo"}),
         # Bit errors come 11 to a frame on average.
         ({"fer": 0.1, "ber": 0.1 * 11 / 64}, ("none", "burst:0.1,length=20", 64), {}),
-        # A bad spell lasts 12 frames. A frame is intact if it starts good and stays so.
+        # The bad state lasts 12 frames. A frame is intact if it starts good and stays so.
         (
             {"fer": 1 - 0.995**3 * 0.02 / 0.025, "ber": 0.2},
             ("none", "gilbert:0.005,recover=0.02,bad=1", 4),

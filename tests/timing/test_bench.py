@@ -28,7 +28,7 @@ def timed(part):
     return run.json
 
 
-def test_the_virtual_board_is_timed_in_nanoseconds_and_not_judged(micropython):
+def test_the_virtual_board_is_timed_in_nanoseconds_and_has_no_targets(micropython):
     report = timed("crc")
     assert (report["board"], report["unit"], report["judged"]) == ("virtual", "ns", False)
     assert {figure["met"] for figure in report["figures"]} == {None}
@@ -103,7 +103,7 @@ def test_every_family_has_a_footprint(micropython):
     assert crc["code_bytes"] > 256 * 4  # its table
 
 
-def test_the_link_stands_beside_an_echo_loop(micropython):
+def test_the_agent_protocol_is_compared_with_an_echo_loop(micropython):
     figures = timed("link")["figures"]
     assert {(f["part"], f["unit"], f["at_least"]) for f in figures} == {("link", "bytes/s", 0.8)}
 
@@ -126,7 +126,7 @@ def test_the_table_has_only_the_parts_asked_for(micropython):
         (Figure("pio", "a", 25000, "cycles"), "25,000 cycles"),
     ],
 )
-def test_a_chip_is_judged(monkeypatch, figure, verdict):
+def test_a_chip_is_held_to_the_targets(monkeypatch, figure, verdict):
     report = Timings("emulated:1.28.0", "a Pico", True, "cycles", True, [figure], [])
     monkeypatch.setattr(parts, "measure", lambda *arguments: report)
     run = picofec("bench")

@@ -43,7 +43,7 @@ def advise(
         order: Which bit of a captured byte went first: "msb" (the default), or "lsb" on a UART.
         frame_bytes: The message in a frame.
         max_loss: The share of frames that may fail to arrive intact.
-        max_undetected: The share that may be wrong and taken for good.
+        max_undetected: The share that may be wrong without detection.
         top: How many codes to rank.
         format: How to read both sides: "raw", "hex" or "csv", or one for each, as "raw,hex".
             By default bytes are raw, and the form of a file is recognised.

@@ -1,4 +1,4 @@
-"""The errors in a recording of a link, once its two sides are in step."""
+"""The errors in a recording of a link, once its two sides are aligned."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ __all__ = ["MAX_CAPTURE", "MAX_ERRORS", "Capture", "UnrelatedError"]
 
 MAX_ERRORS = 20_000  # whose positions are kept
 
-_WINDOW = 16  # bytes that are judged together
+_WINDOW = 16  # bytes that are compared together
 _MOST_WRONG = 0.3  # of the bits, in captures of the same data
 _CROWDED = 100  # bytes from one slip to the next, on average
 _GARBLED = 8  # windows in a row with a quarter of their bits wrong
@@ -79,11 +79,11 @@ class Capture:
         errors = int(wrong.sum())
         _require_same_data(aligned, errors, len(sent), len(received))
         enough = _WINDOW * (int(wrong.cumsum().searchsorted(MAX_ERRORS + 1)) + 1)
-        places = np.flatnonzero(mask[:enough])
+        positions = np.flatnonzero(mask[:enough])
         rows, columns = np.nonzero(
-            np.unpackbits(mask[places, None], 1, bitorder="little" if order == "lsb" else "big")
+            np.unpackbits(mask[positions, None], 1, bitorder="little" if order == "lsb" else "big")
         )
-        times = 8 * places[rows] + columns
+        times = 8 * positions[rows] + columns
         span = int(times[MAX_ERRORS]) if errors > MAX_ERRORS else 8 * size
         warnings = (*_garbled(wrong, aligned), *_ends(aligned))
         if aligned.repeats and size < max(len(sent), len(received)):

@@ -58,7 +58,7 @@ class Damage(ABC):
         """That a block of the frame has `count` or more wrong symbols."""
 
     def rough_chance(self, candidate: Candidate, count: int) -> float:
-        """The same in microseconds, for sifting: it may take the blocks to be evenly spread."""
+        """A fast approximation of `chance`, which may assume that the blocks are evenly spread."""
         return self.chance(candidate, count)
 
     def missed(self, candidate: Candidate, model: CrcModel, guess: float) -> tuple[float, Basis]:
@@ -130,7 +130,7 @@ class Fixed(Damage):
 
 
 class OneBurst(Damage):
-    """Every place where the burst can start, with all of its bits taken to be wrong."""
+    """Every position where the burst can start, with all of its bits taken to be wrong."""
 
     _channel: Burst
 
@@ -182,7 +182,7 @@ class OneBurst(Damage):
 
 
 class Spells(Damage):
-    """A forward recursion over the state of the channel and the wrong symbols so far.
+    """Gilbert-Elliott: a forward recursion over the channel's state and the wrong symbols so far.
 
     That is exact for each block. The sum over the blocks is an upper bound for the frame.
     """

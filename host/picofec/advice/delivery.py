@@ -28,7 +28,7 @@ BAUD = 115_200  # at which bytes are weighed against waits, unless another rate 
 _ANSWER_MS = 200  # that the other end may take: a Port's default `ack_ms`
 _MOST_BITS_A_BYTE = 12  # for which a Port allows, with a parity bit and two stop bits
 
-_MAX_RATED = 20  # candidates of one family that get more than rough rates, unless they have room
+_MAX_RATED = 20  # candidates of one family that get more than rough rates, unless they pass easily
 _ROOM = 1e-3  # of the target
 
 
@@ -49,7 +49,7 @@ class Delivery:
     undetected: float  # an estimate of the chance that a wrong payload is delivered
     attempt_loss: float  # a bound on the chance that one packet, or its acknowledgement, is lost
     wire_bytes: float  # on average, both ways, with acknowledgements and repeats
-    wire_bytes_after_pause: float  # when the sender must first ask for the next number
+    wire_bytes_after_pause: float  # when the sender must first ask for the sequence number
     waits: float = 0  # timeouts spent on answers that do not come, on average
     pieces: int = 1  # payloads to a frame, each held to its share of the target
     baud: int = BAUD
@@ -66,25 +66,25 @@ class Delivery:
 
     @property
     def overhead(self) -> float:
-        """The bytes that go over the wire beside a payload, for each of its own."""
+        """The extra bytes that cross the link, for each byte of payload."""
         return self.wire_bytes / self.max_payload - 1
 
     @property
     def mean_ms(self) -> float:
-        """The time that a payload takes at `baud`: on the wire, and in waits before retries."""
-        idle_ms = self.timeout_ms - self._on_wire_ms(self.packet_bytes)
-        return self._on_wire_ms(self.wire_bytes) + self.waits * idle_ms
+        """The time that a payload takes at `baud`: in transmission, and in waits before retries."""
+        idle_ms = self.timeout_ms - self._sending_ms(self.packet_bytes)
+        return self._sending_ms(self.wire_bytes) + self.waits * idle_ms
 
     @property
     def timeout_ms(self) -> int:
-        """From writing a packet until repeating it. A `Port` in C needs this as its `ack_ms`.
+        """The retransmission timeout. A `Port` in C needs this as its `ack_ms`.
 
-        One in Python works it out: each way, another packet may be ahead on the wire.
+        One in Python works it out: each way, another packet may be ahead on the link.
         """
         bits = _MOST_BITS_A_BYTE * 2 * (self.packet_bytes + self.answer_bytes)
         return _ANSWER_MS + 1000 * bits // self.baud
 
-    def _on_wire_ms(self, size: float) -> float:
+    def _sending_ms(self, size: float) -> float:
         return 1000 * BITS_A_BYTE * size / self.baud
 
 
@@ -178,11 +178,11 @@ def _cheapest(scheme: _Scheme, carried: int, hazards: Hazards, target: Target) -
 
 
 def _by_time(hopes: Iterable[Delivery], hazards: Hazards) -> Iterator[Delivery]:
-    """Sorts lazily. They come by the size of their packets, which sets a least time."""
+    """Sort by time, lazily. Candidates come by packet size, which gives a lower bound on it."""
     waiting: list[tuple[float, int, float, int, Delivery]] = []
     for index, hope in enumerate(hopes):
         least_waits = hazards.slip_in(hope.candidate.size) if hope.retries else 0
-        least_ms = hope._on_wire_ms(hope.packet_bytes) + least_waits * _ANSWER_MS
+        least_ms = hope._sending_ms(hope.packet_bytes) + least_waits * _ANSWER_MS
         while waiting and waiting[0][0] < least_ms:
             yield heapq.heappop(waiting)[-1]
         heapq.heappush(waiting, (hope.mean_ms, hope.candidate.crc, hope.loss, index, hope))

@@ -33,13 +33,13 @@ class Rating:
     candidate: Candidate  # with its `spec`, `code`, `rate` and `overhead`
     loss: float  # the chance for each frame
     loss_basis: Basis  # exact, bound or estimate
-    undetected: float  # the chance that a frame is wrong, and taken for good
+    undetected: float  # the chance that a frame is wrong, but accepted
     undetected_basis: Basis
     simulated: Simulated | None = None  # where errors are frequent enough to be seen
 
 
 def rate(candidate: Candidate, damage: Damage) -> Rating:
-    """The rates as computed, and then held to a simulation if that can see them.
+    """The rates as computed, and checked by a simulation if errors are frequent enough.
 
     >>> from picofec import channel
     >>> from picofec.advice.damage import damage_of
@@ -63,7 +63,7 @@ def computed(candidate: Candidate, damage: Damage) -> Rating:
 
 
 def checked(rating: Rating, damage: Damage) -> Rating:
-    """An estimate takes errors to look random to the code. The real decoder shows where not."""
+    """Correct an estimate, which assumes that errors look random, by what the real decoder did."""
     if not rating.loss:
         return rating
     sample = damage.sample(rating.candidate, min(_MOST_FRAMES, _MOST_BITS // rating.candidate.size))
@@ -90,7 +90,7 @@ def _decode(candidate: Candidate, sample: Sample) -> tuple[int, int]:
 
 
 def rough_rates(candidate: Candidate, damage: Damage) -> tuple[float, float]:
-    """Loss and undetected, to choose what is worth a `rate`. They are never shown."""
+    """Rough loss and undetected rates, to pick the candidates for `rate`. They are never shown."""
     return _rates(candidate, damage, damage.rough_chance)
 
 
@@ -106,5 +106,5 @@ def _rates(
 
 
 def _slips_through(candidate: Candidate) -> float:
-    """The share of the errors that might mislead the decoder which is delivered as good."""
+    """Of the errors that might cause a miscorrection, the share that is accepted."""
     return codes.FAMILIES[candidate.family].accepts(candidate.corrects) * candidate.passes_crc

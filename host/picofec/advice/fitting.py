@@ -88,7 +88,7 @@ def fit(capture: Capture, frame_bytes: int = 256) -> Fit:
 
 
 def _fit_noise(capture: Capture) -> Fit:
-    """Maximum likelihood. Bursts must earn their parameters by Schwarz's criterion."""
+    """Maximum likelihood. Schwarz's criterion (BIC) decides between a BSC and bursts."""
     warnings, seen = list(capture.warnings), capture.times.size
     gain = 0.0
     if 1 < seen < capture.span:
@@ -149,10 +149,10 @@ def _maximise(likelihood: Callable[[Logits], float], capture: Capture) -> Logits
         inside = gaps[gaps <= gap]
         bursts, bad_bits = seen - inside.size, inside.sum() + 2
         for alone in (0.02, 0.5):  # the share of those bursts that are stray errors
-            spells = bursts * (1 - alone)
+            bad_runs = bursts * (1 - alone)
             guess = [
-                spells / capture.span,
-                spells / (bad_bits + 2 * spells),
+                bad_runs / capture.span,
+                bad_runs / (bad_bits + 2 * bad_runs),
                 (inside.size + 1) / (bad_bits + 1),
                 bursts * alone / capture.span,
             ]

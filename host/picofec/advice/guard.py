@@ -1,4 +1,4 @@
-"""Faults that no channel here models, and that every real link has: a slip, and a stuck line.
+"""Faults that every real link has: a slip (a lost or inserted byte), and a stuck line.
 
 A block code is no guard against them. Zeros are a codeword of any linear code, and a word of a
 cyclic one, such as Reed-Solomon, is nearly a codeword again when it is shifted.
@@ -16,8 +16,8 @@ from picofec.codes.crc import Crc
 
 CRCS = {8: "CRC-8/AUTOSAR", 16: "CRC-16/IBM-SDLC", 32: "CRC-32/ISCSI", 64: "CRC-64/XZ"}
 
-# The widths that guard a frame, each with a model for the few sizes at which the usual one does
-# not. A shift brings in 16 unknown bits, so a narrower CRC passes some shifted words of most sizes.
+# The CRC widths that guard a frame, each with a spare model for the few sizes where the default
+# fails. A shift brings in 16 unknown bits, so narrower CRCs pass some shifted words of most sizes.
 GUARDS = {32: "CRC-32/JAMCRC", 64: "CRC-64/MS"}
 
 
@@ -30,8 +30,8 @@ def crc_name(width: int, frame_bits: int) -> str:
     """
     if width not in GUARDS:
         return CRCS[width]
-    usual = crc_named(CRCS[width])
-    guards = refuses_stuck_line(usual, frame_bits) and refuses_shifted_words(usual, frame_bits)
+    default = crc_named(CRCS[width])
+    guards = refuses_stuck_line(default, frame_bits) and refuses_shifted_words(default, frame_bits)
     return CRCS[width] if guards else GUARDS[width]
 
 
@@ -42,7 +42,7 @@ def refuses_stuck_line(code: Code, frame_bits: int) -> bool:
 
 
 def refuses_shifted_words(crc: Crc, frame_bits: int) -> bool:
-    """Whether no codeword is one again once it loses its first byte and gains any last one.
+    """Whether dropping a codeword's first byte and appending any byte is always detected.
 
     Read backwards, that is a byte inserted in front. Only the byte that leaves and the one that
     enters decide the syndrome, each bit by itself: so 17 words tell whether it can be 0.

@@ -1,4 +1,4 @@
-"""A channel as advice sees it: noise that a code may repair, and slips that none does."""
+"""A channel as advice sees it: noise, which codes correct, and lost or inserted bytes (slips)."""
 
 from dataclasses import replace
 from functools import reduce
@@ -32,7 +32,7 @@ class Hazards:
         return any_of((self.slip, packet_bytes(bits)))
 
     def rough_rates(self, candidate: Candidate) -> tuple[float, float]:
-        """Loss and undetected with the slips, to choose what is worth a rating."""
+        """Rough loss and undetected rates with the slips, to pick the candidates worth rating."""
         return self._add_slips(candidate, *rough_rates(candidate, self.damage))
 
     def with_slips(self, rating: Rating) -> Rating:
@@ -81,9 +81,9 @@ def _merged(first: Channel, second: Channel) -> Channel:
     match first, second:
         case Bsc(), Bsc():
             return Bsc(_just_one(first.p, second.p))
-        case (Gilbert() as spells, Bsc(p=p)) | (Bsc(p=p), Gilbert() as spells):
-            bad, good = _just_one(spells.bad, p), _just_one(spells.good, p)
-            return Gilbert(spells.p, spells.recover, bad, good, spells.order)
+        case (Gilbert() as gilbert, Bsc(p=p)) | (Bsc(p=p), Gilbert() as gilbert):
+            bad, good = _just_one(gilbert.bad, p), _just_one(gilbert.good, p)
+            return Gilbert(gilbert.p, gilbert.recover, bad, good, gilbert.order)
     raise InputError(
         f"rates cannot be computed for {first.family} and {second.family} in one chain: only bsc "
         "merges, with bsc or gilbert. Keep one of them, or measure the chain with a sweep"

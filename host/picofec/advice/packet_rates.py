@@ -14,15 +14,15 @@ from picofec.theory.odds import any_of
 Chance = Callable[[Candidate, int], float]
 
 _FRAMING = 1.5  # a framer loses at most so many times the packets that its code alone would
-_DECODES = 4  # at most, that a receiver tries where it is unsure of a packet's start or length
+_DECODES = 4  # at most, that a receiver tries when a packet's start or length is uncertain
 _PASSES_OWN_CRC = 2 / (1 << 8 * body.CRC_BYTES)  # two values pass: plain and numbered
 
 # A header has two halves, the sync word and the length. Too many wrong bits in either destroy it.
 _HALF = 8 * header.SIZE // 2
 _HEADER = Candidate(2 * _HALF, 0, "none", 1, n=_HALF, k=_HALF, distance=1)
-# The shares of random halves that pass for a given one, and that leave no doubt about it.
+# The shares of random halves that are accepted as a given one, and that are nearly equal to it.
 _NEAR = sum(math.comb(_HALF, wrong) for wrong in range(header.TOLERANCE + 1)) / (1 << _HALF)
-_SURE = sum(math.comb(_HALF, wrong) for wrong in range(header.SURE + 1)) / (1 << _HALF)
+_CLOSE = sum(math.comb(_HALF, wrong) for wrong in range(header.SURE + 1)) / (1 << _HALF)
 
 
 class PacketRates:
@@ -33,14 +33,14 @@ class PacketRates:
 
     def __init__(self, hazards: Hazards, chance: Chance, longest: int) -> None:
         self._hazards, self._chance = hazards, chance
-        doubtful = hazards.damage.chance(_HEADER, header.SURE + 1)
-        self._false_header = (longest + 1) * (_SURE**2 + doubtful * _NEAR**2)  # at any one byte
-        self._false_length = _SURE * longest  # that a destroyed length looks just like another
+        damaged = hazards.damage.chance(_HEADER, header.SURE + 1)
+        self._false_header = (longest + 1) * (_CLOSE**2 + damaged * _NEAR**2)  # at any one byte
+        self._false_length = _CLOSE * longest  # that a destroyed length looks just like another
         self._header_hit = hazards.damage.chance(_HEADER, header.TOLERANCE + 1)
 
     def loss(self, candidate: Candidate, alone: bool = False) -> float:
-        """Neighbours of its size make up for a destroyed header, unless the packet is `alone`
-        or the half with the length has turned into another length.
+        """The chance of losing a packet. A destroyed header is made up for by the last length,
+        unless the packet is `alone` or its length field has turned into another valid one.
         """
         noise = min(1.0, _FRAMING * self._chance(candidate, candidate.corrects + 1))
         missed = self._missed_header(candidate) * (1 if alone else self._false_length / 2)
@@ -51,14 +51,14 @@ class PacketRates:
         a packet that has slipped, a wrong guess at a length, and bytes that look like a header.
         """
         misled = self._chance(candidate, candidate.block.misled_by)
-        doubts = (
+        non_codewords = (
             self._hazards.slip_in(candidate.size)
             + self._missed_header(candidate)
             + self._false_header * packet_bytes(candidate.size)
         )
         symbols = min(candidate.n, candidate.size // candidate.symbol)
         accepted = _accepted(candidate.symbol, symbols, candidate.distance) * candidate.passes_crc
-        return (misled + _DECODES * doubts) * accepted * _PASSES_OWN_CRC
+        return (misled + _DECODES * non_codewords) * accepted * _PASSES_OWN_CRC
 
     def _missed_header(self, candidate: Candidate) -> float:
         burst, bits = self._hazards.noise, 8 * packet_bytes(candidate.size)
@@ -69,7 +69,7 @@ class PacketRates:
 
 @cache
 def _accepted(symbol_bits: int, n: int, distance: int) -> float:
-    """The share of hopeless blocks that a decoder takes for a codeword, at most.
+    """The share of uncorrectable blocks that a decoder takes for a codeword, at most.
 
     For Reed-Solomon that is McEliece and Swanson's bound. Binary codes get no credit.
     """

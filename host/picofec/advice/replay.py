@@ -49,7 +49,7 @@ class Replayed(Damage):
     def _errors(self, size: int) -> tuple[int, NDArray[np.int64]]:
         """How many frames of `size` bits are sent, and the times of the errors in those.
 
-        A short recording is played again and again, to meet the frames at other places.
+        A short recording is played again and again, to hit the frames at other positions.
         """
         span, times = self._recording.span, self._recording.times
         passes = min(size // math.gcd(size, span), MAX_ERRORS // max(1, times.size))

@@ -26,7 +26,7 @@ from picofec.theory.odds import any_of
 __all__ = ["LEAST_TARGET", "Advice", "Retransmission", "Rough", "Target", "advise"]
 
 LEAST_TARGET = 1e-100
-_MAX_MISSES = 40  # candidates of one family and CRC that pass the sieve, and then fail
+_MAX_MISSES = 40  # candidates of one family and CRC that pass by rough rates, and then fail
 _NEARLY_ALL = 0.999  # a share that might be rounded to 100%
 _LOSS_PER_ATTEMPT = 0.1  # what a code may lose to noise if frames are sent again
 
@@ -171,12 +171,12 @@ def _rank(rough: Rough, hazards: Hazards, target: Target, top: int) -> list[Rati
     misses: dict[tuple[str, int], int] = {}
     for candidate, (loss, undetected) in rough.items():
         kind = candidate.family, candidate.crc
-        if candidate.is_bare_crc:  # the sieve gives it no credit for its distance against noise
+        if candidate.is_bare_crc:  # rough rates ignore its distance, which helps against noise
             undetected = hazards.slip_in(candidate.size) * candidate.passes_crc
         excess = target.excess(loss, undetected)
         if kind in best or excess > 1:
             continue
-        # Where the sieve has often been too hopeful, only what passes it with room is tried.
+        # Where rough rates were often too low, only what passes with a wide margin is tried.
         if misses.get(kind, 0) >= _MAX_MISSES and excess > 1e-3:
             continue
         if not (rating := _if_it_meets(target, candidate, hazards)):
@@ -236,7 +236,7 @@ def _reasons(
         )
     elif lowest_rate > 0.5:
         reasons.append("The frame leaves little room for check bits in 8 KiB: shorten it.")
-    # A code repairs less than half of its codeword, and chance makes some spells far longer.
+    # A code repairs less than half of its codeword, and some bursts are far above the mean.
     if (burst := _burst_to_survive(hazards.noise, target)) > 4 * frame_bytes:
         reasons.append(
             f"The frame is short for these bursts: it has {8 * frame_bytes:,} bits, and must "

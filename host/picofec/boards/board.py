@@ -55,7 +55,7 @@ class Identity:
 
 
 class Board:
-    """The operations of the link protocol. Results are the board's own, not yet checked.
+    """The operations of the agent protocol. Results are the board's own, not yet checked.
 
     `picofec.connect` gives one. In each method, `engine` is auto, pio or cpu.
 
@@ -65,19 +65,19 @@ class Board:
     [[0], [224]]
     """
 
-    jumper: "Connection | None" = None  # to the wire between two pins, if the board is emulated
+    jumper: "Connection | None" = None  # to the jumper between two pins, on an emulated board
 
     def __init__(
         self, link: Link, handshake: float, on_close: Callable[[], None] | None = None
     ) -> None:
-        """Shake hands, within `handshake` seconds."""
+        """`handshake` is the timeout for the handshake, in seconds."""
         self.name, self.link = link.name, link
         self.pio_blocks = [0, 1, 2]
         self.pace = max(0.5, link.patience / 60)  # seconds that a request should take at most
         self.batch_bytes = 512  # of codewords in a request: it shrinks and grows to keep the pace
         self._handshake, self._on_close = handshake, on_close
         self._orders: dict[tuple[str, str], tuple[int, str]] = {}
-        self.identity = self._shake_hands()
+        self.identity = self._identify()
         self.ping()  # waits out the handshake's probes, so that the board is idle from here on
 
     def describe(self) -> str:
@@ -189,7 +189,7 @@ class Board:
     def __exit__(self, *error: object) -> None:
         self.close()
 
-    def _shake_hands(self) -> Identity:
+    def _identify(self) -> Identity:
         for _ in range(3):  # a stale reply can have the right sequence number, but not the nonce
             nonce = secrets.token_bytes(8)
             reply = self.link.request(Request.HELLO, nonce, self._handshake)
@@ -247,7 +247,7 @@ class Board:
             replies.append(np.frombuffer(reply, np.uint8).reshape(count, size))
             done += count
             affordable = count * word * self.pace / max(self.link.round_trip, 1e-6)
-            if self.link.resent > resent:  # a shorter request is likelier to pass a noisy link
+            if self.link.resent > resent:  # a shorter request is likelier to arrive intact
                 affordable = count * word / 2
             self.batch_bytes = int(min(max(256, affordable), 2 * self.batch_bytes, MAX_WORD))
         return replies
@@ -263,7 +263,7 @@ class Board:
                 )
             stages = [(stage.family, stage.parameters()) for stage in code.stages]
             order = {"stages": stages, "engine": engine, "blocks": self.pio_blocks}
-            # The handle follows from the order, so a board that was reset cannot mistake it.
+            # The handle follows from the settings, so a board that was reset cannot mistake it.
             handle = int.from_bytes(
                 hashlib.sha256(json.dumps(order).encode()).digest()[:_HANDLE_BYTES]
             )
@@ -297,7 +297,7 @@ class Board:
         """What `attempt` gives, if even a fresh board has the memory for it.
 
         An agent that runs out frees all that it can. But nothing in MicroPython's heap ever moves,
-        so only a reset is sure to leave the room in one piece.
+        so only a reset is certain to leave the free memory unfragmented.
         """
         for _ in range(2):
             with suppress(_NoMemory):

@@ -1,4 +1,4 @@
-"""A stand-in board: a child process that answers on a pseudo-terminal."""
+"""A simulated board (virtual or emulated): a child process that answers on a pseudo-terminal."""
 
 import os
 import subprocess
@@ -86,7 +86,7 @@ class Child:
         return os.pread(log, _LAST_WORDS_BYTES, start).decode(errors="replace").strip()
 
     def close(self) -> None:
-        """Pull the plug: a stand-in keeps nothing that it would need time to save."""
+        """Kill the process: a simulated board has nothing to save."""
         self._process.kill()
         self._process.wait()
         self._final_words = self.last_words()

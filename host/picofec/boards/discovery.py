@@ -33,7 +33,7 @@ class Port:
         return f"id:{self.serial}" if self.serial else self.device
 
     def is_at(self, path: str) -> bool:
-        """Whether `path` is this device, or a link to it."""
+        """Whether `path` is this device, or a symbolic link to it."""
         return os.path.realpath(path).lower() == os.path.realpath(self.device).lower()
 
 
@@ -114,7 +114,7 @@ class Tracker:
         return found[0]
 
     def _any_free(self, ports: list[Port]) -> Port:
-        """A board that nobody else wants, unless that would be a guess."""
+        """A board that no other tracker wants. With several to choose from, it raises."""
         others = [other for other in self._group if other is not self]
         boards = [port for port in ports if port.runs_micropython]
         free = [port for port in boards if not any(it._wants(port, ports) for it in others)]

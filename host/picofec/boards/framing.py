@@ -1,4 +1,4 @@
-"""Frames on the serial link, as docs/formats/agent-protocol.md describes them."""
+"""Frames of the agent protocol, as docs/formats/agent-protocol.md describes them."""
 
 import struct
 import zlib
@@ -35,7 +35,7 @@ class Decoder:
     """Finds intact replies in a stream of bytes. It does no I/O, and its memory is bounded."""
 
     def __init__(self) -> None:
-        self.damaged = 0  # frames that began, and were cut short or failed their check
+        self.damaged = 0  # frames that began, and were truncated or failed their check
         self.junk = b""  # the last bytes that belonged to no intact frame
         self._pending = b""  # from the start byte of an unfinished frame on
 
@@ -67,7 +67,7 @@ class Decoder:
         return frames
 
     def _size(self) -> int | None:
-        """That of the pending frame, if its header is there and makes sense."""
+        """The size of the pending frame, if its header is there and makes sense."""
         digits = self._pending[1:_HEADER]
         if len(digits) < 3 or any(digit >> 6 != 1 for digit in digits):
             return None

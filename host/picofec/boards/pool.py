@@ -1,4 +1,4 @@
-"""Several boards behind one queue: fair shares, failing over, and taking boards back."""
+"""Several boards behind one queue: load balancing, failover and reconnection."""
 
 import asyncio
 import logging
@@ -18,7 +18,7 @@ from picofec.errors import InputError, PicofecError, UnavailableError, quote, su
 GRACE = 10.0  # seconds that work waits for a lost board to return
 _HEARTBEAT = 2.0  # seconds between pings of an idle board
 _RETRY = 0.1, 2.0  # the first and the longest pause between attempts to connect
-_MAX_LOSSES = 5  # boards that one job may see go before it is blamed
+_MAX_LOSSES = 5  # boards that may be lost over one job before it fails
 
 T = TypeVar("T")
 log = logging.getLogger("picofec.boards")

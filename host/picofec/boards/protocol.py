@@ -44,32 +44,32 @@ class Reply(IntEnum):
 # Only Ctrl-C empties the ring, and Ctrl-C is no longer seen once its 511 bytes are full: nothing
 # gets into the board then until it is reset. So these two limits on unanswered bytes add up to
 # less, which leaves room to greet a board after a host was killed in mid-session.
-_ROOM_FOR_A_STRANGER = 48
+_ROOM_FOR_ANY_PROGRAM = 48
 _ROOM_FOR_THE_AGENT = 460
 _SHORT = 128  # bytes of a request that leave room for the filler and some probes
-_GREETING = 28  # bytes of a request that leave a stranger room for a probe, as a HELLO does
+_GREETING = 28  # bytes of a request that leave room for a probe before the agent is known to run
 
-_FIRST_PAUSE = 1 / 120  # of the patience, before a probe. Further pauses double, up to an eighth
-_FILLER = bytes(256)  # completes a read that a cut frame has left the agent waiting in
+_FIRST_PAUSE = 1 / 120  # of the timeout, before a probe. Further pauses double, up to an eighth
+_FILLER = bytes(256)  # completes a read that a truncated frame has left the agent waiting in
 _ECHO = b"fec?"  # in each probe. It comes back from MicroPython's prompt, and from input()
 
-_KNOCK = b"\x03\x02"  # interrupt, and leave the raw prompt, where mpremote may have left the board
+_INTERRUPT = b"\x03\x02"  # Ctrl-C, and leave the raw prompt, where mpremote may have left it
 _PROMPT = b"for more information.\r\n>>> "
 _SOFT_RESET = b"\x04"
 _REBOOT = b"soft reboot\r\n"
-_DEAF_SECONDS = 3.0  # with no sound after Ctrl-C: perhaps a virtual board, waiting in a cut frame
-_PARTING_SECONDS = 5.0  # for the restart on closing, of a board that has shown a prompt
+_SILENT_SECONDS = 3.0  # after Ctrl-C: perhaps a virtual board, waiting in a truncated frame
+_CLOSING_SECONDS = 5.0  # for the restart on closing, of a board that has shown a prompt
 
 
 class Link:
-    """One request at a time, answered or given up on within `patience` seconds.
+    """The connection to an agent: one request at a time, with a timeout of `patience` seconds.
 
     Silence may mean a lost frame or a busy board. A probe tells which: the agent answers in
     order, so if the probe's reply comes first, the request or its reply was lost, and only then
     is the request sent again.
 
-    It may also mean that some other program runs, which the link must not lock in. So it counts
-    the bytes that no reply has shown to be read, and restarts a board that it leaves any with.
+    It may also mean that another program runs, whose input ring must not fill up. So this counts
+    the bytes that no reply has confirmed as read, and on closing restarts a board that has any.
     """
 
     def __init__(
@@ -93,9 +93,9 @@ class Link:
         self.restarts, self._starting = restarts, starting
         self._decoder = framing.Decoder()
         self._sequence = secrets.randbits(16)
-        self._sent = self._taken = 0  # bytes written, and those that have left the board's ring
+        self._sent = self._consumed = 0  # bytes written, and those that have left the board's ring
         self._ends: dict[int, int] = {}  # where each unanswered frame ends, by its sequence number
-        self._heard = b""  # the last bytes from the board, in a frame or not
+        self._received = b""  # the last bytes from the board, in a frame or not
         self._agent_runs = False  # it has replied since the board last started
         self._has_prompt = False
         self._unfinished = False  # the last request has had no reply
@@ -108,7 +108,7 @@ class Link:
         patience: float | None = None,
         afresh: bool = False,
     ) -> Frame:
-        """With `afresh`, a link that `restarts` first resets MicroPython, and so its heap."""
+        """With `afresh`, and if `restarts`, first reset MicroPython, and so its heap."""
         self._allow(patience or self.patience)
         try:
             clogged = self._unfinished and self._unread > _SHORT
@@ -135,7 +135,7 @@ class Link:
 
     @property
     def _unread(self) -> int:
-        return self._sent - self._taken
+        return self._sent - self._consumed
 
     def _allow(self, seconds: float) -> None:
         """Begin a wait. Whatever it reads and writes must be done within `seconds`."""
@@ -149,14 +149,14 @@ class Link:
         return Frame(kind, self._sequence, payload)
 
     def _exchange(self, request: Frame) -> Frame:
-        wire, resent = framing.encode(request), self.resent
+        encoded, resent = framing.encode(request), self.resent
         while True:
-            if self._unread or len(wire) > (_SHORT if self._agent_runs else _GREETING):
+            if self._unread or len(encoded) > (_SHORT if self._agent_runs else _GREETING):
                 self._await_agent()
             start = time.monotonic()
-            if reply := self._attempt(request.sequence, wire):
+            if reply := self._attempt(request.sequence, encoded):
                 if self.resent == resent:
-                    self._note(time.monotonic() - start, len(wire))
+                    self._note(time.monotonic() - start, len(encoded))
                 return reply
             self.resent += 1
 
@@ -167,17 +167,17 @@ class Link:
             if self._attempt(ping.sequence, framing.encode(ping)):
                 return
 
-    def _attempt(self, sequence: int, wire: bytes) -> Frame | None:
+    def _attempt(self, sequence: int, encoded: bytes) -> Frame | None:
         """Send a frame once. The result is its reply, or None if it has to be sent again."""
         decoder = self._decoder
         decoder.junk, damaged = b"", decoder.damaged
-        expected = max(self.round_trip, self._per_byte * len(wire))
+        expected = max(self.round_trip, self._per_byte * len(encoded))
         pause = min(max(self.patience * _FIRST_PAUSE, 3 * expected), self._allowed / 8)
         due = time.monotonic() + pause
         probes: set[int] = set()
-        self._send(sequence, wire)
-        if len(wire) > _SHORT:
-            self._taken = self._sent  # on the strength of the ping that went before it
+        self._send(sequence, encoded)
+        if len(encoded) > _SHORT:
+            self._consumed = self._sent  # on the strength of the ping that went before it
         while True:
             for frame in self._listen():
                 if frame.sequence == sequence or frame.sequence in probes:
@@ -196,23 +196,23 @@ class Link:
 
         The probe's reply vouches for the filler too: an agent that has just answered reads on.
         """
-        room = (_ROOM_FOR_THE_AGENT if self._agent_runs else _ROOM_FOR_A_STRANGER) - self._unread
+        room = (_ROOM_FOR_THE_AGENT if self._agent_runs else _ROOM_FOR_ANY_PROGRAM) - self._unread
         probe = self._frame(Request.PING, _ECHO)
-        wire = framing.encode(probe)
-        if len(wire) > room:
+        encoded = framing.encode(probe)
+        if len(encoded) > room:
             return set()
-        if filled and len(wire + _FILLER) <= room:
-            wire += _FILLER
-        self._send(probe.sequence, wire)
+        if filled and len(encoded + _FILLER) <= room:
+            encoded += _FILLER
+        self._send(probe.sequence, encoded)
         return {probe.sequence}
 
-    def _send(self, sequence: int, wire: bytes) -> None:
-        self._write(wire)
-        self._ends = {number: end for number, end in self._ends.items() if end > self._taken}
+    def _send(self, sequence: int, encoded: bytes) -> None:
+        self._write(encoded)
+        self._ends = {number: end for number, end in self._ends.items() if end > self._consumed}
         self._ends[sequence] = self._sent
 
     def _lacks_agent(self) -> bool:
-        """Whether it takes a restart to get an agent. Raises if that is not to be, or was tried."""
+        """Whether the agent needs a restart. Raises if that is not allowed, or has been tried."""
         may_restart = self.restarts and (self._agent_runs or not self._restarted)
         if _ECHO not in self._decoder.junk:  # the raw prompt does not echo, nor do most programs
             expected = self._agent_runs or self._starting
@@ -230,28 +230,28 @@ class Link:
         sent, since a board that is starting takes even Ctrl-C as data, and keeps it in its ring.
         """
         began = due = time.monotonic()
-        filled, self._heard = False, b""
-        while _PROMPT not in self._heard:
+        filled, self._received = False, b""
+        while _PROMPT not in self._received:
             now = time.monotonic()
-            if or_reply and not (filled or self._heard) and now - began > _DEAF_SECONDS:
+            if or_reply and not (filled or self._received) and now - began > _SILENT_SECONDS:
                 self._write(_FILLER + framing.encode(self._frame(Request.PING)))
                 filled, due = True, now
             if now >= due:
-                self._write(_KNOCK)
+                self._write(_INTERRUPT)
                 due = now + min(1, self.patience / 8)
             if self._listen() and or_reply:
                 self._agent_runs = True
                 return
-        self._has_prompt, self._agent_runs, self._heard = True, False, b""
+        self._has_prompt, self._agent_runs, self._received = True, False, b""
         self._write(_SOFT_RESET)
         self._restarted = True
-        while _REBOOT not in self._heard:
+        while _REBOOT not in self._received:
             self._listen()
-        self._taken = self._sent
+        self._consumed = self._sent
 
     def _leave_running(self) -> None:
         self._stop = threading.Event()  # a service that is stopping waits for this too
-        self._allow(_PARTING_SECONDS if self._has_prompt else self.patience / 30)
+        self._allow(_CLOSING_SECONDS if self._has_prompt else self.patience / 30)
         self.port.reset_output_buffer()
         try:
             self._restart(or_reply=False)
@@ -273,10 +273,10 @@ class Link:
         if self._waited() > self._allowed:
             raise self._silence()
         data = self.port.read(self._decoder.wanted())
-        self._heard = self._heard[-len(_PROMPT) :] + data
+        self._received = self._received[-len(_PROMPT) :] + data
         frames = self._decoder.feed(data)
         for frame in frames:
-            self._taken = max(self._taken, self._ends.get(frame.sequence, 0))
+            self._consumed = max(self._consumed, self._ends.get(frame.sequence, 0))
         return frames
 
     def _write(self, data: bytes) -> None:

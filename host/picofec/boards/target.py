@@ -1,4 +1,4 @@
-"""From what follows `--board` to a board that has shaken hands."""
+"""From what follows `--board` to a connected board."""
 
 import os
 import threading
@@ -19,8 +19,8 @@ NONE = "none"
 DEFAULT = "virtual"
 
 # Seconds to wait for the handshake, and for the answer to any later request.
-_PATIENCE = 10.0, 30.0
-_EMULATED_PATIENCE = 60.0, 120.0
+_TIMEOUTS = 10.0, 30.0
+_EMULATED_TIMEOUTS = 60.0, 120.0
 
 
 class Target:
@@ -37,10 +37,10 @@ class Target:
         self.stop = threading.Event()  # set it to end any wait for the board
         kind, _, self._detail = spec.partition(":")
         self._kind = kind.lower()
-        self._patience = _EMULATED_PATIENCE if self._kind == "emulated" else _PATIENCE
+        self._timeouts = _EMULATED_TIMEOUTS if self._kind == "emulated" else _TIMEOUTS
         require_seconds("timeout", timeout)
         if timeout:
-            self._patience = timeout, timeout
+            self._timeouts = timeout, timeout
         self._child: Child | None = None
         if self._kind == "virtual" and self._detail:
             raise InputError(f"{quote(spec)}: the virtual board has no variants. Write `virtual`")
@@ -49,7 +49,7 @@ class Target:
         self._tracker = None if self._kind in ("virtual", "emulated") else Tracker(spec, group)
 
     def start(self) -> None:
-        """Start a stand-in ahead of `connect`, so that it boots meanwhile."""
+        """Start a simulated board ahead of `connect`, so that it boots meanwhile."""
         if self._child is None and self._kind == "virtual":
             from picofec.boards import virtual
 
@@ -60,7 +60,7 @@ class Target:
             self._child = emulated.start(os.path.expanduser(self._detail) or None)
 
     def connect(self, starting: bool = False) -> "Board":
-        """`starting` says that the agent has just been started, as a stand-in's always has."""
+        """`starting` says that the agent has just been started, as always on a simulated board."""
         from picofec.boards.board import Board
 
         self.start()
@@ -68,10 +68,10 @@ class Target:
         with ExitStack() as undo:
             undo.callback(self.close)
             device, name = self._whereabouts()
-            handshake, patience = self._patience
+            handshake, timeout = self._timeouts
             has_prompt = self._kind != "virtual"
             starting = starting or child is not None
-            link = Link(open_port(device), name, patience, self.stop, has_prompt, starting)
+            link = Link(open_port(device), name, timeout, self.stop, has_prompt, starting)
             undo.callback(link.close)
             try:
                 board = Board(link, handshake, self.close)
@@ -85,7 +85,7 @@ class Target:
         return board
 
     def close(self) -> None:
-        """End the stand-in, if there is one."""
+        """End the simulated board, if there is one."""
         if self._child:
             self._child.close()
             self._child = None

@@ -1,8 +1,8 @@
-"""Recordings of a link: reading them as tools save them, and putting two of them in step.
+"""Recordings of a link: reading them as tools save them, and aligning two of them.
 
 `reading` recognises the form, and hands it to `analysers`, `dumps` or `hextext`. `alignment` has
-`tracking` find the gaps between two captures, and `gaps` find the slips in those. `frames` reads
-separate frames, a line each, whose text `entries` finds.
+`tracking` find the gaps between two captures, and `gaps` find the slips (lost or inserted bytes)
+in those. `frames` reads separate frames, a line each, whose text `entries` finds.
 """
 
 from picofec.captures.reading import FORMS, MAX_FILE, read

@@ -42,7 +42,7 @@ def refuse_undecoded(lines: list[str]) -> None:
 def _are_levels(lines: list[str]) -> bool:
     header = next((n for n, line in enumerate(lines[:_WITHIN]) if _TIME_TITLE.match(line)), None)
     rows = [] if header is None else [line for line in lines[header + 1 : -1] if line.strip()]
-    if not rows:  # the last line is left out, as it may be cut short
+    if not rows:  # the last line is left out, as it may be truncated
         return False
     is_analogue = all(map(_ANALOGUE.fullmatch, rows)) and rows[0].count(".") > 1
     return is_analogue or all(map(_DIGITAL.fullmatch, rows))

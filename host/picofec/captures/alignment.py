@@ -43,14 +43,14 @@ class Alignment:
         return self.slips[self.slips[:, 3] > 0, 3]
 
     def sent_place(self, paired: int) -> int:
-        """The place in what was sent of a place in `mask`."""
+        """Convert a position in `mask` to one in what was sent."""
         lost = self.slips[:, 2]
         places = self.slips[:, 0] - self.before[0] - (lost.cumsum() - lost)
         return self.before[0] + paired + int(lost[places <= paired].sum())
 
 
 def align(sent: bytes, received: bytes) -> Alignment:
-    """In time that grows linearly. Whether the two are the same data at all is not judged here.
+    """In time that grows linearly. Whether the two are the same data at all is not checked here.
 
     >>> found = align(b"The quick brown fox jumps", b"The quck brown fox jumpz")
     >>> found.slips.tolist(), found.mask.nonzero()[0].tolist()

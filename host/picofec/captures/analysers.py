@@ -100,7 +100,7 @@ def escaped(text: str) -> str:
     return _FRAGILE_CELL.sub(escape, text)
 
 
-def read_table(lines: list[str], header: Header, side: str | None, is_sure: bool) -> Recording:
+def read_table(lines: list[str], header: Header, side: str | None, form_given: bool) -> Recording:
     titles = header.titles
     channel_at = next((n for n, title in enumerate(titles) if _CHANNEL_TITLE.fullmatch(title)), -1)
     faults_at = [n for n, title in enumerate(titles) if "error" in title]
@@ -122,9 +122,9 @@ def read_table(lines: list[str], header: Header, side: str | None, is_sure: bool
             found.texts.append(value.strip() or value)
     is_saleae = header.is_saleae
     form = "Saleae CSV" if is_saleae else f"CSV with the column {quote(titles[header.value])}"
-    usual = "decimal" if is_saleae else "hex" if is_sure else None
+    assumed = "decimal" if is_saleae else "hex" if form_given else None
     above = counted(sum(map(bool, lines[: header.line - 1])), "line", "above the header left out")
-    return _recording(form, channels, side, usual).noting(above)
+    return _recording(form, channels, side, assumed).noting(above)
 
 
 def _rows(lines: list[str], header: Header) -> Iterator[tuple[int, list[str]]]:
@@ -148,7 +148,7 @@ def _quoted(line: str, mark: str) -> list[str]:
         return [re.sub('^"(.+)"$', r"\1", cell) for cell in line.split(mark)]
 
 
-def read_annotations(lines: list[str], side: str | None, is_sure: bool) -> Recording:
+def read_annotations(lines: list[str], side: str | None, form_given: bool) -> Recording:
     channels: dict[str, _Cells] = {}
     for number, line in enumerate(lines, 1):
         if not line.strip():
@@ -166,7 +166,7 @@ def read_annotations(lines: list[str], side: str | None, is_sure: bool) -> Recor
             found.numbers.append(number)
             found.texts.append(value.strip() or " ")
     channels = {name: _without_bits(cells) for name, cells in channels.items()}
-    return _recording("sigrok UART annotations", channels, side, "hex" if is_sure else None)
+    return _recording("sigrok UART annotations", channels, side, "hex" if form_given else None)
 
 
 def _without_bits(cells: _Cells) -> _Cells:
@@ -193,14 +193,14 @@ def _without_bits(cells: _Cells) -> _Cells:
 
 
 def _recording(
-    form: str, channels: dict[str, _Cells], side: str | None, usual: str | None
+    form: str, channels: dict[str, _Cells], side: str | None, assumed: str | None
 ) -> Recording:
-    """`usual` is the radix of numbers that could be hex or decimal, or None to refuse them."""
+    """`assumed` is the radix of numbers that could be hex or decimal, or None to refuse them."""
     name, choice = directions.chosen(channels, side)
     cells = channels.get(name, _Cells([], [], []))
-    spellings = set(cells.texts)
-    radix, parse = _radix(spellings, usual)
-    values = {text: parse(text) for text in spellings}
+    distinct = set(cells.texts)
+    radix, parse = _radix(distinct, assumed)
+    values = {text: parse(text) for text in distinct}
     if wrong := {text for text, value in values.items() if not 0 <= value <= 0xFF}:
         at = next(n for n, text in enumerate(cells.texts) if text in wrong)
         raise bad_line(cells.numbers[at], cells.texts[at], f"is no byte in {radix}")
@@ -209,7 +209,7 @@ def _recording(
     return Recording(data, f"{form} in {radix}").noting(choice, faults)
 
 
-def _radix(texts: Collection[str], usual: str | None) -> tuple[str, Callable[[str], int]]:
+def _radix(texts: Collection[str], assumed: str | None) -> tuple[str, Callable[[str], int]]:
     """The one way of writing that most values share. Its parser gives -1 for any other."""
 
     def most(pattern: str | re.Pattern[str]) -> bool:
@@ -227,8 +227,8 @@ def _radix(texts: Collection[str], usual: str | None) -> tuple[str, Callable[[st
         return "binary", number("[01]{7,8}", 2)
     if most("[0-3][0-7]{2}") and some(r"0\d\d|3\d\d|2[67]\d") and not some(r"\d\d?"):
         return "octal", number("[0-3][0-7]{2}", 8)
-    if usual != "decimal" and most(f"{HEX}{{2}}") and not some(r"\d|\d{3}"):
-        if not (usual or some(r"0\d|\d?[A-Fa-f]+\d?")):
+    if assumed != "decimal" and most(f"{HEX}{{2}}") and not some(r"\d|\d{3}"):
+        if not (assumed or some(r"0\d|\d?[A-Fa-f]+\d?")):
             raise ambiguous("these values could be hex or decimal")
         return "hex", number(f"{HEX}{{2}}", 16)
     if all(re.fullmatch(r"\d", text) for text in texts):

@@ -13,7 +13,7 @@ _GROUP = re.compile(rf"[\s-]+((?:{HEX}{{2}})++)(?![^\s-])")
 _SHOWN = bytes(byte if 0x20 <= byte < 0x7F else ord(".") for byte in range(256))
 _OD_OFFSET = 7  # digits, octal in od and hex in hexdump. With `od -A x` there are 6
 _MOST_GROUPS = 256  # on a line, as in xxd
-_WITNESSES = 200  # lines whose text is asked for the byte order
+_ORDER_LINES = 200  # whose text column is checked for the byte order
 _USE_ANOTHER = "Dump the file with `xxd` or `hexdump -Cv`, or give the file itself"
 
 
@@ -64,25 +64,25 @@ def read(lines: Lines) -> Recording:
 
 
 def _row(text: str, start: int, most: int) -> _Row:
-    """Text may look like digits, so the groups end where the rest of the line spells them."""
+    """The text column may look like digits, so the groups end where the rest shows their bytes."""
     groups: list[bytes] = []
-    plain = None  # the reading if the text spells nothing
-    end, usual_gap = start, 0
+    plain = None  # the reading if no text column matches
+    end, first_gap = start, 0
     while len(groups) < most and (group := _GROUP.match(text, end)):
         gap = group.start(1) - end
-        usual_gap = usual_gap or gap
-        if groups and (gap > max(2, usual_gap) or len(group[1]) > 2 * len(groups[0])):
+        first_gap = first_gap or gap
+        if groups and (gap > max(2, first_gap) or len(group[1]) > 2 * len(groups[0])):
             plain = plain or _Row(groups.copy(), end)
         groups.append(bytes.fromhex(group[1]))
         end = group.end()
         if 0 < len(rest := text[end:].strip()) <= len(groups) * len(groups[0]) + len("||"):
-            forwards, backwards = (_spells(rest, groups, way) for way in (1, -1))
+            forwards, backwards = (_shows(rest, groups, way) for way in (1, -1))
             if forwards or backwards:
                 return _Row(groups, end, None if forwards == backwards else backwards)
     return plain or _Row(groups, end)
 
 
-def _spells(text: str, groups: list[bytes], way: int) -> bool:
+def _shows(text: str, groups: list[bytes], way: int) -> bool:
     shown = b"".join(group[::way] for group in groups).translate(_SHOWN).decode()
     return text in (shown.strip(), f"|{shown}|", f">{shown}<")
 
@@ -90,7 +90,7 @@ def _spells(text: str, groups: list[bytes], way: int) -> bool:
 def _is_swapped(lines: Lines, most: int, width: int, is_od: bool) -> bool:
     """Whether groups are words with the low byte first, as od, hexdump and `xxd -e` print them."""
     is_symmetric = True
-    for text in islice(lines.texts, _WITNESSES):
+    for text in islice(lines.texts, _ORDER_LINES):
         if offset := _OFFSET.match(text):
             row = _row(text, offset.end(), most)
             if row.is_swapped is not None:
@@ -105,7 +105,7 @@ def _is_swapped(lines: Lines, most: int, width: int, is_od: bool) -> bool:
 def _rows(lines: Lines, first: _Row, is_swapped: bool) -> list[tuple[str, bytes]]:
     """The offset and the bytes of each line. A line that is just * has itself for an offset."""
     rows = []
-    usual_length, size = len(lines.texts[0]), sum(map(len, first.groups))
+    full_length, size = len(lines.texts[0]), sum(map(len, first.groups))
     most = len(first.groups) if len(lines.texts) > 1 else _MOST_GROUPS
     for number, text in zip(*lines, strict=True):
         if text == "*":
@@ -115,9 +115,7 @@ def _rows(lines: Lines, first: _Row, is_swapped: bool) -> list[tuple[str, bytes]
             raise bad_line(number, text, "is no line of the dump")
         if offset[1].strip("0") == "" and rows:  # a new dump, whose lines may be longer
             most = _MOST_GROUPS
-        groups = (
-            _full_row(text[offset.end() : first.end], size) if len(text) == usual_length else []
-        )
+        groups = _full_row(text[offset.end() : first.end], size) if len(text) == full_length else []
         if not groups:
             groups, end, _ = _row(text, offset.end(), most)
             if len(text[end:].strip()) > sum(map(len, groups)) + len("||") * bool(groups):

@@ -84,7 +84,7 @@ def _of_text(text: str) -> list[Frame]:
     for entry in entries.of(logs.plain(text)):
         found.append(entry)
         _require_room(len(found))
-    data = _spelled(found, "line")
+    data = _parsed(found, "line")
     return [Frame(data[n], n + 1, entry.line) for n, entry in enumerate(found)]
 
 
@@ -99,7 +99,7 @@ def _of_list(items: Iterable[object]) -> list[Frame]:
             data[number] = bytes(item)
         else:
             raise TypeError(f"a frame is bytes, or a str of their digits, not {item!r:.60}")
-    data |= zip((entry.line for entry in texts), _spelled(texts, "frame"), strict=True)
+    data |= zip((entry.line for entry in texts), _parsed(texts, "frame"), strict=True)
     return [Frame(data[number], number) for number in sorted(data)]
 
 
@@ -108,11 +108,11 @@ def _require_room(frames: int) -> None:
         raise LimitError(f"there are more than {MAX_FRAMES:,} frames. A few dozen are plenty")
 
 
-def _spelled(found: list[Entry], unit: str) -> list[bytes]:
+def _parsed(found: list[Entry], unit: str) -> list[bytes]:
     """The bytes of each entry. Numbers with no 0x have one base throughout."""
     bare = {entry: _NUMBER.findall(entry.text) for entry in found if _BARE.fullmatch(entry.text)}
     base = _base([number for numbers in bare.values() for number in numbers])
-    _doubt_first_column(list(bare.values()))
+    _warn_of_first_column(list(bare.values()))
     data = []
     for entry in found:
         try:
@@ -149,7 +149,7 @@ def _base(numbers: list[str]) -> int | None:
     return 16 if max(sizes) <= 2 else None  # as Arduino prints them, without a first 0
 
 
-def _doubt_first_column(rows: list[list[str]]) -> None:
+def _warn_of_first_column(rows: list[list[str]]) -> None:
     def stands_out(row: list[str]) -> bool:
         if len(row) < 2 or not row[0].isdecimal():
             return False
@@ -160,7 +160,7 @@ def _doubt_first_column(rows: list[list[str]]) -> None:
 
 
 def _out_of_ascii(frames: list[Frame]) -> list[Frame]:
-    """Modbus ASCII that was captured as bytes has its check over what the digits spell."""
+    """Modbus ASCII that was captured as bytes has its check over the decoded digits."""
     records = [_IN_ASCII.fullmatch(frame.data) for frame in frames]
     if 2 * sum(map(bool, records)) <= len(frames):
         return frames

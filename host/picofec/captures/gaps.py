@@ -29,7 +29,7 @@ _IMPOSSIBLE = -16_000
 
 
 def evidence(one: Bytes, other: Bytes) -> NDArray[np.int16]:
-    """For each pair of bytes, that it is one byte before and after the link."""
+    """For each pair of bytes, the score for being the same byte, as sent and as received."""
     return np.asarray(_EVIDENCE[np.bitwise_count(one ^ other)])
 
 

@@ -101,7 +101,7 @@ def read_digits(lines: Lines, is_hex: bool) -> Recording:
             raise bad_line(number, text, "is not bytes in hex")
     whole = "\n".join(pieces)
     if not (is_hex or is_marked):
-        _require_no_doubt(whole, pieces)
+        _refuse_ambiguity(whole, pieces)
         if _are_numbered(pieces):
             raise InputError(
                 "each line starts with what may be a time or a count: delete that column. "
@@ -132,7 +132,7 @@ def _are_numbered(pieces: list[str]) -> bool:
     return numbers == sorted(numbers) and len(set(numbers)) >= _FEWEST_NUMBERS
 
 
-def _require_no_doubt(whole: str, pieces: list[str]) -> None:
+def _refuse_ambiguity(whole: str, pieces: list[str]) -> None:
     is_count = whole.count("0123456789") * _COUNT_LINE > len(whole)
     widths = {len(piece) for piece in pieces[:-1]}
     if widths == {_PLAIN_XXD_LINE} and " " not in whole and not is_count:

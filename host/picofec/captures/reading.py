@@ -66,22 +66,22 @@ def _read(content: bytes, form: str | None, side: str | None) -> Recording:
         raise InputError("this is Saleae's export of levels: export the decoded bytes as CSV")
     start = logs.plain(decode(content[:_SAMPLE]))
     if len(content) > _SAMPLE and len(start) > 1:
-        start.pop()  # which is cut short
+        start.pop()  # which is truncated
     _exports.refuse_undecoded(start)
-    is_sure = form is not None
+    form_given = form is not None
     if _mostly(analysers.is_annotation, start):
-        return analysers.read_annotations(logs.plain(decode(content)), side, is_sure)
+        return analysers.read_annotations(logs.plain(decode(content)), side, form_given)
     header = analysers.header_of(start)
-    if header and (form == "csv" or header.is_known or _has_bytes(start, header, is_sure)):
+    if header and (form == "csv" or header.is_known or _has_bytes(start, header, form_given)):
         lines = logs.plain(analysers.escaped(decode(content)))
-        return analysers.read_table(lines, header, side, is_sure)
+        return analysers.read_table(lines, header, side, form_given)
     analysers.refuse_other_exports(start)
     if form == "csv":
         raise InputError("no row of titles has one column of bytes: name that column Value or Data")
     if hextext.is_array("\n".join(start)):
         return hextext.read_array("\n".join(logs.plain(decode(content))))
-    if is_sure or _is_written(start):
-        return _read_lines(logs.plain(decode(content)), side, is_sure)
+    if form_given or _is_written(start):
+        return _read_lines(logs.plain(decode(content)), side, form_given)
     if _mostly(logs.has_stamp, start):
         raise InputError(
             "this is text with time stamps, which a terminal may have added. Log in hex or without "

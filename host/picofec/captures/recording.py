@@ -35,9 +35,9 @@ def bad_line(number: int, text: str, fault: str) -> InputError:
     )
 
 
-def ambiguous(doubt: str, form: str = "hex") -> InputError:
+def ambiguous(cause: str, form: str = "hex") -> InputError:
     return InputError(
-        f'{doubt}. Say `format="{form}"` to read it as {form}, or `format="raw"` if the file is '
+        f'{cause}. Say `format="{form}"` to read it as {form}, or `format="raw"` if the file is '
         "the captured bytes themselves"
     )
 

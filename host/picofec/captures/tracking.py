@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-WINDOW = 16  # bytes that are judged together
+WINDOW = 16  # bytes that are compared together
 
 Place = tuple[int, int]  # in what was sent, and in what was received
 
@@ -23,14 +23,14 @@ _LONG_SHIFT = 128  # bytes. In data that repeats, a longer one must agree for al
 _SMALL_SHIFTS = ((1, 0), (0, 1), (2, 0), (0, 2), (3, 0), (0, 3))  # bytes lost, and inserted
 _NEAR = 64  # bytes after a gap's start, in which those are tried
 _REACH = 1024  # bytes: the longest slip that is found without an index
-_SINGLY = 12  # windows that are judged one by one, before numpy is worth its overhead
+_SINGLY = 12  # windows that are compared one by one, before numpy is worth its overhead
 _BLOCK = 1 << 16  # bytes that numpy takes at a time
 _EFFORT = 16  # how often each byte may be indexed, on average: this keeps the time linear
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # the multiplier of Fibonacci hashing
 
 _SAMPLES = 32  # windows from which the noise is estimated
 _SAMPLE_REACH = 4096  # bytes to each side, in which a sample's origin is looked for
-_USUAL_NOISE = 6  # wrong bits in a window, if the samples do not tell
+_DEFAULT_NOISE = 6  # wrong bits in a window, if the samples do not tell
 _SLACK = 6  # wrong bits that a window may have on the cleanest link
 _MOST_WRONG = 34  # of a window's 128 bits: unrelated windows come so close once in 20 million
 
@@ -55,8 +55,8 @@ class Tracker:
         i = j = margin = 0
         while True:
             agreed = self._agreement(i + 2 * margin, j + 2 * margin) + 2 * margin
-            sure = max(margin, agreed - WINDOW)
-            start, i, j = (i + sure, j + sure), i + agreed, j + agreed
+            in_step = max(margin, agreed - WINDOW)
+            start, i, j = (i + in_step, j + in_step), i + agreed, j + agreed
             place = self._meet_nearby(i, j)
             if self.repeats and not (place and self._lasts(*place)):
                 place = self._meet_later(i, j) or place
@@ -77,7 +77,7 @@ class Tracker:
             stop = min(j + _SAMPLE_REACH, len(self._sent) - WINDOW + 1)
             least.append(self._wrong_at(np.arange(max(0, j - _SAMPLE_REACH), stop), j).min())
         found = [wrong for wrong in least if wrong <= _MOST_WRONG]
-        return float(np.quantile(found, 1 / 3)) if len(found) > _SAMPLES // 4 else _USUAL_NOISE
+        return float(np.quantile(found, 1 / 3)) if len(found) > _SAMPLES // 4 else _DEFAULT_NOISE
 
     def _agreement(self, i: int, j: int) -> int:
         """The bytes from here on, in whole windows, that are in step."""
@@ -188,11 +188,11 @@ class Tracker:
         return size < WINDOW or self._wrong(i, j, size) < self._wrong(j + old_shift, j, size)
 
     def _is_varied(self, j: int) -> bool:
-        """A stuck line or a run of spaces matches in many places, and proves nothing."""
+        """A stuck line or a run of spaces matches at many positions, and proves nothing."""
         return len(set(self._received[j : j + WINDOW])) >= _VARIED
 
     def _room(self, i: int, j: int) -> int:
-        """At how many places from here on both sides have a whole window."""
+        """At how many positions from here on both sides have a whole window."""
         return min(len(self._sent) - i, len(self._received) - j) - WINDOW + 1
 
     def _meet(self, i: int, j: int) -> bool:

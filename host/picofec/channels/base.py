@@ -51,7 +51,7 @@ class Channel(Family):
     def open_stream(self, rng: Chance) -> Stream:
         """A run of this noise on a stream of bytes. Any division into calls gives the same result.
 
-        Bytes carry no doubts: an erased bit arrives as 0, and a soft value as its sign.
+        Bytes carry only hard decisions: an erased bit arrives as 0, and a soft value as its sign.
 
         Args:
             rng: A seed, or a generator such as `numpy.random.default_rng(seed)`.

@@ -44,7 +44,7 @@ class Gilbert(FlippingChannel):
 
     @property
     def bad_share(self) -> float:
-        """The share of the bits that fall in bad spells."""
+        """The share of the bits that are sent in the bad state."""
         return self.p and self.p / (self.p + self.recover)
 
     @property
@@ -54,11 +54,11 @@ class Gilbert(FlippingChannel):
 
     def errors(self, rng: "np.random.Generator") -> Errors:
         switching, when_bad, when_good = rng.spawn(3)
-        spells = _Spells(self, switching)
+        states = _States(self, switching)
         in_bad, in_good = Trials(self.bad, when_bad), Trials(self.good, when_good)
 
         def errors(frames: int, size: int) -> BoolArray:
-            bad = spells.take(frames * size)
+            bad = states.take(frames * size)
             pattern = np.zeros(bad.size, bool)
             pattern[bad] = in_bad(1, count := int(np.count_nonzero(bad)))[0]
             if self.good:
@@ -68,8 +68,8 @@ class Gilbert(FlippingChannel):
         return errors
 
 
-class _Spells:
-    """Whether the channel is bad, bit after bit. Spells have geometric lengths."""
+class _States:
+    """Whether the channel is bad, bit after bit. The time in each state is geometric."""
 
     _PAIRS = 512  # drawn at a time, however many bits are asked for
 
@@ -78,7 +78,7 @@ class _Spells:
         self._bad = rng.random() < channel.bad_share
         leaving = [channel.recover, channel.p] if self._bad else [channel.p, channel.recover]
         self._leaving = np.tile(np.maximum(leaving, 1e-300), self._PAIRS)
-        self._ends = np.array([], np.int64)  # of the coming spells, counted from the next bit
+        self._ends = np.array([], np.int64)  # the coming changes of state, from the next bit
 
     def take(self, count: int) -> BoolArray:
         parts, last = [self._ends], self._ends[-1] if self._ends.size else 0

@@ -1,4 +1,4 @@
-"""Channels that strike at given places, in one piece, or as they did before."""
+"""Channels that flip given positions, one burst, or a recorded pattern."""
 
 from collections.abc import Iterable
 from typing import Self

@@ -17,7 +17,7 @@ from picofec.parsing.spec import Spec
 class Series(Channel):
     """What comes out of each stage goes into the next: bsc:1e-3+slip:1e-4.
 
-    A bit that one stage has erased stays erased. A flip leaves a soft value as sure as it was.
+    A bit that one stage has erased stays erased. A flip keeps a soft value's magnitude.
 
     >>> from picofec import channel
     >>> str(channel("flip:0,1 + flip:1,2").apply("0000"))

@@ -43,7 +43,7 @@ class Slip(Channel):
 
         def line(traffic: Traffic, rate: float) -> Traffic:
             count = traffic.data.size
-            # Each byte has two places after this: its own, and one for a byte that follows it.
+            # Each byte has two slots after this: its own, and one for a byte that follows it.
             taken = np.column_stack([~drops(1, count)[0], inserts(1, count)[0]])
             source, is_new = np.nonzero(taken)
             data, new = traffic.data[source], is_new.astype(bool)

@@ -1,4 +1,4 @@
-"""Channels that tell the receiver how far to trust each bit."""
+"""Channels that tell the receiver how reliable each bit is."""
 
 from typing import Self
 

@@ -10,10 +10,7 @@ from picofec.cli import options, output
 @options.with_connection
 def crc(
     model: Annotated[
-        str,
-        Argument(
-            metavar="MODEL", help="Such as CRC-32, modbus, g=1011, or a model from CRC RevEng."
-        ),
+        str, Argument(metavar="MODEL", help="Such as CRC-32, modbus, g=1011, or a RevEng model.")
     ],
     paths: Annotated[
         list[str] | None, Argument(metavar="FILE", help="The inputs; - is standard input.")

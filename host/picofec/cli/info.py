@@ -29,16 +29,10 @@ def info(
     named: Annotated[str | None, Option("--code", metavar="SPEC", help="The same as CODE.")] = None,
     frame_bytes: Annotated[
         int | None,
-        Option(
-            min=1,
-            metavar="N",
-            help="Bytes in a frame: one block by default, or 64 for a chain or blockless code.",
-        ),
+        Option(min=1, metavar="N", help="Bytes in a frame; 64 for a chain or a blockless code."),
     ] = None,
     full: Annotated[bool, Option("--full", help="Show whole matrices and all weights.")] = False,
-    board: Annotated[
-        str, Option("--board", metavar="none", help="Only none is accepted.")
-    ] = "none",
+    board: Annotated[str, Option("--board", metavar="none", help="It needs no board.")] = "none",
     as_json: options.Json = False,
 ) -> None:
     """Analyse a code: its distance, guarantees, matrices, weights and bounds."""

@@ -65,8 +65,7 @@ Insecure = Annotated[bool, Option("--insecure", help="No TLS, even beyond this m
 Wire = Annotated[
     str | None,
     Option(
-        metavar="TX,RX",
-        help="Use a jumper between these GPIO pins. The default board is then the emulated one.",
+        metavar="TX,RX", help="Use a jumper between these GPIO pins; the default board is emulated."
     ),
 ]
 Baud = Annotated[int | None, Option(metavar="N", help="Baud rate of --wire; by default 500000.")]

@@ -41,7 +41,7 @@ def probe(
 
     Ctrl-C ends it early, and keeps what was measured.
     """
-    from picofec.serial_tools.probe import CutShortError, probe
+    from picofec.serial_tools.probe import PartialProbeError, probe
 
     output.require_one_output(False, out)
     if port is None and uart is not None:
@@ -61,7 +61,7 @@ def probe(
             progress=partial(output.progress, "probing"),
             settle=settle,
         )
-    except CutShortError as error:
+    except PartialProbeError as error:
         output.report(as_json, _facts(error.probed) | {"error": str(error)}, _text(error.probed))
         print(f"error: {error}", file=sys.stderr)
         raise Exit(error.exit_status) from None

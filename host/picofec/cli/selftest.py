@@ -59,7 +59,7 @@ def selftest(
             server = None  # a board that is named is one's own, unless --server is given too
         connection = options.Connection(board, "auto", server, token, tls_ca, insecure)
         if wire is not None:
-            Wiring.of(wire, baud)  # for its refusal, before a board is started
+            Wiring.of(wire, baud)  # check the pins before a board is started
             connection.choose_for_wire()
         with connection.open() as device:
             connection.board = device.name if server else options.board_or_default(connection.board)

@@ -39,8 +39,7 @@ def send(
     wire: options.Wire = None,
     baud: options.Baud = None,
     vcd: Annotated[
-        str | None,
-        Option(metavar="FILE", help="Write the emulated jumper's waveform as a VCD file."),
+        str | None, Option(metavar="FILE", help="Write the emulated jumper's waveform.")
     ] = None,
     *,
     connection: options.Connection,

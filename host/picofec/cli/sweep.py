@@ -43,25 +43,15 @@ def sweep(
     ] = "bsc",
     at: Annotated[
         str | None,
-        Option(
-            metavar="VALUES",
-            help="Values of the channel's first parameter: 0.01,0.05 or 1e-4..1e-1[:POINTS].",
-        ),
+        Option(metavar="VALUES", help="The channel's parameter: 0.01,0.05 or 1e-4..1e-1[:POINTS]."),
     ] = None,
     frame_bytes: Annotated[
         int | None,
-        Option(
-            min=1,
-            metavar="N",
-            help="Bytes in a frame: one block by default, or 32 for a chain or blockless code.",
-        ),
+        Option(min=1, metavar="N", help="By default one block; 32 for a chain or blockless code."),
     ] = None,
     packets: Annotated[
         bool,
-        Option(
-            "--packets",
-            help="Send packets, of 32 bytes by default. Needed if bytes are lost or inserted.",
-        ),
+        Option("--packets", help="Send packets (32 bytes by default). Needed if bytes get lost."),
     ] = False,
     errors: Annotated[
         int, Option(parser=_count, metavar="N", help="End a point at N lost frames; 0: never.")
@@ -69,9 +59,7 @@ def sweep(
     frames: Annotated[
         int | None,
         Option(
-            parser=_count,
-            metavar="N",
-            help="End a point at N frames; by default 10^7, or 2 x 10^8 bits.",
+            parser=_count, metavar="N", help="Or at N frames; by default 10^7, or 2 x 10^8 bits."
         ),
     ] = None,
     method: Annotated[

@@ -18,7 +18,7 @@ _ROWS = 64  # of a table, without --full
 def require_reference(
     code: SymbolCode, connection: options.Connection, frame_bytes: int | None, erasures: str = ""
 ) -> None:
-    """What is asked for by a flag is refused. The defaults in the environment do not apply."""
+    """Refuse the flags for a board or a service. Their environment variables are ignored."""
     asked = {
         "--board": (connection.board or "none").lower() != "none",
         "--server": connection.server not in (None, os.environ.get("PICOFEC_SERVER")),

@@ -43,7 +43,7 @@ def digest(content: bytes) -> str:
 
 
 class Disk:
-    """Whatever cuts a `write` short leaves part of a file. The other changes are atomic."""
+    """An interrupted `write` leaves part of a file. The other changes are atomic."""
 
     def __init__(self, repl: Repl) -> None:
         self.device, self._repl = repl.device, repl

@@ -22,8 +22,8 @@ _BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _REBOOT = b"soft reboot\r\n"
 # Interrupt, then the raw prompt. A read that is under way swallows the zero. There is no Enter,
 # which would run whatever stands on the prompt's line, or hand it to a program's input().
-_KNOCK = b"\x03\x03\x00\x01"
-_KNOCK_SECONDS = 1.0
+_INTERRUPT = b"\x03\x03\x00\x01"
+_INTERRUPT_SECONDS = 1.0
 _RESTART = b"\x03\x02\x04"  # interrupt, leave the raw prompt, soft reset
 
 _FACTS = f"""
@@ -107,7 +107,7 @@ class Repl:
             if self._transport.in_raw_repl:
                 with suppress(OSError):
                     self._transport.exit_raw_repl()
-                    self._hears(b">>> ", self.patience)
+                    self._read_until(b">>> ", self.patience)
         finally:
             self._close()
 
@@ -140,21 +140,21 @@ class Repl:
         with self._talking():
             self._transport.exit_raw_repl()
             self._transport.serial.write(b"\x04")
-            if not self._hears(_REBOOT, self.patience):
+            if not self._read_until(_REBOOT, self.patience):
                 raise TransportError("no soft reset")
 
     def _break_in(self) -> None:
         """Reach the raw prompt, on a fresh heap.
 
-        mpremote's own `enter_raw_repl` knocks only once, which a booting board misses.
+        mpremote's own `enter_raw_repl` sends Ctrl-C only once, which a booting board misses.
         """
         self._knock()
         self._transport.serial.write(b"\x04")
-        if not self._hears(_REBOOT, self.patience):
+        if not self._read_until(_REBOOT, self.patience):
             raise TransportError("no soft reset")
-        if not self._hears(_BANNER, self.patience / 2):  # boot.py has run again, and loops
+        if not self._read_until(_BANNER, self.patience / 2):  # boot.py has run again, and loops
             self._transport.serial.write(b"\x03")
-            if not self._hears(_BANNER, self.patience / 2):
+            if not self._read_until(_BANNER, self.patience / 2):
                 raise TransportError("boot.py does not end")
         self._transport.in_raw_repl = True
         self._transport.serial.timeout = self.patience
@@ -162,8 +162,8 @@ class Repl:
     def _knock(self) -> None:
         deadline = time.monotonic() + self.patience
         while time.monotonic() < deadline:
-            self._transport.serial.write(_KNOCK)
-            if self._hears(_BANNER, _KNOCK_SECONDS):
+            self._transport.serial.write(_INTERRUPT)
+            if self._read_until(_BANNER, _INTERRUPT_SECONDS):
                 return
         raise NoPromptError(
             self.device,
@@ -173,12 +173,12 @@ class Repl:
             "plugging it in and copy a .uf2 onto it",
         )
 
-    def _hears(self, ending: bytes, seconds: float) -> bool:
+    def _read_until(self, ending: bytes, seconds: float) -> bool:
         # mpremote's time limits hold only while the board is silent, and a program may chatter.
-        port, heard, deadline = self._transport.serial, b"", time.monotonic() + seconds
-        while heard != ending and time.monotonic() < deadline:
-            heard = (heard + port.read(1))[-len(ending) :]
-        return heard == ending
+        port, tail, deadline = self._transport.serial, b"", time.monotonic() + seconds
+        while tail != ending and time.monotonic() < deadline:
+            tail = (tail + port.read(1))[-len(ending) :]
+        return tail == ending
 
     def _abandon(self) -> None:
         """Have main.py start again, without waiting: a board that is only slow will yet obey."""

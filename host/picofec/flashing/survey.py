@@ -19,9 +19,9 @@ from picofec.flashing import bootsel
 from picofec.flashing.repl import Facts, NoPromptError, Repl
 from picofec.serial_ports.opening import BusyError, ForbiddenError, SilenceError, open_port
 
-_GLANCE = 3.0  # seconds for a running agent to answer
-_PATIENCE = 15.0  # seconds for the prompt to appear, and for an agent to start
-_STAND_INS = ("virtual", "emulated", "none")
+_AGENT_TIMEOUT = 3.0  # seconds for a running agent to answer
+_TIMEOUT = 15.0  # seconds for the prompt to appear, and for an agent to start
+_NO_PORT = ("virtual", "emulated", "none")
 _DEBUG_PROBES = (0x0004, 0x000C)  # products of the Pico's vendor that are tools, and not boards
 
 
@@ -71,7 +71,7 @@ class Finding:
 def survey(also: Sequence[str] = (), timeout: float | None = None) -> list[Finding]:
     """Every attached board, and those at the ports in `also`. Each is left running main.py."""
     for spec in also:
-        if spec.partition(":")[0].lower() in _STAND_INS:
+        if spec.partition(":")[0].lower() in _NO_PORT:
             raise InputError(f"{spec} is not attached to a port. `picofec selftest` tries it")
     ports = discovery.usb_ports()
     to_open = {port.device: port.serial for port in ports if port.runs_micropython}
@@ -84,7 +84,7 @@ def survey(also: Sequence[str] = (), timeout: float | None = None) -> list[Findi
 
     def examine(device: str) -> Finding:
         board = Finding(device, to_open[device] or None)
-        return _examine(board, timeout or _PATIENCE, has_micropython=device in known)
+        return _examine(board, timeout or _TIMEOUT, has_micropython=device in known)
 
     with ThreadPoolExecutor(16) as pool:
         found = list(pool.map(examine, to_open))
@@ -120,37 +120,37 @@ def describe(board: Finding, machine: str, runtime: str, firmware: str | None) -
     )
 
 
-def _examine(board: Finding, patience: float, has_micropython: bool) -> Finding:
+def _examine(board: Finding, timeout: float, has_micropython: bool) -> Finding:
     """Ask the agent, and if that does not answer, MicroPython's prompt."""
     try:
         open_port(board.device).close()
-        return _glance(board, patience) or _examine_at_prompt(board, patience)
+        return _ask_agent(board, timeout) or _examine_at_prompt(board, timeout)
     except BusyError as error:
         return board.but(State.BUSY, str(error))
     except ForbiddenError as error:
         return board.but(State.NO_PERMISSION, str(error))
     except NoPromptError as error:  # an agent that was slow to start may have no prompt behind it
         state = State.UNREACHABLE if has_micropython else State.NO_MICROPYTHON
-        return _glance(board, patience) or board.but(state, str(error))
+        return _ask_agent(board, timeout) or board.but(state, str(error))
     except UnavailableError as error:
         return board.but(State.UNREACHABLE, str(error))
 
 
-def _glance(board: Finding, patience: float) -> Finding | None:
+def _ask_agent(board: Finding, timeout: float) -> Finding | None:
     """What a running agent says. Any other program is left as it is."""
     try:
-        it = _shake_hands(board.device, min(_GLANCE, patience), restarts=False)
+        it = _identify(board.device, min(_AGENT_TIMEOUT, timeout), restarts=False)
     except UnavailableError:
         return None
     board = replace(board, serial=board.serial or it.id)
-    return _judge_versions(describe(board, it.machine, it.runtime, it.firmware))
+    return _check_versions(describe(board, it.machine, it.runtime, it.firmware))
 
 
-def _examine_at_prompt(board: Finding, patience: float) -> Finding:
-    facts = _facts(board.device, patience)
+def _examine_at_prompt(board: Finding, timeout: float) -> Finding:
+    facts = _facts(board.device, timeout)
     runtime = "micropython " + ".".join(map(str, facts.micropython))
     board = replace(board, serial=board.serial or facts.unique_id)
-    board = _judge_versions(describe(board, facts.machine, runtime, facts.firmware))
+    board = _check_versions(describe(board, facts.machine, runtime, facts.firmware))
     if board.state == State.OLD_MICROPYTHON:
         return board
     if facts.has_main and not facts.main_is_ours:
@@ -163,7 +163,7 @@ def _examine_at_prompt(board: Finding, patience: float) -> Finding:
     if not facts.has_main:
         return board.but(State.NOT_RUNNING, f"it has no main.py. {_flash(board)}")
     try:
-        _shake_hands(board.device, patience, starting=True)  # it may only have been stopped
+        _identify(board.device, timeout, starting=True)  # it may only have been stopped
     except SilenceError as error:
         return board.but(State.UNREACHABLE, str(error))
     except UnavailableError:
@@ -171,20 +171,20 @@ def _examine_at_prompt(board: Finding, patience: float) -> Finding:
     return board
 
 
-def _shake_hands(device: str, patience: float, **options: bool) -> Identity:
-    with closing(Link(open_port(device), device, patience, None, **options)) as link:
-        return Board(link, patience).identity
+def _identify(device: str, timeout: float, **options: bool) -> Identity:
+    with closing(Link(open_port(device), device, timeout, None, **options)) as link:
+        return Board(link, timeout).identity
 
 
-def _facts(device: str, patience: float) -> Facts:
-    with Repl(device, patience) as repl:
+def _facts(device: str, timeout: float) -> Facts:
+    with Repl(device, timeout) as repl:
         try:
             return repl.facts()
         finally:
             repl.restart()
 
 
-def _judge_versions(board: Finding) -> Finding:
+def _check_versions(board: Finding) -> Finding:
     if board.micropython and (profile := profiles.for_machine(board.machine or "")):
         try:
             profile.require_micropython("it", board.micropython)

@@ -202,11 +202,11 @@ def _plain_hex(value: str, text: str) -> bytes:
                 f"{quote(group)} has an odd number of hex digits, and a byte takes two. Add a 0, "
                 "or give a part of a byte in bits. Decimal numbers go as bytes([1, 3, 16])"
             )
-    _doubt_hex(value)
+    _warn_of_hex(value)
     return bytes.fromhex("".join(groups))
 
 
-def _doubt_hex(value: str) -> None:
+def _warn_of_hex(value: str) -> None:
     items = [item.strip() for item in value.removesuffix(",").split(",")]
     bare = [item for item in items if not item.startswith("0x")]
     if len(items) > 1 and bare and all(re.fullmatch("[1-9][0-9]", item) for item in bare):

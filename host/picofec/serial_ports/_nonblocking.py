@@ -10,7 +10,7 @@ from typing import Any
 
 import serial
 
-_DATAGRAM = 1 << 16  # bytes. A shorter read would cut one short
+_DATAGRAM = 1 << 16  # bytes. A shorter read would truncate one
 SELECTABLE = 1024  # `select` takes the descriptors below this
 
 
@@ -70,5 +70,5 @@ def _read_file(file: Any) -> bytes | None:
 def _has_datagrams(file: Any) -> bool:
     if not isinstance(file, socket.SocketIO):
         return False
-    with socket.socket(fileno=socket.dup(file.fileno())) as twin:
-        return twin.type == socket.SOCK_DGRAM
+    with socket.socket(fileno=socket.dup(file.fileno())) as duplicate:
+        return duplicate.type == socket.SOCK_DGRAM

@@ -1,4 +1,4 @@
-"""An error's text. The library's names Python's arguments, and not all of those are fields."""
+"""Rewording errors for gRPC clients: the library names Python arguments, not request fields."""
 
 import grpc
 

@@ -114,7 +114,7 @@ class Outcome:
 
 
 class Client:
-    """Calls a service. Failures are picofec's errors; a disagreeing board is told in the verdict.
+    """Calls a service. Failures are picofec's errors; a mismatch is reported in the verdict.
 
     In each method, `engine` is auto, pio or cpu, and `board` is a name from `boards()`, or "none"
     for the reference alone, or empty for any.
@@ -219,10 +219,10 @@ class Client:
 
         Args:
             code: A spec or a code.
-            word: Bits, or bytes of which the last may end in filling.
+            word: Bits, or bytes of which the last may end in padding.
             length: The bits in the message, if the code has padded it.
             erasures: The unreliable bits: positions, or a mask.
-            frames: Take it for a batch of so many words of one length, with no filling. `length` is
+            frames: Take it for a batch of so many words of one length, with no padding. `length` is
                 then that of each message. The messages are joined, and the status is the worst.
         """
         code = codes.spec_of(code)
@@ -292,7 +292,7 @@ class Client:
             seed: The same seed, the same noise. By default the service draws one.
             retries: How often to send a frame again that ends as detected.
             packets: Send the frames, which must be whole bytes, as one stream of packets. A channel
-                that slips needs this. A packet that is lost is delivered as zeros.
+                that loses or inserts bytes needs this. A lost packet is delivered as zeros.
             max_payload: With packets, the bytes of the longest frame, if it has more than both 255
                 and the first one.
         """
@@ -360,7 +360,7 @@ class Client:
             return getattr(self._stub, method)(_request(method, **fields), **self._call)
 
     def close(self) -> None:
-        """Hang up. A `with` statement does this."""
+        """Close the connection. A `with` statement does this."""
         self._channel.close()
 
     def __enter__(self) -> Self:
@@ -385,7 +385,7 @@ class Client:
 
     @contextmanager
     def _minding_an_old_service(self, channel: str) -> Iterator[None]:
-        """A service that finds fault with a valid spec is older than its kind of channel."""
+        """If the service refuses a valid spec, report that it is too old for that channel."""
         try:
             yield
         except InputError as error:

@@ -139,7 +139,7 @@ class Stream:
     async def _join(
         self, first: Bits, following: list[Bits | Batch | Exception | None]
     ) -> BitArray:
-        """A lone frame goes at once. One in a run takes along those of its length that come next.
+        """Gather a batch: a lone frame goes at once, others with the next frames of their length.
 
         An item that was taken from the queue and does not fit is left in `following`.
         """

@@ -1,4 +1,4 @@
-"""Puts a request's checks to the boards."""
+"""Runs a request's checks on the boards."""
 
 import asyncio
 from collections.abc import Callable, Iterator
@@ -49,6 +49,6 @@ class Verifier:
         engine = board.engine(self._code, self._engine)
         found = check(board, self._engine)
         for frame, mismatch in found.items():
-            story = f"{board.name} ({engine}) and the reference differ in `{mismatch.operation}`:"
-            found[frame] = replace(mismatch, description=f"{story}\n{mismatch.description}")
+            heading = f"{board.name} ({engine}) and the reference differ in `{mismatch.operation}`:"
+            found[frame] = replace(mismatch, description=f"{heading}\n{mismatch.description}")
         return Verdict(board.name, engine), found

@@ -33,8 +33,8 @@ class _Passage:
     """What became of some packets in one attempt."""
 
     traffic: Traffic
-    before: bytes  # what was heard of the packet before them
-    heard: list[bytes]  # of each
+    before: bytes  # what was received of the packet before them
+    received: list[bytes]  # of each
     delivered: list[bytes]  # zeros for one that is lost
     status: list[int]
 
@@ -55,7 +55,7 @@ class PacketTrial(Trial):
         yield from packet_checks.of_packing(self.framer, payloads, packets)
         after = packets[0][: header.SIZE]
         for frames, each in self.passages:
-            for check in packet_checks.of_unpacking(self.framer, each.heard, each.before, after):
+            for check in packet_checks.of_unpacking(self.framer, each.received, each.before, after):
                 yield checks.renumbered(check, frames)
 
 
@@ -108,16 +108,16 @@ class PacketTransmitter:
 
 
 class _Stream:
-    """One run of a channel, and the framer at its end. Places count from the first byte heard.
+    """One run of a channel, and the framer at its end. Offsets count from the first byte received.
 
     After a slip or a damaged header, a framer may deliver a packet only once the next header has
-    come. The next frame cannot be waited for, since its sender may be waiting for this one's fate.
+    come. The next frame cannot be waited for, since its sender may be waiting for this outcome.
     So a copy of the framer is shown that header, undamaged, and what it delivers has arrived.
     """
 
     def __init__(self, framer: Framer, channel: Channel, rng: "np.random.Generator") -> None:
         self._framer, self._line = framer, channel.open_line(rng)
-        self._place, self._last = 0, b""  # how much has been heard, and that of the last packet
+        self._offset, self._last = 0, b""  # how much has been received, and that of the last packet
         self._overdue: deque[tuple[range, bytes]] = deque()  # payloads that may yet come, and where
 
     def carry(self, payloads: list[bytes], packets: Octets) -> _Passage:
@@ -126,16 +126,16 @@ class _Stream:
         length, first_header = len(payloads[0]), packets[0, : header.SIZE].tobytes()
         traffic = self._line(Traffic.of(packets), max(1, 8 * length) / (8 * size))
         data, cuts = traffic.data.tobytes(), [0, *traffic.sizes().cumsum().tolist()]
-        heard = [data[start:end] for start, end in pairwise(cuts)]
-        places = [self._place + cut for cut in cuts]
-        passage = _Passage(traffic, self._last, heard, [bytes(length)] * count, [DETECTED] * count)
-        self._place, self._last = places[-1], heard[-1]
+        parts = [data[start:end] for start, end in pairwise(cuts)]
+        offsets = [self._offset + cut for cut in cuts]
+        passage = _Passage(traffic, self._last, parts, [bytes(length)] * count, [DETECTED] * count)
+        self._offset, self._last = offsets[-1], parts[-1]
 
         def frame_at(place: int) -> int:
-            return bisect_right(places, place) - 1
+            return bisect_right(offsets, place) - 1
 
         def arrive(frame: int, packet: Packet) -> None:
-            untouched = not packet.corrected and heard[frame].startswith(first_header)
+            untouched = not packet.corrected and parts[frame].startswith(first_header)
             passage.status[frame] = CLEAN if untouched else CORRECTED
             passage.delivered[frame] = packet.payload
 
@@ -153,7 +153,7 @@ class _Stream:
                     wrong.append(packet)
             last = stop - 1
             if may_be_late[last] and passage.status[last] == DETECTED:
-                where = range(places[last], places[stop])
+                where = range(offsets[last], offsets[stop])
                 if late := self._look_ahead(where, payloads[last], first_header):
                     arrive(last, late)
             for packet in wrong:  # it counts against the frame in which it ends
@@ -166,17 +166,17 @@ class _Stream:
     def _look_ahead(self, where: range, payload: bytes, next_header: bytes) -> Packet | None:
         """The packet of a payload that is overdue, if the next header brings it."""
         framer = self._framer
-        patience = framer.wire_size(framer.max_payload) + header.SIZE
-        while self._overdue and self._overdue[0][0].stop + patience < where.stop:
+        reach = framer.wire_size(framer.max_payload) + header.SIZE
+        while self._overdue and self._overdue[0][0].stop + reach < where.stop:
             self._overdue.popleft()
         if where:
             self._overdue.append((where, payload))
-        twin = copy.deepcopy(framer, {id(framer.code): framer.code})
-        found = self._unpack(twin, next_header)
+        clone = copy.deepcopy(framer, {id(framer.code): framer.code})
+        found = self._unpack(clone, next_header)
         return next((p for p in found if p.payload == payload and _body_of(p) in where), None)
 
     def _was_overdue(self, packet: Packet) -> bool:
-        """Whether this is the late delivery of a frame whose fate has been told. It counts once."""
+        """Whether this is the late delivery of a frame already reported as lost. It counts once."""
         for where, payload in self._overdue:
             if _body_of(packet) in where and packet.payload == payload:
                 self._overdue.remove((where, payload))

@@ -133,7 +133,7 @@ def decompress(
 
 
 class _Writer:
-    """Ends each record with the CRC-32 of all records so far, which ties it to its place."""
+    """Ends each record with the CRC-32 of all records so far, so that reordering is detected."""
 
     def __init__(self, sink: BinaryIO) -> None:
         self._sink = sink

@@ -9,7 +9,7 @@ from picofec.source.prefix import DIGITS, Node, S, fork, groups, leaves, rounded
 
 
 def joins(weights: Mapping[S, float], arity: int = 2) -> list[Node[S]]:
-    """The forks in the order in which they are made. Each has its heaviest child first.
+    """The inner nodes in the order in which they are made. Each has its heaviest child first.
 
     Of equal weights the oldest node is joined first, which gives the least variance of lengths.
     """
@@ -18,7 +18,7 @@ def joins(weights: Mapping[S, float], arity: int = 2) -> list[Node[S]]:
     age = itertools.count()
     heap = [(rounded(leaf.weight), next(age), leaf) for leaf in reversed(leaves(weights))]
     heapq.heapify(heap)
-    # The first fork takes only so many that all the later ones are full.
+    # The first join takes fewer nodes if need be, so that all the later ones are full.
     count = min(len(heap), 2 + (len(heap) - 2) % (arity - 1))
     forks = []
     while True:

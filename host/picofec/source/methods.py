@@ -77,7 +77,7 @@ class PrefixMethod(ByteMethod):
             block += found
             if len(block) >= size:
                 break
-        return bytes(block[:size])  # the filling of the last byte may read as words
+        return bytes(block[:size])  # the padding of the last byte may read as words
 
 
 class Huffman(PrefixMethod):

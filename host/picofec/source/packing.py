@@ -10,8 +10,8 @@ def bit_lengths(numbers: ArrayLike) -> Numbers:
     return np.asarray(np.frexp(np.asarray(numbers))[1], np.int64)
 
 
-def _places(widths: Numbers) -> NDArray[np.bool_]:
-    """A row for each number, set where its bits are if it stands at the right."""
+def _mask(widths: Numbers) -> NDArray[np.bool_]:
+    """A row for each number, which is true at its bits when it is aligned to the right."""
     return np.arange(widths.max(initial=0))[::-1] < widths[:, None]
 
 
@@ -22,11 +22,11 @@ def pack(numbers: ArrayLike, widths: Numbers | int) -> bytes:
     '1230'
     """
     values = np.asarray(numbers, np.int64)
-    places = _places(np.broadcast_to(widths, values.shape))
-    bits = np.empty(places.shape, np.uint8)
+    mask = _mask(np.broadcast_to(widths, values.shape))
+    bits = np.empty(mask.shape, np.uint8)
     for shift, column in enumerate(bits.T[::-1]):
         column[:] = values >> shift & 1
-    return np.packbits(bits[places]).tobytes()
+    return np.packbits(bits[mask]).tobytes()
 
 
 def unpack(data: bytes, widths: Numbers | int) -> Numbers:
@@ -38,9 +38,9 @@ def unpack(data: bytes, widths: Numbers | int) -> Numbers:
     if isinstance(widths, int):
         widths = np.full(8 * len(data) // widths, widths)
     widths = widths[np.cumsum(widths) <= 8 * len(data)]
-    places = _places(widths)
-    bits = np.zeros(places.shape, np.uint8)
-    bits[places] = np.unpackbits(np.frombuffer(data, np.uint8))[: widths.sum()]
+    mask = _mask(widths)
+    bits = np.zeros(mask.shape, np.uint8)
+    bits[mask] = np.unpackbits(np.frombuffer(data, np.uint8))[: widths.sum()]
     values = np.zeros(len(widths), np.int64)
     for column in bits.T:
         values = values << 1 | column

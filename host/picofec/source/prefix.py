@@ -20,7 +20,7 @@ MAX_GROUPS = 2**16
 
 @dataclass(frozen=True, eq=False)
 class Node(Generic[S]):
-    """A leaf with its symbol, or a fork. The branch to `children[i]` has the digit i."""
+    """A leaf with its symbol, or an inner node. The branch to `children[i]` has the digit i."""
 
     weight: float
     symbol: S | None = None

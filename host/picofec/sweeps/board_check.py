@@ -1,4 +1,4 @@
-"""A sweep's board, which repeats what is measured and is tested on what is taken for granted."""
+"""Checking a sweep on a board, which repeats the measured frames and runs some test cases."""
 
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import replace
@@ -18,7 +18,7 @@ from picofec.verification.frame_cases import drill
 from picofec.verification.packet_cases import drill_framer
 from picofec.verification.verdict import NO_FRAMES, Check, Mismatch, Record, Unchecked, Verdict
 
-_DRILL_BITS = 1 << 13  # of codewords for each code, which keeps an emulated board to seconds
+_TEST_BITS = 1 << 13  # of codewords for each code, which keeps an emulated board to seconds
 
 
 class Disagreement(MismatchError):
@@ -29,7 +29,7 @@ class Disagreement(MismatchError):
         self.mismatch = mismatch
 
 
-class Witness:
+class BoardCheck:
     """Has one board repeat a sweep's frames, and keeps the record of that."""
 
     def __init__(self, board: Board, engine: str, codes: Iterable[Code] = ()) -> None:
@@ -51,18 +51,18 @@ class Witness:
             yield run(chunk, lambda trial: self._run(trial.code, trial.checks()))
 
     def examine(self, tasks: Sequence[Task], seed: int) -> None:
-        """Drill each stage of each code on whole frames, with errors that it corrects and others.
+        """Test each stage of each code on whole frames, with errors that it corrects and others.
 
         They count in no figure. A quiet channel brings no errors, and sampling by weight leaves
-        out those that are sure to be corrected, and may leave out an interleaver. For
-        packets, the framer is drilled too.
+        out those that are always corrected, and may leave out an interleaver. For
+        packets, the framer is tested too.
         """
         for task in {(task.code.spec, task.length): task for task in tasks}.values():
             rng = np.random.default_rng(seed)
             if task.packets:
                 self._run(task.code, drill_framer(task.code, rng, task.length // 8))
             try:
-                self._run(task.code, drill(task.code, task.length, rng, _DRILL_BITS))
+                self._run(task.code, drill(task.code, task.length, rng, _TEST_BITS))
             except LimitError as error:  # sampling by weight may still give it single blocks
                 self._run(task.code, [Unchecked(str(error))])
 

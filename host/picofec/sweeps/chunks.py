@@ -35,7 +35,7 @@ class Chunk:
     number: int
     frames: int
     first: int = 0  # the frames before it
-    group: int = 1  # frames in a row that may share their luck
+    group: int = 1  # frames in a row whose errors may be correlated
     weight: int | None = None  # in place of the channel, exactly so many errors in each frame
     exhaustive: bool = False  # each pattern of that weight once
     packets: bool = False  # the frames are a stream of packets

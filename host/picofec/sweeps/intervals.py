@@ -54,8 +54,8 @@ def of_sample(tally: Tally, figure: int, per_frame: int = 1) -> Estimate:
         mean = count.total / frames
         spread = count.squares - 2 * mean * count.products + mean**2 * tally.size_squares
         spread = max(0, spread) + (count.total / count.groups) ** 2  # as if one more had differed
-        doubt = special.stdtrit(count.groups, _OUTSIDE) / special.ndtri(_OUTSIDE)
-        trials = max(groups, rate * (1 - rate) * (frames * per_frame / doubt) ** 2 / spread)
+        widening = special.stdtrit(count.groups, _OUTSIDE) / special.ndtri(_OUTSIDE)
+        trials = max(groups, rate * (1 - rate) * (frames * per_frame / widening) ** 2 / spread)
     low, high = clopper_pearson(rate * trials, trials)
     return Estimate(rate, low, high, 0 if count.total else high)
 

@@ -31,7 +31,7 @@ class Point:
     ber_low: float
     ber_high: float
     ber_is_bound: bool = False
-    undetected_rate: float  # frames delivered wrong, and taken for good
+    undetected_rate: float  # frames delivered wrong, but accepted
     undetected_low: float
     undetected_high: float
     undetected_is_bound: bool = False

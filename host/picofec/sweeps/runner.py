@@ -15,7 +15,7 @@ from picofec.codes import Code, CodeLike
 from picofec.errors import InputError, LimitError, whole_argument
 from picofec.progress import Progress, no_progress
 from picofec.sweeps import axis, workers
-from picofec.sweeps.board_check import Disagreement, Witness
+from picofec.sweeps.board_check import BoardCheck, Disagreement
 from picofec.sweeps.checkpoint import Checkpoint
 from picofec.sweeps.chunks import Workers
 from picofec.sweeps.measurement import Measurement
@@ -68,7 +68,7 @@ def sweep(
         at: The values of that parameter: numbers, or text such as "1e-4..1e-1" or "0..8:5".
         frame_bytes: The message in a frame. By default one block; 32 for a CRC, conv or a chain.
         packets: Send the frames, by default of 32 bytes, as a stream of packets. A channel that
-            slips needs this.
+            loses or inserts bytes needs this.
         errors: End a point at so many lost frames; with 0, never.
         frames: Or at so many frames. By default 10^7, or 2 x 10^8 bits.
         method: "auto", "monte-carlo", or "stratified", which is for bsc alone.
@@ -76,8 +76,8 @@ def sweep(
         jobs: How many processes share the work, up to 256; by default, one for each core.
         scheduler: The address of a Dask cluster to do it instead.
         board: A spec such as "virtual", or a board from `connect`, which may be a service's and
-            stays open. It repeats every frame. If it disagrees, the sweep ends there: that is told
-            in `verdict.mismatch`, not raised.
+            stays open. It repeats every frame. If it disagrees, the sweep ends there: that is
+            reported in `verdict.mismatch`, not raised.
         engine: How the board works: "auto", "pio" or "cpu".
         timeout: The seconds that a board given by its spec may take over one request.
         out: A .json or .csv file to save to. It is checked first, and written after Ctrl-C too.
@@ -121,30 +121,30 @@ def sweep(
         raise InputError("there is nothing to measure: `code=` is empty")
     seed = None if seed is None else whole_argument("seed", seed, least=0)
 
-    witness, interrupted = None, False
+    checker, interrupted = None, False
     with ExitStack() as stack:
         if board:
             if isinstance(board, str):
                 board = stack.enter_context(target.connect(board, timeout))
-            witness = Witness(board, engine, [task.code for task in tasks])
-            team: Workers = witness.workers
+            checker = BoardCheck(board, engine, [task.code for task in tasks])
+            team: Workers = checker.workers
         else:
             place = workers.on_cluster(scheduler) if scheduler else workers.on_cores(jobs)
             team = stack.enter_context(place)
-        checkpoint = Checkpoint(tasks, seed, str(witness or ""))
+        checkpoint = Checkpoint(tasks, seed, str(checker or ""))
         if checkpoint.resumed:
             on_resume(checkpoint.seed)
         work = Sweep(tasks, checkpoint)
         try:
             with suppress(Disagreement), progress(STEPS * len(tasks)) as advance:
-                if witness:
-                    witness.examine(tasks, checkpoint.seed)
+                if checker:
+                    checker.examine(tasks, checkpoint.seed)
                 work.run(team, advance)
         except KeyboardInterrupt:
             interrupted = True
 
-    points = [witness.point(each) if witness else each.point() for each in work.begun]
-    verdict = witness.verdict(points) if witness else Verdict()
+    points = [checker.point(each) if checker else each.point() for each in work.begun]
+    verdict = checker.verdict(points) if checker else Verdict()
     found = Results(checkpoint.seed, points, not (interrupted or verdict.mismatch), verdict)
     if points and not verdict.mismatch:
         write_outputs(found, out, plot)

@@ -1,4 +1,4 @@
-"""Rare errors on the binary symmetric channel: sample by weight, and weigh by the binomial."""
+"""Rare errors on the binary symmetric channel: sampling stratified by the number of errors."""
 
 import math
 from collections.abc import Iterable, Iterator

@@ -15,7 +15,7 @@ METHODS = AUTO, MONTE_CARLO, STRATIFIED = "auto", "monte-carlo", "stratified"
 MAX_SIMULATED_WORD = 64 * 1024  # bytes
 MAX_CODEWORD = MAX_SIMULATED_WORD  # its released name
 MAX_FRAMES = 10**13
-_USUAL_FRAME = 256  # bits, for packets and for codes that have no block
+_DEFAULT_FRAME = 256  # bits, for packets and for codes that have no block
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,8 @@ class Task:
 def default_length(code: Code, packets: bool = False) -> int:
     """One block. Other codes get 32 bytes, rounded up to whole blocks of a chain's first stage."""
     if packets:
-        return _USUAL_FRAME
+        return _DEFAULT_FRAME
     if code.block:
         return code.block.k
     first = code.stages[0].block
-    return first.blocks(_USUAL_FRAME) * first.k if first else _USUAL_FRAME
+    return first.blocks(_DEFAULT_FRAME) * first.k if first else _DEFAULT_FRAME

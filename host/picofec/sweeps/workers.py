@@ -13,8 +13,8 @@ from picofec import __version__
 from picofec.boards.board import Board
 from picofec.errors import InputError, UnavailableError, quote
 from picofec.sweeps import processes
+from picofec.sweeps.board_check import BoardCheck
 from picofec.sweeps.board_check import Disagreement as Disagreement
-from picofec.sweeps.board_check import Witness
 from picofec.sweeps.chunks import Chunk, Workers, run
 from picofec.sweeps.tally import Tally
 
@@ -24,7 +24,7 @@ CLUSTER_PATIENCE = 10  # seconds, for the scheduler and again for its first work
 
 def on_board(board: Board, engine: str) -> Workers:
     """The board repeats every encoding and decoding. The first difference is a Disagreement."""
-    return Witness(board, engine).workers
+    return BoardCheck(board, engine).workers
 
 
 @contextmanager

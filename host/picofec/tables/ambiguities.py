@@ -1,7 +1,7 @@
 """Numbers that may be no data: a header of years, numbered rows, a long form's keys, totals.
 
 Each test here weighs the evidence, and `Layout.settle` makes of that a reading, a warning or a
-refusal. Probabilities prove their reading by their sum, so most doubts concern counts.
+refusal. Probabilities prove their reading by their sum, so most ambiguities concern counts.
 """
 
 import math
@@ -32,12 +32,12 @@ class Evidence(IntEnum):
     FAINT = 1  # read as data, with a warning
     EVEN = 2  # refused
     STRONG = 3  # not read as data, with a warning
-    SURE = 4
+    CERTAIN = 4
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What is known of a table. What is None is worked out, or refused if it is in doubt.
+    """What is known of a table. What is None is worked out, or refused if it is ambiguous.
 
     header: the first row names the columns, though it holds numbers
     labels: the first column names the rows, though it holds numbers
@@ -75,7 +75,7 @@ def sums_to_one(rows: Sequence[Cells]) -> bool:
 
 
 def by_sums(evidence: Evidence, kept: Sequence[Cells], dropped: Sequence[Cells]) -> Evidence:
-    """The evidence for probabilities, given the table with the doubtful part and without it."""
+    """The evidence for probabilities, given the table with the ambiguous part and without it."""
     if not Evidence.NONE < evidence < Evidence.STRONG:
         return evidence
     if sums_to_one(kept):
@@ -147,13 +147,13 @@ def of_long_form(xs: Cells, ys: Cells, weights: Cells, title: str | None, alone:
     if title and (
         is_complete or (is_named and both_repeat) or (are_words and (alone or both_repeat))
     ):
-        return Evidence.SURE if alone else Evidence.STRONG
+        return Evidence.CERTAIN if alone else Evidence.STRONG
     if both_repeat and are_words and alone:
         return Evidence.STRONG
     is_sparse = both_repeat and alone and pairs == len(xs)
     if is_complete or (is_named and alone) or (title and is_sparse):
         return Evidence.EVEN
-    # Who leaves pairs out leaves out those that weigh nothing.
+    # A long form that omits pairs would omit those of weight zero.
     return Evidence.FAINT if is_sparse and all(map(number, weights)) else Evidence.NONE
 
 
@@ -178,7 +178,7 @@ def of_totals(
     )
     if labels and named:
         if adds_up and at in (0, last):
-            return at, Evidence.SURE if at == last else Evidence.STRONG
+            return at, Evidence.CERTAIN if at == last else Evidence.STRONG
         may_be_a_symbol = at != last or labels[at].lower() in ("all", "sum", "\u03c3")
         return at, Evidence.FAINT if may_be_a_symbol else Evidence.EVEN
     if not adds_up or last < 2 or not any(lines[at]):

@@ -1,4 +1,4 @@
-"""Rows of cells that hold numbers, among which a comma or a space may part nothing."""
+"""Rows of cells that hold numbers, where a comma or a space need not be a separator."""
 
 import os
 import re

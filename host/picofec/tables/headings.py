@@ -107,4 +107,4 @@ def list_column(header: list[str] | None, rows: list[Row], name: str, counts: bo
 def is_total(label: str, lists: list[list[float]]) -> bool:
     """Whether `label` names a total, and each list ends in its own."""
     lines = list(zip(*lists, strict=True))
-    return of_totals(lines, [*[""] * (len(lines) - 1), label], True)[1] is Evidence.SURE
+    return of_totals(lines, [*[""] * (len(lines) - 1), label], True)[1] is Evidence.CERTAIN

@@ -73,7 +73,7 @@ def as_table(
     """A table with a row for each x and a column for each y."""
     has_corner = _lacks_header(header, rows) and is_corner([row.cells[0] for row in rows])
     if has_corner:
-        evidence = Evidence.SURE if _is_plain_header(rows) else Evidence.STRONG
+        evidence = Evidence.CERTAIN if _is_plain_header(rows) else Evidence.STRONG
         if layout.settle("header", evidence, rows[0].place, "the header"):
             header, rows = rows[0].cells, rows[1:]
     elif _lacks_header(header, rows) or ambiguities.are_years(rows[0].cells[1:]):
@@ -82,7 +82,7 @@ def as_table(
         header, rows = without_notes(header, rows)
     labelled = has_corner or _has_labels(rows) or bool(header and LABELS.fullmatch(header[0]))
     first, *others = zip(*(row.cells for row in rows), strict=True)
-    evidence = Evidence.SURE if labelled else Evidence.NONE
+    evidence = Evidence.CERTAIN if labelled else Evidence.NONE
     if not labelled and len(others) > 1:
         evidence = ambiguities.of_names(first, others, header)
         if not counts:
@@ -157,7 +157,7 @@ def from_long_form(
         ):
             evidence = Evidence.NONE
         else:
-            evidence = Evidence.STRONG if named is None else Evidence.SURE
+            evidence = Evidence.STRONG if named is None else Evidence.CERTAIN
     role = "a list of observed pairs" if at is None else "in long form: an x, a y and their weight"
     if not layout.settle("long", evidence, name, role):
         return None
@@ -186,7 +186,7 @@ def without_totals(table: NumberTable, name: str, counts: bool, layout: Layout) 
     for kind, labels, (at, evidence) in zip(
         ("column", "row"), (table.column_labels, table.row_labels), found, strict=True
     ):
-        if not counts and Evidence.NONE < evidence < Evidence.SURE:
+        if not counts and Evidence.NONE < evidence < Evidence.CERTAIN:
             evidence = Evidence.STRONG if is_proved else Evidence.NONE
         subject = f"{name}: {kind} {quote(labels[at]) if labels and labels[at] else at + 1}"
         # The flag means those that look like totals or, if neither does, both.

@@ -1,4 +1,4 @@
-"""What the codecs and the link cost on a board, beside their peers and their targets."""
+"""Timing the codecs and the agent protocol on a board, against baselines (peers) and targets."""
 
 from collections.abc import Iterable
 
@@ -14,7 +14,7 @@ def bench(
     timeout: float | None = None,
     progress: Progress = no_progress,
 ) -> Timings:
-    """Time a board's codecs and its link. The emulated board takes some minutes.
+    """Time a board's codecs and its USB connection. The emulated board takes some minutes.
 
     Args:
         board: A spec, such as "emulated" or "auto". A connected board will not do, since its agent

@@ -1,4 +1,4 @@
-"""A measurement, its peer and its target."""
+"""A measurement, its peer (the baseline that it is compared with) and its target."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -63,7 +63,7 @@ class Timings:
     families: list[Footprint]
 
     def met(self, figure: Figure) -> bool | None:
-        """Whether a figure meets its target. None if it has none, or this board is not judged.
+        """Whether a figure meets its target. None if it has none, or the board is virtual.
 
         Args:
             figure: One of `figures`.

@@ -69,8 +69,8 @@ def _agent_speed(board: Board, spec: str, data: bytes) -> float:
 
 
 def _peer_speed(board: Board, data: bytes) -> float:
-    """Run the echo loop in place of the agent. This ends the link to `board`."""
-    device, patience = str(board.link.port.port), board.link.patience
+    """Run the echo loop in place of the agent. This closes the connection to `board`."""
+    device, timeout = str(board.link.port.port), board.link.patience
     board.link.close()
     # Ctrl-C stays enabled, and if the loop dies the rest of the data goes to the prompt.
     data = data.translate(bytes.maketrans(framing.RESERVED, bytes(len(framing.RESERVED))))
@@ -78,20 +78,20 @@ def _peer_speed(board: Board, data: bytes) -> float:
     if board.name.startswith("virtual"):  # it has no prompt
         program = f"{_ECHO}{call}\nsys.stdin.read(1)\n"
         with virtual_command(program) as command, Child(command, board.name) as child:
-            return len(data) / _echo_seconds(child.device, "", data, patience)
+            return len(data) / _echo_seconds(child.device, "", data, timeout)
     try:
-        with Repl(device, patience) as repl:
+        with Repl(device, timeout) as repl:
             repl.run(_ECHO)
-        return len(data) / _echo_seconds(device, f"{call}\r", data, patience)
+        return len(data) / _echo_seconds(device, f"{call}\r", data, timeout)
     finally:
-        with Repl(device, patience) as repl:
+        with Repl(device, timeout) as repl:
             repl.restart()
 
 
-def _echo_seconds(device: str, keys: str, data: bytes, patience: float) -> float:
+def _echo_seconds(device: str, keys: str, data: bytes, timeout: float) -> float:
     """Type `keys`, feed the loop from a thread so that it never waits, and read its time."""
     with open_port(device) as port, ThreadPoolExecutor(1) as feeder:
-        port.timeout = port.write_timeout = patience
+        port.timeout = port.write_timeout = timeout
         try:
             port.write(keys.encode())
             if port.read_until(b"ready").endswith(b"ready"):

@@ -43,7 +43,7 @@ def measure(
     timeout: float | None = None,
     advance: Callable[[int], None] = lambda parts: None,
 ) -> Timings:
-    """Run `parts` on the board that `spec` names. `advance` hears of each that is done."""
+    """Run `parts` on the board that `spec` names. `advance` is called after each."""
     figures: list[Figure] = []
     families: list[Footprint] = []
     with scripts.opened(spec, timeout) as host:
@@ -94,8 +94,8 @@ def _algebraic(host: Host) -> Iterator[Figure]:
 
 def _packets(host: Host) -> Iterator[Figure]:
     for work, told in host.run("packets").items():
-        on_wire = told["size"] * _SECONDS_A_BYTE * _A_SECOND[host.unit]
-        share = 100 * told["cost"] / on_wire
+        sending = told["size"] * _SECONDS_A_BYTE * _A_SECOND[host.unit]
+        share = 100 * told["cost"] / sending
         yield Figure("packets", f"{work}, at 115,200 baud", share, "% of the CPU", at_most=25)
 
 

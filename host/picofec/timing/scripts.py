@@ -16,7 +16,7 @@ from picofec.boards.protocol import LinkError
 from picofec.errors import UnavailableError
 from picofec.flashing.repl import PATIENCE, Repl
 
-_STAND_IN_PATIENCE = 600.0  # seconds: a stand-in shares this computer with whatever else it does
+_SIMULATED_TIMEOUT = 600.0  # seconds: a simulated board shares this computer with other work
 _RUNTIME = "import sys; it = sys.implementation; print(it.name, *it.version[:3])"
 
 Readings = dict[str, dict[str, float]]  # what a script tells, by the work that it timed
@@ -46,27 +46,27 @@ def opened(spec: str, timeout: float | None = None) -> Iterator[Host]:
     spec = target.Target(spec, timeout).spec  # refuses a wrong name or timeout
     kind, _, image = spec.partition(":")
     if kind.lower() == "virtual":
-        yield _virtual(timeout or _STAND_IN_PATIENCE)
+        yield _virtual(timeout or _SIMULATED_TIMEOUT)
     elif kind.lower() == "emulated":
         with emulated.start(os.path.expanduser(image) or None) as child:
-            yield _chip(child.description, child.device, timeout or _STAND_IN_PATIENCE, True)
+            yield _chip(child.description, child.device, timeout or _SIMULATED_TIMEOUT, True)
     else:
-        device, patience = discovery.locate(spec), timeout or PATIENCE
+        device, timeout = discovery.locate(spec), timeout or PATIENCE
         answers = True
         try:
-            yield _chip(device, device, patience, False)
+            yield _chip(device, device, timeout, False)
         except LinkError:
             answers = False
             raise
         finally:
             if answers:
-                with suppress(LinkError), Repl(device, patience) as repl:
+                with suppress(LinkError), Repl(device, timeout) as repl:
                     repl.restart()
 
 
 def run_virtual(script: str, *arguments: object) -> Readings:
     """For what only the virtual board can count. Any interpreter will do."""
-    return _readings(_execute_virtual(_program(script, arguments), _STAND_IN_PATIENCE))
+    return _readings(_execute_virtual(_program(script, arguments), _SIMULATED_TIMEOUT))
 
 
 def source(path: str) -> str:
@@ -92,12 +92,12 @@ def _readings(printed: str) -> Readings:
         ) from None
 
 
-def _chip(name: str, device: str, patience: float, is_emulated: bool) -> Host:
+def _chip(name: str, device: str, timeout: float, is_emulated: bool) -> Host:
     def execute(program: str) -> str:
-        with Repl(device, patience) as repl:
+        with Repl(device, timeout) as repl:
             return repl.run(program)
 
-    with Repl(device, patience) as repl:
+    with Repl(device, timeout) as repl:
         facts = repl.facts()
     if facts.firmware is None:
         raise UnavailableError(f"{name} has no picofec firmware to time. Run `picofec flash`")
@@ -105,15 +105,15 @@ def _chip(name: str, device: str, patience: float, is_emulated: bool) -> Host:
     return Host(name, runtime, True, is_emulated, execute)
 
 
-def _virtual(patience: float) -> Host:
-    interpreter, *version = _execute_virtual(_RUNTIME, patience).split()
+def _virtual(timeout: float) -> Host:
+    interpreter, *version = _execute_virtual(_RUNTIME, timeout).split()
     if interpreter != "micropython":
         raise UnavailableError(
             "the virtual board runs on CPython here, whose times say nothing about MicroPython. "
             'Unset PICOFEC_INTERPRETER or put `micropython` on PATH, or use `board="emulated"`'
         )
     runtime = f"MicroPython {'.'.join(version)}"
-    return Host("virtual", runtime, False, False, lambda text: _execute_virtual(text, patience))
+    return Host("virtual", runtime, False, False, lambda text: _execute_virtual(text, timeout))
 
 
 @contextmanager
@@ -125,13 +125,13 @@ def virtual_command(program: str) -> Iterator[list[str]]:
         yield virtual.command(script)
 
 
-def _execute_virtual(program: str, patience: float) -> str:
+def _execute_virtual(program: str, timeout: float) -> str:
     try:
         with virtual_command(program) as line:
-            done = subprocess.run(line, input="", capture_output=True, text=True, timeout=patience)
+            done = subprocess.run(line, input="", capture_output=True, text=True, timeout=timeout)
     except subprocess.TimeoutExpired:
         raise UnavailableError(
-            f"the virtual board did not finish in {patience:g} s. Give it more seconds with "
+            f"the virtual board did not finish in {timeout:g} s. Give it more seconds with "
             "PICOFEC_TIMEOUT, or in Python with the argument timeout"
         ) from None
     if done.returncode:

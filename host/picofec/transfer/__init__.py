@@ -99,7 +99,7 @@ def decode(
 
     Args:
         code: A spec or a code.
-        word: Bits, or bytes of which the last may end in filling.
+        word: Bits, or bytes of which the last may end in padding.
         length: The bits in the message, if they were padded.
         erasures: The unreliable bits: positions, or a mask.
         frame_bytes: As it was given to `encode`.
@@ -183,8 +183,8 @@ def send(
         seed: The same seed, the same noise. By default one is drawn, and the result has it.
         frame_bytes: The bytes in a frame.
         retries: How often to send a frame again that ends as detected.
-        packets: Send the frames as one stream of packets. A channel that slips needs this. A packet
-            that is lost is delivered as zeros, so that the rest keeps its place.
+        packets: Send the frames as one stream of packets. A channel that loses or inserts bytes
+            needs this. A lost packet is delivered as zeros, so that the rest keeps its position.
         out: The file for what was delivered. It stays as it was if the board disagrees, or if
             nothing decompresses.
         compress: A method of `picofec.compress`, to apply first.
@@ -193,8 +193,8 @@ def send(
             is called with the bytes of each frame.
         wire: The GPIO numbers of TX and RX, such as (6, 7). Every frame then goes over a jumper
             between them. The board is by default the emulated one, whose jumper is the channel.
-        baud: The wire's rate, by default 500,000.
-        vcd: The file for the waveform of the emulated wire. It is kept even after a mismatch.
+        baud: The baud rate on the jumper, by default 500,000.
+        vcd: The file for the waveform on the emulated jumper. It is kept even after a mismatch.
         where: As for `encode`.
 
     >>> result = send("hamming:7,4", b"hello", "flip:3", board="none")
@@ -216,7 +216,7 @@ def send(
             "`packets=True` and `picture=`"
         )
     if packets:
-        framer_for(code, frame_bytes)  # for its refusal, before a board is started
+        framer_for(code, frame_bytes)  # check the size before a board is started
     elif channel.slips and wire is None:
         raise channel.needs_packets()
     seed = draw_seed() if seed is None else whole_argument("seed", seed, 0)

@@ -93,12 +93,12 @@ class Delivery:
 
     @property
     def intact(self) -> bool:
-        """Whether all arrived. A compressed file has a checksum, which has the last word."""
+        """Whether all arrived. For a compressed file, its checksum decides."""
         return self.failure is None if self.compression else not self.tally.damaged
 
 
 class _WithheldError(Exception):
-    """Leaves `files.writing` before the draft takes the place of what was there."""
+    """Raised to leave `files.writing` without replacing the file."""
 
 
 def deliver(

@@ -100,7 +100,7 @@ class CodedPicture(Payload):
 
     def unpack(self, received: BinaryIO, sink: BinaryIO | None, name: str) -> None:
         data = rewound(received).read()
-        if data != rewound(self.stream).read():  # surer than the seal, which noise can wipe out
+        if data != rewound(self.stream).read():  # noise can wipe out the embedded CRC
             raise DataError(f"the {self._method.family} file arrived damaged")
         if sink:
             images.restore(data, sink, name)

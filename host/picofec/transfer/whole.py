@@ -21,7 +21,7 @@ _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
 
 
 def channel_code(spec: CodeLike) -> codes.Code:
-    """`codes.code`, which tells where a symbol code is to be had."""
+    """Like `codes.code`, but the error for a symbol code says where to get one."""
     try:
         return codes.code(spec)
     except InputError:
@@ -94,11 +94,11 @@ class Framing:
     def decode(
         self, client: Client, word: Bits, length: int, erasures: received.Erasures, **choice: str
     ) -> CheckedDecoded:
-        places = sorted(received.erased_positions(erasures, len(word)))
+        positions = sorted(received.erased_positions(erasures, len(word)))
         parts, corrected, at = [], [], 0
         for _, size, frames in self._requests(client, length):
             end = at + frames * self.code.encoded_length(size)
-            within = places[bisect_left(places, at) : bisect_left(places, end)]
+            within = positions[bisect_left(positions, at) : bisect_left(positions, end)]
             erased = [place - at for place in within]
             parts.append(
                 client.decode(self.code, word[at:end], size, erased, frames=frames, **choice)
@@ -112,7 +112,7 @@ class Framing:
         )
 
     def measure(self, word: Bits, length: int | None, in_bytes: bool) -> tuple[Bits, int]:
-        """The codeword without the filling of its last byte, and the bits in its message.
+        """The codeword without the padding of its last byte, and the bits in its message.
 
         A word that came `in_bytes` is taken for the codeword of whole bytes if it can be.
         """

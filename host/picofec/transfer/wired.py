@@ -61,8 +61,8 @@ def outcomes(
         for row, attempts in enumerate(trial.attempts.tolist()):
             verdict = record.verdict(row)
             if found := verdict.mismatch:
-                story = f"{board.name} and the reference differ on the wire:\n{found.description}"
-                verdict = replace(verdict, mismatch=replace(found, description=story))
+                details = f"{board.name} and the reference differ on the wire:\n{found.description}"
+                verdict = replace(verdict, mismatch=replace(found, description=details))
             yield Outcome(
                 index=index + row,
                 message=Bits.from_array(trial.delivered[row]),

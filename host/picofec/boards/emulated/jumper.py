@@ -9,7 +9,7 @@ from rp2040py.rp2040 import RP2040
 from picofec.boards.emulated.waveform import Edges, Order, Waveform
 
 _DRIVEN_LOW, _DRIVEN_HIGH = 0, 1  # of a pin's states. In the others the line is pulled up
-_LAG = 0.1  # of a bit. The jumper turns after the sender, so that the two make no spike
+_LAG = 0.1  # of a bit. The jumper switches after the sender, so that there is no glitch
 
 
 class Jumper:

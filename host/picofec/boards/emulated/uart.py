@@ -6,7 +6,7 @@ from rp2040py.peripherals import uart as registers
 from rp2040py.rp2040 import RP2040
 
 _FIFO_BYTES = 32
-_KEPT_BYTES = 1 << 16  # of output that nobody reads. A wire would keep none
+_KEPT_BYTES = 1 << 16  # of output that nobody reads. A real line would keep none
 _ADDRESSES = 0x40034, 0x40038  # as rp2040py's table of peripherals has them
 
 _STATUS, _LEVEL_SELECT = 0x04, 0x34  # registers that rp2040py lacks
@@ -41,7 +41,7 @@ class Uart(registers.RPUART):
         self.to_board = bytearray()
         self.from_board = bytearray()
         self._looped = looped
-        self._tx_fifo: deque[int] = deque()  # its first byte is on the wire
+        self._tx_fifo: deque[int] = deque()  # its first byte is being sent
         self._level_select = _BOTH_AT_HALF
         self._receiving = False
         self._sent = chip.clock.create_alarm(self._on_sent)

@@ -21,7 +21,7 @@ from picofec.serial_ports.lines import Line, PortLike
 from picofec.serial_ports.opening import LinkError
 from picofec.serial_tools.probe import diagnosis
 from picofec.serial_tools.probe.board_line import BoardLine
-from picofec.serial_tools.probe.run import PATIENCE, Run
+from picofec.serial_tools.probe.run import TIMEOUT, Run
 
 DEFAULT_BYTES = 100_000
 MIN_BYTES = 64  # fewer cannot tell noise from a wrong baud rate
@@ -47,14 +47,14 @@ class Probed:
     dropped: int  # bytes
     inserted: int  # bytes
     channel: str  # the spec of the channel that explains it best
-    fit: fitting.Fit = field(repr=False)  # that channel, one with a margin, and the fit's doubts
+    fit: fitting.Fit = field(repr=False)  # that channel, one with a margin, and warnings
     sent: bytes = field(repr=False)
     received: bytes = field(repr=False)
     next_command: str  # the `picofec advise` for this line
     interrupted: bool = False  # Ctrl-C ended it early
 
 
-class CutShortError(LinkError):
+class PartialProbeError(LinkError):
     """The line or its port failed in mid-run. `probed` is what had been measured by then."""
 
     def __init__(self, message: str, probed: Probed) -> None:
@@ -133,7 +133,7 @@ def probe(
         raise early_end
     probed = _analyse(run, paths, line.baud, isinstance(early_end, KeyboardInterrupt))
     if isinstance(early_end, UnavailableError):
-        raise CutShortError(str(early_end), probed)
+        raise PartialProbeError(str(early_end), probed)
     return probed
 
 
@@ -153,7 +153,7 @@ def _port_line(
     port: PortLike, rx_port: PortLike | None, baud: int | None, settle: float
 ) -> Iterator[Line]:
     with ExitStack() as stack:
-        tx = rx = stack.enter_context(lines.opened(port, baud, timeout=0, write_timeout=PATIENCE))
+        tx = rx = stack.enter_context(lines.opened(port, baud, timeout=0, write_timeout=TIMEOUT))
         if rx_port not in (None, port):
             assert rx_port is not None
             rx_baud = tx.baudrate if isinstance(rx_port, str | PathLike) else baud

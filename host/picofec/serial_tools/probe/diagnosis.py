@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from picofec.serial_ports.lines import BITS_A_BYTE
 
-SAMPLE = 512  # bytes that are enough to judge by
+SAMPLE = 512  # bytes that are enough for a diagnosis
 MOST_ANSWERS = 4  # bytes that come for one sent: it has under three falling edges on average
 
 _RATES = [300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 28800, 31250, 38400, 57600, 74880]
@@ -67,7 +67,7 @@ def fault(name: str, baud: int, sent: bytes, received: bytes) -> str | None:
 
 
 def late_start(sent: bytes, received: bytes) -> str | None:
-    """A doubt about a run whose first bytes are missing, which noise hardly does to so many."""
+    """A warning about a run whose first bytes are missing, which noise hardly does to so many."""
     if (missing := sent.find(received[:_START_BYTES])) < _FEW_BYTES:
         return None
     return (
@@ -84,9 +84,9 @@ def stuck(name: str, value: int) -> str:
     )
 
 
-def babble(name: str, heard: bytes | bytearray) -> str:
-    if len(set(heard)) == 1 and (len(heard) > 1 or heard[0] in (0x00, 0xFF)):
-        return stuck(name, heard[0])
+def babble(name: str, received: bytes | bytearray) -> str:
+    if len(set(received)) == 1 and (len(received) > 1 or received[0] in (0x00, 0xFF)):
+        return stuck(name, received[0])
     return (
         f"{name} keeps receiving bytes that were not sent. Stop whatever else sends on the line, "
         "and check that RX is connected"

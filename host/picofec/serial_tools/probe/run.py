@@ -8,14 +8,14 @@ from picofec.serial_ports.lines import BITS_A_BYTE, Line
 from picofec.serial_ports.opening import LinkError
 from picofec.serial_tools.probe import diagnosis
 
-PATIENCE = 2.0  # seconds of silence, beyond the time on the wire, after which a line is dead
+TIMEOUT = 2.0  # seconds of silence, beyond the transmission time, after which a line is dead
 
 _PAUSE = 0.25  # seconds of silence after which what is still under way counts as lost
 _QUIET = 0.05  # seconds of silence after which nothing stale, or inserted, is to come
-_CHUNK_SECONDS = 0.1  # on the wire, of one write
+_CHUNK_SECONDS = 0.1  # the transmission time of one write
 _CHUNK_BYTES = 8, 512  # the least and the most
 _CHUNKS_AHEAD = 4  # so that all that is under way fits into a driver's buffer of 4 KiB
-_WINDOWS_UNJUDGED = 4  # that are sent at most before what came back is looked at
+_WINDOWS_UNCHECKED = 4  # that are sent at most before what came back is looked at
 _STUCK_BYTES = 1024  # equal ones in a row
 _ANCHOR_BYTES = 6  # that show where in the sequence the line was
 _ANCHOR_REACH = 32768  # of the last bytes that were sent, in which they are looked for
@@ -114,11 +114,11 @@ class Run:
 
     def _listen(self) -> float:
         """Take what has come, and give the seconds for which the line has been silent."""
-        asked = time.monotonic()  # silence is judged up to here, in case this process stalls
+        asked = time.monotonic()  # silence is measured up to here, in case this process stalls
         if answer := self._line.exchange(b""):
             self._latency = max(self._latency, asked - self._active)
             self._take(answer)
-        elif self._unanswered and asked - self._unanswered > self._patience():
+        elif self._unanswered and asked - self._unanswered > self._timeout():
             self._fall_silent()
         return asked - self._active
 
@@ -147,32 +147,32 @@ class Run:
         if self._is_answered():
             self._under_way = 0
 
-    def _patience(self) -> float:
-        return PATIENCE + self._window * self._byte_seconds
+    def _timeout(self) -> float:
+        return TIMEOUT + self._window * self._byte_seconds
 
     def _pause(self) -> float:
         return max(_PAUSE, 2 * self._latency) + self._under_way * self._byte_seconds
 
     def _last_wait(self) -> float:
         if self._unanswered or self._under_way >= self._chunk:
-            return self._patience()
+            return self._timeout()
         return self._pause() if self._under_way else _QUIET + 2 * self._byte_seconds
 
     def _discard_stale(self) -> None:
-        began = heard = time.monotonic()
+        began = last_byte = time.monotonic()
         while True:
             asked = time.monotonic()
             if stale := self._line.exchange(b""):
-                heard = time.monotonic()
-                if heard - began > PATIENCE:
+                last_byte = time.monotonic()
+                if last_byte - began > TIMEOUT:
                     raise LinkError(diagnosis.babble(self._line.name, stale))
-            elif asked - heard > _QUIET + 2 * self._byte_seconds:
+            elif asked - last_byte > _QUIET + 2 * self._byte_seconds:
                 return
 
     def _inspect(self) -> None:
         """Stop early on a line that is of no use."""
         sample = min(diagnosis.SAMPLE, 2 * self._window)
-        if len(self.received) >= sample or self._count > _WINDOWS_UNJUDGED * self._window:
+        if len(self.received) >= sample or self._count > _WINDOWS_UNCHECKED * self._window:
             self._require_plausible()
         last = self.received[-_STUCK_BYTES:]
         if last.count(last[-1]) == _STUCK_BYTES:
@@ -183,7 +183,7 @@ class Run:
 
     def _is_foreign(self) -> bool:
         """Whether bytes have been coming for long that are none of ours, as on an open RX."""
-        if self._anchor is None or self._active - self._anchored <= self._patience():
+        if self._anchor is None or self._active - self._anchored <= self._timeout():
             return False
         return len(self.received) - self._anchor[1] > _FOREIGN_BYTES
 
@@ -204,7 +204,7 @@ class Run:
 
     def _await_the_rest(self) -> None:
         """How many bytes come back for those that were sent tells of the receiver's rate."""
-        deadline = time.monotonic() + self._patience()
+        deadline = time.monotonic() + self._timeout()
         while (now := time.monotonic()) < min(deadline, self._active + self._pause()):
             if answer := self._line.exchange(b""):
                 self._keep(answer)
@@ -213,7 +213,7 @@ class Run:
     def _fault(self) -> str | None:
         if self._first_try and self._first_try[:_ANCHOR_BYTES] in self.received:
             return (
-                f"{self._line.name} took over {PATIENCE:g} s to answer, which is too long. If "
+                f"{self._line.name} took over {TIMEOUT:g} s to answer, which is too long. If "
                 "the device was still starting, give it time with `settle=`"
             )
         return diagnosis.fault(self._line.name, self._line.baud, self.sent, bytes(self.received))

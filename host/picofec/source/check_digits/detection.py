@@ -12,7 +12,7 @@ from picofec.source.check_digits.weighted import ALPHANUMERIC, DIGITS, Scheme
 
 @dataclass(frozen=True)
 class Detection:
-    """Every place is as likely as any other, and so is every pair of different characters."""
+    """Every position is as likely as any other, and so is every pair of different characters."""
 
     length: int
     single_errors: Fraction

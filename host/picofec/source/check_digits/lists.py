@@ -54,7 +54,7 @@ def _column(
 ) -> tuple[table.Row | None, int]:
     """The header, if a title shows which row of the `top` it is, and the column of the numbers.
 
-    That bears the title asked for, the scheme's name or a like one, or else has the most digits.
+    That column has the title asked for, or one like the scheme's name, or else the most digits.
     """
     digits = Counter[int]()
     for row in rows:

@@ -9,13 +9,13 @@ BLANK = _MARK + bytes(4)
 
 
 def close(data: bytes, at: int) -> bytes:
-    """Fill in the seal that starts at `at`. It covers every other byte of the file."""
+    """Fill in the mark and the CRC at `at`. The CRC covers all the rest of the file."""
     before, after = data[:at] + _MARK, data[at + len(BLANK) :]
     return before + zlib.crc32(after, zlib.crc32(before)).to_bytes(4) + after
 
 
 def check(data: bytes, at: int) -> None:
-    """Refuse a file whose seal is broken. Other programs' files have none, and pass."""
+    """Refuse a file whose CRC is wrong. Other programs' files have none, and pass."""
     alike = sum(one == other for one, other in zip(data[at:], _MARK, strict=False))
     if alike > len(_MARK) // 2 and close(data, at) != data:  # the mark may be damaged too
         raise DataError("the picture is damaged or cut short: its checksum is wrong")

@@ -1,4 +1,4 @@
-"""The two methods for pictures, behind one face."""
+"""The two methods for pictures, behind one interface."""
 
 from abc import abstractmethod
 from collections import Counter

@@ -106,14 +106,14 @@ def _flatten(image: "Image", bits: int) -> tuple[Pixels, list[str]]:
 
 
 def _scale(image: "Image", bits: int) -> tuple[Pixels, list[str]]:
-    """Deep grey in bytes. Wide samples state no white: it is the first usual one that fits."""
+    """Scale wide grey samples to bytes. White is the first common maximum that they fit under."""
     deep = np.asarray(image)
     if image.mode == "I" and getattr(image, "tag_v2", {}).get(_SAMPLE_FORMAT) in (None, _UNSIGNED):
         deep = deep.view(np.uint32)  # which Pillow takes for signed
     finite = np.isfinite(deep)
     black, top = (float(end(deep, where=finite, initial=0)) for end in (np.min, np.max))
-    usual = [1, 255] if image.mode == "F" else [255, 65535] if bits > 16 else [2**bits - 1]
-    white = top if black else next((white for white in usual if top <= white), top)
+    maxima = [1, 255] if image.mode == "F" else [255, 65535] if bits > 16 else [2**bits - 1]
+    white = top if black else next((white for white in maxima if top <= white), top)
     levels = np.nan_to_num((deep - np.float32(black)) * np.float32(255 / (white - black)))
     loss = f"has {bits} bits to a sample, scaled to 8: {black:g} is black and {white:g} is white"
     return np.asarray(np.rint(levels).clip(0, 255), np.uint8), [loss]

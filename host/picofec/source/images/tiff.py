@@ -16,7 +16,7 @@ _INTEGERS = {_SHORT: "H", _LONG: "I"}
 _GROUP_3, _WHITE_IS_ZERO, _LOW_BIT_FIRST, _INCH = 3, 0, 2, 2
 _TWO_DIMENSIONAL_OR_RAW = 0b11
 _DPI = 200
-_SEAL_AT = 8
+_CRC_AT = 8
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
@@ -37,10 +37,10 @@ class Tag(IntEnum):
 
 
 def write(picture: Pixels) -> bytes:
-    """A header, the seal, the resolution, one strip, and the directory."""
+    """A header, the embedded CRC, the resolution, one strip, and the directory."""
     height, width = picture.shape
     strip = fax.encode(picture)
-    resolution_at = _SEAL_AT + len(embedded_crc.BLANK)
+    resolution_at = _CRC_AT + len(embedded_crc.BLANK)
     body = embedded_crc.BLANK + struct.pack("<II", _DPI, 1) + strip + bytes(len(strip) % 2)
     entries = [
         (Tag.WIDTH, _LONG, width),
@@ -56,16 +56,16 @@ def write(picture: Pixels) -> bytes:
         (Tag.T4_OPTIONS, _LONG, 0),
         (Tag.RESOLUTION_UNIT, _SHORT, _INCH),
     ]
-    header = b"II*\0" + struct.pack("<I", _SEAL_AT + len(body))
+    header = b"II*\0" + struct.pack("<I", _CRC_AT + len(body))
     fields = b"".join(struct.pack("<HHII", tag, kind, 1, value) for tag, kind, value in entries)
     directory = struct.pack("<H", len(entries)) + fields + bytes(4)
-    return embedded_crc.close(header + body + directory, _SEAL_AT)
+    return embedded_crc.close(header + body + directory, _CRC_AT)
 
 
 def read(data: bytes, *, strict: bool = True) -> Pixels:
     """The first page. Unless `strict`, only a damaged directory is an error."""
     if strict:
-        embedded_crc.check(data, _SEAL_AT)
+        embedded_crc.check(data, _CRC_AT)
     try:
         tags = _directory(data)
         first = {tag: values[0] for tag, values in tags.items()}

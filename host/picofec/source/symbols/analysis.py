@@ -27,7 +27,7 @@ class SymbolProperties:
     redundancy: float  # bits a symbol
     distance: int | None
     detects: int | None
-    weights: list[int] | None  # of the places, where the ones of a word add up to its digit
+    weights: list[int] | None  # of the bit positions, if a word's ones add up to its digit
     unit_distance: bool  # one bit changes from each word to the next
     cyclic: bool  # and from the last to the first
     self_complementing: bool  # inverting the word of d gives that of 9 - d

@@ -14,7 +14,7 @@ from picofec.source.symbols.table import MAX_BITS, Reading, SymbolCode
 class Writing(NamedTuple):
     bits: Bits
     text: str  # the words as people write them
-    needs_length: bool  # whether the filling of the last byte would read as a word
+    needs_length: bool  # whether the padding of the last byte would read as a word
 
 
 def encode(

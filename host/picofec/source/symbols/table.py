@@ -1,4 +1,4 @@
-"""The one mechanism: a table from symbols to words, and a rule for where a word ends."""
+"""A symbol code: a table from symbols to words, and a rule for where a word ends."""
 
 import re
 import unicodedata
@@ -23,7 +23,7 @@ _LOOKALIKES = str.maketrans(
 
 
 class InvalidWord(NamedTuple):
-    symbol: int  # its place among the words
+    symbol: int  # its index among the words
     position: int  # of its first bit
     word: str
 

@@ -8,8 +8,8 @@ def main(library: str, firmware: str, script: str) -> None:
         sys.path.clear()
     else:
         # No `viper` here: its absence makes the firmware load the portable form of its kernels.
-        stand_in = sys.modules["micropython"] = type(sys)("micropython")
-        vars(stand_in)["const"] = lambda value: value
+        stub = sys.modules["micropython"] = type(sys)("micropython")
+        vars(stub)["const"] = lambda value: value
     sys.path.insert(0, firmware)
     sys.path.insert(0, library)
     with open(script, "rb") as file:

@@ -14,7 +14,7 @@ SUBSAMPLINGS = {"420": (2, 2), "422": (2, 1), "444": (1, 1)}  # pixels to a colo
 _START, _END = b"\xff\xd8", b"\xff\xd9"
 _APP0, _APP15, _QUANTISATION, _FRAME, _HUFFMAN, _SCAN = 0xE0, 0xEF, 0xDB, 0xC0, 0xC4, 0xDA
 _JFIF = b"JFIF\0" + struct.pack(">BBBHHBB", 1, 1, 0, 1, 1, 0, 0)  # version 1.1, square pixels
-_SEAL_AT = len(_START) + 4 + len(_JFIF) + 4
+_CRC_AT = len(_START) + 4 + len(_JFIF) + 4
 
 
 def encode(picture: Pixels, quality: int = 75, subsampling: str = "420") -> bytes:
@@ -44,11 +44,11 @@ def encode(picture: Pixels, quality: int = 75, subsampling: str = "420") -> byte
     head = b"".join(
         struct.pack(">BBH", 0xFF, marker, 2 + len(body)) + body for marker, body in segments.items()
     )
-    return embedded_crc.close(_START + head + coded + _END, _SEAL_AT)
+    return embedded_crc.close(_START + head + coded + _END, _CRC_AT)
 
 
 def decode(data: bytes) -> Pixels:
-    embedded_crc.check(data, _SEAL_AT)
+    embedded_crc.check(data, _CRC_AT)
     return pixels.load(data)
 
 

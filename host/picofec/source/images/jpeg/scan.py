@@ -57,7 +57,7 @@ def word_lengths(counts: dict[int, int]) -> dict[int, int]:
 
 
 def _batches(planes: list[Array]) -> Iterator[Symbols]:
-    """The symbols in the order of the scan. A DC value is told as the change from the last."""
+    """The symbols in the order of the scan. A DC value is coded as the change from the last."""
     changes = [
         np.diff(plane[..., 0].ravel(), prepend=0).reshape(len(plane), -1) for plane in planes
     ]
@@ -76,12 +76,12 @@ def symbols(blocks: Array, is_colour: Array) -> Symbols:
     >>> bytes(symbols(block, np.array([False])).symbol.tolist()).hex(" ")
     '03 11 f0 12 00'
     """
-    places = np.arange(64, dtype=np.int8)
-    latest = np.maximum.accumulate(np.where(blocks != 0, places, 0), axis=1)
+    index = np.arange(64, dtype=np.int8)
+    latest = np.maximum.accumulate(np.where(blocks != 0, index, 0), axis=1)
     last = latest[:, -1:]
     # A symbol stands at DC, at each value, at each 16th zero before one, and after the last.
-    told = ((places - latest) % 16 == 0) & (places <= last) | (places == last + 1)
-    block, place = np.nonzero(told)
+    coded = ((index - latest) % 16 == 0) & (index <= last) | (index == last + 1)
+    block, place = np.nonzero(coded)
     value = blocks[block, place].astype(np.int64)
     zeros = np.maximum(np.diff(place, prepend=0) - 1, 0)
     size = np.frexp(value)[1].astype(np.int64)

@@ -61,7 +61,7 @@ def quantisation_steps(quality: int) -> Array:
 def coefficients(picture: Pixels, steps: Array, across: int, down: int) -> list[Array]:
     """For Y, and for Cb and Cr if there is colour: an array of units x blocks x 64.
 
-    A unit is the `across` x `down` blocks of brightness that share a block of each colour.
+    A unit (MCU) is the `across` x `down` blocks of brightness that share a block of each colour.
     """
     stripes = []
     for top in range(0, len(picture), _STRIPE):

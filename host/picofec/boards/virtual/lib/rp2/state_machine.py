@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 PER_BLOCK = const(4)
-_PATIENCE = const(1 << 20)  # instructions without DMA traffic, after which a call returns
+_BUDGET = const(1 << 20)  # instructions without DMA traffic, after which a call returns
 _WRAP_FIELDS = const(1 << 12 | 1 << 7)
 _FIFO_JOIN = const(30)
 
@@ -141,7 +141,7 @@ class Machine:
                 feed.words,
                 drain.buffer,
                 drain.words,
-                _PATIENCE,
+                _BUDGET,
             )
             stop = state[kernel.STOP]
             if stop != kernel.RUNNING or before == feed.remaining() + drain.remaining():
