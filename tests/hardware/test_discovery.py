@@ -53,7 +53,7 @@ def posing_as(monkeypatch, tmp_path):
     """Makes virtual boards give another machine and version in the handshake."""
 
     def pose(machine, version="1.28.0"):
-        old = "        return self._say(json.dumps(facts))"
+        old = "        return self._put_text(json.dumps(facts))"
         new = f"        facts.update(machine={machine!r}, runtime='micropython {version}')\n{old}"
         folder = altered_firmware(tmp_path, "fec_agent/requests.py", old, new)
         monkeypatch.setenv("PICOFEC_FIRMWARE", folder)
