@@ -77,7 +77,7 @@ def test_the_worked_examples_end_in_their_results():
         assert result["corrected"] == example.get("corrected", [])
         if "message" in example:
             assert result["decoded"] == example["message"]
-        else:  # which the examples leave out only where there is none to trust
+        else:  # which the examples leave out only where there is no reliable one
             assert result["status"] == "detected"
 
 
@@ -177,7 +177,7 @@ def test_a_str_is_digits_as_bits_and_characters_as_text():
 
 
 @pytest.mark.parametrize(
-    ("subject", "arguments", "error", "said"),
+    ("subject", "arguments", "error", "text"),
     [
         (7, {}, TypeError, "a spec such as"),
         ("huffman", {"text": b"ab"}, TypeError, "Bytes go in `bits=`"),
@@ -189,6 +189,6 @@ def test_a_str_is_digits_as_bits_and_characters_as_text():
         (code("parity:8"), {"probabilities": [1, 1]}, InputError, "go with huffman"),
     ],
 )
-def test_what_the_function_refuses(subject, arguments, error, said):
-    with pytest.raises(error, match=said):
+def test_what_the_function_refuses(subject, arguments, error, text):
+    with pytest.raises(error, match=text):
         explanation(subject, **arguments)

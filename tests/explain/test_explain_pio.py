@@ -59,7 +59,7 @@ def test_the_listing_comes_from_the_firmware_and_leaves_no_trace(tmp_path, monke
 
 
 @pytest.mark.parametrize(
-    ("subject", "said"),
+    ("subject", "text"),
     [
         ("crc:CRC-32", "wraps from slot 27 to slot 21"),
         ("crc:CRC-32/AUTOSAR", "three turns"),
@@ -71,8 +71,8 @@ def test_the_listing_comes_from_the_firmware_and_leaves_no_trace(tmp_path, monke
         ("hamming:7,4", "modulo x^3+x+1. So the board feeds"),
     ],
 )
-def test_which_program(subject, said):
-    assert said in " ".join(str(explain(subject)).split())
+def test_which_program(subject, text):
+    assert text in " ".join(str(explain(subject)).split())
 
 
 # Prints what reaches the instruction memory while the agent's own codes do some work.

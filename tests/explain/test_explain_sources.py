@@ -8,7 +8,7 @@ from picofec.explain import explain, explanation
 from support import EXAMPLES, picofec
 
 
-def test_the_drawn_tree_spells_the_huffman_code():
+def test_the_drawn_tree_gives_the_huffman_code():
     example = EXAMPLES["huffman"][0]
     weights = example["weights"]
     text = str(explain("huffman", "".join(symbol * n for symbol, n in weights.items())))

@@ -1,4 +1,4 @@
-"""The C framer and port meet the faults that their twins do, and answer alike."""
+"""The C framer and port meet the faults that the Python ones do, and answer alike."""
 
 import random
 import subprocess
@@ -77,7 +77,7 @@ def test_the_longest_packets(driver_of):
     assert spared and payloads(driver_of("none", 8191), wire) == framer.feed(wire)
 
 
-def test_likenesses_of_a_header_do_not_push_out_a_long_packet_whose_own_is_in_doubt(driver_of):
+def test_false_headers_do_not_push_out_a_long_packet_with_a_damaged_header(driver_of):
     sent = [random.Random(seed).randbytes(8000) for seed in range(12)]
     packets = Framer("repeat:3", 8000).encode_all(sent)
     wire = b"".join(bytes([packet[0] ^ 7]) + packet[1:] for packet in packets)

@@ -54,7 +54,7 @@ def test_any_code_has_vectors_and_their_guarantees_hold(spec):
 
 
 def disagreements(spec, bugs):
-    """The guaranteed vectors that a decoder fails, judged as the manual says."""
+    """The guaranteed vectors that a decoder fails, by the rules in the manual."""
     for each in vectors_of(spec)["vectors"]:
         if each["guaranteed"]:
             word, size = bytes.fromhex(each["received"]), len(each["message"]) // 2
@@ -103,7 +103,7 @@ def test_a_tie_in_the_trellis_does_not_decide_what_a_crc_must_detect():
             assert inner.decode(bytes.fromhex(each["received"])).status == "clean"
 
 
-def test_an_odd_number_of_check_bytes_is_sure_to_detect_one_error_more():
+def test_an_odd_number_of_check_bytes_always_detects_one_error_more():
     assert any(disagreements("rs:21,16", {"rs:21,16": "failure ignored"}))
     assert not any(disagreements("rs:20,16", {"rs:20,16": "failure ignored"}))
 
@@ -118,7 +118,7 @@ def test_an_odd_number_of_check_bytes_is_sure_to_detect_one_error_more():
         ("repeat:4,block=8", {2}),
     ],
 )
-def test_a_single_block_is_sure_to_detect_what_its_distance_says(spec, weights):
+def test_a_single_block_always_detects_what_its_distance_says(spec, weights):
     found = [each for each in vectors_of(spec, max_bytes=1)["vectors"] if each["guaranteed"]]
     assert {len(each["errors"]) for each in found if each["status"] == "detected"} == weights
 

@@ -9,8 +9,8 @@ FRAMES = [
 ]
 
 
-def lines(spell, above="", below=""):
-    return above + "".join(f"{spell(frame)}\n" for frame in FRAMES) + below
+def lines(show, above="", below=""):
+    return above + "".join(f"{show(frame)}\n" for frame in FRAMES) + below
 
 
 def spaced(frame):

@@ -30,7 +30,7 @@ def payloads(seed, lengths):
     return [rng.randbytes(length) for length in lengths]
 
 
-def sealed(crc, messages, order="big", shift=0):
+def with_crc(crc, messages, order="big", shift=0):
     size = (crc.width() + 7) // 8
     return [each + (crc.calc(each) << shift).to_bytes(size, order) for each in messages]
 
@@ -75,7 +75,7 @@ def test_every_catalogue_crc(crc):
     rng = random.Random(crc._names[0])
     order, shift = rng.choice(["big", "little"]), rng.choice([0, -crc.width() % 8])
     messages = payloads(1, [3, 4, 5] + [4] * (80 // crc.width()))
-    cuts = layout.cuts(sealed(crc, messages, order, shift), crc.width())
+    cuts = layout.cuts(with_crc(crc, messages, order, shift), crc.width())
     found = [fit.code for cut in cuts for fit in known.search(cut)]
     assert code(f"crc:{crc._names[0]},order={order}").spec in [each.spec for each in found]
 
@@ -108,7 +108,7 @@ def test_a_check_between_a_header_and_delimiters(spec, check):
 def test_a_random_crc_is_solved_and_predicts_other_frames(width, lengths):
     rng = random.Random(f"{width} {lengths}")
     crc, order, header = random_crc(rng, width), rng.choice(["big", "little"]), rng.randrange(3)
-    frames = sealed(crc, payloads(width, LENGTHS[lengths]), order)
+    frames = with_crc(crc, payloads(width, LENGTHS[lengths]), order)
     best = identify([rng.randbytes(header) + frame for frame in frames]).matches[0]
     assert not best.known and best.covers.start == header and not best.damaged
     for message in payloads(0, [12] * 3 if lengths == "one" else [1, 12, 40]):
@@ -121,7 +121,7 @@ def test_a_random_crc_is_solved_and_predicts_other_frames(width, lengths):
 def test_a_damaged_frame_is_named_wherever_it_stands(place, lengths):
     rng = random.Random(place)
     for crc in [random_crc(rng, 32), Crc16Modbus][: 2 if lengths == "one" else 1]:
-        frames = sealed(crc, payloads(place, LENGTHS[lengths]))
+        frames = with_crc(crc, payloads(place, LENGTHS[lengths]))
         frames[place] = damaged(frames[place], rng)
         best = identify(frames).matches[0]
         assert code(best.spec).model.poly == crc.poly()
@@ -131,7 +131,7 @@ def test_a_damaged_frame_is_named_wherever_it_stands(place, lengths):
 @pytest.mark.parametrize("seed", range(8))
 def test_three_frames_are_enough_though_their_gcd_has_spare_factors(seed):
     crc = random_crc(random.Random(seed), 32)
-    found = identify(sealed(crc, payloads(seed, [10] * 3)))
+    found = identify(with_crc(crc, payloads(seed, [10] * 3)))
     assert crc.poly() in [code(match.spec).model.poly for match in found.matches]
 
 
@@ -172,7 +172,7 @@ def test_duplicates_add_no_evidence():
 
 
 @pytest.mark.parametrize(
-    ("poly", "lengths", "doubt"),
+    ("poly", "lengths", "warning"),
     [
         (0x2F15, [8] * 6, "init cannot be told from xorout"),
         (0x8005, [8, 9] * 3, "x+1 divides the polynomial, so 2 pairs"),
@@ -180,14 +180,14 @@ def test_duplicates_add_no_evidence():
         (0x0005, [8, 11] * 3, "multiples of 3 bytes"),
     ],
 )
-def test_what_the_frames_leave_open_is_said(poly, lengths, doubt):
+def test_what_the_frames_leave_open_is_reported(poly, lengths, warning):
     crc = model(16, poly, 0x1234, False, False, 0x4321)
-    assert doubt in " ".join(identify(sealed(crc, payloads(4, lengths))).doubts)
+    assert warning in " ".join(identify(with_crc(crc, payloads(4, lengths))).doubts)
 
 
 def test_a_constant_header_is_left_out_if_that_makes_the_model_simpler():
     for crc in Crc16Xmodem, model(16, 0x2F15, 0xFFFF):
-        found = identify([b"\xaa\x55" + each for each in sealed(crc, payloads(5, [6, 7] * 4))])
+        found = identify([b"\xaa\x55" + each for each in with_crc(crc, payloads(5, [6, 7] * 4))])
         best = found.matches[0]
         assert best.covers.start == 2 and code(best.spec).model.init == crc.initvalue()
         assert "Every frame starts with aa 55" in " ".join(found.doubts)
@@ -199,11 +199,11 @@ def test_the_micropython_tells_intact_frames_from_damaged_ones():
     captures = [
         [bytes.fromhex(frame) for frame in MODBUS],
         [line.encode() + b"\r\n" for line in NMEA],
-        [b"\x7e" + each + b"\x7e" for each in sealed(random_crc(random.Random(1), 24), messages)],
-        sealed(Crc16Xmodem, messages, "little"),
-        sealed(twelve, messages),
-        sealed(twelve, messages, shift=4),
-        [each[:-1] + bytes([each[-1] << 4]) for each in sealed(twelve, messages, "little")],
+        [b"\x7e" + each + b"\x7e" for each in with_crc(random_crc(random.Random(1), 24), messages)],
+        with_crc(Crc16Xmodem, messages, "little"),
+        with_crc(twelve, messages),
+        with_crc(twelve, messages, shift=4),
+        [each[:-1] + bytes([each[-1] << 4]) for each in with_crc(twelve, messages, "little")],
         [m + Crc32Mpeg2.calc(m[3::-1] + m[:3:-1]).to_bytes(4, "little") for m in messages],
     ]
     source = ""
@@ -218,6 +218,6 @@ def test_a_byte_that_is_always_zero_is_not_taken_for_half_of_the_check():
     dht11 = identify(["28 00 16 00 3E", "29 00 17 00 40", "2A 00 18 00 42", "2B 00 16 00 41"])
     assert dht11.matches[0].spec == "checksum:sum8"
     assert "checksum:sum16" in [match.spec for match in dht11.matches]
-    assert any("00 in every frame" in doubt for doubt in dht11.doubts)
+    assert any("00 in every frame" in warning for warning in dht11.doubts)
     (match,) = identify([f"{frame} 00" for frame in MODBUS]).matches
     assert (match.spec, match.layout.trailer) == ("crc:CRC-16/MODBUS", b"\0")

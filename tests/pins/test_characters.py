@@ -19,7 +19,7 @@ OTHERS = [each for each in ALL if each not in KINDS + VARIED]
 @pytest.mark.parametrize("code", [*KINDS, *VARIED, *thorough(*OTHERS)], ids=str)
 def test_both_directions_at_once(rig, code):
     sent = [EVERY_NIBBLE, b"", b"a", random.Random(1).randbytes(30)]
-    heard = [message[::-1] for message in sent]
+    received = [message[::-1] for message in sent]
     script = f"""
         with CodedUart({code.making}, tx=6, rx=7, baud={BAUD}) as port:
             for message in {sent}:
@@ -28,8 +28,8 @@ def test_both_directions_at_once(rig, code):
                 port.write(message)
                 told(port.read(timeout_ms=20))
     """
-    waves = [wave(code.characters(message), code.bits, BAUD) for message in heard]
-    assert rig.run(script, waves) == [(code.fit(message), CLEAN) for message in heard]
+    waves = [wave(code.characters(message), code.bits, BAUD) for message in received]
+    assert rig.run(script, waves) == [(code.fit(message), CLEAN) for message in received]
     expected = [each for message in sent for each in code.characters(message)]
     assert characters(rig.edges, code.bits, BAUD) == expected
 

@@ -57,9 +57,9 @@ def test_frames_of_devices(spec, covered, check):
 def test_against_zlib_and_scapy():
     from scapy.utils import checksum, fletcher16_checksum
 
-    judges = {"adler32": zlib.adler32, "internet": checksum, "fletcher16": fletcher16_checksum}
-    for name, judge in judges.items():
-        assert list(map(ChecksumCode(name).compute, MESSAGES)) == list(map(judge, MESSAGES))
+    oracles = {"adler32": zlib.adler32, "internet": checksum, "fletcher16": fletcher16_checksum}
+    for name, oracle in oracles.items():
+        assert list(map(ChecksumCode(name).compute, MESSAGES)) == list(map(oracle, MESSAGES))
 
 
 def test_the_single_sums_against_their_definitions():

@@ -189,7 +189,7 @@ def test_the_length_follows_from_the_codeword(spec):
     assert [code.message_length(code.encoded_length(bits)) for bits in range(20)] == [*range(20)]
 
 
-def test_a_step_that_sends_nothing_leaves_the_length_in_doubt():
+def test_a_step_that_sends_nothing_makes_the_length_ambiguous():
     code = picofec.code("conv:13,15,17,puncture=111111000")
     word = code.encode("10")
     with pytest.raises(InputError, match=r"2 or of 3 bits.*length="):

@@ -11,7 +11,7 @@ from picofec import Bits
 from support import random_bits
 
 LENGTH = 96
-SURE_ONE, UNKNOWN = 255, 128  # libfec's symbols; a sure 0 is 0
+STRONG_ONE, UNKNOWN = 255, 128  # libfec's symbols; a strong 0 is 0
 
 
 def mirrored(generator, size):
@@ -58,7 +58,7 @@ def test_libfec_decodes_our_noisy_words_as_we_do(spec):
         levels = 1 - 2.0 * word + rng.normal(0, 0.55, word.size)
         assert ((levels < 0) != word).any()
         symbols = np.full(coded, UNKNOWN)
-        symbols[kept] = np.clip(UNKNOWN - 48 * levels, 0, SURE_ONE)
+        symbols[kept] = np.clip(UNKNOWN - 48 * levels, 0, STRONG_ONE)
         assert viterbi(library, code, symbols) == code.decode_soft(levels) == message
 
 

@@ -239,7 +239,7 @@ def test_what_python_prints_is_read_rightly_or_refused(data):
         ("00000000: 0103 0000 000a      ......", "offsets"),
     ],
 )
-def test_doubtful_bytes_are_refused(text, cause):
+def test_ambiguous_bytes_are_refused(text, cause):
     with pytest.raises(InputError, match=re.escape(cause)):
         Bits.from_hex(text)
 
@@ -285,7 +285,7 @@ def test_bits(text):
         ("4'b101", "4 bits"),
     ],
 )
-def test_doubtful_bits_are_refused(text, cause):
+def test_ambiguous_bits_are_refused(text, cause):
     with pytest.raises(InputError, match=re.escape(cause)):
         Bits(text)
 

@@ -33,9 +33,9 @@ def test_a_slip_loses_and_inserts_its_shares():
     assert len(left) == pytest.approx(27_000, abs=210)
     rest = iter(DATA)
     assert all(byte in rest for byte in left)
-    doubled = stream_of("slip:insert=1")(DATA)
-    assert doubled[::2] == DATA
-    assert len(set(doubled[1::2])) == 256
+    padded = stream_of("slip:insert=1")(DATA)
+    assert padded[::2] == DATA
+    assert len(set(padded[1::2])) == 256
 
 
 def test_a_line_accounts_for_every_byte():

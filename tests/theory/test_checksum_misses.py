@@ -21,7 +21,7 @@ every_checksum = pytest.mark.parametrize("name", NAMES)
 
 
 def claims(name, bits):
-    """The checksum and then the CRC, each with what is said of it."""
+    """The checksum and then the CRC, each with its stated properties."""
     found = analyse_length(picofec.code(f"checksum:{name}"), bits).checksum
     return [(picofec.code(each.code), each) for each in (found.misses, found.crc_misses)]
 
@@ -57,30 +57,30 @@ def verdict_holds(verdict, missed):
 @pytest.mark.thorough(but_one_in=3)
 def test_the_distance_and_the_share_of_two_bit_errors(name, bits):
     messages = random_bits(bits, 100, bits)
-    code, said = claim(name, bits)
+    code, stated = claim(name, bits)
     assert missed_share(code, messages, 1) == 0
     share = missed_share(code, messages, 2)
-    assert share == pytest.approx(said.two_bit_errors, rel=0.08)
-    assert said.distance == (2 if share else 3)
+    assert share == pytest.approx(stated.two_bit_errors, rel=0.08)
+    assert stated.distance == (2 if share else 3)
     assert share or missed_share(code, messages[:1], 3)
 
 
 @pytest.mark.parametrize("name", ["sum8", "sum16", "adler32"])
 def test_the_crc_of_each_width(name):
     """A CRC is linear: a burst can pass only if the changes that its bits make are dependent."""
-    _, (crc, said) = claims(name, 128)
+    _, (crc, stated) = claims(name, 128)
     message = random_bits(0, 1, 128)
     share = missed_share(crc, message, 2)
-    assert (share, share > 0) == (pytest.approx(said.two_bit_errors), said.distance == 2)
+    assert (share, share > 0) == (pytest.approx(stated.two_bit_errors), stated.distance == 2)
     changes = crc.trailers(message ^ np.eye(128, dtype=np.uint8)) ^ crc.trailers(message)
-    windows = (changes[at : at + said.burst] for at in range(129 - said.burst))
-    assert all(len(reduce(window)[1]) == said.burst for window in windows)
+    windows = (changes[at : at + stated.burst] for at in range(129 - stated.burst))
+    assert all(len(reduce(window)[1]) == stated.burst for window in windows)
 
 
 @pytest.mark.parametrize("name", ["sum8", "sum16", "lrc", "xor", "sum8-inverted", "ubx"])
 def test_the_share_is_exact_where_the_modulus_is_a_power_of_two(name):
     """On every message of two bytes. A flip of the data is a step to another message."""
-    code, said = claim(name, 16)
+    code, stated = claim(name, 16)
     messages = np.arange(1 << 16)
     values, missed = numbers(code.trailers(binary(messages, 16))), 0
     for one in (1 << place for place in range(16)):
@@ -88,7 +88,7 @@ def test_the_share_is_exact_where_the_modulus_is_a_power_of_two(name):
         missed += np.mean(change & (change - 1) == 0)
     for one, other in combinations(range(16), 2):
         missed += np.mean(values == values[messages ^ 1 << one ^ 1 << other])
-    assert said.two_bit_errors == pytest.approx(missed / comb(16 + code.width, 2))
+    assert stated.two_bit_errors == pytest.approx(missed / comb(16 + code.width, 2))
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_the_share_is_exact_where_the_modulus_is_a_power_of_two(name):
 )
 def test_the_share_in_frames_near_and_beyond_the_period(name, size, side):
     """Two flips in the data pass if the changes that each makes alone cancel."""
-    code, said = claims(name, 8 * size)[side]
+    code, stated = claims(name, 8 * size)[side]
     message = random_bits(size, 1, 8 * size)
     due, alone = code.trailers(message), code.trailers(message ^ np.eye(8 * size, dtype=np.uint8))
     if side:
@@ -107,8 +107,8 @@ def test_the_share_in_frames_near_and_beyond_the_period(name, size, side):
     within_data = np.triu(changes[:, None] == undoing, 1).sum()
     with_check = ((alone ^ due).sum(axis=1) == 1).sum()
     share = (within_data + with_check) / comb(code.encoded_length(8 * size), 2)
-    assert said.two_bit_errors == pytest.approx(share, rel=1e-9 if side else 0.05)
-    assert (said.distance == 2) == (share > 0)
+    assert stated.two_bit_errors == pytest.approx(share, rel=1e-9 if side else 0.05)
+    assert (stated.distance == 2) == (share > 0)
 
 
 @pytest.mark.parametrize("order", ["big", "little"])
@@ -131,7 +131,7 @@ def test_the_example_is_missed(name, shortest, order):
 @every_checksum
 def test_bursts(name):
     """All values of a window give different checks, and in a wider window two give the same."""
-    code, said = claim(name, 48)
+    code, stated = claim(name, 48)
     background = random_bits(0, 1, 48)
 
     def collides(start, size):
@@ -140,8 +140,8 @@ def test_bursts(name):
         return not np.diff(np.sort(code.model.values(messages))).all()
 
     starts = range(code.model.word_bits)
-    assert not any(collides(start, said.burst) for start in starts)
-    assert any(collides(start, said.burst + 1) for start in starts)
+    assert not any(collides(start, stated.burst) for start in starts)
+    assert any(collides(start, stated.burst + 1) for start in starts)
 
 
 @every_checksum
@@ -151,23 +151,23 @@ def test_swaps_and_zeros(name):
     sent = random_bits(words, 3000, words * size)
     first, second, rest = np.hsplit(sent, [size, 2 * size])
     zeros = np.zeros_like(first)
-    for code, said in claims(name, words * size):
+    for code, stated in claims(name, words * size):
         swapped = passes(code, sent, np.hstack([second, first, rest]))
-        assert verdict_holds(said.swapped, swapped[(first != second).any(axis=1)])
-        assert verdict_holds(said.zero_before, passes(code, sent, np.hstack([zeros, sent])))
-        assert verdict_holds(said.zero_after, passes(code, sent, np.hstack([sent, zeros])))
+        assert verdict_holds(stated.swapped, swapped[(first != second).any(axis=1)])
+        assert verdict_holds(stated.zero_before, passes(code, sent, np.hstack([zeros, sent])))
+        assert verdict_holds(stated.zero_after, passes(code, sent, np.hstack([sent, zeros])))
         low, high = (np.hstack([first, fill, rest]) for fill in (zeros, zeros ^ 1))
-        assert verdict_holds(said.zeros_to_ones, passes(code, low, high))
+        assert verdict_holds(stated.zeros_to_ones, passes(code, low, high))
         blank = code.decode(Bits.from_int(0, code.encoded_length(words * size)))
-        assert said.all_zeros == ("missed" if blank.status == "clean" else "caught")
+        assert stated.all_zeros == ("missed" if blank.status == "clean" else "caught")
 
 
 def test_the_exceptions():
     internet, fletcher = picofec.code("checksum:internet"), picofec.code("checksum:fletcher16")
     assert internet.compute(bytes(4)) != internet.compute(b"\0\0\xff\xff")
     assert fletcher.compute(b"a\x00\xff") == fletcher.compute(b"a\xff\x00")
-    _, (rival, said) = claims("sum8", 8 * 127)  # its register comes round to where it started
-    assert (said.all_zeros, rival.decode(bytes(128)).status) == ("missed", "clean")
+    _, (rival, stated) = claims("sum8", 8 * 127)  # its register comes round to where it started
+    assert (stated.all_zeros, rival.decode(bytes(128)).status) == ("missed", "clean")
 
 
 def test_info_sets_them_side_by_side():

@@ -41,7 +41,7 @@ def test_every_family_is_drawn():
 
 
 @rounds
-def test_what_is_sure_to_be_corrected_is(seed):
+def test_the_guaranteed_errors_are_corrected(seed):
     under_rs = chains(seed, 25, 100, stages=(2, 2, 3), first=["rs"])
     for spec, length in chains(seed, 35, 70) + under_rs:
         for found in up_to(sure_to_correct(code(spec), length), code(spec), length):

@@ -57,7 +57,7 @@ def test_encodings(encoding, tmp_path):
         ("symbol,count\na,about 9\nb,35", "line 2: a number is missing"),
     ],
 )
-def test_doubtful_counts_are_refused_with_the_fix(text, fix):
+def test_ambiguous_counts_are_refused_with_the_fix(text, fix):
     with pytest.raises(InputError, match=fix):
         tables.read_list(text, counts=True)
 

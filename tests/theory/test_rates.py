@@ -197,7 +197,7 @@ def test_what_has_no_closed_form(spec, noise):
         ("rs:3,1+secded:13,8", 8, 4),
     ],
 )
-def test_what_is_sure_to_be_corrected_is(spec, length, errors):
+def test_the_guaranteed_errors_are_corrected(spec, length, errors):
     subject = code(spec, quiet=True)
     assert sure_to_correct(subject, length) == errors
     patterns = of_weight(subject.encoded_length(length), errors, most=10**5)

@@ -21,13 +21,13 @@ def memory_of(value: object) -> bytes | None:
     if isinstance(value, bytes | bytearray | memoryview):
         return bytes(value)
     if isinstance(value, array.array):
-        _doubt_bytes(np.asarray(value), "pass list() of it")
+        _warn_if_bits(np.asarray(value), "pass list() of it")
         return value.tobytes()
     if hasattr(value, "__array__"):
         items = np.asarray(value)
         if items.dtype not in (np.uint8, np.int8) and items.dtype.kind not in "SV":
             return None
-        _doubt_bytes(items, "pass its .astype(bool)")
+        _warn_if_bits(items, "pass its .astype(bool)")
         return items.tobytes()
     try:
         return bytes(memoryview(value))  # type: ignore[arg-type]
@@ -35,7 +35,7 @@ def memory_of(value: object) -> bytes | None:
         return None
 
 
-def _doubt_bytes(items: NDArray[Any], for_bits: str) -> None:
+def _warn_if_bits(items: NDArray[Any], for_bits: str) -> None:
     if items.size and items.dtype.kind in "iuf" and _are_bits(items):
         warn(
             f"this array of {items.dtype} holds only 0 and 1, but is taken as bytes, which makes "
@@ -67,7 +67,7 @@ def row_of(value: object) -> NDArray[Any]:
 
 
 def only_bits(values: ArrayLike) -> NDArray[np.uint8]:
-    """An array of any shape, once it is sure that each item is 0 or 1."""
+    """An array of any shape, after a check that each item is 0 or 1."""
     items = np.asarray(values)
     if items.dtype.kind not in "biuf":
         for item in items.ravel().tolist():

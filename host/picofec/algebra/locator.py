@@ -19,16 +19,16 @@ class Solution(NamedTuple):
     lengths: NDArray[np.int64]  # how many roots each locator should have
 
 
-def solve(field: Field, syndromes: Elements, places: Elements) -> Solution:
-    """Solve the key equation for each row. `places` has its erasures, and zeros to fill up."""
-    size = (syndromes.shape[1] + places.shape[1]) // 2 + 1  # of the longest that can be right
+def solve(field: Field, syndromes: Elements, erased_at: Elements) -> Solution:
+    """Solve the key equation for each row. `erased_at` has its erasure locators, then zeros."""
+    size = (syndromes.shape[1] + erased_at.shape[1]) // 2 + 1  # of the longest that can be right
     if len(syndromes) <= FEW:
-        rows = zip(syndromes, places.tolist(), strict=True)
+        rows = zip(syndromes, erased_at.tolist(), strict=True)
         found = [_solve_one(field, row.tobytes(), erased, size) for row, erased in rows]
         locators, evaluators, lengths = zip(*found, strict=True)
         both = np.frombuffer(b"".join(locators + evaluators), np.uint8).reshape(2, -1, size)
         return Solution(both[0], both[1], np.array(lengths))
-    known, erasures = of_erasures(field, places, size), np.count_nonzero(places, axis=1)
+    known, erasures = of_erasures(field, erased_at, size), np.count_nonzero(erased_at, axis=1)
     locator, length = berlekamp_massey(field, syndromes, known, erasures)
     evaluator = np.zeros_like(locator)
     for i in range(size - 1):
@@ -37,7 +37,7 @@ def solve(field: Field, syndromes: Elements, places: Elements) -> Solution:
 
 
 def _solve_one(
-    field: Field, syndromes: bytes, places: list[int], size: int
+    field: Field, syndromes: bytes, erased_at: list[int], size: int
 ) -> tuple[bytes, bytes, int]:
     """Berlekamp and Massey for one word, with a polynomial in a string of bytes.
 
@@ -52,24 +52,24 @@ def _solve_one(
         term = int.from_bytes(other.translate(times[factor]), "little") << 8 * shift
         return (int.from_bytes(product, "little") ^ term).to_bytes(len(product), "little")
 
-    for place in filter(None, places):
-        product = plus(place, product, 1)
-    length = erasures = len(places) - places.count(0)
+    for erasure in filter(None, erased_at):
+        product = plus(erasure, product, 1)
+    length = erasures = len(erased_at) - erased_at.count(0)
     spare, spare_step = product, erasures - 1
     for i in range(erasures, r):
         if discrepancy := product[i]:
-            mended = plus(discrepancy, spare, i - spare_step)
+            updated = plus(discrepancy, spare, i - spare_step)
             if 2 * length <= i + erasures:
                 spare, spare_step = product.translate(times[field.inverses[discrepancy]]), i
                 length = i + 1 + erasures - length
-            product = mended
+            product = updated
     return product[2 * r :][:size], product[: size - 1] + b"\0", length
 
 
 def of_erasures(field: Field | WideField, places: NDArray[Any], size: int) -> NDArray[Any]:
-    """For each row the product of (1 + X x) over its places X, as `size` coefficients.
+    """For each row the product of (1 + X x) over its erasure locators X, as `size` coefficients.
 
-    A place that is 0 adds no factor.
+    A locator that is 0 adds no factor.
     """
     one = field.power(0)
     locator = np.zeros((len(places), size), one.dtype)
@@ -99,11 +99,11 @@ def berlekamp_massey(
         terms = field.multiply(locator[:used], backwards[count - 1 - i :][:used])
         discrepancy = np.bitwise_xor.reduce(terms) * (i >= erasures)
         spare = np.where(i >= erasures, _times_x(spare), spare)
-        mended = locator ^ field.multiply(spare, discrepancy)
+        updated = locator ^ field.multiply(spare, discrepancy)
         longer = (discrepancy != 0) & (2 * length <= i + erasures)
         spare[:, longer] = field.divide(locator[:, longer], discrepancy[longer])
         length[longer] = (i + 1 + erasures - length)[longer]
-        locator = mended
+        locator = updated
         if step == 2:
             spare = _times_x(spare)
     return locator.T, length

@@ -72,9 +72,9 @@ def code(spec: CodeLike, *, quiet: bool = False) -> Code:
     if not isinstance(spec, str):
         kind = type(spec).__name__
         raise TypeError(f'a code is a spec such as "hamming:7,4", or a Code; this is {kind}')
-    found, doubts = _parse(spec)
-    for doubt in () if quiet else doubts:
-        warn(doubt)
+    found, warnings = _parse(spec)
+    for warning in () if quiet else warnings:
+        warn(warning)
     return found
 
 
@@ -109,9 +109,9 @@ def _parse(text: str) -> tuple[Code, tuple[str, ...]]:
     known = [*FAMILIES, *presets.STEMS]
     specs = [Spec(crc_notation.as_spec(checksum_model.with_family(part)), known) for part in parts]
     stages = [_stage(spec) for spec in specs]
-    doubts = (*(doubt for spec in specs for doubt in spec.doubts), *chain_warnings.doubts(stages))
+    warnings = [warning for spec in specs for warning in spec.doubts]
     found = stages[0] if len(stages) == 1 else Chain(*stages)
-    return found, doubts
+    return found, (*warnings, *chain_warnings.of_stages(stages))
 
 
 def _parts(text: str) -> list[str]:

@@ -22,15 +22,15 @@ def bits(code: "Code", symbols: Erasures, size: int) -> list[int]:
     width = _symbol_bits(code) or _BYTE
     count = -(-size // width)
     starts = [width * at for at in erased_positions(symbols, count, f"symbols of {width} bits")]
-    return [place for start in starts for place in range(start, min(start + width, size))]
+    return [position for start in starts for position in range(start, min(start + width, size))]
 
 
-def doubt(code: "Code", erased: Sequence[int], size: int) -> None:
-    for warning in doubts(code, erased, size, "give them as `erased_symbols=`"):
+def warn_of_unit(code: "Code", erased: Sequence[int], size: int) -> None:
+    for warning in unit_warnings(code, erased, size, "give them as `erased_symbols=`"):
         warn(warning)
 
 
-def doubts(code: "Code", erased: Sequence[int], size: int, way_out: str) -> Iterator[str]:
+def unit_warnings(code: "Code", erased: Sequence[int], size: int, way_out: str) -> Iterator[str]:
     """For a word that was not repaired: a warning, if `erased` could count its symbols."""
     width = _symbol_bits(code)
     if width and erased and max(erased) < size // width:

@@ -30,7 +30,7 @@ class Status(StrEnum):
     UNDETECTED = "undetected"
 
 
-# In arrays and on the link, a status is its place in that list.
+# In arrays and in the agent protocol, a status is its index in that list.
 STATUSES = list(Status)
 CLEAN, CORRECTED, DETECTED, UNDETECTED = range(4)
 
@@ -51,7 +51,7 @@ class Decoded:
 
 @dataclass(frozen=True)
 class Frames:
-    """Frames of one length, a row each, and what is known about how far to trust their bits."""
+    """Frames of one length, a row each, and what is known about the reliability of their bits."""
 
     bits: BitArray
     erased: BoolArray | None = None
@@ -116,7 +116,7 @@ class Code(Specified, ABC):
     @property
     @abstractmethod
     def stages(self) -> tuple["Stage", ...]:
-        """The links of a chain, in encoding order. A plain code is its only stage."""
+        """The stages of a chain, in encoding order. A plain code is its only stage."""
 
     @property
     def block(self) -> Geometry | None:
@@ -124,7 +124,7 @@ class Code(Specified, ABC):
         return None
 
     def corrects(self, length: int) -> int:
-        """Any so many wrong bits, anywhere in the codeword of `length` bits, are repaired."""
+        """How many bit errors are always corrected, with a message of `length` bits."""
         return 0
 
     def takes(self, length: int) -> bool:
@@ -179,7 +179,7 @@ class Code(Specified, ABC):
             received = Frames(received.bits, erasure_mask([*{*given, *spread}], size))
         result = self.report(received, self.decode_frames(received, length))
         if result.status is Status.DETECTED and not spread:
-            _erased.doubt(self, given, size)
+            _erased.warn_of_unit(self, given, size)
         return result
 
     def as_received(
@@ -232,17 +232,17 @@ class Stage(Family, Code):
     filler = 0  # the bit that pads a short block. It is 1 in a code for flash, which erases to ones
     soft = False  # whether its decoder uses `Frames.confidence`
 
-    # Its twin is the class of the same name in this module of `fec`; by default, the family's.
+    # The module of `fec` with the class of the same name. By default it is named after the family.
     firmware_module: ClassVar[str] = ""
     since = ""  # the first version of the firmware that has this code, if not all do
-    # Specs that take all paths through that twin, and one to time. Each defaults to `example`.
+    # Specs that take all paths through that class, and one to time. Each defaults to `example`.
     selftest_specs: ClassVar[tuple[str, ...]] = ()
     bench_spec: ClassVar[str] = ""
     effort: ClassVar[int] = 9  # of its decoder: of two codes of one size, advice takes the lesser
 
     @classmethod
     def firmware_class(cls) -> tuple[str, str]:
-        """The module and the name of its twin on a board."""
+        """The module and the name of its class in the firmware."""
         return f"fec.{cls.firmware_module or cls.family}", cls.__name__
 
     @classmethod
@@ -252,16 +252,16 @@ class Stage(Family, Code):
 
     @classmethod
     def spec_of(cls, n: int, k: int) -> str:
-        """That of a code among its `shapes`."""
+        """The spec of a code among its `shapes`."""
         return f"{cls.family}:{n},{k}"
 
     @classmethod
     def accepts(cls, corrects: int) -> float:
-        """At most this share of random words is taken for a codeword, if it corrects so many."""
+        """A bound on the share of random words that a code with this `corrects` accepts."""
         return 1
 
     def codewords(self) -> BitArray | None:
-        """That of each message in turn, if it has blocks and there are few enough."""
+        """The codeword of each message in turn, if it has blocks and there are few enough."""
         return None
 
     @abstractmethod
@@ -275,9 +275,9 @@ class Stage(Family, Code):
 
 def erasure_mask(positions: Erasures, size: int) -> BoolArray | None:
     """One frame's `Frames.erased`."""
-    places = erased_positions(positions, size)
-    if not places:
+    erased = erased_positions(positions, size)
+    if not erased:
         return None
     mask = np.zeros((1, size), bool)
-    mask[0, places] = True
+    mask[0, erased] = True
     return mask

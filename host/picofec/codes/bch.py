@@ -82,8 +82,8 @@ class Bch(SyndromeCode):
         # At a root of the generator, a word and its remainder have the same value.
         at_roots = np.outer(np.arange(n - k - 1, -1, -1), np.arange(1, 2 * self.t + 1))
         self._at_roots = _powers(self.field, at_roots)
-        at_places = -np.outer(range(self.t + 1), np.arange(n - 1, -1, -1))
-        self._at_inverse_places = _powers(self.field, at_places)
+        exponents = -np.outer(range(self.t + 1), np.arange(n - 1, -1, -1))
+        self._at_inverse_locators = _powers(self.field, exponents)
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
@@ -134,7 +134,7 @@ class Bch(SyndromeCode):
         one = locator.of_erasures(self.field, values[:, :0], self.t + 1)
         no_erasures = np.zeros(len(values), np.int64)
         found, length = locator.berlekamp_massey(self.field, values, one, no_erasures, step=2)
-        wrong = self._at_inverse_places(found) == 0
+        wrong = self._at_inverse_locators(found) == 0
         failed = wrong.sum(axis=1) != length
         if self.extend:  # the parity bit is wrong too, if those errors do not explain the parity
             last = length % 2 != syndromes[:, -1]

@@ -24,7 +24,7 @@ class BlockCode(Stage):
 
     A short last block is padded with `filler`, in front if `pads_front` and else behind. Where
     `places` says at which position each message bit stands in a codeword, the padding is not sent.
-    A code that has several copies of the message lists their places one after the other.
+    A code that has several copies of the message lists their positions one after the other.
     """
 
     n: int
@@ -97,8 +97,8 @@ class BlockCode(Stage):
         profiles = weights.profiles(words)
         return profiles[0].tolist() if (profiles == profiles[0]).all() else None
 
-    def mended(self, bits: int) -> NDArray[np.int64] | None:
-        """By weight, how many errors it repairs. None if just those up to `block.corrects`."""
+    def correctable(self, bits: int) -> NDArray[np.int64] | None:
+        """How many error patterns of each weight it corrects. None if only to `block.corrects`."""
         return None
 
     def encoded_length(self, length: int) -> int:

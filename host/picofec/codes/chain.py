@@ -29,7 +29,7 @@ class Chain(Code):
     )
 
     def __init__(self, *stages: Code) -> None:
-        self._stages = tuple(link for stage in stages for link in stage.stages)
+        self._stages = tuple(each for stage in stages for each in stage.stages)
         self.spec = "+".join(stage.spec for stage in stages)
 
     @property

@@ -22,10 +22,10 @@ from picofec.codes.linear import spell_rows
 from picofec.codes.parity import Parity
 from picofec.codes.syndrome import SyndromeCode, extended, systematic
 
-_LONGEST_MATRIX = 400  # bits that are worth spelling out in a warning
+_LONGEST_MATRIX = 400  # bits that are worth printing in a warning
 
 
-def doubts(stages: Sequence[Stage]) -> Iterator[str]:
+def of_stages(stages: Sequence[Stage]) -> Iterator[str]:
     correctors = [at for at, stage in enumerate(stages) if stage.corrects(1)]
     defeats = [
         (start, at)
@@ -37,11 +37,11 @@ def doubts(stages: Sequence[Stage]) -> Iterator[str]:
         return
     names, (start, at) = [str(stage) for stage in stages], defeats[0]
     early = [*range(correctors[0]), *(detector for _, detector in defeats)]
-    order = early + [place for place in range(len(stages)) if place not in early]
+    order = early + [index for index in range(len(stages)) if index not in early]
     advice = (
         f"{names[at]} is decoded before {names[start]} and only detects: one wrong bit makes it "
         f"give up on more than {names[start]} can restore. To correct first and then check, use "
-        + "+".join(names[place] for place in order)
+        + "+".join(names[index] for index in order)
     )
     if at == start + 1 and (joined := _as_one_code(stages[start], stages[at])):
         names[start : at + 1] = [joined]

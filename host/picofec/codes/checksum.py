@@ -44,8 +44,8 @@ class ChecksumCode(Stage):
         self.name, self.width = self.model.name, self.model.width
         self.order = order if self.width > 8 else "big"  # one byte has no order
         self.spec = spell(f"checksum:{self.name}", order=self.order != "big" and self.order)
-        places = np.arange(self.width).reshape(-1, 8)
-        self._places = (places if self.order == "big" else places[::-1]).ravel()
+        positions = np.arange(self.width).reshape(-1, 8)
+        self._positions = (positions if self.order == "big" else positions[::-1]).ravel()
 
     @classmethod
     def firmware_class(cls) -> tuple[str, str]:
@@ -76,7 +76,7 @@ class ChecksumCode(Stage):
 
     def trailers(self, messages: BitArray) -> BitArray:
         """The checksum of each row, as it is sent."""
-        return binary(self.model.values(messages), self.width).take(self._places, axis=1)
+        return binary(self.model.values(messages), self.width).take(self._positions, axis=1)
 
     def encode_frames(self, messages: BitArray) -> BitArray:
         return np.hstack([messages, self.trailers(messages)])

@@ -1,4 +1,4 @@
-"""How a MicroPython program makes the twin of a code."""
+"""How a MicroPython program constructs a code with the firmware's classes."""
 
 from picofec.codes import Code, Stage
 

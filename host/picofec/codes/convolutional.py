@@ -204,9 +204,9 @@ class Convolutional(Stage):
         for bit in range(self.memory + 1):
             registers |= padded[:, bit : bit + steps] << bit
         coded = self.outputs.take(registers, axis=0).reshape(frames, steps * len(self.taps))
-        return coded.take(self._places(length), axis=1) if self.puncture else coded
+        return coded.take(self._kept_positions(length), axis=1) if self.puncture else coded
 
-    def _places(self, length: int) -> NDArray[np.intp]:
+    def _kept_positions(self, length: int) -> NDArray[np.intp]:
         """Of the codeword's bits, among all the outputs of its steps."""
         return np.flatnonzero(np.resize(self.kept, (length + self.tail_steps, len(self.taps))))
 
@@ -221,13 +221,13 @@ class Convolutional(Stage):
             costs *= received.confidence
         if received.erased is not None:
             costs[received.erased] = 0
-        messages, doubtful = self._viterbi(costs, length)
+        messages, undecided = self._viterbi(costs, length)
         erasures = received.has_erasures()
-        doubtful &= erasures[:, None]
+        undecided &= erasures[:, None]
         changed = (self.encode_frames(messages) != received.bits).any(axis=1)
-        lost = doubtful if doubtful.any() else None
+        lost = undecided if undecided.any() else None
         return DecodedFrames.of(
-            Frames(messages, lost), changed | erasures, np.asarray(doubtful.any(axis=1))
+            Frames(messages, lost), changed | erasures, np.asarray(undecided.any(axis=1))
         )
 
     def decode_soft(self, values: ArrayLike) -> Bits:
@@ -253,8 +253,8 @@ class Convolutional(Stage):
         steps, n = length + self.memory, len(self.taps)
         if costs.shape[1] < steps * n:
             sent, costs = costs, np.zeros((len(costs), steps * n), np.float32)
-            costs[:, self._places(length)] = sent
-        bits, doubtful = (
+            costs[:, self._kept_positions(length)] = sent
+        bits, undecided = (
             np.zeros((len(costs), steps), np.uint8),
             np.zeros((len(costs), steps), bool),
         )
@@ -266,10 +266,10 @@ class Convolutional(Stage):
             state = np.zeros_like(frames)
             for step in range(steps - 1, -1, -1):
                 margin = margins[step, state, frames]
-                bits[part, step], doubtful[part, step] = margin > 0, margin == 0
+                bits[part, step], undecided[part, step] = margin > 0, margin == 0
                 state = (state << 1 | (margin > 0)) & ((1 << self.memory) - 1)
         # At each step, the bit that was decided is the one that left the register.
-        return bits[:, self.memory :], doubtful[:, self.memory :]
+        return bits[:, self.memory :], undecided[:, self.memory :]
 
     def _forward(self, costs: NDArray[np.float32]) -> NDArray[np.int8]:
         """By step, state and frame: 1 if the best way in drops a 1, -1 if a 0, 0 for a tie."""

@@ -16,7 +16,7 @@ class CosetTable:
     """For each syndrome the least weight of an error that causes it, and one bit of that error.
 
     The bit is -1 where two errors of that weight tie. Without it, the rest of an untied error is
-    again an untied error, so following the table spells it out.
+    again an untied error, so following the table yields it bit by bit.
     """
 
     def __init__(self, check: BitArray) -> None:
@@ -74,7 +74,7 @@ class TableCode(SyndromeCode):
     def locate(self, syndromes: BitArray) -> tuple[BitArray, BoolArray]:
         return self.table.errors(numbers(syndromes))
 
-    def mended(self, bits: int) -> NDArray[np.int64] | None:
+    def correctable(self, bits: int) -> NDArray[np.int64] | None:
         """The untied coset leaders that lie clear of the padding."""
         sent, table = self.layout_of(bits)[1], self.table
         possible = table.weights == 0

@@ -78,15 +78,15 @@ class Crc(Stage):
             self.variant["order"] = self.order
         if self.variant:
             self.since = "0.2.0"
-        self.spec = spell(f"crc:{_spelling(model)}", **self.variant, correct=bool(correct))
+        self.spec = spell(f"crc:{_model_spec(model)}", **self.variant, correct=bool(correct))
         if correct and not model.poly & 1:
             raise InputError(
                 f"{self} cannot correct: x divides its polynomial, so it has no period"
             )
         # Where each bit of the value, top bit first, is sent.
-        places = np.arange(model.width)
-        groups = np.split(places, range(model.width % 8, model.width, 8))
-        self._order = np.concatenate(groups[::-1]) if self.order == "little" else places
+        positions = np.arange(model.width)
+        groups = np.split(positions, range(model.width % 8, model.width, 8))
+        self._order = np.concatenate(groups[::-1]) if self.order == "little" else positions
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
@@ -170,7 +170,7 @@ class Crc(Stage):
         return DecodedFrames.of(Frames(messages, lost), wrong, failed)
 
     def _repair(self, messages: BitArray, differences: BitArray) -> tuple[BitArray, BoolArray]:
-        """An error in the bit that is i places from the end leaves x^i in the register."""
+        """An error in the bit that is i bits from the end leaves x^i in the register."""
         model, length = self.model, messages.shape[1]
         values = self.values(differences)
         registers = unstack(values[:, ::-1] if model.refout else values)
@@ -212,9 +212,9 @@ def _top_byte_first(items: NDArray[Any], length: int, word: int) -> NDArray[Any]
 
 
 def _entering(length: int, refin: bool, word: int) -> NDArray[np.int64]:
-    places = low_bit_first(length) if refin else np.arange(length)
+    positions = low_bit_first(length) if refin else np.arange(length)
     fed = _top_byte_first(np.arange((length + 7) // 8), length, word)
-    return np.asarray(8 * fed[places // 8] + places % 8)
+    return np.asarray(8 * fed[positions // 8] + positions % 8)
 
 
 @lru_cache(maxsize=8)
@@ -226,7 +226,7 @@ def _changes(model: CrcModel, length: int, word: int) -> BitArray:
     return rows[:, ::-1] if model.refout else rows
 
 
-def _spelling(model: CrcModel) -> str:
+def _model_spec(model: CrcModel) -> str:
     if model.names:
         return model.names[0]
     if model == CrcModel(model.width, model.poly):

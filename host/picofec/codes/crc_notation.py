@@ -112,10 +112,10 @@ def _whole_polynomial(spec: Spec) -> tuple[int, int]:
     if not is_g and text.isdecimal() and text.strip("01"):
         spec.refuse("width is missing, as in crc:width=16,poly=0x1021")
     generator = poly.parse(text, MAX_WIDTH, lists_descend=True)
-    if doubt := crc_warnings.of_generator(text, generator):
+    if warning := crc_warnings.of_generator(text, generator):
         if not is_g:  # `g` is defined to have its highest term; nothing else is
-            spec.refuse(doubt)
-        spec.doubt(doubt)
+            spec.refuse(warning)
+        spec.doubt(warning)
     width = poly.degree(generator)
     return width, generator ^ 1 << width
 
@@ -135,13 +135,13 @@ def _sized_polynomial(spec: Spec) -> tuple[int, int]:
         spec.refuse(f"{quote(text)} has degree {poly.degree(value)}, but the width is {width}")
     if not (low_terms := value & ~(1 << width)):
         spec.refuse(f"poly must have a term below x^{width}")
-    if not is_g and (doubt := crc_warnings.of_poly(text, value, width)):
-        spec.doubt(doubt)
+    if not is_g and (warning := crc_warnings.of_poly(text, value, width)):
+        spec.doubt(warning)
     return width, low_terms
 
 
 def _verify(spec: Spec, model: CrcModel) -> None:
-    """A check value that holds settles every doubt about the parameters."""
+    """A check value that holds cancels every warning about the parameters."""
     for key in ("check", "residue"):
         if not spec.has(key):
             continue

@@ -31,7 +31,7 @@ class _Reading(NamedTuple):
 
 
 def of_generator(text: str, value: int) -> str | None:
-    """The doubt about a number that is read as a whole polynomial."""
+    """The warning about a number that is read as a whole polynomial."""
     degree, digits = poly.degree(value), notation.hex_digits(text)
     if digits:
         if value in _known() and not digits.startswith("0"):
@@ -59,7 +59,7 @@ def of_generator(text: str, value: int) -> str | None:
 
 
 def of_poly(text: str, value: int, width: int) -> str | None:
-    """The doubt about the `poly` of a Rocksoft model."""
+    """The warning about the `poly` of a Rocksoft model."""
     top = 1 << width
     if value | top in _known():
         return None

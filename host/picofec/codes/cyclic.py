@@ -70,8 +70,8 @@ class Cyclic(TableCode):
             return np.zeros((len(syndromes), self.n), np.uint8), np.ones(len(syndromes), bool)
         return super().locate(syndromes)
 
-    def mended(self, bits: int) -> NDArray[np.int64] | None:
-        return None if self.detect else super().mended(bits)
+    def correctable(self, bits: int) -> NDArray[np.int64] | None:
+        return None if self.detect else super().correctable(bits)
 
     def _distance(self) -> int:
         return 2 if self.detect else super()._distance()

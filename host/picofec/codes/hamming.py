@@ -44,8 +44,8 @@ def require_size(family: str, n: int, k: int, extra: int) -> None:
 class Hamming(SyndromeCode):
     """Corrects one error in a block.
 
-    In the positional layout, column j of H is the number j, so the syndrome spells the place of
-    the error, counted from 1, and the check bits stand at places 1, 2, 4, and so on. In the
+    In the positional layout, column j of H is the number j, so the syndrome is the position of
+    the error, counted from 1, and the check bits stand at positions 1, 2, 4, and so on. In the
     cyclic layout the message is followed by its remainder modulo a primitive polynomial.
     With `odd`, each check bit of the positional layout makes its group odd instead of even.
 

@@ -73,7 +73,7 @@ class Linear(TableCode):
             generator, check = matrix.null_space(rows, order), rows
             places = sorted({*range(n)} - {*matrix.reduce(rows, order)[1]})
         super().__init__(generator, check, places)
-        # Where no place holds a message bit as it is, the first k independent places give them all.
+        # If the code is not systematic, the first k independent positions give the message.
         reduced, self._pivots = matrix.reduce(
             np.hstack([generator, np.eye(self.k, dtype=np.uint8)])
         )

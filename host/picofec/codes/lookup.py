@@ -39,8 +39,8 @@ class Corrector:
     def __call__(self, words: BitArray) -> tuple[BitArray, BoolArray]:
         values = numbers(words) ^ self._offset
         syndromes = np.zeros_like(values)
-        for place, table in enumerate(self._of_byte):
-            syndromes ^= table.take(values >> 8 * place & 0xFF)
+        for index, table in enumerate(self._of_byte):
+            syndromes ^= table.take(values >> 8 * index & 0xFF)
         return words ^ self._errors.take(syndromes, axis=0), self._failed.take(syndromes)
 
 

@@ -22,12 +22,12 @@ class Encoding(Protocol):
 def unfilled(code: Encoding, word: Bits, length: int | None, option: str) -> tuple[Bits, int]:
     """`before_filling`, with a warning if the filling suggests another length."""
     sent, length = before_filling(code, word, length, option)
-    for doubt in filling_doubts(code, word, length, option):
-        warn(doubt)
+    for warning in filling_warnings(code, word, length, option):
+        warn(warning)
     return sent, length
 
 
-def filling_doubts(code: Encoding, word: Bits, length: int, option: str) -> Iterator[str]:
+def filling_warnings(code: Encoding, word: Bits, length: int, option: str) -> Iterator[str]:
     """A warning, if what follows the codeword in its last byte is not zeros."""
     size = code.encoded_length(length)
     if size < len(word) and int(filling := word[size:]) and not code.ignores_filling:
@@ -133,8 +133,8 @@ def erased_positions(erasures: Erasures, size: int, unit: str = "bits") -> list[
 
 
 def require_positions(erasures: Iterable[int], size: int, unit: str = "bits") -> None:
-    for place in erasures:
-        if not 0 <= place < size:
+    for position in erasures:
+        if not 0 <= position < size:
             raise InputError(
-                f"erasure {place} is outside the word, whose {size} {unit} count from 0"
+                f"erasure {position} is outside the word, whose {size} {unit} count from 0"
             )

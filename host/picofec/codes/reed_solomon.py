@@ -86,11 +86,11 @@ class ReedSolomon(BlockCode):
         for _ in range(k - 1):
             last = remainders[-1]
             remainders.append(np.pad(last[1:], (0, 1)) ^ gf.multiply(remainders[0], last[0]))
-        powers = np.arange(n - 1, -1, -1)  # of x, at each place of a word
+        powers = np.arange(n - 1, -1, -1)  # of x, at each position of a word
         self._checks = FieldMatrix(gf, np.array(remainders[::-1]))
         self._syndromes = FieldMatrix(gf, gf.power(np.outer(powers, fcr + np.arange(r))))
-        self._at_inverse_places = FieldMatrix(gf, gf.power(-np.outer(range(r + 1), powers)))
-        self._places, self._scales = gf.power(powers), gf.power(-fcr * powers)
+        self._at_inverse_locators = FieldMatrix(gf, gf.power(-np.outer(range(r + 1), powers)))
+        self._locators, self._scales = gf.power(powers), gf.power(-fcr * powers)
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
@@ -101,7 +101,7 @@ class ReedSolomon(BlockCode):
         fcr = spec.integer("fcr", 0, _order(prim) - 1, default=0)
         written = spec.take("generator")
         code = cls(n, k, fcr, prim, _element(spec, written or "2", prim), dual)
-        _doubt_ccsds(spec, code, written)
+        _warn_of_ccsds(spec, code, written)
         if spec.in_brackets and code.textbook_hint:
             spec.doubt(f"{code.textbook_hint}. If bytes will do, write {code}")
         return code
@@ -190,15 +190,15 @@ class ReedSolomon(BlockCode):
         """Berlekamp and Massey find the locator, Chien its roots, and Forney the values there."""
         gf, r = self.field, self._r
         most = int(count.max())
-        places = (
-            np.sort(self._places * erased)[:, erased.shape[1] - most :] if most else erased[:, :0]
+        erased_at = (
+            np.sort(self._locators * erased)[:, erased.shape[1] - most :] if most else erased[:, :0]
         )
-        found, evaluator, length = locator.solve(gf, syndromes, places.astype(np.uint8))
+        found, evaluator, length = locator.solve(gf, syndromes, erased_at.astype(np.uint8))
         odd_terms = found.copy()  # x times the locator's derivative
         odd_terms[:, ::2] = 0
-        values = self._at_inverse_places(np.concatenate([found, evaluator, odd_terms]))
-        at_places, above, below = values.reshape(3, *erased.shape)
-        wrong = at_places == 0
+        values = self._at_inverse_locators(np.concatenate([found, evaluator, odd_terms]))
+        at_locators, above, below = values.reshape(3, *erased.shape)
+        wrong = at_locators == 0
         failed = (wrong.sum(axis=1) != length) | (2 * length - count > r)
 
         roots = np.flatnonzero(wrong & ~failed[:, None])
@@ -290,7 +290,7 @@ def _ccsds(n: int, k: int) -> str:
     return f"rs:{n},{k},fcr={first_root},prim={_CCSDS_FIELD:#x},generator={element}"
 
 
-def _doubt_ccsds(spec: Spec, code: ReedSolomon, generator: str | None) -> None:
+def _warn_of_ccsds(spec: Spec, code: ReedSolomon, generator: str | None) -> None:
     n, k, fcr, prim = (code.parameters()[key] for key in ("n", "k", "fcr", "prim"))
     first_root = _CCSDS_CENTRE - (n - k) // 2
     if code.symbol_bits < 8:

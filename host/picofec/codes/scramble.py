@@ -130,7 +130,7 @@ class Scramble(Stage):
     def decode_frames(self, received: Frames, length: int) -> DecodedFrames:
         bits, erased, confidence = received.bits, received.erased, received.confidence
         bits = bits ^ self._in_turn(self.sequence(length))
-        if self.multiplicative:  # a bit of the message is as doubtful as the worst that it sums
+        if self.multiplicative:  # a bit of the message is as unreliable as the worst that it sums
             bits = self._spread(bits, np.bitwise_xor)
             erased = None if erased is None else self._spread(erased, np.logical_or)
             confidence = None if confidence is None else self._spread(confidence, np.minimum)

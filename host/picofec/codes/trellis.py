@@ -2,7 +2,7 @@
 
 Two codewords differ by a codeword of the linear code, so each search counts the ones that a path
 sends. `weights[phase, register]` has them for one step. A register is the newest message bit and
-then the state, and the phase is the step's place in the period of the puncturing.
+then the state, and the phase is the step's position in the period of the puncturing.
 """
 
 from heapq import heapify, heappop, heappush

@@ -21,8 +21,8 @@ def locate(page: Page, gf: Field | WideField, word: Elements, exponents: list[in
     one = locator.of_erasures(gf, syndromes[None, :0], len(exponents) + 1)
     (found,), (length,) = locator.berlekamp_massey(gf, syndromes[None], one, np.zeros(1, np.int64))
     terms = [f"{names[c]} x^{i}" for i, c in enumerate(found.tolist()) if c and i]
-    at_places = gf.multiply(found, gf.power(-np.outer(powers, np.arange(len(found)))))
-    roots = np.flatnonzero(np.bitwise_xor.reduce(at_places, 1) == 0)
+    at_positions = gf.multiply(found, gf.power(-np.outer(powers, np.arange(len(found)))))
+    roots = np.flatnonzero(np.bitwise_xor.reduce(at_positions, 1) == 0)
     page.say(
         "Berlekamp and Massey's method finds the shortest shift register that makes this sequence. "
         "Its polynomial is the error locator L, which has a root a^-i for an error in the "

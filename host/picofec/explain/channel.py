@@ -116,7 +116,7 @@ def _decode(page: Page, code: Code, word: Bits, length: int) -> None:
         else:
             page.say(
                 "The stage before gave up on the bits marked ?. They are erasures: this stage "
-                "fills them in if the other bits decide them, and else passes the doubt on."
+                "fills them in if the other bits decide them, and else passes them on as erased."
             )
             marked = zip(str(bits), given.erased[0], strict=True)
             page.values({"trusted": "".join("?" if erased else bit for bit, erased in marked)})

@@ -52,7 +52,7 @@ def shift_register(page: Page, dividend: Bits, divisor: int) -> None:
         out, register = poly.divide(register << 1 | bit, divisor)
         rows.append((step, bit, out, f"{register:0{r}b}"))
     page.table(["step", "in", "out", "register"], rows)
-    page.say("The bits that fell out spell the quotient, and the remainder is left inside.")
+    page.say("The bits that fell out are the quotient, and the remainder is left inside.")
 
 
 def _circuit(divisor: int) -> list[str]:

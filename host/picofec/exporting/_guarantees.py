@@ -1,4 +1,4 @@
-"""Which errors a code is sure to repair or to detect, whoever wrote its decoder."""
+"""Which errors a code is guaranteed to correct or to detect, whoever wrote its decoder."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from picofec.codes.geometry import Geometry
 
 
 def geometry(stage: Stage, length: int) -> Geometry:
-    """Its blocks. A code that has none makes one of the whole message."""
+    """The size of its blocks. For a code that has none, the whole message is one block."""
     if stage.block:
         return stage.block
     # If x + 1 divides a CRC's polynomial, all its codewords differ in an even number of bits.
@@ -28,7 +28,7 @@ def guaranteed(code: Code, words: list[BitArray], received: BitArray, lost: Bool
     """
     length = words[0].shape[1]
     within_limit = (received ^ words[-1]).sum(axis=1) <= code.corrects(length)
-    sure = np.zeros(len(received), bool)
+    certain = np.zeros(len(received), bool)
     agreed = np.ones(len(received), bool)  # all decoders hand the same bits to this stage
     rejected = np.zeros(len(received), bool)  # by a stage so far
     stages = with_lengths(code, length)
@@ -41,7 +41,7 @@ def guaranteed(code: Code, words: list[BitArray], received: BitArray, lost: Bool
             block = geometry(stage, bits)
             counts = _wrong_symbols(received ^ words[at + 1], block)
             agreed &= ~rejected  # a decoder may use that verdict to repair more, or may not
-            sure |= agreed & (counts <= block.corrects).all(axis=1)
+            certain |= agreed & (counts <= block.corrects).all(axis=1)
             detected &= ((block.corrects < counts) & (counts < block.misled_by)).any(axis=1)
             rejected |= detected
             agreed &= detected | (decoded.status == CLEAN)
@@ -51,9 +51,9 @@ def guaranteed(code: Code, words: list[BitArray], received: BitArray, lost: Bool
             agreed &= decoded.status != CORRECTED  # by a guess, as Viterbi's with no tail
             is_final = not any(each.corrects(size) for each, size in outer)
         if is_final:
-            sure |= agreed & detected & lost
+            certain |= agreed & detected & lost
         received = decoded.messages.bits
-    return np.asarray(sure | within_limit)
+    return np.asarray(certain | within_limit)
 
 
 def _wrong_symbols(errors: BitArray, block: Geometry) -> NDArray[np.int64]:

@@ -9,7 +9,7 @@ from picofec.codes import Code, Stage
 
 @dataclass(frozen=True)
 class Link:
-    """A stage in its place. The strings are C: names of variables, and expressions."""
+    """A stage and its connections. The strings are C: names of variables, and expressions."""
 
     stage: Stage
     id: str  # with which its names start

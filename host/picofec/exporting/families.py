@@ -45,7 +45,7 @@ class Field(NamedTuple):
     order: int
     type_bits: int
     type: str
-    count_type: str  # for places and degrees. An AVR is much quicker with one byte
+    count_type: str  # for positions and degrees. An AVR is much quicker with one byte
 
     table: str  # in which alpha^0 to alpha^ROOTS are found
     powers: list[int]
@@ -134,7 +134,7 @@ def _bch(stage: Bch, link: Link, small: bool) -> Part:
     field, checks = _field(stage, stage.prim, 2 * stage.t, small), poly.degree(stage.polynomial)
     generator = Bits.from_int(stage.polynomial ^ 1 << checks, checks).data
     block = _binary_block(stage, link, small, "bch", field=field, generator=generator)
-    elements = 4 * (2 * stage.t + 1) + stage.t  # syndromes, locator, spare and terms; places
+    elements = 4 * (2 * stage.t + 1) + stage.t  # syndromes, locator, spare and terms; positions
     return block._replace(scratch=block.scratch + len(generator) + elements * field.type_bits // 8)
 
 

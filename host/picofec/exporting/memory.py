@@ -51,7 +51,7 @@ class Stack(NamedTuple):
 
 
 def tries(order: Order) -> int:
-    """How many a framer keeps. A header plans two, and so does each chance likeness of one."""
+    """How many decoding attempts a framer keeps pending: two for each header, real or false."""
     alike = sum(comb(32, wrong) for wrong in range(header.TOLERANCE + 1)) / 2**32
     in_field = min(1, (order.longest_payload + 1) * alike)
     expected = body.size(order.code, order.longest_payload) * alike * in_field

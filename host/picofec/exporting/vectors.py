@@ -60,13 +60,13 @@ def _vectors(code: Code, size: int, thorough: bool) -> list[Vector]:
     for stage in code.stages:
         words.append(stage.encode_frames(words[-1]))
     word = Bits.from_array(words[-1])
-    patterns: list[_Errors] = [(), *(_on_the_wire(code, size, rng) if thorough else ())]
+    patterns: list[_Errors] = [(), *(_for_channel(code, size, rng) if thorough else ())]
     for at, (stage, length) in enumerate(with_lengths(code, 8 * size)):
         if not stage.only_reorders:
             sent = Bits.from_array(words[at + 1])
             own = list(_for_stage(stage, length, rng, thorough))
             if thorough and size == 1 and not stage.block:  # each bit of a CRC must be compared
-                own += [(place,) for place in range(length, len(sent))]
+                own += [(bit,) for bit in range(length, len(sent))]
             damaged = stack([sent.flip(*errors) for errors in own])
             for later in code.stages[at + 1 :]:  # so that those find nothing wrong
                 damaged = later.encode_frames(damaged)
@@ -86,8 +86,8 @@ def _vectors(code: Code, size: int, thorough: bool) -> list[Vector]:
     ]
 
 
-def _on_the_wire(code: Code, size: int, rng: random.Random) -> Iterator[_Errors]:
-    """Ever more errors. Most crowd into one block."""
+def _for_channel(code: Code, size: int, rng: random.Random) -> Iterator[_Errors]:
+    """Patterns in the final codeword with ever more errors, mostly within one block."""
     last, reaching = with_lengths(code, 8 * size)[-1]
     bits, most = code.encoded_length(8 * size), code.corrects(8 * size)
     block = last.block if last.block and not last.only_reorders else None
@@ -105,7 +105,7 @@ def _on_the_wire(code: Code, size: int, rng: random.Random) -> Iterator[_Errors]
 
 
 def _for_stage(stage: Stage, length: int, rng: random.Random, thorough: bool) -> Iterator[_Errors]:
-    """Errors in its codeword, at the places where decoders tend to go wrong."""
+    """Errors in its codeword, at the positions where decoders tend to go wrong."""
     bits, block = stage.encoded_length(length), _guarantees.geometry(stage, length)
     blocks = [range(start, min(start + block.n, bits)) for start in range(0, bits, block.n)]
     first, last, most = blocks[0], blocks[-1], block.corrects
@@ -120,13 +120,13 @@ def _for_stage(stage: Stage, length: int, rng: random.Random, thorough: bool) ->
     yield from [(first[-1],), (last[0],), (checks.start - 1,)]
     yield from [(first[0], first[-1]), crowd(last, most), crowd(last, most + 1)]
     if len(blocks) > 1:
-        yield tuple(place for each in blocks for place in crowd(each, most))
+        yield tuple(at for each in blocks for at in crowd(each, most))
         yield *crowd(first, most + 1), last[-1]  # a repair must not hide an earlier failure
 
 
 def _crowd(within: range, count: int, symbol_bits: int, rng: random.Random) -> _Errors:
     """The wrong bits of `count` symbols, or of all if there are fewer."""
     starts = within[len(within) % symbol_bits :: symbol_bits]
-    places = sorted(rng.sample(starts, min(count, len(starts))))
-    damage = {place: rng.randrange(1, 1 << symbol_bits) for place in places}
-    return tuple(at + i for at in places for i in range(symbol_bits) if damage[at] >> i & 1)
+    positions = sorted(rng.sample(starts, min(count, len(starts))))
+    damage = {at: rng.randrange(1, 1 << symbol_bits) for at in positions}
+    return tuple(at + i for at in positions for i in range(symbol_bits) if damage[at] >> i & 1)

@@ -2,7 +2,7 @@
 
 `layout` cuts them in every plausible way. `known` tries the named checks on each cut, and `unknown`
 solves for a CRC, with `generators` and `constants`. `ranking` weighs the `evidence` for each fit
-against all that was tried, and `doubts` says what is left open.
+against all that was tried, and `ambiguities` says what is left open.
 """
 
 from collections.abc import Sequence

@@ -8,14 +8,14 @@ from picofec.algebra import poly
 from picofec.codes import checksum, crc_model
 from picofec.identification import evidence, layout, unknown
 from picofec.identification.fit import Fit
-from picofec.identification.ranking import SURE, Ranking
+from picofec.identification.ranking import CONCLUSIVE, Ranking
 
 _PLENTY = 8  # frames, which are enough for a CRC of 8 bits or more
 
 
 def of_match(ranking: Ranking, frames: Sequence[bytes], places: Sequence[str]) -> Iterator[str]:
     best, *others = ranking.matches
-    if best.chance > SURE:
+    if best.chance > CONCLUSIVE:
         tries = float(f"{1 / best.chance:.1g}")
         yield (
             f"This is weak evidence: random bytes fit as well up to once in {tries:,.0f} tries. "

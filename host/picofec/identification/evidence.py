@@ -1,7 +1,7 @@
 """How much it says that frames pass a check, in bits: random ones do so once in 2^bits times.
 
 A frame gives as many bits as the check is wide. Real frames are far from random, though, and what
-would fit for a duller reason than the check is not counted.
+has a simpler explanation than a check is not counted.
 """
 
 from collections import Counter
@@ -71,7 +71,7 @@ def _is_wired(samples: Sequence[Sample], width: int) -> bool:
 
 
 def _changes(rows: list[bytes]) -> set[bytes]:
-    """For each place of a bit, the rows in which it differs from the first."""
+    """For each bit position, the rows in which it differs from the first."""
     table = np.unpackbits(np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1), axis=1)
     return set(map(bytes, np.packbits((table ^ table[0]).T.copy(), axis=1)))
 

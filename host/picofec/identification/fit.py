@@ -12,7 +12,7 @@ Check: TypeAlias = Crc | ChecksumCode
 
 @dataclass(frozen=True)
 class Fit:
-    """A check, its place, and the frames that pass it. The rest is for a CRC that was solved."""
+    """A check, its layout, and the frames that pass it. The rest is for a CRC that was solved."""
 
     code: Check
     layout: Layout

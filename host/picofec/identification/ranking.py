@@ -9,7 +9,7 @@ from picofec.identification import evidence, known, layout, unknown
 from picofec.identification.fit import Fit
 from picofec.identification.layout import Cut, Layout
 
-SURE = 1e-6  # a chance that needs no warning
+CONCLUSIVE = 1e-6  # a chance that needs no warning
 
 _LEAST_CHANCE = 1e-300  # what a float can still hold
 _LIMIT, _LIMIT_FOR_FEW = 1e-3, 1e-2  # on the chance of a match; few are one or two frames
@@ -34,7 +34,7 @@ class Ranking(NamedTuple):
     hypotheses: int
 
 
-class _Judge:
+class _Rater:
     """Rates fits against all the hypotheses that the frames allow, whether or not they get a turn.
 
     Hypotheses fall into groups, and each group has an equal share of the chance. So the many odd
@@ -70,15 +70,15 @@ def rank(frames: Sequence[bytes]) -> Ranking:
     cuts = [cut for width in widths for cut in layout.cuts(frames, width)]
     named = [cut for cut in cuts if cut.layout.field.width in known.by_width()]
     solved = list(filter(unknown.is_worth_solving, cuts))
-    judge = _Judge(len(frames), named, solved)
+    rater = _Rater(len(frames), named, solved)
 
-    rated = [each for cut in named for each in judge.rate(known.search(cut))]
+    rated = [each for cut in named for each in rater.rate(known.search(cut))]
     for cut in solved:
         if not any(_settles(each, cut, len(frames)) for each in rated):
-            rated += judge.rate(unknown.search(cut, unknown.USUAL))
-    if not any(each.chance <= SURE for each in rated):
+            rated += rater.rate(unknown.search(cut, unknown.USUAL))
+    if not any(each.chance <= CONCLUSIVE for each in rated):
         rated += [
-            each for cut in solved for each in judge.rate(unknown.search(cut, unknown.CROSSED))
+            each for cut in solved for each in rater.rate(unknown.search(cut, unknown.CROSSED))
         ]
     rated.sort(key=lambda each: (-each.surprise, _oddness(each.fit)))
 
@@ -89,7 +89,7 @@ def rank(frames: Sequence[bytes]) -> Ranking:
         for each in rated
         if each.chance <= _NEARLY or (each.fit.is_known and len(each.fit.samples) == len(frames))
     ]
-    return Ranking(matches, [] if matches else hints, judge.groups.total())
+    return Ranking(matches, [] if matches else hints, rater.groups.total())
 
 
 def _kind(where: Layout) -> str:
@@ -104,7 +104,7 @@ def _settles(found: Rated, cut: Cut, frames: int) -> bool:
     is_flawless = fit.is_known and len(fit.samples) == frames
     telling = evidence.telling_bits(fit)
     is_enough = telling >= width if is_flawless else telling > width
-    return is_enough and found.chance <= SURE
+    return is_enough and found.chance <= CONCLUSIVE
 
 
 def _oddness(fit: Fit) -> tuple[int, int, bool]:

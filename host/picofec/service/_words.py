@@ -22,7 +22,7 @@ def read(code: Code, request: pb.DecodeRequest) -> tuple[Batch, int, list[str]]:
         size = frames * code.encoded_length(stated)
         if 0 < len(word) - size < 8:
             if frames == 1:
-                warnings += received.filling_doubts(code, word, stated, _OPTION)
+                warnings += received.filling_warnings(code, word, stated, _OPTION)
             word = Bits(word.data, size)
     given = Batch(word, frames)
     if in_bytes and stated is None:

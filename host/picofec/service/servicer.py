@@ -72,7 +72,7 @@ class Servicer:
             result = await asyncio.to_thread(code.report, received, decoded)
             if result.status is codes.Status.DETECTED:
                 way_out = "list all the bits of each"
-                warnings += _erased.doubts(code, request.erasures, len(given.bits), way_out)
+                warnings += _erased.unit_warnings(code, request.erasures, len(given.bits), way_out)
             return pb.DecodeResponse(
                 message=messages.from_bits(result.message),
                 status=messages.STATUSES[result.status],

@@ -14,8 +14,7 @@ from picofec.sweeps.measurement import Measurement
 from picofec.sweeps.point import Point
 from picofec.sweeps.tally import Tally
 from picofec.sweeps.task import Task
-from picofec.verification.frame_cases import drill
-from picofec.verification.packet_cases import drill_framer
+from picofec.verification import frame_cases, packet_cases
 from picofec.verification.verdict import NO_FRAMES, Check, Mismatch, Record, Unchecked, Verdict
 
 _TEST_BITS = 1 << 13  # of codewords for each code, which keeps an emulated board to seconds
@@ -60,9 +59,9 @@ class BoardCheck:
         for task in {(task.code.spec, task.length): task for task in tasks}.values():
             rng = np.random.default_rng(seed)
             if task.packets:
-                self._run(task.code, drill_framer(task.code, rng, task.length // 8))
+                self._run(task.code, packet_cases.of_framer(task.code, rng, task.length // 8))
             try:
-                self._run(task.code, drill(task.code, task.length, rng, _TEST_BITS))
+                self._run(task.code, frame_cases.of_length(task.code, task.length, rng, _TEST_BITS))
             except LimitError as error:  # sampling by weight may still give it single blocks
                 self._run(task.code, [Unchecked(str(error))])
 

@@ -72,7 +72,7 @@ def of_channel(
             return Capacity(best or 0.0)
         case Awgn() if rate is not None:
             return Capacity(_of_awgn(channel, rate, hard))
-        case Gilbert():  # as if the receiver were told which spell each bit is in
+        case Gilbert():  # as if the receiver were told which state each bit is in
             good, bad = binary_entropy(channel.good), binary_entropy(channel.bad)
             return Capacity(1 - good - channel.bad_share * (bad - good), "at most")
         case Burst() if frame_bits:

@@ -113,8 +113,8 @@ def missed_error(code: ChecksumCode, bits: int) -> MissedError | None:
     # The first sum, as it is sent, lies just one period after the first word.
     messages = np.zeros((2, bits), np.uint8)
     messages[1, 0] = 1
-    (place,) = np.flatnonzero(np.not_equal(*code.trailers(messages))).tolist()
-    return MissedError((), (0, bits + place))
+    (position,) = np.flatnonzero(np.not_equal(*code.trailers(messages))).tolist()
+    return MissedError((), (0, bits + position))
 
 
 def _missed_pairs(code: ChecksumCode, bits: int) -> float:
@@ -127,9 +127,9 @@ def _missed_pairs(code: ChecksumCode, bits: int) -> float:
     if bits < 2 * model.word_bits:
         return _tried_pairs(code, np.random.default_rng(0).integers(0, 2, (_SAMPLE, bits), "u1"))
     words, total = -(-bits // model.word_bits), 0.0
-    for place in range(model.word_bits):
-        value = _place_value(model, place)
-        period, holders = _period(model, value), len(range(place, bits, model.word_bits))
+    for position in range(model.word_bits):
+        value = _place_value(model, position)
+        period, holders = _period(model, value), len(range(position, bits, model.word_bits))
         within_data = _pairs_apart(holders, period)
         with_check = len(range(words % period, holders, period))
         # The flips must go opposite ways, unless up and down come to the same.
@@ -142,16 +142,16 @@ def _tried_pairs(code: ChecksumCode, messages: BitArray) -> float:
     """The flips of one or two data bits, after which the checksum is wrong in one bit or none."""
     due, total = code.trailers(messages), 0.0
     for flips in (1, 2):
-        for places in combinations(range(messages.shape[1]), flips):
+        for positions in combinations(range(messages.shape[1]), flips):
             damaged = messages.copy()
-            damaged[:, places] ^= 1
+            damaged[:, positions] ^= 1
             total += float(np.mean((code.trailers(damaged) != due).sum(axis=1) == 2 - flips))
     return total
 
 
-def _place_value(model: ChecksumModel, place: int) -> int:
-    """What the bit that is sent at this place of a word adds to the word."""
-    word = Bits.from_int(0, model.word_bits).flip(place)
+def _place_value(model: ChecksumModel, position: int) -> int:
+    """What the bit that is sent at this position of a word adds to the word."""
+    word = Bits.from_int(0, model.word_bits).flip(position)
     return int(model.words(word.array()[None])[0, 0])
 
 
@@ -162,11 +162,11 @@ def _period(model: ChecksumModel, value: int) -> int:
     return model.modulus // gcd(model.modulus, value)
 
 
-def _pairs_apart(places: int, period: int) -> int:
-    """The pairs among so many places in a row that are a multiple of `period` apart.
+def _pairs_apart(positions: int, period: int) -> int:
+    """The pairs among so many positions in a row that are a multiple of `period` apart.
 
     >>> _pairs_apart(5, 2)
     4
     """
-    rounds, longer = divmod(places, period)
+    rounds, longer = divmod(positions, period)
     return longer * comb(rounds + 1, 2) + (period - longer) * comb(rounds, 2)

@@ -75,7 +75,7 @@ def joint_of_channel(
 
 
 def joint_of_samples(first: Data, second: Data, unit: str = "bits") -> JointEntropies:
-    """The entropies of two sources, from the pairs of symbols that stand in the same place.
+    """The entropies of two sources, from the pairs of symbols that stand at the same position.
 
     Args:
         first: X, as a text, bytes, whole numbers or a Sample.
@@ -89,7 +89,7 @@ def joint_of_samples(first: Data, second: Data, unit: str = "bits") -> JointEntr
     xs, ys, pairs = Histogram(), Histogram(), Histogram()
     for x, y in itertools.zip_longest(one.chunks(), other.chunks()):
         if x is None or y is None or len(x) != len(y):
-            raise InputError("symbols are paired by their place, so both inputs need equally many")
+            raise InputError("symbols are paired by position, so both inputs need equally many")
         xs.add(x)
         ys.add(y)
         pairs.add(x * np.uint64(other.alphabet) + y)

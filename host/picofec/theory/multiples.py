@@ -74,8 +74,8 @@ def _meet(generator: int, weight: int, span: int) -> int | None:
         return None
     degrees = []
     for sums, size in zip(halves, sizes, strict=True):
-        places = np.flatnonzero(_among(sums, common))
-        first = places[np.unique(sums[places], return_index=True)[1]]
+        indices = np.flatnonzero(_among(sums, common))
+        first = indices[np.unique(sums[indices], return_index=True)[1]]
         degrees.append(np.searchsorted([comb(top, size) for top in range(span)], first, "right"))
     return int(np.maximum(*degrees).min())
 
@@ -97,13 +97,13 @@ def _four_terms(generator: int, span: int) -> int | None:
     for gap in np.flatnonzero(listed[1:] == 0) + 1:
         later, first_two = powers[gap + 1 : least], int(powers[0] ^ powers[gap])
         if (common := _common(later, later ^ first_two)).size:
-            place = {value: at for at, value in enumerate(later.tolist(), int(gap) + 1)}
-            least = min(max(place[value], place[value ^ first_two]) for value in common.tolist())
+            index = {value: at for at, value in enumerate(later.tolist(), int(gap) + 1)}
+            least = min(max(index[value], index[value ^ first_two]) for value in common.tolist())
     return least if least < span else None
 
 
 def _equal_pairs(keys: Remainders, within: int) -> NDArray[np.int64]:
-    """The places i < j < i + within at which the keys are equal: a row of i, and a row of j."""
+    """The indices i < j < i + within at which the keys are equal: a row of i, and a row of j."""
     order = np.argsort(keys)
     ranked = keys[order]
 

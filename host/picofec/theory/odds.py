@@ -51,7 +51,7 @@ def any_of(*events: tuple[float, int]) -> float:
 
 
 def beyond(t: int, n: int, p: float) -> Odds:
-    """For a block that is lost if more than t of its n places are hit."""
+    """For a block that is lost if more than t of its n symbols are hit."""
     if t >= n or t < 0:
         return Odds(float(t >= 0), float(t < 0))
     tail = t + 1, n - t, p
@@ -95,10 +95,10 @@ def by_formula(code: BlockCode, bits: int, p: float) -> Odds:
         wrong = miscorrection(weights, t, any_of((p, symbol)), values=2**symbol - 1)
         return replace(odds, wrong=wrong, wrong_is_exact=False)
 
-    if (mended := _mended(code, bits)) is not None:
-        chances = np.exp(_log_binomial(size, range(len(mended)), p))
-        lost = float((1 - mended) @ chances) + beyond(len(mended) - 1, size, p).lost
-        return Odds(float(mended @ chances), lost)
+    if (shares := _correctable(code, bits)) is not None:
+        chances = np.exp(_log_binomial(size, range(len(shares)), p))
+        lost = float((1 - shares) @ chances) + beyond(len(shares) - 1, size, p).lost
+        return Odds(float(shares @ chances), lost)
 
     # A code that cannot be shortened sends its padding, which its weights do not describe.
     weights = _log_weights(code, bits) if code.places or bits == code.k else None
@@ -110,14 +110,14 @@ def by_formula(code: BlockCode, bits: int, p: float) -> Odds:
 
 
 def miscorrection(log_weights: Floats, t: int, p: float, values: int = 1) -> float:
-    """The chance that the errors lie within t places of a codeword other than 0.
+    """The chance that the errors lie within t symbols of a codeword other than 0.
 
-    A place is hit with probability p, and is then off by any of so many `values` alike.
+    A symbol is hit with probability p, and is then off by any of so many `values` alike.
     """
     n = len(log_weights) - 1
     weights = np.flatnonzero(np.isfinite(log_weights))[1:, None]
     apart = np.arange(t + 1)
-    # The errors differ from a codeword in some of its places, and in at most the rest of t others.
+    # The errors differ from a codeword in up to t symbols: inside its support, or outside it.
     inside = _log_binomial(weights, weights - apart, p / values)
     outside = np.logaddexp.accumulate(_log_binomial(n - weights, apart, p), axis=1)
     return float(np.exp(log_weights[weights] + inside + outside[:, ::-1]).sum())
@@ -158,8 +158,8 @@ def _log_weights(code: BlockCode, bits: int) -> Floats | None:
 
 
 @lru_cache(maxsize=64)
-def _mended(code: BlockCode, bits: int) -> Floats | None:
-    counts = code.mended(bits)
+def _correctable(code: BlockCode, bits: int) -> Floats | None:
+    counts = code.correctable(bits)
     return None if counts is None else _shares(counts, code.encoded_length(bits))
 
 

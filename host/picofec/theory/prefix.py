@@ -39,7 +39,7 @@ def kraft_sum(code: Iterable[str] | Iterable[float], radix: int | None = None) -
     >>> kraft_sum(["1", "00", "01", "11"]), kraft_sum([1, 1, 2], radix=3)
     (Fraction(5, 4), Fraction(7, 9))
     """
-    _doubt_dict(code)
+    _warn_of_dict(code)
     items: list[str | float] = list(code)
     least = radix_of(item for item in items if isinstance(item, str))
     radix = least if radix is None else radix
@@ -119,16 +119,16 @@ def ambiguity(words: Iterable[str]) -> Ambiguity | None:
     Ambiguity(text='010', one=('01', '0'), other=('010',))
     """
     code = _sorted(words)
-    for word, twin in itertools.pairwise(code):
-        if word == twin:
-            return Ambiguity(word, (word,), (twin,))
+    for word, following in itertools.pairwise(code):
+        if word == following:
+            return Ambiguity(word, (word,), (following,))
     known = set(code)
 
     def longer(start: str) -> Iterator[str]:
-        place = bisect.bisect_right(code, start)
-        while place < len(code) and code[place].startswith(start):
-            yield code[place]
-            place += 1
+        index = bisect.bisect_right(code, start)
+        while index < len(code) and code[index].startswith(start):
+            yield code[index]
+            index += 1
 
     seen: set[str] = set()
     races: deque[tuple[str, tuple[str, ...], tuple[str, ...]]] = deque()
@@ -153,13 +153,13 @@ def ambiguity(words: Iterable[str]) -> Ambiguity | None:
     return None
 
 
-def _doubt_dict(code: object) -> None:
+def _warn_of_dict(code: object) -> None:
     if isinstance(code, Mapping):
         warn("the keys of this dict are taken for the words. If its values are, give .values()")
 
 
 def _sorted(words: Iterable[str]) -> list[str]:
-    _doubt_dict(words)
+    _warn_of_dict(words)
     code = [] if isinstance(words, str) else list(words)
     if not code or not all(isinstance(word, str) and word for word in code):
         raise InputError("a code is a list of words, such as ['0', '10'], and none may be empty")

@@ -75,7 +75,7 @@ def closed_form(
     if blocks is None:
         return None
     rates = _of_frame(blocks, length)
-    # A CRC passes what arrives intact and mends nothing, so it only turns undetected into detected.
+    # A CRC passes intact frames and corrects nothing, so it only turns undetected into detected.
     return Rates(rates.fer, undetected=0.0 if erasing else None) if outer else rates
 
 

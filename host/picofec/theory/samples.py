@@ -37,12 +37,12 @@ class Histogram:
             keys, counts = np.flatnonzero(counts).astype(np.uint64), counts[counts > 0]
         else:
             keys, counts = np.unique(symbols, return_counts=True)
-        places = np.searchsorted(self.keys, keys)
-        known = places < len(self.keys)
-        known[known] = self.keys[places[known]] == keys[known]
-        self.counts[places[known]] += counts[known]
-        self.keys = np.insert(self.keys, places[~known], keys[~known])
-        self.counts = np.insert(self.counts, places[~known], counts[~known])
+        slots = np.searchsorted(self.keys, keys)
+        known = slots < len(self.keys)
+        known[known] = self.keys[slots[known]] == keys[known]
+        self.counts[slots[known]] += counts[known]
+        self.keys = np.insert(self.keys, slots[~known], keys[~known])
+        self.counts = np.insert(self.counts, slots[~known], counts[~known])
         if len(self.keys) > MAX_DISTINCT:
             raise LimitError(
                 f"there are more than {MAX_DISTINCT:,} different symbols or groups to count: "
@@ -136,8 +136,8 @@ class Sample:
             if size > 1:
                 run = np.concatenate([run[1 - size :], chunk])
                 keys = np.zeros(max(0, len(run) - size + 1), np.uint64)
-                for place in range(size):
-                    keys = keys * np.uint64(self.alphabet) + run[place : place + len(keys)]
+                for offset in range(size):
+                    keys = keys * np.uint64(self.alphabet) + run[offset : offset + len(keys)]
                 groups.add(keys)
         return singles, groups if size > 1 else singles
 

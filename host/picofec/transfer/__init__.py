@@ -118,7 +118,7 @@ def decode(
     with site.client() as client:
         result = framing.decode(client, word, length, [*{*given, *spread}], **site.choice)
     if result.status is codes.Status.DETECTED and not spread:
-        _erased.doubt(framing.code, given, len(word))
+        _erased.warn_of_unit(framing.code, given, len(word))
     return result
 
 

@@ -1,1 +1,1 @@
-"""Holding a board to the reference: the checks, the verdict on them, and the selftest."""
+"""Comparing a board with the reference: the checks, the verdict on them, and the selftest."""

@@ -24,7 +24,7 @@ class Report:
     """Collects results. However its `with` block ends, the file is a report of this run.
 
     A file is also written at the start and after each result, with an error that says that the run
-    is unfinished, since a process that is killed has no last word. A stream is written only once.
+    is unfinished, since a process that is killed cannot write one. A stream is written only once.
     """
 
     def __init__(self, path: str | Path | None, reword: Callable[[str], str] = str) -> None:

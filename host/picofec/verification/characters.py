@@ -7,17 +7,17 @@ from picofec.algebra.bits import BitArray
 from picofec.codes.base import Code
 from picofec.errors import InputError
 
-_FILLING = -1  # the place of a zero that is no part of the frame
+_FILLING = -1  # the position of a zero that is no part of the frame
 
 
 class Characters:
-    """Those of a message of `length` bits, which is whole bytes.
+    """The UART characters of a message of `length` bits, which is whole bytes.
 
     A character of parity:7 holds seven bits of the message. Zeros fill up the last one, which
     leaves its parity as it is.
 
     >>> from picofec import code
-    >>> Characters(code("parity:7"), 8).places.tolist()
+    >>> Characters(code("parity:7"), 8).positions.tolist()
     [[6, 5, 4, 3, 2, 1, 0, 7], [-1, -1, -1, -1, -1, -1, 8, 9]]
     """
 
@@ -28,15 +28,15 @@ class Characters:
         word = code.encoded_length(length)
         blocks = np.arange(word + -word % self.bits).reshape(-1, self.bits)
         # For each character, where the codeword has its bits, in the order in which they are sent.
-        self.places: NDArray[np.int64] = blocks[:, ::-1]
+        self.positions: NDArray[np.int64] = blocks[:, ::-1]
         if has_parity_bit:
             checks = np.minimum(blocks[:, -1:], word - 1)
-            data = self.places[:, 1:]
-            self.places = np.hstack([np.where(data < checks, data, _FILLING), checks])
+            data = self.positions[:, 1:]
+            self.positions = np.hstack([np.where(data < checks, data, _FILLING), checks])
 
     def on_line(self, words: BitArray) -> BitArray:
         """Codewords, or error patterns, by frame, character and bit."""
-        return np.pad(words, ((0, 0), (0, 1)))[:, self.places]
+        return np.pad(words, ((0, 0), (0, 1)))[:, self.positions]
 
     def for_port(self, messages: BitArray) -> NDArray[np.uint8]:
         """The bytes that the port is given for each message, and gives back."""
@@ -46,7 +46,7 @@ class Characters:
 
 
 def bits_of(code: Code) -> int:
-    """How many lie between a start and a stop bit. The board may still refuse the code."""
+    """How many bits lie between a start and a stop bit. The board may still refuse the code."""
     if bits := code.character_bits():
         return bits
     raise InputError(

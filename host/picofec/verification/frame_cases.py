@@ -13,6 +13,7 @@ from picofec.algebra.bits import BitArray, BoolArray
 from picofec.codes.base import Code, Frames, Stage
 from picofec.codes.geometry import Geometry
 from picofec.verification import checks
+from picofec.verification.verdict import Check
 
 _MOST_ROUNDS = 6
 _NO_BLOCK = Geometry(40, 20, 5)  # what to aim at in a code that has none
@@ -26,7 +27,7 @@ class _Harm(NamedTuple):
     last: bool = False
 
 
-def drill(code: Code, length: int, rng: np.random.Generator, bits: int) -> Iterator[checks.Check]:
+def of_length(code: Code, length: int, rng: np.random.Generator, bits: int) -> Iterator[Check]:
     """Checks on messages of `length` bits: clean, and damaged up to each stage's limit and beyond.
 
     Each kind of damage comes once, and again elsewhere while the codewords stay within `bits`.
@@ -76,7 +77,7 @@ def _damage(
     block, _, _, symbol = _aim(stage)
     start = max(0, len(word) - 1) // block * block if harm.last else 0
     starts = rng.permutation(np.arange(start, min(start + block, len(word)), symbol))
-    places = np.minimum(starts + rng.integers(symbol, size=len(starts)), len(word) - 1)
-    wrong, unknown = np.split(places[: harm.errors + harm.erasures], [harm.errors])
+    positions = np.minimum(starts + rng.integers(symbol, size=len(starts)), len(word) - 1)
+    wrong, unknown = np.split(positions[: harm.errors + harm.erasures], [harm.errors])
     word[wrong] ^= 1
     word[unknown], erased[unknown] = rng.integers(0, 2, len(unknown)), True

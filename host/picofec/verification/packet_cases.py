@@ -15,7 +15,7 @@ _SYNC, _FIELD, _BODY = 0, 32, 64  # the bits at which the parts of a packet star
 _WRONG_BITS = 2, 3, 4, header.TOLERANCE, header.TOLERANCE + 1  # on both sides of each threshold
 
 
-def drill_framer(code: Code, rng: np.random.Generator, longest: int = _LONGEST) -> Iterator[Check]:
+def of_framer(code: Code, rng: np.random.Generator, longest: int = _LONGEST) -> Iterator[Check]:
     """Checks in both directions, on payloads of up to `longest` bytes, and at most 21."""
     longest = min(longest, _LONGEST)
     framer_for(code, longest)  # for its refusal
@@ -27,7 +27,7 @@ def drill_framer(code: Code, rng: np.random.Generator, longest: int = _LONGEST) 
         yield from packet_checks.of_unpacking(framer, [b"".join(parts)])
 
 
-def drill_lengths(code: Code, rng: np.random.Generator) -> Iterator[Check]:
+def of_long_packets(code: Code, rng: np.random.Generator) -> Iterator[Check]:
     """Checks on long packets, one for each high bit of the length field."""
     for bit in range(_LONGEST.bit_length(), header.MAX_LENGTH.bit_length()):
         framer, payload = Framer(code, 1 << bit), rng.bytes(1 << bit)
@@ -38,9 +38,9 @@ def drill_lengths(code: Code, rng: np.random.Generator) -> Iterator[Check]:
 
 def _streams(framer: Framer, rng: np.random.Generator) -> Iterator[list[bytes]]:
     """Junk before a packet keeps the framer from guessing it, and junk after it from the gap."""
-    usual, other = framer.max_payload // 2, framer.max_payload
+    half, other = framer.max_payload // 2, framer.max_payload
 
-    def packet(length: int = usual, wrong: Iterable[int] = ()) -> bytes:
+    def packet(length: int = half, wrong: Iterable[int] = ()) -> bytes:
         bits = np.unpackbits(np.frombuffer(framer.encode(rng.bytes(length)), np.uint8))
         bits[list(wrong)] ^= 1
         return np.packbits(bits).tobytes()
@@ -54,7 +54,7 @@ def _streams(framer: Framer, rng: np.random.Generator) -> Iterator[list[bytes]]:
 
     junk, whole = rng.bytes(3), packet()
     middle, last_bit = len(whole) // 2, 8 * len(whole) - 1
-    yield [packet(), packet(0), framer.encode(rng.bytes(usual), numbered=True), packet(other)]
+    yield [packet(), packet(0), framer.encode(rng.bytes(half), numbered=True), packet(other)]
 
     # Headers with wrong bits, up to the limits and beyond.
     for start in (_SYNC, _FIELD):
@@ -63,11 +63,11 @@ def _streams(framer: Framer, rng: np.random.Generator) -> Iterator[list[bytes]]:
 
     # Destroyed headers: found by the nearest length, the last length and the gap, or not at all.
     yield [packet(), packet(other, range(_SYNC, _FIELD)), junk]
-    yield [packet(), headless(usual), headless(usual), junk]
+    yield [packet(), headless(half), headless(half), junk]
     yield [headless(other), packet(), headless(0), packet(), headless(other), packet()]
     yield [packet(), headless(other), junk, packet(), headless(0), b"\0", packet()]
 
-    # Headers that tell a wrong length, which is believed only if it leaves no doubt.
+    # Headers that tell a wrong length, which is believed only if they have few bit errors.
     for count in (0, *_WRONG_BITS[:2]):
         misleading = packet(other, scattered(_FIELD, count))[: header.SIZE]
         yield [packet(), misleading + packet(0)[header.SIZE :], packet()]

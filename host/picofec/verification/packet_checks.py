@@ -56,20 +56,20 @@ def of_packing(
 
 
 def of_unpacking(
-    framer: Framer, heard: Sequence[bytes], before: bytes = b"", after: bytes = b""
+    framer: Framer, received: Sequence[bytes], before: bytes = b"", after: bytes = b""
 ) -> Iterator[Check]:
-    """Checks of what a framer like this one finds in what was `heard` of each packet.
+    """Checks of what a framer like this one finds in what was `received` of each packet.
 
     A framer recovers a destroyed header from its neighbours. So each stretch starts with the packet
     before it, which for the first is `before`, and ends with the header `after`.
     """
-    preceding = [before, *heard]
-    longest = max(map(len, heard))
+    preceding = [before, *received]
+    longest = max(map(len, received))
     step = max(1, _STRETCH // max(1, longest))
     if longest > MAX_PACKET:
         yield _SWOLLEN
-    for first in range(0, len(heard), step):
-        if len(heard[first]) <= MAX_PACKET:
+    for first in range(0, len(received), step):
+        if len(received[first]) <= MAX_PACKET:
             yield partial(_unpack, framer, first, preceding[first : first + step + 1], after)
 
 

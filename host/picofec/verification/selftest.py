@@ -19,14 +19,12 @@ from picofec.codes.chain import Chain
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn, whole_argument
 from picofec.progress import Progress, no_progress
-from picofec.verification import checks, wire_cases
+from picofec.verification import checks, frame_cases, packet_cases, wire_cases
 from picofec.verification._junit import Report, as_junit
-from picofec.verification.frame_cases import drill
-from picofec.verification.packet_cases import drill_framer, drill_lengths
 from picofec.verification.verdict import Record
 from picofec.verification.wire import ENGINE, Pins, Wire, Wiring, board_for
 
-_DRILL_BITS = 1 << 12  # of codewords, for each length of message
+_TEST_BITS = 1 << 12  # of codewords, for each length of message
 _MANY_BLOCKS = 1100  # more than the firmware checks at a time
 _LONG = 600  # bits: more steps than the firmware's Viterbi decoder keeps at a time
 
@@ -56,7 +54,7 @@ class Result:
 
     @cached_property
     def name(self) -> str:
-        """The spec, cut short if it holds a long matrix."""
+        """The spec, abbreviated if it holds a long matrix."""
         code = codes.code(self.code, quiet=True)
         if self.wire:
             return f"{code} on the wire"
@@ -232,7 +230,7 @@ def prove(
 def _prove_on(wire: Wire, code: codes.Code, seed: int, replay_with: str) -> Result:
     start, record, error = time.monotonic(), Record(), ""
     try:
-        record.run(wire.board, ENGINE, wire_cases.drill_wire(wire, code, seed), ENGINE)
+        record.run(wire.board, ENGINE, wire_cases.of_code(wire, code, seed), ENGINE)
     except InputError as refusal:
         error = str(refusal)
     found = record.verdict().mismatch
@@ -244,7 +242,7 @@ def _checks(code: codes.Code, seed: int, quick: bool) -> Iterator[checks.Check]:
     rng = np.random.default_rng(seed)
     *lengths, longest = _lengths(code)
     for length in lengths:
-        yield from drill(code, length, rng, _DRILL_BITS)
+        yield from frame_cases.of_length(code, length, rng, _TEST_BITS)
     if not quick:
         yield from _scattered(code, longest, rng)
     yield from _other_requests(code, rng)
@@ -266,9 +264,9 @@ def _(crc: Crc, rng: np.random.Generator) -> Iterator[checks.Check]:
 
 def _packet_checks(code: codes.Code, seed: int, quick: bool) -> Iterator[checks.Check]:
     rng = np.random.default_rng(seed)
-    yield from drill_framer(code, rng)
+    yield from packet_cases.of_framer(code, rng)
     if code.spec == "none" and not quick:  # a header is the same under every code
-        yield from drill_lengths(code, rng)
+        yield from packet_cases.of_long_packets(code, rng)
 
 
 def _lengths(code: codes.Code) -> list[int]:

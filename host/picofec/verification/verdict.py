@@ -36,7 +36,7 @@ Check = Callable[["Board", str], dict[int, Mismatch]]
 
 @dataclass(frozen=True)
 class Unchecked:
-    """Stands among the checks for a part of the work that no board can be given."""
+    """A marker among the checks, for a part of the work that no board can be given."""
 
     reason: str
 
@@ -112,7 +112,7 @@ class Record:
             self.add(check, Verdict(board.name, named), check(board, engine))
 
     def verdict(self, frame: int | None = None) -> Verdict:
-        """That of one frame, or of all."""
+        """The verdict on one frame, or on all."""
         frame = min(self.mismatches, default=0) if frame is None else frame
         verdict = self.common
         if self._skipped:

@@ -140,7 +140,7 @@ class Wire:
                 f"the wire takes codewords of up to {MAX_WORD:,} bytes. Lower `frame_bytes=`"
             )
         layout = Characters(code, length)
-        seconds = len(layout.places) * (layout.bits + 2) / self.wiring.baud
+        seconds = len(layout.positions) * (layout.bits + 2) / self.wiring.baud
         most = _EMULATED_SECONDS if self.is_emulated else _SECONDS
         if seconds > most:
             raise LimitError(
@@ -219,11 +219,11 @@ class Wire:
         return Mismatch(operation, code.spec, message, got[0], due[0], "\n".join(lines))
 
     def _replay(self, code: Code, message: Bits, errors: BitArray) -> str:
-        places = ",".join(map(str, np.flatnonzero(errors)))
+        flips = ",".join(map(str, np.flatnonzero(errors)))
         it, escapes = self.wiring, "".join(f"\\{byte:o}" for byte in message.data)
         command = ["picofec", "send", "-", "--code", code.spec]
         command += ["--frame-bytes", str(len(message.data))]
-        command += ["--channel", f"flip:{places}"] if places else []
+        command += ["--channel", f"flip:{flips}"] if flips else []
         command += ["--wire", f"{it.tx},{it.rx}", "--baud", str(it.baud)]
         return f"printf '{escapes}' | {shlex.join(command)}"
 
@@ -248,7 +248,7 @@ class Wire:
         if not self.board.joined(tx, rx):
             raise UnavailableError(
                 f"on {self.board.name}, GP{rx} does not follow GP{tx}. Join the two with a jumper. "
-                "`wire=` takes GPIO numbers, not places on the header"
+                "`wire=` takes GPIO numbers, not pin numbers of the header"
             )
 
 

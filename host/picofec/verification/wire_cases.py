@@ -28,7 +28,7 @@ def specs_for(board: Board) -> list[str]:
     return [spec for spec in SPECS if spec.startswith("parity")]
 
 
-def drill_wire(wire: Wire, code: Code, seed: int) -> Iterator[Check]:
+def of_code(wire: Wire, code: Code, seed: int) -> Iterator[Check]:
     """Every byte, and on the emulated wire every single and double error in a character."""
     bits, rng = bits_of(code), np.random.default_rng(seed)
     messages = np.unpackbits(rng.permutation(256).astype(np.uint8)).reshape(_FRAMES, -1)
@@ -39,9 +39,9 @@ def drill_wire(wire: Wire, code: Code, seed: int) -> Iterator[Check]:
 
 
 def _check(wire: Wire, code: Code, messages: BitArray, errors: list[list[int]]) -> Check:
-    """`errors` has the places to flip in each frame. One that is named twice flips once."""
+    """`errors` has the positions to flip in each frame. One that is named twice flips once."""
     words = code.encode_frames(messages)
-    for word, places in zip(words, errors, strict=False):
-        word[places] ^= 1
+    for word, positions in zip(words, errors, strict=False):
+        word[positions] ^= 1
     received = Frames(words)
     return wire.check(code, messages, received, code.decode_frames(received, messages.shape[1]))

@@ -93,13 +93,13 @@ def test_a_clear_spec_gets_none(spec):
     picofec.code(spec)
 
 
-def test_what_is_handed_on_to_a_worker_is_not_doubted_again():
+def test_what_is_handed_on_to_a_worker_gets_no_second_warning():
     for spec in ("crc:width=16,poly=0x1a001,init=1", "hamming:7,4+parity:7"):
         handed_on = pickle.loads(pickle.dumps(codes.code(spec, quiet=True).spec))
         assert picofec.code(handed_on, quiet=True).spec == handed_on
 
 
-def test_a_spec_for_a_service_is_doubted_but_not_judged():
+def test_a_spec_for_a_service_gets_warnings_but_is_not_refused():
     codes.spec_of("ldpc:648,324")
     with pytest.warns(InputWarning, match="12-bit"):
         codes.spec_of("g=0x1021", codes.crc_named)

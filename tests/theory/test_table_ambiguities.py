@@ -81,7 +81,7 @@ def test_probabilities_among_other_numbers(text):
     ],
     ids=lambda text: text[:30],
 )
-def test_a_doubt_names_the_flag_that_settles_it(text, flag):
+def test_an_ambiguity_names_the_flag_that_settles_it(text, flag):
     with pytest.raises(InputError, match=f"{flag}=True.*{flag}=False"):
         tables.read_table(lines(text), counts=True)
     yes, no = (
@@ -107,7 +107,7 @@ def test_a_doubt_names_the_flag_that_settles_it(text, flag):
         (".25 .25 .5 / .4 .1 .5", False, [[0.25, 0.25, 0.5], [0.4, 0.1, 0.5]]),
     ],
 )
-def test_plain_data_raises_no_doubt(text, counts, rows):
+def test_plain_data_is_not_ambiguous(text, counts, rows):
     assert tables.read_table(lines(text), counts=counts).rows == rows
 
 
@@ -130,7 +130,7 @@ def test_labels_that_count_down():
         tables.read_table(lines("stars,ok,bad / 3,30,10 / 2,20,40 / 1,9,9"), counts=True)
 
 
-def test_a_faint_doubt_is_a_warning_until_it_is_settled():
+def test_a_faint_ambiguity_is_a_warning_until_it_is_settled():
     text = lines("sun,10,25 / rain,30,40")
     with pytest.warns(InputWarning, match="read as data.*header=True"):
         assert tables.read_table(text, counts=True).rows == [[10, 25], [30, 40]]
