@@ -109,7 +109,7 @@ def _parse(text: str) -> tuple[Code, tuple[str, ...]]:
     known = [*FAMILIES, *presets.STEMS]
     specs = [Spec(crc_notation.as_spec(checksum_model.with_family(part)), known) for part in parts]
     stages = [_stage(spec) for spec in specs]
-    warnings = [warning for spec in specs for warning in spec.doubts]
+    warnings = [warning for spec in specs for warning in spec.warnings]
     found = stages[0] if len(stages) == 1 else Chain(*stages)
     return found, (*warnings, *chain_warnings.of_stages(stages))
 

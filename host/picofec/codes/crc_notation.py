@@ -78,7 +78,7 @@ def _is_polynomial(spec: Spec, text: str) -> bool:
 def _by_name(spec: Spec, name: str) -> CrcModel:
     model = find(name)
     if re.fullmatch(r"crc\W?(16\W*)?ccitt\W?", name.replace("_", "-")):
-        spec.doubt(
+        spec.warn(
             f"{name.upper()} is taken for {model.names[0]}, as in the RevEng catalogue. Many "
             "datasheets mean CRC-16/IBM-3740 (init 0xffff) or CRC-16/XMODEM: name one of the three"
         )
@@ -98,7 +98,7 @@ def _by_parameters(spec: Spec) -> CrcModel:
     model = CrcModel(width, low_terms, init, spec.flag("refin"), spec.flag("refout"), xorout)
     if unstated and model.refin != model.refout:
         stated, other = "refin" if model.refin else "refout", unstated[0]
-        spec.doubt(
+        spec.warn(
             f"{stated}=true leaves {other} false, but nearly every CRC reflects both or neither. "
             f"Add {other}=true, or else {other}=false"
         )
@@ -115,7 +115,7 @@ def _whole_polynomial(spec: Spec) -> tuple[int, int]:
     if warning := crc_warnings.of_generator(text, generator):
         if not is_g:  # `g` is defined to have its highest term; nothing else is
             spec.refuse(warning)
-        spec.doubt(warning)
+        spec.warn(warning)
     width = poly.degree(generator)
     return width, generator ^ 1 << width
 
@@ -136,7 +136,7 @@ def _sized_polynomial(spec: Spec) -> tuple[int, int]:
     if not (low_terms := value & ~(1 << width)):
         spec.refuse(f"poly must have a term below x^{width}")
     if not is_g and (warning := crc_warnings.of_poly(text, value, width)):
-        spec.doubt(warning)
+        spec.warn(warning)
     return width, low_terms
 
 
@@ -149,10 +149,10 @@ def _verify(spec: Spec, model: CrcModel) -> None:
         if stated != found:
             spec.refuse(
                 f"it states {key}={model.show(stated)}, but these parameters give "
-                f"{model.show(found)}. " + (". ".join(spec.doubts) or "One of them is mistyped")
+                f"{model.show(found)}. " + (". ".join(spec.warnings) or "One of them is mistyped")
             )
         if key == "check":
-            spec.doubts.clear()
+            spec.warnings.clear()
 
 
 def _with_name(spec: Spec, model: CrcModel, name: str) -> CrcModel:
@@ -160,7 +160,7 @@ def _with_name(spec: Spec, model: CrcModel, name: str) -> CrcModel:
     if (known := named(name)) is None:
         return model
     if differing := [key for key in PARAMETERS if getattr(model, key) != getattr(known, key)]:
-        spec.doubt(
+        spec.warn(
             f"the parameters are used as given, but differ from those of {known.names[0]} in "
             f"{', '.join(differing)}. For the catalogue's model, write crc:{known.names[0]}"
         )

@@ -25,7 +25,7 @@ def parse_rows(spec: Spec, text: str, what: str, most: int) -> BitArray:
             parts = text.rstrip(";").split(";")
     groups = text.split()
     if len(parts) == 1 < len(groups) and {*map(len, groups)} == {len(groups[0])} != {1}:
-        spec.doubt(f"{quote(text)} is one {what}. For several, write {quote('/'.join(groups))}")
+        spec.warn(f"{quote(text)} is one {what}. For several, write {quote('/'.join(groups))}")
     if len(parts) > most:
         spec.refuse(f"there are {len(parts):,} {what}s, and the limit is {most:,}")
     rows = [Bits(part) for part in parts]

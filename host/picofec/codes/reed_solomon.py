@@ -103,7 +103,7 @@ class ReedSolomon(BlockCode):
         code = cls(n, k, fcr, prim, _element(spec, written or "2", prim), dual)
         _warn_of_ccsds(spec, code, written)
         if spec.in_brackets and code.textbook_hint:
-            spec.doubt(f"{code.textbook_hint}. If bytes will do, write {code}")
+            spec.warn(f"{code.textbook_hint}. If bytes will do, write {code}")
         return code
 
     @property
@@ -304,4 +304,4 @@ def _warn_of_ccsds(spec: Spec, code: ReedSolomon, generator: str | None) -> None
     meant = (
         f"is {_ccsds(n, k)},dual" if code.dual else f"in the conventional basis is {_ccsds(n, k)}"
     )
-    spec.doubt(f"{cause}. The CCSDS code {meant}. To keep this one, write generator={plain}")
+    spec.warn(f"{cause}. The CCSDS code {meant}. To keep this one, write generator={plain}")

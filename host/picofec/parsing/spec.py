@@ -78,7 +78,7 @@ class Spec:
     """One family and its arguments. A family takes out what it knows; `finish` refuses the rest.
 
     An argument is given by its key or, where `positional`, as the next bare value. What is valid
-    but probably not meant goes into `doubts`, for the caller to warn of.
+    but probably not meant goes into `warnings`, for the caller to show.
 
     >>> spec = Spec("Parity:7, odd", ["parity"])
     >>> spec.family, spec.flag("odd"), spec.integer("k", 1, 31, positional=True)
@@ -88,7 +88,7 @@ class Spec:
     def __init__(self, text: str, families: Iterable[str], what: str = "code") -> None:
         self.text = with_colon(text)
         self.in_brackets = ":" in self.text and ":" not in notation.plain(text)
-        self.doubts: list[str] = []
+        self.warnings: list[str] = []
         family, _, rest = self.text.lower().partition(":")
         self.family = family.strip()
         if self.family not in families:
@@ -125,8 +125,8 @@ class Spec:
     def refuse(self, cause: str) -> NoReturn:
         raise InputError(f"{quote(self.text)}: {cause}")
 
-    def doubt(self, message: str) -> None:
-        self.doubts.append(message)
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
 
     def rename(self, synonyms: Iterable[str], key: str) -> None:
         for synonym in filter(self.has, synonyms):
