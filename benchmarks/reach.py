@@ -1,6 +1,6 @@
 """Lists the statements of `firmware/fec` that `picofec selftest` leaves out, and should not.
 
-See docs/internals/verification.md. It runs a copy of the firmware that notes each statement as it goes.
+It runs a copy of the firmware that notes each statement. See docs/internals/verification.md.
 """
 
 import ast

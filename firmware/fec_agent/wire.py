@@ -42,7 +42,7 @@ def loop(code: "Code", request: memoryview, out: memoryview) -> int:
     try:
         port = CodedUart(code, tx, rx, baud, rxbuf=size)
     except OSError as error:  # no room in PIO
-        raise ValueError("%s. On a Pico W the bench has one block of PIO: take parity" % error)
+        raise ValueError("%s. On a Pico W one block of PIO is free: use parity" % error)
     with port:
         for i in range(count):
             port.listen(size)

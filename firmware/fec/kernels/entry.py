@@ -1,6 +1,6 @@
 """The checks that every call makes on its buffers, and the path from there to a code's kernel.
 
-Their portable form is `fec.views`.
+Their portable form is `fec._parts.views`.
 """
 
 # To viper a buffer and its length are each an `object`, and `int()` makes a machine word of one.

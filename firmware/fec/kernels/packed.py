@@ -1,6 +1,6 @@
 """Reed-Solomon frames whose symbols have m < 8 bits, packed top bit first.
 
-A plan is from `fec.small_symbols`. In a short last block, the first symbol may have fewer bits.
+A plan is from `_parts.small_symbols`. In a short last block, the first symbol may have fewer bits.
 """
 
 from fec import const

@@ -1,4 +1,4 @@
-"""Encodes or decodes a whole frame of a systematic linear code, as a plan of `fec.plans` says.
+"""Encodes or decodes a whole frame of a systematic linear code, by a plan of `fec._parts.plans`.
 
 A block is read in chunks. Each is looked up, which gives some bits to write and a part of the
 syndrome. What is left of the syndrome at the end of the block names the written bits to flip: in

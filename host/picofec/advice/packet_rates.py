@@ -22,7 +22,7 @@ _HALF = 8 * header.SIZE // 2
 _HEADER = Candidate(2 * _HALF, 0, "none", 1, n=_HALF, k=_HALF, distance=1)
 # The shares of random halves that are accepted as a given one, and that are nearly equal to it.
 _NEAR = sum(math.comb(_HALF, wrong) for wrong in range(header.TOLERANCE + 1)) / (1 << _HALF)
-_CLOSE = sum(math.comb(_HALF, wrong) for wrong in range(header.SURE + 1)) / (1 << _HALF)
+_CLOSE = sum(math.comb(_HALF, wrong) for wrong in range(header.LOCKING + 1)) / (1 << _HALF)
 
 
 class PacketRates:
@@ -33,7 +33,7 @@ class PacketRates:
 
     def __init__(self, hazards: Hazards, chance: Chance, longest: int) -> None:
         self._hazards, self._chance = hazards, chance
-        damaged = hazards.damage.chance(_HEADER, header.SURE + 1)
+        damaged = hazards.damage.chance(_HEADER, header.LOCKING + 1)
         self._false_header = (longest + 1) * (_CLOSE**2 + damaged * _NEAR**2)  # at any one byte
         self._false_length = _CLOSE * longest  # that a destroyed length looks just like another
         self._header_hit = hazards.damage.chance(_HEADER, header.TOLERANCE + 1)

@@ -15,6 +15,7 @@ _FORMER_MODULES = (
     *("fec/blank", "fec/buffers", "fec/columns", "fec/cpython", "fec/crc_model"),
     *("fec/crc_register", "fec/dual_basis", "fec/mapped", "fec/plans", "fec/port", "fec/portable"),
     *("fec/puncturing", "fec/small_symbols", "fec/views", "fec/wide_field"),
+    "fec/kernels/bits_thumb",
 )
 # By their numbers in sys.implementation._mpy. Only Arm, since fec/kernels/thumb.py is Thumb.
 _ARCHITECTURES = {4: "armv6m", 5: "armv7m", 6: "armv7em", 7: "armv7emsp", 8: "armv7emdp"}

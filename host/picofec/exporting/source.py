@@ -106,7 +106,7 @@ def _framer(order: Order) -> dict[str, Any]:
         "tries": memory.tries(order),
         "sync": header.SYNC,
         "tolerance": header.TOLERANCE,
-        "sure": header.SURE,
+        "locking": header.LOCKING,
         "zero": header.ZERO,
         "rows": rows,
         "falling": falling if has_port or longest > _QUICK_SEARCH else None,

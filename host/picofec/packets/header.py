@@ -11,7 +11,7 @@ SIZE = 8
 SYNC = 0x8DB4E8D2  # it also names the version of the format, which is 1
 # Wrong bits in the sync word, and as many again in the length field:
 TOLERANCE = 6  # that still pass for a header
-SURE = 2  # with which the receiver locks on to it
+LOCKING = 2  # with which the receiver locks on to it
 
 # A field is that of length 0, XOR a row for each bit of the length. The first 11 rows span the
 # extended BCH code (32,11) of distance 12, and all lie in the (32,16) of distance 8.
@@ -38,7 +38,7 @@ class Header(NamedTuple):
 
     @property
     def locks(self) -> bool:
-        return self.errors <= SURE
+        return self.errors <= LOCKING
 
 
 class Headers:

@@ -140,7 +140,7 @@ class _Stream:
             passage.delivered[frame] = packet.payload
 
         slipped = traffic.dropped() + traffic.inserted() > 0
-        may_be_late = slipped | (traffic.flips(header.SIZE) > header.SURE)
+        may_be_late = slipped | (traffic.flips(header.SIZE) > header.LOCKING)
         stops = sorted({0, count, *(np.flatnonzero(may_be_late) + 1).tolist()})
         for start, stop in pairwise(stops):
             wrong = []
