@@ -20,9 +20,7 @@ if TYPE_CHECKING:
     from fec.types import Readable
 
 _MOST_DIVIDER = const(65_535)
-_GAP_CHARACTERS = const(
-    4
-)  # of silence, and `gap_ms` more, after which a message counts as truncated
+_GAP_CHARACTERS = const(4)  # of silence, and `gap_ms` more, mean that a message is truncated
 _LONGEST_CRC = const(4)  # characters
 _SPARE_MS = const(50)  # beyond its time on the line, after which a transfer counts as stuck
 _STOPPED = const(-1)  # in place of a size: the receiver stands still

@@ -161,31 +161,31 @@ def _cheapest(scheme: _Scheme, carried: int, hazards: Hazards, target: Target) -
     rough = PacketRates(hazards, hazards.damage.rough_chance, longest)
     exact = PacketRates(hazards, hazards.damage.chance, longest)
     found = candidates(carried + body.CRC_BYTES, hazards.damage.has_memory, (0, *GUARDS))
-    hopes = (hope for candidate in found if (hope := scheme(candidate, rough, target)))
+    options = (option for candidate in found if (option := scheme(candidate, rough, target)))
     best: Delivery | None = None
     rated: Counter[str] = Counter()
-    for hope in _by_time(hopes, hazards):
-        if best and best.mean_ms <= hope.mean_ms:
+    for option in _by_time(options, hazards):
+        if best and best.mean_ms <= option.mean_ms:
             break
-        family = hope.candidate.family
-        if rated[family] >= _MAX_RATED and (best or hope.attempt_loss > _ROOM * target.loss):
+        family = option.candidate.family
+        if rated[family] >= _MAX_RATED and (best or option.attempt_loss > _ROOM * target.loss):
             continue
         rated[family] += 1
-        real = scheme(hope.candidate, exact, target)
+        real = scheme(option.candidate, exact, target)
         if real and (not best or real.mean_ms < best.mean_ms):
             best = real
     return best
 
 
-def _by_time(hopes: Iterable[Delivery], hazards: Hazards) -> Iterator[Delivery]:
+def _by_time(options: Iterable[Delivery], hazards: Hazards) -> Iterator[Delivery]:
     """Sort by time, lazily. Candidates come by packet size, which gives a lower bound on it."""
     waiting: list[tuple[float, int, float, int, Delivery]] = []
-    for index, hope in enumerate(hopes):
-        least_waits = hazards.slip_in(hope.candidate.size) if hope.retries else 0
-        least_ms = hope._sending_ms(hope.packet_bytes) + least_waits * _ANSWER_MS
+    for index, option in enumerate(options):
+        least_waits = hazards.slip_in(option.candidate.size) if option.retries else 0
+        least_ms = option._sending_ms(option.packet_bytes) + least_waits * _ANSWER_MS
         while waiting and waiting[0][0] < least_ms:
             yield heapq.heappop(waiting)[-1]
-        heapq.heappush(waiting, (hope.mean_ms, hope.candidate.crc, hope.loss, index, hope))
+        heapq.heappush(waiting, (option.mean_ms, option.candidate.crc, option.loss, index, option))
     yield from (entry[-1] for entry in sorted(waiting))
 
 

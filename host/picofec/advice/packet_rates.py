@@ -20,7 +20,7 @@ _PASSES_OWN_CRC = 2 / (1 << 8 * body.CRC_BYTES)  # two values pass: plain and nu
 # A header has two halves, the sync word and the length. Too many wrong bits in either destroy it.
 _HALF = 8 * header.SIZE // 2
 _HEADER = Candidate(2 * _HALF, 0, "none", 1, n=_HALF, k=_HALF, distance=1)
-# The shares of random halves that are accepted as a given one, and that are nearly equal to it.
+# The shares of random halves near enough to a given one to be accepted, and to be locked on to.
 _NEAR = sum(math.comb(_HALF, wrong) for wrong in range(header.TOLERANCE + 1)) / (1 << _HALF)
 _CLOSE = sum(math.comb(_HALF, wrong) for wrong in range(header.LOCKING + 1)) / (1 << _HALF)
 

@@ -114,7 +114,7 @@ class Tracker:
         return found[0]
 
     def _any_free(self, ports: list[Port]) -> Port:
-        """A board that no other tracker wants. With several to choose from, it raises."""
+        """A board that no other tracker wants. Raises if the choice would be a guess."""
         others = [other for other in self._group if other is not self]
         boards = [port for port in ports if port.runs_micropython]
         free = [port for port in boards if not any(it._wants(port, ports) for it in others)]

@@ -53,7 +53,7 @@ _FIRST_PAUSE = 1 / 120  # of the timeout, before a probe. Further pauses double,
 _FILLER = bytes(256)  # completes a read that a truncated frame has left the agent waiting in
 _ECHO = b"fec?"  # in each probe. It comes back from MicroPython's prompt, and from input()
 
-_INTERRUPT = b"\x03\x02"  # Ctrl-C, and leave the raw prompt, where mpremote may have left it
+_INTERRUPT = b"\x03\x02"  # Ctrl-C, then Ctrl-B: mpremote may have left the board at the raw prompt
 _PROMPT = b"for more information.\r\n>>> "
 _SOFT_RESET = b"\x04"
 _REBOOT = b"soft reboot\r\n"
@@ -212,7 +212,7 @@ class Link:
         self._ends[sequence] = self._sent
 
     def _lacks_agent(self) -> bool:
-        """Whether the agent needs a restart. Raises if that is not allowed, or has been tried."""
+        """Whether a restart is needed to get an agent. Raises if it is not allowed or was tried."""
         may_restart = self.restarts and (self._agent_runs or not self._restarted)
         if _ECHO not in self._decoder.junk:  # the raw prompt does not echo, nor do most programs
             expected = self._agent_runs or self._starting

@@ -26,7 +26,7 @@ class Alignment:
     """`before` and `after` are the bytes, sent and received, outside the part that both cover."""
 
     mask: Bytes  # the wrong bits of each byte that was sent and arrived
-    slips: Numbers  # a row each: its place in sent and in received, bytes lost, bytes inserted
+    slips: Numbers  # a row each: position in sent and in received, bytes lost, bytes inserted
     before: tuple[int, int] = (0, 0)
     after: tuple[int, int] = (0, 0)
     anchored: bool = True  # whether the two agree in any whole window
@@ -45,8 +45,8 @@ class Alignment:
     def sent_place(self, paired: int) -> int:
         """Convert a position in `mask` to one in what was sent."""
         lost = self.slips[:, 2]
-        places = self.slips[:, 0] - self.before[0] - (lost.cumsum() - lost)
-        return self.before[0] + paired + int(lost[places <= paired].sum())
+        positions = self.slips[:, 0] - self.before[0] - (lost.cumsum() - lost)
+        return self.before[0] + paired + int(lost[positions <= paired].sum())
 
 
 def align(sent: bytes, received: bytes) -> Alignment:
@@ -111,7 +111,7 @@ def _overhang(one: Bytes, other: Bytes, convincing: int) -> tuple[int, int]:
 
 
 def _paired(side: Bytes, skips: Numbers, before: int, after: int) -> Bytes:
-    """A side without its ends, and without the runs that `skips` gives by place and length."""
+    """A side without its ends, and without the runs that `skips` gives by position and length."""
     edges = np.r_[0, before, skips.cumsum(axis=1).ravel(), side.size - after, side.size]
     is_kept = np.arange(edges.size - 1) % 2 == 1
     return np.asarray(side[np.repeat(is_kept, np.diff(edges))])
