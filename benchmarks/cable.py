@@ -1,4 +1,4 @@
-"""A bad cable between a host and a stand-in board, for the soak and the tests of faults."""
+"""A bad cable between a host and a virtual or emulated board, for the soak and fault tests."""
 
 import os
 import random

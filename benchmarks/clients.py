@@ -35,9 +35,9 @@ def audit(
     size: int = 8,
     repeats: int = 0,
 ) -> Counter[str]:
-    """Stream random frames, and count the outcomes: right, wrong, doubled or lost.
+    """Stream random frames, and count the outcomes: right, wrong, `doubled` (a duplicate) or lost.
 
-    Right means in its place, verified by a board, and equal to what the reference gives with no
+    Right means in order, verified by a board, and equal to what the reference gives with no
     service, board or fault.
 
     A busy machine can starve the boards until the service gives up, and says so. That loses no
@@ -52,12 +52,12 @@ def audit(
         due = dict(enumerate(zip(unstack(calm.delivered), statuses, calm.flips, strict=True)))
         outcomes = client.transmit(code, unstack(sent), _CHANNEL, seed, engine=engine)
         try:
-            for place, got in enumerate(outcomes):
+            for position, got in enumerate(outcomes):
                 if got.index not in due:
                     tally["doubled"] += 1
                     continue
                 same = due.pop(got.index) == (got.message, got.status, got.bit_flips)
-                right = same and got.index == place and got.verdict.verified
+                right = same and got.index == position and got.verdict.verified
                 tally["right" if right else "wrong"] += 1
         except UnavailableError:
             if tally["repeated"] == repeats:

@@ -38,9 +38,9 @@ def losses(code: str, channel: str, lengths: list[int], seed: int = 1) -> tuple[
     rng, framer = np.random.default_rng(seed), Framer(code)
     payloads = [rng.bytes(length) for length in lengths]
     packets = framer.encode_all(payloads)
-    wire = np.frombuffer(b"".join(packets), np.uint8)
-    errors = picofec.channel(channel).apply(bytes(len(wire)), seed)
-    lost = len(payloads) - len(framer.feed((wire ^ np.frombuffer(errors.data, np.uint8)).data))
+    sent = np.frombuffer(b"".join(packets), np.uint8)
+    errors = picofec.channel(channel).apply(bytes(len(sent)), seed)
+    lost = len(payloads) - len(framer.feed((sent ^ np.frombuffer(errors.data, np.uint8)).data))
 
     bare, lost_bare, flips = picofec.code(f"crc:CRC-32+{code}", quiet=True), 0, errors.array()
     bodies = 8 * (np.cumsum([0, *map(len, packets[:-1])]) + _HEADER)
@@ -53,7 +53,7 @@ def losses(code: str, channel: str, lengths: list[int], seed: int = 1) -> tuple[
 
 
 def soak(code: str, count: int) -> tuple[int, int, int]:
-    """Packets that were delivered, and rounds with a wrong or doubled one, or a spared one lost."""
+    """Packets delivered; rounds with a wrong or duplicate one; rounds that lost a spared one."""
     sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
     rough = __import__("rough_link")
     framer, wrong, missed = Framer(code, max_payload=48), 0, 0

@@ -59,7 +59,7 @@ _CONTRACT = "test_contract"  # by far the slowest of the firmware's tests
 _LIKELIEST = {"thumb": "test_thumb", "kernels/linear": "test_thumb", "pio/": "test_sharing"}
 # Seconds of CPU time for any one process, which ends a mutant that loops however busy the machine.
 _SELFTEST_SECONDS, _TESTS_SECONDS = 20, 100
-_PATIENCE = 1800  # seconds on the clock, for one that blocks
+_TIMEOUT = 1800  # seconds on the clock, for one that blocks
 
 
 @dataclass(frozen=True)
@@ -167,14 +167,14 @@ def _passes(arguments: list[str], project: Path, seconds: int) -> bool:
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         start_new_session=True,
-    ) as judge:
+    ) as process:
         try:
-            return judge.wait(_PATIENCE) == 0
+            return process.wait(_TIMEOUT) == 0
         except subprocess.TimeoutExpired:
             return False
         finally:
             with suppress(ProcessLookupError):  # with a script that the mutant keeps looping
-                os.killpg(judge.pid, signal.SIGKILL)
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 def main() -> int:
@@ -188,14 +188,14 @@ def main() -> int:
     every = list(mutants())
     sample = random.Random(arguments.seed).sample(every, min(arguments.sample, len(every)))
     chosen = {number: sample[number] for number in arguments.only or range(len(sample))}
-    if (judge := catcher(None, arguments.quick)) != "nothing":
-        sys.exit(f"the sound firmware fails the {judge}, so that no mutant can be judged")
+    if (caught_by := catcher(None, arguments.quick)) != "nothing":
+        sys.exit(f"the sound firmware fails the {caught_by}, so that no mutant can be tested")
     counts: Counter[str] = Counter()
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        judges = pool.map(lambda mutant: catcher(mutant, arguments.quick), chosen.values())
-        for number, judge in zip(chosen, judges, strict=True):
-            counts[judge] += 1
-            print(f"{number:3} {judge:8}  {chosen[number]}", flush=True)
+        catchers = pool.map(lambda mutant: catcher(mutant, arguments.quick), chosen.values())
+        for number, caught_by in zip(chosen, catchers, strict=True):
+            counts[caught_by] += 1
+            print(f"{number:3} {caught_by:8}  {chosen[number]}", flush=True)
     print(f"{len(chosen)} of {len(every):,} mutants: {dict(counts)}")
     return 0
 

@@ -28,8 +28,8 @@ from picofec.service.client import Client
 from picofec.service.server import in_thread
 
 CLIENTS = 16
-_BOARDS = 3  # the first has only link faults, so that its heap tells of the whole run
-_GAP = 2000  # bytes between link faults, on average
+_BOARDS = 3  # the first has only USB faults, so that its heap tells of the whole run
+_GAP = 2000  # bytes between USB faults, on average
 _BOOT = 120.0  # seconds that a board may take to start
 _TIMEOUT = 2.0  # seconds before a silent board is given up
 _REPEATS = 5  # of a stream that ends UNAVAILABLE

@@ -24,7 +24,7 @@ def _reed_solomon(count: int, effort: Effort) -> Result:
     rng, code = np.random.default_rng(1), picofec.code("rs:255,223")
     messages = rng.integers(0, 256, (count, 223), np.uint8)
     words = np.packbits(code.encode_frames(np.unpackbits(messages, axis=1)), axis=1)
-    words ^= rng.integers(1, 256, words.shape, np.uint8) * _places(rng, count, _RS_ERRORS)
+    words ^= rng.integers(1, 256, words.shape, np.uint8) * _error_mask(rng, count, _RS_ERRORS)
     peer = galois.ReedSolomon(255, 223, c=0)
     received, symbols = Frames(np.unpackbits(words, axis=1)), peer.field(words)
 
@@ -45,7 +45,7 @@ def _bch(count: int, effort: Effort) -> Iterator[Result]:
     rng, code = np.random.default_rng(1), picofec.code("bch:255,223")
     messages = np.pad(rng.integers(0, 2, (count, 216), np.uint8), ((0, 0), (7, 0)))
     words = code.encode_frames(messages)
-    words[:, 7:] ^= _places(rng, count, _BCH_ERRORS, 248)
+    words[:, 7:] ^= _error_mask(rng, count, _BCH_ERRORS, 248)
     peer, bits = galois.BCH(255, 223), galois.GF2(words)
     library = bchlib.BCH(4, m=8)
     packed = [(row[:27].tobytes(), row[27:].tobytes()) for row in np.packbits(words[:, 7:], axis=1)]
@@ -72,5 +72,5 @@ def _bch(count: int, effort: Effort) -> Iterator[Result]:
     yield Result(work, "bchlib", "words/s", mine, native)
 
 
-def _places(rng: np.random.Generator, count: int, errors: int, size: int = 255) -> BitArray:
+def _error_mask(rng: np.random.Generator, count: int, errors: int, size: int = 255) -> BitArray:
     return (rng.random((count, size)).argsort() < errors).astype(np.uint8)

@@ -39,6 +39,6 @@ def race(effort: Effort) -> Iterator[Result]:
 
 def _damaged(data: bytes, start: int, rng: random.Random) -> bytes:
     received = bytearray(data)
-    for place in rng.sample(range(start, len(data)), _ERRORS):
-        received[place] ^= rng.randrange(1, 256)
+    for position in rng.sample(range(start, len(data)), _ERRORS):
+        received[position] ^= rng.randrange(1, 256)
     return bytes(received)
