@@ -18,7 +18,7 @@ from support import picofec
 
 RING = 511
 BANNER = b'Type "help()" for more information.\r\n>>> '
-PATIENCE = 10
+TIMEOUT = 10
 clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now, sleep=lambda seconds: None)
 
 
@@ -74,7 +74,7 @@ class Pico:
 
 
 def greet(pico, **options):
-    link = Link(pico, "pico", PATIENCE, **options)
+    link = Link(pico, "pico", TIMEOUT, **options)
     with closing(link):
         return link.request(Request.HELLO, bytes(8))
 
@@ -103,7 +103,7 @@ def test_connections_that_are_stopped_at_once_do_not_add_up():
 def test_an_agent_is_replaced_and_its_host_is_killed_or_keeps_asking(size):
     for requests in 1, 4:
         pico = Pico("agent")
-        link = Link(pico, "pico", PATIENCE)
+        link = Link(pico, "pico", TIMEOUT)
         link.request(Request.HELLO)
         pico.main = pico.state = "sleep"
         for _ in range(requests):
@@ -141,7 +141,7 @@ def test_an_agent_that_has_answered_is_not_restarted():
 
 
 def test_an_agent_that_is_known_to_be_starting_gets_all_of_the_time():
-    pico, awake = Pico("sleep", state="agent"), clock.now + 0.9 * PATIENCE
+    pico, awake = Pico("sleep", state="agent"), clock.now + 0.9 * TIMEOUT
     read = pico.read
     pico.read = lambda size: read(size if clock.now > awake else 0)
     assert greet(pico, starting=True).kind == Reply.OK

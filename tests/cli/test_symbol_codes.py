@@ -38,7 +38,7 @@ def test_gray_converts_binary():
 
 
 @pytest.mark.parametrize(
-    ("line", "status", "said"),
+    ("line", "status", "text"),
     [
         ("encode --code morse --text 'sos e'", 0, "... --- ... / ."),
         ("decode --code bcd --hex 1984", 0, "the reference alone"),
@@ -60,9 +60,9 @@ def test_gray_converts_binary():
         ("codes", 0, "din66003"),
     ],
 )
-def test_commands(line, status, said):
+def test_commands(line, status, text):
     result = run(line)
-    assert result.status == status and said in result.out + result.err
+    assert result.status == status and text in result.out + result.err
 
 
 @pytest.mark.parametrize("code", ["bcd", "2-of-5", "pulse", "morse", "ascii"])

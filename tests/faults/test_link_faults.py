@@ -16,14 +16,14 @@ from scripts import emulated_or_skip
 from support import random_bits
 
 PARITY = picofec.code("parity:8")
-PATIENCE = 300  # seconds, which no load on the machine uses up
+TIMEOUT = 300  # seconds, which no load on the machine uses up
 
 
 @pytest.fixture(autouse=True)
 def early_probes(monkeypatch, request):
-    """However patient the link, a fault costs it little time."""
+    """However long the timeout, a fault costs it little time."""
     seconds = 0.5 if request.node.get_closest_marker("emulated") else 0.025
-    monkeypatch.setattr("picofec.boards.protocol._FIRST_PAUSE", seconds / PATIENCE)
+    monkeypatch.setattr("picofec.boards.protocol._FIRST_PAUSE", seconds / TIMEOUT)
 
 
 def encode_and_check(board, frames, seed=0):
@@ -41,7 +41,7 @@ def test_the_seed_alone_decides_the_faults():
 
 @pytest.mark.parametrize("way", ["to_board", "to_host"])
 def test_every_fault_ends_in_right_answers(cable, way):
-    with target.connect(str(cable.path), PATIENCE) as board:
+    with target.connect(str(cable.path), TIMEOUT) as board:
         for fault in FAULTS:
             setattr(cable, way, Injector(fault, 600, [fault]))
             resent = board.link.resent
@@ -50,7 +50,7 @@ def test_every_fault_ends_in_right_answers(cable, way):
 
 
 def test_batches_shrink_to_pass_a_noisy_link(cable):
-    with target.connect(str(cable.path), PATIENCE) as board:
+    with target.connect(str(cable.path), TIMEOUT) as board:
         cable.to_host = Injector("seed", 500, ["flipped"])  # 2 KiB would pass once in 60 times
         encode_and_check(board, 3000)
         assert 0 < board.link.resent < 40
@@ -62,7 +62,7 @@ def test_a_slow_answer_is_measured_and_not_asked_for_twice(cable):
         time.sleep(0.2)
         return data
 
-    with target.connect(str(cable.path), PATIENCE) as board:
+    with target.connect(str(cable.path), TIMEOUT) as board:
         cable.to_host = slowly
         board.link.request(Request.PING)
         assert board.link.round_trip >= 0.2
@@ -70,7 +70,7 @@ def test_a_slow_answer_is_measured_and_not_asked_for_twice(cable):
 
 
 def test_a_reset_in_mid_request_goes_unnoticed(cable):
-    with target.connect(str(cable.path), PATIENCE) as board:
+    with target.connect(str(cable.path), TIMEOUT) as board:
         cable.plan("reset", after=600)
         encode_and_check(board, 2000)
     assert cable.suffered == {"reset": 1}
@@ -80,7 +80,7 @@ def test_a_reset_in_mid_request_goes_unnoticed(cable):
     ("mishap", "message"), [("frozen", "no valid answer in 0.3 s"), ("killed", "has gone")]
 )
 def test_a_lost_board_is_a_clear_error(cable, mishap, message):
-    with target.connect(str(cable.path), PATIENCE) as board:
+    with target.connect(str(cable.path), TIMEOUT) as board:
         board.link.patience = 0.3
         cable.plan(mishap, after=1, lasting=60)
         with pytest.raises(LinkError, match=message):
@@ -88,7 +88,7 @@ def test_a_lost_board_is_a_clear_error(cable, mishap, message):
 
 
 def test_a_board_that_stops_reading_is_a_clear_error(cable):
-    with target.connect(str(cable.path), PATIENCE) as board:
+    with target.connect(str(cable.path), TIMEOUT) as board:
         board.link.patience = 0.2
         cable.plan("frozen", after=1, lasting=60)
         with pytest.raises(LinkError, match="stopped reading"):
@@ -97,10 +97,10 @@ def test_a_board_that_stops_reading_is_a_clear_error(cable):
 
 @pytest.mark.emulated
 def test_the_emulated_pico_comes_through_noise_ctrl_c_and_a_reset(tmp_path):
-    heard = bytearray()
+    received = bytearray()
 
     def listen(data):
-        heard.extend(data)
+        received.extend(data)
         return data
 
     def ctrl_c_in_a_decode(data):
@@ -114,7 +114,7 @@ def test_the_emulated_pico_comes_through_noise_ctrl_c_and_a_reset(tmp_path):
 
     with (
         Cable(tmp_path / "pico", lambda: emulated_or_skip(None)) as cable,
-        private_client([target.Target(str(cable.path), PATIENCE)]) as client,
+        private_client([target.Target(str(cable.path), TIMEOUT)]) as client,
     ):
         noise = cable.to_board, cable.to_host = Injector("out", 400), Injector("in", 400)
         while min(way.done.total() for way in noise) < 3:
@@ -122,8 +122,8 @@ def test_the_emulated_pico_comes_through_noise_ctrl_c_and_a_reset(tmp_path):
 
         cable.to_board, cable.to_host = ctrl_c_in_a_decode, listen
         stream()
-        assert b"KeyboardInterrupt" in heard
-        assert b"soft reboot" in heard
+        assert b"KeyboardInterrupt" in received
+        assert b"soft reboot" in received
 
         cable.plan("reset", after=60)  # a cold start, from the boot ROM on
         stream()

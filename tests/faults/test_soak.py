@@ -1,4 +1,4 @@
-"""The soak in short, and that its judges can say no."""
+"""A short soak test, and that each of its checks can fail."""
 
 from collections import Counter
 from dataclasses import replace

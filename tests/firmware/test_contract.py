@@ -25,7 +25,7 @@ ON_OLDER_IMAGES = [
     ("rs:7,3", "cpu"),
     ("conv:7,5", "cpu"),
 ]
-NEAR_TWINS = (  # of other rows
+SIMILAR = (  # to other rows
     *("parity:7", "hamming:12,8", "hamming:15,11", "hamming:31,26,", "secded:8,4", "secded:13,8,"),
     *("crc:g=", "crc:xmodem", "crc:CRC-32+", "hsiao:13,8", "linear:G", "bch:255,223"),
     *("checksum:lrc", "checksum:sum8", "checksum:ubx", "checksum:fletcher16+", "crc:kermit,word"),
@@ -39,7 +39,7 @@ PORTABLE = "portable"  # the firmware under CPython, where no kernel is compiled
 
 @pytest.fixture(scope="module")
 def boards():
-    """Connects to a stand-in when a test first asks for it."""
+    """Connects to a virtual or emulated board when a test first asks for it."""
     connected = {}
 
     def board(name):
@@ -92,8 +92,8 @@ def waits(name, row, engine):
     """Whether a row runs on this board only in a thorough run. Every family runs on the newest."""
     if name in IMAGES[1:]:
         return (row.spec, engine) not in ON_OLDER_IMAGES
-    near_twin = row.spec.startswith(NEAR_TWINS) and (row.images == 1 or is_variant(row))
-    return name == IMAGES[0] and near_twin
+    is_similar = row.spec.startswith(SIMILAR) and (row.images == 1 or is_variant(row))
+    return name == IMAGES[0] and is_similar
 
 
 def agree(board, engine, pending):

@@ -229,7 +229,7 @@ def test_thumb_still_offers_the_names_of_0_1_0(twins, name):
     assert twins._moved_kernel(name).__name__ == name
 
 
-def test_so_does_the_agents_thumb_module():
+def test_the_agents_thumb_module_still_offers_the_names_of_0_1_0():
     script = """
         from fec_agent.thumb import crc32, crc_table, scan, stuff, stuffed_size
 

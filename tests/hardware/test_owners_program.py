@@ -10,7 +10,7 @@ from support import picofec
 
 pytestmark = pytest.mark.emulated
 
-PATIENCE = 300  # seconds, for what must not time out
+TIMEOUT = 300  # seconds, for what must not time out
 LOOPS = {
     "sleeping": "time.sleep(0.5)",
     "busy": "pass",
@@ -26,7 +26,7 @@ PROMPTS = {  # the keys that lead there, and their answer
 
 @pytest.fixture(autouse=True)
 def patient_and_alone(monkeypatch):
-    monkeypatch.setenv("PICOFEC_TIMEOUT", str(PATIENCE))
+    monkeypatch.setenv("PICOFEC_TIMEOUT", str(TIMEOUT))
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
 
 
@@ -35,11 +35,11 @@ def program(loop):
 
 
 def type_keys(pico, keys, answer):
-    with serial.Serial(pico.device, timeout=PATIENCE) as port:
+    with serial.Serial(pico.device, timeout=TIMEOUT) as port:
         port.write(keys)
-        heard = port.read_until(answer)
-    assert heard.endswith(answer)
-    return heard
+        received = port.read_until(answer)
+    assert received.endswith(answer)
+    return received
 
 
 @pytest.mark.thorough(but_one_in=2)
@@ -75,9 +75,9 @@ def test_an_agent_gives_way_to_a_sleeping_program_in_mid_session():
     main = b"import fec_agent\ntry: fec_agent.run()\nexcept KeyboardInterrupt: pass\n"
     files = firmware.board_files("armv6m") | {"main.py": main + program(LOOPS["sleeping"])}
     with emulated_or_skip(None, files) as pico:
-        link = target.connect(pico.device, PATIENCE).link
+        link = target.connect(pico.device, TIMEOUT).link
         link.port.write(b"\x03")
-        link.port.timeout = PATIENCE
+        link.port.timeout = TIMEOUT
         assert link.port.read_until(b"started").endswith(b"started")
         link.port.timeout, link.patience = 0.02, 1
         with pytest.raises(LinkError, match="timed out"):

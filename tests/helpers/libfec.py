@@ -1,4 +1,4 @@
-"""Phil Karn's libfec, where it is installed: an outside judge of Reed-Solomon and Viterbi codes."""
+"""Phil Karn's libfec, where it is installed: outside Reed-Solomon and Viterbi codecs."""
 
 import ctypes
 import ctypes.util

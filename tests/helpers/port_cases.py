@@ -200,7 +200,7 @@ def a_restarted_sender_loses_nothing_to_old_answers(new):
     bench = new(retries=2)
     assert bench.send(b"first") is None
     cut_off = bench.a.send_async(b"second")
-    cut_off.send(None), cut_off.send(None), cut_off.close()  # it is on the wire, unanswered
+    cut_off.send(None), cut_off.send(None), cut_off.close()  # it is sent, and unanswered
     bench.a = bench.make(bench.near)
     assert bench.send(b"third") is None and bench.at_b == [b"first", b"second", b"third"]
 
@@ -243,7 +243,7 @@ def a_restart_between_taking_and_answering_doubles_nothing(new):
     assert bench.at_b == [b"first", b"second", b"third"]
 
 
-def random_restarts_never_double_reorder_or_lose_in_silence(new):
+def random_restarts_never_duplicate_reorder_or_lose_in_silence(new):
     bench = new(retries=6)
     bench.near.fate = bench.far.fate = noisy
     sent, endings = [bytes([n]) for n in range(150)], []
@@ -285,7 +285,7 @@ def a_greeting_that_waits_unread_is_heeded(new):
     assert bench.send(b"first") is None
     bench.restart_b()
     bench.deaf, bench.near.written = (bench.a,), 0
-    bench.near.fate = losing(0)  # a lost payload would be in doubt, unlike a lost question
+    bench.near.fate = losing(0)  # a lost payload would be in doubt, unlike a lost request
     assert bench.send(b"next") is None and bench.at_b == [b"first", b"next"]
 
 
@@ -492,7 +492,7 @@ OF_THE_PROTOCOL = [
     a_greeting_right_behind_an_acknowledgement_is_heeded,
     a_receiver_that_is_still_starting_gets_the_payload,
     a_restart_between_taking_and_answering_doubles_nothing,
-    random_restarts_never_double_reorder_or_lose_in_silence,
+    random_restarts_never_duplicate_reorder_or_lose_in_silence,
     a_full_backlog_is_not_acknowledged,
     a_greeting_that_waits_unread_is_heeded,
     timeouts_hold_while_a_clock_of_32_bits_wraps,

@@ -57,8 +57,8 @@ class Rig:
         """The values that a script prints, a line each. With `interrupt`, Ctrl-C follows a cue."""
         self.edges.clear()
         self._waves, self._looped, self._interrupt = list(waves or ()), waves is None, interrupt
-        said = self._until(b"\x04>", textwrap.dedent(script).encode() + b"\x04")
-        printed, traceback, _ = said.removeprefix(b"OK").decode().split("\x04")
+        reply = self._until(b"\x04>", textwrap.dedent(script).encode() + b"\x04")
+        printed, traceback, _ = reply.removeprefix(b"OK").decode().split("\x04")
         assert not traceback, printed + traceback
         return [ast.literal_eval(line) for line in printed.splitlines()]
 

@@ -1,4 +1,4 @@
-"""Runs MicroPython source on the stand-in boards."""
+"""Runs MicroPython source on the virtual and the emulated board."""
 
 import subprocess
 import sys
@@ -54,13 +54,13 @@ def mpremote(device: str, *arguments: object, cwd: Path | None = None) -> str:
 
 def interrupt(pico: Child) -> bool:
     """Stop the board, and say whether its main.py was running."""
-    heard = b""
+    received = b""
     with serial.Serial(pico.device, timeout=1) as port:
         for _ in range(300):  # a board that is starting takes Ctrl-C as data
             port.write(b"\x03")
-            heard += port.read_until(b"\r\n>>> ")
-            if b"\r\n>>> " in heard:
-                return b'File "main.py"' in heard
+            received += port.read_until(b"\r\n>>> ")
+            if b"\r\n>>> " in received:
+                return b'File "main.py"' in received
     pytest.fail("the board does not see Ctrl-C")
 
 

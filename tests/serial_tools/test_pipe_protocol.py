@@ -159,7 +159,7 @@ def test_a_listener_names_an_echo_and_does_not_leave_at_its_own_mark(line, retri
 
 
 def test_a_sender_stays_until_its_bytes_have_left_a_deep_buffer(line):
-    data = DATA * 30  # which takes 2.3 s on the wire, and is written at once
+    data = DATA * 30  # which takes 2.3 s to transmit, and is written at once
     copier, sender = Pipe(line.far), Pipe(line.near, data)
     line.run()
     assert (sender.outcome(), copier.outcome(), copier.output) == (WHOLE, WHOLE, data)
