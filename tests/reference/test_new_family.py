@@ -8,11 +8,16 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from contract import ROWS
 from picofec import code
+from picofec.boards.board import MAX_WORD
 from picofec.codes import FAMILIES, Stage
+from picofec.codes.base import Frames
+from picofec.codes.interleave import Interleave
+from picofec.verification import checks
 from support import ROOT
 
 # Berger's code follows the message with the number of its zeros. It is not even linear.
@@ -180,10 +185,10 @@ def test_each_family_has_a_row_in_the_contract():
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
 def test_the_shapes_that_advice_takes_are_those_of_real_codes(family):
     shapes = list(family.shapes())
-    for checks, distance, ks, symbol in shapes[:: 1 + len(shapes) // 6]:
-        for k in {*ks[:1], *ks[-1:]} if checks else ():
-            block = code(family.spec_of(k + checks, k)).block
-            assert block == (symbol * (k + checks), symbol * k, distance, symbol)
+    for r, distance, ks, symbol in shapes[:: 1 + len(shapes) // 6]:
+        for k in {*ks[:1], *ks[-1:]} if r else ():
+            block = code(family.spec_of(k + r, k)).block
+            assert block == (symbol * (k + r), symbol * k, distance, symbol)
 
 
 def test_nothing_outside_codes_asks_which_family_a_stage_is():
@@ -203,3 +208,15 @@ def test_nothing_outside_codes_asks_which_family_a_stage_is():
         if type_test.search(line)
     ]
     assert found == []
+
+
+def test_a_whole_frame_check_that_is_too_long_for_a_board_is_left_unchecked():
+    stage = Interleave(8)  # it has no blocks, and is no `Crc`
+    stage.check_polynomial = 0b11
+    length = 8 * (MAX_WORD + 1)
+    messages = np.zeros((1, length), np.uint8)
+    received = Frames(stage.encode_frames(messages))
+    (encoding,) = checks.of_encoding(stage, messages, received.bits)
+    (decoding,) = checks.of_decoding(stage, received, stage.decode_frames(received, length))
+    assert "does not fit a board, so it did not run" in encoding.reason
+    assert decoding == encoding

@@ -25,6 +25,7 @@ _PIECE = 1024
 _TOO_LONG = f"a codeword of over {MAX_WORD:,} bytes does not fit a board, so it"
 _ONLY_STAGES = Unchecked(f"{_TOO_LONG} ran the stages one by one, and not the chain")
 _ONLY_CHECKSUMS = Unchecked(f"{_TOO_LONG} only computed the CRC, and did not append or check it")
+_NOT_RUN = Unchecked(f"{_TOO_LONG} did not run a check that covers the whole frame")
 
 
 def run(board: Board, engine: str, checks: Iterable[Check]) -> dict[int, Mismatch]:
@@ -37,10 +38,10 @@ def run(board: Board, engine: str, checks: Iterable[Check]) -> dict[int, Mismatc
 
 def of_encoding(code: Code, messages: BitArray, words: BitArray) -> Iterator[Check]:
     """Checks that `messages` encode to `words`. What is too long goes stage by stage, in pieces."""
+    _require_divisible(code, messages.shape[1])
     if _fits(code, messages.shape[1]):
         yield partial(_encode, code, messages, words)
     elif len(code.stages) > 1:
-        _require_divisible(code, messages.shape[1])
         yield _ONLY_STAGES
         for number, stage in enumerate(code.stages, 1):
             made = words if number == len(code.stages) else stage.encode_frames(messages)
@@ -53,10 +54,10 @@ def of_encoding(code: Code, messages: BitArray, words: BitArray) -> Iterator[Che
 def of_decoding(code: Code, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:
     """Checks that `received` decodes to `decoded`, likewise."""
     length = decoded.messages.bits.shape[1]
+    _require_divisible(code, length)
     if _fits(code, length):
         yield partial(_decode, code, received, decoded)
     elif len(code.stages) > 1:
-        _require_divisible(code, length)
         yield _ONLY_STAGES
         for number, (stage, given, made) in enumerate(decode_stages(code, received, length), 1):
             if number == len(code.stages):
@@ -90,6 +91,9 @@ def renumbered(check: Check, frames: list[int]) -> Check:
 
 @singledispatch
 def _encoding_in_pieces(code: Code, messages: BitArray, words: BitArray) -> Iterator[Check]:
+    if not code.block:
+        yield _NOT_RUN
+        return
     for part, sent in _pieces(code, messages.shape[1]):
         yield partial(_encode, code, messages[:, part], words[:, sent])
 
@@ -105,6 +109,9 @@ def _of_checksums(crc: Crc, messages: BitArray, words: BitArray) -> Iterator[Che
 @singledispatch
 def _decoding_in_pieces(code: Code, received: Frames, decoded: DecodedFrames) -> Iterator[Check]:
     """A frame's status is the worst of its pieces', which the result does not list."""
+    if not code.block:
+        yield _NOT_RUN
+        return
     pieces = [
         (received.map(itemgetter(np.s_[:, sent])), decoded.messages.bits[:, part])
         for part, sent in _pieces(code, decoded.messages.bits.shape[1])
@@ -138,7 +145,6 @@ def _require_divisible(code: Code, length: int) -> None:
 
 def _pieces(code: Code, length: int) -> Iterator[tuple[slice, slice]]:
     """Runs of whole blocks: where each lies in the message, and where in the codeword."""
-    _require_divisible(code, length)
     assert code.block
     step = 8 * _PIECE // code.block.n * code.block.k
     for start in range(0, length, step):
@@ -199,7 +205,7 @@ def _checksum(
 
 
 def _as_sent(row: BitArray, length: int) -> Bits:
-    """A board's output, with the filling of its last byte if that is not all zeros."""
+    """A board's output, with the padding of its last byte if that is not all zeros."""
     whole = Bits(row.tobytes())
     return whole if int(whole[length:]) else whole[:length]
 
