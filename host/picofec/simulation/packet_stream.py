@@ -131,8 +131,8 @@ class _Stream:
         passage = _Passage(traffic, self._last, parts, [bytes(length)] * count, [DETECTED] * count)
         self._offset, self._last = offsets[-1], parts[-1]
 
-        def frame_at(place: int) -> int:
-            return bisect_right(offsets, place) - 1
+        def frame_at(offset: int) -> int:
+            return bisect_right(offsets, offset) - 1
 
         def arrive(frame: int, packet: Packet) -> None:
             untouched = not packet.corrected and parts[frame].startswith(first_header)
@@ -176,7 +176,7 @@ class _Stream:
         return next((p for p in found if p.payload == payload and _body_of(p) in where), None)
 
     def _was_overdue(self, packet: Packet) -> bool:
-        """Whether this is the late delivery of a frame already reported as lost. It counts once."""
+        """Whether this is the late delivery of an already reported frame. It counts once."""
         for where, payload in self._overdue:
             if _body_of(packet) in where and packet.payload == payload:
                 self._overdue.remove((where, payload))

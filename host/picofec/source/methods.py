@@ -1,7 +1,4 @@
-"""The byte methods: how each lays out its tokens for one block.
-
-See docs/formats/container.md.
-"""
+"""How each byte method lays out its tokens for one block. See docs/formats/container.md."""
 
 import functools
 from abc import abstractmethod

@@ -225,8 +225,8 @@ def _any_pattern(weight: int, rng: np.random.Generator) -> Noise:
         else:  # Floyd's sampling, for all frames at once
             rows = np.arange(frames)
             for last in range(size - weight, size):
-                places = rng.integers(0, last + 1, frames)
-                flips[rows, np.where(flips[rows, places], last, places)] = 1
+                positions = rng.integers(0, last + 1, frames)
+                flips[rows, np.where(flips[rows, positions], last, positions)] = 1
         return Frames(words ^ flips)
 
     return noise

@@ -144,17 +144,14 @@ def from_long_form(
     keys = [columns[n] for n in places if n != at][:2]
     if len(keys) < 2:
         return None
+    cells = [row.cells for row in rows]
     if at is None:
-        evidence = ambiguities.of_observations([row.cells for row in rows])
+        evidence = ambiguities.of_observations(cells)
     else:
         title = header[at] if header and named is not None else None
         evidence = ambiguities.of_long_form(keys[0], keys[1], columns[at], title, len(places) == 3)
     if not counts and evidence < Evidence.STRONG:
-        if (
-            at is None
-            or evidence < Evidence.EVEN
-            or ambiguities.sums_to_one([r.cells for r in rows])
-        ):
+        if at is None or evidence < Evidence.EVEN or ambiguities.sums_to_one(cells):
             evidence = Evidence.NONE
         else:
             evidence = Evidence.STRONG if named is None else Evidence.CERTAIN

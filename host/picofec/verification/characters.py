@@ -7,7 +7,7 @@ from picofec.algebra.bits import BitArray
 from picofec.codes.base import Code
 from picofec.errors import InputError
 
-_FILLING = -1  # the position of a zero that is no part of the frame
+_PADDING = -1  # the position of a zero that is no part of the frame
 
 
 class Characters:
@@ -32,7 +32,7 @@ class Characters:
         if has_parity_bit:
             checks = np.minimum(blocks[:, -1:], word - 1)
             data = self.positions[:, 1:]
-            self.positions = np.hstack([np.where(data < checks, data, _FILLING), checks])
+            self.positions = np.hstack([np.where(data < checks, data, _PADDING), checks])
 
     def on_line(self, words: BitArray) -> BitArray:
         """Codewords, or error patterns, by frame, character and bit."""
