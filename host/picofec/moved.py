@@ -1,10 +1,12 @@
 """Keeps the import paths of earlier releases working after their modules have moved."""
 
-import importlib.util
+import importlib
 import pkgutil
 import sys
-from importlib.machinery import ModuleSpec
+from functools import partial
+from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
+from typing import Any
 
 # Old place: new place, both under `picofec`. A package takes its modules along, but for those with
 # an entry of their own. `module:name` is a name that did not simply follow its module.
@@ -39,6 +41,7 @@ _MOVED = {
     "experiments.picture": "transfer.picture",
     "experiments.pipe": "serial_tools.pipe",
     "experiments.probe": "serial_tools.probe",
+    "experiments.probe:CutShortError": "serial_tools.probe:PartialProbeError",
     "experiments.selftest": "verification.selftest",
     "experiments.sweep": "sweeps",
     "experiments.sweep.witness": "sweeps.board_check",
@@ -75,26 +78,38 @@ def _new_place(module: str) -> str | None:
     return None
 
 
+def _former_member(package: str, name: str) -> ModuleType:
+    """For `from old_package import module`, which Python looks for only in the new package."""
+    if f"{package}.{name}".removeprefix("picofec.") not in _MOVED:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return importlib.import_module(f"{package}.{name}")
+
+
 class _Importer:
     """Answers an old path with the very module of the new one, so that a patch reaches both."""
 
-    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        new = _new_place(name)
-        if new is None or importlib.util.find_spec(new) is None:
-            return None
-        return ModuleSpec(name, self)  # type: ignore[arg-type]
+    def find_spec(self, name: str, path: Any, target: object = None) -> ModuleSpec | None:
+        """Python holds its global import lock here, so an import could deadlock two threads."""
+        has_entry = name.removeprefix("picofec.") in _MOVED
+        if _new_place(name) and (has_entry or PathFinder.find_spec(name, path)):
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        return None
 
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Python makes a placeholder, and returns what `exec_module` puts in its place."""
-
-    def exec_module(self, placeholder: ModuleType) -> None:
-        old = placeholder.__name__
-        module = importlib.import_module(str(_new_place(old)))
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        """Another thread may be handed this result, so it cannot be a placeholder."""
+        module = importlib.import_module(str(_new_place(spec.name)))
         for old_name, new_name in _MOVED.items():
             place, _, name = old_name.partition(":")
-            if name and f"picofec.{place}" == old:
+            if name and f"picofec.{place}" == spec.name:
                 setattr(module, name, pkgutil.resolve_name(f"picofec.{new_name}"))
-        sys.modules[old] = module
+        if hasattr(module, "__path__"):
+            vars(module).setdefault("__getattr__", partial(_former_member, spec.name))
+        spec.loader_state = module.__spec__
+        return module
+
+    def exec_module(self, module: ModuleType) -> None:
+        """Give the module its own spec back. Python has replaced it with that of the old path."""
+        module.__spec__ = vars(module)["__spec__"].loader_state
 
 
 # It goes first, or Python would load a moved package's modules a second time from their files.
