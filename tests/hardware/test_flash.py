@@ -225,6 +225,8 @@ def test_an_upgrade_deletes_all_of_a_release_and_nothing_of_the_owners(release, 
     assert upgraded.files == new | owners
     take(emptied)
     assert emptied.files == owners
+    install(Disk(emptied), new, main_is_ours=False)
+    assert emptied.files == new | owners
 
 
 def test_the_tenth_backup_is_newer_than_the_ninth():
@@ -250,7 +252,7 @@ def test_remove_leaves_a_library_that_the_user_installed():
         "fec/crc.py",
         "fec_agent.mpy",
         "lib/fec/__init__.py",
-        "lib/fec/mine.py",
+        "lib/fec/crc.py",
         "lib/fec.py",
     ],
 )

@@ -110,13 +110,13 @@ def _stopped(spec: str, timeout: float | None) -> Iterator[Repl]:
         repl.restart()
 
 
-def _agent_version(device: str, patience: float) -> str:
+def _agent_version(device: str, timeout: float) -> str:
     try:
-        with target.connect(device, patience, True) as board:  # its agent is starting
+        with target.connect(device, timeout, True) as board:  # its agent is starting
             return board.identity.firmware
     except SilenceError as error:
         otherwise = "The firmware is installed; a boot.py that never ends keeps it from starting"
-        raise SilenceError(device, "no answer from the agent", patience, otherwise) from error
+        raise SilenceError(device, "no answer from the agent", timeout, otherwise) from error
     except LinkError as error:
         raise LinkError(
             f"the firmware is on {device}, but its agent does not answer. "

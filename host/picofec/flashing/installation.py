@@ -108,7 +108,7 @@ def _require_no_rival(device: str, names: list[str], found: dict[str, str]) -> N
     """Refuse a board where `import fec` would find, or finds now, something of the user's."""
     rivals = [name for name in names if re.fullmatch(r"fec(_agent)?(\.m?py)?", name)]
     rivals += [path for path in _NAMESAKES if path in found]
-    modules = {path.rpartition(".")[0] for path in _modules(found)}
+    modules = {path.rpartition(".")[0] for path in _ours(found)}
     from_mip = f"{_LIBRARY}/code" in modules
     if modules and _AGENT not in found and not from_mip:
         rivals.append(_LIBRARY)
@@ -122,16 +122,8 @@ def _require_no_rival(device: str, names: list[str], found: dict[str, str]) -> N
 def _ours(found: dict[str, str]) -> list[str]:
     """The firmware's modules, of whatever release, as source or compiled."""
     own = own_modules()
-    return [path for path in _modules(found) if path.rpartition(".")[0] in own]
-
-
-def _modules(found: dict[str, str]) -> list[str]:
-    """All modules in our packages, whoever put them there."""
-    return sorted(
-        path
-        for path in found
-        if path.startswith("lib/") and path.endswith((".py", ".mpy")) and found[path] != FOLDER
-    )
+    modules = (path for path in found if path.endswith((".py", ".mpy")) and found[path] != FOLDER)
+    return sorted(path for path in modules if path.rpartition(".")[0] in own)
 
 
 def _folders(paths: Iterable[str]) -> set[str]:
