@@ -12,7 +12,7 @@ from strict_core import StrictCore, machine_code
 
 
 @pytest.fixture
-def twins(monkeypatch):
+def viper_kernels(monkeypatch):
     """A fresh `fec.kernels` in this process, where the viper kernels run as plain Python."""
     monkeypatch.syspath_prepend(firmware_dir())
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
@@ -22,7 +22,7 @@ def twins(monkeypatch):
 
 
 @pytest.fixture
-def on_arm(twins, monkeypatch):
+def on_arm(viper_kernels, monkeypatch):
     """Gives the library its Thumb loops, on the strict core. Counts their calls by name."""
     core, calls = StrictCore(), dict.fromkeys(machine_code(), 0)
 
@@ -30,12 +30,14 @@ def on_arm(twins, monkeypatch):
         calls[name] += 1
         return core.call(machine_code()[name], *arguments)
 
-    twins.thumb = SimpleNamespace(**{name: functools.partial(call, name) for name in calls})
-    twins.thumb.address = lambda buffer: call("address", core.address(buffer))
-    twins.fastest = lambda name: twins.thumb
-    for kernel in map(twins.load, ("blocks", "galois")):  # these call their loops as globals
+    viper_kernels.thumb = SimpleNamespace(**{name: functools.partial(call, name) for name in calls})
+    viper_kernels.thumb.address = lambda buffer: call("address", core.address(buffer))
+    viper_kernels.fastest = lambda name: viper_kernels.thumb
+    for kernel in map(
+        viper_kernels.load, ("blocks", "galois")
+    ):  # these call their loops as globals
         kernel.passes.__globals__.update({name: getattr(kernel, name) for name in kernel.IN_THUMB})
-    linear = twins.load("linear")
+    linear = viper_kernels.load("linear")
     unroll = linear.unroll  # viper's ptr16 makes halfwords of any buffer
     linear.unroll = lambda code, *rest: unroll(memoryview(code).cast("H"), *rest)
     with monkeypatch.context() as patch:

@@ -66,7 +66,7 @@ def test_no_call_allocates():
     assert run_virtual(script, "wheel").splitlines() == ["0 2"] * len(NAMES)
 
 
-def test_mistakes(twins):
+def test_mistakes(viper_kernels):
     from fec.checksum import Checksum
 
     with pytest.raises(ValueError, match="Choose from sum8, "):

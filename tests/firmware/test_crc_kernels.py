@@ -19,7 +19,7 @@ def with_filling(bits, skew):
 
 @pytest.mark.parametrize(("refin", "refout"), list(itertools.product((False, True), repeat=2)))
 @pytest.mark.thorough(but_one_in=4)
-def test_every_width_at_any_length_and_address(twins, refin, refout):
+def test_every_width_at_any_length_and_address(viper_kernels, refin, refout):
     from fec._parts.crc_register import RegisterCrc
     from fec.crc import Crc
 
@@ -38,7 +38,7 @@ def test_every_width_at_any_length_and_address(twins, refin, refout):
             message = Bits.from_int(rng.getrandbits(length), length)
             word, earlier = reference.encode(message), rng.getrandbits(width)
             value = general.compute(earlier, message.data, None, length)
-            for kernel in (thumb, twins.load("crc_narrow").run_crc):
+            for kernel in (thumb, viper_kernels.load("crc_narrow").run_crc):
                 skew, other = rng.choice((0, 0, 1, 2, 3)), rng.choice((0, 0, 1, 2, 3))
                 source, out = with_filling(message, skew), Skewed(b"\xa5" * len(word.data), other)
                 assert (kernel(out, source, encoding, length), out) == (CLEAN, word.data)

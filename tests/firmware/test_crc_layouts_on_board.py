@@ -13,7 +13,7 @@ from scripts import run_virtual
 
 @pytest.mark.parametrize("word", [1, 2, 4])
 @pytest.mark.thorough(but_one_in=3)
-def test_random_models_at_any_length(twins, word):
+def test_random_models_at_any_length(viper_kernels, word):
     from fec.crc import Crc
 
     rng = random.Random(word)

@@ -31,7 +31,7 @@ def run(way, size, bits, length, skew):
     return kernel(out, source, plan, length), out
 
 
-@pytest.mark.parametrize("form", ["twins", "on_arm"])
+@pytest.mark.parametrize("form", ["viper_kernels", "on_arm"])
 @pytest.mark.parametrize("spec", SPECS)
 @pytest.mark.thorough(but_one_in=3)
 def test_the_kernels_agree_with_the_general_path_and_the_reference(request, form, spec):
@@ -52,7 +52,7 @@ def test_the_kernels_agree_with_the_general_path_and_the_reference(request, form
             assert general.decode(received.data, length) == (out, status)
 
 
-@pytest.mark.parametrize("form", ["twins", "on_arm"])
+@pytest.mark.parametrize("form", ["viper_kernels", "on_arm"])
 @pytest.mark.parametrize(("spec", "length"), [("rs:12,8", 67), ("bch:63,51", 4096)])
 def test_the_general_path_takes_what_the_kernels_decline(request, form, spec, length):
     request.getfixturevalue(form)

@@ -23,7 +23,7 @@ def build(spec):
 @pytest.mark.parametrize(
     "spec", ["secded:8,4", "secded:22,16", "parity:5", "rs:6,4", "crc:modbus", "rs:6,4+secded:8,4"]
 )
-def test_bad_blocks_among_good_ones_are_marked_as_the_reference_does(twins, spec):
+def test_bad_blocks_among_good_ones_are_marked_as_the_reference_does(viper_kernels, spec):
     code, reference, rng = build(spec), picofec.code(spec), np.random.default_rng(1)
     for channel in (0.01, 0), (0.1, 0), (0.01, 0.01), (0.05, 0.2):
         for length in 3, 32, 411:
@@ -41,7 +41,7 @@ def test_a_stage_that_gives_up_on_its_only_block_runs_once(on_arm, spec):
 
 
 @pytest.mark.parametrize("outer", ["rs:6,2", "crc:modbus"])
-def test_a_chain_calls_a_subclass_once_for_a_frame(twins, outer):
+def test_a_chain_calls_a_subclass_once_for_a_frame(viper_kernels, outer):
     calls = []
 
     class Counting(importlib.import_module("fec.hamming").Secded):
@@ -56,6 +56,6 @@ def test_a_chain_calls_a_subclass_once_for_a_frame(twins, outer):
     assert calls == [STATUSES.index("detected")]
 
 
-def test_an_empty_frame_that_a_stage_gives_up_on_is_detected(twins):
+def test_an_empty_frame_that_a_stage_gives_up_on_is_detected(viper_kernels):
     word = picofec.code("crc:modbus").encode(Bits(b"")).flip(3)
     assert build("rs:6,4+crc:modbus").decode(word.data, 0) == (b"", STATUSES.index("detected"))

@@ -19,7 +19,7 @@ SPECS = [
 
 
 @pytest.fixture
-def reed_solomon(twins):
+def reed_solomon(viper_kernels):
     return importlib.import_module("fec.rs").ReedSolomon
 
 

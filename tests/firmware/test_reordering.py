@@ -13,7 +13,7 @@ SPECS += ["interleave:3,symbol=8", "interleave:2,symbol=12", "interleave:2,symbo
 SPECS += ["repeat:2", "repeat:3", "repeat:3,block=8", "repeat:4,block=3", "repeat:7,block=2"]
 
 
-@pytest.mark.parametrize("form", ["twins", "on_arm"])
+@pytest.mark.parametrize("form", ["viper_kernels", "on_arm"])
 @pytest.mark.parametrize("spec", SPECS)
 @pytest.mark.thorough(but_one_in=3)
 def test_any_length_at_any_address(request, form, spec):

@@ -44,12 +44,12 @@ DETECTED, DECLINED, AFTER_LOSS = 2, 3, 9
 every_skew = pytest.mark.parametrize("skew", SKEWS)
 
 
-def agree(twins, module, name, *arguments):
+def agree(viper_kernels, module, name, *arguments):
     """Both forms leave the same in their buffers, and return the same if viper returns anything."""
     theirs = [
         bytearray(each) if isinstance(each, Skewed) else copy.copy(each) for each in arguments
     ]
-    expected = getattr(twins.load_module(module), name)(*theirs)
+    expected = getattr(viper_kernels.load_module(module), name)(*theirs)
     returned = StrictCore().call(machine_code()[name], *arguments)
     assert list(arguments) == theirs
     assert expected in (None, returned)
@@ -89,30 +89,30 @@ def test_even_instructions_that_no_test_reaches_are_thumb_1():
 
 
 @every_skew
-def test_divide(twins, skew):
+def test_divide(viper_kernels, skew):
     rng = random.Random(skew)
     for size, row in itertools.product(SIZES, (1, 3)):
         register, table = bytearray(rng.randbytes(4 * row)), rng.randbytes(32 * 4 * row)
         data = Skewed(rng.randbytes(size), skew)
-        agree(twins, "fec.kernels.blocks", "divide", register, table, data, size << 8 | row)
+        agree(viper_kernels, "fec.kernels.blocks", "divide", register, table, data, size << 8 | row)
 
 
 @every_skew
-def test_next_root(twins, skew):
+def test_next_root(viper_kernels, skew):
     rng = random.Random(skew)
     for limit, count, order in itertools.product(SIZES, (0, 1, 4), (7, 255)):
         terms = Skewed([count, *rng.choices(range(order), k=2 * count)], skew)
         powers = Skewed(rng.choices(range(8), k=order), skew)  # small, so that there are roots
-        agree(twins, "fec.kernels.galois", "next_root", terms, powers, limit, order)
+        agree(viper_kernels, "fec.kernels.galois", "next_root", terms, powers, limit, order)
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
-def test_unrolled_matrices(twins, on_arm, shape):
+def test_unrolled_matrices(viper_kernels, on_arm, shape):
     from fec.matrix import Matrix
 
     matrix, rng = Matrix(*random_matrix(shape)), random.Random(1)
     assert all(map(is_thumb_1, array("H", matrix._code)))
-    multiply, (height, width) = twins.load("linear").multiply, shape
+    multiply, (height, width) = viper_kernels.load("linear").multiply, shape
     for skew, count in itertools.product(SKEWS, SIZES if height < 32 else (0, 1, 8, 9)):
         dst_at, src_at = rng.choice((0, 8, 24)), rng.choice((0, 8, 16))
         src = Skewed(rng.randbytes((src_at + count * height + 7) // 8), skew)
@@ -160,7 +160,7 @@ def test_codes_take_a_frame_at_any_address(on_arm, spec, module, name, loop):
 
 @pytest.mark.parametrize("spec", TABLED)
 @pytest.mark.thorough(but_one_in=3)
-def test_run_plan(twins, spec):
+def test_run_plan(viper_kernels, spec):
     """Both kernels give the reference's result, or decline where it gives up on a short block."""
     reference, rng = picofec.code(spec, quiet=True), random.Random(spec)
     module, name = reference.firmware_class()
@@ -173,7 +173,7 @@ def test_run_plan(twins, spec):
         for errors in (0, 1, 2, 3 * len(word) // n):
             received = word.flip(*rng.sample(range(len(word)), min(errors, len(word))))
             expected = reference.decode(received, length)
-            for kernel in (thumb, twins.load("tabled").run_plan):
+            for kernel in (thumb, viper_kernels.load("tabled").run_plan):
                 skew = rng.randrange(4)
                 out = Skewed(b"\xa5" * len(message.data), skew)
                 status = kernel(out, with_filling(received, skew), code._decoding, length)
@@ -225,8 +225,8 @@ def test_viper_takes_over_on_a_chip_without_the_thumb_loops():
 @pytest.mark.parametrize(
     "name", ["clear", "copy_start", "skip_zeros", "narrow", "divide", "next_root"]
 )
-def test_thumb_still_offers_the_names_of_0_1_0(twins, name):
-    assert twins._moved_kernel(name).__name__ == name
+def test_thumb_still_offers_the_names_of_0_1_0(viper_kernels, name):
+    assert viper_kernels._moved_kernel(name).__name__ == name
 
 
 def test_the_agents_thumb_module_still_offers_the_names_of_0_1_0():

@@ -21,7 +21,7 @@ SPECS += ["conv:133,171,puncture=111001", "conv:13,15,17,puncture=111111000"]
 CHANNELS = [(0, 0), (0.05, 0), (0.5, 0), (0.03, 0.2), (0, 0.6)]
 
 
-@pytest.fixture(params=["twins", "on_arm"])
+@pytest.fixture(params=["viper_kernels", "on_arm"])
 def convolutional(request):
     request.getfixturevalue(request.param)
     return importlib.import_module("fec.conv").Convolutional
@@ -44,7 +44,7 @@ def test_frames_of_several_segments(convolutional, length, channel):
     compare(convolutional(reference.generators), reference, length, channel, rng)
 
 
-def test_the_shorter_segments_of_256_states(twins):
+def test_the_shorter_segments_of_256_states(viper_kernels):
     reference, rng = picofec.code("conv:561,753,puncture=1110"), np.random.default_rng(1)
     code = importlib.import_module("fec.conv").Convolutional(**reference.parameters())
     compare(code, reference, 170, (0.05, 0), rng)
@@ -65,7 +65,7 @@ def test_variants_at_their_edges(convolutional, spec, length, channel):
 
 @pytest.mark.parametrize(("length", "channel"), [(327, (0, 0)), (660, (0.05, 0.1))])
 @pytest.mark.parametrize("tail", ["zero", "none"])
-def test_a_pattern_runs_on_through_the_segments(twins, tail, length, channel):
+def test_a_pattern_runs_on_through_the_segments(viper_kernels, tail, length, channel):
     reference = Convolutional([0o7, -0o5], puncture="1111110", tail=tail)
     code = importlib.import_module("fec.conv").Convolutional(**reference.parameters())
     compare(code, reference, length, channel, np.random.default_rng(1))
@@ -99,7 +99,7 @@ def test_the_board_refuses_the_patterns_that_the_reference_does(convolutional):
         ({"tail": None}, ValueError),
     ],
 )
-def test_mistyped_arguments(twins, arguments, error):
+def test_mistyped_arguments(viper_kernels, arguments, error):
     with pytest.raises(error, match=f"{next(iter(arguments))} must be"):
         importlib.import_module("fec.conv").Convolutional((7, 5), **arguments)
 

@@ -24,7 +24,7 @@ def specs_for(board: Board) -> list[str]:
     """All of `SPECS` that the board has room for in both directions. It warns of the others."""
     if len(board.pio_blocks) > 1:
         return list(SPECS)
-    warn("the bench leaves a block of PIO to the radio, so only parity can be proven on pins")
+    warn("one PIO block is reserved for the radio, so only parity is tested on pins")
     return [spec for spec in SPECS if spec.startswith("parity")]
 
 
