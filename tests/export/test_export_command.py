@@ -9,6 +9,7 @@ import compiled
 from picofec import InputError, advise, export
 from picofec.codes.crc import Crc
 from picofec.codes.crc_model import CrcModel
+from picofec.codes.uncoded import Uncoded
 from support import picofec
 
 
@@ -138,3 +139,15 @@ def test_the_commands_of_advice_run(tmp_path, monkeypatch, channel):
             assert facts["code"] == chosen.code.spec
             has_port = "link_send" in (tmp_path / facts["files"][0]).read_text()
             assert has_port == bool(getattr(chosen, "retries", 0))
+
+
+def test_a_subclass_of_the_uncoded_stage_is_refused_and_not_left_out():
+    class Inverted(Uncoded):
+        family = spec = "inverted"
+
+        def encode_frames(self, messages):
+            return messages ^ 1
+
+    with pytest.raises(InputError, match="inverted cannot be exported"):
+        export(Inverted(), "uplink")
+    assert export("none", "uplink", max_bytes=4).max_word == 4

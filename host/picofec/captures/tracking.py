@@ -149,8 +149,8 @@ class Tracker:
         bits = len(sent).bit_length()
         index = np.full(1 << bits, sent.start, np.int32)
         for start in reversed(sent[::_BLOCK]):  # backwards, so that the first of its kind stays
-            places = np.arange(start, min(start + _BLOCK, sent.stop))[::-1]
-            index[_hashes(self._sent_words[places], bits)] = places
+            positions = np.arange(start, min(start + _BLOCK, sent.stop))[::-1]
+            index[_hashes(self._sent_words[positions], bits)] = positions
         for start in received[::_BLOCK]:
             b = np.arange(start, min(start + _BLOCK, received.stop))
             a = index[_hashes(self._received_words[b], bits)].astype(np.int64)
@@ -222,9 +222,9 @@ class Tracker:
 
 def _repeats(data: bytes) -> bool:
     """Whether pieces of it soon come again, as in text or a pattern, and unlike random bytes."""
-    places = range(0, len(data) - _SEED, max(_SEED, len(data) // _SAMPLES))
-    again = sum(data.find(data[at : at + _SEED], at + 1, at + _BLOCK) >= 0 for at in places)
-    return again > len(places) / 8
+    positions = range(0, len(data) - _SEED, max(_SEED, len(data) // _SAMPLES))
+    again = sum(data.find(data[at : at + _SEED], at + 1, at + _BLOCK) >= 0 for at in positions)
+    return again > len(positions) / 8
 
 
 def _words(data: bytes) -> NDArray[np.uint64]:

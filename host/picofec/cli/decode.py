@@ -37,7 +37,7 @@ def decode(
     *,
     erased_symbols: Annotated[
         str,
-        Option(metavar="LIST", help="The same for bytes, or for smaller Reed-Solomon symbols."),
+        Option(metavar="LIST", help="Positions of unreliable bytes, or of smaller RS symbols."),
     ] = "",
     connection: options.Connection,
     as_json: options.Json = False,

@@ -224,7 +224,7 @@ class Stage(Family, Code):
     """
 
     only_reorders = False  # it adds no bits and repairs none, and one wrong bit stays one
-    is_identity = False  # each codeword is its message, so exported C leaves the stage out
+    is_identity = False  # it changes nothing, so C leaves it out. A subclass must say so again
     only_checks = False  # it appends a check on the whole frame, and never changes the message
     check_polynomial: int | None = None  # over GF(2), if its check is the whole frame's remainder
     works_on_bytes = False  # given whole bytes, it needs no access to single bits

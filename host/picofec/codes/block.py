@@ -98,7 +98,7 @@ class BlockCode(Stage):
         return profiles[0].tolist() if (profiles == profiles[0]).all() else None
 
     def correctable(self, bits: int) -> NDArray[np.int64] | None:
-        """How many error patterns of each weight it corrects. None if only to `block.corrects`."""
+        """Corrected error patterns, counted by weight. None if none exceeds `block.corrects`."""
         return None
 
     def encoded_length(self, length: int) -> int:

@@ -37,7 +37,7 @@ def _cyclic_or(kind: type[Explainer[Any]]) -> Callable[[Page, Any], Explainer[An
     return lambda page, code: (CyclicExplainer if code.polynomial else kind)(page, code)
 
 
-# By family. One that is not listed takes the explainer of its nearest base class.
+# By family. Any other family takes the explainer of the nearest base class listed here.
 _EXPLAINERS: dict[str | type, Callable[[Page, Any], Explainer[Any]]] = {
     Stage: Explainer,
     BlockCode: BlockExplainer,

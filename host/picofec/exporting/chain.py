@@ -52,7 +52,7 @@ def links(code: Code, longest: int, name: str) -> list[Link]:
     >>> [(it.id, it.reaching, it.erased) for it in links(code("rs:12,8+golay:24"), 8, "uplink")]
     [('rs', 'size', 'rs_erased'), ('golay', '8 * (bits_t)rs_length(size)', None)]
     """
-    stages = [stage for stage in code.stages if not stage.is_identity]
+    stages = [stage for stage in code.stages if not vars(type(stage)).get("is_identity")]
     ids = _ids(stages, name)
     lengths = [8 * size for size in range(longest + 1)]
     found: list[Link] = []

@@ -104,7 +104,7 @@ def _checksum(stage: ChecksumCode, link: Link, small: bool) -> Part:
 
 def _binary_block(stage: BlockCode, link: Link, small: bool, template: str, **values: Any) -> Part:
     copies = 3 if link.erased else 1  # the block, its marks, and a trial
-    values |= {"scattered": False, "repeated": False, "erasing": False}  # its template may differ
+    values |= {"scattered": False, "repeated": False, "erasing": False}  # a template may set them
     return Part(template, values, copies * -(-stage.n // 8))
 
 
