@@ -136,7 +136,7 @@ def test_a_chip_is_held_to_the_targets(monkeypatch, figure, verdict):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "interpreter", "status", "said"),
+    ("arguments", "interpreter", "status", "message"),
     [
         (["--only", "block"], "", 2, "blocks"),
         (["--board", "none"], "", 2, "reference alone"),
@@ -144,11 +144,11 @@ def test_a_chip_is_held_to_the_targets(monkeypatch, figure, verdict):
         ([], "cpython", 3, "CPython"),
     ],
 )
-def test_refusals(monkeypatch, arguments, interpreter, status, said):
+def test_refusals(monkeypatch, arguments, interpreter, status, message):
     monkeypatch.setenv("PICOFEC_INTERPRETER", interpreter)
     run = picofec("bench", *arguments)
     assert run.status == status
-    assert said in run.err
+    assert message in run.err
 
 
 def test_a_wrong_result_is_not_timed(micropython, monkeypatch, tmp_path):
