@@ -17,7 +17,7 @@ from typing import Annotated, BinaryIO, NamedTuple
 
 import typer
 
-from picofec.source import container
+from picofec.compression import container
 
 MB = 10**6
 METHODS = ["zlib", *container.METHODS, "rle:count", "rle:bilevel"]

@@ -32,11 +32,11 @@ from .service.client import CheckedDecoded as CheckedDecoded, Checksum as Checks
 from .service.client import Encoded as Encoded, Outcome as Outcome
 from .service.daemon import serve as serve
 from .service.remote import connect as connect, list_boards as list_boards
-from .source.check_digits import check_digit as check_digit
-from .source.check_digits.checking import CheckedList as CheckedList, CheckedNumber as CheckedNumber
-from .source.check_digits.detection import SchemeProperties as SchemeProperties
-from .source.compression import CompressionResult as CompressionResult
-from .source.compression import compress as compress, decompress as decompress
+from .check_digits import check_digit as check_digit
+from .check_digits.checking import CheckedList as CheckedList, CheckedNumber as CheckedNumber
+from .check_digits.detection import SchemeProperties as SchemeProperties
+from .compression.whole_files import CompressionResult as CompressionResult
+from .compression.whole_files import compress as compress, decompress as decompress
 from .theory.analysis import analyse as analyse
 from .theory.measures import Measures as Measures, entropy as entropy
 from .theory.properties import Properties as Properties

@@ -3,10 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from picofec import channels, codes
+from picofec import channels, codes, symbol_codes
 from picofec.codes.crc_model import catalogue
 from picofec.codes.presets import PRESETS
-from picofec.source import symbols
 
 
 def list_codes() -> dict[str, list[dict[str, Any]]]:
@@ -27,7 +26,7 @@ def list_codes() -> dict[str, list[dict[str, Any]]]:
     }
     found["symbol_codes"] = [
         {"name": name, "example": code.spec, "summary": code.summary}
-        for name, code in symbols.EXAMPLES.items()
+        for name, code in symbol_codes.EXAMPLES.items()
     ]
     found["crc_models"] = [
         asdict(model) | {key: model.show(getattr(model, key)) for key in ("poly", "init", "xorout")}

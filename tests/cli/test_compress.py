@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from picofec.source import container
+from picofec.compression import container
 from support import ROOT, picofec
 
 DATA = b"aaaabbcd" * 500  # 1.75 bits a byte

@@ -85,7 +85,7 @@ def test_a_file_of_dots_and_dashes():
 def test_other_codes_do_not_import_them():
     script = (
         "import sys; from picofec.cli import options; options.symbol_code_of('hamming:7,4');"
-        "options.code_of('hamming:7,4'); sys.exit('picofec.source' in sys.modules)"
+        "options.code_of('hamming:7,4'); sys.exit('picofec.symbol_codes' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
 

@@ -76,5 +76,5 @@ def test_a_client_and_a_board_tell_a_wrong_type_what_would_do():
 
 @pytest.mark.parametrize("name", ["encode", "decode", "send"])
 def test_a_symbol_code_is_pointed_to_its_home(name):
-    with pytest.raises(picofec.InputError, match=r"source\.symbols\.code"):
+    with pytest.raises(picofec.InputError, match=r"symbol_codes\.code"):
         getattr(picofec, name)("bcd", b"1", board="none")

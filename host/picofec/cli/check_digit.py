@@ -9,8 +9,8 @@ from picofec.cli import options, output
 from picofec.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from picofec.source.check_digits.checking import CheckedNumber
-    from picofec.source.check_digits.detection import SchemeProperties
+    from picofec.check_digits.checking import CheckedNumber
+    from picofec.check_digits.detection import SchemeProperties
 
 SCHEME_HELP = "isbn, isbn10, ean13, gtin, pzn, icao, grid, or a spec such as weights:7/3/1,mod=10."
 
@@ -34,7 +34,7 @@ def check_digit(
 
     The exit status is 1 if it is invalid. With no number, show which typing errors are caught.
     """
-    from picofec.source.check_digits import checking
+    from picofec.check_digits import checking
     from picofec.tables.cells import path_in
 
     for word in number or ():

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
-    from picofec.source.compression import CompressionResult
+    from picofec.compression.whole_files import CompressionResult
 
 METHOD_HELP = (
     "huffman, shannon-fano, rle[:form=marker|count|bilevel], lz77, lz78, lzw; "
@@ -30,17 +30,17 @@ def compress(
     as_json: options.Json = False,
 ) -> None:
     """Compress a file, and show the ratio beside the entropy bound. Without --out, only measure."""
-    from picofec.source import compression
+    from picofec.compression import whole_files
 
     output.require_one_output(as_json, out)
-    result = compression.compress(
+    result = whole_files.compress(
         path, method, out=out or os.devnull, window=window, lookahead=lookahead, quality=quality
     )
     show(result, as_json, out)
 
 
 def show(result: "CompressionResult", as_json: bool, out: str | None) -> None:
-    from picofec.source.images import ImageReport
+    from picofec.compression.images import ImageReport
 
     report, bound = result.report, math.ceil(result.report.bound_bytes)
     facts = asdict(report)

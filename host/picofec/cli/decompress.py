@@ -18,7 +18,7 @@ def decompress(
     as_json: options.Json = False,
 ) -> None:
     """Restore what `compress` wrote; the file names its method. Without --out, only check it."""
-    from picofec.source import compression
+    from picofec.compression import whole_files
 
     output.require_one_output(as_json, out)
-    show(compression.decompress(path, out=out or os.devnull, max_size=max_size), as_json, out)
+    show(whole_files.decompress(path, out=out or os.devnull, max_size=max_size), as_json, out)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from picofec import channels, codes
     from picofec.algebra.bits import Bits
     from picofec.boards.board import Board as RunningBoard
-    from picofec.source.symbols import SymbolCode
+    from picofec.symbol_codes import SymbolCode
 
 MAX_INPUT = 64 * 1024 * 1024  # bytes that `encode` and `decode` read
 
@@ -86,9 +86,9 @@ def code_of(spec: str) -> "codes.Code":
     try:
         return codes.code(parsing.expand(spec))
     except InputError:
-        from picofec.source import symbols
+        from picofec import symbol_codes
 
-        symbols.refuse_as_stage(spec, codes.FAMILIES)
+        symbol_codes.refuse_as_stage(spec, codes.FAMILIES)
         raise
 
 
@@ -100,9 +100,9 @@ def symbol_code_of(spec: str) -> "SymbolCode | None":
     spec = with_colon(spec)
     if spec.partition(":")[0].strip().lower() in codes.FAMILIES:
         return None
-    from picofec.source import symbols
+    from picofec import symbol_codes
 
-    return symbols.code(spec) if symbols.is_named(spec) else None
+    return symbol_codes.code(spec) if symbol_codes.is_named(spec) else None
 
 
 def channel_of(spec: str) -> "channels.Channel":

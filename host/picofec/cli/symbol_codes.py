@@ -5,10 +5,10 @@ from dataclasses import asdict, fields
 
 from typer import Exit
 
+from picofec import symbol_codes
 from picofec.cli import options, output
 from picofec.errors import InputError
-from picofec.source import symbols
-from picofec.source.symbols import SymbolCode
+from picofec.symbol_codes import SymbolCode
 from picofec.verification.checks import Verdict
 
 _SHOWN = 20  # invalid words
@@ -49,7 +49,7 @@ def encode(
     as_json: bool,
 ) -> None:
     typed = options.typed_input(file is not None, bits, hex_, text)
-    word, written, needs_length = symbols.encode(
+    word, written, needs_length = symbol_codes.encode(
         code, typed if text is None else text, file=file, out=out
     )
     rows = [] if out else [("words", written)]
@@ -70,7 +70,7 @@ def decode(
 ) -> None:
     typed = options.typed_input(file is not None, bits, hex_, text)
     received = typed.data if typed is not None and hex_ is not None else typed  # bytes are padded
-    reading = symbols.decode(
+    reading = symbol_codes.decode(
         code, received if text is None else text, file=file, out=out, length=length
     )
 
@@ -94,7 +94,7 @@ def decode(
 def info(code: SymbolCode, full: bool, as_json: bool) -> None:
     from picofec.theory.properties import Properties
 
-    found = symbols.analyse(code)
+    found = symbol_codes.analyse(code)
     length = (
         f"{found.shortest} to {found.longest} bits, {found.mean_length:.4g} a symbol on average"
     )

@@ -2,9 +2,9 @@
 
 from itertools import cycle, islice
 
+from picofec.check_digits import Scheme, Working, isbn_scheme
 from picofec.errors import DataError, LimitError
 from picofec.explain.page import Page
-from picofec.source.check_digits import Scheme, Working, isbn_scheme
 
 MAX_CHARACTERS = 100
 _EXAMPLE = "349961210"  # repeated or cut to length

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from picofec.compression import lz77, lz78, lzw
 from picofec.errors import InputError, LimitError
 from picofec.explain.page import Page, counted, safe
 from picofec.parsing.spec import Spec
-from picofec.source import lz77, lz78, lzw
 
 METHODS = "lz77", "lz78", "lzw"
 MAX_BYTES = 256

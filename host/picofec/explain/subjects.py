@@ -2,16 +2,16 @@
 
 import re
 
-from picofec import codes
+from picofec import check_digits, codes, symbol_codes
 from picofec.algebra import poly
 from picofec.algebra.bits import Bits, BitsLike
+from picofec.check_digits.schemes import ALIASES
 from picofec.codes import checksum_model, crc_notation, presets
 from picofec.errors import InputError, quote, suggestion
-from picofec.explain import channel, check_digit, dictionaries, factors, symbol_codes, trees
+from picofec.explain import channel, check_digit, dictionaries, factors, trees
+from picofec.explain import symbol_codes as symbol_steps
 from picofec.explain.page import Page
 from picofec.parsing.spec import Spec, check_length, with_colon
-from picofec.source import check_digits, symbols
-from picofec.source.check_digits.schemes import ALIASES
 from picofec.theory.given import Listed
 
 _SCHEMES = *check_digits.NAMED, "weights", *ALIASES
@@ -59,8 +59,8 @@ def explanation(
     if pio:
         raise InputError(f"{quote(subject)} is no channel code, so it has no PIO program")
     subject = _spelt(subject)
-    if symbols.is_named(subject):
-        return _symbol_code(symbols.code(subject), given, received)
+    if symbol_codes.is_named(subject):
+        return _symbol_code(symbol_codes.code(subject), given, received)
     _refuse(received, f"{quote(subject)} is no channel code, so it has no received word")
     if _is_polynomial(name):
         _refuse(
@@ -97,7 +97,7 @@ def explain(
 def is_channel_code(subject: str) -> bool:
     """Whether a subject can be nothing else."""
     name = _name(subject := _spelt(subject))
-    return not (name in _METHODS or _is_polynomial(name) or symbols.is_named(subject))
+    return not (name in _METHODS or _is_polynomial(name) or symbol_codes.is_named(subject))
 
 
 def is_check_digit(subject: str) -> bool:
@@ -117,13 +117,15 @@ def _name(subject: str) -> str:
     return subject.partition(":")[0].strip().lower()
 
 
-def _symbol_code(code: symbols.SymbolCode, given: Bits | str | None, received: Bits | None) -> Page:
+def _symbol_code(
+    code: symbol_codes.SymbolCode, given: Bits | str | None, received: Bits | None
+) -> Page:
     if received is not None:
         _refuse(given, "give a symbol code a text or a received word, not both")
-        return symbol_codes.decoding(code, received)
+        return symbol_steps.decoding(code, received)
     if isinstance(given, Bits):
         raise InputError(f"{code.spec} encodes symbols: give `text=`, or `received=` for bits")
-    return symbol_codes.encoding(code, given)
+    return symbol_steps.encoding(code, given)
 
 
 def _code(subject: codes.CodeLike, name: str) -> codes.Code:
@@ -135,7 +137,9 @@ def _code(subject: codes.CodeLike, name: str) -> codes.Code:
     subject = checksum_model.with_family(subject)
     family = re.split("[^a-z0-9]", _name(_spelt(subject)))[0]
     if "+" not in name and family not in codes.FAMILIES and name not in presets.STEMS:
-        hint = suggestion(name, [*_METHODS, *codes.FAMILIES, *presets.STEMS, *symbols.EXAMPLES])
+        hint = suggestion(
+            name, [*_METHODS, *codes.FAMILIES, *presets.STEMS, *symbol_codes.EXAMPLES]
+        )
         if not hint.startswith("Did"):
             hint = "`picofec explain --help` lists the kinds of subject."
         raise InputError(f"there is no subject called {quote(name)}. {hint}")

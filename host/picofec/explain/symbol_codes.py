@@ -3,7 +3,7 @@
 from picofec.algebra.bits import Bits
 from picofec.errors import InputError, LimitError
 from picofec.explain.page import Page, safe
-from picofec.source.symbols import Gray, SymbolCode
+from picofec.symbol_codes import Gray, SymbolCode
 
 MAX_CHARACTERS = 256
 MAX_BITS = 2048

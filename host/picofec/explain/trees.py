@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
+from picofec.compression import huffman, prefix, shannon_fano
+from picofec.compression.prefix import Node
 from picofec.errors import InputError, LimitError, quote
 from picofec.explain.page import Page, safe
-from picofec.source import huffman, prefix, shannon_fano
-from picofec.source.prefix import Node
 from picofec.theory import given, information
 
 METHODS = "huffman", "shannon-fano"

@@ -24,7 +24,7 @@ _OTHER_NAMES = {
 }
 # Names that people give without their family.
 _MEMBERS = {"stm32": "crc", "nmea": "checksum", "pn9": "scramble", "g3ruh": "scramble"}
-# Those of `source.symbols`, which people also ask for where a family is wanted.
+# Those of `symbol_codes`, which people also ask for where a family is wanted.
 _SYMBOL_CODES = (
     *("bcd", "aiken", "51111", "2-of-5", "1-of-10", "glixon", "7-segment"),
     *("gray", "pulse", "morse", "ascii", "din66003"),
@@ -95,7 +95,7 @@ class Spec:
             if self.family in _SYMBOL_CODES:
                 raise InputError(
                     f"{self.family} is a symbol code, which stands alone and runs on no board. "
-                    "In Python, picofec.source.symbols.code gives it"
+                    "In Python, picofec.symbol_codes.code gives it"
                 )
             name = re.split(r"[^a-z0-9]", self.family, maxsplit=1)[0]
             if name in families:

@@ -80,7 +80,7 @@ class RemoteBoard(Board):
         if board.name != self.name or messages.identity_of(board) != self.identity:
             raise UnavailableError(
                 f"{self.describe()} has left the service at {self._client.address}, and another "
-                "board or firmware has taken its place. Start again"
+                "board or firmware has taken its place, or the service was restarted. Start again"
             )
         return response
 

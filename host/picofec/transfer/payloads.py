@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 from picofec import files
+from picofec.compression import container, images
+from picofec.compression.images import methods, pixels
+from picofec.compression.images.pixels import Pixels
+from picofec.compression.whole_files import family_of
 from picofec.errors import DataError, PicofecError
-from picofec.source import container, images
-from picofec.source.compression import family_of
-from picofec.source.images import methods, pixels
-from picofec.source.images.pixels import Pixels
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 
+from picofec.compression.images import pixels
+from picofec.compression.images.pixels import Pixels
 from picofec.errors import InputError, quote
-from picofec.source.images import pixels
-from picofec.source.images.pixels import Pixels
 
 if TYPE_CHECKING:
     from PIL.Image import Image

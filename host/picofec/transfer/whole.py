@@ -25,13 +25,13 @@ def channel_code(spec: CodeLike) -> codes.Code:
     try:
         return codes.code(spec)
     except InputError:
-        from picofec.source import symbols
+        from picofec import symbol_codes
 
-        if not symbols.is_named(str(spec)):
+        if not symbol_codes.is_named(str(spec)):
             raise
         raise InputError(
             f"{quote(str(spec))} is a symbol code, which runs on no board. "
-            "picofec.source.symbols.code gives it, with an `encode` and a `decode` of its own"
+            "picofec.symbol_codes.code gives it, with an `encode` and a `decode` of its own"
         ) from None
 
 

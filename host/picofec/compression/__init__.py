@@ -1,0 +1,1 @@
+"""Huffman, run lengths and LZ for bytes, and fax and JPEG for images."""

@@ -1,1 +1,0 @@
-"""The source side: compression, symbol codes and check digits."""
