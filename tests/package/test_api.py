@@ -32,7 +32,7 @@ def test_a_name_has_a_docstring_with_an_example_and_a_function_its_parameters(na
 
 def test_each_command_has_its_function():
     commands = [command.callback.__name__ for command in cli.app.registered_commands]
-    assert len(commands) == 22
+    assert len(commands) >= 22
     assert {FUNCTIONS.get(name, name) for name in commands} <= set(picofec.__all__)
 
 

@@ -34,6 +34,8 @@ class Channel(Family):
     Bits('0100')
     """
 
+    works_on_frames = False  # its damage depends on where a frame starts and ends
+
     @property
     def stages(self) -> tuple["Channel", ...]:
         """Those of a chain, in the order in which the data meets them. Else the channel itself."""

@@ -21,6 +21,7 @@ class Flip(FlippingChannel):
     """
 
     family, example = "flip", "flip:3,17"
+    works_on_frames = True
 
     def __init__(self, positions: Iterable[int]) -> None:
         self.positions = np.unique(list(positions))
@@ -49,6 +50,7 @@ class Burst(FlippingChannel):
     """
 
     family, example = "burst", "burst:0.1,length=12"
+    works_on_frames = True
 
     def __init__(self, p: float, length: int, density: float = 0.5, order: str = "msb") -> None:
         self.p, self.length, self.density = p, length, density
