@@ -28,6 +28,8 @@ from .explain.page import Page as Page
 from .exporting import Exported as Exported, export as export
 from .listing import list_codes as list_codes
 from .packets import Framer as Framer, Packet as Packet, Port as Port
+from .serial_tools.line import Line as Line, SimulatedLine as SimulatedLine
+from .serial_tools.line import Transmission as Transmission, line as line
 from .service.client import CheckedDecoded as CheckedDecoded, Checksum as Checksum, Client as Client
 from .service.client import Encoded as Encoded, Outcome as Outcome
 from .service.daemon import serve as serve

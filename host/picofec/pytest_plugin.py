@@ -1,11 +1,13 @@
-"""Hardware in the loop for pytest: fixtures for a board, its codec and a jumper, and a marker.
+"""Hardware in the loop for pytest: fixtures for a board, its codec, a jumper and a noisy line.
 
 pytest loads this wherever picofec is installed, so it imports next to nothing until it is used.
 """
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import asdict
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -15,9 +17,11 @@ from picofec.errors import PicofecError
 
 if TYPE_CHECKING:
     from picofec.boards.board import Board
+    from picofec.serial_tools.line import Line
     from picofec.verification.checked import CheckedCodec, CheckedWire
 
 _NAME = "picofec_board"
+_SEED = "picofec_seed"
 _WHERE = pytest.StashKey[dict[str, Any]]()  # the arguments of `connect`; none without a board
 _NO_BOARD = "needs a board: pass --picofec-board auto, emulated or virtual"
 _FOR_A_SERVICE = {"server": "HOST:PORT", "token": "TOKEN", "tls_ca": "FILE"}
@@ -33,6 +37,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--picofec-insecure", action="store_true", help="no TLS, even beyond this machine")
     add("--picofec-wire", metavar="TX,RX", help="the GPIO pins of the fixture picofec_wire")
     add("--picofec-baud", metavar="N", type=int, help="its rate; by default 500000")
+    add("--picofec-seed", metavar="N", type=int, help="the seed of each picofec_line without one")
     parser.addini(
         _NAME, "the default for --picofec-board without --picofec-server, after PICOFEC_BOARD"
     )
@@ -137,13 +142,32 @@ def picofec_wire(picofec_board: "Board", pytestconfig: pytest.Config) -> "Checke
     return CheckedWire(wire, pytest.fail)
 
 
+@pytest.fixture
+def picofec_line(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Line"]]:
+    """Like `picofec.line`, but the test's end closes the line, and a failure prints its seed."""
+    from picofec.serial_tools.line import line
+    from picofec.simulation.transmit import draw_seed
+
+    given = request.config.getoption(_SEED)
+    default = draw_seed() if given is None else given  # one for all the lines of a test
+    with ExitStack() as lines:
+
+        def start(*ends: Any, seed: int | None = None, **settings: Any) -> "Line":
+            seed = default if seed is None else seed
+            started: Line = lines.enter_context(line(*ends, seed=seed, **settings))
+            request.node.user_properties.append((_SEED, seed))
+            return started
+
+        yield start
+
+
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
-    used = {
-        value
-        for reports in terminalreporter.stats.values()
-        for report in reports
-        for key, value in getattr(report, "user_properties", ())
-        if key == _NAME
-    }
-    for description in sorted(used):
-        terminalreporter.write_line(f"picofec board: {description}")
+    boards, failures = set(), set()
+    for report in chain.from_iterable(terminalreporter.stats.values()):
+        for key, value in getattr(report, "user_properties", ()):
+            if key == _NAME:
+                boards.add(f"picofec board: {value}")
+            elif key == _SEED and report.failed:
+                failures.add(f"picofec line: {report.nodeid} failed with --picofec-seed {value}")
+    for text in sorted(boards) + sorted(failures):
+        terminalreporter.write_line(text)

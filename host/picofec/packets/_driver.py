@@ -56,13 +56,18 @@ class Driver(driver.Driver):
         self._writing = False  # a thread is in the port's `write`, without the lock
 
     def now(self) -> float:
-        return 1000 * time.monotonic()
+        seconds: float = self._clock().monotonic()
+        return 1000 * seconds
+
+    def _clock(self) -> Any:
+        """A port of a simulated line brings its own."""
+        return getattr(self.uart, "picofec_clock", time)
 
     def run(self, steps: "Steps[T]") -> T:
         with closing(self._sleeps(steps)) as sleeps:
             try:
                 while True:
-                    _sleep(next(sleeps))
+                    _sleep(next(sleeps), self._clock())
             except StopIteration as end:
                 result: T = end.value
         return result
@@ -157,9 +162,9 @@ def random() -> int:
     return secrets.randbelow(stop_and_wait.MAX_SEQUENCE + 1)
 
 
-def _sleep(sleep: _Sleep) -> None:
+def _sleep(sleep: _Sleep, clock: Any) -> None:
     if sleep is _POLL:
-        time.sleep(sleep.seconds)
+        clock.sleep(sleep.seconds)
         return
     with suppress(OSError):  # the port has been closed, which the next step will find
         select.select(sleep.readable, sleep.writable, [], sleep.seconds)

@@ -52,7 +52,7 @@ def require_settle(settle: float) -> None:
 
 @contextmanager
 def opened(
-    port: PortLike, baud: int | None, settle: float = 0.0, **settings: float | None
+    port: PortLike, baud: int | None, settle: float = 0.0, **settings: Any
 ) -> Iterator[serial.Serial]:
     """A port at `baud`, with pyserial's `settings`. One that was open stays so, as it was set.
 
