@@ -1,6 +1,10 @@
-"""Rewording errors for gRPC clients: the library names Python arguments, not request fields."""
+"""Errors and warnings for gRPC clients: the library names Python arguments, not request fields."""
+
+import re
 
 import grpc
+
+from picofec import codes
 
 _TRAILER = "picofec-error-bin"
 _LONGEST = 1500  # characters, so that both texts fit the metadata of a call
@@ -15,10 +19,26 @@ _IN_FIELDS = {
 
 def for_any_client(cause: str) -> tuple[str, tuple[tuple[str, bytes], ...]]:
     """The details of a status, and the trailers from which picofec's client gets `cause` back."""
-    details = cause = cause[:_LONGEST]
-    for argument, field in _IN_FIELDS.items():
-        details = details.replace(argument, field)
+    cause = cause[:_LONGEST]
+    details = _in_fields(cause)
     return details, () if details == cause else ((_TRAILER, cause.encode()[:_LONGEST]),)
+
+
+def spec_warnings(spec: str) -> list[str]:
+    """Those of a valid spec. They are read, not caught: threads share Python's warning filters."""
+    return [_in_fields(warning) for warning in codes._parse(spec)[1]]
+
+
+def model_warnings(model: str) -> list[str]:
+    """The same for what `codes.crc_named` takes."""
+    has_prefix = re.match(r"\s*crc\s*[:(]", model, re.IGNORECASE)
+    return spec_warnings(model if has_prefix else f"crc:{model}")
+
+
+def _in_fields(text: str) -> str:
+    for argument, field in _IN_FIELDS.items():
+        text = text.replace(argument, field)
+    return text
 
 
 def for_python(error: grpc.RpcError) -> str:

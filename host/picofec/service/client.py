@@ -55,6 +55,7 @@ class Encoded:
 
     codeword: Bits  # the reference's
     verdict: Verdict  # whether a board agreed
+    sizes: tuple[int, ...] = field(default=(), repr=False, kw_only=True)  # of a batch's codewords
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class CheckedDecoded(codes.Decoded):
     """
 
     verdict: Verdict = field(default_factory=Verdict)  # whether a board agreed
+    # Of each word in a batch, if the service is of 0.3.0 or later.
+    statuses: tuple[Status, ...] = field(default=(), repr=False, kw_only=True)
+    sizes: tuple[int, ...] = field(default=(), repr=False, kw_only=True)  # of a batch's messages
 
 
 Decoded = CheckedDecoded  # its released name
@@ -111,6 +115,8 @@ class Outcome:
     dropped: int = 0  # bytes that the channel lost
     inserted: int = 0  # bytes that it added
     statuses: tuple[Status, ...] = ()  # of each frame, if this is the outcome of a run
+    # With `words=True`, for each frame: its codeword, and the noisy word of its last attempt.
+    words: tuple[tuple[Bits, Bits], ...] = field(default=(), repr=False)
 
 
 class Client:
@@ -169,15 +175,21 @@ class Client:
         return private_client(targets(boards or [DEFAULT], timeout))
 
     @cached_property
-    def takes_batches(self) -> bool:
-        """Whether the service takes several frames in a request. One of version 0.1.0 does not."""
+    def features(self) -> frozenset[str]:
+        """What the service can do: the names of the fields that `ListFeatures` sets."""
         with self._errors():
             try:
-                return bool(self._stub.ListFeatures(pb.ListFeaturesRequest(), **self._call).batches)
+                response = self._stub.ListFeatures(pb.ListFeaturesRequest(), **self._call)
             except grpc.RpcError as error:
                 if error.code() != grpc.StatusCode.UNIMPLEMENTED:
                     raise
-                return False
+                return frozenset()
+        return frozenset(feature.name for feature, _ in response.ListFields())
+
+    @cached_property
+    def takes_batches(self) -> bool:
+        """Whether the service takes several frames in a request. One of version 0.1.0 does not."""
+        return "batches" in self.features
 
     def encode(
         self,
@@ -187,6 +199,7 @@ class Client:
         engine: str = "auto",
         board: str = "",
         frames: int = 1,
+        sizes: Iterable[Any] = (),
     ) -> Encoded:
         """The codeword of one message.
 
@@ -194,15 +207,20 @@ class Client:
             code: A spec or a code.
             message: Bytes, or bits in any form that `Bits.of` takes.
             frames: Take it for a batch of so many messages of one length, and join their codewords.
+            sizes: Or for a batch of messages with so many bytes each. Each codeword is then padded
+                to whole bytes, and the result has their `sizes`.
         """
         response = self.call(
             "Encode",
             code=codes.spec_of(code),
             message=from_bits(Bits.of(message)),
             frames=self._count(frames),
+            sizes=self._sizes("sizes", sizes),
             **from_choice(engine, board),
         )
-        return Encoded(bits_of(response.codeword), verdict_of(response))
+        return Encoded(
+            bits_of(response.codeword), verdict_of(response), sizes=tuple(response.sizes)
+        )
 
     def decode(
         self,
@@ -214,6 +232,8 @@ class Client:
         engine: str = "auto",
         board: str = "",
         frames: int = 1,
+        sizes: Iterable[Any] = (),
+        message_sizes: Iterable[Any] = (),
     ) -> CheckedDecoded:
         """The message in one received word.
 
@@ -224,10 +244,13 @@ class Client:
             erasures: The unreliable bits: positions, or a mask.
             frames: Take it for a batch of so many words of one length, with no padding. `length` is
                 then that of each message. The messages are joined, and the status is the worst.
+            sizes: Or for a batch of words with so many bytes each, as `encode` returns them.
+            message_sizes: With `sizes`, the bytes of each message, if the code has padded them.
         """
         code = codes.spec_of(code)
         word, in_bytes = bits.read(word)
-        if in_bytes and frames == 1:
+        sizes = self._sizes("sizes", sizes)
+        if in_bytes and frames == 1 and not sizes:
             word, length = unfilled(codes.code(code, quiet=True), word, length, "`length=`")
         response = self.call(
             "Decode",
@@ -236,10 +259,18 @@ class Client:
             message_length=None if length is None else whole_argument("length", length, 0),
             erasures=erased_positions(erasures, len(word)),
             frames=self._count(frames),
+            sizes=sizes,
+            message_sizes=self._sizes("message_sizes", message_sizes),
             **from_choice(engine, board),
         )
-        status, corrected = messages.STATUS_OF[response.status], tuple(response.corrected)
-        return CheckedDecoded(bits_of(response.message), status, corrected, verdict_of(response))
+        return CheckedDecoded(
+            bits_of(response.message),
+            messages.STATUS_OF[response.status],
+            tuple(response.corrected),
+            verdict_of(response),
+            statuses=tuple(map(messages.STATUS_OF.__getitem__, response.statuses)),
+            sizes=tuple(response.sizes),
+        )
 
     def checksum(
         self,
@@ -281,6 +312,7 @@ class Client:
         board: str = "",
         packets: bool = False,
         max_payload: int | None = None,
+        words: bool = False,
     ) -> Iterator[Outcome]:
         """Send frames through a noisy channel, and get the outcome of each, in order.
 
@@ -295,9 +327,8 @@ class Client:
                 that loses or inserts bytes needs this. A lost packet is delivered as zeros.
             max_payload: With packets, the bytes of the longest frame, if it has more than both 255
                 and the first one.
+            words: Return each frame's codeword and noisy word too.
         """
-        if isinstance(frames, str | bytes | bytearray | Bits):
-            raise TypeError("frames are several messages: for a single one, pass [message]")
         code = codes.spec_of(code)
         if not isinstance(channel, str):
             channel = channels.channel(channel).spec
@@ -308,6 +339,7 @@ class Client:
             seed=None if seed is None else whole_argument("seed", seed, 0),
             retries=whole_argument("retries", retries, 0),
             packets=bool(packets),
+            words=bool(words),
             max_payload=max_payload and whole_argument("max_payload", max_payload, 0),
             **from_choice(engine, board),
         )
@@ -318,6 +350,8 @@ class Client:
                 for response in call:
                     if packets and not response.packets:
                         raise self._too_old("packets")
+                    if words and not response.words:
+                        raise self._too_old("`words=True`")
                     requests.answered(response.index + (len(response.statuses) or 1))
                     yield Outcome(
                         response.index,
@@ -331,6 +365,7 @@ class Client:
                         response.dropped,
                         response.inserted,
                         tuple(map(messages.STATUS_OF.__getitem__, response.statuses)),
+                        tuple((bits_of(w.codeword), bits_of(w.received)) for w in response.words),
                     )
             finally:
                 call.cancel()
@@ -338,8 +373,43 @@ class Client:
         if requests.error:
             raise requests.error
 
+    def apply_channel(
+        self,
+        channel: channels.ChannelLike,
+        frames: Iterable[BitsLike | Batch],
+        seed: int | None = None,
+    ) -> Iterator[pb.ApplyChannelResponse]:
+        """Pass frames through one run of a channel, with no code, and get a response for each.
+
+        Args:
+            channel: A spec or a channel.
+            frames: As for `transmit`. A `Batch` gets one response.
+            seed: The same seed, the same noise. By default the service draws one.
+
+        >>> with Client.local("none") as client:
+        ...     [noisy.message.data for noisy in client.apply_channel("flip:2", [b"a", b"bc"])]
+        [b'A', b'Bc']
+        """
+        first = _request(
+            "ApplyChannel",
+            channel=channel if isinstance(channel, str) else channels.channel(channel).spec,
+            seed=None if seed is None else whole_argument("seed", seed, 0),
+        )
+        requests = _Requests(first, frames, self._count)
+        with self._errors():
+            call = self._stub.ApplyChannel(iter(requests), **self._call)
+            try:
+                for response in call:
+                    requests.answered(response.index + response.frames)
+                    yield response
+            finally:
+                call.cancel()
+                requests.close()
+        if requests.error:
+            raise requests.error
+
     def codes(self) -> pb.ListCodesResponse:
-        """The code families and the CRC models that the service knows."""
+        """The code families, CRC models, channels and presets that the service knows."""
         response: pb.ListCodesResponse = self.call("ListCodes")
         return response
 
@@ -348,7 +418,7 @@ class Client:
         return list(self.call("ListBoards").boards)
 
     def call(self, method: str, **fields: Any) -> Any:
-        """The response of any RPC but the stream, as the .proto describes it.
+        """The response of any RPC but the streams, as the .proto describes it.
 
         Args:
             method: Its name, such as "Encode".
@@ -376,6 +446,13 @@ class Client:
         if not self.takes_batches:
             raise self._too_old("batches")
         return frames
+
+    def _sizes(self, name: str, sizes: Iterable[int]) -> list[int]:
+        """Like `_count`, for a field that lists the bytes of each frame."""
+        sizes = [whole_argument(name, size, 0) for size in sizes]
+        if sizes and "sizes" not in self.features:
+            raise self._too_old("batches of unequal frames")
+        return sizes
 
     def _too_old(self, what: str) -> UnavailableError:
         return UnavailableError(
@@ -432,16 +509,18 @@ class _Requests:
 
     def __init__(
         self,
-        first: pb.TransmitRequest,
+        first: pb.TransmitRequest | pb.ApplyChannelRequest,
         frames: Iterable[BitsLike | Batch],
         count: Callable[[int], int | None],
     ) -> None:
+        if isinstance(frames, str | bytes | bytearray | Bits):
+            raise TypeError("frames are several messages: for a single one, pass [message]")
         self._first, self._frames, self._count = first, frames, count
         self._ends: deque[int] = deque()  # for each open request, the frames sent up to its end
         self._changed, self._closed = threading.Condition(), False
         self.error: Exception | None = None
 
-    def __iter__(self) -> Iterator[pb.TransmitRequest]:
+    def __iter__(self) -> Iterator[pb.TransmitRequest | pb.ApplyChannelRequest]:
         yield self._first
         sent = 0
         try:
@@ -454,7 +533,7 @@ class _Requests:
                     while len(self._ends) >= window and not self._closed:
                         self._changed.wait()
                     self._ends.append(sent)
-                yield pb.TransmitRequest(message=from_bits(batch.bits), frames=count)
+                yield type(self._first)(message=from_bits(batch.bits), frames=count)
         except Exception as error:
             self.error = error
 

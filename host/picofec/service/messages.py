@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import grpc
+import numpy as np
 
 from picofec.algebra.bits import BitArray, Bits, BitsLike
 from picofec.boards.board import Identity, require_engine
@@ -22,6 +23,7 @@ STATUSES = {
     Status.UNDETECTED: pb.STATUS_UNDETECTED,
 }
 STATUS_OF = {number: status for status, number in STATUSES.items()}
+STATUS_NUMBERS = np.array(list(STATUSES.values()))  # indexed by a status as arrays hold it
 ERRORS: dict[type[PicofecError], grpc.StatusCode] = {  # the narrowest first
     LimitError: grpc.StatusCode.RESOURCE_EXHAUSTED,
     InputError: grpc.StatusCode.INVALID_ARGUMENT,
@@ -94,17 +96,23 @@ def bits_of(message: pb.Bits) -> Bits:
     return Bits(message.data, message.length if message.HasField("length") else None)
 
 
-def batch_of(message: pb.Bits, frames: int) -> Batch:
-    """What a request holds. One that does not say how many frames has one."""
-    return Batch(bits_of(message), frames or 1)
+def require_same_settings(
+    request: pb.TransmitRequest | pb.ApplyChannelRequest,
+    first: pb.TransmitRequest | pb.ApplyChannelRequest,
+) -> None:
+    """Refuse a request that changes what the first one of its stream has set."""
+    for field, value in request.ListFields():
+        is_setting = field.name not in ("message", "frames", "sizes")
+        if is_setting and value != getattr(first, field.name):
+            raise InputError(f"{field.name} cannot change within a stream: open another")
 
 
 def from_bits(bits: Bits) -> pb.Bits:
     return pb.Bits(data=bits.data, length=len(bits))
 
 
-def from_verdict(verdict: Verdict) -> dict[str, Any]:
-    """The fields that every response has."""
+def from_verdict(verdict: Verdict, frame: int = 0) -> dict[str, Any]:
+    """The fields that every response has. `frame` is the index of that with the mismatch."""
     fields: dict[str, Any] = {
         "verified": verdict.verified,
         "board": verdict.board,
@@ -119,6 +127,7 @@ def from_verdict(verdict: Verdict) -> dict[str, Any]:
             board_output=from_bits(found.board_output),
             reference_output=from_bits(found.reference_output),
             description=found.description,
+            frame=frame,
         )
     return fields
 

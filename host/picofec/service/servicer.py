@@ -11,14 +11,13 @@ from typing import Any
 
 import grpc
 
-from picofec import codes
-from picofec.algebra.bits import Bits
+from picofec import channels, codes
 from picofec.boards.pool import Pool
-from picofec.codes import _erased
-from picofec.codes.base import Frames, erasure_mask
 from picofec.codes.crc_model import catalogue
+from picofec.codes.presets import PRESETS
 from picofec.errors import InputError, LimitError, PicofecError
-from picofec.service import _wording, _words, batch, limits, messages
+from picofec.service import _coding, _wording, batch, limits, messages
+from picofec.service._noise import NoiseStream
 from picofec.service.observer import Observer
 from picofec.service.stream import Stream
 from picofec.service.verifier import Verifier
@@ -41,45 +40,14 @@ class Servicer:
     async def Encode(self, request: pb.EncodeRequest, context: Context) -> pb.EncodeResponse:
         async with self._call("Encode", context):
             code = await asyncio.to_thread(codes.code, request.code, quiet=True)
-            verifier = self._verifier(code, request)
-            given = messages.batch_of(request.message, request.frames)
-            limits.require_size(code, given.length, limits.MAX_UNARY)
-            limits.require_batch(code, given.length, given.frames)
-            frames = given.rows()
-            words = await asyncio.to_thread(code.encode_frames, frames)
-            findings = await verifier.verify_in_turns(
-                lambda rows: checks.of_encoding(code, frames[rows], words[rows]), *frames.shape
-            )
-            return pb.EncodeResponse(
-                codeword=messages.from_bits(Bits.from_array(words)), **self._told(findings)
-            )
+            fields, findings = await _coding.encode(code, request, self._verifier(code, request))
+            return pb.EncodeResponse(**fields, **self._told(findings))
 
     async def Decode(self, request: pb.DecodeRequest, context: Context) -> pb.DecodeResponse:
         async with self._call("Decode", context):
             code = await asyncio.to_thread(codes.code, request.code, quiet=True)
-            verifier = self._verifier(code, request)
-            given, length, warnings = _words.read(code, request)
-            limits.require_size(code, length, limits.MAX_UNARY)
-            limits.require_batch(code, length, given.frames)
-            words, erased = given.rows(), erasure_mask(request.erasures, len(given.bits))
-            received = Frames(words, None if erased is None else erased.reshape(words.shape))
-            decoded = await asyncio.to_thread(code.decode_frames, received, length)
-            findings = await verifier.verify_in_turns(
-                lambda rows: checks.of_decoding(code, received.part(rows), decoded.part(rows)),
-                given.frames,
-                length,
-            )
-            result = await asyncio.to_thread(code.report, received, decoded)
-            if result.status is codes.Status.DETECTED:
-                way_out = "list all the bits of each"
-                warnings += _erased.unit_warnings(code, request.erasures, len(given.bits), way_out)
-            return pb.DecodeResponse(
-                message=messages.from_bits(result.message),
-                status=messages.STATUSES[result.status],
-                corrected=result.corrected,
-                warnings=warnings,
-                **self._told(findings),
-            )
+            fields, findings = await _coding.decode(code, request, self._verifier(code, request))
+            return pb.DecodeResponse(**fields, **self._told(findings))
 
     async def Checksum(self, request: pb.ChecksumRequest, context: Context) -> pb.ChecksumResponse:
         async with self._call("Checksum", context):
@@ -93,6 +61,7 @@ class Servicer:
             return pb.ChecksumResponse(
                 value=value.to_bytes((width + 7) // 8),
                 width=width,
+                warnings=await asyncio.to_thread(_wording.model_warnings, request.model),
                 **self._told(findings),
             )
 
@@ -112,12 +81,25 @@ class Servicer:
             finally:
                 await stream.close()
 
+    async def ApplyChannel(
+        self, requests: AsyncIterator[pb.ApplyChannelRequest], context: Context
+    ) -> None:
+        async with self._call("ApplyChannel", context), asyncio.timeout(limits.IDLE_STREAM) as idle:
+            stream: NoiseStream | None = None
+            async for request in requests:
+                stream = stream or await asyncio.to_thread(NoiseStream, request)
+                if response := await asyncio.to_thread(stream.answer, request):
+                    idle.reschedule(asyncio.get_running_loop().time() + limits.IDLE_STREAM)
+                    await context.write(response)
+
     async def Run(self, request: pb.RunRequest, context: Context) -> pb.RunResponse:
         async with self._call("Run", context):
             code = await asyncio.to_thread(codes.code, request.code, quiet=True)
             if not (slots := self._verifier(code, request).slots):
                 raise InputError("this needs a board, and the service has the reference alone")
-            return await self._pool.run(partial(batch.run, code, request), slots)
+            response = await self._pool.run(partial(batch.run, code, request), slots)
+            response.warnings.extend(await asyncio.to_thread(_wording.spec_warnings, request.code))
+            return response
 
     async def ListCodes(
         self, request: pb.ListCodesRequest, context: Context
@@ -128,6 +110,14 @@ class Servicer:
                 for name, family in codes.FAMILIES.items()
             ],
             crc_models=[model.names[0] for model in catalogue()],
+            channels=[
+                pb.ChannelFamily(name=name, example=family.example, summary=family.summary())
+                for name, family in channels.FAMILIES.items()
+            ],
+            presets=[
+                pb.Preset(name=name, spec=preset.spec, source=preset.source)
+                for name, preset in PRESETS.items()
+            ],
         )
 
     async def ListBoards(
@@ -143,7 +133,8 @@ class Servicer:
     async def ListFeatures(
         self, request: pb.ListFeaturesRequest, context: Context
     ) -> pb.ListFeaturesResponse:
-        return pb.ListFeaturesResponse(batches=True)
+        features = pb.ListFeaturesResponse.DESCRIPTOR.fields_by_name
+        return pb.ListFeaturesResponse(**dict.fromkeys(features, True))
 
     def _verifier(self, code: codes.Code, request: _Unary) -> Verifier:
         return Verifier(self._pool, code, messages.engine_of(request.engine), request.board)
@@ -152,7 +143,7 @@ class Servicer:
         verdict = findings.verdict()
         for mismatch in findings.mismatches.values():
             self._observer.mismatch(verdict.board, mismatch.code)
-        return messages.from_verdict(verdict)
+        return messages.from_verdict(verdict, min(findings.mismatches, default=0))
 
     @asynccontextmanager
     async def _call(self, method: str, context: Context) -> AsyncIterator[None]:

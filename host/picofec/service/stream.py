@@ -12,12 +12,13 @@ from picofec import channels, codes
 from picofec.algebra.bits import BitArray, Bits, stack
 from picofec.boards.board import MAX_WORD
 from picofec.boards.pool import Pool
-from picofec.errors import InputError
+from picofec.errors import InputError, LimitError
 from picofec.packets import body
-from picofec.service import limits, messages
+from picofec.service import _wording, limits, messages
+from picofec.service._layout import Layout, naming
 from picofec.service.messages import Batch
 from picofec.service.verifier import Verifier
-from picofec.simulation.packet_stream import PacketTransmitter
+from picofec.simulation.packet_stream import PacketTransmitter, PacketTrial
 from picofec.simulation.transmit import Transmitter, Trial, draw_seed
 from picofec.v1 import codec_pb2 as pb
 from picofec.verification.verdict import Record
@@ -25,7 +26,6 @@ from picofec.verification.verdict import Record
 _WAITING = 256  # frames, or batches of them, read ahead
 _FULL_BATCH = 64  # frames that share the fixed cost of a batch well enough
 _LULL = 0.002  # seconds without a new frame, after which a batch goes as it is
-_STATUS_NUMBERS = np.array(list(messages.STATUSES.values()))
 
 T = TypeVar("T")
 # The end of the stream is None, or the error that ended it. It comes after the frames before it.
@@ -50,18 +50,39 @@ def _transmitter(code: codes.Code, first: pb.TransmitRequest) -> Transmitter | P
     return Transmitter(code, channel, seed, first.retries)
 
 
+def _words_of(trial: Trial) -> list[pb.Words]:
+    """For each frame, what went into the channel and what came out in its last attempt."""
+    received = trial.received()
+    if isinstance(trial, PacketTrial):
+        received = {
+            frame: (Bits(data), [])
+            for frames, passage in trial.passages
+            for frame, data in zip(frames, passage.received, strict=True)
+        }
+    return [
+        pb.Words(
+            codeword=messages.from_bits(Bits.from_array(word)),
+            received=messages.from_bits(received[frame][0]),
+            erasures=received[frame][1],
+        )
+        for frame, word in enumerate(trial.words)
+    ]
+
+
 class Stream:
     """Three steps with bounded queues between them: a slow reader holds back its own writer."""
 
     def __init__(self, pool: Pool, first: pb.TransmitRequest) -> None:
         self._first = first
         self._code = codes.code(first.code, quiet=True)
+        self._warnings = _wording.spec_warnings(first.code)
         self._transmitter = _transmitter(self._code, first)
         self._verifier = Verifier(pool, self._code, messages.engine_of(first.engine), first.board)
         self._frames: _Queue[Bits | Batch] = asyncio.Queue(_WAITING)
         self._batches: _Queue[_Sent] = asyncio.Queue(max(1, len(self._verifier.slots)))
         self._tasks: set[asyncio.Task[object]] = set()
         self._ended = False  # whether the last request has been read
+        self._taken = 0  # the frames in the requests that have been read
 
     async def responses(
         self, requests: AsyncIterator[pb.TransmitRequest]
@@ -75,7 +96,10 @@ class Stream:
         while batch := await self._batches.get():
             if isinstance(batch, Exception):
                 raise batch
-            yield self._answers(batch.trial, await batch.findings, index, batch.in_runs)
+            with naming(index, LimitError):
+                findings = await batch.findings
+            words = await asyncio.to_thread(_words_of, batch.trial) if self._first.words else []
+            yield self._answers(batch.trial, findings, index, batch.in_runs, words)
             self._tasks.discard(batch.findings)
             index += len(batch.trial.messages)
 
@@ -99,18 +123,25 @@ class Stream:
 
     def _items_of(self, request: pb.TransmitRequest) -> Sequence[Bits | Batch]:
         """Its frame, or its batch in parts that fit a board."""
-        for field, value in request.ListFields():
-            is_setting = field.name not in ("message", "frames")
-            if is_setting and value != getattr(self._first, field.name):
-                raise InputError(f"{field.name} cannot change within a stream: open another")
+        messages.require_same_settings(request, self._first)
         if not request.HasField("message"):
             return []
-        given = messages.batch_of(request.message, request.frames)
-        limits.require_size(self._code, given.length, limits.MAX_FRAME)
-        if given.frames == 1:
-            return [given.bits]
-        limits.require_batch(self._code, given.length, given.frames)
-        return given.split(self._most(given.length))
+        with naming(self._taken):
+            layout = Layout(messages.bits_of(request.message), request.frames, request.sizes)
+        runs = layout.runs()
+        for run in runs:
+            with naming(self._taken + run[0]):
+                limits.require_size(self._code, layout.lengths[run[0]], limits.MAX_FRAME)
+        with naming(self._taken):
+            limits.require_total(self._code, layout.lengths)
+        self._taken += len(layout.lengths)
+        if len(layout.lengths) == 1:
+            return [layout.bits]
+        batches = (
+            Batch(layout.bits[layout.starts[run[0]] : layout.starts[run[-1] + 1]], len(run))
+            for run in runs
+        )
+        return [part for batch in batches for part in batch.split(self._most(batch.length))]
 
     def _most(self, length: int) -> int:
         """How many frames of `length` bits are sent at a time."""
@@ -121,16 +152,19 @@ class Stream:
 
     async def _send(self) -> None:
         following: list[Bits | Batch | Exception | None] = []
+        index = 0
         while True:
             item = following.pop() if following else await self._frames.get()
             if item is None or isinstance(item, Exception):
                 break
             rows = item.rows() if isinstance(item, Batch) else await self._join(item, following)
             try:
-                trial = await asyncio.to_thread(self._transmitter.send, rows)
+                with naming(index):  # the rows have one length, so the first fails if any does
+                    trial = await asyncio.to_thread(self._transmitter.send, rows)
             except Exception as error:
                 item = error
                 break
+            index += len(rows)
             findings = asyncio.create_task(self._verifier.verify(trial.checks()))
             self._tasks.add(findings)
             await self._batches.put(_Sent(trial, findings, isinstance(item, Batch)))
@@ -162,13 +196,13 @@ class Stream:
             await asyncio.sleep(_LULL)
 
     def _answers(
-        self, trial: Trial, findings: Record, first: int, in_runs: bool
+        self, trial: Trial, findings: Record, first: int, in_runs: bool, words: list[pb.Words]
     ) -> list[pb.TransmitResponse]:
         """A response for each frame, or for each run of frames between those with a mismatch."""
         count, word = trial.words.shape
         alone = findings.mismatches if in_runs else range(count)
         cuts = sorted({0, count, *alone, *(row + 1 for row in alone)})
-        statuses = _STATUS_NUMBERS[trial.status].tolist()
+        statuses = messages.STATUS_NUMBERS[trial.status].tolist()
         counts = np.vstack([trial.flips, trial.attempts, trial.slips()])
         sums = np.add.reduceat(counts, cuts[:-1], axis=1).T.tolist()
         return [
@@ -187,7 +221,9 @@ class Stream:
                 packets=self._first.packets,
                 dropped=dropped,
                 inserted=inserted,
-                **messages.from_verdict(findings.verdict(start)),
+                warnings=None if first + start else self._warnings,
+                words=words[start:stop],
+                **messages.from_verdict(findings.verdict(start), first + start),
             )
             for (start, stop), (flips, attempts, dropped, inserted) in zip(
                 pairwise(cuts), sums, strict=True

@@ -1,7 +1,7 @@
 """Runs a request's checks on the boards."""
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -26,24 +26,27 @@ class Verifier:
             raise InputError("the pio engine needs a board, and this is the reference alone")
         self._pool, self._code, self._engine = pool, code, engine
 
-    async def verify(self, checks: Iterator[Check]) -> Record:
+    async def verify(self, checks: Iterator[Check], record: Record | None = None) -> Record:
         """Each check queues up anew, so a long message keeps nobody waiting for long."""
-        record = Record()
+        record = record or Record()
         while self.slots and (check := await asyncio.to_thread(next, checks, None)):
             record.add(check, *await self._pool.run(partial(self._run, check), self.slots))
         return record
 
     async def verify_in_turns(
-        self, checks_of: Callable[[slice], Iterator[Check]], frames: int, length: int
-    ) -> Record:
-        """`verify` for so many messages of `length` bits, as many at a time as fit a board."""
+        self,
+        checks_of: Callable[[slice], Iterator[Check]],
+        frames: Sequence[int],
+        length: int,
+        record: Record,
+    ) -> None:
+        """`verify` for those messages, of `length` bits each, as many at a time as fit a board."""
         step = limits.frames_within(MAX_WORD, self._code, length)
-        turns = (slice(at, at + step) for at in range(0, frames, step))
-        return await self.verify(
-            renumbered(check, list(range(frames)[rows]))
-            for rows in turns
-            for check in checks_of(rows)
+        turns = (slice(at, at + step) for at in range(0, len(frames), step))
+        checks = (
+            renumbered(each, list(frames[rows])) for rows in turns for each in checks_of(rows)
         )
+        await self.verify(checks, record)
 
     def _run(self, check: Check, board: Board) -> tuple[Verdict, dict[int, Mismatch]]:
         engine = board.engine(self._code, self._engine)

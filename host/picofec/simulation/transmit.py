@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from picofec.algebra.bits import BitArray
+from picofec.algebra.bits import BitArray, Bits
 from picofec.channels import Channel
 from picofec.codes.base import DETECTED, UNDETECTED, Code, DecodedFrames, Frames
 from picofec.errors import InputError, LimitError
@@ -33,6 +33,17 @@ class Trial:
     def slips(self) -> NDArray[np.int64]:
         """Two rows: the bytes that each frame lost, and those that were inserted into it."""
         return np.zeros((2, len(self.messages)), np.int64)
+
+    def received(self) -> dict[int, tuple[Bits, list[int]]]:
+        """By frame: the noisy word of its last attempt, and the positions erased in that."""
+        return {
+            frame: (
+                Bits.from_array(noisy.bits[row]),
+                [] if noisy.erased is None else np.flatnonzero(noisy.erased[row]).tolist(),
+            )
+            for frames, noisy, _ in self.rounds
+            for row, frame in enumerate(frames)
+        }
 
     def checks(self) -> Iterator[checks.Check]:
         """Every encoding and decoding of the trial, for a board to repeat."""

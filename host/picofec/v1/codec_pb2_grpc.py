@@ -32,6 +32,9 @@ class CodecServiceStub:
     makes no sense fails with INVALID_ARGUMENT, one beyond a limit with RESOURCE_EXHAUSTED, and
     one that no board can serve with UNAVAILABLE. A board that disagrees with the reference is no
     error: the response then holds the reference's result, and a Mismatch.
+
+    If one frame of a stream, or of a batch with `sizes`, is the cause of an error, the error's
+    message starts with its index, counted from 0: "frame 3: ".
     """
 
     def __init__(self, channel):
@@ -59,6 +62,11 @@ class CodecServiceStub:
                 '/picofec.v1.CodecService/Transmit',
                 request_serializer=picofec_dot_v1_dot_codec__pb2.TransmitRequest.SerializeToString,
                 response_deserializer=picofec_dot_v1_dot_codec__pb2.TransmitResponse.FromString,
+                _registered_method=True)
+        self.ApplyChannel = channel.stream_stream(
+                '/picofec.v1.CodecService/ApplyChannel',
+                request_serializer=picofec_dot_v1_dot_codec__pb2.ApplyChannelRequest.SerializeToString,
+                response_deserializer=picofec_dot_v1_dot_codec__pb2.ApplyChannelResponse.FromString,
                 _registered_method=True)
         self.Run = channel.unary_unary(
                 '/picofec.v1.CodecService/Run',
@@ -89,6 +97,9 @@ class CodecServiceServicer:
     makes no sense fails with INVALID_ARGUMENT, one beyond a limit with RESOURCE_EXHAUSTED, and
     one that no board can serve with UNAVAILABLE. A board that disagrees with the reference is no
     error: the response then holds the reference's result, and a Mismatch.
+
+    If one frame of a stream, or of a batch with `sizes`, is the cause of an error, the error's
+    message starts with its index, counted from 0: "frame 3: ".
     """
 
     def Encode(self, request, context):
@@ -120,6 +131,15 @@ class CodecServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ApplyChannel(self, request_iterator, context):
+        """Passes data through a noisy channel, with no code and no board. A stream is one run of the
+        channel, whose state carries over from each request to the next. Each request with a `message`
+        is answered at once, with one response.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Run(self, request, context):
         """Has one board do a batch of work, and returns that board's own results. Nothing is checked:
         this is for clients that have a reference of their own, such as a self-test or a sweep.
@@ -129,7 +149,7 @@ class CodecServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListCodes(self, request, context):
-        """Lists the code families and the CRC catalogue.
+        """Lists the code families, the CRC catalogue, the channels and the presets.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -172,6 +192,11 @@ def add_CodecServiceServicer_to_server(servicer, server):
                     request_deserializer=picofec_dot_v1_dot_codec__pb2.TransmitRequest.FromString,
                     response_serializer=picofec_dot_v1_dot_codec__pb2.TransmitResponse.SerializeToString,
             ),
+            'ApplyChannel': grpc.stream_stream_rpc_method_handler(
+                    servicer.ApplyChannel,
+                    request_deserializer=picofec_dot_v1_dot_codec__pb2.ApplyChannelRequest.FromString,
+                    response_serializer=picofec_dot_v1_dot_codec__pb2.ApplyChannelResponse.SerializeToString,
+            ),
             'Run': grpc.unary_unary_rpc_method_handler(
                     servicer.Run,
                     request_deserializer=picofec_dot_v1_dot_codec__pb2.RunRequest.FromString,
@@ -207,6 +232,9 @@ class CodecService:
     makes no sense fails with INVALID_ARGUMENT, one beyond a limit with RESOURCE_EXHAUSTED, and
     one that no board can serve with UNAVAILABLE. A board that disagrees with the reference is no
     error: the response then holds the reference's result, and a Mismatch.
+
+    If one frame of a stream, or of a batch with `sizes`, is the cause of an error, the error's
+    message starts with its index, counted from 0: "frame 3: ".
     """
 
     @staticmethod
@@ -307,6 +335,33 @@ class CodecService:
             '/picofec.v1.CodecService/Transmit',
             picofec_dot_v1_dot_codec__pb2.TransmitRequest.SerializeToString,
             picofec_dot_v1_dot_codec__pb2.TransmitResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ApplyChannel(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/picofec.v1.CodecService/ApplyChannel',
+            picofec_dot_v1_dot_codec__pb2.ApplyChannelRequest.SerializeToString,
+            picofec_dot_v1_dot_codec__pb2.ApplyChannelResponse.FromString,
             options,
             channel_credentials,
             insecure,
