@@ -3,6 +3,7 @@
 import re
 
 from picofec.channels.base import Channel
+from picofec.channels.drop import Drop
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.memoryless import Bsc, Clean
 from picofec.channels.patterns import Burst, Flip, Trace
@@ -18,7 +19,18 @@ _LONGEST_TRACE = 2_100_000  # characters: a mask of 1 MiB in hex
 _MAX_STAGES = 8
 _NEXT_STAGE = re.compile(r"\+(?=\s*[a-z])", re.IGNORECASE)  # not the sign in 1e+3
 
-_CLASSES: list[type[Channel]] = [Clean, Bsc, Flip, Burst, Gilbert, Erasure, Awgn, Trace, Slip]
+_CLASSES: list[type[Channel]] = [
+    Clean,
+    Bsc,
+    Flip,
+    Burst,
+    Gilbert,
+    Erasure,
+    Awgn,
+    Trace,
+    Slip,
+    Drop,
+]
 FAMILIES = {cls.family: cls for cls in _CLASSES}
 
 

@@ -121,6 +121,24 @@ class Channel(Family):
         return f"channel({self.spec!r})"
 
 
+class SlippingChannel(Channel):
+    """A channel that loses or inserts bytes. It has no noise for bare frames, only a line."""
+
+    @property
+    def slips(self) -> bool:
+        return True
+
+    def open(self, rng: Chance) -> Noise:
+        raise self.needs_packets()
+
+    @abstractmethod
+    def open_line(self, rng: Chance) -> Line: ...
+
+    def open_stream(self, rng: Chance) -> Stream:
+        line = self.open_line(rng)
+        return lambda data: line(Traffic.of(np.frombuffer(data, np.uint8)[None]), 1).data.tobytes()
+
+
 class FlippingChannel(Channel):
     """A channel that inverts bits. With order `lsb`, each byte meets the noise low bit first."""
 

@@ -5,13 +5,13 @@ from typing import Self
 import numpy as np
 
 from picofec.channels._chance import Chance, generator
-from picofec.channels.base import Channel, Noise, Stream
+from picofec.channels.base import SlippingChannel
 from picofec.channels.memoryless import Trials
 from picofec.channels.traffic import Line, Traffic
 from picofec.parsing.spec import Spec, spell
 
 
-class Slip(Channel):
+class Slip(SlippingChannel):
     """Each byte is lost with probability `drop`, and followed by a random one with `insert`.
 
     >>> Slip(1).apply(b"gone"), len(Slip(0, insert=1).apply(b"four").data)
@@ -30,13 +30,6 @@ class Slip(Channel):
         drop = spec.real("drop", default=0 if spec.has("insert") else None, positional=True)
         return cls(drop, spec.real("insert", default=0))
 
-    @property
-    def slips(self) -> bool:
-        return True
-
-    def open(self, rng: Chance) -> Noise:
-        raise self.needs_packets()
-
     def open_line(self, rng: Chance) -> Line:
         dropping, inserting, filling = generator(rng).spawn(3)
         drops, inserts = Trials(self.drop, dropping), Trials(self.insert, inserting)
@@ -51,7 +44,3 @@ class Slip(Channel):
             return Traffic(traffic.sent, data, traffic.origin[source], traffic.stray[source] | new)
 
         return line
-
-    def open_stream(self, rng: Chance) -> Stream:
-        line = self.open_line(rng)
-        return lambda data: line(Traffic.of(np.frombuffer(data, np.uint8)[None]), 1).data.tobytes()
