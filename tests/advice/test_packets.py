@@ -15,6 +15,7 @@ from scipy.stats import binom
 
 import picofec
 from picofec.boards import virtual
+from picofec.channels.traffic import Traffic
 from picofec.errors import DeliveryError
 from picofec.packets import _driver
 
@@ -32,6 +33,8 @@ def stream(spec, seed=1):
         "slip:3e-4,insert=2e-4",
         "bsc:0.002+slip:2e-4",
         "gilbert:0.0005,recover=0.05,order=lsb+slip:1e-4",
+        "drop:0.01,size=16",
+        "bsc:0.002+slip:2e-4+drop:0.005",
     ],
 )
 def test_a_framer_loses_what_was_advised(spec):
@@ -64,9 +67,10 @@ class Wire:
 
 
 @pytest.mark.parametrize("pause", [0, 1])
+@pytest.mark.parametrize("spec", ["bsc:5e-4+slip:0.004", "bsc:5e-4+drop:0.05"])
 @pytest.mark.thorough(but_one_in=2)
-def test_two_ports_spend_and_lose_what_was_advised(pause, monkeypatch):
-    spec, count, clock = "bsc:5e-4+slip:0.004", 400, SimpleNamespace(now=0.0)
+def test_two_ports_spend_and_lose_what_was_advised(spec, pause, monkeypatch):
+    count, clock = 400, SimpleNamespace(now=0.0)
     packets = advise(spec, frame_bytes=32, max_loss=0.05, max_undetected=1e-6).packets
 
     def sleep(seconds):
@@ -93,6 +97,39 @@ def test_two_ports_spend_and_lose_what_was_advised(pause, monkeypatch):
         waiting_ms = 1000 * clock.now
         wire_ms = (near.written + far.written) * 10 / 115.2
         assert (waiting_ms + wire_ms) / count == pytest.approx(packets.mean_ms, rel=0.2)
+
+
+@pytest.mark.parametrize("payload", [1, 20, 21, 100])
+def test_a_packet_is_lost_with_any_run_that_it_touches(payload):
+    packets = advise("drop:0.01", frame_bytes=payload, max_loss=0.1, max_undetected=1e-6).packets
+    touched = [len({byte // 32 for byte in range(at, at + payload + 12)}) for at in range(32)]
+    assert (packets.code.spec, packets.retries) == ("none", 0)
+    assert packets.loss == pytest.approx(np.mean([1 - 0.99**runs for runs in touched]))
+
+
+@pytest.mark.parametrize(("size", "payload"), [(8, 32), (32, 32), (32, 100), (200, 16)])
+def test_the_retries_outlast_runs_that_take_several_tries(size, payload):
+    """The failed tries before each success, counted on the bytes that the channel lets through."""
+    spec, target = f"drop:0.1,size={size}", 0.01
+    packets = advise(spec, frame_bytes=payload, max_loss=target, max_undetected=1e-3).packets
+    answer_bytes = picofec.Framer(packets.code).wire_size(5)
+
+    def arrive(count, length, seed):
+        sent = Traffic.of(np.zeros((count, length), np.uint8))
+        return picofec.channel(spec).open_line(seed)(sent, 1).dropped() == 0
+
+    tries = 30_000
+    answered = np.flatnonzero(arrive(tries, packets.packet_bytes, 1))
+    succeeded = answered[arrive(answered.size, answer_bytes, 2)]
+    failures = np.diff(succeeded) - 1
+    assert packets.attempt_loss == pytest.approx(1 - succeeded.size / tries, rel=0.06)
+    assert np.mean(failures > packets.retries) <= packets.loss <= target
+    assert np.mean(failures > packets.retries // 4) > target
+
+
+def test_the_reason_names_whole_lost_packets():
+    advice = advise("drop:0.05", frame_bytes=25)  # with the header, 33 bytes: always two runs
+    assert advice.reasons[0].startswith("Whole lost packets of 32 bytes hit at least 9.75%")
 
 
 def test_check_bytes_are_spent_to_save_waits():

@@ -36,7 +36,8 @@ def advise(
     `packets` has the code and the retries for a `Port`, and `board` and `pc` the programs.
 
     Args:
-        channel: The noise, as a channel or its spec, with any slips. A `trace` is fitted.
+        channel: The noise, as a channel or its spec, with any `slip` or `drop` stages.
+            A `trace` is fitted.
         sent: In place of a channel, the bytes that were sent over the link, or the path of a
             file that holds them in any form that is recognised: up to 16 MiB.
         received: The same, as it arrived.

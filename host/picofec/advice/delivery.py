@@ -94,6 +94,7 @@ class _Exchange(NamedTuple):
     failure: float
     wire_bytes: float  # on average
     undetected: float
+    persistence: float  # its nth power bounds the chance that n attempts in a row fail
 
     def attempts(self, retries: int) -> float:
         """How many are made on average."""
@@ -128,7 +129,7 @@ def plan(hazards: Hazards, payload: int, target: Target, baud: int = BAUD) -> De
         or _with_retries(payload, hazards, target, baud)
         or _in_pieces(payload, hazards, target, baud)
         or f"No packet of up to 8 KiB meets the target, even with {MAX_RETRIES} retries."
-        + ("" if hazards.slip else " Try shorter frames (`frame_bytes=`).")
+        + ("" if hazards.slips else " Try shorter frames (`frame_bytes=`).")
     )
 
 
@@ -141,7 +142,7 @@ def _in_pieces(frame_bytes: int, hazards: Hazards, target: Target, baud: int) ->
     """For a frame that is too long to escape the slips. It is halved for as long as that pays."""
     best: Delivery | None = None
     payload = frame_bytes
-    while hazards.slip and payload > 1:
+    while hazards.slips and payload > 1:
         payload = math.ceil(payload / 2)
         pieces = math.ceil(frame_bytes / payload)
         share = Target(target.loss / pieces, target.undetected / pieces)
@@ -211,14 +212,14 @@ def _acknowledged(
         for size in (stop_and_wait.HEAD, stop_and_wait.LONGEST_ANSWER)
     )
     data, ask = _exchange(candidate, short, rates), _exchange(short, offer, rates)
-    if (worst := max(data.failure, ask.failure)) == 1:
+    if (worst := max(data.persistence, ask.persistence)) == 1:
         return None
     fewest = math.ceil(math.log(target.loss, worst)) - 1 if worst else 0
     for retries in range(max(1, fewest), MAX_RETRIES + 1):
         undetected = sum(each.undetected * each.attempts(retries) for each in (data, ask))
         if undetected > target.undetected:
             return None
-        loss = data.failure ** (retries + 1) + ask.failure ** (retries + 1) + undetected
+        loss = data.persistence ** (retries + 1) + ask.persistence ** (retries + 1) + undetected
         if loss <= target.loss:
             steady, asking = (each.wire_bytes * each.attempts(retries) for each in (data, ask))
             return Delivery(
@@ -243,4 +244,5 @@ def _exchange(message: Candidate, answer: Candidate, rates: PacketRates) -> _Exc
         any_of((there, 1), (back, 1)),
         packet_bytes(message.size) + (1 - there) * packet_bytes(answer.size),
         rates.undetected(message) + rates.undetected(answer),
+        rates.persistence(message, answer, there, back),
     )

@@ -1,5 +1,6 @@
 """A channel as advice sees it: noise, which codes correct, and lost or inserted bytes (slips)."""
 
+import math
 from dataclasses import replace
 from functools import reduce
 
@@ -9,13 +10,15 @@ from picofec.advice.damage import Basis, damage_of
 from picofec.advice.evaluation import Rating, rough_rates
 from picofec.advice.replay import Replayed
 from picofec.channels import Channel
+from picofec.channels.base import SlippingChannel
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.memoryless import Bsc, Clean
-from picofec.channels.slip import Slip
 from picofec.errors import InputError
 from picofec.packets import header
 from picofec.theory import capacity
 from picofec.theory.odds import any_of
+
+_BISECTIONS = 32  # which leave a chance of 1e-100 or more right to seven digits
 
 
 class Hazards:
@@ -23,13 +26,39 @@ class Hazards:
 
     def __init__(self, channel: Channel, recording: Capture | None = None) -> None:
         self.noise, slips = split(channel)
-        self.slip = any_of(*((p, 1) for stage in slips for p in (stage.drop, stage.insert)))
+        self.slips = [stage for stage in slips if stage.chance]
         model = damage_of(self.noise)
         self.damage = model if recording is None else Replayed(model, recording)
 
     def slip_in(self, bits: int) -> float:
-        """The chance of a slip in a codeword, or in the header that it is found by."""
-        return any_of((self.slip, packet_bytes(bits)))
+        """The chance of a slip in a codeword, or in the header that it is found by.
+
+        The packet may start anywhere in a run, and some starts make it touch one run more.
+        """
+        events = []
+        for stage in self.slips:
+            further, rest = divmod(packet_bytes(bits) - 1, stage.size)
+            events += [(stage.chance, 1 + further), (stage.chance * rest / stage.size, 1)]
+        return any_of(*events)
+
+    def persistence(self, failure: float, bits: int) -> float:
+        """A chance r such that n tries in a row fail with r^n at most, if one does with `failure`.
+
+        The run in which a packet ends also holds the start of the next tries, and takes them with
+        it if it is lost. Where runs are single bytes, r is `failure`.
+        """
+        for stage in self.slips:
+            if stage.size > 1:
+                failure = _decay(failure, stage, packet_bytes(bits))
+        return failure
+
+    def describe_slips(self) -> str:
+        """The subject of a sentence, in the plural."""
+        sizes = sorted({stage.size for stage in self.slips}, reverse=True)
+        return " plus ".join(
+            "lost and inserted bytes" if size == 1 else f"whole lost packets of {size:,} bytes"
+            for size in sizes
+        )
 
     def rough_rates(self, candidate: Candidate) -> tuple[float, float]:
         """Rough loss and undetected rates with the slips, to pick the candidates worth rating."""
@@ -37,7 +66,7 @@ class Hazards:
 
     def with_slips(self, rating: Rating) -> Rating:
         """A rating for the noise alone, with the slips counted too."""
-        if not self.slip:
+        if not self.slips:
             return rating
         loss, undetected = self._add_slips(rating.candidate, rating.loss, rating.undetected)
         return Rating(
@@ -47,7 +76,7 @@ class Hazards:
     def capacity(self, rate: float | None, frame_bits: int) -> capacity.Capacity | None:
         """That of the noise. Slips can only lower it."""
         limit = capacity.of_channel(self.noise, rate, frame_bits=frame_bits)
-        if not (limit and self.slip):
+        if not (limit and self.slips):
             return limit
         return None if limit.bound == "at least" else replace(limit, bound="at most")
 
@@ -55,25 +84,41 @@ class Hazards:
         self, candidate: Candidate, loss: float, undetected: float
     ) -> tuple[float, float]:
         """Only a CRC refuses a shifted word: see `guard`."""
-        if not self.slip:
+        if not self.slips:
             return loss, undetected
         slipped = self.slip_in(candidate.size)
         return any_of((loss, 1), (slipped, 1)), undetected + slipped * candidate.passes_crc
+
+
+def _decay(failure: float, stage: SlippingChannel, length: int) -> float:
+    """Lundberg's bound for tries of `length` bytes: see docs/internals/advice.md."""
+    p = stage.chance
+    taken = math.ceil((stage.size - 1) / length)  # later tries that a lost run touches, at most
+    spared = max(0, stage.size // length - 2)  # and that lie inside one that arrives, at least
+    otherwise = (failure - p) / (1 - p)  # that a try fails although its last run arrives
+    low, high = failure, 1.0
+    for _ in range(_BISECTIONS):
+        middle = math.sqrt(low * high)
+        if middle**taken * (middle - (failure - p) * (otherwise / middle) ** spared) < p:
+            low = middle
+        else:
+            high = middle
+    return high
 
 
 def packet_bytes(codeword_bits: int) -> int:
     return header.SIZE + -(-codeword_bits // 8)
 
 
-def split(channel: Channel) -> tuple[Channel, list[Slip]]:
+def split(channel: Channel) -> tuple[Channel, list[SlippingChannel]]:
     """The noise of a chain as one channel, and its slips.
 
     >>> from picofec import channel
     >>> split(channel("bsc:0.1+slip:0.001+bsc:0.25"))
     (channel('bsc:0.3'), [channel('slip:0.001')])
     """
-    slips = [stage for stage in channel.stages if isinstance(stage, Slip)]
-    noises = [stage for stage in channel.stages if not isinstance(stage, Slip | Clean)]
+    slips = [stage for stage in channel.stages if isinstance(stage, SlippingChannel)]
+    noises = [stage for stage in channel.stages if not isinstance(stage, SlippingChannel | Clean)]
     return reduce(_merged, noises) if noises else Clean(), slips
 
 

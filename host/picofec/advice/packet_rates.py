@@ -46,6 +46,13 @@ class PacketRates:
         missed = self._missed_header(candidate) * (1 if alone else self._false_length / 2)
         return any_of((noise, 1), (missed, 1), (self._hazards.slip_in(candidate.size), 1))
 
+    def persistence(
+        self, message: Candidate, answer: Candidate, there: float, back: float
+    ) -> float:
+        """That of an exchange, given the loss of each packet. Only what arrives is answered."""
+        unanswered = self._hazards.persistence(back, answer.size)
+        return self._hazards.persistence(any_of((there, 1), (unanswered, 1)), message.size)
+
     def undetected(self, candidate: Candidate) -> float:
         """Noise may mislead the decoder. So may what is no codeword, which whitening makes random:
         a packet that has slipped, a wrong guess at a length, and bytes that look like a header.

@@ -225,8 +225,8 @@ def _reasons(
     if (slipped := hazards.slip_in(8 * frame_bytes)) > target.loss:
         share = "nearly all" if slipped > _NEARLY_ALL else f"at least {100 * slipped:.3g}%"
         reasons.append(
-            f"Lost and inserted bytes hit {share} of the frames, and no code repairs them: "
-            "only retries can meet the target."
+            f"{hazards.describe_slips().capitalize()} hit {share} of the frames, "
+            "and no code repairs them: only retries can meet the target."
         )
     lowest_rate = frame_bytes / MAX_WORD
     if limit and limit.bound != "at least" and limit.bits < lowest_rate:
@@ -246,7 +246,7 @@ def _reasons(
         reasons.append("The loss can be met, but not the undetected rate: raise `max_undetected=`.")
     if not reasons and closest and hazards.slip_in(closest.candidate.size) > target.loss / 2:
         reasons.append(
-            "A code that is strong enough is too long to escape lost and inserted bytes."
+            f"A code that is strong enough is too long to escape {hazards.describe_slips()}."
         )
     return reasons or ["The noise is too strong for the block codes that a board runs."]
 

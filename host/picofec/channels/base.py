@@ -124,6 +124,9 @@ class Channel(Family):
 class SlippingChannel(Channel):
     """A channel that loses or inserts bytes. It has no noise for bare frames, only a line."""
 
+    size = 1  # bytes in a run of the stream, which is hit as a whole
+    chance: float  # that a run is hit, whatever became of the others
+
     @property
     def slips(self) -> bool:
         return True

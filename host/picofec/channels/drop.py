@@ -26,7 +26,7 @@ class Drop(SlippingChannel):
 
     def __init__(self, p: float, size: int = _DEFAULT_SIZE, start: int = 0) -> None:
         self.p, self.size, self._start = p, size, start % size
-        self.spec = f"drop:{p:.12g},size={size}"
+        self.chance, self.spec = p, f"drop:{p:.12g},size={size}"
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:

@@ -22,6 +22,7 @@ class Slip(SlippingChannel):
 
     def __init__(self, drop: float, insert: float = 0) -> None:
         self.drop, self.insert = drop, insert
+        self.chance = drop + (1 - drop) * insert
         self.spec = spell(f"slip:{drop:.12g}", insert=bool(insert) and f"{insert:.12g}")
 
     @classmethod

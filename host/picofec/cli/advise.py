@@ -223,7 +223,11 @@ def _success_text(advice: "Advice") -> list[str]:
         parts.append(
             f"Decoding {output.counted(seen.frames, 'simulated frame')} with the first code gave "
             f"loss {seen.loss:.2g} and undetected {seen.undetected:.2g}"
-            + (", without the slips." if advice.channel and advice.channel.slips else ".")
+            + (
+                ", without lost or inserted bytes."
+                if advice.channel and advice.channel.slips
+                else "."
+            )
         )
     return parts + _capacity_text(advice)
 
@@ -271,7 +275,7 @@ def _packets_text(packets: "Delivery") -> str:
         ("undetected", _figure(packets.undetected, "estimate")),
     ]
     if packets.pieces > 1:
-        split = f"split each into {packets.pieces:,} payloads: too many lose or gain a byte"
+        split = f"split each into {packets.pieces:,} payloads: too many lose or gain bytes"
         rows.insert(0, ("frames", f"{split}. These figures are for one payload"))
     return f"As packets, which bring their own header and CRC-32:\n{output.table(rows)}"
 

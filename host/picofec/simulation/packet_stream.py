@@ -145,7 +145,7 @@ class _Stream:
         for start, stop in pairwise(stops):
             wrong = []
             for packet in self._unpack(self._framer, data[cuts[start] : cuts[stop]]):
-                frame = frame_at(_body_of(packet))
+                frame = frame_at(self._middle(packet))
                 awaited = frame >= start and passage.status[frame] == DETECTED
                 if awaited and packet.payload == payloads[frame]:
                     arrive(frame, packet)
@@ -173,24 +173,26 @@ class _Stream:
             self._overdue.append((where, payload))
         clone = copy.deepcopy(framer, {id(framer.code): framer.code})
         found = self._unpack(clone, next_header)
-        return next((p for p in found if p.payload == payload and _body_of(p) in where), None)
+        return next((p for p in found if p.payload == payload and self._middle(p) in where), None)
 
     def _was_overdue(self, packet: Packet) -> bool:
         """Whether this is the late delivery of an already reported frame. It counts once."""
         for where, payload in self._overdue:
-            if _body_of(packet) in where and packet.payload == payload:
+            if self._middle(packet) in where and packet.payload == payload:
                 self._overdue.remove((where, payload))
                 return True
         return False
 
+    def _middle(self, packet: Packet) -> int:
+        """The middle of its body, which lies in its own frame.
+
+        Its ends need not: a lost run can join the start of one packet to the rest of another.
+        """
+        return packet.start + (header.SIZE + self._framer.wire_size(len(packet.payload))) // 2
+
     @staticmethod
     def _unpack(framer: Framer, data: bytes) -> list[Packet]:
         return [packet for packet in framer.unpack(data) if not packet.numbered]
-
-
-def _body_of(packet: Packet) -> int:
-    """Where its body starts. That lies in its own frame, even if its header has lost bytes."""
-    return packet.start + header.SIZE
 
 
 def _rows(bits: BitArray) -> list[bytes]:

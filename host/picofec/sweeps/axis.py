@@ -16,7 +16,7 @@ from picofec.errors import InputError, LimitError, quote
 from picofec.parsing.spec import Spec
 
 MAX_POINTS = 1000
-_PROBABILITIES = "bsc", "burst", "gilbert", "erasure", "slip"
+_PROBABILITIES = "bsc", "burst", "gilbert", "erasure", "slip", "drop"
 _SWEPT = *_PROBABILITIES, "awgn"
 
 _NUMBER = re.compile(

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from picofec import channels, codes
 from picofec.algebra.bits import BitArray, Bits, BoolArray
 from picofec.channels.base import Channel, Noise
+from picofec.channels.drop import Drop
 from picofec.channels.memoryless import Bsc, Trials
 from picofec.channels.patterns import Trace
 from picofec.channels.series import Series
@@ -196,12 +197,14 @@ def _noise(chunk: Chunk, size: int, rng: np.random.Generator) -> Noise:
 
 
 def _channel(chunk: Chunk, size: int) -> Channel:
-    """A trace goes on where the chunk before left off."""
+    """A trace goes on where the chunk before left off, and so do the boundaries of runs."""
     stages = list(channels.channel(chunk.channel).stages)
     for number, stage in enumerate(stages):
         if isinstance(stage, Trace):
             mask = np.roll(stage.mask.array(), -(chunk.first * size % len(stage.mask)))
             stages[number] = Trace(Bits.from_array(mask), stage.order)
+        elif isinstance(stage, Drop):
+            stages[number] = Drop(stage.p, stage.size, start=chunk.first * size // 8)
     return stages[0] if len(stages) == 1 else Series(*stages)
 
 

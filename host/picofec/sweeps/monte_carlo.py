@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from picofec.channels import Channel
+from picofec.channels.base import SlippingChannel
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.patterns import Trace
 from picofec.sweeps import intervals
@@ -23,6 +24,8 @@ def _memory(stage: Channel) -> float:
     """Over how many bits its errors depend on each other."""
     if isinstance(stage, Gilbert) and stage.p:
         return min(MAX_BITS, 1 / (stage.p + stage.recover))
+    if isinstance(stage, SlippingChannel):
+        return 8 * (stage.size - 1)
     return _TRACE_MEMORY if isinstance(stage, Trace) else 0
 
 

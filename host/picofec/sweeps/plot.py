@@ -39,6 +39,7 @@ _X_LABELS = {
     "burst": "chance of a burst in a frame",
     "gilbert": "chance per bit of entering the bad state",
     "slip": "chance that a byte is lost",
+    "drop": "chance that a run of bytes is lost whole",
     "awgn": "Eb/N0 (dB)",
 }
 
