@@ -80,9 +80,7 @@ def code(spec: CodeLike, *, quiet: bool = False) -> Code:
 
 def crc_named(model: CodeLike, *, quiet: bool = False) -> Crc:
     """The CRC for what follows `crc:` in a spec. The prefix may be there too."""
-    if isinstance(model, str) and not re.match(r"\s*crc\s*[:(]", model, re.IGNORECASE):
-        model = f"crc:{model}"
-    found = code(model, quiet=quiet)
+    found = code(_crc_spec(model) if isinstance(model, str) else model, quiet=quiet)
     if not isinstance(found, Crc):
         kind = "a chain" if len(found.stages) > 1 else "another code"
         raise InputError(f"{found} is {kind}, and no CRC model")
@@ -96,6 +94,15 @@ def spec_of(wanted: CodeLike, read: Callable[[CodeLike], Code] = code) -> str:
     with suppress(InputError):
         read(wanted)
     return wanted
+
+
+def _warnings_of(spec: str, *, is_crc_model: bool = False) -> tuple[str, ...]:
+    """What `code` or `crc_named` warns of. Threads cannot catch it: they share the filters."""
+    return _parse(_crc_spec(spec) if is_crc_model else spec)[1]
+
+
+def _crc_spec(model: str) -> str:
+    return model if re.match(r"\s*crc\s*[:(]", model, re.IGNORECASE) else f"crc:{model}"
 
 
 @lru_cache(maxsize=16)

@@ -1,7 +1,5 @@
 """Errors and warnings for gRPC clients: the library names Python arguments, not request fields."""
 
-import re
-
 import grpc
 
 from picofec import codes
@@ -24,15 +22,9 @@ def for_any_client(cause: str) -> tuple[str, tuple[tuple[str, bytes], ...]]:
     return details, () if details == cause else ((_TRAILER, cause.encode()[:_LONGEST]),)
 
 
-def spec_warnings(spec: str) -> list[str]:
-    """Those of a valid spec. They are read, not caught: threads share Python's warning filters."""
-    return [_in_fields(warning) for warning in codes._parse(spec)[1]]
-
-
-def model_warnings(model: str) -> list[str]:
-    """The same for what `codes.crc_named` takes."""
-    has_prefix = re.match(r"\s*crc\s*[:(]", model, re.IGNORECASE)
-    return spec_warnings(model if has_prefix else f"crc:{model}")
+def spec_warnings(spec: str, is_crc_model: bool = False) -> list[str]:
+    """Those of a valid spec."""
+    return list(map(_in_fields, codes._warnings_of(spec, is_crc_model=is_crc_model)))
 
 
 def _in_fields(text: str) -> str:

@@ -58,10 +58,13 @@ class Servicer:
             before = messages.previous_of(request, width)
             value = await asyncio.to_thread(crc.compute, message, before)
             findings = await verifier.verify(checks.of_checksum(crc, message, before, result=value))
+            warnings = await asyncio.to_thread(
+                _wording.spec_warnings, request.model, is_crc_model=True
+            )
             return pb.ChecksumResponse(
                 value=value.to_bytes((width + 7) // 8),
                 width=width,
-                warnings=await asyncio.to_thread(_wording.model_warnings, request.model),
+                warnings=warnings,
                 **self._told(findings),
             )
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import BinaryIO
+from typing import BinaryIO, TypedDict, Unpack
 
 from picofec import codes, files
 from picofec.algebra.bits import Bits
@@ -18,6 +18,11 @@ from picofec.service.messages import Batch
 from picofec.verification.verdict import Verdict
 
 _REQUEST = 64 * 1024  # bytes in one call, where the cutting is ours to choose
+
+
+class _Choice(TypedDict, total=False):
+    engine: str
+    board: str
 
 
 def channel_code(spec: CodeLike) -> codes.Code:
@@ -55,7 +60,9 @@ def batches(file: BinaryIO, frame_bytes: int, most: int) -> Iterator[Batch]:
             yield Batch(Bits(data[-rest:]), 1)
 
 
-def checksum(client: Client, model: CodeLike, file: BinaryIO, **choice: str) -> Checksum:
+def checksum(
+    client: Client, model: CodeLike, file: BinaryIO, **choice: Unpack[_Choice]
+) -> Checksum:
     """The CRC of a file of any size. It stops at a mismatch."""
     result = None
     for piece in pieces(file, _REQUEST):
@@ -81,7 +88,7 @@ class Framing:
         if self._step is None and code.block:
             self._step = _REQUEST // code.block.n * 8 * code.block.k
 
-    def encode(self, client: Client, message: Bits, **choice: str) -> Encoded:
+    def encode(self, client: Client, message: Bits, **choice: Unpack[_Choice]) -> Encoded:
         parts = [
             client.encode(self.code, message[at : at + frames * size], frames=frames, **choice)
             for at, size, frames in self._requests(client, len(message))
@@ -92,7 +99,12 @@ class Framing:
         )
 
     def decode(
-        self, client: Client, word: Bits, length: int, erasures: received.Erasures, **choice: str
+        self,
+        client: Client,
+        word: Bits,
+        length: int,
+        erasures: received.Erasures,
+        **choice: Unpack[_Choice],
     ) -> CheckedDecoded:
         positions = sorted(received.erased_positions(erasures, len(word)))
         parts, corrected, at = [], [], 0
