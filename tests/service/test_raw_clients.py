@@ -13,6 +13,7 @@ from picofec import Bits, Client, channels
 from picofec.boards.board import Board
 from picofec.boards.target import Target
 from picofec.errors import InputWarning, LimitError, UnavailableError
+from picofec.service import limits
 from picofec.service.server import in_thread
 from picofec.v1 import codec_pb2 as pb
 from picofec.v1.codec_pb2_grpc import CodecServiceStub
@@ -146,6 +147,21 @@ def test_a_channel_carries_on_however_the_data_is_cut(family, stub):
         assert apply(stub, singly([b"".join(frames)]), **how)[0].message == batched.message
 
 
+def test_the_client_gives_awgn_the_rate_of_its_code(client):
+    (noisy,) = client.apply_channel("awgn:0", [bytes(10_000)], seed=1, rate=0.5)
+    assert noisy.bit_flips / 80_000 == pytest.approx(0.1587, abs=0.005)  # Q(1)
+
+
+def test_a_cancelled_channel_gives_up_its_place(stub):
+    for _ in range(2 * limits.MAX_CALLS):
+        requests = queue.SimpleQueue()
+        requests.put(pb.ApplyChannelRequest(channel="flip:2", message=pb.Bits(data=b"a")))
+        replies = stub.ApplyChannel(iter(requests.get, None), timeout=60)
+        assert next(replies).message.data == b"A"
+        assert replies.cancel()
+        requests.put(None)
+
+
 def test_a_channel_answers_at_once_with_a_seed_that_repeats_it(stub):
     requests = queue.SimpleQueue()
     replies = stub.ApplyChannel(iter(requests.get, None), timeout=60)
@@ -161,9 +177,11 @@ def test_a_channel_answers_at_once_with_a_seed_that_repeats_it(stub):
     [
         ({"channel": "slip:0.1"}, {"message": {"data": b"\0", "length": 3}}, "frame 1: slip"),
         ({}, {"message": {"data": bytes(65_537)}}, "frame 1: a request has up to 65,536"),
+        ({"channel": "+".join(8 * ["slip:0,insert=1"])}, singly([bytes(4097)])[0], "up to 4,096"),
         ({}, {"message": {}, "frames": 2**31}, "up to 8,192"),
         ({"seed": 1}, {"seed": 2}, "seed cannot change"),
         ({"rate": float("nan")}, {}, "`rate` must be"),
+        ({"rate": 1e-300}, {}, "`rate` must be"),
     ],
 )
 def test_a_channel_refuses_bad_requests(settings, second, cause, stub):
@@ -239,12 +257,14 @@ def test_calls_at_the_same_time_keep_their_own_warnings(stub):
         assert [len(reply.warnings) for reply in threads.map(stub.Encode, requests)] == 20 * [1, 0]
 
 
-def test_padding_that_is_not_zeros_names_its_frame(stub):
+def test_padding_that_is_not_zeros_names_its_frame(stub, client):
     words = pb.Bits(data=bytes.fromhex("0000 4d8ae481"))
     (warning,) = stub.Decode(
         pb.DecodeRequest(code="secded:13,8", codeword=words, sizes=[2, 4])
     ).warnings
     assert warning.startswith("frame 1: its padding")
+    with pytest.warns(InputWarning, match="^frame 1: its padding"):
+        client.decode("secded:13,8", words.data, sizes=[2, 4])
 
 
 def test_channels_and_presets_are_listed_as_the_command_lists_them(client):

@@ -13,6 +13,8 @@ from picofec.service._layout import Layout, naming
 from picofec.simulation.transmit import draw_seed, generators
 from picofec.v1 import codec_pb2 as pb
 
+_MAX_ANSWER = 1024 * 1024  # bytes of noisy data, however many the channel inserts
+
 
 class NoiseStream:
     """With the same seed, its noise is that which first attempts meet in Transmit."""
@@ -22,8 +24,10 @@ class NoiseStream:
         self._channel = channels.channel(first.channel or "clean")
         self._seed = first.seed if first.HasField("seed") else draw_seed()
         self._rate = first.rate if first.HasField("rate") else 1.0
-        if not 0 < self._rate <= 1:
-            raise InputError(f"`rate` must be above 0 and at most 1, not {self._rate:g}")
+        if not 1e-6 <= self._rate <= 1:
+            raise InputError(f"`rate` must be from 1e-06 to 1, not {self._rate:g}")
+        doublings = sum(stage.slips for stage in self._channel.stages)  # at worst
+        self._room = min(limits.MAX_FRAME, _MAX_ANSWER >> doublings)
         (rng,) = generators(self._seed, 0)
         if self._channel.slips:
             self._line = self._channel.open_line(rng)
@@ -46,9 +50,9 @@ class NoiseStream:
 
     def _layout_of(self, request: pb.ApplyChannelRequest) -> Layout:
         bits = messages.bits_of(request.message)
-        if len(bits.data) > limits.MAX_FRAME:
+        if len(bits.data) > self._room:
             raise LimitError(
-                f"a request has up to {limits.MAX_FRAME:,} bytes, not {len(bits.data):,}. "
+                f"a request has up to {self._room:,} bytes, not {len(bits.data):,}. "
                 "Send them in several"
             )
         layout = Layout(bits, request.frames, request.sizes)

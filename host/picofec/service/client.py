@@ -17,7 +17,14 @@ from picofec.algebra.bits import Bits, BitsLike
 from picofec.boards.target import DEFAULT, Target, targets
 from picofec.codes import CodeLike, Status
 from picofec.codes.received import Erasures, erased_positions, unfilled
-from picofec.errors import InputError, UnavailableError, quote, require_seconds, whole_argument
+from picofec.errors import (
+    InputError,
+    UnavailableError,
+    quote,
+    require_seconds,
+    warn,
+    whole_argument,
+)
 from picofec.service import _wording, messages
 from picofec.service.access import DEFAULT_ADDRESS, Access, is_loopback, require_token
 from picofec.service.messages import Batch, bits_of, from_bits, from_choice, verdict_of
@@ -199,7 +206,7 @@ class Client:
         engine: str = "auto",
         board: str = "",
         frames: int = 1,
-        sizes: Iterable[Any] = (),
+        sizes: Iterable[int] = (),
     ) -> Encoded:
         """The codeword of one message.
 
@@ -232,8 +239,8 @@ class Client:
         engine: str = "auto",
         board: str = "",
         frames: int = 1,
-        sizes: Iterable[Any] = (),
-        message_sizes: Iterable[Any] = (),
+        sizes: Iterable[int] = (),
+        message_sizes: Iterable[int] = (),
     ) -> CheckedDecoded:
         """The message in one received word.
 
@@ -263,6 +270,9 @@ class Client:
             message_sizes=self._sizes("message_sizes", message_sizes),
             **from_choice(engine, board),
         )
+        for warning in response.warnings:
+            if warning.startswith("frame "):  # of its padding, which the service alone has read
+                warn(warning)
         return CheckedDecoded(
             bits_of(response.message),
             messages.STATUS_OF[response.status],
@@ -378,6 +388,8 @@ class Client:
         channel: channels.ChannelLike,
         frames: Iterable[BitsLike | Batch],
         seed: int | None = None,
+        *,
+        rate: float = 1.0,
     ) -> Iterator[pb.ApplyChannelResponse]:
         """Pass frames through one run of a channel, with no code, and get a response for each.
 
@@ -385,6 +397,7 @@ class Client:
             channel: A spec or a channel.
             frames: As for `transmit`. A `Batch` gets one response.
             seed: The same seed, the same noise. By default the service draws one.
+            rate: That of your own code, which the Eb/N0 of `awgn` refers to.
 
         >>> with Client.local("none") as client:
         ...     [noisy.message.data for noisy in client.apply_channel("flip:2", [b"a", b"bc"])]
@@ -394,6 +407,7 @@ class Client:
             "ApplyChannel",
             channel=channel if isinstance(channel, str) else channels.channel(channel).spec,
             seed=None if seed is None else whole_argument("seed", seed, 0),
+            rate=rate,
         )
         requests = _Requests(first, frames, self._count)
         with self._errors():
