@@ -23,6 +23,21 @@ def test_a_packet_that_takes_the_start_of_a_lost_one_has_arrived():
     assert DETECTED not in trial.status[trial.slips().sum(axis=0) == 0]
 
 
+@pytest.mark.parametrize(("code", "size"), [("none", 84), ("rs:255,247", 76)])
+def test_a_packet_that_is_joined_from_two_similar_ones_is_not_undetected(code, size):
+    """Packets are three runs long, and their payloads differ only in the last byte."""
+    payloads = np.zeros((200, size), np.uint8)
+    payloads[:, -1] = np.arange(200)
+    transmitter = PacketTransmitter(picofec.code(code), picofec.channel("drop:0.3"), 1)
+    trial = transmitter.send(np.unpackbits(payloads, axis=1))
+    ((_, passage),) = trial.passages
+    received = picofec.Framer(code, size).unpack(b"".join(passage.received))
+    arrived = np.flatnonzero(trial.status != DETECTED)
+    assert UNDETECTED not in trial.status
+    assert arrived.tolist() == [packet.payload[-1] for packet in received]
+    assert trial.slips()[0, arrived].any()
+
+
 @pytest.mark.parametrize("size", [7, 32, 100])
 def test_the_loss_is_that_of_the_runs_that_a_packet_touches(size):
     (point,) = swept(f"drop:size={size}", 0.05, frames=3000, seed=1).points

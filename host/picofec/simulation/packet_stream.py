@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,18 @@ class _Passage:
     received: list[bytes]  # of each
     delivered: list[bytes]  # zeros for one that is lost
     status: list[int]
+
+
+class _Landmarks(NamedTuple):
+    """Offsets of bytes in a packet's body, by how likely each is to lie in the packet's own frame.
+
+    A lost run can join the start of one packet to the rest of another. If their payloads are
+    alike, the result may be either of them, wherever the joint is.
+    """
+
+    middle: int
+    last: int
+    first: int
 
 
 @dataclass(kw_only=True)
@@ -139,26 +152,31 @@ class _Stream:
             passage.status[frame] = CLEAN if untouched else CORRECTED
             passage.delivered[frame] = packet.payload
 
+        def accept(packet: Packet, start: int) -> bool:
+            """Whether a frame that it overlaps is owed this payload. Before `start`, it is late."""
+            for offset in self._landmarks(packet):
+                frame = frame_at(offset)
+                awaited = frame >= start and passage.status[frame] == DETECTED
+                if awaited and packet.payload == payloads[frame]:
+                    arrive(frame, packet)
+                    return True
+                if self._was_overdue(packet.payload, offset):
+                    return True
+            return False
+
         slipped = traffic.dropped() + traffic.inserted() > 0
         may_be_late = slipped | (traffic.flips(header.SIZE) > header.LOCKING)
         stops = sorted({0, count, *(np.flatnonzero(may_be_late) + 1).tolist()})
         for start, stop in pairwise(stops):
-            wrong = []
-            for packet in self._unpack(self._framer, data[cuts[start] : cuts[stop]]):
-                frame = frame_at(self._middle(packet))
-                awaited = frame >= start and passage.status[frame] == DETECTED
-                if awaited and packet.payload == payloads[frame]:
-                    arrive(frame, packet)
-                elif not self._was_overdue(packet):
-                    wrong.append(packet)
+            found = self._unpack(self._framer, data[cuts[start] : cuts[stop]])
+            wrong = [packet for packet in found if not accept(packet, start)]
             last = stop - 1
             if may_be_late[last] and passage.status[last] == DETECTED:
                 where = range(offsets[last], offsets[stop])
                 if late := self._look_ahead(where, payloads[last], first_header):
                     arrive(last, late)
             for packet in wrong:  # it counts against the frame in which it ends
-                end = packet.start + self._framer.wire_size(len(packet.payload))
-                frame = max(start, frame_at(end - 1))
+                frame = max(start, frame_at(self._landmarks(packet).last))
                 passage.status[frame] = UNDETECTED
                 passage.delivered[frame] = packet.payload[:length].ljust(length, b"\0")
         return passage
@@ -172,23 +190,21 @@ class _Stream:
         if where:
             self._overdue.append((where, payload))
         clone = copy.deepcopy(framer, {id(framer.code): framer.code})
-        found = self._unpack(clone, next_header)
-        return next((p for p in found if p.payload == payload and self._middle(p) in where), None)
+        found = (packet for packet in self._unpack(clone, next_header) if packet.payload == payload)
+        return next((packet for packet in found if self._landmarks(packet).middle in where), None)
 
-    def _was_overdue(self, packet: Packet) -> bool:
+    def _was_overdue(self, payload: bytes, offset: int) -> bool:
         """Whether this is the late delivery of an already reported frame. It counts once."""
-        for where, payload in self._overdue:
-            if self._middle(packet) in where and packet.payload == payload:
+        for where, expected in self._overdue:
+            if offset in where and payload == expected:
                 self._overdue.remove((where, payload))
                 return True
         return False
 
-    def _middle(self, packet: Packet) -> int:
-        """The middle of its body, which lies in its own frame.
-
-        Its ends need not: a lost run can join the start of one packet to the rest of another.
-        """
-        return packet.start + (header.SIZE + self._framer.wire_size(len(packet.payload))) // 2
+    def _landmarks(self, packet: Packet) -> _Landmarks:
+        body = packet.start + header.SIZE
+        end = packet.start + self._framer.wire_size(len(packet.payload))
+        return _Landmarks((body + end) // 2, end - 1, body)
 
     @staticmethod
     def _unpack(framer: Framer, data: bytes) -> list[Packet]:
