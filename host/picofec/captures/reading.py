@@ -2,11 +2,12 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from picofec import files
-from picofec.captures import _exports, analysers, directions, dumps, hextext, logs
-from picofec.captures.recording import HEX, Recording, ambiguous, require_room
+from picofec.captures import _exports, analysers, directions, dumps, hextext, line_log, logs
+from picofec.captures.recording import HEX, Direction, Recording, ambiguous, require_room
 from picofec.errors import InputError, LimitError, quote, suggestion
 from picofec.parsing import decode
 
@@ -14,6 +15,7 @@ FORMS = ("raw", "hex", "csv")
 MAX_FILE = 128 * 1024 * 1024  # bytes: room for a dump of the longest capture
 
 _SAMPLE = 32 * 1024  # bytes
+_MOST_CHANNELS = 16  # since the file is parsed again for each
 _FEW_LINES = 3  # of words, which the shortest dump may have around it
 _HEX_RUN = re.compile(
     rf"(?:(?<![\w:.-]){HEX}{{2}}(?:[ ,\t]++{HEX}{{2}}\b){{3,}}+|(?:0x|\\x){HEX}{{2}}|{HEX}{{16,}}+)"
@@ -38,6 +40,30 @@ def read(
     >>> read(b"[12:00:01] TX: 4A 4B\n[12:00:02] RX: 4A 4F\n", side="received").data
     b'JO'
     """
+    with _opened(source, form, side) as content:
+        recording = _read(content, form, side)
+        require_room(len(recording.data))
+    return recording
+
+
+def read_directions(source: bytes | os.PathLike[str], form: str | None = None) -> list[Direction]:
+    r"""Like `read`, but every direction or channel that the capture has.
+
+    >>> [(each.sender, each.data) for each in read_directions(b"TX: 4A 4B\nRX: 4A 4F\n")]
+    [('TX', b'JK'), ('RX', b'JO')]
+    """
+    with _opened(source, form, None) as content:
+        is_log = form is None and line_log.is_log(content)
+        found = line_log.read_directions(content) if is_log else _read_channels(content, form)
+        require_room(sum(len(each.data) for each in found))
+    return found
+
+
+@contextmanager
+def _opened(
+    source: bytes | os.PathLike[str], form: str | None, side: str | None
+) -> Iterator[bytes]:
+    """The content. An error in reading it gets the capture's name."""
     for name, value, choices in (("format", form, FORMS), ("side", side, tuple(directions.WORDS))):
         if value is not None and value not in choices:
             wrong = str(value)
@@ -54,14 +80,28 @@ def read(
     try:
         if len(content) > MAX_FILE:
             raise LimitError(f"a capture's text has at most {MAX_FILE:,} bytes: cut both sides")
-        recording = Recording(content, "raw bytes") if form == "raw" else _read(content, form, side)
-        require_room(len(recording.data))
+        yield content
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
-    return recording
+
+
+def _read_channels(content: bytes, form: str | None) -> list[Direction]:
+    try:
+        found = {"": _read(content, form, None)}
+    except directions.SeveralChannelsError as several:
+        if len(several.names) > _MOST_CHANNELS:
+            raise LimitError(
+                f"there are {len(several.names):,} channels: export at most {_MOST_CHANNELS}"
+            ) from None
+        found = {name: _read(content, form, directions.Named(name)) for name in several.names}
+    return [Direction(name, each.data, each.form) for name, each in found.items()]
 
 
 def _read(content: bytes, form: str | None, side: str | None) -> Recording:
+    if form == "raw":
+        return Recording(content, "raw bytes")
+    if form is None and line_log.is_log(content):
+        return line_log.read(content, side)
     if content.startswith(b"<SALEAE>"):
         raise InputError("this is Saleae's export of levels: export the decoded bytes as CSV")
     start = logs.plain(decode(content[:_SAMPLE]))

@@ -1,5 +1,7 @@
 """What every reader of a form returns, and how it refuses."""
 
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +21,22 @@ class Recording:
 
     def noting(self, *notes: str) -> "Recording":
         return Recording(self.data, ", ".join([self.form, *filter(None, notes)]))
+
+
+@dataclass(frozen=True)
+class Direction:
+    """What arrived from one sender. Only the log of `picofec line` has `sent` and the times."""
+
+    sender: str  # empty if the capture names none
+    data: bytes
+    form: str
+    sent: bytes | None = None
+    starts: Sequence[int] = ()  # of the stretches of `data`
+    times: Sequence[float] = ()  # in seconds, at which each stretch was sent
+
+    def time_of(self, offset: int) -> float | None:
+        """When the stretch that holds this byte was sent."""
+        return self.times[bisect_right(self.starts, offset) - 1] if self.times else None
 
 
 class Lines(NamedTuple):
