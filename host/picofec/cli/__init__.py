@@ -31,6 +31,7 @@ from picofec.cli import (
     flash,
     identify,
     info,
+    inspect,
     line,
     output,
     pipe,
@@ -61,7 +62,7 @@ def _add(command: Callable[..., None], **settings: bool) -> None:
 
 for command in (
     *(send.send, encode.encode, decode.decode, crc.crc, identify.identify, codes.codes),
-    *(info.info, sweep.sweep, advise.advise, explain.explain),
+    *(info.info, sweep.sweep, advise.advise, explain.explain, inspect.inspect),
     *(probe.probe, pipe.pipe, line.line, export.export),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest, bench.bench),
     *(entropy.entropy, compress.compress, decompress.decompress),
