@@ -8,6 +8,7 @@ from .flashing.survey import Finding as Finding
 from .verification.verdict import Mismatch as Mismatch, Verdict as Verdict
 from .channels import Channel as Channel, channel as channel
 from .codes import Code as Code, Decoded as Decoded, Status as Status, code as code
+from .conformance import Conformance as Conformance, conform as conform
 from .errors import DataError as DataError, InputError as InputError, InputWarning as InputWarning
 from .errors import DeliveryError as DeliveryError
 from .errors import LimitError as LimitError, MismatchError as MismatchError

@@ -21,6 +21,7 @@ from picofec.cli import (
     check_digit,
     codes,
     compress,
+    conform,
     crc,
     decode,
     decompress,
@@ -65,6 +66,7 @@ for command in (
     *(info.info, sweep.sweep, advise.advise, explain.explain, inspect.inspect),
     *(probe.probe, pipe.pipe, line.line, export.export),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest, bench.bench),
+    conform.conform,
     *(entropy.entropy, compress.compress, decompress.decompress),
 ):
     _add(command)
