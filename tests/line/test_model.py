@@ -131,6 +131,67 @@ def test_on_half_duplex_what_overlaps_is_destroyed(more):
     assert [(each.collided, each.lost) for each in line.totals] == [(3, 0), (3, 0)]
 
 
+@given(
+    st.lists(st.tuples(st.integers(0, 2), st.integers(1, 6), st.integers(0, 12)), max_size=12),
+    st.sampled_from([None, 4]),
+    st.sampled_from([0, 1.5]),
+)
+def test_a_byte_is_destroyed_just_if_another_end_holds_the_line_meanwhile(writes, gap, turnaround):
+    line, *ports = simulated("a", "b", "c", gap_ms=gap, turnaround_ms=turnaround, latency_ms=3)
+    free_at, sent = [0, 0, 0], []  # the end, start and value of each byte
+    for end, size, halves in writes:
+        start, values = max(line.now, free_at[end]), range(len(sent), len(sent) + size)
+        sent += [(end, start + offset, value) for offset, value in enumerate(values)]
+        free_at[end] = start + size
+        ports[end].write(bytes(values)), line.run(halves / 2)
+    line.run()
+    spared = {
+        value
+        for end, start, value in sent
+        if not any(other != end and -1 < start - at < 1 + turnaround for other, at, _ in sent)
+    }
+    assert {value for each in line.transmissions for value in each.delivered} == spared
+
+
+def test_a_byte_in_the_pause_of_anothers_frame_destroys_nothing():
+    line, a, b = simulated(half_duplex=True, gap_ms=5)
+    a.write(b"ab"), line.run(2), b.write(b"x"), line.run(2), a.write(b"cd"), line.run()
+    assert (waiting(a), waiting(b)) == (b"x", b"abcd")
+
+
+def test_many_small_writes_collide_with_a_long_one():
+    line, a, b = simulated(half_duplex=True)
+    a.write(b"-+" * 1000)
+    for _ in range(1000):
+        b.write(b"x"), line.run(2)
+    assert (waiting(a), waiting(b)) == (b"", b"+" * 1000)
+
+
+@pytest.mark.parametrize("size", [1, 7, 150, 400])
+def test_a_read_ends_with_its_last_byte_whether_or_not_a_program_runs(size):
+    results = []
+    for programs in ([], [lambda: None]):
+        line, a, b = simulated(channel="slip:0.2,insert=0.2")
+        for program in programs:
+            line.add(program)
+        a.write(DATA[:200]), a.write(DATA[200:]), b.write(DATA)
+        results.append((b.read(size), line.now))
+    assert results[0] == results[1]
+
+
+def test_a_megabyte_is_read_at_once():
+    line, a, b = simulated()
+    a.write(DATA * 2000)
+    assert b.read(1_200_000) == DATA * 2000 and line.now == 1_200_000
+
+
+def test_a_closed_line_takes_no_more_bytes(tmp_path):
+    line, a, _ = simulated(log=tmp_path / "log")
+    line.close(), line.close()
+    with pytest.raises(UnavailableError, match="line has been closed"):
+        a.write(b"late")
+
+
 @pytest.mark.parametrize(("turnaround", "arrives"), [(0, b"reply"), (2, b"ply"), (9, b"")])
 def test_a_reply_must_wait_for_the_turnaround(turnaround, arrives):
     line, a, b = simulated(half_duplex=True, turnaround_ms=turnaround)
@@ -153,6 +214,12 @@ def test_a_function_can_stand_for_the_channel():
     line, a, b = simulated(channel=[lambda sent: sent.replace(b"x", b""), bytes.upper])
     a.write(b"axb"), b.write(b"a"), line.run()
     assert (waiting(b), waiting(a), line.totals[0].lost) == (b"ab", b"A", 1)
+
+
+def test_a_function_that_returns_no_bytes_is_named():
+    line, a, _ = simulated(channel=lambda sent: None)
+    with pytest.raises(TypeError, match="must return bytes, not NoneType"):
+        a.write(b"a"), line.run()
 
 
 def test_programs_are_polled_at_their_deadlines():

@@ -6,9 +6,11 @@ never changes which bytes it hits.
 """
 
 import math
+from bisect import bisect_right
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +39,7 @@ class _Flight:
     start: float
     end: float
     sent: bytes
+    writes: list[tuple[int, float, float]] = field(default_factory=list)  # offset, start and end
     traffic: Traffic | None = None  # what the noise made of them
     settled: int = 0  # those of them whose fate is known
     delivered: bytearray = field(default_factory=bytearray)
@@ -45,6 +48,14 @@ class _Flight:
     inserted: int = 0
     collided: int = 0
 
+    def needed(self, more: int) -> int:
+        """How many of its bytes must at least be settled to deliver `more`, or to finish it."""
+        if self.traffic is None:
+            return self.settled + 1
+        origin = self.traffic.origin
+        last = origin.searchsorted(self.settled) + more - 1
+        return int(origin[last]) + 1 if last < len(origin) else len(self.sent)
+
 
 @dataclass
 class _Sender:
@@ -52,6 +63,17 @@ class _Sender:
     free_at: float = 0  # when it will have transmitted all that was written
     flights: deque[_Flight] = field(default_factory=deque)
     busy: deque[tuple[float, float]] = field(default_factory=deque)  # when it holds a shared line
+
+    def hold(self, start: float, stop: float) -> None:
+        if self.busy and start <= self.busy[-1][1]:
+            start = self.busy.pop()[0]
+        self.busy.append((start, stop))
+
+    def held(self, start: float, stop: float) -> Iterator[tuple[float, float]]:
+        """The times at which it holds the line that overlap these."""
+        first = bisect_right(self.busy, start + _INSTANT, key=itemgetter(1))
+        last = bisect_right(self.busy, stop - _INSTANT, key=itemgetter(0))
+        return (self.busy[index] for index in range(first, last))
 
 
 class Medium:
@@ -63,17 +85,18 @@ class Medium:
         self._senders = [_Sender(noise) for noise in noises]
 
     def write(self, end: int, data: bytes, now: float) -> None:
-        sender, timing = self._senders[end], self.timing
-        while data:
+        sender, timing, rest = self._senders[end], self.timing, memoryview(data)
+        while rest:
             start, flight = max(now, sender.free_at), self._open_frame(sender, now)
             if flight is None:
                 sender.flights.append(flight := _Flight(start, start, b""))
-            room = MAX_FRAME - len(flight.sent)
-            part, data = data[:room], data[room:]
+            offset = len(flight.sent)
+            part, rest = rest[: MAX_FRAME - offset], rest[MAX_FRAME - offset :]
             flight.sent += part
             flight.end = sender.free_at = start + len(part) * timing.byte_ms
             if timing.shared:
-                sender.busy.append((start, flight.end + timing.turnaround_ms))
+                flight.writes.append((offset, start, flight.end))
+                sender.hold(start, flight.end + timing.turnaround_ms)
 
     def unsent(self, end: int, now: float) -> int:
         """The bytes that wait in an end's transmitter."""
@@ -87,6 +110,12 @@ class Medium:
     def next_byte(self) -> float:
         """When `advance` has something to do. Infinite on an idle line."""
         return min((self._due(each, each.settled + 1) for each in self._first()), default=math.inf)
+
+    def next_bytes(self, count: int) -> float:
+        """A time before which no end gets `count` more bytes, nor does a transmission end."""
+        flights = self._first()
+        share = math.ceil(count / max(1, len(flights)))
+        return min((self._due(each, each.needed(share)) for each in flights), default=math.inf)
 
     def next_transmission(self) -> float:
         """When the next write, or frame, will have arrived in full."""
@@ -146,7 +175,7 @@ class Medium:
         part = slice(*traffic.origin.searchsorted([flight.settled, count]))
         data, origin, stray = traffic.data[part], traffic.origin[part], traffic.stray[part]
         flight.lost += count - flight.settled - int(np.count_nonzero(~stray))
-        for first, last in self._collisions(end, flight):
+        for first, last in self._collisions(end, flight, count):
             spared = (origin < first) | (origin >= last)
             flight.collided += int(np.count_nonzero(~spared & ~stray))
             data, origin, stray = data[spared], origin[spared], stray[spared]
@@ -158,18 +187,17 @@ class Medium:
             if receiver != end or self.timing.echo:
                 arrived += delivered
 
-    def _collisions(self, end: int, flight: _Flight) -> list[tuple[int, int]]:
-        """The ranges of its bytes that overlap another end's. A frame has its pauses at its end."""
-        byte_ms, found = self.timing.byte_ms, []
-        for other in self._senders[:end] + self._senders[end + 1 :]:
-            for start, stop in other.busy:
-                if start + _INSTANT >= flight.end:
-                    break
-                if stop - _INSTANT > flight.start:
-                    first = int((start + _INSTANT - flight.start) / byte_ms)
-                    last = math.ceil((stop - _INSTANT - flight.start) / byte_ms)
-                    found.append((min(first, len(flight.sent) - 1), last))
-        return found
+    def _collisions(self, end: int, flight: _Flight, count: int) -> Iterator[tuple[int, int]]:
+        """The ranges of its unsettled bytes up to `count` that overlap another end's."""
+        byte_ms, others = self.timing.byte_ms, self._senders[:end] + self._senders[end + 1 :]
+        for offset, start, stop in flight.writes:
+            since = start + max(0, flight.settled - offset) * byte_ms
+            until = min(stop, start + (count - offset) * byte_ms)
+            for other in others:
+                for taken, freed in other.held(since, until):
+                    first = int((max(taken, since) + _INSTANT - start) / byte_ms)
+                    last = math.ceil((min(freed, until) - _INSTANT - start) / byte_ms)
+                    yield offset + first, offset + last
 
     def _finish(self, end: int, flight: _Flight) -> None:
         done = Transmission(

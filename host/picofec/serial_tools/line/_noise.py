@@ -43,6 +43,8 @@ def _stage(
 
 def _by_position(sent: bytes, delivered: bytes) -> Traffic:
     """A user's function does not say which bytes it lost or inserted, so the last ones count."""
+    if not isinstance(delivered, bytes | bytearray):
+        raise TypeError(f"a channel's function must return bytes, not {type(delivered).__name__}")
     positions = np.arange(len(delivered))
     return Traffic(
         np.frombuffer(sent, np.uint8)[None],

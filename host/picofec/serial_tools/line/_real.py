@@ -103,9 +103,11 @@ class RealLine(Line):
             self._over.wait(wait / 1000)
 
     def _note_delay(self, late_ms: float) -> None:
+        if late_ms <= self.behind_ms:
+            return
         if late_ms > _SLACK_MS >= self.behind_ms:
             warn(
                 f"the line has fallen {late_ms:.0f} ms behind, so its timing is off. "
                 "Lower `baud=`, or give this computer less to do"
             )
-        self.behind_ms = max(self.behind_ms, late_ms)
+        self.behind_ms = late_ms

@@ -47,6 +47,7 @@ class SimulatedLine(Line):
         self.ports = [SimulatedPort(self, end, baud) for end in range(len(medium.arrived))]
         self._now = 0.0
         self._tasks: list[_Task] = []
+        self._is_closed = False
 
     @property
     def now(self) -> float:
@@ -67,14 +68,29 @@ class SimulatedLine(Line):
         end = math.inf if duration_ms is None else self._now + duration_ms
         self._run_until(end, lambda: False, self._medium.next_transmission)
 
+    def close(self) -> None:
+        self._is_closed = True
+        super().close()
+
+    def _wait_for(self, arrived: bytearray, size: int, end: float) -> None:
+        """Programs see each byte as it arrives. Without any, time may take longer steps."""
+
+        def arrival() -> float:
+            medium = self._medium
+            return medium.next_byte() if self._tasks else medium.next_bytes(size - len(arrived))
+
+        self._run_until(end, lambda: len(arrived) >= size, arrival)
+
     def _run_until(
         self, end: float, done: Callable[[], bool], arrival: Callable[[], float]
     ) -> None:
         rounds = 0
         while True:
             wake = self._poll()
+            if done():
+                return
             soonest = min(wake, arrival(), end)
-            if done() or soonest == math.inf or (self._now >= end and wake > self._now):
+            if soonest == math.inf or (self._now >= end and wake > self._now):
                 return
             rounds = rounds + 1 if soonest <= self._now else 0
             if rounds > _MAX_ROUNDS:
@@ -117,7 +133,7 @@ class SimulatedPort:
     def read(self, size: int = 1) -> bytes:
         if len(self._arrived) < size and self.timeout != 0:
             end = math.inf if self.timeout is None else self._line.now + 1000 * self.timeout
-            self._line._run_until(end, lambda: len(self._arrived) >= size, self._medium.next_byte)
+            self._line._wait_for(self._arrived, size, end)
             if len(self._arrived) < size and self.timeout is None:
                 raise UnavailableError(f"{self.port} would wait for ever: nothing more will arrive")
         data = bytes(self._arrived[:size])
@@ -125,6 +141,8 @@ class SimulatedPort:
         return data
 
     def write(self, data: bytes | bytearray | memoryview) -> int:
+        if self._line._is_closed:
+            raise UnavailableError(f"{self.port} has gone: its line has been closed")
         data = memoryview(data).tobytes()
         self._medium.write(self._end, data, self._line.now)
         return len(data)
