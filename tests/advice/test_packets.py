@@ -7,7 +7,6 @@ import random
 import select
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -50,53 +49,31 @@ def test_a_framer_loses_what_was_advised(spec):
     assert count - len(arrived) <= binom.ppf(0.999, count, packets.loss)
 
 
-class Wire:
-    """One end of a link without delay. `on_write` lets the other end have its turn."""
-
-    def __init__(self, noise):
-        self.noise, self.waiting, self.written, self.on_write = noise, b"", 0, lambda: None
-
-    def read(self, size):
-        data, self.waiting = self.waiting[:size], self.waiting[size:]
-        return data
-
-    def write(self, data):
-        self.written += len(data)
-        self.other.waiting += self.noise(data)
-        self.on_write()
-
-
 @pytest.mark.parametrize("pause", [0, 1])
 @pytest.mark.parametrize("spec", ["bsc:5e-4+slip:0.004", "bsc:5e-4+drop:0.05"])
 @pytest.mark.thorough(but_one_in=2)
 def test_two_ports_spend_and_lose_what_was_advised(spec, pause, monkeypatch):
-    count, clock = 400, SimpleNamespace(now=0.0)
+    count = 400
     packets = advise(spec, frame_bytes=32, max_loss=0.05, max_undetected=1e-6).packets
-
-    def sleep(seconds):
-        clock.now += 0.01
-
-    monkeypatch.setattr(_driver, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=sleep))
     numbers = random.Random(1)
     monkeypatch.setattr(_driver, "random", lambda: numbers.getrandbits(30))
-    near, far = Wire(stream(spec, 1)), Wire(stream(spec, 2))
-    near.other, far.other = far, near
-    sender = picofec.Port(near, packets.code, packets.retries, packets.max_payload)
-    receiver = picofec.Port(far, packets.code, 0, packets.max_payload)
-    near.on_write, failures = lambda: receiver.receive(0), 0
+    monkeypatch.setattr(_driver, "_POLL", _driver._POLL._replace(seconds=0.005))  # fewer steps
+    line = picofec.line(baud=115200, channel=[stream(spec, 1), stream(spec, 2)], simulated=True)
+    sender = picofec.Port(line.ports[0], packets.code, packets.retries, packets.max_payload)
+    receiver = picofec.Port(line.ports[1], packets.code, 0, packets.max_payload)
+    line.add(lambda: receiver.receive(0))
+    failures = 0
     for _ in range(count):
-        clock.now += pause
+        line.run(1000 * pause)
         try:
             sender.send(numbers.randbytes(32))
         except DeliveryError:
             failures += 1
     advised = packets.wire_bytes_after_pause if pause else packets.wire_bytes
     assert packets.retries > 1 and failures <= binom.ppf(0.999, count, packets.loss)
-    assert (near.written + far.written) / count == pytest.approx(advised, rel=0.08)
+    assert sum(each.sent for each in line.totals) / count == pytest.approx(advised, rel=0.08)
     if not pause:
-        waiting_ms = 1000 * clock.now
-        wire_ms = (near.written + far.written) * 10 / 115.2
-        assert (waiting_ms + wire_ms) / count == pytest.approx(packets.mean_ms, rel=0.2)
+        assert line.now / count == pytest.approx(packets.mean_ms, rel=0.2)
 
 
 @pytest.mark.parametrize("payload", [1, 20, 21, 100])

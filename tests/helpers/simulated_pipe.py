@@ -1,9 +1,10 @@
 """Pipes and ports on a line, in simulated milliseconds. An end wakes for a byte or a deadline."""
 
 import io
-import math
 from collections import deque
+from functools import partial
 
+import picofec
 from picofec.packets import Framer
 from picofec.packets._shared import driver, stop_and_wait
 from picofec.serial_tools.pipe._gaps import GapCounter
@@ -13,29 +14,24 @@ BAUD = 115200
 
 
 class Uart:
-    """`fate` is asked what becomes of each packet that it sends."""
+    """A port of the line that can be unplugged. `fate` decides what becomes of each packet."""
 
-    def __init__(self, line):
-        self.line, self.fate, self.is_unplugged = line, bytes, False
-        self.coming, self.arrived, self.free_at = deque(), b"", 0
+    def __init__(self, line, port):
+        self.line, self.port, self.read = line, port, port.read
+        self.end, self.fate, self.is_unplugged = None, bytes, False
+        port.timeout = 0
 
     def any(self):
-        while self.coming and self.coming[0][0] <= self.line.now:
-            self.arrived += self.coming.popleft()[1]
-        if self.is_unplugged:
-            raise OSError(5, "unplugged")
-        return len(self.arrived)
-
-    def read(self, size):
-        chunk, self.arrived = self.arrived[:size], self.arrived[size:]
-        return chunk
+        self._require_plugged()
+        return self.port.in_waiting
 
     def write(self, packet):
+        self._require_plugged()
+        return self.port.write(packet)
+
+    def _require_plugged(self):
         if self.is_unplugged:
             raise OSError(5, "unplugged")
-        self.free_at = max(self.free_at, self.line.now) + len(packet) * 10_000 / BAUD
-        self.other.coming.append((self.free_at + self.line.delay, self.fate(packet)))
-        return len(packet)
 
 
 class End(driver.Driver):
@@ -43,7 +39,7 @@ class End(driver.Driver):
 
     def __init__(self, uart, machine, sink_ms):
         super().__init__(uart, machine, 4096)
-        uart.arrived, uart.coming = b"", deque(x for x in uart.coming if x[0] > uart.line.now)
+        uart.port.reset_input_buffer()
         uart.end, uart.is_unplugged = self, False
         self.output, self._sink_ms, self._written_at = b"", sink_ms, None
 
@@ -54,14 +50,15 @@ class End(driver.Driver):
         return self.uart.any() and self.uart.read(most)
 
     def turn(self):
-        """Do all that can be done now, and say when there is more."""
+        """Do all that can be done now."""
         while True:
             self._poll(self.now(), True)
             if not (self.feed() or self._drain() or (self._is_reading() and self.uart.any())):
                 break
-        coming = self.uart.coming[0][0] if self.uart.coming and self._is_reading() else None
-        times = coming, self._written_at, None if self.is_over() else self.machine.deadline
-        return min((each for each in times if each is not None), default=math.inf)
+
+    def deadline(self):
+        times = self._written_at, None if self.is_over() else self.machine.deadline
+        return min((each for each in times if each is not None), default=None)
 
     def _is_reading(self):
         return self.machine.wants_input() and not self.uart.is_unplugged
@@ -130,11 +127,21 @@ class PlainPort(End):
 class Line:
     """A program that is started on `near` or `far` takes the place of the one before."""
 
-    def __init__(self, rng, delay=2):
-        self.now, self.delay, self.random = 0, delay, lambda: rng.getrandbits(30)
-        self.near, self.far = Uart(self), Uart(self)
+    def __init__(self, rng, delay=2, echo=False):
+        fates = [lambda packet: self.near.fate(packet), lambda packet: self.far.fate(packet)]
+        self._line = picofec.line(
+            baud=BAUD, channel=fates, latency_ms=delay, echo=echo, keep=0, simulated=True
+        )
+        self.random, self._turns = lambda: rng.getrandbits(30), 0
+        self.near, self.far = (Uart(self, port) for port in self._line.ports)
         self.near.other, self.far.other = self.far, self.near
-        self.near.end = self.far.end = None
+        for uart in self.near, self.far:
+            self._line.add(partial(self._turn, uart), partial(self._deadline, uart))
+        self.run = self._line.run
+
+    @property
+    def now(self):
+        return self._line.now
 
     def machine(self, framer, retries=0, max_payload=32, backlog=1024):
         framing = framer("none", stop_and_wait.framer_limit(max_payload))
@@ -142,17 +149,11 @@ class Line:
         arq.baud = BAUD
         return arq
 
-    def run(self, duration=math.inf):
-        """For so long, or until nothing more can happen."""
-        end = self.now + duration
-        for _ in range(100_000):
-            ends = [uart.end for uart in (self.near, self.far) if uart.end]
-            for each in ends:
-                each.turn()
-            soonest = min(end, *(each.turn() for each in ends))
-            if soonest == math.inf:
-                return
-            self.now = max(self.now, soonest)
-            if self.now == end:
-                return
-        raise AssertionError("it does not come to rest")
+    def _turn(self, uart):
+        self._turns += 1
+        assert self._turns < 200_000, "it does not come to rest"
+        if uart.end:
+            uart.end.turn()
+
+    def _deadline(self, uart):
+        return uart.end.deadline() if uart.end else None

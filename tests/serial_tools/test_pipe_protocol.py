@@ -140,16 +140,17 @@ def test_a_deaf_device_is_named(line):
 
 @pytest.mark.parametrize("retries", [0, 3])
 @pytest.mark.parametrize("lost", [(), (0,)], ids=["announced", "unannounced"])
-def test_an_echo_is_named_and_confirms_nothing(line, retries, lost):
-    line.near.other, line.near.fate = line.near, losing(*lost)
+def test_an_echo_is_named_and_confirms_nothing(retries, lost):
+    line = Line(random.Random(1), echo=True)
+    line.near.fate = losing(*lost)
     pipe = Pipe(line.near, DATA, retries=retries)
     line.run()
     assert pipe.output == DATA and says(pipe, 0, "echo") and not pipe.machine.result().confirmed
 
 
 @pytest.mark.parametrize("retries", [0, 3])
-def test_a_listener_names_an_echo_and_does_not_leave_at_its_own_mark(line, retries):
-    line.far.other = line.far
+def test_a_listener_names_an_echo_and_does_not_leave_at_its_own_mark(retries):
+    line = Line(random.Random(1), echo=True)
     copier = Pipe(line.far, retries=retries)
     line.run()
     assert not copier.is_over() and "echo" in copier.machine.warnings[0]
