@@ -91,8 +91,8 @@ def picofec(
     Results from a board are checked bit for bit against the reference, the same codes on this
     computer. The default board is virtual, so no hardware is needed.
 
-    Exit status: 0 success, 1 damaged or invalid data, 2 wrong usage or input, 3 no board or
-    service, 4 the board disagrees with the reference.
+    Exit status: 0 success, 1 damaged or invalid data, 2 wrong usage or input, 3 no board, port or
+    service, 4 a board or your codec disagrees with the reference.
     """
 
 
