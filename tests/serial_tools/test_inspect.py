@@ -117,6 +117,11 @@ def test_a_mismatched_code_is_told_what_fits(wrong):
     )
 
 
+def test_missing_check_bytes_do_not_make_the_right_code_look_mismatched():
+    found = library.inspect(ONE[:-3], stranger.SPEC)
+    assert (layout(found), found.problems, found.whole) == ([(0, 16, "truncated")], (), False)
+
+
 def test_the_code_is_found_when_few_packets_survive():
     ruined = flipped(ONE, {9: 0xFF, 10: 0xFF, 11: 0xFF})
     capture = ruined + TWO + ruined * 60
@@ -232,6 +237,13 @@ def test_a_log_is_merged_by_time_wherever_it_is_cut(tmp_path):
 def test_a_bad_line_of_a_log_is_named(bad, tmp_path):
     with pytest.raises(InputError, match="capture: line 2, "):
         library.inspect(saved(tmp_path, log_line(0, "a", ONE) + bad + log_line(1, "a", TWO)))
+
+
+def test_a_log_has_no_more_ends_than_a_line():
+    rows = [log_line(0, str(end), ONE).encode() for end in range(33)]
+    assert len(captures.read_directions(b"".join(rows[:32]))) == 32
+    with pytest.raises(InputError, match="up to 32 ends, and line 33 "):
+        captures.read_directions(b"".join(rows))
 
 
 def test_a_log_has_both_sides_for_advise():

@@ -127,8 +127,11 @@ def _code_problem(
         return f"there are no picofec packets in {len(data):,} bytes. {_NO_PACKETS}"
     tried = _code_search.few(samples)
     exact = [_code_search.score(data, tried, code).exact if code else 0 for code in (given, fits)]
-    if given and fits and fits != given and (exact[1] > exact[0] or not has_packets):
-        return f"the code looks mismatched: the packets fit {fits}, and not {given}"
+    if given and fits and fits != given:
+        # `none` also passes on what is left of a systematic code's packet, so its size must fit.
+        alone_passes = not has_packets and fits.spec != "none"
+        if exact[1] > exact[0] or alone_passes:
+            return f"the code looks mismatched: the packets fit {fits}, and not {given}"
     if any(exact) or not any(entry.kind == DAMAGED or entry.is_packet for entry in listing):
         return ""
     (length, room), count = Counter((each.length, each.room) for each in samples).most_common(1)[0]
@@ -143,6 +146,6 @@ def _code_problem(
     if used and count > 1 and room > (_format1.packet_size(used, length) or room):
         return (
             f"the code may be mismatched: {used} leaves bytes over after each packet. {sizes}. "
-            "Give the sender's `code=`"
+            "Unless other bytes are sent between the packets, give the sender's `code=`"
         )
     return ""
