@@ -25,6 +25,7 @@ def run(tmp_path, *arguments):
     """The command's outcome, and for each case of its JUnit file what is wrong with it."""
     report = tmp_path / "report.xml"
     done = picofec("conform", "--code", "crc:xmodem", "--junit", report, *arguments)
+    assert "=`" not in report.read_text()  # it names flags, and not Python's arguments
     cases = ElementTree.parse(report).iter("testcase")
     return done, {case.get("name"): [each.tag for each in case] for case in cases}
 

@@ -92,7 +92,14 @@ def test_a_truncating_encoder_fails_on_one_zero_more_than_it_keeps(kept):
 def test_a_repair_must_not_be_called_clean():
     found = run("secded:22,16", alter=lambda request, text: text.replace("corrected", "clean"))
     assert (found.failure.expected, found.failure.actual) == ("corrected 00", "clean 00")
-    assert [each.name for each in found.results if each.failure] == ["correct errors"]
+    assert next(each.name for each in found.results if each.failure) == "correct errors"
+
+
+@pytest.mark.parametrize("spec", ["rs:20,16", "rs:20,16+secded:22,16"])
+def test_a_word_beyond_repair_must_not_be_called_clean(spec):
+    found = run(spec, alter=lambda request, text: text.replace("detected", "clean"), max_bytes=4)
+    assert [each.name for each in found.results if each.failure] == ["detect errors"]
+    assert found.failure.size == 1 and found.failure.actual.startswith("clean")
 
 
 def test_case_and_spacing_do_not_count():

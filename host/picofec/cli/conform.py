@@ -60,6 +60,7 @@ def conform(
         max_bytes=max_bytes,
         seed=seed,
         junit=junit,
+        reword=output.in_flags,
         progress=partial(output.progress, "testing"),
     )
     facts = asdict(found) | {

@@ -3,7 +3,7 @@
 import os
 import shlex
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,10 +23,10 @@ _MAX_BYTES = 16_384
 _MAX_TIMEOUT = 3600  # seconds
 # Decoding comes first, because no line of a boot banner looks like its answer.
 _TESTS = {
-    "decode clean words": "clean",
-    "encode": "encode",
-    "correct errors": "corrected",
-    "detect errors": "detected",
+    "decode clean words": ("clean",),
+    "encode": ("encode",),
+    "correct errors": ("corrected",),
+    "detect errors": ("detected", "damaged"),
 }
 
 _Command = Sequence[str | os.PathLike[str]]
@@ -81,6 +81,7 @@ def conform(
     max_bytes: int = 1024,
     seed: int = 0,
     junit: str | Path | None = None,
+    reword: Callable[[str], str] = str,
     progress: Progress = no_progress,
 ) -> Conformance:
     """Test a codec against the reference. A disagreement is told in the result, not raised.
@@ -100,6 +101,7 @@ def conform(
         max_bytes: The longest, up to 16,384.
         seed: Draws other messages and errors.
         junit: A file for the report as JUnit XML. A run that ends early leaves one too.
+        reword: Applied to the text of an error before it goes into that file.
         progress: Given the number of tests, returns a context manager whose value is called with
             1 after each.
 
@@ -111,7 +113,7 @@ def conform(
     expected  clean 00
     actual    detected
     """
-    with _junit.Writer(_SUITE, junit) as report:
+    with _junit.Writer(_SUITE, junit, reword) as report:
         seed = whole_argument("seed", seed, 0)
         plan = Plan(codes.code(code), *_size_range(min_bytes, max_bytes), seed)
         report.properties = {"code": plan.code.spec, "seed": str(seed)}
@@ -126,7 +128,7 @@ def conform(
             if not any(result.failure for result in results):
                 raise
             error = str(cause)
-            report.add_case(_junit.Case(_SUITE.command, "the whole run", error=error))
+            report.add_case(_junit.Case(_SUITE.command, "the whole run", error=reword(error)))
     sizes = tuple(plan.sizes)
     return Conformance(
         plan.code.spec, codec.name, seed, sizes, tuple(results), codec.characters, error
@@ -138,10 +140,10 @@ def _run(
 ) -> None:
     """Add each test that has a verdict to `results` and `report`."""
     tests: list[tuple[str, tuple[str, ...], list[int]]] = [
-        (name, (kind,), [size for size in plan.sizes if size]) for name, kind in _TESTS.items()
+        (name, kinds, [size for size in plan.sizes if size]) for name, kinds in _TESTS.items()
     ]
     if 0 in plan.sizes:  # last, since a codec that dies of it should be judged on the rest
-        tests.append(("empty message", tuple(_TESTS.values()), [0]))
+        tests.append(("empty message", ("clean", "encode"), [0]))
     with progress(len(tests)) as advance:
         for name, kinds, sizes in tests:
             search, start, is_done = Search(plan, kinds, codec.ask), time.monotonic(), False

@@ -1,4 +1,4 @@
-"""The requests to which every correct codec gives the same answer."""
+"""The requests, and the answers that a correct codec may give."""
 
 import random
 from bisect import bisect_left
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from picofec.algebra.bits import Bits, stack
 from picofec.codes import Code
-from picofec.codes.base import DETECTED, STATUSES, Frames
+from picofec.codes.base import DETECTED, STATUSES, Frames, Status
 from picofec.codes.chain import with_lengths
 from picofec.errors import LimitError
 from picofec.exporting import _guarantees, vectors
@@ -21,7 +21,7 @@ Errors = tuple[int, ...]  # the positions of the flipped bits
 
 
 class Case(NamedTuple):
-    kind: str  # "encode", or the status that decoding must give
+    kind: str  # "encode", the status that decoding must give, or "damaged" beyond the code's limit
     message: bytes
     errors: Errors
     word: Bits  # with those errors
@@ -36,7 +36,15 @@ class Case(NamedTuple):
     def expected(self) -> str:
         if self.kind == "encode":
             return self.word.data.hex()
+        if self.kind == "damaged":
+            return "detected or corrected"
         return self.kind if self.kind == "detected" else f"{self.kind} {self.message.hex()}".strip()
+
+    def accepts(self, answer: str) -> bool:
+        if self.kind == "damaged":  # a decoder may guess, but may not call a wrong message clean
+            status, _, digits = answer.partition(" ")
+            return status != "clean" or digits == self.message.hex()
+        return answer == self.expected
 
 
 def encoding(code: Code, message: bytes) -> Case:
@@ -44,7 +52,7 @@ def encoding(code: Code, message: bytes) -> Case:
 
 
 def decodings(code: Code, message: bytes, patterns: Sequence[Errors]) -> list[Case]:
-    """A case for each pattern that the code is guaranteed to correct or to detect."""
+    """A case for each pattern, but for those that no decoder can notice."""
     words = [Bits(message).array()[None]]
     for stage in code.stages:
         words.append(stage.encode_frames(words[-1]))
@@ -53,10 +61,17 @@ def decodings(code: Code, message: bytes, patterns: Sequence[Errors]) -> list[Ca
     statuses = code.decode_frames(Frames(stack(received)), 8 * len(message)).status
     guaranteed = _guarantees.guaranteed(code, words, stack(received), statuses == DETECTED)
     return [
-        Case(STATUSES[statuses[at]].value, message, errors, received[at])
+        Case(kind, message, errors, received[at])
         for at, errors in enumerate(patterns)
-        if guaranteed[at]
+        if (kind := _kind(STATUSES[statuses[at]], guaranteed[at]))
     ]
+
+
+def _kind(status: Status, is_guaranteed: bool) -> str | None:
+    """Of a word to which the reference gives `status`. None if any answer will do."""
+    if is_guaranteed:
+        return status.value
+    return None if status is Status.CLEAN else "damaged"
 
 
 class Plan:
@@ -97,9 +112,8 @@ class Plan:
                 ends = *range(bits)[:_SHORT_WORD_BITS], *range(bits)[-_SHORT_WORD_BITS:]
                 patterns += [(position,) for position in ends]
             for each in vectors.of_size(code, size):
-                if each.guaranteed:
-                    received = Bits(each.received, each.bits)
-                    yield Case(each.status.value, each.message, each.errors, received)
+                if kind := _kind(each.status, each.guaranteed):
+                    yield Case(kind, each.message, each.errors, Bits(each.received, each.bits))
         yield from decodings(code, message, list(dict.fromkeys(patterns)))
         for plain in messages:
             case = encoding(code, plain)

@@ -61,7 +61,8 @@ class Codec:
     def _lines(self, case: Case) -> Iterator[str]:
         """Send the request, and give each line that comes until the time is up."""
         unsent = f"{case.request}\n".encode()
-        usual = len(unsent) + len(case.expected)
+        answer = case._replace(kind="corrected") if case.kind != "encode" else case  # the longest
+        usual = len(unsent) + len(answer.expected)
         on_the_line = usual * BITS_A_BYTE / self._baud if self._baud else 0
         deadline, count = time.monotonic() + self._timeout + on_the_line, 0
         step = _WRITE_BYTES if self._baud else len(unsent)

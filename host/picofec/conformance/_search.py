@@ -52,7 +52,7 @@ class Search:
         for case in cases:
             if case.kind in self._kinds:
                 self.requests += 1
-                if (actual := self._ask(case)) != case.expected:
+                if not case.accepts(actual := self._ask(case)):
                     self._failed, size = case, len(case.message)
                     self.failure = Failure(case.request, case.expected, actual, size, case.errors)
                     return True
