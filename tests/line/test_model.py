@@ -1,5 +1,6 @@
 """The line in simulated time. At 10,000 baud a byte takes a millisecond."""
 
+import asyncio
 import json
 import random
 
@@ -241,6 +242,16 @@ def test_ports_run_on_the_lines_clock():
     for number in range(3):
         sender.send(b"%d" % number)
     assert list(filter(None, got)) == [b"0", b"1", b"2"] and line.now > 8000
+
+
+def test_async_calls_run_on_it_too():
+    line, a, b = simulated(latency_ms=50)
+    sender, receiver = picofec.Port(a, "none", retries=1), picofec.Port(b, "none")
+
+    async def both():
+        return await asyncio.gather(sender.send_async(b"hi"), receiver.receive_async(5000))
+
+    assert asyncio.run(both()) == [None, b"hi"] and line.now > 200
 
 
 @pytest.mark.parametrize(

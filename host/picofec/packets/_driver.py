@@ -60,8 +60,8 @@ class Driver(driver.Driver):
         return 1000 * seconds
 
     def _clock(self) -> Any:
-        """A port of a simulated line brings its own."""
-        return getattr(self.uart, "picofec_clock", time)
+        """A port of a simulated line brings its own. A mock, which has any attribute, does not."""
+        return getattr(self.uart, "__dict__", {}).get("picofec_clock", time)
 
     def run(self, steps: "Steps[T]") -> T:
         with closing(self._sleeps(steps)) as sleeps:
@@ -79,7 +79,7 @@ class Driver(driver.Driver):
             try:
                 await asyncio.sleep(0)  # a busy link must not starve the other tasks
                 while True:
-                    await _sleep_async(next(sleeps))
+                    await _sleep_async(next(sleeps), self._clock())
             except StopIteration as end:
                 result: T = end.value
         return result
@@ -170,9 +170,13 @@ def _sleep(sleep: _Sleep, clock: Any) -> None:
         select.select(sleep.readable, sleep.writable, [], sleep.seconds)
 
 
-async def _sleep_async(sleep: _Sleep) -> None:
+async def _sleep_async(sleep: _Sleep, clock: Any) -> None:
     import asyncio
 
+    if clock is not time:
+        clock.sleep(sleep.seconds)
+        await asyncio.sleep(0)
+        return
     if sleep is _POLL:
         await asyncio.sleep(sleep.seconds)
         return

@@ -46,7 +46,7 @@ def line(  # type: ignore[misc]
     echo: bool = False,
     format: str = "8N1",
     log: str | PathLike[str] | None = None,
-    keep: int = 100_000,
+    keep: int = 10_000,
     simulated: bool = False,
 ) -> Line:
     """Start a serial line that carries what each end sends to the others, through noise.
