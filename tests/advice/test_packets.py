@@ -73,7 +73,8 @@ def test_two_ports_spend_and_lose_what_was_advised(spec, pause, monkeypatch):
     assert packets.retries > 1 and failures <= binom.ppf(0.999, count, packets.loss)
     assert sum(each.sent for each in line.totals) / count == pytest.approx(advised, rel=0.08)
     if not pause:
-        assert line.now / count == pytest.approx(packets.mean_ms, rel=0.2)
+        most = 2 if "drop" in spec else 1.2  # its failures come in a row, which the mean leaves out
+        assert 0.8 <= line.now / count / packets.mean_ms <= most
 
 
 @pytest.mark.parametrize("payload", [1, 20, 21, 100])
