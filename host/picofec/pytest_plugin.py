@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import asdict
-from itertools import chain
+from itertools import chain, count
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -37,7 +37,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--picofec-insecure", action="store_true", help="no TLS, even beyond this machine")
     add("--picofec-wire", metavar="TX,RX", help="the GPIO pins of the fixture picofec_wire")
     add("--picofec-baud", metavar="N", type=int, help="its rate; by default 500000")
-    add("--picofec-seed", metavar="N", type=int, help="the seed of each picofec_line without one")
+    add("--picofec-seed", metavar="N", type=int, help="repeat the noise of picofec_line")
     parser.addini(
         _NAME, "the default for --picofec-board without --picofec-server, after PICOFEC_BOARD"
     )
@@ -149,13 +149,15 @@ def picofec_line(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Line
     from picofec.simulation.transmit import draw_seed
 
     given = request.config.getoption(_SEED)
-    default = draw_seed() if given is None else given  # one for all the lines of a test
+    first = draw_seed() if given is None else given
+    seeds = count(first)  # each line has noise of its own, and one option repeats them all
     with ExitStack() as lines:
 
         def start(*ends: Any, seed: int | None = None, **settings: Any) -> "Line":
-            seed = default if seed is None else seed
+            how = f"--picofec-seed {first}" if seed is None else f"seed={seed}"
+            request.node.user_properties.append((_SEED, how))
+            seed = next(seeds) if seed is None else seed
             started: Line = lines.enter_context(line(*ends, seed=seed, **settings))
-            request.node.user_properties.append((_SEED, seed))
             return started
 
         yield start
@@ -168,6 +170,6 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
             if key == _NAME:
                 boards.add(f"picofec board: {value}")
             elif key == _SEED and report.failed:
-                failures.add(f"picofec line: {report.nodeid} failed with --picofec-seed {value}")
+                failures.add(f"picofec line: {report.nodeid} failed with {value}")
     for text in sorted(boards) + sorted(failures):
         terminalreporter.write_line(text)

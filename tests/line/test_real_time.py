@@ -138,6 +138,28 @@ def test_the_command_reports_and_fails_when_a_device_goes():
     assert process.returncode == 3 and "bytes sent" in out and "has gone" in err
 
 
+def test_closing_the_terminal_removes_the_links(tmp_path):
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # under nohup, it would inherit SIG_IGN
+    with running(f"pty:{tmp_path}/a", "pty:") as process:
+        signal.signal(signal.SIGHUP, before)
+        process.send_signal(signal.SIGHUP)
+        assert "bytes sent" in process.communicate()[0] and not list(tmp_path.iterdir())
+
+
+def test_a_port_is_not_joined_to_itself_or_taken_for_the_log(tmp_path):
+    path = tmp_path / "a"
+    for other, log in (str(path), None), ("pty:", path):
+        with pytest.raises(InputError, match="named twice"):
+            picofec.line(f"pty:{path}", other, log=log)
+
+
+def test_two_lines_of_a_test_have_noise_of_their_own(picofec_line):
+    lines = [picofec_line(channel="bsc:0.5", simulated=True) for _ in range(2)]
+    for line in lines:
+        line.ports[0].write(bytes(16))
+    assert lines[0].ports[1].read(16) != lines[1].ports[1].read(16)
+
+
 def test_a_test_that_fails_prints_the_seed_that_repeats_it(tmp_path):
     (tmp_path / "test_mine.py").write_text(
         "def test_noise(picofec_line):\n"

@@ -138,6 +138,11 @@ def test_a_code_that_is_not_found_is_asked_for():
     assert library.inspect(stream("repeat:5", [6, 6]), "repeat:5").whole
 
 
+def test_empty_packets_do_not_vouch_for_a_code():
+    found = library.inspect(stream("bch:63,45", [20, 20, 0, 0, 20]))
+    assert "hamming" not in str(found)
+
+
 def test_max_payload_leaves_out_the_bytes_of_arq():
     capture = numbered(2, 1, bytes(20)) + numbered(5, 1, bytes(4)) + stranger.encode(bytes(18))
     assert library.inspect(capture, max_payload=20).whole

@@ -18,7 +18,7 @@ _COLUMNS = {
     "lost": "bytes lost",
     "inserted": "inserted",
     "collided": "collided",
-    "overrun": "not read",
+    "overrun": "overrun",
 }
 
 
@@ -43,7 +43,9 @@ def line(
         float, Option(metavar="MS", help="How long a sender holds the line after its last byte.")
     ] = 0,
     echo: Annotated[bool, Option("--echo", help="Senders receive their own bytes.")] = False,
-    format: Annotated[str, Option(metavar="8N1", help="Data bits, parity and stop bits.")] = "8N1",
+    format: Annotated[
+        str, Option(metavar="8N1", help="8 data bits, N, E or O, and 1 or 2.")
+    ] = "8N1",
     log: Annotated[
         str | None, Option(metavar="FILE", help="Write what was sent and delivered, as JSON lines.")
     ] = None,
@@ -57,8 +59,10 @@ def line(
     from picofec.serial_tools.line import line
 
     noise = options.channel_of(channel)
-    for number in (signal.SIGINT, signal.SIGTERM):  # a background job starts with SIGINT ignored
-        signal.signal(number, signal.default_int_handler)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     cable = line(
         *ends,
         baud=baud,

@@ -53,6 +53,8 @@ def few(samples: list[Sample]) -> list[Sample]:
 
 def search(data: bytes, samples: list[Sample], likely: list[Code]) -> Code | None:
     """The code that fits best, if any packet passes. In a tie, those in `likely` come first."""
+    # An empty payload and its CRC are all zeros, which is a codeword of almost any code.
+    samples = [each for each in samples if each.length] or samples
     tried = few(samples)
     best, most = None, Score(0, 0)
     specs = dict.fromkeys([*_USUAL, *islice(_suggested(samples), _MOST_SUGGESTED)])

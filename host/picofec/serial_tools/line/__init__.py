@@ -1,6 +1,7 @@
 """A noisy line between any serial ports, in real or simulated time. See docs/guides/line.md."""
 
 import math
+import os
 import re
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -98,6 +99,7 @@ def line(  # type: ignore[misc]
     keep = whole_argument("keep", keep, least=0)
     with ExitStack() as opened:
         real = [] if simulated else [open_end(end, baud, settings, opened) for end in ends]
+        _require_distinct([*(end.name for end in real), *([] if log is None else [log])])
         record = Record([end.name for end in real] or [str(end) for end in ends], keep)
         if log is not None:
             record.log = opened.enter_context(_open_log(log))
@@ -140,6 +142,13 @@ def _channels(given: Any, count: int, gap_ms: float | None) -> list[Channel | St
             "frames, give the pause that ends one as `gap_ms=`"
         )
     return made
+
+
+def _require_distinct(names: list[Any]) -> None:
+    """A line must not write to the far side of its own port. Two URLs may be alike."""
+    paths = [os.path.realpath(name) for name in names if os.path.exists(name)]
+    if repeated := [path for path in paths if paths.count(path) > 1]:
+        raise InputError(f"{repeated[0]} is named twice, as an end or as the log")
 
 
 def _open_log(path: str | PathLike[str]) -> BinaryIO:

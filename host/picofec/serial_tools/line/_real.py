@@ -74,7 +74,7 @@ class RealLine(Line):
     def _take(self, now: float) -> None:
         for number, end in enumerate(self._ends):
             while self._wants_input(number, now) and (data := end.read(self._buffer // 2)):
-                self._medium.write(number, data, now)
+                self._medium.write(number, data, self.now)  # they may be newer than `now`
 
     def _deliver(self) -> None:
         for end, arrived, totals in zip(self._ends, self._medium.arrived, self.totals, strict=True):
