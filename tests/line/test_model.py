@@ -244,6 +244,16 @@ def test_ports_run_on_the_lines_clock():
     assert list(filter(None, got)) == [b"0", b"1", b"2"] and line.now > 8000
 
 
+def test_a_wrapper_around_a_port_passes_its_clock_on():
+    line, a, _ = simulated()
+
+    class Spy:
+        def __getattr__(self, name):
+            return getattr(a, name)
+
+    assert picofec.Port(Spy(), "none").receive(timeout_ms=50) is None and line.now >= 50
+
+
 def test_async_calls_run_on_it_too():
     line, a, b = simulated(latency_ms=50)
     sender, receiver = picofec.Port(a, "none", retries=1), picofec.Port(b, "none")

@@ -140,7 +140,7 @@ def test_a_code_that_is_not_found_is_asked_for():
 
 def test_empty_packets_do_not_vouch_for_a_code():
     found = library.inspect(stream("bch:63,45", [20, 20, 0, 0, 20]))
-    assert "hamming" not in str(found)
+    assert "hamming" not in str(found) and "no data passes its CRC" in str(found)
 
 
 def test_max_payload_leaves_out_the_bytes_of_arq():

@@ -61,7 +61,8 @@ class Driver(driver.Driver):
 
     def _clock(self) -> Any:
         """A port of a simulated line brings its own. A mock, which has any attribute, does not."""
-        return getattr(self.uart, "__dict__", {}).get("picofec_clock", time)
+        clock = getattr(self.uart, "picofec_clock", None)
+        return clock if getattr(clock, "is_simulated", None) is True else time
 
     def run(self, steps: "Steps[T]") -> T:
         with closing(self._sleeps(steps)) as sleeps:

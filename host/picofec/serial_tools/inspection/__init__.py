@@ -139,7 +139,7 @@ def _code_problem(
     if not has_packets:
         tried_codes = f"{given} or any other code that was tried" if given else "any code tried"
         return (
-            f"there are good headers, but no body passes its CRC with {tried_codes}. The code is "
+            f"there are good headers, but no data passes its CRC with {tried_codes}. The code is "
             f"mismatched, or the noise is too much for it. {sizes}. Give the sender's `code=`"
         )
     used = given or fits

@@ -156,6 +156,8 @@ class SimulatedPort:
 
 
 class _Clock:
+    is_simulated = True
+
     def __init__(self, line: SimulatedLine) -> None:
         self._line = line
 
