@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from pages import blocks
 from picofec.service.server import in_thread
 from support import ROOT
 
@@ -21,7 +22,7 @@ def test_the_node_client_prints_what_its_comments_say(tmp_path):
     packages = [MODULES / "@grpc" / name for name in ("grpc-js", "proto-loader")]
     if not shutil.which("node") or not all(package.is_dir() for package in packages):
         pytest.skip(f"needs Node.js, and in the project's root: {INSTALL}")
-    (example,) = re.findall(r"```js\n(.*?)```", (ROOT / "docs/guides/service.md").read_text(), re.S)
+    (example,) = blocks(ROOT / "docs/guides/service.md", "js")
     (tmp_path / "client.js").write_text(example)
     shutil.copy(ROOT / "proto/picofec/v1/codec.proto", tmp_path)
     environment = {"PATH": os.environ["PATH"], "NODE_PATH": str(MODULES)}  # no proxy, no colours

@@ -11,7 +11,7 @@ from picofec.captures.recording import Direction, Recording, bad_line, counted
 from picofec.errors import LimitError, warn
 
 _FORM = "a log of picofec line"
-_MOST_ENDS = 32  # that a line has
+MAX_ENDS = 32  # of a line
 _START = re.compile(rb'\s*+\{(?=[^\n]*"end":)(?=[^\n]*"sent":)(?=[^\n]*"delivered":)')
 
 
@@ -42,8 +42,8 @@ def read_directions(content: bytes) -> list[Direction]:
             fault = "is not JSON with a time, an end, and the bytes sent and delivered in hex"
             raise bad_line(number, line.decode(errors="replace"), fault) from None
         end = ends.get(name) or ends.setdefault(name, _End())
-        if len(ends) > _MOST_ENDS:
-            raise LimitError(f"a log has up to {_MOST_ENDS} ends, and line {number:,} adds another")
+        if len(ends) > MAX_ENDS:
+            raise LimitError(f"a log has up to {MAX_ENDS} ends, and line {number:,} adds another")
         end.starts.append(len(end.delivered))
         end.times.append(time)
         end.sent += sent

@@ -5,9 +5,9 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from picofec.algebra.bits import Bits, stack
+from picofec.algebra.bits import Bits
 from picofec.codes import Code
-from picofec.codes.base import DETECTED, STATUSES, Frames, Status
+from picofec.codes.base import Status
 from picofec.codes.chain import with_lengths
 from picofec.errors import LimitError
 from picofec.exporting import _guarantees, vectors
@@ -51,27 +51,16 @@ def encoding(code: Code, message: bytes) -> Case:
     return Case("encode", message, (), code.encode(Bits(message)))
 
 
-def decodings(code: Code, message: bytes, patterns: Sequence[Errors]) -> list[Case]:
-    """A case for each pattern, but for those that no decoder can notice."""
-    words = [Bits(message).array()[None]]
-    for stage in code.stages:
-        words.append(stage.encode_frames(words[-1]))
-    word = Bits.from_array(words[-1])
-    received = [word.flip(*errors) for errors in patterns]
-    statuses = code.decode_frames(Frames(stack(received)), 8 * len(message)).status
-    guaranteed = _guarantees.guaranteed(code, words, stack(received), statuses == DETECTED)
-    return [
-        Case(kind, message, errors, received[at])
-        for at, errors in enumerate(patterns)
-        if (kind := _kind(STATUSES[statuses[at]], guaranteed[at]))
-    ]
+def decodings(code: Code, message: bytes, patterns: Sequence[Errors]) -> Iterator[Case]:
+    return _of_vectors(vectors.with_errors(code, message, patterns))
 
 
-def _kind(status: Status, is_guaranteed: bool) -> str | None:
-    """Of a word to which the reference gives `status`. None if any answer will do."""
-    if is_guaranteed:
-        return status.value
-    return None if status is Status.CLEAN else "damaged"
+def _of_vectors(known: Sequence[vectors.Vector]) -> Iterator[Case]:
+    """A case for each, but for those whose errors no decoder can notice."""
+    for each in known:
+        if each.guaranteed or each.status is not Status.CLEAN:
+            kind = each.status.value if each.guaranteed else "damaged"
+            yield Case(kind, each.message, each.errors, Bits(each.received, each.bits))
 
 
 class Plan:
@@ -111,10 +100,8 @@ class Plan:
             if size == self._shortest or bits <= _SHORT_WORD_BITS:
                 ends = *range(bits)[:_SHORT_WORD_BITS], *range(bits)[-_SHORT_WORD_BITS:]
                 patterns += [(position,) for position in ends]
-            for each in vectors.of_size(code, size):
-                if kind := _kind(each.status, each.guaranteed):
-                    yield Case(kind, each.message, each.errors, Bits(each.received, each.bits))
-        yield from decodings(code, message, list(dict.fromkeys(patterns)))
+            yield from _of_vectors(vectors.of_size(code, size))
+        yield from decodings(code, message, patterns)
         for plain in messages:
             case = encoding(code, plain)
             yield from (case, case._replace(kind="clean"))

@@ -1,12 +1,12 @@
 """Known answers from the reference: messages, their codewords, and what errors make of those."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from picofec.algebra.bits import Bits, stack
+from picofec.algebra.bits import BitArray, Bits, stack
 from picofec.codes import Code, Status
 from picofec.codes.base import DETECTED, STATUSES, Frames, Stage
 from picofec.codes.chain import with_lengths
@@ -53,13 +53,22 @@ def of_size(code: Code, size: int) -> list[Vector]:
     return _vectors(code, size, thorough=True)
 
 
-def _vectors(code: Code, size: int, thorough: bool) -> list[Vector]:
-    rng = random.Random(size)
-    message = rng.randbytes(size)
+def with_errors(code: Code, message: bytes, patterns: Iterable[_Errors]) -> list[Vector]:
+    """A vector for each distinct pattern of errors."""
+    return _damaged(code, _stage_words(code, message), patterns)
+
+
+def _stage_words(code: Code, message: bytes) -> list[BitArray]:
+    """The message, and what each stage makes of it."""
     words = [Bits(message).array()[None]]
     for stage in code.stages:
         words.append(stage.encode_frames(words[-1]))
-    word = Bits.from_array(words[-1])
+    return words
+
+
+def _vectors(code: Code, size: int, thorough: bool) -> list[Vector]:
+    rng = random.Random(size)
+    words = _stage_words(code, rng.randbytes(size))
     patterns: list[_Errors] = [(), *(_for_channel(code, size, rng) if thorough else ())]
     for at, (stage, length) in enumerate(with_lengths(code, 8 * size)):
         if not stage.only_reorders:
@@ -71,9 +80,14 @@ def _vectors(code: Code, size: int, thorough: bool) -> list[Vector]:
             for later in code.stages[at + 1 :]:  # so that those find nothing wrong
                 damaged = later.encode_frames(damaged)
             patterns += [tuple(np.flatnonzero(row).tolist()) for row in damaged ^ words[-1]]
+    return _damaged(code, words, patterns)
+
+
+def _damaged(code: Code, words: list[BitArray], patterns: Iterable[_Errors]) -> list[Vector]:
+    message, word = Bits.from_array(words[0]).data, Bits.from_array(words[-1])
     patterns = list(dict.fromkeys(patterns))
     received = [word.flip(*errors) for errors in patterns]
-    decoded = code.decode_frames(Frames(stack(received)), 8 * size)
+    decoded = code.decode_frames(Frames(stack(received)), 8 * len(message))
     guaranteed = _guarantees.guaranteed(code, words, stack(received), decoded.status == DETECTED)
     return [
         Vector(

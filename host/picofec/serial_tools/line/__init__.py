@@ -12,6 +12,7 @@ from typing import Any, BinaryIO, Literal, overload
 import numpy as np
 
 from picofec import channels
+from picofec.captures.line_log import MAX_ENDS
 from picofec.channels import Channel, ChannelLike
 from picofec.channels.base import STREAM_FRAME, Stream
 from picofec.errors import InputError, LimitError, quote, warn, whole_argument
@@ -27,7 +28,6 @@ from picofec.serial_tools.line._record import Transmission as Transmission
 from picofec.serial_tools.line._simulated import SimulatedLine as SimulatedLine
 from picofec.simulation.transmit import draw_seed, require_seed
 
-_MAX_ENDS = 32
 _MAX_MS = 60_000  # of any delay, which bounds the bytes that are under way
 
 
@@ -80,8 +80,8 @@ def line(  # type: ignore[misc]
     ends = ends or (("a", "b") if simulated else (PTY, PTY))
     if len(ends) == 1 and not echo:
         raise InputError("a line needs two ends, or one with `echo=True`")
-    if len(ends) > _MAX_ENDS:
-        raise LimitError(f"a line has up to {_MAX_ENDS} ends, not {len(ends):,}")
+    if len(ends) > MAX_ENDS:
+        raise LimitError(f"a line has up to {MAX_ENDS} ends, not {len(ends):,}")
     baud, (bits, settings) = require_baud(baud), _character(format)
     timing = Timing(
         1000 * bits / baud,
