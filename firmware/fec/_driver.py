@@ -9,6 +9,7 @@ from fec._protocols import driver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from fec._protocols.driver import Machine, Steps, T
@@ -23,10 +24,18 @@ _time: "Any" = time  # the stubs know no arithmetic on ticks
 _stirred = 0
 
 
+class DeliveryError(OSError):
+    """A payload was not acknowledged. `in_doubt` says that it may have arrived all the same."""
+
+    in_doubt = False
+    address: int | None = None  # on a bus, the node that has failed
+
+
 class Driver(driver.Driver):
     """For a `machine.UART`, CircuitPython's `busio.UART`, or the like."""
 
-    def __init__(self, uart: "Any", machine: "Machine") -> None:
+    def __init__(self, uart: "Any", machine: "Machine", nap: "Callable[[], int]" = int) -> None:
+        """`nap` gives the milliseconds for which it is not worth waking up for a byte."""
         counts = hasattr(uart, "any") or hasattr(uart, "in_waiting")
         if not (counts and hasattr(uart, "read") and hasattr(uart, "write")):
             raise TypeError(
@@ -36,7 +45,7 @@ class Driver(driver.Driver):
         super().__init__(uart, machine, _CHUNK)
         self._ticks_ms = getattr(_time, "ticks_ms", lambda: _time.monotonic_ns() // 1_000_000)
         self._ticks, self._now = self._ticks_ms(), 0
-        self._polled, self._poller = None, None
+        self._polled, self._poller, self._nap = None, None, nap
 
     def now(self) -> int:
         ticks = self._ticks_ms()
@@ -84,7 +93,11 @@ class Driver(driver.Driver):
             self._polled, self._poller = self.uart, _poller_of(self.uart)
         if self._poller and reading and not self._unwritten:
             left = _LONGEST_SLEEP_MS if wake is None else wake - self.now()
-            self._poller.poll(int(max(0, min(left, _LONGEST_SLEEP_MS))))
+            left, nap = int(max(0, min(left, _LONGEST_SLEEP_MS))), self._nap()
+            if nap:
+                _time.sleep_ms(min(nap, left))
+            else:
+                self._poller.poll(left)
         elif hasattr(_time, "sleep_ms"):
             _time.sleep_ms(_POLL_MS)
         else:

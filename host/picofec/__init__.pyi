@@ -11,6 +11,7 @@ from .codes import Code as Code, Decoded as Decoded, Status as Status, code as c
 from .conformance import Conformance as Conformance, conform as conform
 from .errors import DataError as DataError, InputError as InputError, InputWarning as InputWarning
 from .errors import DeliveryError as DeliveryError
+from .errors import RestartError as RestartError
 from .errors import LimitError as LimitError, MismatchError as MismatchError
 from .errors import PicofecError as PicofecError, UnavailableError as UnavailableError
 from .advice import advise as advise
@@ -30,6 +31,8 @@ from .exporting import Exported as Exported, export as export
 from .serial_tools.inspection import Inspection as Inspection, inspect as inspect
 from .listing import list_codes as list_codes
 from .packets import Framer as Framer, Packet as Packet, Port as Port
+from .packets.connection import Bus as Bus, Connection as Connection
+from .packets.connection import ConnectionStats as ConnectionStats
 from .serial_tools.line import Line as Line, SimulatedLine as SimulatedLine
 from .serial_tools.line import Transmission as Transmission, line as line
 from .service.client import CheckedDecoded as CheckedDecoded, Checksum as Checksum, Client as Client

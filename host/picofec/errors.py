@@ -36,7 +36,9 @@ class DataError(PicofecError):
 
 
 class DeliveryError(DataError, TimeoutError):
-    """A `Port` has given up on a payload. If `in_doubt`, it may have arrived even so.
+    """A `Port` or a `Connection` has given up. If `in_doubt`, the data may have arrived even so.
+
+    On a `Bus`, `address` is that of the node that has failed.
 
     >>> import io, picofec
     >>> try:
@@ -49,6 +51,15 @@ class DeliveryError(DataError, TimeoutError):
     def __init__(self, message: str, in_doubt: bool = False) -> None:
         super().__init__(message)
         self.in_doubt = in_doubt
+        self.address: int | None = None
+
+
+class RestartError(DeliveryError):
+    """The other end of a `Connection` has restarted. The next call connects to it anew.
+
+    >>> RestartError("the other end has restarted").exit_status
+    1
+    """
 
 
 class InputError(PicofecError, ValueError):

@@ -1,6 +1,7 @@
 """Packets over a UART, with optional stop-and-wait ARQ. See docs/guides/packets.md."""
 
 from fec import _driver
+from fec._driver import DeliveryError as DeliveryError
 from fec._driver import Driver
 from fec._parts.framer import MAX_PAYLOAD, Framer
 from fec._protocols.port import BasePort
@@ -14,12 +15,6 @@ if TYPE_CHECKING:
     from fec._protocols.stop_and_wait import Outcome
     from fec.code import Code
     from fec.types import Readable
-
-
-class DeliveryError(OSError):
-    """A payload was not acknowledged. `in_doubt` says that it may have arrived all the same."""
-
-    in_doubt = False
 
 
 class Port(BasePort):

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     class Machine(Protocol):
         """A protocol with no I/O and no clock. `StopAndWait` says what each member is for."""
 
-        framer: Any
-        inbox: list[bytes]
+        longest_packet: int
+        inbox: list[Any]
 
         @property
         def deadline(self) -> float | None: ...
@@ -42,8 +42,9 @@ class Driver:
     def __init__(self, uart: "Any", machine: "Machine", chunk: int) -> None:
         """`chunk` is the bytes to read at a time, unless a packet may be longer."""
         self.uart, self.machine = uart, machine
-        self._chunk = max(chunk, machine.framer.wire_size(machine.framer.max_payload))
+        self._chunk = max(chunk, machine.longest_packet)
         self.error: OSError | None = None
+        self.enable: Callable[[bool], object] | None = None  # switches an RS-485 driver
         self._unwritten: bytes | bytearray = b""
         self._blocked_at: float | None = None  # since when the UART has taken nothing
 
@@ -56,6 +57,10 @@ class Driver:
 
     async def run_async(self, steps: "Steps[T]") -> "T":
         raise NotImplementedError
+
+    def poll(self) -> None:
+        """Read and write what can be, without waiting."""
+        self._poll(self.now(), True)
 
     def until(
         self, done: "Callable[[], object]", timeout_ms: float | None = None, reading: bool = True
@@ -82,7 +87,7 @@ class Driver:
             if error:
                 raise error
             return None
-        payload = inbox.pop(0)
+        payload: bytes = inbox.pop(0)
         if self._unwritten:  # its acknowledgement should not wait for the next call
             try:
                 yield from self.until(self._is_flushed, None, False)
@@ -117,7 +122,8 @@ class Driver:
     def _flush(self) -> None:
         while packet := self._unwritten or self.machine.output(self.now()):
             self._unwritten = b""  # after an error, nothing is written twice
-            count = self._write_some(packet) or 0
+            enable = self.enable
+            count = (self._drive(packet, enable) if enable else self._write_some(packet)) or 0
             if count:
                 self._blocked_at = None
             elif self._blocked_at is None:
@@ -129,6 +135,16 @@ class Driver:
                 self._unwritten = packet[count:]
             if not count:
                 return
+
+    def _drive(self, data: "bytes | bytearray", enable: "Callable[[bool], object]") -> int | None:
+        """Hold the bus until the last bit has left. That cannot wait for a later call."""
+        enable(True)
+        try:
+            count = self._write_some(data)
+            self.uart.flush()
+        finally:
+            enable(False)
+        return count
 
     def _write_some(self, data: "bytes | bytearray") -> int | None:
         """The bytes that the UART took."""

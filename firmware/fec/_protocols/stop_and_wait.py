@@ -67,6 +67,7 @@ class StopAndWait:
     ) -> None:
         self.framer, self.retries, self.max_payload = framer, retries, max_payload
         self.ack_ms, self.backlog, self._random = ack_ms, backlog, random
+        self.longest_packet: int = framer.wire_size(framer.max_payload)
         self.baud = 0  # if it is known, timeouts include the transmission time
         self.repeated = self.dropped = 0
         self.echo = False  # it has received a message of its own

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import serial
 
+from picofec.errors import DeliveryError
 from picofec.packets._shared import driver, stop_and_wait
 from picofec.serial_ports import _nonblocking
 
@@ -37,6 +38,14 @@ class _Sleep(NamedTuple):
 _POLL = _Sleep(0.001, [], [])  # where there is no descriptor to wait for
 
 
+class _GoneError(DeliveryError, serial.SerialException):
+    """A program that reconnects when pyserial raises sees this too."""
+
+
+class _BlockedError(DeliveryError, serial.SerialTimeoutException):
+    pass
+
+
 class Driver(driver.Driver):
     """Threads and tasks may share one. Each step of a call holds a lock."""
 
@@ -45,7 +54,7 @@ class Driver(driver.Driver):
     def __init__(self, uart: Any, machine: "Machine") -> None:
         if not (hasattr(uart, "read") and hasattr(uart, "write")):
             raise TypeError(
-                'a Port takes an open port, such as serial.Serial("/dev/ttyUSB0", 115200); '
+                'it takes an open port, such as serial.Serial("/dev/ttyUSB0", 115200); '
                 f"this is {type(uart).__name__}"
             )
         if isinstance(uart, io.BufferedRWPair | io.BufferedRandom):
@@ -157,6 +166,24 @@ class Driver(driver.Driver):
     def _write_timeout(self) -> float:
         seconds = self.uart.write_timeout if _nonblocking.is_device(self.uart) else 0
         return math.inf if seconds is None else 1000 * seconds or super()._write_timeout()
+
+
+def timeout_argument(timeout_ms: float | None) -> float | None:
+    if not isinstance(timeout_ms, int | float | None):
+        raise TypeError(f"`timeout_ms=` takes a number or None, not {timeout_ms!r:.60}")
+    return timeout_ms
+
+
+def delivery_error(
+    text: str, in_doubt: bool, cause: object, kind: type[DeliveryError] = DeliveryError
+) -> DeliveryError:
+    """If the port's own error is the `cause`, this is one of pyserial's too."""
+    if not isinstance(cause, OSError):
+        return kind(text, in_doubt)
+    kind = _BlockedError if isinstance(cause, serial.SerialTimeoutException) else _GoneError
+    error = kind(text, in_doubt)
+    error.__cause__, error.errno = cause, cause.errno
+    return error
 
 
 def random() -> int:

@@ -8,7 +8,26 @@ __path__ = [str(data_dir("firmware") / "fec" / "_protocols")]
 
 if TYPE_CHECKING:
     from fec._protocols import driver, port, stop_and_wait
+    from fec._protocols.connection import calls, deframer, handshake, layout, session, station
 else:
     from picofec.packets._shared import driver, port, stop_and_wait
+    from picofec.packets._shared.connection import (
+        calls,
+        deframer,
+        handshake,
+        layout,
+        session,
+        station,
+    )
 
-__all__ = ["driver", "port", "stop_and_wait"]
+__all__ = [
+    "calls",
+    "deframer",
+    "driver",
+    "handshake",
+    "layout",
+    "port",
+    "session",
+    "station",
+    "stop_and_wait",
+]

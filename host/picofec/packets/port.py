@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-import serial
-
 from picofec.codes import CodeLike
 from picofec.errors import DeliveryError, LimitError, warn, whole_argument
 from picofec.packets import _driver, header
@@ -14,14 +12,6 @@ if TYPE_CHECKING:
     from fec._protocols.driver import Steps
 
 MAX_PAYLOAD = header.MAX_LENGTH - stop_and_wait.HEAD
-
-
-class _GoneError(DeliveryError, serial.SerialException):
-    """A program that reconnects when pyserial raises sees this too."""
-
-
-class _BlockedError(DeliveryError, serial.SerialTimeoutException):
-    pass
 
 
 class Port(port.BasePort):
@@ -98,20 +88,13 @@ class Port(port.BasePort):
         return payload
 
     def _receiving(self, timeout_ms: float | None) -> "Steps[bytes | None]":
-        if not isinstance(timeout_ms, int | float | None):
-            raise TypeError(f"`timeout_ms=` takes a number or None, not {timeout_ms!r:.60}")
-        return self._driver.receiving(timeout_ms)
+        return self._driver.receiving(_driver.timeout_argument(timeout_ms))
 
     def _warn(self, text: str) -> None:
         warn(text)
 
     def _error(self, outcome: stop_and_wait.Outcome) -> DeliveryError:
-        if not isinstance(cause := outcome.cause, OSError):
-            return DeliveryError(outcome.failure, outcome.in_doubt)
-        kind = _BlockedError if isinstance(cause, serial.SerialTimeoutException) else _GoneError
-        error = kind(outcome.failure, outcome.in_doubt)
-        error.__cause__, error.errno = cause, cause.errno
-        return error
+        return _driver.delivery_error(outcome.failure, outcome.in_doubt, outcome.cause)
 
 
 def new_machine(

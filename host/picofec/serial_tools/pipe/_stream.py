@@ -34,7 +34,7 @@ class Stream:
     def __init__(
         self, arq: stop_and_wait.StopAndWait, wait: float | None, from_file: bool, nonce: int
     ) -> None:
-        self.framer, self.inbox = arq.framer, arq.inbox
+        self.framer, self.inbox, self.longest_packet = arq.framer, arq.inbox, arq.longest_packet
         self.over = False
         self.failure: Exception | None = None
         self.warnings: list[str] = []
