@@ -77,6 +77,13 @@ Settle = Annotated[
         help="Wait after opening the port, for a device that restarts when it is opened.",
     ),
 ]
+HalfDuplex = Annotated[
+    bool, Option("--half-duplex", help="Take turns: the link carries one direction at a time.")
+]
+Rate = Annotated[
+    int | None,
+    Option("--rate", min=1, metavar="N", help="Bytes a second, if the link is slower than --baud."),
+]
 
 
 def code_of(spec: str) -> "codes.Code":
