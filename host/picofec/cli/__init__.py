@@ -37,8 +37,10 @@ from picofec.cli import (
     output,
     pipe,
     probe,
+    receive_file,
     selftest,
     send,
+    send_file,
     serve,
     sweep,
 )
@@ -64,6 +66,7 @@ def _add(command: Callable[..., None], **settings: bool) -> None:
 for command in (
     *(send.send, encode.encode, decode.decode, crc.crc, identify.identify, codes.codes),
     *(info.info, sweep.sweep, advise.advise, explain.explain, inspect.inspect),
+    *(send_file.send_file, receive_file.receive_file),
     *(probe.probe, pipe.pipe, line.line, export.export),
     *(serve.serve, boards.boards, flash.flash, selftest.selftest, bench.bench),
     conform.conform,

@@ -1,0 +1,173 @@
+"""Files over a `Connection`: the host's part. docs/guides/files.md has the guide."""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from picofec.errors import DataError, DeliveryError, InputError, RestartError, warn
+from picofec.packets._shared import files
+from picofec.packets.connection import Connection
+from picofec.progress import Progress, no_progress
+from picofec.serial_ports import lines
+from picofec.serial_ports.lines import PortLike
+
+if TYPE_CHECKING:
+    from fec._protocols.driver import Steps
+    from fec._protocols.files import Result
+
+_Path = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class TransferredFile:
+    """A file that is whole at the receiver.
+
+    Attributes:
+        name: Its name in the receiver's folder.
+        size: Its bytes.
+        sha256: Its hash, in hex.
+        resumed_at: The bytes that the receiver had already. It is `size` if it had them all.
+
+    >>> TransferredFile("notes.txt", 500, "", resumed_at=200).size
+    500
+    """
+
+    name: str
+    size: int
+    sha256: str
+    resumed_at: int
+
+
+def send_file(
+    paths: _Path | Iterable[_Path],
+    port: PortLike,
+    baud: int | None = None,
+    *,
+    half_duplex: bool = False,
+    rate: int | None = None,
+    progress: Progress = no_progress,
+) -> list[TransferredFile]:
+    """Send files to `receive_file`, and return once it has each of them and has checked its hash.
+
+    Args:
+        paths: A file, or several. Each arrives under the last part of its path.
+        port: A device or a pyserial URL, or an open pyserial port, which stays open.
+        baud: The rate, or None for an open port's own.
+        half_duplex: Take turns, on a line that carries one direction at a time.
+        rate: The bytes a second that the line carries, if the baud rate does not tell.
+        progress: Is given each file's size, and then told of the bytes that are acknowledged.
+
+    Raises:
+        DataError: A file has not arrived. A `DeliveryError` says that the connection has failed.
+
+    >>> send_file("missing.bin", "loop://", 115200)
+    Traceback (most recent call last):
+    picofec.errors.InputError: cannot read missing.bin: No such file or directory
+    """
+    given = list(map(os.fsdecode, [paths] if isinstance(paths, str | os.PathLike) else paths))
+    try:
+        names = _Transfer(None).names_of(given)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return _run(lambda end: end.sending(given, names), port, baud, half_duplex, rate, progress)
+
+
+def receive_file(
+    folder: _Path,
+    port: PortLike,
+    baud: int | None = None,
+    *,
+    replace: bool = False,
+    half_duplex: bool = False,
+    rate: int | None = None,
+    progress: Progress = no_progress,
+) -> list[TransferredFile]:
+    """Wait for one `send_file`, and take its files. Each appears under its name only when whole.
+
+    Args:
+        folder: Where they go. It is made if need be.
+        port: A device or a pyserial URL, or an open pyserial port, which stays open.
+        baud: The rate, or None for an open port's own.
+        replace: Let a file take the place of a different one with its name.
+        half_duplex: Take turns, on a line that carries one direction at a time.
+        rate: The bytes a second that the line carries, if the baud rate does not tell.
+        progress: Is given each file's size, and then told of the bytes that arrive.
+
+    Raises:
+        DataError: A file has not arrived. A `DeliveryError` says that the connection has failed.
+
+    >>> receive_file(__file__, "loop://", 115200)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    picofec.errors.InputError: cannot make the folder ...: File exists
+    """
+    path = os.fsdecode(folder)
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
+    if not os.access(path, os.W_OK):
+        warn(f"{path} is not writable, so each new file will be refused")
+    return _run(lambda end: end.receiving(path, replace), port, baud, half_duplex, rate, progress)
+
+
+class _Transfer(files.Transfer):
+    delivery_error, restart_error = DeliveryError, RestartError
+    separators = "/\\:" if sys.platform == "win32" else "/\\"
+    block, unflushed = 256 * 1024, 0
+
+    def status(self, path: str, follow: bool = True) -> tuple[int, int, int]:
+        status = os.stat(path, follow_symlinks=follow)
+        return status.st_mode, status.st_size, status.st_mtime_ns
+
+    def commit(self, partial: str, path: str) -> None:
+        with open(partial, "r+b") as file:
+            os.fsync(file.fileno())
+        with suppress(OSError):  # there may be no file to replace
+            shutil.copymode(path, partial)
+        os.replace(partial, path)
+        with suppress(OSError), ExitStack() as stack:  # not every system can sync a folder
+            folder = os.open(os.path.dirname(path), os.O_RDONLY)
+            stack.callback(os.close, folder)
+            os.fsync(folder)
+
+
+class _Bars(ExitStack):
+    """Shows each file's progress in turn."""
+
+    def __init__(self, progress: Progress) -> None:
+        super().__init__()
+        self._progress, self._file, self._done = progress, ("", 0), 0
+
+    def show(self, name: str, done: int, size: int) -> None:
+        if (name, size) != self._file:
+            self.close()
+            self._file, self._done = (name, size), 0
+            self._advance = self.enter_context(self._progress(size))
+        if done != self._done:
+            self._advance(done - self._done)
+            self._done = done
+
+
+def _run(
+    steps: "Callable[[_Transfer], Steps[list[Result]]]",
+    port: PortLike,
+    baud: int | None,
+    half_duplex: bool,
+    rate: int | None,
+    progress: Progress,
+) -> list[TransferredFile]:
+    with lines.opened(port, baud) as device, lines.using(device), _Bars(progress) as bars:
+        link = Connection(device, half_duplex=half_duplex, rate=rate)
+        try:
+            results = link._driver.run(steps(_Transfer(link, bars.show)))
+        except files.TransferError as error:
+            raise DataError(str(error)) from None
+        with suppress(OSError):  # the files are whole, whatever happens now
+            link.close()
+    return [TransferredFile(*result) for result in results]
