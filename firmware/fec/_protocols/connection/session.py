@@ -32,9 +32,9 @@ if TYPE_CHECKING:
     from .deframer import Packet
     from .station import Station
 
-_HELLO_CHECKS = const(16)
-_CONTROL_CHECKS = const(12)  # of an ACK or a probe. Twice that beside data with _STRONG checks
-_STRONG = const(80)
+_HELLO_CHECKS = const(36)
+_CONTROL_CHECKS = const(12)  # of an ACK or a probe
+_STRONG = const(80)  # check bytes of the data, from which those get a HELLO's code
 _LONGEST_PACKET_MS = const(2000)  # an ACK or a change of code may have to wait for one
 _POLL_PACKETS = const(8)  # after which it asks for an ACK, at the latest
 _QUIET_MS = const(1500)  # after which it asks a peer that has no room, or must be kept alive
@@ -195,7 +195,7 @@ class Session:
         timeout = self.sender.timeout()
         if self.sender.round_trip is None:
             timeout += self._line.airtime(HEADER + MIN_BODY)
-        backoff = timeout * max(0, self._probes - 1) // 2
+        backoff = timeout * max(0, self._probes - 1) // 4
         return timeout + min(backoff, _LONGEST_BACKOFF_MS)
 
     def tick(self, now: float) -> None:
@@ -323,10 +323,8 @@ class Session:
         return packet
 
     def _control_checks(self, beside: int) -> int:
-        peer = self.handshake.limits
-        is_strong = beside >= _STRONG and peer.body >= MIN_BODY + _CONTROL_CHECKS
-        wanted = 2 * _CONTROL_CHECKS if is_strong else _CONTROL_CHECKS
-        return _code_up_to(min(wanted, peer.checks, self._station.limits.checks))
+        wanted = _HELLO_CHECKS if beside >= _STRONG else _CONTROL_CHECKS
+        return _code_up_to(min(wanted, self.handshake.limits.checks, self._station.limits.checks))
 
     def _packet(self, control: int, fields: bytes, checks: int, now: float) -> bytes:
         station, line = self._station, self._line

@@ -5,7 +5,7 @@ calls for a few more, with which the receiver finds its place. Whatever still de
 for shorter ones.
 """
 
-from math import sqrt
+from math import exp, sqrt
 
 from .layout import CHECKS, HEADER, MAX_CODED, REPAIR_CHECKS, const
 
@@ -20,11 +20,12 @@ _NEEDED = const(6)
 
 _MEMORY_MS = const(2000)  # a report is forgotten after one to two such periods,
 _MEMORY_PACKETS = const(8)  # each of at least so many packets
+_MEMORY_CLEAN = const(20_000)  # bytes, which justify the longest packets
 _SURPRISE = const(2)  # failures in a row that show that the line has changed
 _FIRST_GUESS = 0.07  # the share of wrong bytes to allow for on a line of which nothing is known
 _WORST_GUESS = 0.4
 _MARGIN = 1.8  # standard deviations by which a code exceeds the mean number of errors
-_UNSEEN = 0.15  # errors to allow for beyond those that were seen
+_UNSEEN = 0.25  # errors to allow for beyond those that were seen
 _SLIP_CHECKS = const(4)
 _FREQUENT_SLIPS = 0.02  # for each packet: more than the check bytes for them cost
 _LEAST_SIZE = const(8)
@@ -87,10 +88,16 @@ class Tuner:
                 slips -= 1  # a stronger code would have saved it
             else:
                 self._add(_LOST, 1)
-        if now - self._rotated_at >= _MEMORY_MS and self._recent[_PACKETS] >= _MEMORY_PACKETS:
+        if now - self._rotated_at >= _MEMORY_MS and self._has_seen_enough():
             self._rotated_at, self._tally = now, self._recent
             self._recent = [0] * len(self._tally)
         self._tune()
+
+    def _has_seen_enough(self) -> bool:
+        """To forget the period before this one. That a line is clean takes long to see."""
+        tally, recent = self._tally, self._recent
+        is_clean = not (tally[_LOST] or tally[_ERRORS] or tally[_SLIPS])
+        return recent[_SEEN] >= _MEMORY_CLEAN if is_clean else recent[_PACKETS] >= _MEMORY_PACKETS
 
     def _fail(self, size: int, checks: int) -> None:
         """How many errors the packet had is not known, only that they were too many."""
@@ -100,6 +107,7 @@ class Tuner:
             least = self._guess if self._streak > _SURPRISE else _FIRST_GUESS
             self._guess = min(max(least, 1.5 * errors / size), _WORST_GUESS)
             self._forget()
+            self._lost.clear()
             return
         self._add(_SEEN, size)
         self._add(_ERRORS, errors)
@@ -137,12 +145,11 @@ class Tuner:
         if self.checks == self._codes[-1] > 0:  # what no code can correct, a shorter packet may
             fits = int(0.4 * self.checks / self._error_rate) - self._overhead - self.checks
             self.size = min(self.size, max(fits, _LEAST_SIZE))
-        if seen:
-            bare_rate = loss_rate + (errors + slips + _UNSEEN) / seen
-            bare = self._size_for(0, bare_rate)
-            coded = self._yield(self.size, self.checks, loss_rate) if self.checks else 0
-            if self._yield(bare, 0, bare_rate) > coded:
-                self.size, self.checks = bare, 0
+        bare_rate = loss_rate + self._error_rate + (slips / seen if seen else 0)
+        bare = self._size_for(0, bare_rate)
+        coded = self._yield(self.size, self.checks, loss_rate) if self.checks else 0
+        if self._yield(bare, 0, bare_rate) > coded:
+            self.size, self.checks = bare, 0
 
     def _checks_for(self, size: int, may_shrink: bool = False) -> int:
         """The weakest code that nearly always corrects a packet, if errors come one by one."""
@@ -158,12 +165,12 @@ class Tuner:
         return checks
 
     def _checks_for_bursts(self, size: int, checks: int) -> int:
-        """A stronger code, if the packets that it would have saved pay for it. Else 0."""
+        """A stronger code, if the packets that it would have saved, but one, pay for it. Else 0."""
         best, best_gain, saved = 0, 0.0, 0
         for index, each in enumerate(self._codes):
             if each > checks and self._tally[_NEEDED + index]:
                 saved += self._tally[_NEEDED + index]
-                gain = saved / (self._tally[_PACKETS] + 1) - (each - checks) / (size + each)
+                gain = (saved - 1) / (self._tally[_PACKETS] + 1) - (each - checks) / (size + each)
                 if gain > best_gain:
                     best, best_gain = each, gain
         return best
@@ -181,4 +188,4 @@ class Tuner:
     def _yield(self, size: int, checks: int, loss_rate: float) -> float:
         """The share of the line's bytes that arrive as data."""
         packet = HEADER + self._overhead + size + checks
-        return size / packet / (1 + loss_rate * packet)
+        return size / packet * exp(-loss_rate * packet)
