@@ -125,7 +125,7 @@ class Calls:
     def _explain(self, failure: Failure, peer: str) -> str:
         station, reason = self._station, failure.reason
         if reason == RESTARTED:
-            return "%s has restarted" % peer
+            return "%s has restarted, or had given up on this one" % peer
         if reason == PORT:
             return "the port has failed: %s" % failure.cause
         if reason == TOO_LONG:

@@ -1,0 +1,88 @@
+"""How much of a line a connection gets, in simulated time."""
+
+import pytest
+
+from connection_soak import Weather
+from stations import goodput, pair, run_until
+
+FLOORS = {  # percent of the line's byte rate, at 2 and 100 ms of delay
+    "clean": (94, 90),
+    "bsc:1e-4": (90, 86),
+    "bsc:1e-3": (84, 80),
+    "bsc:1e-2": (62, 58),
+    "slip:1e-3": (80, 76),
+    "bsc:1e-3+slip:1e-3": (74, 70),
+    "drop:0.05,size=32": (60, 55),
+    "slip:0,insert=1e-3": (80, 76),
+    "gilbert:1e-4,recover=0.02,bad=0.5": (72, 68),
+    "bsc:3e-2": (30, 28),
+}
+HALF_DUPLEX = {"half_duplex": True, "near": {"half_duplex": True}}
+
+
+@pytest.mark.parametrize("channel", FLOORS)
+@pytest.mark.parametrize("is_far", [False, True])
+def test_a_file_gets_most_of_the_line(channel, is_far):
+    ends = pair(channel, latency_ms=100 if is_far else 2, seed=10)
+    assert goodput(*ends) >= FLOORS[channel][is_far]
+
+
+@pytest.mark.parametrize(
+    ("baud", "latency_ms", "size", "floor"),
+    [(1200, 100, 20_000, 80), (1_000_000, 2, 200_000, 85), (1_000_000, 50, 300_000, 80)],
+)
+def test_slow_and_fast_lines(baud, latency_ms, size, floor):
+    assert goodput(*pair("bsc:1e-3", baud=baud, latency_ms=latency_ms), size) >= floor
+
+
+def test_both_directions_at_once():
+    near, far = pair("bsc:1e-3", latency_ms=50)
+    far.send(*[bytes(1000)] * 40)
+    assert goodput(near, far) >= 75
+    run_until(near.line, far.is_flushed, 1000)
+    assert near.messages() == [bytes(1000)] * 40
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "floor"),
+    [
+        ("clean", "bsc:1e-2", 64),
+        ("bsc:1e-2", "clean", 92),
+        ("clean", "drop:0.05,size=32", 58),
+        ("drop:0.05,size=32", "bsc:1e-3", 84),
+        ("clean", "slip:1e-3", 78),
+    ],
+)
+def test_it_follows_a_line_that_changes_within_five_seconds(before, after, floor):
+    weather = Weather(1)
+    weather.change(before)
+    near, far = pair([weather, "clean"], latency_ms=20)
+    near.send(*[bytes(199)] * 500)
+    near.line.run(8000)
+    weather.change(after)
+    near.line.run(5000)
+    count = len(far.arrived)
+    near.line.run(8000)
+    assert 100 * 200 * (len(far.arrived) - count) / (8 * 3840) >= floor
+
+
+@pytest.mark.parametrize(
+    ("channel", "turnaround_ms", "floor"),
+    [("clean", 75, 80), ("clean", 0, 88), ("clean", 300, 55), ("bsc:1e-3", 75, 70)],
+)
+def test_half_duplex_learns_the_turnaround(channel, turnaround_ms, floor):
+    ends = pair(channel, baud=9600, turnaround_ms=turnaround_ms, echo=True, **HALF_DUPLEX)
+    assert goodput(*ends) >= floor
+
+
+def test_a_rate_set_at_one_end_paces_the_other():
+    near, far = pair(baud=9600, far={"rate": 240})
+    assert 22 < goodput(near, far, 5000) < 26
+
+
+@pytest.mark.parametrize("checks", [0, 8])
+def test_a_small_peer_gets_only_what_it_can_take(checks):
+    near, far = pair("bsc:1e-3", far={"message": 32, "window": 128, "body": 64, "checks": checks})
+    assert goodput(near, far, 6000, 32) > 30
+    assert near.session.sender.tuner.checks <= checks
+    assert near.session.sender.tuner.size <= 64
