@@ -1,6 +1,7 @@
 """The packets of format 2, and finding them in a damaged stream."""
 
 import random
+import re
 import struct
 import zlib
 
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from picofec.packets import _format2
 from picofec.packets._shared import deframer, layout
 from stations import goodput, pair, run_until
+from support import ROOT
 
 TAG = 0x1234
 NEXT = _format2.encode(b"next", 4, TAG)
@@ -136,3 +138,9 @@ def test_packets_with_a_good_crc_and_any_fields_leave_an_end_able_to_go_on(seed)
     near.send(b"")
     run_until(near.line, lambda: near.is_flushed() and far.is_flushed())
     assert goodput(near, far, 2000, 100) > 0
+
+
+def test_the_vectors_of_the_formats_page():
+    page = (ROOT / "docs/formats/connection.md").read_text()
+    vectors = re.findall(r"^(\d+) check bytes: (.*)$", page, re.MULTILINE)
+    assert [contents(bytes.fromhex(packet)) for _, packet in vectors] == [[b"hi"]] * 3
