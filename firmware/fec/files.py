@@ -28,5 +28,5 @@ def send_file(link: Connection, *paths: str, progress: "OnProgress" = None) -> "
 def receive_file(
     link: Connection, folder: str = ".", *, replace: bool = False, progress: "OnProgress" = None
 ) -> "list[Result]":
-    """Wait for a sender, and put its files in the folder. They `replace` others only if told to."""
+    """Wait for a sender, and put its files in the folder, which must exist."""
     return link._driver.run(_Transfer(link, progress).receiving(folder, replace))

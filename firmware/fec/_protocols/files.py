@@ -39,6 +39,7 @@ _LONGEST_NAME = const(255)
 _LONGEST_MESSAGE = const(1024)
 _POLL_MS = const(20)
 _LINGER_MS = const(1000)  # in which a peer that has missed the ACK of its ABORT asks again
+_ENOSPC = const(28)
 _PARTIAL = ".picofec-"
 _FILE_TYPE, _REGULAR = 0xF000, 0x8000  # in a mode
 _STRANGER = "the two ends are not one sender and one receiver of files"
@@ -143,6 +144,8 @@ class Transfer:
                     if not (self._name or isinstance(error, TransferError)):
                         raise  # the port's own
                     reason = getattr(error, "strerror", None) or str(error)
+                    if error.args and error.args[0] == _ENOSPC:  # a board has no text for it
+                        reason = "the receiver's disk is full"
                     yield from self._abort(reason)
                 raise TransferError("%r: %s" % (self._name, reason) if self._name else reason)
         finally:
@@ -221,14 +224,13 @@ class Transfer:
         return name, size, hexlify(digest).decode(), had
 
     def _await_answer(self) -> "Steps[bytes]":
-        """A program that takes an offer and says nothing is no receiver."""
         link, answer = self._link, b""
         while not answer:
             has_arrived = not link.stats.unacknowledged
             timeout_ms = link._station.timeout_ms if has_arrived else _POLL_MS
             answer = yield from self._receive(timeout_ms, _WAIT, _START, _DONE)
             if has_arrived and not answer:
-                raise TransferError(_STRANGER)
+                raise TransferError("no answer to the offer: does the other end receive files?")
         if answer[:1] == _WAIT:
             answer = yield from self._receive(None, _START, _DONE)
         return answer
