@@ -6,9 +6,10 @@ that the receiver had already. They raise `TransferError` if an end cannot go on
 See docs/guides/files.md.
 """
 
+from fec._driver import DeliveryError
 from fec._protocols import files
 from fec._protocols.files import TransferError as TransferError
-from fec.connection import Connection, DeliveryError, RestartError
+from fec.connection import Connection, RestartError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

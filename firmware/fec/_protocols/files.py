@@ -69,7 +69,7 @@ class Transfer:
     def status(self, path: str, follow: bool = True) -> "tuple[int, int, int]":
         """A file's mode, size and time. Without `follow`, those of a symbolic link itself."""
         status = os.stat(path)
-        return status[0], status[6], status[8]
+        return status[0], status[6], int(status[8])
 
     def commit(self, partial: str, path: str) -> None:
         """Give a closed file its name."""
