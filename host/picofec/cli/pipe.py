@@ -15,15 +15,20 @@ from picofec.errors import DataError
 def pipe(
     port: Annotated[str, Option(metavar="DEV", help="A serial device or a pyserial URL.")],
     baud: Annotated[int, Option(min=1, metavar="N", help="The baud rate.")],
-    code: options.Code,
+    half_duplex: options.HalfDuplex = False,
+    rate: options.Rate = None,
+    code: Annotated[
+        str | None,
+        Option(metavar="SPEC", help="A fixed code, as a Port has. By default it adapts."),
+    ] = None,
     retries: Annotated[
-        int, Option(min=0, metavar="N", help="Use stop-and-wait ARQ, with up to N retransmissions.")
+        int, Option(min=0, metavar="N", help="With --code: stop-and-wait ARQ, with N retries.")
     ] = 0,
     max_payload: Annotated[
-        int, Option(min=1, metavar="N", help="The most bytes of payload in a packet.")
+        int, Option(min=1, metavar="N", help="With --code: the most bytes of payload in a packet.")
     ] = 255,
     ack_ms: Annotated[
-        int, Option(min=1, metavar="MS", help="How long the other end may take to acknowledge.")
+        int, Option(min=1, metavar="MS", help="With --code: how long an acknowledgement may take.")
     ] = 200,
     wait: Annotated[
         float | None, Option(metavar="SECONDS", help="Exit after this much silence; usually 1.")
@@ -36,7 +41,8 @@ def pipe(
     """Carry standard input and output over a serial port, in error-corrected packets.
 
     `pipe < file` at one end and `pipe > copy` at the other both end by themselves. The exit
-    status is 1 if a copy is incomplete. It warns if it could not check that.
+    status is 1 if a copy is incomplete. The other end may also be a Connection, or with --code
+    a Port.
     """
     from picofec.serial_tools.pipe import pipe
 
@@ -48,7 +54,7 @@ def pipe(
         piped = pipe(
             port,
             baud,
-            options.code_of(code),
+            None if code is None else options.code_of(code),
             _unbuffered(source),
             _unbuffered(sink),
             retries=retries,
@@ -56,6 +62,8 @@ def pipe(
             ack_ms=ack_ms,
             wait=wait,
             settle=settle,
+            half_duplex=half_duplex,
+            rate=rate,
         )
     if as_json:
         output.report(True, asdict(piped) | {"fault": output.in_flags(piped.fault)}, "")

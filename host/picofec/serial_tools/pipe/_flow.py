@@ -1,4 +1,4 @@
-"""Moving a pipe's bytes between its files and its `Stream`."""
+"""Moving a pipe's bytes between its files and its `Stream` or its `Messages`."""
 
 import io
 import threading
@@ -10,6 +10,7 @@ from picofec.errors import InputError, warn
 from picofec.packets._driver import Driver
 from picofec.serial_ports import lines
 from picofec.serial_tools.pipe._ledger import Piped
+from picofec.serial_tools.pipe._messages import Messages
 from picofec.serial_tools.pipe._stream import Stream
 
 _TICK = 0.02  # seconds between two tries of a file that does not block
@@ -19,7 +20,7 @@ _GRACE = 2  # seconds for which a sink may stall after Ctrl-C
 class Flow:
     """A thread reads the source and a thread writes the sink, since either may block."""
 
-    def __init__(self, stream: Stream, driver: Driver, max_payload: int) -> None:
+    def __init__(self, stream: Stream | Messages, driver: Driver, max_payload: int) -> None:
         self._stream, self._driver, self._max_payload = stream, driver, max_payload
         self._failure: Exception | None = None  # of the source or the sink
         self._warned = 0

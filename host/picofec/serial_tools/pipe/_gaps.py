@@ -3,7 +3,8 @@
 from itertools import takewhile
 
 from picofec.codes import CodeLike
-from picofec.packets import Framer, Packet
+from picofec.packets import Framer, Packet, _format2
+from picofec.packets._shared import deframer
 from picofec.packets.framer import Bytes
 
 
@@ -17,6 +18,7 @@ class GapCounter(Framer):
         self._gaps = 0
         self._text = 0  # bytes of ASCII with which the stream begins, as a board's greeting does
         self._fed = self._next = 0  # positions: the end of the stream, and of the last good packet
+        self.has_format2, self._deframer = False, deframer.Deframer(_format2)
 
     def gaps(self, final: bool = False) -> int:
         """In the `final` count, the very end of the stream may be one."""
@@ -28,6 +30,8 @@ class GapCounter(Framer):
     def unpack(self, chunk: Bytes | None) -> list[Packet]:
         if self._text == self._fed:
             self._text += len(list(takewhile(lambda byte: chr(byte).isascii(), chunk or b"")))
+        if chunk and not self._next:
+            self.has_format2 |= any(each.content for each in self._deframer.feed(bytes(chunk)))
         self._fed += len(chunk or b"")
         packets = super().unpack(chunk)
         for packet in packets:

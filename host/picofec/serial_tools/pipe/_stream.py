@@ -243,6 +243,8 @@ class Stream:
         arq, ledger = self._arq, self._ledger
         if arq.echo:
             self._warn(port.ECHO)
+        if self.framer.has_format2:
+            self._warn("the other end speaks packet format 2, as a Connection does. Drop `code=`")
         if arq.peer_restarts and ledger.outgoing.size:
             self._report_restart("it had received some of the data, so its copy is not whole")
         if not self._warned_of_loss and (arq.dropped or (ledger.incoming.size and self._has_gap())):
