@@ -1,5 +1,6 @@
 """picofec inspect"""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,7 +13,10 @@ if TYPE_CHECKING:
     from picofec.serial_tools.inspection import Entry, Inspection
 
 _SHOWN_BYTES = 24  # of a payload
-_TITLES = ("time", "sender", "offset", "size", "kind", "length", "sequence", "repaired", "data")
+_TITLES = (
+    *("time", "sender", "offset", "size", "kind", "length", "sequence"),
+    *("code", "repaired", "data"),
+)
 
 
 def inspect(
@@ -20,10 +24,10 @@ def inspect(
         str, Argument(metavar="CAPTURE", help="A recording, or a log of `line`; - is stdin.")
     ],
     code: Annotated[
-        str | None, Option(metavar="SPEC", help="The receiver's code; by default it is detected.")
+        str | None, Option(metavar="SPEC", help="A Port's code; by default it is detected.")
     ] = None,
     max_payload: Annotated[
-        int | None, Option(min=0, metavar="N", help="The receiver's limit, to check it.")
+        int | None, Option(min=0, metavar="N", help="A Port's limit, to check it.")
     ] = None,
     form: Annotated[
         str | None,
@@ -77,7 +81,10 @@ def _row(entry: "Entry") -> tuple[str, ...]:
     if entry.body_bits:
         bits = output.counted(entry.body_bits, "bit")
         repairs.append(f"body {bits} in {output.counted(entry.body_bytes, 'byte')}")
-    data = repr(entry.data[:_SHOWN_BYTES]).removeprefix("b") if entry.data else entry.detail
+    if entry.slip and entry.is_packet:
+        repairs.append("a lost byte" if entry.slip < 0 else "an inserted byte")
+    data = repr(entry.data[:_SHOWN_BYTES]).removeprefix("b") if entry.data else ""
+    data = ", ".join(filter(None, [entry.detail, data]))
     return (
         "" if entry.time is None else f"{entry.time:.4f}",
         _printable(entry.sender),
@@ -86,6 +93,7 @@ def _row(entry: "Entry") -> tuple[str, ...]:
         entry.kind,
         "" if entry.length is None else str(entry.length),
         "" if entry.sequence is None else str(entry.sequence),
+        entry.code,
         ", ".join(repairs),
         f"{data}..." if len(entry.data) > _SHOWN_BYTES else data,
     )
@@ -103,7 +111,10 @@ def _summary(found: "Inspection", given: str | None) -> Iterator[tuple[str, str]
     for title, is_good in (("kinds", True), ("damage", False)):
         counts = [f"{n:,} {kind}" for kind, n in found.counts.items() if (kind in good) == is_good]
         yield title, ", ".join(counts) or "none"
-    yield "longest payload", output.counted(found.needed_payload, "byte")
+    if used := Counter(packet.code for packet in found.packets if packet.code):
+        yield "format 2", ", ".join(f"{n:,} with {code}" for code, n in used.most_common())
+    if found.needed_payload or not used:
+        yield "longest payload", output.counted(found.needed_payload, "byte")
     for problem in found.problems:
         yield "problem", output.in_flags(problem)
 

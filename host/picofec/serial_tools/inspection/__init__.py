@@ -1,19 +1,19 @@
 """What happened on a picofec link, from a capture of it.
 
-`_format1` decodes the packets, `_code_search` finds their code, and `_result` holds what is found.
+`_format1` and `_format2` decode the packets, `_code_search` finds the code of format 1, and
+`_result` holds what is found.
 """
 
 import heapq
 import os
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 
 from picofec import captures, codes
 from picofec.captures import Direction
 from picofec.codes import Code, CodeLike
 from picofec.errors import quote, whole_argument
-from picofec.serial_tools.inspection import _code_search, _format1
+from picofec.serial_tools.inspection import _code_search, _format1, _format2
 from picofec.serial_tools.inspection._format1 import Sample
 from picofec.serial_tools.inspection._result import DAMAGED, STRAY, Entry, Inspection, Sender
 
@@ -21,7 +21,7 @@ __all__ = ["Entry", "Inspection", "Sender", "inspect"]
 
 _NO_PACKETS = (
     "Check the baud rate and the polarity of the recording, and that the sender uses a Port, a "
-    "Framer or a pipe"
+    "Framer, a Connection or a pipe"
 )
 
 
@@ -32,6 +32,8 @@ def inspect(
     format: str | None = None,
 ) -> Inspection:
     """List the picofec packets in a capture, and the damaged stretches between them.
+
+    It recognises the packet format. Format 2, that of a `Connection`, needs no settings.
 
     Args:
         capture: The path of a recording in any form that `picofec.captures` reads, such as the
@@ -52,17 +54,24 @@ def inspect(
         max_payload = whole_argument("max_payload", max_payload, least=0)
     directions = _read(capture, format)
     surveys = [_format1.survey(each.data) for each in directions]
+    in_format2 = _format2_listings(directions, surveys)
+    surveys = [[] if listing else each for each, listing in zip(surveys, in_format2, strict=True)]
     fitting = _fitting_codes(directions, surveys, given)
 
     senders, listings, problems = [], [], []
-    for direction, samples, fits in zip(directions, surveys, fitting, strict=True):
-        used = given or fits
-        listing = list(_entries(direction, samples, used))
+    for direction, samples, fits, newer in zip(
+        directions, surveys, fitting, in_format2, strict=True
+    ):
+        used = None if newer else given or fits
+        listing = [
+            entry._replace(sender=direction.sender, time=direction.time_of(entry.offset))
+            for entry in newer or _format1.entries(direction.data, samples, used)
+        ]
         listings.append(listing)
         spec = used.spec if used else None
-        size, lost = len(direction.data), _lost(direction, listing)
+        size, lost = len(direction.data), _lost(direction, listing, bool(newer))
         senders.append(Sender(direction.sender, direction.form, size, spec, lost))
-        if problem := _code_problem(direction.data, samples, listing, given, fits):
+        if not newer and (problem := _code_problem(direction.data, samples, listing, given, fits)):
             name = direction.sender
             problems.append(f"from {quote(name)}, {problem}" if name else problem)
     entries = tuple(heapq.merge(*listings, key=lambda entry: entry.time or 0))
@@ -70,6 +79,10 @@ def inspect(
 
     if not entries:
         problems.append("there are no picofec packets: the capture has no bytes that arrived")
+    if any(in_format2) and any(surveys):
+        problems.append("the senders use different packet formats: a Connection's and a Port's")
+    elif any(in_format2) and (given or max_payload is not None):
+        problems.append("`code=` and `max_payload=` are for format 1, but this is format 2")
     if not given and len(specs := sorted({each.spec for each in fitting if each})) > 1:
         problems.append(f"the senders seem to use different codes: {' and '.join(specs)}")
     if max_payload is not None and needed > max_payload:
@@ -104,16 +117,24 @@ def _fitting_codes(
     return [code or next(filter(None, found), None) for code in found]
 
 
-def _entries(direction: Direction, samples: list[Sample], code: Code | None) -> Iterator[Entry]:
-    for entry in _format1.entries(direction.data, samples, code):
-        yield entry._replace(sender=direction.sender, time=direction.time_of(entry.offset))
+def _format2_listings(
+    directions: list[Direction], surveys: list[list[Sample]]
+) -> list[list[Entry]]:
+    """Empty for a direction that has more headers of format 1. Headers alone may be chance."""
+    found = [_format2.survey(each.data) for each in directions]
+    is_used = any(packet.content for packets in found for packet in packets)
+    return [
+        list(_format2.entries(each.data, packets)) if is_used and len(packets) > len(older) else []
+        for each, packets, older in zip(directions, found, surveys, strict=True)
+    ]
 
 
-def _lost(direction: Direction, listing: list[Entry]) -> int | None:
+def _lost(direction: Direction, listing: list[Entry], is_format2: bool) -> int | None:
     if direction.sent is None:
         return None
     arrived = sum(entry.kind != STRAY for entry in listing)
-    return max(0, len(_format1.survey(direction.sent)) - arrived)
+    survey = _format2.survey if is_format2 else _format1.survey
+    return max(0, len(survey(direction.sent)) - arrived)
 
 
 def _code_problem(

@@ -62,6 +62,8 @@ def entries(data: bytes, samples: list[Sample], code: Code | None) -> Iterator[E
 
 def needed_payload(entry: Entry) -> int:
     """The least `max_payload` of a Port that takes it. A damaged one may have ARQ's bytes."""
+    if entry.code:  # format 2
+        return 0
     if entry.kind in (DAMAGED, TRUNCATED):
         return max(0, (entry.length or 0) - stop_and_wait.HEAD)
     return len(entry.data) if entry.kind in (_PLAIN, "DATA", "RETRANSMIT") else 0

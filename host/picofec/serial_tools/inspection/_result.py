@@ -16,7 +16,7 @@ class Entry(NamedTuple):
     offset: int  # in its sender's bytes
     size: int  # the bytes that it takes there
     kind: str
-    length: int | None = None  # of the payload as the header gives it, with ARQ's 5 bytes
+    length: int | None = None  # of the payload, with ARQ's 5 bytes; in format 2, of the data
     sequence: int | None = None
     data: bytes = b""  # the payload without ARQ's bytes; or the bytes themselves, if stray
     detail: str = ""  # what a protocol's message says, in words
@@ -25,6 +25,8 @@ class Entry(NamedTuple):
     body_bytes: int = 0  # in which those bits lie
     sender: str = ""
     time: float | None = None  # seconds
+    code: str = ""  # its own, as a spec. Only a packet of format 2 names one
+    slip: int = 0  # in format 2: -1 if it has lost a byte, and 1 if one was inserted
 
     @property
     def is_packet(self) -> bool:
@@ -76,7 +78,7 @@ class Inspection:
     @property
     def repaired(self) -> int:
         """The good packets that had errors, in the header or the body."""
-        return sum(bool(packet.header_bits or packet.body_bits) for packet in self.packets)
+        return sum(bool(each.header_bits or each.body_bits or each.slip) for each in self.packets)
 
     @property
     def whole(self) -> bool:
