@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from picofec.advice.search import Advice
 
 _SIGNS = {"exact": "", "bound": "<= ", "estimate": "~ "}
+_NO_CODE = "On a two-way link, a Connection or `picofec send-file` finds its code by itself."
 _LEGEND = "Chances for each frame: exact, an upper bound (<=), or an estimate (~)."
 _UNGUARDED = (
     "This code has no CRC. After a lost or inserted byte, or on a stuck line, it can deliver\n"
@@ -94,6 +95,7 @@ def advise(
         parts.append(f"Against this noise alone, this would do:\n{table}")
     if advice.why_no_packets:
         parts.append(f"There is no program for packets. {output.in_flags(advice.why_no_packets)}")
+    parts.append(_NO_CODE)
     if advice.micropython:
         parts += ["The first code, for a board that frames its own words:", advice.micropython]
     if advice.export_codewords:

@@ -12,6 +12,7 @@ from picofec.cli import options, output
 if TYPE_CHECKING:
     from picofec.serial_tools.probe import Probed
 
+_NO_CODE = "A Connection, `picofec pipe` and `picofec send-file` find a code by themselves."
 _INTERRUPTED = 128 + signal.SIGINT
 
 
@@ -98,4 +99,4 @@ def _text(probed: "Probed") -> str:
         ("channel", probed.channel),
         *(("note", note) for note in probed.fit.warnings),
     ]
-    return f"{output.table(rows)}\n\nTo pick a code:\n{probed.next_command}"
+    return f"{output.table(rows)}\n\n{_NO_CODE}\nTo pick a code:\n{probed.next_command}"
