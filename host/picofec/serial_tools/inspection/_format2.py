@@ -45,7 +45,7 @@ def entries(data: bytes, packets: list[deframer.Packet]) -> Iterator[Entry]:
         yield Entry(done, len(data) - done, STRAY, data=data[done:])
 
 
-def _repairs(packet: deframer.Packet, content: bytes, received: bytes) -> dict[str, int]:
+def _repairs(packet: deframer.Packet, content: bytes, received: bytes) -> dict[str, Any]:
     if not packet.corrected:
         return {}
     sent = codec.encode(content, packet.checks, packet.tag)
