@@ -6,6 +6,8 @@ that the receiver had already. They raise `TransferError` if an end cannot go on
 See docs/guides/files.md.
 """
 
+import os
+
 from fec._driver import DeliveryError
 from fec._protocols import files
 from fec._protocols.files import TransferError as TransferError
@@ -16,18 +18,21 @@ if TYPE_CHECKING:
     from fec._protocols.files import OnProgress, Result
 
 
-class _Transfer(files.Transfer):
+class _System(files.System):
     delivery_error, restart_error = DeliveryError, RestartError
 
 
 def send_file(link: Connection, *paths: str, progress: "OnProgress" = None) -> "list[Result]":
     """Return once the receiver has each file, and has checked its hash."""
-    transfer = _Transfer(link, progress)
-    return link._driver.run(transfer.sending(paths, transfer.names_of(paths)))
+    system = _System()
+    names = system.names_of(paths)
+    return link._driver.run(files.Sender(system, link, progress).sending(paths, names))
 
 
 def receive_file(
     link: Connection, folder: str = ".", *, replace: bool = False, progress: "OnProgress" = None
 ) -> "list[Result]":
     """Wait for a sender, and put its files in the folder, which must exist."""
-    return link._driver.run(_Transfer(link, progress).receiving(folder, replace))
+    folder = folder or "."
+    os.stat(folder)  # raises now, and not when a sender comes
+    return link._driver.run(files.Receiver(_System(), link, progress).receiving(folder, replace))

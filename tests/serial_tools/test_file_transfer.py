@@ -18,7 +18,7 @@ import pytest
 import picofec
 import support
 from picofec.packets._shared import files
-from picofec.serial_tools.file_transfer import _Transfer
+from picofec.serial_tools.file_transfer import _System
 from scripts import run_virtual
 from stations import End, run_until
 
@@ -37,18 +37,18 @@ class Far:
 
     def send(self, *paths):
         paths = list(map(str, paths))
-        return self._start(lambda end: end.sending(paths, end.names_of(paths)))
+        return self._start(files.Sender, lambda end: end.sending(paths, _System().names_of(paths)))
 
     def receive(self, folder, replace=False):
-        return self._start(lambda end: end.receiving(str(folder), replace))
+        return self._start(files.Receiver, lambda end: end.receiving(str(folder), replace))
 
     def kill(self):
         self._steps = None
 
-    def _start(self, steps):
+    def _start(self, side, steps):
         self._port.reset_input_buffer()
         self.link, self.outcome = picofec.Connection(self._port, **self._link), None
-        self._steps = self._run(steps(_Transfer(self.link, self._note)))
+        self._steps = self._run(steps(side(_System(), self.link, self._note)))
         return self
 
     def _note(self, name, done, size):
@@ -190,6 +190,54 @@ def test_a_receiver_resumes_with_a_new_sender(tmp_path, source, folder):
         (source.name, True),
     ]
     assert listing(folder) == {"first": b"first", source.name: CONTENT}
+
+
+def test_a_new_receiver_is_offered_every_file(tmp_path, source, folder):
+    line, first, other = new_line(), tmp_path / "first", tmp_path / "other"
+    first.write_bytes(b"first")
+    other.mkdir()
+    far = Far(line).receive(other)
+    once(line, lambda: far.progress > 5000, lambda: far.receive(folder))
+    assert len(picofec.send_file([first, source], line.ports[0])) == 2
+    assert listing(folder) == {"first": b"first", source.name: CONTENT}
+
+
+def test_another_senders_files_do_not_make_up_for_an_unfinished_one(tmp_path, source, folder):
+    line, other = new_line(), tmp_path / "other"
+    other.write_bytes(b"other")
+    far = Far(line).send(source)
+    once(line, lambda: far.progress > 5000, lambda: far.send(other))
+    with pytest.raises(picofec.DataError, match=r"'data\.bin': its sender has gone"):
+        picofec.receive_file(folder, line.ports[0])
+    assert far.outcome[0][0] == "other" and (folder / "other").read_bytes() == b"other"
+
+
+def test_a_file_that_was_replaced_is_reported_as_it_is_now(tmp_path, source, folder):
+    line, first = new_line(), tmp_path / "first"
+    first.write_bytes(b"old")
+    far = Far(line).send(first, source)
+    once(
+        line,
+        lambda: far.progress > 5000,
+        lambda: (first.write_bytes(b"newer"), far.send(first, source)),
+    )
+    results = picofec.receive_file(folder, line.ports[0], replace=True)
+    assert [(each.name, each.size) for each in results] == [("first", 5), (source.name, 12_000)]
+
+
+def test_a_receiver_ends_with_its_last_file_whoever_comes_next(tmp_path, source, folder):
+    line = new_line(latency_ms=50)
+    far = Far(line).send(source)
+    once(line, (folder / source.name).exists, lambda: far.receive(tmp_path))
+    receiver = Far(line, 0).receive(folder)
+    run_until(line, lambda: receiver.outcome, 10_000)
+    assert [each[0] for each in receiver.outcome] == [source.name]
+
+
+@pytest.mark.skipif(not Path("/proc/version").exists(), reason="needs Linux")
+def test_a_file_that_states_no_size_does_not_arrive_empty(folder):
+    assert all("another size" in error for error in fail(Path("/proc/version"), folder))
+    assert not listing(folder)
 
 
 @pytest.mark.parametrize("change", ["none", "source", "damage", "excess"])

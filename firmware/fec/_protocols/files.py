@@ -39,6 +39,7 @@ _LONGEST_NAME = const(255)
 _LONGEST_MESSAGE = const(1024)
 _POLL_MS = const(20)
 _LINGER_MS = const(1000)  # in which a peer that has missed the ACK of its ABORT asks again
+_ENOENT = const(2)
 _ENOSPC = const(28)
 _PARTIAL = ".picofec-"
 _FILE_TYPE, _REGULAR = 0xF000, 0x8000  # in a mode
@@ -53,36 +54,45 @@ class _AbortError(TransferError):
     """That is the other end."""
 
 
-class Transfer:
-    """One call's files. A platform sets the two errors of its link, and may replace the rest."""
+class System:
+    """What differs between platforms. Each sets the two errors of its link."""
 
     delivery_error: "type[OSError]"
     restart_error: "type[OSError]"
-    separators = "/\\"
+    separator = "/"  # in a path of its own
+    forbidden = "/\\"  # in a name
     block = 1024  # bytes that are hashed between two calls of the link
     unflushed = 8192  # bytes that a reset may lose
-
-    def __init__(self, link: "Any", progress: "OnProgress" = None) -> None:
-        self._link, self._progress = link, progress or (lambda name, done, size: None)
-        self._name = ""  # of the file under way
 
     def status(self, path: str, follow: bool = True) -> "tuple[int, int, int]":
         """A file's mode, size and time. Without `follow`, those of a symbolic link itself."""
         status = os.stat(path)
         return status[0], status[6], int(status[8])
 
+    def sync(self, file: "Any") -> None:
+        """Put a file's bytes on the disk, if closing it does not."""
+
     def commit(self, partial: str, path: str) -> None:
         """Give a closed file its name."""
         os.rename(partial, path)
+
+    def is_allowed(self, name: str) -> bool:
+        for character in name:
+            code = ord(character)
+            is_control = code < 0x20 or 0x7F <= code < 0xA0
+            if is_control or 0xD800 <= code < 0xE000 or character in self.forbidden:
+                return False
+        is_special = not name.strip(". ") or name[1:2] == ":" or name.lower().startswith(_PARTIAL)
+        return not is_special and len(name.encode()) <= _LONGEST_NAME
 
     def names_of(self, paths: "Sequence[str]") -> list[str]:
         """The names under which they will arrive. It raises `ValueError` if they cannot."""
         names: list[str] = []
         for path in paths:
-            name = path.replace(os.sep, "/").split("/")[-1]
+            name = path.replace(self.separator, "/").split("/")[-1]
             if self.status(path)[0] & _FILE_TYPE != _REGULAR:
                 raise ValueError("%r is not a regular file" % path)
-            if not self._is_allowed(name):
+            if not self.is_allowed(name):
                 raise ValueError("no receiver takes the name %r: rename the file" % name)
             if name in names:
                 raise ValueError("two of the files are named %r: rename one" % name)
@@ -92,38 +102,15 @@ class Transfer:
             raise ValueError("give at least one file")
         return names
 
-    def sending(self, paths: "Sequence[str]", names: list[str]) -> "Steps[list[Result]]":
-        results: list[Result] = []
 
-        def send_the_rest() -> "Steps[None]":
-            for index in range(len(results), len(paths)):
-                self._name = names[index]
-                results.append((yield from self._send_one(paths[index], index + 1 < len(paths))))
+class _End:
+    """What the two ends share. Each is good for one call."""
 
-        yield from self._resuming(send_the_rest, True)
-        return results
-
-    def receiving(self, folder: str, replace: bool) -> "Steps[list[Result]]":
-        results: list[Result] = []
-
-        def receive_all() -> "Steps[None]":
-            has_more = True
-            while has_more:
-                has_more, size, digest = yield from self._await_offer()
-                had = yield from self._receive_one(folder, size, digest, replace)
-                result = self._name, size, hexlify(digest).decode(), had
-                if had < size or not any(result[:3] == each[:3] for each in results):
-                    results.append(result)
-                self._progress(self._name, size, size)
-                yield from self._send(_DONE)
-            try:
-                yield from self._link._flushing()
-            except self.delivery_error as error:  # the files are here, whatever the sender knows
-                if isinstance(error, self.restart_error):
-                    raise
-
-        yield from self._resuming(receive_all, False)
-        return results
+    def __init__(self, system: System, link: "Any", progress: "OnProgress" = None) -> None:
+        self._system, self._link = system, link
+        self._progress = progress or (lambda name, done, size: None)
+        self._name = ""  # of the file under way
+        self._results: list[Result] = []
 
     def _resuming(self, attempt: "Callable[[], Steps[None]]", keep_alive: bool) -> "Steps[None]":
         """Try again with each new peer. If this end cannot go on, tell the peer why."""
@@ -133,9 +120,9 @@ class Transfer:
             while True:
                 try:
                     return (yield from attempt())
-                except self.restart_error:
+                except self._system.restart_error:
                     continue
-                except self.delivery_error:
+                except self._system.delivery_error:
                     raise
                 except _AbortError as error:
                     reason = "the other end has given up: %s" % error
@@ -180,17 +167,32 @@ class Transfer:
     def _hash(self, file: "Any", size: int) -> "Steps[Any]":
         """Of the next so many bytes. The peer goes on getting answers meanwhile."""
         running = sha256()
-        while size and (block := file.read(min(size, self.block))):
+        while size and (block := file.read(min(size, self._system.block))):
             running.update(block)
             size -= len(block)
             yield from self._receive(0)
         return running
 
+
+class Sender(_End):
+    def sending(self, paths: "Sequence[str]", names: list[str]) -> "Steps[list[Result]]":
+        yield from self._resuming(lambda: self._send_all(paths, names), True)
+        return self._results
+
+    def _send_all(self, paths: "Sequence[str]", names: list[str]) -> "Steps[None]":
+        """From the first file: a new receiver may have another folder than the last one."""
+        self._results = []
+        for index, path in enumerate(paths):
+            self._name = names[index]
+            self._results.append((yield from self._send_one(path, index + 1 < len(paths))))
+
     def _send_one(self, path: str, has_more: bool) -> "Steps[Result]":
-        link, name, status = self._link, self._name, self.status(path)
+        link, name, status = self._link, self._name, self._system.status(path)
         had = size = status[1]
         with open(path, "rb") as file:
             digest = (yield from self._hash(file, size)).digest()
+            if file.tell() != size or file.read(1):
+                raise TransferError("the file has changed, or has another size than it states")
             longest = min((yield from link._connecting(0)), _LONGEST_MESSAGE)
             if longest < _OFFER_SIZE:
                 raise TransferError("the other end takes no message of %d bytes" % _OFFER_SIZE)
@@ -217,7 +219,7 @@ class Transfer:
                         yield from self._receive(0)
                         piece = file.read(min(size - at, longest - 1))
                         at += len(piece)
-                        if not piece or (at == size and self.status(path) != status):
+                        if not piece or (at == size and self._system.status(path) != status):
                             raise TransferError("the file has changed while it was sent")
                         yield from self._send(_DATA + piece)
         self._progress(name, size, size)
@@ -235,6 +237,37 @@ class Transfer:
             answer = yield from self._receive(None, _START, _DONE)
         return answer
 
+
+class Receiver(_End):
+    def receiving(self, folder: str, replace: bool) -> "Steps[list[Result]]":
+        unfinished: set[str] = set()
+        yield from self._resuming(lambda: self._receive_all(folder, replace, unfinished), False)
+        if unfinished:
+            raise TransferError(
+                "%r: its sender has gone, and the next one has sent only other files"
+                % min(unfinished)
+            )
+        return self._results
+
+    def _receive_all(self, folder: str, replace: bool, unfinished: set[str]) -> "Steps[None]":
+        while True:
+            has_more, size, digest = yield from self._await_offer()
+            unfinished.add(self._name)
+            had = yield from self._receive_one(folder, size, digest, replace)
+            unfinished.remove(self._name)
+            result = self._name, size, hexlify(digest).decode(), had
+            if not any(each[:3] == result[:3] for each in self._results):
+                self._results = [each for each in self._results if each[0] != self._name] + [result]
+            self._progress(self._name, size, size)
+            if not has_more:
+                break
+            yield from self._send(_DONE)
+        try:
+            yield from self._send(_DONE)
+            yield from self._link._flushing()
+        except self._system.delivery_error:  # the files are here, whatever the sender knows
+            return
+
     def _await_offer(self) -> "Steps[tuple[bool, int, bytes]]":
         """Whether more files follow, and this one's size and hash."""
         self._name, message, details = "", b"", b""
@@ -251,7 +284,7 @@ class Transfer:
             self._name = details[_DIGEST:].decode()
         except UnicodeError:
             raise TransferError("the name of the file is not UTF-8")
-        if not self._is_allowed(self._name):
+        if not self._system.is_allowed(self._name):
             raise TransferError("the receiver takes no file of that name")
         has_more, size = struct.unpack_from(_OFFER_FIELDS, message, 1)
         return bool(has_more), size, details[:_DIGEST]
@@ -281,7 +314,7 @@ class Transfer:
                 raise TransferError("the SHA-256 does not match: the file may have changed")
             had = 0  # what was here may have been damaged
         self._require_vacant(path, replace)
-        self.commit(partial, path)
+        self._system.commit(partial, path)
         return had
 
     def _fill(self, partial: str, at: int, size: int) -> "Steps[bytes]":
@@ -298,18 +331,21 @@ class Transfer:
                     raise TransferError("more bytes have come than were offered")
                 running.update(piece)
                 file.write(piece)
-                if at - flushed > self.unflushed:
+                if at - flushed > self._system.unflushed:
                     file.flush()
                     flushed = at
+            self._system.sync(file)
         digest: bytes = running.digest()
         return digest
 
     def _size_of(self, path: str) -> int | None:
         """None if there is no such file."""
         try:
-            mode, size, _ = self.status(path, False)
-        except OSError:
-            return None
+            mode, size, _ = self._system.status(path, False)
+        except OSError as error:
+            if error.args[0] == _ENOENT:
+                return None
+            raise
         if mode & _FILE_TYPE != _REGULAR:
             raise TransferError("the receiver has a folder, a link or a device in its place")
         return size
@@ -319,12 +355,3 @@ class Transfer:
             raise TransferError(
                 "another file of that name exists: give the receiver `replace=True`"
             )
-
-    def _is_allowed(self, name: str) -> bool:
-        for character in name:
-            code = ord(character)
-            is_control = code < 0x20 or 0x7F <= code < 0xA0
-            if is_control or 0xD800 <= code < 0xE000 or character in self.separators:
-                return False
-        is_special = not name.strip(". ") or name[1:2] == ":" or name.lower().startswith(_PARTIAL)
-        return not is_special and len(name.encode()) <= _LONGEST_NAME

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from picofec.errors import DataError, DeliveryError, InputError, RestartError, warn
 from picofec.packets._shared import files
@@ -17,7 +17,7 @@ from picofec.serial_ports.lines import PortLike
 
 if TYPE_CHECKING:
     from fec._protocols.driver import Steps
-    from fec._protocols.files import Result
+    from fec._protocols.files import OnProgress, Result
 
 _Path = str | os.PathLike[str]
 
@@ -70,12 +70,16 @@ def send_file(
     """
     given = list(map(os.fsdecode, [paths] if isinstance(paths, str | os.PathLike) else paths))
     try:
-        names = _Transfer(None).names_of(given)
+        names = _System().names_of(given)
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
     except ValueError as error:
         raise InputError(str(error)) from None
-    return _run(lambda end: end.sending(given, names), port, baud, half_duplex, rate, progress)
+
+    def steps(link: Connection, show: "OnProgress") -> "Steps[list[Result]]":
+        return files.Sender(_System(), link, show).sending(given, names)
+
+    return _run(steps, port, baud, half_duplex, rate, progress)
 
 
 def receive_file(
@@ -113,21 +117,28 @@ def receive_file(
         raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
     if not os.access(path, os.W_OK):
         warn(f"{path} is not writable, so each new file will be refused")
-    return _run(lambda end: end.receiving(path, replace), port, baud, half_duplex, rate, progress)
+
+    def steps(link: Connection, show: "OnProgress") -> "Steps[list[Result]]":
+        return files.Receiver(_System(), link, show).receiving(path, replace)
+
+    return _run(steps, port, baud, half_duplex, rate, progress)
 
 
-class _Transfer(files.Transfer):
+class _System(files.System):
     delivery_error, restart_error = DeliveryError, RestartError
-    separators = "/\\:" if sys.platform == "win32" else "/\\"
+    separator = os.sep
+    forbidden = "/\\:" if sys.platform == "win32" else "/\\"
     block, unflushed = 256 * 1024, 0
 
     def status(self, path: str, follow: bool = True) -> tuple[int, int, int]:
         status = os.stat(path, follow_symlinks=follow)
         return status.st_mode, status.st_size, status.st_mtime_ns
 
+    def sync(self, file: BinaryIO) -> None:
+        file.flush()
+        os.fsync(file.fileno())
+
     def commit(self, partial: str, path: str) -> None:
-        with open(partial, "r+b") as file:
-            os.fsync(file.fileno())
         with suppress(OSError):  # there may be no file to replace
             shutil.copymode(path, partial)
         os.replace(partial, path)
@@ -155,7 +166,7 @@ class _Bars(ExitStack):
 
 
 def _run(
-    steps: "Callable[[_Transfer], Steps[list[Result]]]",
+    steps: "Callable[[Connection, OnProgress], Steps[list[Result]]]",
     port: PortLike,
     baud: int | None,
     half_duplex: bool,
@@ -165,7 +176,7 @@ def _run(
     with lines.opened(port, baud) as device, lines.using(device), _Bars(progress) as bars:
         link = Connection(device, half_duplex=half_duplex, rate=rate)
         try:
-            results = link._driver.run(steps(_Transfer(link, bars.show)))
+            results = link._driver.run(steps(link, bars.show))
         except files.TransferError as error:
             raise DataError(str(error)) from None
         with suppress(OSError):  # the files are whole, whatever happens now
