@@ -1,8 +1,11 @@
 """How much of a line a connection gets, in simulated time."""
 
+import random
+
 import pytest
 
 from connection_soak import Weather
+from picofec.packets._shared import layout, session
 from stations import goodput, pair, run_until
 
 FLOORS = {  # percent of the line's byte rate, at 2 and 100 ms of delay
@@ -33,6 +36,24 @@ def test_a_file_gets_most_of_the_line(channel, is_far):
 )
 def test_slow_and_fast_lines(baud, latency_ms, size, floor):
     assert goodput(*pair("bsc:1e-3", baud=baud, latency_ms=latency_ms), size) >= floor
+
+
+def test_a_long_delay_is_learned_even_if_the_first_ack_is_lost():
+    dropped = []
+
+    def drop_the_first_ack(data):
+        if near.session.handshake.is_open and len(data) < 60 and not dropped:  # a HELLO has 67
+            dropped.append(data)
+            return b""
+        return data
+
+    near, far = pair(["clean", drop_the_first_ack], latency_ms=1000)
+    assert goodput(near, far, 100_000) >= 80
+    assert dropped
+
+
+def test_packets_shrink_until_they_pass_a_link_that_truncates_long_writes():
+    assert goodput(*pair(lambda data: data[:100]), 4000) > 20
 
 
 def test_both_directions_at_once():
@@ -86,3 +107,20 @@ def test_a_small_peer_gets_only_what_it_can_take(checks):
     assert goodput(near, far, 6000, 32) > 30
     assert near.session.sender.tuner.checks <= checks
     assert near.session.sender.tuner.size <= 64
+
+
+def test_no_report_makes_the_tuner_exceed_the_peers_limits():
+    pick = random.Random(1).choice
+    for _ in range(100):
+        body, most = pick([64, 255, 256, 1023]), pick([0, 1, 2, 8, 47, 255])
+        tuner = session.Tuner(body, most, 10, pick([1, 3, 128, 32768]))
+        for now in range(0, 20_000, 1000):
+            for _ in range(pick([0, 1, 3, 9])):
+                tuner.count(pick([14, 260, 1028]), pick(layout.CHECKS), pick([False, True]))
+            errors, others = pick([0, 0, 9, 65535]), [pick([0, 0, 1, 255]) for _ in range(3)]
+            tuner.report(errors, *others, now)
+            waiting = pick([1, 52, 64, 245, 1014, 32768])
+            size, checks = tuner.choose(waiting)
+            assert 0 < size <= waiting
+            assert checks <= most
+            assert 10 + size + checks <= min(body, 255 if checks else 1023)

@@ -17,6 +17,14 @@ _HALF = 12  # bits of the field, and of its check
 _PART_TOLERANCE = 3  # wrong bits in the sync word, and in the field with its check
 _TOLERANCE = 4  # in both together
 _SEED = 0xACE1
+_FIRST_CODES = 36, 60, 12  # the check bytes of a HELLO, of the first data, and of an ACK
+
+
+def prepare() -> None:
+    """Build the tables that every session starts with, so that no answer has to wait for them."""
+    _patterns()
+    for checks in _FIRST_CODES:
+        _code(checks)
 
 
 def encode(content: bytes, checks: int, tag: int) -> bytes:

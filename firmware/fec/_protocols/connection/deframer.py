@@ -59,8 +59,8 @@ class Deframer:
     def awaited(self) -> int:
         """The bytes that are still to come of the packet under way."""
         pending = self._pending
-        is_sure = pending and pending[-1].header_errors <= _CREDIBLE
-        return max(0, pending[-1].end - self.position) if is_sure else 0
+        is_credible = pending and pending[-1].header_errors <= _CREDIBLE
+        return max(0, pending[-1].end - self.position) if is_credible else 0
 
     def finish(self) -> list[Packet]:
         """The damaged packets that are left at the end of a stream."""

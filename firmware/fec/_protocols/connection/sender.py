@@ -137,7 +137,7 @@ class Sender:
         _, _, size, _, ended_at, in_flight = packet
         sample = max(1, now - ended_at)
         if self.round_trip is None:
-            self.round_trip, self._deviation = sample, sample / 4
+            self.round_trip, self._deviation, self._least = sample, sample / 4, sample
         self._deviation += (abs(sample - self.round_trip) - self._deviation) / 4
         self.round_trip += (sample - self.round_trip) / 8
         if sample < self._least or in_flight == size:

@@ -21,7 +21,7 @@ _NEEDED = const(6)
 _MEMORY_MS = const(2000)  # a report is forgotten after one to two such periods,
 _MEMORY_PACKETS = const(8)  # each of at least so many packets
 _MEMORY_CLEAN = const(20_000)  # bytes, which justify the longest packets
-_SURPRISE = const(2)  # failures in a row that show that the line has changed
+_SURPRISE = const(2)  # losses in a row, with a failure, that show that the line has changed
 _FIRST_GUESS = 0.07  # the share of wrong bytes to allow for on a line of which nothing is known
 _WORST_GUESS = 0.4
 _MARGIN = 1.8  # standard deviations by which a code exceeds the mean number of errors
@@ -42,7 +42,7 @@ class Tuner:
         self._codes = [each for each in CHECKS if each <= min(checks, room)]
         self._guess = _FIRST_GUESS
         self._rotated_at: float = 0
-        self._streak = 0  # failures since a packet last arrived
+        self._streak = 0  # packets lost since one last arrived
         self._lost: list[tuple[int, int]] = []  # since the last report: size and check bytes
         self._forget()
         self._tune()
@@ -62,6 +62,7 @@ class Tuner:
         self._add(_EXPOSED, size // 2 if is_lost else size)
         if is_lost:
             self._lost.append((size, checks))
+            self._streak += 1
         else:
             self._add(_SEEN, size)
             self._streak = 0
@@ -102,7 +103,6 @@ class Tuner:
     def _fail(self, size: int, checks: int) -> None:
         """How many errors the packet had is not known, only that they were too many."""
         errors = checks // 2 + 1
-        self._streak += 1
         if self._streak >= _SURPRISE:
             least = self._guess if self._streak > _SURPRISE else _FIRST_GUESS
             self._guess = min(max(least, 1.5 * errors / size), _WORST_GUESS)
@@ -176,10 +176,10 @@ class Tuner:
         return best
 
     def _size_for(self, checks: int, loss_rate: float) -> int:
-        """A packet's overhead and its chance of being lost cost least in sum if they are equal."""
-        size = self._room(checks)
+        """The size with the highest `_yield`."""
+        size, extra = self._room(checks), HEADER + self._overhead + checks
         if loss_rate:
-            size = min(size, int(sqrt((HEADER + self._overhead + checks) / loss_rate)))
+            size = min(size, int(sqrt(extra * extra / 4 + extra / loss_rate) - extra / 2))
         return min(max(size, _LEAST_SIZE), self._most)
 
     def _room(self, checks: int) -> int:
