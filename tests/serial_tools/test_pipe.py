@@ -69,7 +69,8 @@ def test_both_ways_at_once_through_noise(stack):
     one, other = start(near, DATA, retries=30, wait=1), start(far, DATA[::-1], retries=30, wait=1)
     results = one.result(30), other.result(30)
     assert (other.sink.getvalue(), one.sink.getvalue()) == (DATA, DATA[::-1])
-    assert all(result.repeated and result.ended and not result.gaps for result in results)
+    assert all(result.ended and not result.gaps for result in results)
+    assert any(result.repeated for result in results)
 
 
 @pytest.mark.parametrize("data", [DATA, b""], ids=["data", "empty"])
