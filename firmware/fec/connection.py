@@ -56,7 +56,7 @@ class _Base(Calls):
         limits = Limits(max_message, _WINDOW, rate=int(rate or 0), half_duplex=bool(half_duplex))
         baud = _driver.baud_of(uart)
         station = Station(
-            Codec(), limits, baud // _BITS_A_BYTE, address, timeout_ms, _driver.random
+            Codec(), limits, baud // _BITS_A_BYTE, address, int(timeout_ms), _driver.random
         )
         super().__init__(station, Driver(uart, station, station.nap))
 

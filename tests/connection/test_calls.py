@@ -103,6 +103,59 @@ def test_receive_reports_that_what_was_sent_is_given_up(line):
         link.receive()
 
 
+def test_a_program_that_calls_rarely_hears_that_its_peer_has_gone(line):
+    link, far = Connection(line.ports[0]), Far(line)
+    link.connect()
+    far.link = None
+    with pytest.raises(DeliveryError, match="has not answered"):
+        for _ in range(20):
+            link.send(b"reading")
+            line.run(3000)
+
+
+def test_an_ack_that_is_read_late_does_not_put_off_giving_up(line):
+    link, far = Connection(line.ports[0], timeout_ms=1000), Far(line)
+    link.send(b"acknowledged")
+    far.link, peer = None, far.link
+    line.run(20)
+    link.send(b"never acknowledged")
+    peer.receive(0)
+    line.run(20_000)
+    with pytest.raises(DeliveryError, match="has not answered"):
+        link.receive(1500)
+
+
+@pytest.fixture
+def radio():
+    return picofec.line(baud=9600, half_duplex=True, turnaround_ms=20, simulated=True)
+
+
+def test_a_program_that_calls_rarely_answers_on_half_duplex(radio):
+    link, far = Connection(radio.ports[0], half_duplex=True), Connection(radio.ports[1])
+    got, calls = [], [0]
+
+    def poll():
+        if radio.now >= calls[-1] + 5000:
+            calls.append(radio.now)
+            got.append(far.receive(0))
+
+    radio.add(poll)
+    link.send(b"hello")
+    link.flush()
+    assert b"hello" in got
+
+
+def test_flush_sends_the_ack_that_is_owed(radio):
+    link, sender = Connection(radio.ports[1], half_duplex=True), Far(radio, index=0)
+    link.send(b"ready")
+    link.flush()
+    sender.link.send(b"last")
+    assert link.receive() == b"last"
+    link.flush()
+    radio.run(200)
+    assert sender.link.stats.unacknowledged == 0
+
+
 @pytest.mark.parametrize(
     ("answer", "hint"),
     [

@@ -98,6 +98,19 @@ def test_it_gives_up_within_30_s_if_either_direction_dies(dead):
     assert near.failures() == [session.SILENT]
 
 
+def test_it_gives_up_if_only_probes_get_through():
+    near, far = opened()
+    handle = far.session.handle
+
+    def drop_data(packet, control, fields, now):
+        return len(fields) <= 2 and handle(packet, control, fields, now)
+
+    far.session.handle = drop_data
+    near.send(bytes(1000))
+    near.line.run(30_000)
+    assert near.failures() == [session.STUCK]
+
+
 def test_time_between_calls_is_not_the_peers_silence():
     weather = Weather(0)
     near, far = opened([weather, "clean"])
@@ -110,6 +123,52 @@ def test_time_between_calls_is_not_the_peers_silence():
     near.is_running = True
     near.line.run(1000)
     assert (far.messages(), near.failures()) == ([b"lost at first"], [])
+
+
+def test_a_long_timeout_outlasts_more_probes_than_there_are_numbers():
+    near, far = opened(near={"timeout_ms": 10_000_000})
+    far.is_running = False
+    near.send(b"patient")
+    near.line.run(3_000_000)
+    far.is_running = True
+    near.line.run(5000)
+    assert far.messages() == [b"patient"]
+
+
+def test_a_lost_offer_of_room_is_asked_for_although_the_peer_keeps_sending():
+    weather = Weather(0)
+    near, far = opened(["clean", weather], far={"window": 256, "message": 100})
+    far.is_reading = False
+    near.send(*[bytes(100)] * 30)
+    near.line.run(3500)
+    weather.change("slip:1")
+    far.is_reading = True
+    near.line.run(50)
+    weather.change("clean")
+    for _ in range(5):
+        far.send(b"tick")
+        near.line.run(1000)
+    assert len(far.messages()) == 30
+
+
+@pytest.mark.parametrize("turnaround_ms", [75, 300])
+def test_a_restart_is_noticed_if_only_the_other_end_knows_of_half_duplex(turnaround_ms):
+    half = {"half_duplex": True}
+    near, far = opened(baud=9600, turnaround_ms=turnaround_ms, near=half, **half)
+    far.restart()
+    near.send(b"still there?")
+    near.line.run(20_000)
+    assert near.failures() == [session.RESTARTED]
+
+
+def test_what_a_peer_has_said_of_the_line_goes_with_it():
+    near, far = opened(far={"half_duplex": True, "rate": 240})
+    far.is_running = False
+    successor = End(near.line, 1, seed=2)
+    far.port = picofec.line(simulated=True).ports[0]  # so that it reads none of its bytes
+    successor.send(b"new")
+    run_until(near.line, successor.is_flushed, 5000)
+    assert goodput(near, successor, 10_000) > 80
 
 
 def test_keep_alive_notices_a_sender_that_has_gone():
@@ -166,6 +225,16 @@ def test_two_ends_that_start_together_on_half_duplex_both_get_through(seed):
         end.send(*[bytes(100)] * 30)
     run_until(ends[0].line, lambda: all(end.is_flushed() for end in ends), 20_000)
     assert [end.messages() for end in ends] == [[bytes(100)] * 30] * 2
+
+
+@pytest.mark.parametrize(("turnaround_ms", "latency_ms"), [(300, 0), (900, 0), (75, 2000)])
+def test_short_messages_get_through_a_radio_that_is_slow_to_turn(turnaround_ms, latency_ms):
+    half = {"half_duplex": True}
+    ends = pair(baud=9600, turnaround_ms=turnaround_ms, latency_ms=latency_ms, near=half, **half)
+    for end in ends if latency_ms else ends[:1]:
+        end.send(*[b"short"] * (1000 if latency_ms else 1))
+    run_until(ends[0].line, lambda: all(end.is_flushed() for end in ends), 60_000)
+    assert ends[0].failures() == ends[1].failures() == []
 
 
 def test_steady_junk_does_not_keep_a_half_duplex_end_waiting_for_ever():

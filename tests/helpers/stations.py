@@ -53,6 +53,9 @@ class End:
         while self.is_reading and machine.inbox:
             self.arrived += machine.inbox
             self.arrived_at += [now] * len(machine.inbox)
+            for _, each in machine.inbox:
+                if isinstance(each, session.Failure):
+                    each.is_reported = True
             machine.inbox.clear()
             machine.input(b"", now)
         while self.outbox:

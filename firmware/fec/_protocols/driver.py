@@ -73,6 +73,8 @@ class Driver:
             if done() or (end is not None and now >= end):
                 return
             wake = self.machine.deadline
+            if self._unwritten and wake is not None and wake <= now:
+                wake = None  # what is due has to wait for the UART
             if wake is None or (end is not None and end < wake):
                 wake = end
             yield wake, reading and self.machine.wants_input()

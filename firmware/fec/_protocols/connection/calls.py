@@ -3,7 +3,7 @@
 from builtins import isinstance, len
 
 from .layout import HEADER, MAX_CODED, const
-from .session import FORMAT_1, PORT, RESTARTED, TOO_LONG, Failure
+from .session import FORMAT_1, PORT, RESTARTED, STUCK, TOO_LONG, Failure
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,7 +64,10 @@ class Calls:
             yield from self._flushing_one(session)
 
     def _flushing_one(self, session: "Session") -> "Steps[None]":
-        return self._until(session, lambda: not session.sender.buffer)
+        """The program may sleep or end next, so the peer gets its ACK too."""
+        yield from self._until(session, lambda: not session.sender.buffer)
+        session.acknowledge()
+        yield from self._until(session, lambda: not session.owes_ack)
 
     def _receiving(self, timeout_ms: float | None) -> "Steps[tuple[int, bytes] | None]":
         driver, inbox = self._driver, self._station.inbox
@@ -130,6 +133,11 @@ class Calls:
             return "the port has failed: %s" % failure.cause
         if reason == TOO_LONG:
             return "%s has sent a message of more than %d bytes" % (peer, station.limits.message)
+        if reason == STUCK:
+            return (
+                "%s answers, but the data does not get through. The line is too noisy, "
+                "or drops certain bytes, as XON/XOFF does" % peer
+            )
         if reason == FORMAT_1:
             return (
                 "%s speaks packet format 1, as a Port and `pipe --code` do. "

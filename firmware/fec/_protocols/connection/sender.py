@@ -97,6 +97,11 @@ class Sender:
         self._in_flight += size
         self.flight.append((start, end, size, checks, ends_at, self._in_flight))
 
+    def drop_probe(self) -> None:
+        """If the numbers are running out, the next probe takes that of the last."""
+        if len(self.flight) > _MAX_FLIGHT + 1:
+            self._in_flight -= self.flight.pop()[2]
+
     def handle(self, number: int, fields: bytes, now: float) -> bool:
         """Take in an ACK. Whether it answers a packet that was still in flight."""
         if len(fields) < _ACK_SIZE:

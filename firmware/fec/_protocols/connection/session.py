@@ -1,4 +1,4 @@
-"""One end's dealings with one peer: what to send next, and when to give up."""
+"""One end's dealings with one peer: what a packet means, and what to send next."""
 
 import struct
 from builtins import len
@@ -26,6 +26,7 @@ from .layout import (
 from .receiver import Receiver
 from .sender import POLL_MS, Sender
 from .tuner import Tuner
+from .watchdog import Watchdog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,9 +39,8 @@ _STRONG = const(80)  # check bytes of the data, from which those get a HELLO's c
 _LONGEST_PACKET_MS = const(2000)  # an ACK or a change of code may have to wait for one
 _POLL_PACKETS = const(8)  # after which it asks for an ACK, at the latest
 _QUIET_MS = const(1500)  # after which it asks a peer that has no room, or must be kept alive
-_LONGEST_BACKOFF_MS = const(2000)
-_TICK_MS = const(1000)  # between two looks at the time, while it waits for an answer
 _BATCH = const(16)  # messages that are cut from the stream at a time
+_ALL = const(0xFFFFFF)
 _NOW = const(0)
 
 # Why a session ends.
@@ -49,17 +49,17 @@ SILENT = const(1)
 TOO_LONG = const(2)
 FORMAT_1 = const(3)
 PORT = const(4)
+STUCK = const(5)
 
 
 class Failure:
     """The end of a session. It stands in the inbox, after the messages that came before."""
 
-    is_reported = False
-    cause: OSError | None = None
+    is_reported = in_doubt = False
+    unacknowledged = 0  # bytes
 
-    def __init__(self, reason: int, was_open: bool, unacknowledged: int, in_doubt: bool) -> None:
-        self.reason, self.was_open = reason, was_open
-        self.unacknowledged, self.in_doubt = unacknowledged, in_doubt
+    def __init__(self, reason: int, was_open: bool, cause: OSError | None) -> None:
+        self.reason, self.was_open, self.cause = reason, was_open, cause
 
 
 class Session:
@@ -71,7 +71,6 @@ class Session:
         self.failure: Failure | None = None  # the last
         self.sent = self.received = self.repeated = self.corrected = self.repaired = 0
         self.data_at: float | None = None  # when the peer last sent data, or asked about it
-        self._ticked_at: float = 0
         self._heard_at: float = 0
         self._asked_at: float = 0
         self._missed_opening = False
@@ -82,10 +81,9 @@ class Session:
         self.handshake = handshake.Handshake(own, self._station.random())
         self.receiver = Receiver(own.window, own.message)
         self._new_sender()
-        self._owes_hello = self._owes_ack = False
-        self._probe_at: float | None = None
-        self._give_up_at: float | None = None
-        self._probes = 0  # since the last answer
+        self._owes_hello = self.owes_ack = False
+        self._acknowledged = 0  # the offset in its last ACK
+        self.watchdog = Watchdog(self._station.timeout_ms)
         self._unpolled = self._unpolled_size = 0  # packets since the last POLL, and their data
 
     def _new_sender(self) -> None:
@@ -101,19 +99,22 @@ class Session:
     def _open(self) -> None:
         self.handshake.is_open = True
         self._new_sender()
-        self._handle_answer()
+        self.watchdog.handle_answer()
 
     def fail(self, reason: int, cause: OSError | None = None) -> None:
         """End the session. What has arrived whole is still delivered."""
-        self.deliver(self._station.limits.window + self._station.limits.message, False)
-        sender, inbox = self.sender, self._station.inbox
-        is_unused = not (sender.offset or sender.buffer or self.receiver.offset)
-        if not (reason == RESTARTED and is_unused):
-            failure = Failure(
-                reason, self.handshake.is_open, len(sender.buffer), sender.is_in_doubt()
-            )
-            self.failure, failure.cause = failure, cause
-            inbox.append((self.address, failure))
+        self.deliver(_ALL, False)
+        sender, last = self.sender, self.failure
+        failure = Failure(reason, self.handshake.is_open, cause)
+        if last and not last.is_reported:  # then nothing has been sent since
+            failure.unacknowledged, failure.in_doubt = last.unacknowledged, last.in_doubt
+            is_news = False
+        else:
+            failure.unacknowledged, failure.in_doubt = len(sender.buffer), sender.is_in_doubt()
+            is_news = reason != RESTARTED
+        if is_news or sender.offset or sender.buffer or self.receiver.offset:
+            self.failure = failure
+            self._station.inbox.append((self.address, failure))
         if self._line.holder == self.address:
             self._line.end_turn(0)
         self._start()
@@ -135,10 +136,12 @@ class Session:
             if not self._handle_hello(packet, control, fields):
                 return False
         elif packet.tag != shake.peer_tag:
-            if control & POLL and not shake.is_open and packet.tag != shake.own_tag:
-                self._owes_hello = True  # which tells its sender that its session is gone
-                return True
-            return False
+            if shake.is_open or packet.tag == shake.own_tag:
+                return False
+            self._line.half_duplex |= bool(control & MORE)  # this end may have forgotten that
+            self._line.handle_opening(self.address, control)
+            self._owes_hello |= bool(control & POLL)  # which tells it that its session is gone
+            return bool(control & POLL)
         elif not shake.is_open:
             self._open()
         self._heard_at = now
@@ -149,11 +152,18 @@ class Session:
             return True
         self._missed_opening = False
         self._line.handle_opening(self.address, control)
-        if kind == ACK and self.sender.handle(control & NUMBER, fields, now):
-            self._handle_answer()
-            if self.sender.flight:
-                self._await_answer(self.sender.flight[-1][4], now)
+        if kind == ACK:
+            self._handle_ack(control & NUMBER, fields, now)
         return True
+
+    def _handle_ack(self, number: int, fields: bytes, now: float) -> None:
+        sender, waiting = self.sender, len(self.sender.buffer)
+        if sender.handle(number, fields, now):
+            self.watchdog.handle_answer()
+            if sender.flight:
+                self._await_answer(sender.flight[-1][4], now)
+        if len(sender.buffer) < waiting:
+            self.watchdog.repeats = 0
 
     def _handle_hello(self, packet: "Packet", control: int, fields: bytes) -> bool:
         hello = None if packet.tag else handshake.parse(fields)
@@ -166,10 +176,10 @@ class Session:
             self.fail(RESTARTED)
         if not self.handshake.is_open:
             opens = self.handshake.handle(hello)
-            self._station.adopt(self.handshake.limits)
+            self._station.adopt(handshake.Limits(*hello[2:]))
             if opens:
                 self._open()
-        self._owes_hello = self._owes_hello or bool(control & POLL)
+        self._owes_hello |= bool(control & POLL)
         return True
 
     def _handle_data(self, packet: "Packet", control: int, fields: bytes, now: float) -> None:
@@ -177,58 +187,51 @@ class Session:
         if missed:
             self.receiver.explain(missed, self._station.failures, self._station.slips)
         if control & POLL or (missed and not self._line.half_duplex):
-            self._owes_ack = True
-        if len(fields) > 2 or (self.data_at is not None and self._owes_ack):
+            self.owes_ack = True
+        if len(fields) > 2 or (self.data_at is not None and self.owes_ack):
             self.data_at = now
 
-    def _handle_answer(self) -> None:
-        self._probe_at = self._give_up_at = None
-        self._probes = 0
-
     def _await_answer(self, sent_at: float, now: float) -> None:
-        self._probe_at = sent_at + self.timeout()
-        if self._give_up_at is None:
-            self._give_up_at = now + self._station.timeout_ms
+        self.watchdog.await_answer(sent_at + self.timeout(), now)
 
     def timeout(self) -> int:
-        """How long an answer may take. That grows while none comes."""
+        """How long an answer may take."""
         timeout = self.sender.timeout()
         if self.sender.round_trip is None:
             timeout += self._line.airtime(HEADER + MIN_BODY)
-        backoff = timeout * max(0, self._probes - 1) // 4
-        return timeout + min(backoff, _LONGEST_BACKOFF_MS)
+        return self.watchdog.back_off(timeout)
 
     def tick(self, now: float) -> None:
-        """Give up if it is time. While the program made no call, the peer was not asked."""
-        away, self._ticked_at = now - self._ticked_at, now
-        if self._give_up_at is None:
-            return
+        """Give up if it is time."""
+        watchdog = self.watchdog
+        watchdog.tick(now)
         if not (self.handshake.is_open or self.callers):
-            self._handle_answer()
-        elif away > 2 * _TICK_MS:
-            self._give_up_at += away
-        elif now >= self._give_up_at:
+            watchdog.handle_answer()
+        elif watchdog.is_silent(now):
             self.fail(SILENT)
+        elif watchdog.is_stuck(now):
+            self.fail(STUCK)
 
-    def tick_at(self) -> float | None:
-        if self._give_up_at is None:
-            return None
-        return min(self._give_up_at, self._ticked_at + _TICK_MS)
+    def acknowledge(self) -> None:
+        """Send an ACK for all that has arrived, without waiting for a POLL."""
+        self.owes_ack |= self.receiver.offset != self._acknowledged
 
     def due_at(self) -> float | None:
         """When it has something to send."""
-        if self._owes_hello or self._owes_ack or self._line.holder == self.address:
+        if self._owes_hello or self.owes_ack or self._line.holder == self.address:
             return _NOW
         if not self.handshake.is_open:
-            return (self._probe_at or _NOW) if self.callers else None
+            return (self.watchdog.probe_at or _NOW) if self.callers else None
         if self._has_data() or self.receiver.has_made_room():
             return _NOW
         return self._next_probe()
 
     def _next_probe(self) -> float | None:
-        if self._probe_at is None and (self._station.keep_alive or self.sender.buffer):
-            return self._heard_at + _QUIET_MS
-        return self._probe_at
+        if self.watchdog.probe_at is not None:
+            return self.watchdog.probe_at
+        if self.sender.buffer:  # the ACK that made room may have been lost
+            return self._asked_at + _QUIET_MS
+        return self._heard_at + _QUIET_MS if self._station.keep_alive else None
 
     def _has_data(self) -> bool:
         line = self._line
@@ -247,8 +250,8 @@ class Session:
         if opens_turn:
             if not line.begin_turn(self.address, self.sender.round_trip or 0, now):
                 has_data = is_asking = False
-            elif self.sender.flight:
-                is_asking = True  # the peer's turn has not settled them
+            elif self.sender.flight and self._missed_opening:
+                is_asking = True  # for the ACK with which the peer's turn began
             flags, self._missed_opening = MISSED if self._missed_opening else 0, True
         elif line.half_duplex:
             is_asking = True  # the turn must end with a POLL
@@ -256,13 +259,13 @@ class Session:
         if self._owes_hello or not self.handshake.is_open:
             return self._hello(flags, now)
         packets = b""
-        if opens_turn or self._owes_ack or self.receiver.has_made_room():
+        if opens_turn or self.owes_ack or self.receiver.has_made_room():
             goes_on = line.half_duplex and (has_data or is_asking)
             packets = self._ack(flags | (MORE if goes_on else 0), now)
         if has_data:
             return packets + self._data(now)
         if is_asking:
-            self._probes += 1
+            self.watchdog.probes += 1
             return packets + self._probe(now)
         return packets
 
@@ -273,20 +276,22 @@ class Session:
         checks = _code_up_to(min(_HELLO_CHECKS, self._station.limits.checks))
         packet = self._packet(control, self.handshake.hello(), checks, now)
         if is_asking:
-            self._probes += 1
+            self.watchdog.probes += 1
             self._await_answer(self._line.free_at, now)
         return packet
 
     def _ack(self, flags: int, now: float) -> bytes:
-        self._owes_ack = False
         receiver = self.receiver
+        self.owes_ack, self._acknowledged = False, receiver.offset
         checks = self._control_checks(receiver.checks)
         return self._packet(ACK | flags | receiver.number, receiver.ack(), checks, now)
 
     def _data(self, now: float) -> bytes:
         line, sender = self._line, self.sender
         start, end, checks, is_repeated = sender.cut()
-        self.repeated += is_repeated
+        if is_repeated:
+            self.repeated += 1
+            self.watchdog.count_repeat(now)
         self._unpolled += 1
         self._unpolled_size += end - start
         is_last = not sender.is_ready(None) or (line.half_duplex and not line.has_time(end - start))
@@ -309,6 +314,7 @@ class Session:
 
     def _probe(self, now: float) -> bytes:
         """A packet with no data, whose ACK tells the fate of all before it."""
+        self.sender.drop_probe()
         offset, checks = self.sender.offset, self._control_checks(self.sender.tuner.checks)
         return self._numbered(POLL, offset, offset, checks, now)
 

@@ -41,7 +41,8 @@ class Station:
         """`rate` is the UART's in bytes a second, or 0. `random` gives 30 bits."""
         self.codec, self.limits, self.address = codec, limits, address
         self.timeout_ms, self.random = timeout_ms, random
-        self.line = Line(limits.rate or rate, bool(limits.half_duplex), address is not None, random)
+        self._rate = limits.rate or rate
+        self.line = Line(self._rate, bool(limits.half_duplex), address is not None, random)
         self.inbox: list[tuple[int, bytes | Failure]] = []
         self.sessions: list[Session] = []
         self.damaged = 0  # packets
@@ -63,10 +64,9 @@ class Station:
 
     def adopt(self, peer: "Limits") -> None:
         """What either end knows of the line holds for both."""
-        line = self.line
-        line.half_duplex = line.half_duplex or bool(peer.half_duplex)
-        if peer.rate and self.address is None:
-            line.rate = min(line.rate or peer.rate, peer.rate)
+        if self.address is None:
+            self.line.half_duplex = bool(self.limits.half_duplex or peer.half_duplex)
+            self.line.rate = min(self._rate or peer.rate, peer.rate or self._rate)
 
     def input(self, chunk: bytes, now: float) -> None:
         if chunk:
@@ -100,7 +100,7 @@ class Station:
     def deadline(self) -> float | None:
         soonest = None
         for session in self.sessions:
-            for time in self._start_of(session), session.tick_at():
+            for time in self._start_of(session), session.watchdog.tick_at():
                 if time is not None and (soonest is None or time < soonest):
                     soonest = time
         return soonest
@@ -148,7 +148,7 @@ class Station:
         self._packet_end = packet.end
 
     def _look_for_format_1(self, chunk: bytes) -> None:
-        recent, session = self._tail + chunk, self.sessions[0]
+        recent = self._tail + chunk
         self._tail = recent[1 - len(_FORMAT_1_SYNC) :]
-        if _FORMAT_1_SYNC in recent and not (session.failure and not session.failure.is_reported):
-            session.fail(FORMAT_1)
+        if _FORMAT_1_SYNC in recent:
+            self.sessions[0].fail(FORMAT_1)
