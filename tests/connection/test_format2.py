@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from picofec.packets import _format2
 from picofec.packets._shared import deframer, layout
-from stations import goodput, pair, run_until
+from stations import pair, run_until
 from support import ROOT
 
 TAG = 0x1234
@@ -137,7 +137,10 @@ def test_packets_with_a_good_crc_and_any_fields_leave_an_end_able_to_go_on(seed)
     near.restart()
     near.send(b"")
     run_until(near.line, lambda: near.is_flushed() and far.is_flushed())
-    assert goodput(near, far, 2000, 100) > 0
+    messages = [rng.randbytes(100) for _ in range(20)]
+    near.send(*messages)
+    run_until(near.line, near.is_flushed, 20_000)
+    assert far.messages()[-20:] == messages
 
 
 def test_the_vectors_of_the_formats_page():
