@@ -35,6 +35,9 @@ _SHORT = const(64)  # bytes of data, up to which a packet is coded even on a cle
 class Tuner:
     """A full packet has `size` bytes of data, and `checks` check bytes."""
 
+    _tally: list[int]  # of this period and the last
+    _recent: list[int]  # of this period
+
     def __init__(self, body: int, checks: int, overhead: int, window: int) -> None:
         """The limits on a body and its checks, its other bytes, and the peer's window."""
         self._body, self._overhead, self._most = body, overhead, max(1, window // 2)
@@ -115,8 +118,8 @@ class Tuner:
         self._need(checks + 2)
 
     def _forget(self) -> None:
-        self._tally: list[int] = [0] * (_NEEDED + len(self._codes))  # of this period and the last
-        self._recent: list[int] = self._tally[:]  # of this period
+        self._tally = [0] * (_NEEDED + len(self._codes))
+        self._recent = self._tally[:]
 
     def _add(self, index: int, count: int) -> None:
         self._tally[index] += count
