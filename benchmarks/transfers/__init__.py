@@ -1,0 +1,1 @@
+"""The parts of file_transfer.py: the tools, one timed transfer, and the table and the plot."""
