@@ -2,29 +2,40 @@
 
 import struct
 from binascii import crc32
-from builtins import bytearray, bytes, len
+from builtins import bytearray, bytes, len, memoryview
 
 from fec import const, kernels
-from fec._protocols.connection.layout import CHECKS, CRC, HEADER, to_field
-from fec.field import Field
+from fec._protocols.connection.layout import CHECKS, CRC, HEADER, MAX_CODED, to_field
 
 _MAX_TAG = const(0xFFFF)
+_MODULUS = const(0x11D)
+_ROWS = const(32)  # of a code's table
+_KEPT_CHECKS = const(160)  # of all codes whose tables are kept: the strongest, and that of its ACKs
 
-_loops, _symbols = kernels.load("connection"), kernels.load("symbols")
+_loops, _galois, _symbols = map(kernels.load, ("connection", "galois", "symbols"))
+_divide = kernels.fastest("blocks").divide
 _SYNC = bytes((_loops.SYNC_HIGH, _loops.SYNC_LOW))
 
 
 class Codec:
-    """See `layout.Codec`. All its codes share one field, and one decoder's memory."""
+    """See `layout.Codec`. All its codes share one field, and one decoder's memory.
+
+    To the kernels it is a `fec.field.Field`, whose own module would bring in all of `fec.code`.
+    """
+
+    order = MAX_CODED
 
     def __init__(self) -> None:
-        self._field = Field(0x11D, 2, CHECKS[-1])
-        self._taps: dict[int, bytes] = {}
+        self.count = most = CHECKS[-1]
+        sizes = 2 * MAX_CODED, MAX_CODED + 1, most, most + 1, 2 * most + 1, most + 1
+        self.buffers = tuple(map(bytearray, sizes))
+        _galois.tabulate(self.buffers[0], self.buffers[1], _MODULUS, 2, MAX_CODED)
+        self._tables: dict[int, bytearray] = {}
 
     def encode(self, content: bytes, checks: int, tag: int) -> bytes:
-        body = bytearray(content + struct.pack("<I", crc32(content) ^ tag) + bytes(checks))
+        body = bytearray(content + struct.pack("<I", crc32(content) ^ tag))
         if checks:
-            body[-checks:] = self._remainder(body, checks) or bytes(checks)
+            body += self._checks_for(body, len(body), checks)[:checks]
         _loops.whiten(body, 0, len(body))
         field = to_field(len(body), checks)
         return _SYNC + (field << 12 | _loops.times(field, 0)).to_bytes(3, "big") + body
@@ -37,22 +48,26 @@ class Codec:
     def decode(self, body: bytearray, checks: int) -> tuple[bytes, int, int] | None:
         word, end, corrected = bytearray(body), len(body) - checks, 0
         _loops.whiten(word, 0, len(word))
-        remainder = self._remainder(word, checks) if checks else None
-        if remainder:
-            self._field.count = checks
-            corrected = _symbols.correct((self._field, checks, 0), word, remainder, 0, 0, 8 * end)
+        remainder = self._checks_for(word, end, checks) if checks else None
+        if remainder and _loops.subtract(remainder, word, end, checks):
+            self.count = checks
+            corrected = _symbols.correct((self, checks, 0), word, remainder, 0, 0, 8 * end)
             if corrected <= 0:
                 return None
         content = bytes(memoryview(word)[: end - CRC])
         tag = crc32(content) ^ struct.unpack_from("<I", word, end - CRC)[0]
         return None if tag > _MAX_TAG else (content, tag, corrected)
 
-    def _remainder(self, word: bytearray, checks: int) -> bytearray | None:
-        """Modulo the generator. None if it is zero."""
-        field, rest = self._field, bytearray(word)
-        if checks not in self._taps:
-            field.count, field.powers[:checks] = checks, bytes(range(checks))
-            generator = field.with_roots(checks)[1 : checks + 1]
-            self._taps[checks] = bytes(field.log[each] for each in generator)
-        is_left = _loops.divide(rest, self._taps[checks], field.exp, field.log, len(rest), checks)
-        return rest[-checks:] if is_left else None
+    def _checks_for(self, data: bytearray, size: int, checks: int) -> bytearray:
+        """The check bytes for the first bytes of `data`, with zeros up to a whole word."""
+        row, tables = (checks + 3) & -4, self._tables
+        if checks not in tables:
+            if sum(tables) + checks > _KEPT_CHECKS:
+                tables.clear()
+            (exp, log), generator = self.buffers[:2], bytearray(checks + 1)
+            _galois.expand(generator, exp, log, bytes(range(checks)), checks, checks + 1)
+            tables[checks] = bytearray(_ROWS * row)
+            _loops.feedback(tables[checks], generator, exp, log, checks, row)
+        register = bytearray(row)
+        _divide(register, tables[checks], data, size << 8 | row >> 2)
+        return register

@@ -86,24 +86,22 @@ def whiten(data: ptr8, at: int, end: int) -> object:
 
 
 @micropython.viper
-def divide(word: ptr8, taps: ptr8, exp: ptr8, log: ptr8, size: int, checks: int) -> int:
-    """Long division in place, which leaves the remainder in the last bytes. 0 if that is zero.
+def feedback(table: ptr8, generator: ptr8, exp: ptr8, log: ptr8, checks: int, row: int) -> object:
+    """Fill a table of zeros for `blocks.divide`. No coefficient of these generators is zero."""
+    for i in range(32):
+        if i & 15:
+            factor = log[i if i < 16 else (i & 15) << 4]
+            for j in range(checks):
+                table[i * row + j] = exp[factor + log[generator[j + 1]]]
 
-    `taps` has the logarithms of the generator's coefficients, without the highest.
-    """
-    at = 0
-    while at < size - checks:
-        at += 1
-        if word[at - 1]:
-            factor = log[word[at - 1]]
-            tap = checks
-            while tap:
-                tap -= 1
-                word[at + tap] = word[at + tap] ^ exp[factor + taps[tap]]
+
+@micropython.viper
+def subtract(remainder: ptr8, word: ptr8, at: int, checks: int) -> int:
+    """Take a word's check bytes from those that it should have. 0 if nothing is left."""
     rest = 0
-    while at < size:
-        rest |= word[at]
-        at += 1
+    for i in range(checks):
+        remainder[i] = remainder[i] ^ word[at + i]
+        rest |= remainder[i]
     return rest
 
 
