@@ -60,6 +60,8 @@ class Agent:
             0x1B: self._uart_close,
             0x1C: self._joined,
             0x1D: self._loop,
+            0x1E: self._pack_2,
+            0x1F: self._unpack_2,
         }
 
     def answer(self, request: memoryview) -> int:
@@ -101,6 +103,8 @@ class Agent:
         return self._put(text.encode())
 
     def _put(self, data: bytes) -> int:
+        if len(data) > len(self._out):
+            raise ValueError("too much for one request")
         # Assigning to a slice makes MicroPython move all that follows it, here 90,000 cycles.
         self._out[: len(data)][:] = data
         return len(data)
@@ -202,6 +206,12 @@ class Agent:
     def _unpack(self, payload: memoryview) -> int:
         packets = families.load("fec_agent.packets")
         return int(packets.unpack(self._code(payload), payload[6:], self._out))
+
+    def _pack_2(self, payload: memoryview) -> int:
+        return self._put(families.load("fec_agent.format2").pack(payload))
+
+    def _unpack_2(self, payload: memoryview) -> int:
+        return self._put(families.load("fec_agent.format2").unpack(payload))
 
     def _checksum(self, payload: memoryview) -> int:
         length, resume = struct.unpack_from("<IB", payload, 6)

@@ -224,6 +224,10 @@ class Board:
         payload = struct.pack(f"<{len(numbers)}H", *numbers) + data
         return self._with_code(Request.PACK if shape else Request.UNPACK, code, engine, payload)
 
+    def _format2(self, payload: bytes, unpack: bool) -> bytes:
+        """The reply to PACK_2 or UNPACK_2."""
+        return self._ask(Request.UNPACK_2 if unpack else Request.PACK_2, payload)
+
     def _in_batches(
         self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]
     ) -> list[Packed]:
@@ -342,7 +346,7 @@ class Board:
         if kind == Request.JOINED and reply.kind == Reply.REFUSED:
             raise InputError(f"{self.name} refuses `wire=`: {cause}. Give two of its GPIO numbers")
         if reply.kind == Reply.REFUSED:
-            raise InputError(f"{self.name} cannot run {code} as asked: {cause}")
+            raise InputError(f"{self.name} cannot run {code or 'the request'} as asked: {cause}")
         raise UnavailableError(
             f"the firmware on {self.name} failed: {cause}. It is version {self.identity.firmware}; "
             "`picofec flash` installs the one that goes with this picofec"

@@ -30,6 +30,8 @@ class Request(IntEnum):
     UART_CLOSE = 0x1B
     JOINED = 0x1C
     LOOP = 0x1D
+    PACK_2 = 0x1E
+    UNPACK_2 = 0x1F
 
 
 class Reply(IntEnum):

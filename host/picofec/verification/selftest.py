@@ -19,7 +19,7 @@ from picofec.codes.chain import Chain
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn, whole_argument
 from picofec.progress import Progress, no_progress
-from picofec.verification import checks, frame_cases, packet_cases, wire_cases
+from picofec.verification import _format2_cases, checks, frame_cases, packet_cases, wire_cases
 from picofec.verification._junit import Report, as_junit
 from picofec.verification.verdict import Record
 from picofec.verification.wire import ENGINE, Pins, Wire, Wiring, board_for
@@ -35,9 +35,11 @@ SPECS = (
 # The framer is proven with no code, with one of bytes, and with one that ends within a byte.
 PACKET_SPECS = "none", "rs:255,247", "hamming:7,4"
 _WITHOUT_FRAMER = "0.1.0"  # a version of the firmware
+_WITHOUT_FORMAT_2 = _WITHOUT_FRAMER, "0.2.0"
 
 # Those of `SPECS` that a quick run takes. An emulated board needs ten seconds to load a family.
 _QUICK_SPECS = "hamming:7,4", "crc:CRC-32/AUTOSAR", "rs:32,24", "conv:5,7,7"
+_OTHER_PACKETS = "long packets, packets with a code, and those of a Connection"
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,14 @@ class Result:
     error: str = ""  # why the board would not run the code
     packets: bool = False  # whether this is about the framer, with that code
     wire: bool = False  # whether it is about that code on pins
+    connection: bool = False  # whether it is about packet format 2, under all of its own codes
 
     @cached_property
     def name(self) -> str:
         """The spec, abbreviated if it holds a long matrix."""
         code = codes.code(self.code, quiet=True)
+        if self.connection:
+            return "packets of a Connection"
         if self.wire:
             return f"{code} on the wire"
         return f"packets with {code}" if self.packets else str(code)
@@ -104,9 +109,10 @@ def selftest(
     Args:
         board: A name such as "virtual", or a board from `connect`, which may be a service's and
             stays open.
-        code: One or several codes to prove. By default, every family that the firmware has, and
-            the framer.
-        packets: Prove only the framer, with these codes or with some of its own choice.
+        code: One or several codes to prove. By default, every family that the firmware has, the
+            framer, and the packets of a `Connection`.
+        packets: Prove only packets: the framer with these codes, or else the framer with some of
+            its own choice and the packets of a `Connection`.
         seed: Draws other messages and errors.
         junit: A file for the report as JUnit XML. A run that ends early leaves one too, with the
             error and the results so far.
@@ -138,7 +144,9 @@ def selftest(
         advance = stack.enter_context(progress(len(plan)))
         for spec, framed in plan:
             results: Iterable[Result]
-            if line:
+            if spec is None:
+                results = [_prove_format_2(board, seed, replay_with)]
+            elif line:
                 results = [_prove_on(line, codes.code(spec), seed, replay_with)]
             else:
                 results = prove(board, spec, seed, replay_with, framed, quick)
@@ -164,28 +172,44 @@ def _wiring(wire: Pins | None, baud: int | None, packets: bool, quick: bool) -> 
 
 def _plan(
     board: Board, wanted: Sequence[codes.CodeLike], packets: bool, quick: bool
-) -> list[tuple[codes.CodeLike, bool]]:
-    """The codes to prove, each with whether it is the framer's turn."""
-    framed: Sequence[str] = PACKET_SPECS[:1] if quick else PACKET_SPECS
-    if wanted or packets:
-        return [(spec, bool(packets)) for spec in wanted or framed]
-    specs = [spec for spec in specs_for(board) if not quick or spec in _QUICK_SPECS]
-    if board.identity.firmware == _WITHOUT_FRAMER:
+) -> list[tuple[codes.CodeLike | None, bool]]:
+    """The codes to prove, each with whether it is the framer's turn. None stands for format 2."""
+    if wanted:
+        return [(spec, bool(packets)) for spec in wanted]
+    specs = [] if packets else specs_for(board)
+    specs = [spec for spec in specs if not quick or spec in _QUICK_SPECS]
+    framed: Sequence[str | None] = PACKET_SPECS[:1] if quick else PACKET_SPECS
+    if board.identity.firmware == _WITHOUT_FRAMER and not packets:
         framed = ()
+    if not quick and _has_format_2(board):
+        framed = *framed, None
     return [*((spec, False) for spec in specs), *((spec, True) for spec in framed)]
+
+
+def _has_format_2(board: Board) -> bool:
+    """Whether a board can be asked for the packets of a `Connection`. If not, it warns."""
+    if (version := board.identity.firmware) in _WITHOUT_FORMAT_2:
+        warn(f"firmware {version} lacks the packets of a Connection. To prove them: picofec flash")
+    elif not hasattr(board, "link"):
+        warn(
+            "a service cannot try the packets of a Connection. To prove them, use the board's port"
+        )
+    else:
+        return True
+    return False
 
 
 def _left_out(chosen: bool, packets: bool) -> str:
     """What a quick run lacks, beside a whole one with the same codes `chosen`, or with none."""
     if packets:
-        return "long packets" if chosen else "long packets, and packets with a code"
+        return "long packets" if chosen else _OTHER_PACKETS
     if chosen:
         return "long frames"
     tried = {codes.code(spec).stages[0].family for spec in (*_QUICK_SPECS, PACKET_SPECS[0])}
     families = ", ".join(family for family in codes.FAMILIES if family not in tried)
     return (
         f"the families {families}; all but one code of each other family; chains; long frames; "
-        "long packets, and packets with a code"
+        f"{_OTHER_PACKETS}"
     )
 
 
@@ -225,6 +249,14 @@ def prove(
         except InputError as refusal:
             error = str(refusal)
         yield Result(code.spec, engine, time.monotonic() - start, mismatch, error, packets)
+
+
+def _prove_format_2(board: Board, seed: int, replay_with: str) -> Result:
+    start, record = time.monotonic(), Record()
+    record.run(board, "cpu", _format2_cases.checks(seed), "cpu")
+    found = record.verdict().mismatch
+    mismatch = found.description + replay_with if found else ""
+    return Result("none", "cpu", time.monotonic() - start, mismatch, packets=True, connection=True)
 
 
 def _prove_on(wire: Wire, code: codes.Code, seed: int, replay_with: str) -> Result:
