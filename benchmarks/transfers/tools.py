@@ -26,8 +26,8 @@ SETTINGS = {
     KERMIT: {
         "never": [f"{_packets(4000, 8)}, {_STREAMING}", _packets(2000, 8)],
         "seldom": [_packets(500, 16), _packets(1000, 8), _packets(250, 16), _packets(500, 30)],
-        "often": [_packets(150, 16), _packets(250, 16), _packets(90, 16), _packets(150, 30)],
-        "constantly": [_packets(150, 30), _packets(90, 24), _packets(60, 30)],
+        "often": [_packets(250, 16), _packets(90, 16), _packets(150, 16), _packets(250, 31)],
+        "constantly": [_packets(400, 31), _packets(250, 31), _packets(90, 24)],
     },
 }
 
