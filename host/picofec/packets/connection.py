@@ -69,6 +69,7 @@ class _Base(calls.Calls):
             half_duplex=bool(half_duplex),
         )
         timeout_ms = whole_argument("timeout_ms", timeout_ms, least=1)
+        _format2.prepare()
         machine = station.Station(
             _format2, limits, _rate_of(uart), address, timeout_ms, _driver.random
         )
