@@ -11,7 +11,7 @@ import serial
 import picofec as library
 import stations
 from noisy_line import NoisyLine
-from picofec.serial_tools.pipe._messages import PIECE, Messages
+from picofec.serial_tools.pipe._messages import PIECE, Link, Messages
 from support import PICOFEC, picofec
 
 DATA = random.Random(1).randbytes(9000)
@@ -20,10 +20,10 @@ DATA = random.Random(1).randbytes(9000)
 class Pipe:
     """Its input is bytes as from a file, "null", "terminal", or "slow": an open shell pipe."""
 
-    def __init__(self, line, index, source, **options):
+    def __init__(self, line, index, source, wait_ms=None, **options):
         self.line, self.port, self.source = line, line.ports[index], source
-        link = library.Connection(self.port, **options)
-        self.stream = Messages(link, None, isinstance(source, bytes), source == "terminal")
+        link = Link(self.port, **options)
+        self.stream = Messages(link, wait_ms, isinstance(source, bytes), source == "terminal")
         self.output, self.is_reading, self.is_running = b"", True, True
         line.add(self.poll)
 
@@ -140,15 +140,49 @@ def test_a_listener_outlasts_restarts_before_the_data():
     assert (pipe.output, board.messages()) == (b"data", [b"", b""])
 
 
-def test_a_blocked_sink_holds_the_sender_back():
-    line, data = new_line(baud=2_000_000), DATA * 20
+@pytest.mark.parametrize("data", [b"\x06", DATA * 20], ids=["acknowledged", "beyond the window"])
+def test_a_blocked_sink_holds_the_sender_back(data):
+    line = new_line(baud=2_000_000)
     near, far = Pipe(line, 0, data), Pipe(line, 1, "null")
     far.is_reading = False
     run(line, 60)
-    assert near.source and not near.stream.over
+    assert not near.stream.over
+    assert bool(near.source) == (len(data) > 1)
     far.is_reading = True
     assert not failures(near, far)
     assert far.output == data
+
+
+@pytest.mark.parametrize("request_", [b"", b"request"])
+def test_a_pipe_stays_for_a_late_answer_as_long_as_the_other_does(request_):
+    line = new_line()
+    near, far = Pipe(line, 0, request_), Pipe(line, 1, "slow", wait_ms=40_000)
+    run(line, 30)
+    far.source, far.stream._wait_ms = b"answer", None
+    assert not failures(near, far)
+    assert (near.output, far.output) == (b"answer", request_)
+
+
+def test_input_that_begins_after_the_end_mark_is_a_failure():
+    line = new_line()
+    near, far = Pipe(line, 0, b"request"), Pipe(line, 1, "slow")
+    run(line, 1.7)
+    far.source = b"answer"
+    assert "was not sent" in failures(near, far)[0]
+
+
+def test_an_offer_of_a_file_is_refused_unless_it_is_a_pipes_data():
+    offer = b"\xf6\0" + (5).to_bytes(8, "little") + DATA[:32] + b"name"
+    line = new_line()
+    pipe = Pipe(line, 0, "null")
+    stations.End(line, 1).send(offer)
+    assert "receive-file" in failures(pipe, seconds=1)[0]
+    assert not pipe.output
+
+    line = new_line()
+    near, far = Pipe(line, 0, offer), Pipe(line, 1, "null")
+    assert not failures(near, far)
+    assert far.output == offer
 
 
 def test_the_command_copies_a_file(tmp_path):
@@ -166,7 +200,7 @@ def test_a_sink_that_fails_fails_the_sender_though_all_was_acknowledged():
     with NoisyLine() as line, ThreadPoolExecutor() as pool, open("/dev/full", "wb", 0) as full:
         far = pool.submit(library.pipe, line.far, 115200, None, io.BytesIO(), full)
         with pytest.raises(library.DeliveryError, match="stopped or restarted"):
-            library.pipe(line.near, 115200, None, io.BytesIO(b"hello"), io.BytesIO(), wait=20)
+            library.pipe(line.near, 115200, None, io.BytesIO(b"hello"), io.BytesIO(), wait=0)
         assert isinstance(far.exception(), OSError)
 
 

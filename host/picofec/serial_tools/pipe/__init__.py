@@ -15,7 +15,7 @@ from picofec.serial_ports.opening import GONE
 from picofec.serial_tools.pipe._flow import Flow
 from picofec.serial_tools.pipe._gaps import GapCounter
 from picofec.serial_tools.pipe._ledger import Piped as Piped
-from picofec.serial_tools.pipe._messages import PIECE, Messages
+from picofec.serial_tools.pipe._messages import PIECE, Link, Messages
 from picofec.serial_tools.pipe._stream import Stream
 
 _BACKLOG = 1024  # payloads that wait for a slow sink
@@ -105,7 +105,7 @@ def _connected(
     device: PortLike, source: BinaryIO, sink: BinaryIO, wait_ms: float | None, **line: Any
 ) -> Piped:
     is_tty = hasattr(source, "isatty") and source.isatty()
-    stream = Messages(Connection(device, **line), wait_ms, _is_file(source), is_tty)
+    stream = Messages(Link(device, **line), wait_ms, _is_file(source), is_tty)
     try:
         return Flow(stream, Driver(device, stream), PIECE).run(source, sink)
     except BaseException:

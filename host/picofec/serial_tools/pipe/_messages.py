@@ -1,18 +1,43 @@
 """A pipe's two streams as the messages of a `Connection`, with no I/O and no clock."""
 
+import re
 from typing import Any
 
 from picofec.errors import DeliveryError, LimitError
 from picofec.packets._shared import layout, session
 from picofec.packets.connection import Connection
+from picofec.serial_ports.lines import PortLike
 from picofec.serial_tools.pipe._ledger import Piped
 
 PIECE = 4096  # bytes in a message at most, since the other end writes only whole messages
+_PIPE_LIMIT = layout.MAX_MESSAGE + 1  # in a pipe's HELLO: no other Connection can state it
+_RECEIPT = b"\x06"  # between pipes, after the end mark: all of the other's data is written
+_FILE_OFFER = re.compile(rb"\xf6[\0\1].{6}\0\0.{33}", re.DOTALL)  # see docs/formats/files.md
 _WAIT_MS = 1000  # besides the time of a packet
 _LONGEST_WAIT = 5  # times the usual, on a line that never falls silent
 _UNSENT = (
     "the input was still open and had no data, so nothing was sent. If it is slow, raise `wait=`"
 )
+_TOO_LATE = "the input's data began after the end mark, and was not sent. Raise `wait=`"
+
+
+class Link(Connection):
+    """A `Connection` whose `station` a pipe runs itself."""
+
+    def __init__(self, port: PortLike, **options: Any) -> None:
+        super().__init__(port, **options)
+        self.station = self._station
+        self.station.limits.message = _PIPE_LIMIT
+
+    def error(self, failure: session.Failure) -> Exception:
+        """The port's own, or a `DeliveryError`."""
+        return failure.cause or self._report(failure, 0)
+
+    def _explain(self, failure: session.Failure, peer: str) -> str:
+        cause = super()._explain(failure, peer)
+        if failure.reason == session.RESTARTED:  # a pipe that stops midway starts a new session
+            cause = f"{peer} has stopped or restarted"
+        return f"the transfer is incomplete: {cause}" if failure.was_open else cause
 
 
 class Messages:
@@ -21,10 +46,8 @@ class Messages:
     An empty file sends two end marks, since a lone one says only that its sender is listening.
     """
 
-    def __init__(
-        self, link: Connection, wait_ms: float | None, is_file: bool, is_tty: bool
-    ) -> None:
-        self._link, self._station, self._session = link, link._station, link._station.sessions[0]
+    def __init__(self, link: Link, wait_ms: float | None, is_file: bool, is_tty: bool) -> None:
+        self._link, self._station, self._session = link, link.station, link.station.sessions[0]
         self._wait_ms, self._is_file, self._is_tty = wait_ms, is_file, is_tty
         self.inbox: list[bytes] = []
         self.warnings: list[str] = []
@@ -33,6 +56,7 @@ class Messages:
         self._unsent, self._sent, self._received = b"", 0, 0
         self._closed = self._has_input_ended = self._is_acknowledged = self._is_receiving = False
         self._own_marks = self._marks = 0  # sent, and received since the last data
+        self._peer_is_pipe = self._owes_receipt = self._has_receipt = False
         self._activity: object = None
         self._whole_at = self._active_at = 0.0
 
@@ -41,7 +65,9 @@ class Messages:
 
     def write(self, data: bytes) -> None:
         if not self._closed:
-            self._unsent, self._sent, self._is_acknowledged = data, self._sent + len(data), False
+            self._unsent, self._sent = data, self._sent + len(data)
+        elif not self._is_tty:
+            self.failure = self.failure or DeliveryError(_TOO_LATE, False)
 
     def is_ready(self) -> bool:
         return not self._unsent
@@ -73,6 +99,8 @@ class Messages:
         if self.over:
             return
         self._station.input(chunk, now)
+        if (peer := self._session.handshake).is_open:
+            self._peer_is_pipe = peer.limits.message == _PIPE_LIMIT
         if not self.inbox or self._session.failure:  # else the window fills, and the sender waits
             self._take()
         if not self.over:
@@ -86,27 +114,28 @@ class Messages:
             _, message = entries.pop(0)
             if isinstance(message, session.Failure):
                 self._handle_failure(message)
+            elif self._peer_is_pipe and self._marks and message == _RECEIPT:
+                self._has_receipt = True
+            elif not (self._peer_is_pipe or self._received) and _FILE_OFFER.match(message):
+                text = "the other end runs `send-file`. Use `picofec receive-file` at this one"
+                self.over, self.failure = True, DeliveryError(text, False)
             else:
                 data += message
+                self._owes_receipt |= self._peer_is_pipe and bool(message)
                 self._received += len(message)
                 self._marks = 0 if message else self._marks + 1
         self.inbox += [bytes(data)] if data else []
         self._is_receiving |= self._received > 0 or self._session.receiver.offset > self._marks
 
     def _handle_failure(self, failure: session.Failure) -> None:
-        """A pipe that stops midway restarts its session, so that counts even after the last ACK."""
         reason, self._session.failure = failure.reason, None
         self._is_receiving |= self._received > 0
-        if self._is_whole() and not (reason == session.RESTARTED and self._sent):
+        if self._is_whole():
             self.over = True
         elif reason in (session.RESTARTED, session.SILENT) and not self._has_begun():
-            self._own_marks = self._marks = 0
+            self._own_marks, self._marks, self._is_acknowledged = 0, 0, False
         else:
-            error = self._link._report(failure, 0)
-            if failure.was_open:
-                cause = str(error).replace("has restarted", "has stopped or restarted")
-                error = DeliveryError(f"the transfer is incomplete: {cause}", failure.in_doubt)
-            self.over, self.failure = True, failure.cause or error
+            self.over, self.failure = True, self._link.error(failure)
 
     def _send(self) -> None:
         peer, sender = self._session.handshake, self._session.sender
@@ -119,17 +148,24 @@ class Messages:
         while self._unsent and len(sender.buffer) < peer.limits.window:
             sender.add(self._unsent[: peer.limits.message])
             self._unsent = self._unsent[peer.limits.message :]
-        while self._closed and self._own_marks < (2 if self._is_file and not self._sent else 1):
+        marks = 2 if self._is_file and not self._sent else 1
+        while self._closed and self._own_marks < marks:
             sender.add(b"")
             self._own_marks += 1
-        self._is_acknowledged = bool(self._own_marks) and not sender.buffer
+        self._is_acknowledged |= bool(self._own_marks) and not sender.buffer
+        if self._owes_receipt and self._own_marks and self._marks and not self.inbox:
+            sender.add(_RECEIPT)
+            self._owes_receipt = False
 
     def _has_begun(self) -> bool:
         return bool(self._sent) or self._is_receiving
 
     def _is_whole(self) -> bool:
-        if self._sent or self._is_file:  # an end that only receives need not mark an end
-            return self._is_acknowledged and bool(self._marks or not self._is_receiving)
+        if self._sent and self._peer_is_pipe:
+            return self._has_receipt
+        if self._sent or self._is_file:  # a Connection that only receives need not mark an end
+            awaits_mark = self._is_receiving or self._peer_is_pipe
+            return self._is_acknowledged and bool(self._marks or not awaits_mark)
         return self._marks >= (1 if self._closed or self._received else 2)
 
     def _leave_if_due(self, now: float) -> None:
@@ -147,7 +183,8 @@ class Messages:
             wait = _WAIT_MS + 2 * line.guard + line.airtime(layout.HEADER + layout.MAX_CODED)
         is_due = now >= min(self._active_at + wait, self._whole_at + _LONGEST_WAIT * wait)
         if self._closed:
-            self.over = is_due
+            is_awaited = self._peer_is_pipe and (self._owes_receipt or self._session.sender.buffer)
+            self.over = is_due and not is_awaited
         elif is_due or self._is_tty:
             self._closed, self._activity = True, None
             self._send()
