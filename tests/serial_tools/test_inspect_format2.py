@@ -56,6 +56,10 @@ def test_every_byte_is_accounted_for():
     ]
 
 
+def test_a_packet_that_lost_its_last_byte_does_not_overlap_the_next():
+    assert listed(DATA[:-1] + DATA) == [(0, 26, "DATA"), (26, 27, "DATA")]
+
+
 def test_settings_and_senders_of_format_1_are_a_problem():
     assert "format 2" in library.inspect(DATA, code="none").problems[0]
     text = f"TX: {DATA.hex()}\nRX: {library.Framer('none').encode(b'hi').hex()}\n"

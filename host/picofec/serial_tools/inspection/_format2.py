@@ -24,17 +24,16 @@ def survey(data: bytes) -> list[deframer.Packet]:
 def entries(data: bytes, packets: list[deframer.Packet]) -> Iterator[Entry]:
     """Every byte, in order, as part of a packet or of a damaged stretch."""
     done = 0
-    followers = [each.start for each in packets[1:]] + [None]
+    followers = [each.start for each in packets[1:]] + [len(data)]
     for packet, follower in zip(packets, followers, strict=False):
         start, end = packet.start, min(packet.end, len(data))
         if done < start:
             yield Entry(done, start - done, STRAY, data=data[done:start])
         if packet.content is not None:
             fields = _message(packet.content) | _repairs(packet, packet.content, data[start:end])
-        elif follower is None:
-            fields = {"kind": TRUNCATED if end < packet.end else DAMAGED}
         else:
-            fields, end = {"kind": DAMAGED}, min(end, follower)
+            fields = {"kind": TRUNCATED if follower == len(data) < packet.end else DAMAGED}
+        end = min(end, follower)  # one that has lost bytes reaches into the next
         coded = f"rs:{layout.MAX_CODED},{layout.MAX_CODED - packet.checks}"
         code, slip = coded if packet.checks else "none", packet.slip or 0
         yield Entry(
