@@ -2,14 +2,13 @@
 
 import os
 import time
-from builtins import StopIteration, hasattr, next
+from builtins import StopIteration, hasattr, int, max, min, next
 
 from fec import const
 from fec._protocols import driver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
     from fec._protocols.driver import Machine, Steps, T
@@ -34,8 +33,7 @@ class DeliveryError(OSError):
 class Driver(driver.Driver):
     """For a `machine.UART`, CircuitPython's `busio.UART`, or the like."""
 
-    def __init__(self, uart: "Any", machine: "Machine", nap: "Callable[[], int]" = int) -> None:
-        """`nap` gives the milliseconds for which it is not worth waking up for a byte."""
+    def __init__(self, uart: "Any", machine: "Machine") -> None:
         counts = hasattr(uart, "any") or hasattr(uart, "in_waiting")
         if not (counts and hasattr(uart, "read") and hasattr(uart, "write")):
             raise TypeError(
@@ -45,7 +43,7 @@ class Driver(driver.Driver):
         super().__init__(uart, machine, _CHUNK)
         self._ticks_ms = getattr(_time, "ticks_ms", lambda: _time.monotonic_ns() // 1_000_000)
         self._ticks, self._now = self._ticks_ms(), 0
-        self._polled, self._poller, self._nap = None, None, nap
+        self._polled, self._poller = None, None
 
     def now(self) -> int:
         ticks = self._ticks_ms()
@@ -77,7 +75,7 @@ class Driver(driver.Driver):
             await sleep(0)  # a busy link must not starve the other tasks
             while True:
                 next(steps)
-                await sleep(_POLL_MS / 1000)
+                await sleep(self._pause() / 1000)
         except StopIteration as end:
             return end.value
         finally:
@@ -88,16 +86,19 @@ class Driver(driver.Driver):
         count = uart.any() if hasattr(uart, "any") else uart.in_waiting
         return uart.read(count if count < most else most) if count else None
 
+    def _pause(self) -> int:
+        """The milliseconds between two polls of an async call."""
+        return _POLL_MS
+
+    def _left(self, wake: float | None) -> int:
+        left = _LONGEST_SLEEP_MS if wake is None else wake - self.now()
+        return int(max(0, min(left, _LONGEST_SLEEP_MS)))
+
     def _sleep(self, wake: float | None, reading: bool) -> None:
         if self._polled is not self.uart:
             self._polled, self._poller = self.uart, _poller_of(self.uart)
         if self._poller and reading and not self._unwritten:
-            left = _LONGEST_SLEEP_MS if wake is None else wake - self.now()
-            left, nap = int(max(0, min(left, _LONGEST_SLEEP_MS))), self._nap()
-            if nap:
-                _time.sleep_ms(min(nap, left))
-            else:
-                self._poller.poll(left)
+            self._poller.poll(self._left(wake))
         elif hasattr(_time, "sleep_ms"):
             _time.sleep_ms(_POLL_MS)
         else:
@@ -105,9 +106,13 @@ class Driver(driver.Driver):
 
 
 def baud_of(uart: object) -> int:
-    """A `machine.UART` tells its rate only in its repr. 0 if it is not known."""
-    digits = repr(uart).partition("baudrate=")[2].partition(",")[0]
-    return int(digits) if digits.isdigit() else getattr(uart, "baudrate", 0)
+    return setting_of(uart, "baudrate")
+
+
+def setting_of(uart: object, name: str) -> int:
+    """A `machine.UART` tells its settings only in its repr. 0 if it is not known."""
+    digits = repr(uart).partition(name + "=")[2].partition(",")[0]
+    return int(digits) if digits.isdigit() else getattr(uart, name, 0)
 
 
 def random() -> int:

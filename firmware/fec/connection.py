@@ -6,8 +6,9 @@ See docs/guides/connection.md.
 from collections import namedtuple
 
 from fec import _driver, const
-from fec._driver import DeliveryError, Driver
+from fec._driver import DeliveryError
 from fec._parts.format2 import Codec
+from fec._parts.paced_driver import driver_for
 from fec._protocols.connection.calls import TIMEOUT_MS, Calls
 from fec._protocols.connection.handshake import Limits
 from fec._protocols.connection.layout import MAX_MESSAGE
@@ -58,7 +59,7 @@ class _Base(Calls):
         station = Station(
             Codec(), limits, baud // _BITS_A_BYTE, address, int(timeout_ms), _driver.random
         )
-        super().__init__(station, Driver(uart, station, station.nap))
+        super().__init__(station, driver_for(uart, station, station.awaited))
 
     def flush(self) -> None:
         """Return once all that was sent has been acknowledged, or raise `DeliveryError`."""

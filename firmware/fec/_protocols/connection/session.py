@@ -1,7 +1,7 @@
 """One end's dealings with one peer: what a packet means, and what to send next."""
 
 import struct
-from builtins import len
+from builtins import len, max, min
 
 from . import handshake
 from .layout import (

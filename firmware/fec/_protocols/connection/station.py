@@ -1,6 +1,6 @@
 """One end of a line, as a state machine for a `Driver`: bytes and the time in, bytes out."""
 
-from builtins import len
+from builtins import len, max
 
 from .deframer import Deframer
 from .layout import ADDRESSED, CONTROL, HEADER, MAX_UNCODED, const
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 _FORMAT_1_SYNC = b"\x8d\xb4\xe8\xd2"
 _STRAY = const(2)  # bytes that may follow a turn, as a driver that lets go of a bus makes them
-_NAP_BYTES = const(128)  # half of the smallest buffer that a UART is likely to have
 
 
 class Station:
@@ -105,9 +104,9 @@ class Station:
                     soonest = time
         return soonest
 
-    def nap(self) -> int:
-        """The milliseconds in which the bytes that arrive will complete no packet."""
-        return self.line.airtime(min(self._deframer.awaited(), _NAP_BYTES))
+    def awaited(self) -> int:
+        """The bytes that are still to come of the packet under way."""
+        return self._deframer.awaited()
 
     def wants_input(self) -> bool:
         return True
