@@ -1,6 +1,6 @@
 """Finds the packets in a damaged stream of bytes, and repairs a lost or inserted byte."""
 
-from builtins import len
+from builtins import len, max
 
 from .layout import CONTROL, CRC, HEADER, REPAIR_CHECKS, const, from_field
 
@@ -53,7 +53,7 @@ class Deframer:
         self._advance(self.position, found)
         keep = self._pending[0].start if self._pending else self.position - HEADER + 1
         if keep > base:
-            self._data, self._base = data[keep - base :], keep
+            data[: keep - base], self._base = b"", keep
         return found
 
     def awaited(self) -> int:

@@ -1,7 +1,7 @@
 """The receiving half of a session: puts the stream in order, cuts it into messages, and reports."""
 
 import struct
-from builtins import bytes, len
+from builtins import bytes, len, max, memoryview, min
 
 from . import ranges
 from .layout import ACK_FIELDS, BITMAP, NUMBER, OFFSET, const
@@ -73,7 +73,7 @@ class Receiver:
             at = start + size
             messages.append(bytes(memoryview(data)[start:at]))
         if at:
-            self._data, self._base = data[at:], self._base + at
+            data[:at], self._base = b"", self._base + at
         return messages
 
     def has_made_room(self) -> bool:
@@ -104,10 +104,12 @@ class Receiver:
 
 def _length(data: bytearray, at: int, end: int) -> tuple[int, int]:
     """A message's length, and where the message starts: beyond `end` if that is not known yet."""
-    size = 0
-    for index in range(min(_LONGEST_PREFIX, end - at)):
-        is_last = data[at + index] < 0x80 or index == _LONGEST_PREFIX - 1
-        size |= (data[at + index] & (0xFF if is_last else 0x7F)) << 7 * index
-        if is_last:
-            return size, at + index + 1
+    size = shift = 0
+    while at < end:
+        byte = data[at]
+        at += 1
+        if byte < 0x80 or shift == 7 * (_LONGEST_PREFIX - 1):
+            return size | byte << shift, at
+        size |= (byte & 0x7F) << shift
+        shift += 7
     return 0, end + 1

@@ -6,7 +6,7 @@ cut anew, to the size and the code that suit the line by then.
 """
 
 import struct
-from builtins import len
+from builtins import int, len, max, min
 
 from . import ranges
 from .layout import ACK_FIELDS, BITMAP, NUMBER, OFFSET, const
@@ -111,7 +111,8 @@ class Sender:
         if advance > self.offset - self._base:
             return False
         if advance:
-            self.buffer, self._base = self.buffer[advance:], self._base + advance
+            self.buffer[:advance] = b""  # in place, so that a board keeps the room for new data
+            self._base += advance
         self._edge = max(self._edge, self._base + room)
         count = (number + 1 - self._first) & NUMBER
         is_answer = 0 < count <= len(self.flight)

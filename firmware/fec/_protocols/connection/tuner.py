@@ -5,6 +5,7 @@ calls for a few more, with which the receiver finds its place. Whatever still de
 for shorter ones.
 """
 
+from builtins import int, max, min
 from math import exp, sqrt
 
 from .layout import CHECKS, HEADER, MAX_CODED, REPAIR_CHECKS, const
