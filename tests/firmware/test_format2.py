@@ -34,8 +34,8 @@ def test_it_makes_and_finds_the_same_packets_with_viper_and_without(
         (KERNELS, "\n_TOLERANCE = const(4)", "\n_TOLERANCE = const(5)"),
         (
             KERNELS,
-            "if errors <= _PART_TOLERANCE:",
-            "if errors <= _PART_TOLERANCE - row // _HALF:",
+            "in_sync <= _PART_TOLERANCE",
+            "in_sync < _PART_TOLERANCE",
         ),
         (CODEC, "if corrected <= 0:", "if corrected <= 0 or corrected == 68:"),
         (CODEC, "None if tag > _MAX_TAG else (content, tag,", "(content, tag & _MAX_TAG,"),
