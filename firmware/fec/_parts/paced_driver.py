@@ -101,9 +101,8 @@ class _PacedDriver(Driver):
             self._hold()
             if self._unwritten and not self.enable and (count := self._write_some(self._unwritten)):
                 self._unwritten, self._blocked_at = self._unwritten[count:], None
-            if not nap and self._held:
-                return
-            if not (nap or self._unwritten):
-                Driver._sleep(self, wake, reading)
+                if not self._unwritten:
+                    return
+            if self._held and not nap:
                 return
         time.sleep_ms(max(0, left))
