@@ -56,6 +56,12 @@ def test_packets_shrink_until_they_pass_a_link_that_truncates_long_writes():
     assert goodput(*pair(lambda data: data[:100]), 4000) > 20
 
 
+def test_a_port_that_tells_no_baud_rate_is_filled_too():
+    near, far = pair(baud=1_000_000, latency_ms=2)
+    near.station._rate = near.station.line.rate = 0
+    assert goodput(near, far, 100_000) >= 90
+
+
 def test_both_directions_at_once():
     near, far = pair("bsc:1e-3", latency_ms=50)
     far.send(*[bytes(1000)] * 40)

@@ -19,10 +19,12 @@ class Limits:
         rate: int = 0,
         checks: int = CHECKS[-1],
         half_duplex: int = 0,
+        role: int = 0,
     ) -> None:
         self.message, self.window, self.body, self.checks = message, window, body, checks
         self.rate = rate  # bytes a second, if the user has said so
         self.half_duplex = half_duplex
+        self.role = role  # which program it is, if that matters to its peer
 
 
 class Handshake:
@@ -41,7 +43,8 @@ class Handshake:
     def hello(self) -> bytes:
         own = self._own
         rate = own.rate if own.rate <= _FASTEST else 0
-        limits = own.message, own.window, own.body, rate, own.checks, own.half_duplex
+        flags = own.role << 1 | own.half_duplex
+        limits = own.message, own.window, own.body, rate, own.checks, flags
         return struct.pack(HELLO_FIELDS, self._identity, self._peer, *limits)
 
     def is_own(self, hello: tuple[int, ...]) -> bool:
@@ -69,5 +72,6 @@ def parse(fields: bytes) -> tuple[int, ...] | None:
     if len(fields) < struct.calcsize(HELLO_FIELDS):
         return None
     hello = struct.unpack_from(HELLO_FIELDS, fields)
+    hello = hello[:-1] + (hello[-1] & 1, hello[-1] >> 1)
     identity, _, _, window, body = hello[:5]
     return hello if identity and 0 < window <= MAX_WINDOW and body >= MIN_BODY else None

@@ -42,7 +42,7 @@ ADDRESSED = const(0x0400)  # the receiver's address and the sender's follow
 NUMBER = const(0x03FF)
 
 OFFSET = const(0xFFFF)  # the bits of a stream offset that are sent
-HELLO_FIELDS = "<IIIHHHBB"  # identity, peer, message, window, body, rate, checks, half duplex
+HELLO_FIELDS = "<IIIHHHBB"  # identity, peer, message, window, body, rate, checks, flags
 ACK_FIELDS = "<HHHBBB"  # offset, room, errors, slips, failures, worst. The bitmap follows
 BITMAP = const(64)  # the packets that an ACK can report on
 

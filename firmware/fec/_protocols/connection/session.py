@@ -310,6 +310,7 @@ class Session:
             self._unpolled >= _POLL_PACKETS
             or self._unpolled_size >= window // 4
             or now - self._asked_at >= POLL_MS
+            or not self._line.rate  # then only ACKs can tell how much the line carries
         )
 
     def _probe(self, now: float) -> bytes:

@@ -10,7 +10,7 @@ from picofec.serial_ports.lines import PortLike
 from picofec.serial_tools.pipe._ledger import Piped
 
 PIECE = 4096  # bytes in a message at most, since the other end writes only whole messages
-_PIPE_LIMIT = layout.MAX_MESSAGE + 1  # in a pipe's HELLO: no other Connection can state it
+_ROLE = 1  # in a pipe's HELLO
 _RECEIPT = b"\x06"  # between pipes, after the end mark: all of the other's data is written
 _FILE_OFFER = re.compile(rb"\xf6[\0\1].{6}\0\0.{33}", re.DOTALL)  # see docs/formats/files.md
 _WAIT_MS = 1000  # besides the time of a packet
@@ -27,7 +27,7 @@ class Link(Connection):
     def __init__(self, port: PortLike, **options: Any) -> None:
         super().__init__(port, **options)
         self.station = self._station
-        self.station.limits.message = _PIPE_LIMIT
+        self.station.limits.role = _ROLE
 
     def error(self, failure: session.Failure) -> Exception:
         """The port's own, or a `DeliveryError`."""
@@ -100,7 +100,7 @@ class Messages:
             return
         self._station.input(chunk, now)
         if (peer := self._session.handshake).is_open:
-            self._peer_is_pipe = peer.limits.message == _PIPE_LIMIT
+            self._peer_is_pipe = peer.limits.role == _ROLE
         if not self.inbox or self._session.failure:  # else the window fills, and the sender waits
             self._take()
         if not self.over:
