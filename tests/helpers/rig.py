@@ -31,12 +31,12 @@ class Rig:
     TX. A wave is a list of levels, each with its nanoseconds; after it the line is high.
     """
 
-    def __init__(self, version=None):
+    def __init__(self, version=None, files=None):
         try:
             image = images.find(version)
         except UnavailableError as error:
             pytest.skip(str(error))
-        self._pico = Pico(image, _files())
+        self._pico = Pico(image, files or _files())
         self.chip, self._usb = self._pico.rp2040, self._pico._port
         self.edges, self._waves, self._steps, self._looped = [], [], [], True
         self._alarm = self.chip.clock.create_alarm(self._step)
