@@ -3,10 +3,9 @@
 import ast
 import textwrap
 
-from rig import Rig
-
 import picofec
 from picofec.boards.emulated.uart import Uart
+from rig import Rig
 
 _STEP_MS = 1  # by which the chip and the line take turns
 _MOST_MS = 30_000  # for a script to end
@@ -64,7 +63,7 @@ class PicoOnLine(Rig):
         self._usb.to_board += b"\x03"
 
     def finish(self, link=None):
-        """Keep `link` going until the script ends. Gives the values that it printed, a line each."""
+        """Keep `link` going until the script ends. Gives what it printed, a value a line."""
         end = self.line.now + _MOST_MS
         while not self._usb.from_board.endswith(_PROMPT):
             assert self.line.now < end, bytes(self._usb.from_board)
