@@ -10,7 +10,7 @@ from picofec.boards.firmware import board_files
 from picofec.packets import _format2
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
-from pico_on_line import PicoOnLine
+from pico_on_line import PicoOnLine  # type: ignore[import-not-found]
 
 _BAUD, _SIZE = 115_200, 128
 _HERTZ = 125_000_000
@@ -83,14 +83,14 @@ def full_heap(pico: PicoOnLine) -> int:
         link.receive(timeout_ms=1)
     pico.line.run(_WARM_MS)
     pico.interrupt()
-    return pico.finish()[0]
+    return int(pico.finish()[0])
 
 
 def failed_repair(pico: PicoOnLine, checks: int) -> int:
     """The milliseconds for a full packet that has lost a byte, and is beyond repair."""
     packet = _format2.encode(bytes(251 - checks), checks, 0)
     stream = packet[:5] + random.Random(0).randbytes(254) + packet[:5]
-    return pico.run(_REPAIR.format(stream=stream))[0]
+    return int(pico.run(_REPAIR.format(stream=stream))[0])
 
 
 def main() -> None:
