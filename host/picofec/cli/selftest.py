@@ -22,7 +22,7 @@ def selftest(
     code: Annotated[
         list[str] | None, Option("--code", metavar="SPEC", help="Test only these codes.")
     ] = None,
-    packets: Annotated[bool, Option("--packets", help="Test only the packet framer.")] = False,
+    packets: Annotated[bool, Option("--packets", help="Test only packets.")] = False,
     quick: Annotated[bool, Option("--quick", help="Only a few codes, on short frames.")] = False,
     seed: Annotated[int, Option(min=0, metavar="N", help="Random seed of the test cases.")] = 0,
     junit: Annotated[str | None, Option(metavar="FILE", help="Also write JUnit XML.")] = None,
