@@ -108,6 +108,8 @@ def main() -> None:
     for path in (arguments.save, arguments.plot):
         if path and not path.parent.is_dir():
             parser.error(f"cannot write {path}: there is no folder {path.parent}")
+    if arguments.plot and arguments.plot.suffix.lower() != ".png":
+        parser.error(f"--plot writes a PNG file, so its name must end in .png: {arguments.plot}")
     if arguments.load:
         try:
             machine, results = load(arguments.load)

@@ -20,14 +20,14 @@ SETTINGS = {
     ZMODEM: {
         "never": ["--start-8k", ""],
         "seldom": ["-L 256 -w 2048", "-L 512 -w 4096", "-L 256 -w 1024", "-L 1024 -w 4096"],
-        "often": ["-L 128 -w 1024", "-L 128 -w 512", "-L 64 -w 512"],
+        "often": ["-L 128 -w 1024", "-L 128 -w 512", "-L 64 -w 256", "-L 64 -w 512"],
         "constantly": ["-L 64 -w 512", "-L 128 -w 1024"],
     },
     KERMIT: {
         "never": [f"{_packets(4000, 8)}, {_STREAMING}", _packets(2000, 8)],
         "seldom": [_packets(500, 16), _packets(1000, 8), _packets(250, 16), _packets(500, 30)],
         "often": [_packets(250, 16), _packets(90, 16), _packets(150, 16), _packets(250, 31)],
-        "constantly": [_packets(400, 31), _packets(250, 31), _packets(90, 24)],
+        "constantly": [_packets(90, 1), _packets(400, 31), _packets(250, 31)],
     },
 }
 
