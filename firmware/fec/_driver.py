@@ -112,7 +112,7 @@ def baud_of(uart: object) -> int:
 def setting_of(uart: object, name: str) -> int:
     """A `machine.UART` tells its settings only in its repr. 0 if it is not known."""
     digits = repr(uart).partition(name + "=")[2].partition(",")[0]
-    return int(digits) if digits.isdigit() else getattr(uart, name, 0)
+    return int(digits) if digits.isdigit() else getattr(uart, name, 0) or 0
 
 
 def random() -> int:
