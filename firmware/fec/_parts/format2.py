@@ -10,7 +10,7 @@ from fec._protocols.connection.layout import CHECKS, CRC, HEADER, MAX_CODED, to_
 _MAX_TAG = const(0xFFFF)
 _MODULUS = const(0x11D)
 _ROWS = const(32)  # of a code's table
-_KEPT_CHECKS = const(160)  # of all codes whose tables are kept: the strongest, and that of its ACKs
+_KEPT_CHECKS = const(172)  # of all codes whose tables are kept: the strongest, and that of its ACKs
 
 _loops, _galois, _symbols = map(kernels.load, ("connection", "galois", "symbols"))
 _divide = kernels.fastest("blocks").divide
