@@ -27,9 +27,7 @@ def unpack(stream: memoryview) -> bytes:
     for at in range(0, len(stream), _CHUNK):
         found += deframer.feed(bytes(stream[at : at + _CHUNK]))
     for each in found + deframer.finish():
-        header, content = (
-            (each.start, each.end, each.checks, each.header_errors),
-            each.content or b"",
-        )
+        header = each.start, each.end, each.checks, each.header_errors
+        content = each.content or b""
         report += struct.pack(_FOUND, *header + (each.corrected, each.tag, len(content))) + content
     return report

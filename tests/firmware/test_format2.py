@@ -32,11 +32,7 @@ def test_it_makes_and_finds_the_same_packets_with_viper_and_without(
     ("path", "old", "new"),
     [
         (KERNELS, "\n_TOLERANCE = const(4)", "\n_TOLERANCE = const(5)"),
-        (
-            KERNELS,
-            "in_sync <= _PART_TOLERANCE",
-            "in_sync < _PART_TOLERANCE",
-        ),
+        (KERNELS, "in_sync <= _PART_TOLERANCE", "in_sync < _PART_TOLERANCE"),
         (CODEC, "if corrected <= 0:", "if corrected <= 0 or corrected == 68:"),
         (CODEC, "None if tag > _MAX_TAG else (content, tag,", "(content, tag & _MAX_TAG,"),
     ],

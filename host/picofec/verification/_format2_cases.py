@@ -85,10 +85,8 @@ def _pack(
 def _unpack(stream: bytes, seed: int, board: Board, engine: str) -> dict[int, Mismatch]:
     reference, expected = deframer.Deframer(_format2), b""
     for each in reference.feed(stream) + reference.finish():
-        header, content = (
-            (each.start, each.end, each.checks, each.header_errors),
-            each.content or b"",
-        )
+        header = each.start, each.end, each.checks, each.header_errors
+        content = each.content or b""
         expected += (
             struct.pack("<HHBBBHH", *header, each.corrected, each.tag, len(content)) + content
         )
