@@ -94,6 +94,30 @@ def test_a_server_hears_of_a_restart_between_the_messages_and_can_answer_the_new
     assert events == [b"old", "restart", b"new"]
 
 
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_flush_reports_a_loss_that_only_another_task_has_seen(line, is_shared):
+    link, far = Connection(line.ports[0]), Far(line)
+    link.connect()
+    far.restart()
+
+    async def main():
+        receiving = asyncio.create_task(link.receive_async())
+        if is_shared:
+            await asyncio.sleep(0)
+            await asyncio.sleep(0)
+        link.send(b"lost")
+        with pytest.raises(RestartError):
+            await receiving
+
+    asyncio.run(main())
+    link.send(b"next")
+    if is_shared:
+        with pytest.raises(RestartError, match="5 bytes were not acknowledged"):
+            link.flush()
+    link.flush()
+    assert far.got == [b"next"]
+
+
 def test_receive_reports_that_what_was_sent_is_given_up(line):
     link, far = Connection(line.ports[0], timeout_ms=2000), Far(line)
     link.connect()

@@ -26,6 +26,8 @@ class Calls:
     def __init__(self, station: "Station", driver: "Driver") -> None:
         self._station, self._driver = station, driver
         self._receivers = 0  # calls that wait for a message
+        self._is_shared = False  # among threads or tasks: one has called while another received
+        self._losses: dict[int, Failure] = {}  # by peer, if only `receive` has reported them
 
     @property
     def keep_alive(self) -> bool:
@@ -68,6 +70,9 @@ class Calls:
         yield from self._until(session, lambda: not session.sender.buffer)
         session.acknowledge()
         yield from self._until(session, lambda: not session.owes_ack)
+        loss = self._losses.pop(session.address, None)
+        if loss and self._is_shared:
+            raise self._report(loss, session.address)
 
     def _receiving(self, timeout_ms: float | None) -> "Steps[tuple[int, bytes] | None]":
         driver, inbox = self._driver, self._station.inbox
@@ -83,6 +88,8 @@ class Calls:
             return None
         address, message = inbox.pop(0)
         if isinstance(message, Failure):
+            if message.unacknowledged and not message.is_reported:
+                self._losses[address] = message
             raise self._report(message, address)
         return address, message
 
@@ -101,12 +108,14 @@ class Calls:
 
     def _until(self, session: "Session", done: "Callable[[], object]") -> "Steps[None]":
         """Raise a failure that no call has reported yet, or that happens meanwhile."""
+        self._is_shared |= self._receivers > 0
         known = session.failure if session.failure and session.failure.is_reported else None
         if session.failure is known and not done():
             yield from self._driver.until(lambda: session.failure is not known or done())
         failure = session.failure
         if failure and failure is not known:
             self._withdraw(failure, session.address)
+            self._losses.pop(session.address, None)
             raise self._report(failure, session.address)
 
     def _withdraw(self, failure: Failure, address: int) -> None:

@@ -53,15 +53,14 @@ class Line:
     def airtime(self, size: int) -> int:
         return 1000 * size // self.rate if self.rate else 0
 
-    def transmit(self, size: int, now: float) -> float:
-        """Note a packet that is written, and return when its transmission will end."""
+    def transmit(self, size: int, now: float) -> None:
+        """Note a packet that is written."""
         if now > self.free_at:
             self.free_at, self._rest = now, 0
         if self.rate:
             duration, self._rest = divmod(1000 * size + self._rest, self.rate)
             self.free_at += duration
         self._turn_packets += 1
-        return self.free_at
 
     def ready_at(self, session: int, timeout: int) -> float:
         """When a session may write. `timeout` is how long an answer may take."""
