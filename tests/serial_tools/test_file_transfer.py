@@ -289,6 +289,14 @@ def test_a_file_that_appears_meanwhile_is_kept(source, folder):
     assert target.read_bytes() == b"mine"
 
 
+def test_a_link_that_appears_meanwhile_is_not_replaced(source, folder):
+    line, target = new_line(), folder / source.name
+    far = Far(line)
+    once(line, lambda: far.progress, lambda: target.symlink_to(source))
+    assert all("a link" in error for error in fail(source, folder, line, far, replace=True))
+    assert target.is_symlink()
+
+
 def test_the_same_file_counts_as_done_however_long_its_hash_takes(source, folder, monkeypatch):
     (folder / source.name).write_bytes(CONTENT)
     line = new_line()
@@ -393,6 +401,14 @@ def test_a_sender_needs_a_receiver(source, answers, text):
         picofec.send_file(source, line.ports[0])
 
 
+def test_a_sender_names_a_pipe_without_waiting_for_it(source):
+    line = new_line()
+    far = End(line, 1, role=1)
+    with pytest.raises(picofec.DataError, match="it runs `pipe`"):
+        picofec.send_file(source, line.ports[0])
+    assert line.now < 2000 and [message[:1] for message in far.messages()] == [OFFER]
+
+
 def test_acknowledged_bytes_are_not_yet_a_file(source):
     line = new_line()
     far = End(line, 1)
@@ -484,11 +500,23 @@ def test_the_commands_resume_after_sigkill(picofec_line, source, folder):
     assert listing(folder) == {source.name: content}
 
 
+def test_a_board_refuses_a_missing_folder_before_it_uses_the_link(tmp_path):
+    script = f"""
+        from fec.files import receive_file
+
+        try:
+            receive_file(None, {str(tmp_path / "missing")!r})
+        except OSError as error:
+            print(error.errno)
+    """
+    assert run_virtual(script).split() == [str(errno.ENOENT)]
+
+
 def test_a_board_receives_a_file_and_sends_it_back(picofec_line, tmp_path, source, folder):
     interrupt(source, folder)
     near, far = picofec_line(baud=1_000_000, channel="bsc:1e-4").ports
     script = f"""
-        import select
+        import os, select
         from fec.connection import Connection
         from fec.files import receive_file, send_file
 
@@ -502,7 +530,8 @@ def test_a_board_receives_a_file_and_sends_it_back(picofec_line, tmp_path, sourc
                 return len(self.poller.poll(0))
 
         with Connection(Uart({far!r})) as link:
-            ((name, size, _, resumed_at),) = receive_file(link, {str(folder)!r})
+            os.chdir({str(folder)!r})
+            ((name, size, _, resumed_at),) = receive_file(link, "")
             print(size, resumed_at > 0, send_file(link, {str(folder)!r} + "/" + name)[0][2])
     """
     with ThreadPoolExecutor() as pool:

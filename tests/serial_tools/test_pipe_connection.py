@@ -163,6 +163,26 @@ def test_a_pipe_stays_for_a_late_answer_as_long_as_the_other_does(request_):
     assert (near.output, far.output) == (b"answer", request_)
 
 
+@pytest.mark.parametrize("half_duplex", [False, True])
+def test_a_sender_that_does_not_stay_still_acknowledges_the_receipt(half_duplex):
+    line = new_line(half_duplex=half_duplex)
+    near, far = Pipe(line, 0, b"data", wait_ms=0, half_duplex=half_duplex), Pipe(line, 1, "null")
+    assert not failures(near, far, seconds=8)
+
+
+def test_input_that_is_read_after_the_other_end_has_gone_is_warned_of():
+    line = new_line()
+    pipe, board = Pipe(line, 0, "slow", wait_ms=40_000), stations.End(line, 1)
+    board.send(b"request", b"")
+    run(line, 1)
+    board.restart()
+    board.send(b"again")
+    assert not failures(pipe, seconds=2)
+    pipe.stream.close()
+    pipe.stream.result()
+    assert "nothing was sent" in pipe.stream.warnings[0]
+
+
 def test_input_that_begins_after_the_end_mark_is_a_failure():
     line = new_line()
     near, far = Pipe(line, 0, b"request"), Pipe(line, 1, "slow")

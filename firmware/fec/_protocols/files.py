@@ -8,6 +8,7 @@ import struct
 from binascii import hexlify
 from hashlib import sha256
 
+from .connection.handshake import PIPE
 from .connection.layout import const
 
 TYPE_CHECKING = False
@@ -227,6 +228,8 @@ class Sender(_End):
 
     def _await_answer(self) -> "Steps[bytes]":
         link, answer = self._link, b""
+        if link._station.sessions[0].handshake.limits.role == PIPE:  # the offer makes it exit
+            raise _AbortError("it runs `pipe`. Use `picofec receive-file` there")
         while not answer:
             has_arrived = not link.stats.unacknowledged
             timeout_ms = link._station.timeout_ms if has_arrived else _POLL_MS

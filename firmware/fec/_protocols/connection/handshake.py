@@ -4,6 +4,7 @@ import struct
 
 from .layout import CHECKS, HELLO_FIELDS, MAX_UNCODED, MAX_WINDOW, MIN_BODY, const
 
+PIPE = const(1)  # the role of `picofec pipe`
 _FASTEST = const(0xFFFF)  # bytes a second that a HELLO can state
 _DIRECTION = const(0x8000)  # the bit of a tag that tells the two ends apart
 

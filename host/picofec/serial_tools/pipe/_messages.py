@@ -4,13 +4,12 @@ import re
 from typing import Any
 
 from picofec.errors import DeliveryError, LimitError
-from picofec.packets._shared import layout, session
+from picofec.packets._shared import handshake, layout, session
 from picofec.packets.connection import Connection
 from picofec.serial_ports.lines import PortLike
 from picofec.serial_tools.pipe._ledger import Piped
 
 PIECE = 4096  # bytes in a message at most, since the other end writes only whole messages
-_ROLE = 1  # in a pipe's HELLO
 _RECEIPT = b"\x06"  # between pipes, after the end mark: all of the other's data is written
 _FILE_OFFER = re.compile(rb"\xf6[\0\1].{6}\0\0.{33}", re.DOTALL)  # see docs/formats/files.md
 _WAIT_MS = 1000  # besides the time of a packet
@@ -27,7 +26,7 @@ class Link(Connection):
     def __init__(self, port: PortLike, **options: Any) -> None:
         super().__init__(port, **options)
         self.station = self._station
-        self.station.limits.role = _ROLE
+        self.station.limits.role = handshake.PIPE
 
     def error(self, failure: session.Failure) -> Exception:
         """The port's own, or a `DeliveryError`."""
@@ -100,7 +99,7 @@ class Messages:
             return
         self._station.input(chunk, now)
         if (peer := self._session.handshake).is_open:
-            self._peer_is_pipe = peer.limits.role == _ROLE
+            self._peer_is_pipe = peer.limits.role == handshake.PIPE
         if not self.inbox or self._session.failure:  # else the window fills, and the sender waits
             self._take()
         if not self.over:
@@ -131,7 +130,7 @@ class Messages:
         reason, self._session.failure = failure.reason, None
         self._is_receiving |= self._received > 0
         if self._is_whole():
-            self.over = True
+            self.over = self._closed = True
         elif reason in (session.RESTARTED, session.SILENT) and not self._has_begun():
             self._own_marks, self._marks, self._is_acknowledged = 0, 0, False
         else:
@@ -184,7 +183,7 @@ class Messages:
         is_due = now >= min(self._active_at + wait, self._whole_at + _LONGEST_WAIT * wait)
         if self._closed:
             is_awaited = self._peer_is_pipe and (self._owes_receipt or self._session.sender.buffer)
-            self.over = is_due and not is_awaited
+            self.over = is_due and not (is_awaited or self._session.owes_ack)
         elif is_due or self._is_tty:
             self._closed, self._activity = True, None
             self._send()
