@@ -82,6 +82,13 @@ class _Base(Calls):
         if error is None:
             self.close()
 
+    async def __aenter__(self) -> "Any":
+        return self
+
+    async def __aexit__(self, kind: object, error: object, trace: object) -> None:
+        if error is None:
+            await self.close_async()
+
     def _too_long(self, text: str) -> Exception:
         return ValueError(text)
 

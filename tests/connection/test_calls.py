@@ -272,8 +272,9 @@ def test_asyncio_and_cancelling(line):
             await asyncio.sleep(0)
             task.cancel()
         receiving = asyncio.create_task(far.receive_async())
-        await near.send_async(b"hello")
-        await near.close_async()
+        async with near as link:
+            await link.send_async(b"hello")
+        assert near.stats.unacknowledged == 0
         return await receiving
 
     assert asyncio.run(main()) == b"hello"

@@ -107,6 +107,13 @@ class _Base(calls.Calls):
         if error is None:
             self.close()
 
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, kind: object, error: object, trace: object) -> None:
+        if error is None:
+            await self.close_async()
+
     def _receiving(self, timeout_ms: float | None) -> "Steps[tuple[int, bytes] | None]":
         return super()._receiving(_driver.timeout_argument(timeout_ms))
 
