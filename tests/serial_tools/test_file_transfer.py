@@ -171,6 +171,18 @@ def test_a_receiver_gives_up_on_a_sender_that_has_gone(source, folder):
     assert line.now < 30_000 and not (folder / source.name).exists()
 
 
+def test_a_port_that_has_gone_is_named(source, folder):
+    line = new_line()
+    far = Far(line).receive(folder)
+
+    def unplugged(data):
+        raise OSError(errno.EIO, "unplugged")
+
+    once(line, lambda: far.progress, lambda: setattr(line.ports[0], "write", unplugged))
+    with pytest.raises(picofec.UnavailableError, match=r"has gone.*unplugged"):
+        picofec.send_file(source, line.ports[0])
+
+
 def test_a_sender_resumes_with_a_new_receiver(source, folder):
     line = new_line()
     far = Far(line).receive(folder)

@@ -63,6 +63,7 @@ def send_file(
 
     Raises:
         DataError: A file has not arrived. A `DeliveryError` says that the connection has failed.
+        UnavailableError: The port has failed.
 
     >>> send_file("missing.bin", "loop://", 115200)
     Traceback (most recent call last):
@@ -105,6 +106,7 @@ def receive_file(
 
     Raises:
         DataError: A file has not arrived. A `DeliveryError` says that the connection has failed.
+        UnavailableError: The port has failed.
 
     >>> receive_file(__file__, "loop://", 115200)  # doctest: +ELLIPSIS
     Traceback (most recent call last):
@@ -179,6 +181,8 @@ def _run(
             results = link._driver.run(steps(link, bars.show))
         except files.TransferError as error:
             raise DataError(str(error)) from None
+        except DeliveryError as error:
+            raise error.__cause__ or error from None  # the port's own becomes a LinkError
         with suppress(OSError):  # the files are whole, whatever happens now
             link.close()
     return [TransferredFile(*result) for result in results]
