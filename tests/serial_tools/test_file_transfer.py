@@ -166,9 +166,14 @@ def test_a_receiver_gives_up_on_a_sender_that_has_gone(source, folder):
     line = new_line()
     far = Far(line).send(source)
     once(line, lambda: far.progress, far.kill)
-    with pytest.raises(picofec.DeliveryError, match="has not answered"):
+    with pytest.raises(picofec.DeliveryError, match=r"has not answered.*resumes$"):
         picofec.receive_file(folder, line.ports[0])
     assert line.now < 30_000 and not (folder / source.name).exists()
+
+
+def test_a_sender_with_nobody_to_talk_to_names_the_command(source):
+    with pytest.raises(picofec.DeliveryError, match=r"Start `picofec receive-file` there$"):
+        picofec.send_file(source, new_line().ports[0])
 
 
 def test_a_port_that_has_gone_is_named(source, folder):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, BinaryIO
 
 from picofec.errors import DataError, DeliveryError, InputError, RestartError, warn
-from picofec.packets._shared import files
+from picofec.packets._shared import files, session
 from picofec.packets.connection import Connection
 from picofec.progress import Progress, no_progress
 from picofec.serial_ports import lines
@@ -150,6 +150,18 @@ class _System(files.System):
             os.fsync(folder)
 
 
+class _Link(Connection):
+    """Its errors speak of files, and not of the bytes in a window."""
+
+    def _error(self, text: str, failure: session.Failure, address: int) -> Exception:
+        text = self._explain(failure, self._name(address))
+        if failure.reason == session.SILENT and failure.was_open:
+            text += ". Start both ends again, and the transfer resumes"
+        elif failure.reason == session.SILENT:
+            text += ". Start `picofec receive-file` there"
+        return super()._error(text, failure, address)
+
+
 class _Bars(ExitStack):
     """Shows each file's progress in turn."""
 
@@ -176,7 +188,7 @@ def _run(
     progress: Progress,
 ) -> list[TransferredFile]:
     with lines.opened(port, baud) as device, lines.using(device), _Bars(progress) as bars:
-        link = Connection(device, half_duplex=half_duplex, rate=rate)
+        link = _Link(device, half_duplex=half_duplex, rate=rate)
         try:
             results = link._driver.run(steps(link, bars.show))
         except files.TransferError as error:
