@@ -23,6 +23,7 @@ FLOORS = {  # percent of the line's byte rate, at 2 and 100 ms of delay
 HALF_DUPLEX = {"half_duplex": True, "near": {"half_duplex": True}}
 
 
+@pytest.mark.thorough(but_one_in=3)
 @pytest.mark.parametrize("channel", FLOORS)
 @pytest.mark.parametrize("is_far", [False, True])
 def test_a_file_gets_most_of_the_line(channel, is_far):

@@ -271,6 +271,7 @@ def test_offsets_and_packet_numbers_wrap():
     assert near.session.sender.offset > 2**16
 
 
+@pytest.mark.thorough(but_one_in=2)
 @pytest.mark.parametrize("seed", range(4))
 def test_a_short_soak(seed):
     assert soak(seed, 3000, Counter())["confirmed"] > 0

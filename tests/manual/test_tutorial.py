@@ -58,6 +58,7 @@ def test_a_file_and_then_messages_cross_the_line(capsys):
     assert capsys.readouterr().out == blocks("text")[0]
 
 
+@pytest.mark.thorough
 @pytest.mark.emulated
 def test_the_pico_answers_the_same(capsys):
     files = {path: data for path, data in board_files("armv6m").items() if "/fec/" in path}
