@@ -27,7 +27,7 @@ def line(
         list[str],
         Argument(metavar="END...", help="A device, a pyserial URL, or pty:PATH for a new port."),
     ],
-    baud: Annotated[int, Option(min=1, metavar="N", help="The baud rate.")] = 115200,
+    baud: options.SerialBaud = 115200,
     channel: Annotated[
         str, Option(metavar="SPEC", help="The noise: see `picofec codes`.")
     ] = "clean",

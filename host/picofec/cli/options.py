@@ -77,6 +77,8 @@ Settle = Annotated[
         help="Wait after opening the port, for a device that restarts when it is opened.",
     ),
 ]
+SerialPort = Annotated[str, Option(metavar="DEV", help="A serial device or a pyserial URL.")]
+SerialBaud = Annotated[int, Option(min=1, metavar="N", help="The baud rate.")]
 HalfDuplex = Annotated[
     bool, Option("--half-duplex", help="Take turns: the link carries one direction at a time.")
 ]

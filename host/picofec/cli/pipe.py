@@ -13,8 +13,8 @@ from picofec.errors import DataError
 
 
 def pipe(
-    port: Annotated[str, Option(metavar="DEV", help="A serial device or a pyserial URL.")],
-    baud: Annotated[int, Option(min=1, metavar="N", help="The baud rate.")],
+    port: options.SerialPort,
+    baud: options.SerialBaud,
     half_duplex: options.HalfDuplex = False,
     rate: options.Rate = None,
     code: Annotated[

@@ -17,7 +17,7 @@ _INTERRUPTED = 128 + signal.SIGINT
 
 
 def probe(
-    baud: Annotated[int, Option(min=1, metavar="N", help="The baud rate.")],
+    baud: options.SerialBaud,
     port: Annotated[
         str | None, Option(metavar="DEV", help="A serial device or a pyserial URL, looped back.")
     ] = None,

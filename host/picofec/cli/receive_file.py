@@ -6,13 +6,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 from picofec.cli import options, output
-from picofec.cli.send_file import Baud, Port, report
+from picofec.cli.send_file import report
 
 
 def receive_file(
     folder: Annotated[str, Argument(metavar="FOLDER", help="Where the files go.")],
-    port: Port,
-    baud: Baud,
+    port: options.SerialPort,
+    baud: options.SerialBaud,
     replace: Annotated[
         bool, Option("--replace", help="Replace a different file of the same name.")
     ] = False,

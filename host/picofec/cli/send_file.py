@@ -4,21 +4,18 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
     from picofec.serial_tools.file_transfer import TransferredFile
 
-Port = Annotated[str, Option(metavar="DEV", help="A serial device or a pyserial URL.")]
-Baud = Annotated[int, Option(min=1, metavar="N", help="The baud rate.")]
-
 
 def send_file(
     paths: Annotated[list[str], Argument(metavar="FILE...", help="The files to send.")],
-    port: Port,
-    baud: Baud,
+    port: options.SerialPort,
+    baud: options.SerialBaud,
     half_duplex: options.HalfDuplex = False,
     rate: options.Rate = None,
     as_json: options.Json = False,

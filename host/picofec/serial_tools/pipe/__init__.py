@@ -97,8 +97,9 @@ def pipe(
 
 
 def _refuse(given: dict[str, int], reason: str) -> None:
-    for name in filter(given.get, given):
-        raise InputError(f"`{name}=` {reason}")
+    for name, is_given in given.items():
+        if is_given:
+            raise InputError(f"`{name}=` {reason}")
 
 
 def _connected(
