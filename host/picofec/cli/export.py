@@ -21,6 +21,13 @@ def export(
         int | None,
         Option(min=0, metavar="N", help="Add the framer, and stop-and-wait ARQ with N retries."),
     ] = None,
+    backlog: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="Unread payloads that the port holds. By default, 2."),
+    ] = None,
+    erasures: Annotated[
+        bool, Option("--erasures", help="Add a decoder that takes erasures and counts corrections.")
+    ] = False,
     small: Annotated[bool, Option("--small", help="No tables: less flash, more time.")] = False,
     vectors: Annotated[
         bool, Option("--vectors", help="Write test vectors in place of the codec, for any code.")
@@ -44,6 +51,8 @@ def export(
         small=small,
         vectors=vectors,
         format=form,
+        backlog=backlog,
+        erasures=erasures,
     )
     sizes = {"message": max_bytes, "codeword": made.max_word, "packet": made.max_packet}
     sizes["framer" if retries is None else "port"] = made.state

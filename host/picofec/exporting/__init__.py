@@ -49,6 +49,8 @@ def export(
     small: bool = False,
     vectors: bool = False,
     format: str | None = None,
+    backlog: int | None = None,
+    erasures: bool = False,
 ) -> Exported:
     """Write a codec in C99, as NAME.h and NAME.c, or test vectors for one.
 
@@ -63,6 +65,9 @@ def export(
         small: Compute CRCs and products in a field without tables, in less flash and more time.
         vectors: Write NAME_vectors.json and NAME_vectors.h in place of the codec.
         format: "json" or "c", for only one of those two.
+        backlog: The unread payloads that the port holds. By default it holds two, but takes a
+            plain one, which is sent without retries, only while it holds none.
+        erasures: Add NAME_decode_erasures, which takes erasures and counts its corrections.
 
     >>> made = export("crc:modbus+rs:40,32", "uplink", max_bytes=30)
     >>> list(made.files), made.max_word
@@ -70,7 +75,9 @@ def export(
     """
     from picofec.exporting import source
 
-    order = Order.checked(code, name, max_bytes, packets, retries, small, vectors, format)
+    order = Order.checked(
+        code, name, max_bytes, packets, retries, small, vectors, format, backlog, erasures
+    )
     if not vectors:
         _name.warn_of_collisions(name, has_port=retries is not None)
     texts, stack = (source.vector_files(order), None) if vectors else source.codec_files(order)

@@ -14,6 +14,8 @@ SIGNATURE = "Written by picofec"  # in each file, so that a later export may rep
 FORMATS = "json", "c"
 MAX_BYTES = header.MAX_LENGTH
 MAX_RETRIES = 10_000
+MAX_BACKLOG = 1024
+_BACKLOG = 2  # with which both ends can send twice before they read
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Order:
     small: bool = False
     vectors: bool = False
     format: str | None = None
+    backlog: int | None = None
+    erasures: bool = False
 
     @classmethod
     def checked(
@@ -40,6 +44,8 @@ class Order:
         small: bool = False,
         vectors: bool = False,
         format: str | None = None,
+        backlog: int | None = None,
+        erasures: bool = False,
     ) -> Self:
         _name.require_identifier(name)
         max_bytes = whole_argument("max_bytes", max_bytes, least=1)
@@ -47,15 +53,29 @@ class Order:
             retries, packets = whole_argument("retries", retries, least=0), True
             if retries > MAX_RETRIES:
                 raise LimitError(f"`retries=` is at most {MAX_RETRIES:,}, not {retries:,}")
+        if backlog is not None:
+            backlog = whole_argument("backlog", backlog, least=1)
+            if backlog > MAX_BACKLOG:
+                raise LimitError(f"`backlog=` is at most {MAX_BACKLOG:,}, not {backlog:,}")
+            if retries is None:
+                raise InputError("`backlog=` is that of a port, and goes with `retries=`")
         if format not in (None, *FORMATS):
             raise InputError(f"`format=` is json or c, not {quote(str(format))}")
         if format and not vectors:
             raise InputError("`format=` is that of test vectors, and goes with `vectors=True`")
-        if vectors and (small or retries is not None):
-            raise InputError("`small=True` and `retries=` shape a codec, and not its test vectors")
-        order = cls(codes.code(code), name, max_bytes, packets, retries, small, vectors, format)
+        if vectors and (small or erasures or retries is not None):
+            raise InputError(
+                "`small=True`, `erasures=True` and `retries=` shape a codec, "
+                "and not its test vectors"
+            )
+        options = packets, retries, small, vectors, format, backlog, erasures
+        order = cls(codes.code(code), name, max_bytes, *options)
         order._require_fit()
         return order
+
+    @property
+    def inbox_slots(self) -> int:
+        return self.backlog or _BACKLOG
 
     @property
     def longest_payload(self) -> int:
@@ -89,9 +109,12 @@ class Order:
         """
         words = ["picofec", "export", "--code", self.code.spec, "--name", self.name]
         words += ["--max-bytes", str(self.max_bytes)]
-        words += [f"--{flag}" for flag in ("packets", "small", "vectors") if getattr(self, flag)]
+        flags = "packets", "erasures", "small", "vectors"
+        words += [f"--{flag}" for flag in flags if getattr(self, flag)]
         if self.retries is not None:
             words += ["--retries", str(self.retries)]
+        if self.backlog:
+            words += ["--backlog", str(self.backlog)]
         if self.format:
             words += ["--format", self.format]
         return shlex.join(words)
