@@ -1,0 +1,104 @@
+"""What an exported connection can do, and the header that says so."""
+
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from picofec.errors import InputError, LimitError, quote, whole_argument
+from picofec.packets._shared import calls, layout
+
+MAX_BYTES = 16383  # whose length takes two bytes
+FEATURES = {
+    "adaptive": "Selective repeat, with a code and a packet size that follow the line. Without it, "
+    "this end sends under the strongest code, and repeats all that follows a loss.",
+    "slip-repair": "Repairs a packet that has lost or gained a byte. It needs 8 check bytes.",
+    "half-duplex": "Takes turns, and keeps to the rate of a radio.",
+    "addresses": "Joins a bus. It needs half duplex.",
+    "statistics": "Counts messages and packets, and recognises a peer that speaks format 1.",
+    "tables": "Multiplies by tables, which is several times as fast and takes 511 bytes of RAM.",
+}
+
+_LEAST_WINDOW, _USUAL_WINDOW = 64, 4096
+_ONE_BYTE_LENGTH = 127
+
+
+@dataclass(frozen=True)
+class Settings:
+    max_bytes: int
+    window: int
+    checks: int
+    features: frozenset[str]
+
+    @classmethod
+    def checked(
+        cls,
+        max_bytes: int,
+        window: int | None,
+        checks: int | None,
+        small: bool,
+        include: Iterable[str],
+        exclude: Iterable[str],
+    ) -> Self:
+        max_bytes = whole_argument("max_bytes", max_bytes, least=1)
+        if max_bytes > MAX_BYTES:
+            raise LimitError(f"`max_bytes=` is at most {MAX_BYTES:,}, not {max_bytes:,}")
+        if checks is None:
+            checks = layout.REPAIR_CHECKS if small else layout.CHECKS[-1]
+        if whole_argument("checks", checks, least=0) not in layout.CHECKS:
+            codes = ", ".join(map(str, layout.CHECKS))
+            raise InputError(f"`checks=` is one of {codes}, not {checks:,}")
+        features = _features(small, checks, _known(include), _known(exclude))
+        return cls(max_bytes, _window(window, max_bytes, small), checks, features)
+
+    def defines(self) -> str:
+        """The body of the header."""
+        values = [
+            ("MAX_BYTES", self.max_bytes, "In a message, either way."),
+            ("WINDOW", self.window, "Bytes that are buffered each way: a power of two, from 64."),
+            ("MAX_CHECKS", self.checks, "Check bytes of the strongest code. 0 corrects nothing."),
+            ("TIMEOUT_MS", calls.TIMEOUT_MS, "The silence after which it gives up."),
+        ]
+        values += [
+            (feature.upper().replace("-", "_"), int(feature in self.features), meaning)
+            for feature, meaning in FEATURES.items()
+        ]
+        return "\n\n".join(
+            f"/* {textwrap.fill(meaning, 94, subsequent_indent='   ')} */\n#define NAME_{macro} {value}"
+            for macro, value, meaning in values
+        )
+
+
+def _window(window: int | None, max_bytes: int, small: bool) -> int:
+    needed = max_bytes + (1 if max_bytes <= _ONE_BYTE_LENGTH else 2)
+    least = max(1 << (needed - 1).bit_length(), _LEAST_WINDOW)
+    if window is None:
+        return least if small else min(max(2 * least, _USUAL_WINDOW), layout.MAX_WINDOW)
+    window = whole_argument("window", window, least=1)
+    if window.bit_count() != 1 or not least <= window <= layout.MAX_WINDOW:
+        raise InputError(
+            f"for messages of {max_bytes:,} bytes, `window=` is a power of two from {least:,} "
+            f"to {layout.MAX_WINDOW:,}, not {window:,}"
+        )
+    return window
+
+
+def _known(features: Iterable[str]) -> set[str]:
+    names = {features} if isinstance(features, str) else set(features)
+    for name in sorted(names - set(FEATURES)):
+        raise InputError(f"{quote(name)} is no feature. There are {', '.join(FEATURES)}")
+    return names
+
+
+def _features(small: bool, checks: int, include: set[str], exclude: set[str]) -> frozenset[str]:
+    if "addresses" in include:
+        include.add("half-duplex")
+    if "half-duplex" in exclude:
+        exclude.add("addresses")
+    if checks < layout.REPAIR_CHECKS:
+        exclude.add("slip-repair")
+    if not checks:
+        exclude.add("tables")
+    for name in sorted(include & exclude):
+        raise InputError(f"`include=` asks for {name}, which `exclude=` or `checks=` rules out")
+    return frozenset(({"slip-repair"} if small else set(FEATURES)) - exclude | include)
