@@ -80,7 +80,7 @@ static bool decode(name_connection *c, const name_candidate *body, unsigned at, 
 
         if (wrong < 0)
             return false;
-        d->corrected = slip ? 0 : (uint8_t)wrong;
+        d->corrected = (uint8_t)(slip ? 0 : wrong);
         d->has_slipped = slip != 0;
         d->checks = body->checks;
     }

@@ -26,9 +26,9 @@ static uint16_t xorshift(uint16_t x)
 /* It is its own inverse. */
 static void whiten(uint8_t *body, unsigned size)
 {
-    for (uint16_t x = 0xACE1u; size; size--) {
+    for (uint16_t x = 0xACE1u; size; size--, body++) {
         x = xorshift(x);
-        *body++ ^= (uint8_t)x;
+        *body = (uint8_t)(*body ^ x);
     }
 }
 
