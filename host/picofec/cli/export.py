@@ -1,18 +1,30 @@
 """picofec export"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from picofec.cli import options, output
+from picofec.errors import InputError
+
+if TYPE_CHECKING:
+    from picofec.exporting import Exported
+    from picofec.exporting.connection import ExportedConnection
+
+_UNO_RAM = 1600  # bytes of its 2,048 that Serial and the stack leave
 
 
 def export(
-    code: options.Code,
     name: Annotated[
         str, Option("--name", metavar="NAME", help="A C identifier, for the files and functions.")
     ],
     out: Annotated[str, Option(metavar="FOLDER", help="Where to write the files.")],
+    connection: Annotated[
+        bool, Option("--connection", help="Write a Connection: reliable messages, with no --code.")
+    ] = False,
+    code: Annotated[
+        str | None, Option("--code", metavar="SPEC", help="Write a codec: see `picofec codes`.")
+    ] = None,
     max_bytes: Annotated[
         int, Option(min=1, metavar="N", help="Bytes in the longest message; sizes the buffers.")
     ] = 255,
@@ -28,7 +40,26 @@ def export(
     erasures: Annotated[
         bool, Option("--erasures", help="Add a decoder that takes erasures and counts corrections.")
     ] = False,
-    small: Annotated[bool, Option("--small", help="No tables: less flash, more time.")] = False,
+    small: Annotated[
+        bool, Option("--small", help="A codec without tables, or a connection with little RAM.")
+    ] = False,
+    window: Annotated[
+        int | None, Option(metavar="N", help="Bytes that a connection buffers each way.")
+    ] = None,
+    checks: Annotated[
+        int | None, Option(metavar="N", help="Check bytes of a connection's strongest code.")
+    ] = None,
+    include: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FEATURE",
+            help="Add to a --small connection: adaptive, slip-repair, half-duplex, addresses, "
+            "statistics or tables.",
+        ),
+    ] = None,
+    exclude: Annotated[
+        list[str] | None, Option(metavar="FEATURE", help="Leave one of those out of a connection.")
+    ] = None,
     vectors: Annotated[
         bool, Option("--vectors", help="Write test vectors in place of the codec, for any code.")
     ] = False,
@@ -38,9 +69,38 @@ def export(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write a codec in C for the other end of a link, or test vectors for your own codec."""
+    """Write C for the other end of a link, or test vectors for your own codec."""
     from picofec import exporting
+    from picofec.exporting.connection import export_connection
 
+    if connection:
+        _refuse(
+            "does not go with --connection, which chooses its own code and repeats what is lost",
+            code=code,
+            packets=packets,
+            retries=retries,
+            backlog=backlog,
+            erasures=erasures,
+            vectors=vectors,
+            format=form,
+        )
+        exported = export_connection(
+            name,
+            out,
+            max_bytes=max_bytes,
+            window=window,
+            checks=checks,
+            small=small,
+            include=include or (),
+            exclude=exclude or (),
+        )
+        _report_connection(exported, as_json)
+        return
+    _refuse(
+        "goes with --connection", window=window, checks=checks, include=include, exclude=exclude
+    )
+    if code is None:
+        raise InputError("give --connection for reliable messages, or --code SPEC for a codec")
     made = exporting.export(
         options.code_of(code),
         name,
@@ -54,8 +114,41 @@ def export(
         backlog=backlog,
         erasures=erasures,
     )
+    _report_codec(made, max_bytes, "framer" if retries is None else "port", as_json)
+
+
+def _refuse(reason: str, **given: object) -> None:
+    for flag, value in given.items():
+        if value is not None and value is not False:
+            raise InputError(f"--{flag} {reason}")
+
+
+def _report_connection(made: "ExportedConnection", as_json: bool) -> None:
+    settings, ram = made.settings, made.ram
+    rows = [
+        ("wrote", f"{len(made.paths)} files in {made.paths[0].parent}"),
+        ("message", f"up to {output.counted(settings.max_bytes, 'byte')}"),
+        ("window", f"{settings.window:,} bytes each way"),
+        ("code", f"up to {settings.checks} check bytes" if settings.checks else "a CRC alone"),
+        ("features", ", ".join(settings.features) or "none"),
+        ("RAM", f"up to {ram.avr:,} bytes on an AVR, {ram.other:,} elsewhere"),
+    ]
+    if ram.avr > _UNO_RAM:
+        rows.append(("", "That is too much for an Uno. For one, use --small --max-bytes 32."))
+    facts = {
+        "files": list(map(str, made.paths)),
+        "max_bytes": settings.max_bytes,
+        "window": settings.window,
+        "checks": settings.checks,
+        "features": settings.features,
+        "ram": ram._asdict(),
+    }
+    output.report(as_json, facts, output.table(rows))
+
+
+def _report_codec(made: "Exported", max_bytes: int, layer: str, as_json: bool) -> None:
     sizes = {"message": max_bytes, "codeword": made.max_word, "packet": made.max_packet}
-    sizes["framer" if retries is None else "port"] = made.state
+    sizes[layer] = made.state
     rows = [("code", made.code.spec), ("wrote", ", ".join(map(str, made.paths)))]
     rows += [
         (what, f"up to {output.counted(size, 'byte')}") for what, size in sizes.items() if size

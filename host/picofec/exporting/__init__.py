@@ -2,20 +2,17 @@
 
 `chain` works out what passes between the stages, and `families` what each stage's template needs.
 `source` fills the `templates` in. `vectors` has the reference's answers, for the self-test too.
+All that is for a fixed code. The C of a `Connection` is in `connection`.
 """
 
 import os
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from picofec import codes, files
-from picofec.errors import InputError
-from picofec.exporting import _name, memory
+from picofec import codes
+from picofec.exporting import _folder, _name, memory
 from picofec.exporting.memory import Stack
-from picofec.exporting.order import SIGNATURE, Order
-
-_SIGNED_WITHIN = 150_000  # bytes at the start of a file, since a long spec comes first
+from picofec.exporting.order import Order
 
 
 @dataclass(frozen=True)
@@ -79,40 +76,8 @@ def export(
         code, name, max_bytes, packets, retries, small, vectors, format, backlog, erasures
     )
     if not vectors:
-        _name.warn_of_collisions(name, has_port=retries is not None)
+        _name.warn_of_collisions(name, "" if retries is None else _name.PORT_CALLS)
     texts, stack = (source.vector_files(order), None) if vectors else source.codec_files(order)
-    paths = () if out is None else _write(os.fspath(out), texts)
+    paths = () if out is None else _folder.write(os.fspath(out), texts)
     state = None if vectors else memory.state(order)
     return Exported(order.code, texts, paths, order.max_word, order.max_packet, stack, state)
-
-
-def _write(folder: str, texts: dict[str, str]) -> tuple[Path, ...]:
-    """No file takes its place until all are complete."""
-    if folder in ("", files.STANDARD_STREAM):
-        raise InputError("`out=` is a folder for the files. For the current one, give a dot")
-    paths = tuple(Path(folder, name) for name in texts)
-    for path in paths:
-        _require_replaceable(path)
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot make the folder {folder}: {cause}") from None
-    with ExitStack() as drafts:
-        for path, text in zip(paths, texts.values(), strict=True):
-            draft = drafts.enter_context(files.writing(path))
-            draft.write(text.encode())
-            draft.flush()
-    return paths
-
-
-def _require_replaceable(path: Path) -> None:
-    """The user named a folder, and may not think of a source file of that name in it."""
-    if os.path.isfile(path):
-        with files.reading(path) as file:
-            start = files.read(file, _SIGNED_WITHIN)
-        if start and SIGNATURE.encode() not in start:
-            raise InputError(
-                f"{path} exists, and picofec did not write it. Choose another `name=` or `out=`, "
-                "or delete it"
-            )

@@ -1,8 +1,10 @@
-"""The checks on the name with which an export's files and public identifiers start."""
+"""The name with which an export's files and public identifiers start, and the checks on it."""
 
 import re
 
 from picofec.errors import InputError, LimitError, quote, warn
+
+PLACEHOLDER = "%name%"  # stands for the name alone, so that nothing in it is taken for a prefix
 
 _LONGEST = 48
 _KEYWORDS = (
@@ -28,8 +30,19 @@ _OTHER_HEADERS = {
     "Arduino": "binary Client EEPROM Ethernet HardwareSerial HID IPAddress new pins_arduino Print "
     "Printable SD Server Servo SoftwareSerial SPI Stream Udp USBAPI WCharacter WiFi Wire WString",
 }
-# The C library has these, and so has a port with the name that they start with.
-_CALLS = "dbm_open mq_open pidfd_open res_send sem_open shm_open"
+# The C library has these, and so has a port or a connection with the name that they start with.
+PORT_CALLS = "dbm_open mq_open pidfd_open res_send sem_open shm_open"
+CONNECTION_CALLS = "aio_error aio_init mq_receive mq_send res_init res_send sem_init"
+
+
+def substituted(text: str, name: str) -> str:
+    """With the user's name in place of the stand-ins, which let a template read as C.
+
+    >>> substituted("name.h: name_init(), NAME_MAX_BYTES, the name %name%", "uplink")
+    'uplink.h: uplink_init(), UPLINK_MAX_BYTES, the name uplink'
+    """
+    stand_ins = rf"\b(?:name|NAME)(?=_|\.[ch]\b)|{PLACEHOLDER}"
+    return re.sub(stand_ins, lambda found: name.upper() if found[0] == "NAME" else name, text)
 
 
 def require_identifier(name: str) -> None:
@@ -48,7 +61,16 @@ def require_identifier(name: str) -> None:
         raise LimitError(f"`name=` has at most {_LONGEST} characters, not {len(name):,}")
 
 
-def warn_of_collisions(name: str, has_port: bool) -> None:
+def require_distinct(name: str, source: str) -> None:
+    """No identifier of the C may turn into one that it has already. Members cannot collide."""
+    code = re.sub(r"/\*.*?\*/", "", source, flags=re.DOTALL)
+    words = set(re.findall(r"\w+", code)) - set(re.findall(r"(?:\.|->)(\w+)", code))
+    public = {word for word in words if word.startswith(("name_", "NAME_"))}
+    if twice := {substituted(word, name) for word in public} & (words - public):
+        raise InputError(f"the C would define {min(twice)} twice. Choose another `name=`")
+
+
+def warn_of_collisions(name: str, calls: str) -> None:
     """Headers are compared in lower case, as the file systems of Windows and macOS do."""
     taken = [
         f"{name}.h collides with <{header}.h> of {owner}"
@@ -56,11 +78,10 @@ def warn_of_collisions(name: str, has_port: bool) -> None:
         for header in headers.split()
         if header.lower() == name.lower()
     ]
-    if has_port:
-        taken += [
-            f"{call}() collides with the C library's"
-            for call in _CALLS.split()
-            if call.rpartition("_")[0] == name
-        ]
+    taken += [
+        f"{call}() collides with the C library's"
+        for call in calls.split()
+        if call.rpartition("_")[0] == name
+    ]
     for collision in taken:
         warn(f"{collision}, so a program may get the wrong one. Choose another `name=`")

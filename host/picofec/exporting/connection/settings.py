@@ -28,7 +28,8 @@ class Settings:
     max_bytes: int
     window: int
     checks: int
-    features: frozenset[str]
+    features: tuple[str, ...]
+    flags: str  # that ask for all this
 
     @classmethod
     def checked(
@@ -48,8 +49,14 @@ class Settings:
         if whole_argument("checks", checks, least=0) not in layout.CHECKS:
             codes = ", ".join(map(str, layout.CHECKS))
             raise InputError(f"`checks=` is one of {codes}, not {checks:,}")
-        features = _features(small, checks, _known(include), _known(exclude))
-        return cls(max_bytes, _window(window, max_bytes, small), checks, features)
+        checks, window = int(checks), _window(window, max_bytes, small)
+        include, exclude = _known(include), _known(exclude)
+        flags = [f"--max-bytes {max_bytes} --window {window} --checks {checks}"]
+        flags += ["--small"] if small else []
+        flags += [f"--include {feature}" for feature in sorted(include)]
+        flags += [f"--exclude {feature}" for feature in sorted(exclude)]
+        features = _features(small, checks, include, exclude)
+        return cls(max_bytes, window, checks, features, " ".join(flags))
 
     def defines(self) -> str:
         """The body of the header."""
@@ -64,9 +71,12 @@ class Settings:
             for feature, meaning in FEATURES.items()
         ]
         return "\n\n".join(
-            f"/* {textwrap.fill(meaning, 94, subsequent_indent='   ')} */\n#define NAME_{macro} {value}"
-            for macro, value, meaning in values
+            f"{_comment(meaning)}\n#define NAME_{macro} {value}" for macro, value, meaning in values
         )
+
+
+def _comment(text: str) -> str:
+    return f"/* {textwrap.fill(text, 94, subsequent_indent='   ')} */"
 
 
 def _window(window: int | None, max_bytes: int, small: bool) -> int:
@@ -84,13 +94,14 @@ def _window(window: int | None, max_bytes: int, small: bool) -> int:
 
 
 def _known(features: Iterable[str]) -> set[str]:
-    names = {features} if isinstance(features, str) else set(features)
-    for name in sorted(names - set(FEATURES)):
-        raise InputError(f"{quote(name)} is no feature. There are {', '.join(FEATURES)}")
+    listed = features if isinstance(features, str) else ",".join(features)
+    names = set(listed.replace(",", " ").split())
+    if unknown := names - set(FEATURES):
+        raise InputError(f"{quote(min(unknown))} is no feature. There are {', '.join(FEATURES)}")
     return names
 
 
-def _features(small: bool, checks: int, include: set[str], exclude: set[str]) -> frozenset[str]:
+def _features(small: bool, checks: int, include: set[str], exclude: set[str]) -> tuple[str, ...]:
     if "addresses" in include:
         include.add("half-duplex")
     if "half-duplex" in exclude:
@@ -99,6 +110,7 @@ def _features(small: bool, checks: int, include: set[str], exclude: set[str]) ->
         exclude.add("slip-repair")
     if not checks:
         exclude.add("tables")
-    for name in sorted(include & exclude):
-        raise InputError(f"`include=` asks for {name}, which `exclude=` or `checks=` rules out")
-    return frozenset(({"slip-repair"} if small else set(FEATURES)) - exclude | include)
+    if both := include & exclude:
+        raise InputError(f"`include=` needs {min(both)}, which `exclude=` or `checks=` rules out")
+    chosen = ({"slip-repair"} if small else set(FEATURES)) - exclude | include
+    return tuple(feature for feature in FEATURES if feature in chosen)
