@@ -17,6 +17,7 @@
 #define LEAST_BODY 64u     /* that every end takes */
 #define LONGEST_CODED 255u /* body */
 #define REPAIR_CHECKS 8u   /* the fewest with which a lost or inserted byte can be found */
+#define STRONG_CHECKS 80u  /* with which data has ACKs and probes of a stronger code too */
 
 /* The control word. */
 #define KIND 0xC000u
@@ -31,8 +32,14 @@
 
 #define OFFSET 0xFFFFu /* the bits of a stream offset that are sent */
 
+/* The fields of a HELLO, and those of an ACK behind its offset and its room. */
+enum { IDENTITY = 0, KNOWN_PEER = 4, MESSAGE = 8, WINDOW = 12, BODY = 14, RATE = 16, CHECKS = 18, FLAGS = 19 };
+enum { ERRORS = 0, SLIPS = 2, FAILURES = 3, WORST = 4, BITMAP = 5 };
+
 /* A code is an index into this. */
 static const uint8_t checks_of[] = {0, 2, 4, 8, 12, 16, 24, 36, 48, 60, 80, 104, 136};
+
+#define NEVER (~0u)
 
 /* Each timer counts down to 0, and stays there. */
 enum {
@@ -47,6 +54,13 @@ enum {
 #define TALLY(c, change) ((c)->stats.change)
 #else
 #define TALLY(c, change) ((void)0)
+#endif
+
+/* An AVR has few pointer registers. Inlined, these functions would cost it more flash and stack. */
+#if defined(__AVR__) && defined(__GNUC__)
+#define APART __attribute__((noinline))
+#else
+#define APART
 #endif
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
@@ -72,9 +86,10 @@ static unsigned get16(const uint8_t *bytes)
     return bytes[0] | (unsigned)bytes[1] << 8;
 }
 
-static uint32_t get32(const uint8_t *bytes)
+static void set16(uint8_t *bytes, unsigned value)
 {
-    return get16(bytes) | (uint32_t)get16(bytes + 2) << 16;
+    bytes[0] = (uint8_t)value;
+    bytes[1] = (uint8_t)(value >> 8);
 }
 
 /* A bitmap has a bit for each byte of a ring. */

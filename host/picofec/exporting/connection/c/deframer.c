@@ -2,16 +2,17 @@
 
 /*
  * A header inside a body may be a chance pattern, or show that the body was truncated. So two
- * bodies are followed at once: the outer one, which starts `raw`, and the latest inside it.
- * A build with no correction follows one, right in `word`, and takes only flawless headers.
+ * bodies are followed at once: the outer one, which starts `raw`, and the latest inside it. Where
+ * bodies are short, one will do, as a truncated one then swallows little.
  */
+#define FOLLOWS_TWO (NAME_BODY > LEAST_BODY)
 
 /* Wrong bits in a header. */
 #define PART_TOLERANCE 3u /* in its sync word, and in the rest */
 #define TOLERANCE 4u      /* in both */
 #define CREDIBLE 2u       /* with which it is hardly ever a chance pattern */
 
-static uint8_t weight(unsigned bits)
+static APART uint8_t weight(unsigned bits)
 {
     uint8_t ones = 0;
 
@@ -21,7 +22,7 @@ static uint8_t weight(unsigned bits)
 }
 
 /* Corrects a field, and returns the wrong bits in it and its check, or more than `most`. */
-static unsigned correct_field(unsigned *field, unsigned check, unsigned most)
+static APART unsigned correct_field(unsigned *field, unsigned check, unsigned most)
 {
     unsigned error = 0;
 
@@ -62,79 +63,93 @@ static bool read_header(const uint8_t *header, name_candidate *body)
     return body->end >= CONTROL_SIZE + CRC_SIZE + body->checks && body->end <= NAME_BODY;
 }
 
-/* Whether a body is good, if it has gained `slip` bytes at the place `at`. */
-static bool decode(name_connection *c, const name_candidate *body, unsigned at, int slip)
+static uint8_t usable_checks(const name_candidate *body)
 {
-    name_deframer *d = &c->deframer;
-    const unsigned size = body->end - body->start;
-    uint32_t tag;
+    return (uint8_t)lesser(body->checks, NAME_MAX_CHECKS);
+}
 
-    if (NAME_MAX_CHECKS)
-        for (unsigned i = 0; i < size; i++)
-            d->word[i] = d->raw[body->start + i + (i < at ? 0 : (unsigned)slip)];
-    whiten(d->word, size);
+/* Without correction a body is tried only once, so it needs no copy. */
+static uint8_t *word_of(name_deframer *d)
+{
+    return NAME_MAX_CHECKS ? d->word : d->raw;
+}
+
+/* Whether a body is good, if it has gained `slip` bytes at the place `at`. */
+static bool decode(name_deframer *d, const name_candidate *body, unsigned at, int slip)
+{
+    const unsigned start = FOLLOWS_TWO ? body->start : 0, size = body->end - start;
+    uint8_t *word = word_of(d);
+    int wrong = 0;
+
     if (NAME_MAX_CHECKS) {
-        /* A word of a stronger code than ours is a word of ours too. */
-        const uint8_t checks = (uint8_t)lesser(body->checks, NAME_MAX_CHECKS);
-        const int wrong = correct(&c->coder, d->word, (uint8_t)size, checks);
-
-        if (wrong < 0)
-            return false;
-        d->corrected = (uint8_t)(slip ? 0 : wrong);
-        d->has_slipped = slip != 0;
-        d->checks = body->checks;
+        memmove(word, d->raw + start, at);
+        memmove(word + at, d->raw + start + at + slip, size - at);
     }
+    whiten(word, size);
+    if (NAME_MAX_CHECKS) /* a word of a stronger code than ours is a word of ours too */
+        wrong = correct(&d->coder, word, (uint8_t)size, usable_checks(body));
+    d->corrected = (uint8_t)(slip ? 0 : wrong);
+    d->has_slipped = slip != 0;
+    d->checks = body->checks;
     d->size = size - body->checks - CRC_SIZE;
-    tag = crc32_of(d->word, d->size) ^ get32(d->word + d->size);
-    d->tag = (uint16_t)tag;
-    return tag == d->tag;
+    if (wrong < 0)
+        return false;
+    xor_crc(word + d->size, word, d->size); /* which leaves the tag, and two zeros */
+    return !get16(word + d->size + 2);
 }
 
 /* Guesses where a byte was lost or inserted. A guess that is off by n places leaves n errors. */
-static bool repair(name_connection *c, const name_candidate *body, int slip)
+static bool repair(name_deframer *d, int slip)
 {
-    const unsigned checks = lesser(body->checks, NAME_MAX_CHECKS), step = checks / 2 - 1;
+    const unsigned checks = usable_checks(&d->outer), step = checks / 2 - 1;
 
     if (checks >= REPAIR_CHECKS)
         for (uint8_t halves = 1; halves <= 2; halves++)
-            for (unsigned at = step * halves / 2; at < body->end; at += step)
-                if (decode(c, body, at, slip))
+            for (unsigned at = step * halves / 2; at < d->outer.end; at += step)
+                if (decode(d, &d->outer, at, slip))
                     return true;
     return false;
 }
 
-/* A header tells what happened to a damaged body just before it. Whether that is now repaired. */
-static bool explain_damage(name_connection *c)
+static void drop_outer(name_deframer *d)
 {
-    name_deframer *d = &c->deframer;
+    if (NAME_STATISTICS && d->outer.end && d->outer.is_credible)
+        d->damaged++;
+    d->outer.end = 0;
+}
+
+/* A header tells what happened to a damaged body just before it. Whether that is now repaired. */
+static bool explain_damage(name_deframer *d)
+{
     const int slip = (int)d->filled - (int)(d->outer.end + HEADER_SIZE);
 
     if (!d->outer.end || !d->outer.is_credible || slip < -1 || slip > 1)
         return false;
-    if (NAME_SLIP_REPAIR && slip && repair(c, &d->outer, slip)) {
-        d->outer.end = d->inner.end = 0;
+    if (NAME_SLIP_REPAIR && slip && repair(d, slip)) {
+        d->outer.end = 0;
         return true;
     }
-    TALLY(c, damaged++);
     if (slip)
         d->slips++;
     else
         d->failures++;
-    d->outer.end = d->inner.end = 0;
+    drop_outer(d);
     return false;
 }
 
-static bool gives_way(const name_deframer *d, const name_candidate *old, bool to_credible)
+/* Whether a body is still to be completed, and keeps its place against a newer one. */
+static bool prevails(const name_deframer *d, const name_candidate *old, const name_candidate *newer)
 {
-    return !old->end || (to_credible && (!old->is_credible || d->filled >= old->end));
+    return d->filled < old->end && (old->is_credible || !newer->is_credible);
 }
 
 static void follow(name_deframer *d, name_candidate *body)
 {
-    if (gives_way(d, &d->outer, body->is_credible)) {
+    if (!d->outer.end || (body->is_credible && !prevails(d, &d->outer, body))) {
+        drop_outer(d);
         d->outer = *body;
         d->filled = d->inner.end = 0;
-    } else if (body->is_credible || gives_way(d, &d->inner, true)) {
+    } else if (FOLLOWS_TWO && (body->is_credible || !prevails(d, &d->inner, body))) {
         body->start = d->filled;
         body->end += d->filled;
         d->inner = *body;
@@ -142,13 +157,10 @@ static void follow(name_deframer *d, name_candidate *body)
 }
 
 /* No header has come where the outer body ended, so the inner one takes its place. */
-static void give_up_on_outer(name_connection *c)
+static void move_on(name_deframer *d)
 {
-    name_deframer *d = &c->deframer;
-
-    TALLY(c, damaged += d->outer.is_credible);
-    d->outer.end = 0;
-    if (d->inner.end) {
+    drop_outer(d);
+    if (FOLLOWS_TWO && d->inner.end) {
         d->filled -= d->inner.start;
         memmove(d->raw, d->raw + d->inner.start, d->filled);
         d->outer = d->inner;
@@ -158,48 +170,33 @@ static void give_up_on_outer(name_connection *c)
 }
 
 /* Takes in a byte. Whether that has brought a good packet. */
-static bool deframe(name_connection *c, uint8_t byte)
+static bool deframe(name_deframer *d, uint8_t byte)
 {
-    name_deframer *d = &c->deframer;
-    name_candidate body = {0, 0, 0, false};
+    name_candidate body = {0, 0, 0, true};
     bool is_good = false;
 
     memmove(d->recent, d->recent + 1, HEADER_SIZE - 1);
     d->recent[HEADER_SIZE - 1] = byte;
-    if (!NAME_MAX_CHECKS) {
-        if (d->outer.end) {
-            d->word[d->filled++] = byte;
-            if (d->filled == d->outer.end) {
-                is_good = decode(c, &d->outer, 0, 0);
-                TALLY(c, damaged += !is_good);
-                d->outer.end = d->filled = 0;
-            }
-        } else if (!read_header(d->recent, &d->outer)) {
-            d->outer.end = 0;
-        }
-        return is_good;
-    }
-
     if (d->outer.end) {
         d->raw[d->filled++] = byte;
-        is_good = d->filled == d->outer.end && decode(c, &d->outer, 0, 0);
-        if (!is_good && d->filled == d->inner.end && decode(c, &d->inner, 0, 0)) {
-            TALLY(c, damaged += d->outer.is_credible);
+        if (d->filled == d->outer.end && decode(d, &d->outer, 0, 0)) {
             is_good = true;
+            d->outer.end = 0;
+        } else if (FOLLOWS_TWO && d->filled == d->inner.end && decode(d, &d->inner, 0, 0)) {
+            is_good = true;
+            drop_outer(d);
+        } else if (d->filled > d->outer.end + HEADER_SIZE + 1) {
+            move_on(d);
         }
-        if (is_good)
-            d->outer.end = d->inner.end = 0;
     }
     if (read_header(d->recent, &body)) {
-        is_good |= explain_damage(c);
+        is_good |= NAME_MAX_CHECKS && explain_damage(d);
         follow(d, &body);
     }
-    if (d->outer.end && d->filled > d->outer.end + HEADER_SIZE)
-        give_up_on_outer(c);
     return is_good;
 }
 
 static bool is_format_1(const name_deframer *d)
 {
-    return get32(d->recent + 1) == 0xD2E8B48Du; /* its sync word, read backwards */
+    return !memcmp(d->recent + 1, "\x8D\xB4\xE8\xD2", 4); /* its sync word */
 }

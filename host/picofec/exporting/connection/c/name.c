@@ -21,14 +21,15 @@ void name_init(name_connection *c, uint32_t baud, uint32_t seed)
 {
     memset(c, 0, sizeof *c);
 #if NAME_TABLES
-    fill_tables(&c->coder);
+    fill_tables(&c->deframer.coder);
 #endif
-    c->identity = seed;
+    set16(c->identity, (uint16_t)seed);
+    set16(c->identity + 2, (uint16_t)(seed >> 16));
     c->rate = baud / BITS_IN_A_BYTE;
     start_session(c);
     if (NAME_HALF_DUPLEX) {
         set_own_rate(c, c->rate);
-        c->turns.random = (uint16_t)c->identity;
+        c->turns.random = (uint16_t)get16(c->identity);
     }
 }
 
@@ -82,7 +83,7 @@ void name_input(name_connection *c, const uint8_t *bytes, size_t size, uint32_t 
     for (size_t i = 0; i < size; i++) {
         if (NAME_HALF_DUPLEX)
             hear_byte(c);
-        if (deframe(c, bytes[i]))
+        if (deframe(&c->deframer, bytes[i]))
             route_packet(c);
         if (NAME_STATISTICS && !c->session.is_open && !is_on_bus(c) && is_format_1(&c->deframer))
             end_session(c, NAME_PEER_HAS_FORMAT_1);
@@ -169,9 +170,10 @@ void name_join_bus(name_connection *c, uint8_t address, uint8_t peer)
     t->address = address;
     t->peer = peer;
     t->guard = 0;
-    c->identity ^= (uint32_t)peer << 8 | address; /* so that one seed will do for all nodes */
+    c->identity[1] ^= address; /* so that one seed will do for all nodes */
+    c->identity[2] ^= peer;
     start_session(c);
-    t->random = (uint16_t)c->identity;
+    t->random = (uint16_t)get16(c->identity);
 }
 #endif
 
@@ -180,6 +182,7 @@ name_stats name_get_stats(const name_connection *c)
 {
     name_stats stats = c->stats;
 
+    stats.damaged = c->deframer.damaged;
     stats.unacknowledged = c->sender.end - c->sender.base;
     stats.round_trip_ms = c->sender.round_trip;
     stats.checks = c->sender.checks;

@@ -4,7 +4,8 @@
 #define SYNC_LOW 0x6Cu
 #define FIRST_CODED 3u /* is added to a code in the top bits of a header's field */
 
-static uint32_t crc32_of(const uint8_t *bytes, unsigned size)
+/* XORs zlib's CRC-32 of some bytes into four others, low byte first. */
+static void xor_crc(uint8_t *to, const uint8_t *bytes, unsigned size)
 {
     uint32_t crc = 0xFFFFFFFFul;
 
@@ -13,7 +14,8 @@ static uint32_t crc32_of(const uint8_t *bytes, unsigned size)
         for (uint8_t bit = 0; bit < 8; bit++)
             crc = crc & 1 ? crc >> 1 ^ 0xEDB88320u : crc >> 1;
     }
-    return ~crc;
+    for (uint8_t i = 0; i < CRC_SIZE; i++, crc >>= 8)
+        to[i] = (uint8_t)(to[i] ^ ~crc);
 }
 
 static uint16_t xorshift(uint16_t x)
@@ -47,44 +49,39 @@ static unsigned golay_check(unsigned field)
     return (remainder & 0x7FF) << 1 | parity;
 }
 
-static void put8(name_connection *c, uint8_t value)
+static void put(name_connection *c, const uint8_t *bytes, unsigned size)
 {
-    c->packet[c->packet_size++] = value;
+    while (size--)
+        c->packet[c->packet_size++] = *bytes++;
 }
 
 static void put16(name_connection *c, unsigned value)
 {
-    put8(c, (uint8_t)value);
-    put8(c, (uint8_t)(value >> 8));
-}
-
-static void put32(name_connection *c, uint32_t value)
-{
-    put16(c, (uint16_t)value);
-    put16(c, (uint16_t)(value >> 16));
+    set16(c->packet + c->packet_size, value);
+    c->packet_size += 2;
 }
 
 /* Its fields are then put behind this. */
-static void begin_packet(name_connection *c, unsigned control)
+static APART void begin_packet(name_connection *c, unsigned control)
 {
     c->packet_size = HEADER_SIZE;
     c->packet_written = 0;
     put16(c, is_on_bus(c) ? control | ADDRESSED : control);
-    if (is_on_bus(c)) {
-        put8(c, c->turns.peer);
-        put8(c, c->turns.address);
-    }
+    if (is_on_bus(c))
+        put16(c, c->turns.peer | (unsigned)c->turns.address << 8);
 }
 
 static void end_packet(name_connection *c, uint8_t code, unsigned tag)
 {
     uint8_t *header = c->packet, *body = header + HEADER_SIZE;
-    unsigned field, check;
+    unsigned field = c->packet_size - HEADER_SIZE, check;
 
-    put32(c, crc32_of(body, c->packet_size - HEADER_SIZE) ^ tag);
-    field = c->packet_size - HEADER_SIZE;
+    put16(c, tag);
+    put16(c, 0);
+    xor_crc(body + field, body, field);
+    field += CRC_SIZE;
     if (NAME_MAX_CHECKS && code) {
-        append_checks(&c->coder, body, (uint8_t)field, checks_of[code]);
+        append_checks(&c->deframer.coder, body, (uint8_t)field, checks_of[code]);
         c->packet_size += checks_of[code];
         field += checks_of[code] | (code + FIRST_CODED) << 8;
     }

@@ -31,55 +31,55 @@ static bool store(name_receiver *r, unsigned at, const uint8_t *data, unsigned s
 
 static void shift_into_bitmap(name_receiver *r, bool is_missing)
 {
-    for (uint8_t i = 0; i < sizeof r->missing; i++) {
-        const uint8_t byte = r->missing[i];
+    for (uint8_t *byte = r->report + BITMAP; byte != r->report + sizeof r->report; byte++) {
+        const bool carry = *byte & 0x80;
 
-        r->missing[i] = (uint8_t)(byte << 1 | is_missing);
-        is_missing = byte & 0x80;
+        *byte = (uint8_t)(*byte << 1 | is_missing);
+        is_missing = carry;
     }
 }
 
 /* Takes in the fields of DATA. Whether packets were missed before it. */
-static bool take_data(name_connection *c, unsigned number, const uint8_t *fields, unsigned size)
+static APART bool take_data(
+    name_receiver *r, name_deframer *d, unsigned number, const uint8_t *fields, unsigned size)
 {
-    name_receiver *r = &c->receiver;
-    const name_deframer *d = &c->deframer;
-    const unsigned missed = lesser((number - r->number - 1) & NUMBER, 8 * sizeof r->missing);
+    const bool has_gap = number != ((r->number + 1) & NUMBER);
 
-    r->number = number;
-    for (unsigned i = 0; i < missed; i++)
+    while ((++r->number & NUMBER) != number) {
         shift_into_bitmap(r, true);
-    shift_into_bitmap(r, !store(r, get16(fields), fields + 2, size - 2));
-    if (NAME_MAX_CHECKS) {
-        /* Damage beyond the number of missed packets was to someone else's. */
-        r->failures = (uint8_t)(r->failures + lesser(d->failures, missed));
-        r->slips = (uint8_t)(r->slips + lesser(d->slips, missed) + (size > 2 && d->has_slipped));
-        r->checks = d->checks;
-        if (size > 2) {
-            r->errors += d->corrected;
-            r->worst = (uint8_t)greater(r->worst, d->corrected);
+        if (NAME_MAX_CHECKS && d->failures) { /* any more damage was to someone else's packets */
+            d->failures--;
+            r->report[FAILURES]++;
+        } else if (NAME_MAX_CHECKS && d->slips) {
+            d->slips--;
+            r->report[SLIPS]++;
         }
     }
-    return missed != 0;
+    r->number = number;
+    if (NAME_MAX_CHECKS >= STRONG_CHECKS)
+        r->checks = d->checks;
+    if (NAME_MAX_CHECKS && size > 2) {
+        set16(r->report + ERRORS, get16(r->report + ERRORS) + d->corrected);
+        if (d->has_slipped)
+            r->report[SLIPS]++;
+        if (d->corrected > r->report[WORST])
+            r->report[WORST] = d->corrected;
+    }
+    shift_into_bitmap(r, !store(r, get16(fields), fields + 2, size - 2));
+    return has_gap;
 }
 
-static void put_ack(name_connection *c)
+static void put_ack(name_connection *c, name_receiver *r)
 {
-    name_receiver *r = &c->receiver;
-    uint8_t bitmap_size = sizeof r->missing;
+    uint8_t size = sizeof r->report;
 
-    r->offered = r->read + NAME_WINDOW;
+    while (size > BITMAP && !r->report[size - 1])
+        size--;
     put16(c, r->offset);
     put16(c, room_of(r));
-    put16(c, r->errors);
-    put8(c, r->slips);
-    put8(c, r->failures);
-    put8(c, r->worst);
-    r->worst = 0;
-    while (bitmap_size && !r->missing[bitmap_size - 1])
-        bitmap_size--;
-    for (uint8_t i = 0; i < bitmap_size; i++)
-        put8(c, r->missing[i]);
+    put(c, r->report, size);
+    r->report[WORST] = 0;
+    r->offered = r->read + NAME_WINDOW;
 }
 
 /* Whether there is over twice the room that the peer knows of. */

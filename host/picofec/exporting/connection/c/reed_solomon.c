@@ -50,7 +50,7 @@ static uint8_t divided(const name_coder *rs, uint8_t a, uint8_t b)
 }
 
 /* Writes the check bytes behind `size` bytes of a word. */
-static void append_checks(name_coder *rs, uint8_t *word, uint8_t size, uint8_t checks)
+static APART void append_checks(name_coder *rs, uint8_t *word, uint8_t size, uint8_t checks)
 {
     uint8_t *generator = rs->locator, *remainder = word + size; /* highest power first */
 
@@ -74,7 +74,7 @@ static void append_checks(name_coder *rs, uint8_t *word, uint8_t size, uint8_t c
 }
 
 /* Coefficient i of the product of the syndromes and the locator. Both go lowest power first. */
-static uint8_t convolved(const name_coder *rs, uint8_t i)
+static APART uint8_t convolved(const name_coder *rs, uint8_t i)
 {
     uint8_t sum = 0;
 
@@ -120,7 +120,7 @@ static uint8_t error_at(const name_coder *rs, uint8_t x, uint8_t length)
 }
 
 /* Corrects a word, and returns the number of wrong bytes. With -1, it has left the word in ruins. */
-static int correct(name_coder *rs, uint8_t *word, uint8_t size, uint8_t checks)
+static APART int correct(name_coder *rs, uint8_t *word, uint8_t size, uint8_t checks)
 {
     uint8_t length, found = 0;
 

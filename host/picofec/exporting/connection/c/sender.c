@@ -10,10 +10,8 @@
 #define BITMAP_BITS 64u
 #define TURN_PACKETS 48u /* on half duplex, where one ACK must report on them all */
 #define MOST_UNANSWERED 500u
-#define FIRST_TIMEOUT_MS 600u
 #define JITTER_MS 30u
-#define LONGEST_BACKOFF_MS 2000u
-#define LONGEST_ROUND_TRIP_MS 8000u
+#define LONGEST_ROUND_TRIP_MS 6000u
 
 static void queue(name_sender *s, uint8_t byte)
 {
@@ -67,7 +65,8 @@ static void cut(name_connection *c, name_flight *packet)
     packet->start = (uint16_t)s->next;
     TALLY(c, repeated += s->next != s->high);
     TALLY(c, data_size = packet->size);
-    s->checks = checks_of[packet->code];
+    if (NAME_STATISTICS || NAME_MAX_CHECKS >= STRONG_CHECKS)
+        s->checks = checks_of[packet->code];
     for (unsigned i = 0; i < packet->size; i++) {
         if (NAME_ADAPTIVE)
             mark(s->due, s->next, false);
@@ -115,41 +114,19 @@ static void settle(name_connection *c, unsigned number, const uint8_t *fields, u
     end_report(&s->tuner, counts);
 }
 
-/* A packet has been written. One with POLL is timed, if no other is. */
-static void note_sent(name_connection *c, bool has_poll)
+/* The last packet has been answered. No other is timed: only after the last can a timeout come. */
+static void measure(name_connection *c)
 {
     name_sender *s = &c->sender;
+    const unsigned elapsed = c->now - s->sent_at; /* negative on a line faster than it says */
+    const unsigned sample = elapsed > NEVER / 2 ? 0 : lesser(elapsed, LONGEST_ROUND_TRIP_MS);
 
-    if (has_poll) {
-        s->unpolled = 0;
-        if (!s->is_timing) {
-            s->is_timing = true;
-            s->timed = s->number;
-            s->timed_at = c->now + c->timers[BUSY_TIMER];
-        }
-    }
-    s->number = (s->number + 1) & NUMBER;
-    s->unanswered = lesser(s->unanswered + 1, MOST_UNANSWERED);
-}
-
-/* An ACK for a later packet tells nothing about the one that is timed. */
-static void measure(name_connection *c, unsigned number)
-{
-    name_sender *s = &c->sender;
-    const unsigned age = (number - s->timed) & NUMBER;
-    unsigned sample = c->now - s->timed_at;
-
-    if (!s->is_timing || age > NUMBER / 2)
-        return;
-    s->is_timing = false;
-    if (age)
-        return;
-    sample = sample >= BEHIND ? 1 : lesser(sample + 1, LONGEST_ROUND_TRIP_MS); /* if it came early */
-    s->round_trip = sample > s->round_trip ? sample : (3 * s->round_trip + sample) / 4;
+    s->round_trip = greater(sample + 1, s->round_trip - s->round_trip / 4);
+    s->timeout = s->round_trip + s->round_trip / 2 + JITTER_MS;
 }
 
 /* Takes in the fields of an ACK. Whether it answers a packet that had no answer yet. */
-static bool take_ack(name_connection *c, unsigned number, const uint8_t *fields, unsigned size)
+static APART bool take_ack(name_connection *c, unsigned number, const uint8_t *fields, unsigned size)
 {
     name_sender *s = &c->sender;
     const unsigned advance = (get16(fields) - s->base) & OFFSET;
@@ -165,7 +142,8 @@ static bool take_ack(name_connection *c, unsigned number, const uint8_t *fields,
         c->session.stalls = 0;
     if (is_answer) {
         s->unanswered = later;
-        measure(c, number);
+        if (!later)
+            measure(c);
         if (NAME_ADAPTIVE)
             settle(c, number, fields, size);
     }
@@ -175,17 +153,4 @@ static bool take_ack(name_connection *c, unsigned number, const uint8_t *fields,
     else if (!s->unanswered && s->next == s->high) /* the peer may not have kept it all */
         send_again(s, s->base, s->high - s->base);
     return is_answer;
-}
-
-/* How long an answer may take. It grows while none comes. */
-static unsigned timeout_of(const name_connection *c)
-{
-    const unsigned trip = c->sender.round_trip;
-    const unsigned usual =
-        trip ? trip + trip / 2 + JITTER_MS : FIRST_TIMEOUT_MS + airtime(c, HEADER_SIZE + LEAST_BODY);
-    unsigned backoff = 0;
-
-    for (uint8_t i = 1; i < c->session.probes && backoff < LONGEST_BACKOFF_MS; i++)
-        backoff += usual / 4;
-    return usual + backoff;
 }

@@ -1,9 +1,11 @@
 /* ---- A session: what a packet means, and what to send next ----------------------------------- */
 
 #define HELLO_SIZE 20u /* of its fields */
-#define HELLO_CHECKS 36u
-#define CONTROL_CHECKS 12u /* of an ACK or a probe, */
-#define STRONG_CHECKS 80u  /* unless the data has so many: then they get a HELLO's */
+#define IDENTITY_SIZE 4u
+#define HELLO_CODE 7u   /* 36 check bytes */
+#define CONTROL_CODE 4u /* 12, for an ACK or a probe */
+#define FIRST_TIMEOUT_MS 600u
+#define LONGEST_BACKOFF_MS 2000u
 #define DIRECTION 0x8000u  /* the bit of a tag that tells the two ends apart */
 #define LONGEST_PACKET_MS 2000u
 #define LEAD_MS 30u /* that are written ahead of the line. More would go out in a stale code */
@@ -11,14 +13,16 @@
 #define POLL_PACKETS 8u
 #define QUIET_MS 1500u /* after which it asks a peer that has no room, or must be kept alive */
 #define MOST_STALLS 32u
-#define NEVER (~0u)
 
 static void start_session(name_connection *c)
 {
     memset(&c->session, 0, sizeof c->session);
     memset(&c->sender, 0, sizeof c->sender);
     memset(&c->receiver, 0, sizeof c->receiver);
-    c->identity = crc32_of((const uint8_t *)&c->identity, sizeof c->identity) | 1;
+    xor_crc(c->identity, c->identity, IDENTITY_SIZE);
+    c->identity[0] |= 1;
+    c->session.strongest = code_up_to(NAME_MAX_CHECKS);
+    c->sender.timeout = FIRST_TIMEOUT_MS + airtime(c, HEADER_SIZE + LEAST_BODY);
     c->session.max_send = NAME_MAX_BYTES;
     c->receiver.number = NUMBER;
     c->receiver.offered = NAME_WINDOW;
@@ -46,11 +50,16 @@ static bool needs_peer(const name_connection *c)
     return !c->session.has_ended && (c->keeps_alive || c->sender.base != c->sender.end);
 }
 
-static void note_answer(name_connection *c)
+static void await_answer(name_connection *c)
 {
-    c->session.probes = 0;
-    c->timers[ASK_TIMER] =
-        c->sender.unanswered ? c->timers[BUSY_TIMER] + timeout_of(c) : QUIET_MS;
+    c->timers[ASK_TIMER] = c->timers[BUSY_TIMER] + c->sender.timeout;
+}
+
+static APART void note_answer(name_connection *c)
+{
+    c->timers[ASK_TIMER] = QUIET_MS;
+    if (c->sender.unanswered)
+        await_answer(c);
     if (c->session.stalls < MOST_STALLS) {
         c->session.stalls++;
         c->timers[GIVE_UP_TIMER] = NAME_TIMEOUT_MS;
@@ -68,49 +77,65 @@ static void open_session(name_connection *c)
 static void adopt_limits(name_connection *c, const uint8_t *hello)
 {
     name_session *s = &c->session;
-    const unsigned rate = get16(hello + 16);
+    const unsigned rate = get16(hello + RATE);
+    unsigned body = greater(lesser(get16(hello + BODY), NAME_BODY), LEAST_BODY);
 
-    s->max_send = get16(hello + 10) ? NAME_MAX_BYTES : lesser(get16(hello + 8), NAME_MAX_BYTES);
-    c->sender.room = get16(hello + 12);
-    s->body = NAME_BODY > LEAST_BODY ? lesser(get16(hello + 14), NAME_BODY) : LEAST_BODY;
     if (NAME_HALF_DUPLEX)
-        adopt_line(c, rate, hello[19] & 1);
+        adopt_line(c, rate, hello[FLAGS] & 1);
     if (NAME_BODY > LONGEST_CODED && (rate || c->turns.stated_rate || is_on_bus(c)))
-        s->body = lesser(s->body, LONGEST_CODED); /* others wait for a shared medium */
-    if (NAME_BODY > LEAST_BODY && airtime(c, s->body) > LONGEST_PACKET_MS)
-        s->body = greater((unsigned)(c->rate * LONGEST_PACKET_MS / 1000), LEAST_BODY);
-    s->strongest =
-        code_up_to(lesser(hello[18], lesser(s->body, LONGEST_CODED) - overhead(c) - LEAST_DATA));
+        body = lesser(body, LONGEST_CODED); /* others wait for a shared medium */
+    if (NAME_BODY > LEAST_BODY && airtime(c, body) > LONGEST_PACKET_MS)
+        body = greater((unsigned)(c->rate * LONGEST_PACKET_MS / 1000), LEAST_BODY);
+    s->body = body;
+    s->strongest = code_up_to(lesser(hello[CHECKS], body - overhead(c) - LEAST_DATA));
+    s->max_send = lesser(hello[MESSAGE + 2] ? NEVER : get16(hello + MESSAGE), NAME_MAX_BYTES);
+    c->sender.room = get16(hello + WINDOW);
+}
+
+/* Positive if identity a is the greater, and 0 if they are equal. */
+static int compare(const uint8_t *a, const uint8_t *b)
+{
+    uint8_t i = IDENTITY_SIZE - 1;
+
+    while (i && a[i] == b[i])
+        i--;
+    return a[i] - b[i];
+}
+
+static bool is_nobody(const uint8_t *identity)
+{
+    return !(identity[0] | identity[1] | identity[2] | identity[3]);
 }
 
 /* Whether it was the peer's. */
 static bool take_hello(name_connection *c, const uint8_t *hello)
 {
     name_session *s = &c->session;
-    const uint32_t peer = get32(hello);
-    const bool names_us = get32(hello + 4) == c->identity;
+    bool names_us = !compare(hello + KNOWN_PEER, c->identity);
 
-    if (!peer || peer == c->identity || get16(hello + 12) - 1 >= BEHIND ||
-        get16(hello + 14) < LEAST_BODY)
+    if (is_nobody(hello) || !compare(hello, c->identity) || get16(hello + WINDOW) - 1 >= BEHIND ||
+        get16(hello + BODY) < LEAST_BODY)
         return false;
-    if (!NAME_HALF_DUPLEX && hello[19] & 1) {
+    if (!NAME_HALF_DUPLEX && hello[FLAGS] & 1) {
         end_session(c, NAME_PEER_TAKES_TURNS);
         return false;
     }
     if (s->is_open) {
-        if (names_us && peer == s->peer)
+        if (names_us && !compare(hello, s->peer))
             return true;
         end_session(c, NAME_PEER_RESTARTED);
         if (s->has_ended)
             return false;
-    } else if (names_us) {
-        s->is_open = true;
+        names_us = false; /* this end has a new identity */
     }
-    s->peer = s->is_open || !get32(hello + 4) ? peer : 0;
-    s->own_tag = ((unsigned)(peer ^ c->identity) & (DIRECTION - 1)) |
-                 (c->identity > peer ? DIRECTION : 0);
+    s->knows_peer = names_us || is_nobody(hello + KNOWN_PEER);
+    for (uint8_t i = 0; i < IDENTITY_SIZE; i++)
+        s->peer[i] = s->knows_peer ? hello[i] : 0;
+    s->own_tag = (get16(hello) ^ get16(c->identity)) | DIRECTION;
+    if (compare(hello, c->identity) > 0)
+        s->own_tag ^= DIRECTION;
     adopt_limits(c, hello);
-    if (s->is_open)
+    if (names_us)
         open_session(c);
     return true;
 }
@@ -119,18 +144,18 @@ static bool take_hello(name_connection *c, const uint8_t *hello)
 static bool take_packet(name_connection *c, unsigned control, const uint8_t *fields, unsigned size)
 {
     name_session *s = &c->session;
-    const unsigned kind = control & KIND, tag = c->deframer.tag;
+    const unsigned kind = control & KIND, tag = get16(fields + size);
 
     if (kind == HELLO) {
         if (tag || size < HELLO_SIZE || !take_hello(c, fields))
             return false;
-    } else if (s->peer && tag == (s->own_tag ^ DIRECTION)) {
+    } else if (s->knows_peer && tag == (s->own_tag ^ DIRECTION)) {
         if (!s->is_open)
             open_session(c);
         TALLY(c, corrected += c->deframer.corrected);
         TALLY(c, repaired += c->deframer.has_slipped);
         if (kind == DATA && size >= 2 && s->is_open) {
-            const bool has_gap = take_data(c, control & NUMBER, fields, size);
+            const bool has_gap = take_data(&c->receiver, &c->deframer, control & NUMBER, fields, size);
 
             s->owes_ack |= control & POLL || (has_gap && !takes_turns(c));
         } else if (kind == ACK && size >= ACK_SIZE && take_ack(c, control & NUMBER, fields, size)) {
@@ -139,7 +164,7 @@ static bool take_packet(name_connection *c, unsigned control, const uint8_t *fie
         if (kind == ACK && takes_turns(c))
             hear_opening(c, control);
         return true;
-    } else if (s->is_open || (s->peer && tag == s->own_tag)) {
+    } else if (s->is_open || (s->knows_peer && tag == s->own_tag)) {
         return false;
     }
     /* A HELLO, or a packet of a session that is gone. Either is answered by a HELLO. */
@@ -154,12 +179,13 @@ static bool take_packet(name_connection *c, unsigned control, const uint8_t *fie
 static void route_packet(name_connection *c)
 {
     name_deframer *d = &c->deframer;
-    const unsigned control = get16(d->word), head = CONTROL_SIZE + (is_on_bus(c) ? 2u : 0u);
+    const uint8_t *word = word_of(d);
+    const unsigned control = get16(word), head = CONTROL_SIZE + (is_on_bus(c) ? 2u : 0u);
     bool is_ours = !c->session.has_ended && !(control & ADDRESSED) == !is_on_bus(c);
 
     if (is_on_bus(c))
-        is_ours &= d->size >= head && d->word[2] == c->turns.address && d->word[3] == c->turns.peer;
-    is_ours = is_ours && take_packet(c, control, d->word + head, d->size - head);
+        is_ours &= d->size >= head && word[2] == c->turns.address && word[3] == c->turns.peer;
+    is_ours = is_ours && take_packet(c, control, word + head, d->size - head);
     if (NAME_HALF_DUPLEX)
         hear_packet(c, control, is_ours);
     d->failures = d->slips = 0;
@@ -167,44 +193,40 @@ static void route_packet(name_connection *c)
 
 static void finish_packet(name_connection *c, unsigned control, uint8_t code)
 {
-    end_packet(c, code, control & KIND ? c->session.own_tag : 0);
-    if (control & POLL || (control & KIND) == DATA)
-        c->timers[ASK_TIMER] = c->timers[BUSY_TIMER] + timeout_of(c);
+    name_sender *s = &c->sender;
+
+    end_packet(c, (uint8_t)lesser(code, c->session.strongest), control & KIND ? c->session.own_tag : 0);
+    if (control & (POLL | DATA)) {
+        /* It backs off until the last packet is answered in time. */
+        if (!c->timers[ASK_TIMER] && s->timeout < LONGEST_BACKOFF_MS)
+            s->timeout += s->timeout / 4;
+        s->sent_at = c->now + c->timers[BUSY_TIMER];
+        await_answer(c);
+    }
     if (takes_turns(c) && !(control & MORE))
         end_turn(c, control);
 }
 
-static void count_probe(name_connection *c)
+static uint8_t control_code(unsigned data_checks)
 {
-    if (c->session.probes < UINT8_MAX)
-        c->session.probes++;
-}
-
-static uint8_t control_code(const name_connection *c, unsigned data_checks)
-{
-    const bool is_strong = NAME_MAX_CHECKS >= STRONG_CHECKS && data_checks >= STRONG_CHECKS;
-    const uint8_t code = code_up_to(is_strong ? HELLO_CHECKS : CONTROL_CHECKS);
-
-    return (uint8_t)(NAME_MAX_CHECKS ? lesser(code, c->session.strongest) : 0);
+    return NAME_MAX_CHECKS >= STRONG_CHECKS && data_checks >= STRONG_CHECKS ? HELLO_CODE : CONTROL_CODE;
 }
 
 static void write_hello(name_connection *c, unsigned control)
 {
     c->session.owes_hello = false;
-    if (!c->session.is_open && needs_peer(c)) {
+    if (!c->session.is_open && needs_peer(c))
         control |= POLL;
-        count_probe(c);
-    }
     begin_packet(c, control);
-    put32(c, c->identity);
-    put32(c, c->session.peer);
-    put32(c, NAME_MAX_BYTES);
+    put(c, c->identity, IDENTITY_SIZE);
+    put(c, c->session.peer, IDENTITY_SIZE);
+    put16(c, NAME_MAX_BYTES);
+    put16(c, 0);
     put16(c, NAME_WINDOW);
     put16(c, NAME_BODY);
     put16(c, NAME_HALF_DUPLEX ? c->turns.stated_rate : 0);
-    put8(c, NAME_MAX_CHECKS);
-    put8(c, NAME_HALF_DUPLEX && c->turns.is_stated);
-    finish_packet(c, control, code_up_to(HELLO_CHECKS));
+    put16(c, NAME_MAX_CHECKS | (NAME_HALF_DUPLEX && c->turns.is_stated ? 0x100u : 0));
+    finish_packet(c, control, HELLO_CODE);
 }
 
 static void write_ack(name_connection *c, unsigned control)
@@ -212,8 +234,8 @@ static void write_ack(name_connection *c, unsigned control)
     c->session.owes_ack = false;
     control |= c->receiver.number;
     begin_packet(c, control);
-    put_ack(c);
-    finish_packet(c, control, control_code(c, c->receiver.checks));
+    put_ack(c, &c->receiver);
+    finish_packet(c, control, control_code(c->receiver.checks));
 }
 
 static bool is_time_to_poll(name_connection *c, unsigned size)
@@ -233,8 +255,7 @@ static void write_data(name_connection *c, bool is_probe)
     unsigned control = DATA | POLL | s->number;
 
     if (is_probe) {
-        count_probe(c);
-        packet.code = control_code(c, s->checks);
+        packet.code = control_code(s->checks);
     } else {
         cut(c, &packet);
         if (takes_turns(c))
@@ -245,13 +266,17 @@ static void write_data(name_connection *c, bool is_probe)
     begin_packet(c, control);
     put16(c, packet.start);
     for (unsigned i = 0; i < packet.size; i++)
-        put8(c, s->ring[(packet.start + i) % NAME_WINDOW]);
+        put(c, &s->ring[(packet.start + i) % NAME_WINDOW], 1);
     finish_packet(c, control, packet.code);
-    note_sent(c, control & POLL);
+    s->number = (s->number + 1) & NUMBER;
+    if (s->unanswered < MOST_UNANSWERED)
+        s->unanswered++;
+    if (NAME_ADAPTIVE && control & POLL)
+        s->unpolled = 0;
     if (takes_turns(c))
         c->turns.turn_ms = excess(c->turns.turn_ms, airtime(c, c->packet_size));
-    else if (NAME_ADAPTIVE && !is_probe && is_lossy(&s->tuner) && !has_data(c))
-        c->timers[ASK_TIMER] = 0; /* a probe behind the last packet reveals its loss at once */
+    else if (NAME_ADAPTIVE) /* a probe behind the last packet reveals its loss with no timeout */
+        c->session.owes_probe = !is_probe && is_lossy(&s->tuner);
 }
 
 static bool is_holding(const name_connection *c)
@@ -264,7 +289,9 @@ static unsigned until_asking(const name_connection *c)
 {
     if (c->session.is_open && has_data(c) && !(takes_turns(c) && c->sender.unanswered))
         return 0;
-    return needs_peer(c) ? c->timers[ASK_TIMER] : NEVER;
+    if (!needs_peer(c))
+        return NEVER;
+    return NAME_ADAPTIVE && c->session.owes_probe && c->sender.unanswered ? 0 : c->timers[ASK_TIMER];
 }
 
 /* How long it is until any packet is due, and the line is ready for it. */
@@ -280,7 +307,7 @@ static unsigned until_writing(const name_connection *c)
     return greater(due, excess(c->timers[BUSY_TIMER], LEAD_MS));
 }
 
-static void write_packet(name_connection *c)
+static APART void write_packet(name_connection *c)
 {
     const name_session *s = &c->session;
     const bool opens_turn = takes_turns(c) && !is_holding(c);

@@ -30,23 +30,23 @@ typedef struct {
 typedef struct {
     name_candidate outer, inner;
     unsigned filled;         /* bytes of `raw` */
-    unsigned size, tag;      /* of the last good packet: its content starts `word` */
-    uint8_t checks;          /* of that */
-    uint8_t corrected;       /* bytes of that */
+    unsigned size;           /* of the last good packet's content, which its tag follows */
+    uint8_t checks;          /* of that packet */
+    uint8_t corrected;       /* bytes of it */
     bool has_slipped;        /* it had lost or gained a byte */
-    uint8_t failures, slips; /* damaged packets before that */
+    uint8_t failures, slips; /* damaged packets before it */
+    uint32_t damaged;
     uint8_t recent[5];
-    uint8_t word[NAME_BODY];
-    uint8_t raw[NAME_IF(NAME_MAX_CHECKS, NAME_BODY + 6)];
+    name_coder coder;
+    uint8_t raw[NAME_BODY + 7], word[NAME_IF(NAME_MAX_CHECKS, NAME_BODY)];
 } name_deframer;
 
 typedef struct {
     unsigned read, offset; /* up to which the stream has been read, and has arrived */
     unsigned offered;      /* up to which the peer knows of room */
     unsigned number;       /* of the last packet */
-    unsigned errors;
-    uint8_t slips, failures, worst, checks;
-    uint8_t missing[NAME_WINDOW < 256 ? 2 : 8];
+    uint8_t checks;        /* of that */
+    uint8_t report[5 + (NAME_WINDOW < 256 ? 2 : 8)]; /* the counts and the bitmap of an ACK */
     uint8_t ring[NAME_WINDOW];
     uint8_t held[NAME_IF(NAME_ADAPTIVE, NAME_WINDOW / 8)]; /* a bit for each byte beyond `offset` */
 } name_receiver;
@@ -74,8 +74,7 @@ typedef struct {
     unsigned longest;  /* message */
     unsigned unpolled; /* bytes since the last POLL */
     unsigned number, unanswered;
-    unsigned timed, timed_at, round_trip; /* a packet's number, and when it was out */
-    bool is_timing;
+    unsigned sent_at, round_trip, timeout; /* when the last packet was out; and in ms */
     uint8_t checks; /* of the last packet of data */
     unsigned flying;
     name_tuner tuner;
@@ -85,12 +84,12 @@ typedef struct {
 } name_sender;
 
 typedef struct {
-    uint32_t peer; /* its identity, or 0 */
+    uint8_t peer[4]; /* its identity */
     unsigned own_tag;
     unsigned max_send, body; /* the limits of both ends together */
     uint8_t strongest;
-    bool is_open, has_ended, owes_hello, owes_ack;
-    uint8_t probes; /* since the last answer */
+    bool knows_peer, is_open, has_ended;
+    bool owes_hello, owes_ack, owes_probe;
     uint8_t stalls; /* answers since the last that acknowledged anything */
 } name_session;
 
@@ -108,16 +107,16 @@ typedef struct {
 /* Small members come first, where an AVR reaches them in one instruction. */
 struct name_connection {
     name_session session;
-    uint32_t identity, rate;
+    uint8_t identity[4];
+    uint32_t rate; /* bytes a second, or 0 */
     unsigned now, timers[5];
     unsigned packet_size, packet_written;
     uint8_t error;
     bool keeps_alive;
-    name_turns turns;
     name_sender sender;
     name_receiver receiver;
     name_deframer deframer;
-    name_coder coder;
+    name_turns turns;
     uint8_t packet[5 + NAME_BODY];
 #if NAME_STATISTICS
     name_stats stats;

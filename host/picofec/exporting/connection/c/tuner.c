@@ -11,7 +11,7 @@
 #define MEMORY 8192u         /* bytes, at which the counts are halved */
 #define FIRST_GUESS (18 * ONE) /* wrong bytes in 256, on a line of which nothing is known */
 #define WORST_GUESS (100 * ONE)
-#define PROVEN_CLEAN 3000u /* bytes with no error, after which long packets go uncoded */
+#define PROVEN_CLEAN 4000u /* bytes with no error, after which long packets go uncoded */
 #define SHORT_DATA 64u     /* bytes, which are coded even then */
 #define LEAST_DATA 8u
 #define SURPRISE 2u /* losses in a row, with a failure, that show that the line has changed */
@@ -31,10 +31,10 @@ static void set_error_rate(name_tuner *t, unsigned errors, unsigned bytes)
 static news begin_report(name_tuner *t, const uint8_t *counts)
 {
     const news fresh = {
-        (uint8_t)(counts[2] - t->reported_slips), (uint8_t)(counts[3] - t->reported_failures)};
+        (uint8_t)(counts[SLIPS] - t->reported_slips), (uint8_t)(counts[FAILURES] - t->reported_failures)};
 
-    t->reported_slips = counts[2];
-    t->reported_failures = counts[3];
+    t->reported_slips = counts[SLIPS];
+    t->reported_failures = counts[FAILURES];
     t->slips += ONE * fresh.slips;
     return fresh;
 }
@@ -81,8 +81,8 @@ static void count_packet(name_connection *c, const name_flight *packet, bool is_
 
 static void end_report(name_tuner *t, const uint8_t *counts)
 {
-    t->errors += ONE * ((get16(counts) - t->reported_errors) & OFFSET);
-    t->reported_errors = get16(counts);
+    t->errors += ONE * ((get16(counts + ERRORS) - t->reported_errors) & OFFSET);
+    t->reported_errors = get16(counts + ERRORS);
     while (t->exposed > MEMORY) {
         t->exposed /= 2;
         t->seen /= 2;
@@ -91,7 +91,7 @@ static void end_report(name_tuner *t, const uint8_t *counts)
         t->lost /= 2;
     }
     if (t->seen) /* with an allowance for errors that have not shown yet */
-        set_error_rate(t, t->errors + t->errors / 8 + ONE / 2, t->seen);
+        set_error_rate(t, t->errors + ONE * 3 / 4, t->seen);
 }
 
 static bool is_lossy(const name_tuner *t)

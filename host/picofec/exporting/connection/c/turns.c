@@ -47,7 +47,7 @@ static void wait_for_turn(name_connection *c)
     unsigned wait = slot + t->guard;
 
     if (t->state != GRANTED) {
-        const unsigned span = t->state == VACANT ? SLOTS * slot : timeout_of(c);
+        const unsigned span = t->state == VACANT ? SLOTS * slot : c->sender.timeout;
 
         wait += (t->state == TAKEN ? span : 0) + (unsigned)((uint32_t)span * (t->random >> 8) / 256);
     } else if (t->polls > 1) {
