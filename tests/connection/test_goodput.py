@@ -5,6 +5,7 @@ import random
 import pytest
 
 from connection_soak import Weather
+from pairings import roomy_ends
 from picofec.packets._shared import layout, session
 from stations import goodput, pair, run_until
 
@@ -26,8 +27,9 @@ HALF_DUPLEX = {"half_duplex": True, "near": {"half_duplex": True}}
 @pytest.mark.thorough(but_one_in=3)
 @pytest.mark.parametrize("channel", FLOORS)
 @pytest.mark.parametrize("is_far", [False, True])
-def test_a_file_gets_most_of_the_line(channel, is_far):
-    ends = pair(channel, latency_ms=100 if is_far else 2, seed=10)
+@roomy_ends
+def test_a_file_gets_most_of_the_line(kinds, channel, is_far):
+    ends = pair(channel, latency_ms=100 if is_far else 2, seed=10, kinds=kinds)
     assert goodput(*ends) >= FLOORS[channel][is_far]
 
 
@@ -35,36 +37,42 @@ def test_a_file_gets_most_of_the_line(channel, is_far):
     ("baud", "latency_ms", "size", "floor"),
     [(1200, 100, 20_000, 80), (1_000_000, 2, 200_000, 85), (1_000_000, 50, 300_000, 80)],
 )
-def test_slow_and_fast_lines(baud, latency_ms, size, floor):
-    assert goodput(*pair("bsc:1e-3", baud=baud, latency_ms=latency_ms), size) >= floor
+@roomy_ends
+def test_slow_and_fast_lines(kinds, baud, latency_ms, size, floor):
+    assert goodput(*pair("bsc:1e-3", baud=baud, latency_ms=latency_ms, kinds=kinds), size) >= floor
 
 
-def test_a_long_delay_is_learned_even_if_the_first_ack_is_lost():
+@roomy_ends
+def test_a_long_delay_is_learned_even_if_the_first_ack_is_lost(kinds):
     dropped = []
 
     def drop_the_first_ack(data):
-        if near.session.handshake.is_open and len(data) < 60 and not dropped:  # a HELLO has 67
+        if len(data) < 60 and not dropped:  # a HELLO has 67
             dropped.append(data)
             return b""
         return data
 
-    near, far = pair(["clean", drop_the_first_ack], latency_ms=1000)
+    near, far = pair(["clean", drop_the_first_ack], latency_ms=1000, kinds=kinds)
     assert goodput(near, far, 100_000) >= 80
     assert dropped
 
 
-def test_packets_shrink_until_they_pass_a_link_that_truncates_long_writes():
-    assert goodput(*pair(lambda data: data[:100]), 4000) > 20
+@roomy_ends
+def test_packets_shrink_until_they_pass_a_link_that_truncates_long_writes(kinds):
+    assert goodput(*pair(lambda data: data[:100], kinds=kinds), 4000) > 20
 
 
-def test_a_port_that_tells_no_baud_rate_is_filled_too():
-    near, far = pair(baud=1_000_000, latency_ms=2)
-    near.station._rate = near.station.line.rate = 0
+@roomy_ends
+def test_a_port_that_tells_no_baud_rate_is_filled_too(kinds):
+    near, far = pair(baud=1_000_000, latency_ms=2, kinds=kinds)
+    near.baud = 0
+    near.restart()
     assert goodput(near, far, 100_000) >= 90
 
 
-def test_both_directions_at_once():
-    near, far = pair("bsc:1e-3", latency_ms=50)
+@roomy_ends
+def test_both_directions_at_once(kinds):
+    near, far = pair("bsc:1e-3", latency_ms=50, kinds=kinds)
     far.send(*[bytes(1000)] * 40)
     assert goodput(near, far) >= 75
     run_until(near.line, far.is_flushed, 1000)
@@ -81,10 +89,11 @@ def test_both_directions_at_once():
         ("clean", "slip:1e-3", 78),
     ],
 )
-def test_it_follows_a_line_that_changes_within_five_seconds(before, after, floor):
+@roomy_ends
+def test_it_follows_a_line_that_changes_within_five_seconds(kinds, before, after, floor):
     weather = Weather(1)
     weather.change(before)
-    near, far = pair([weather, "clean"], latency_ms=20)
+    near, far = pair([weather, "clean"], latency_ms=20, kinds=kinds)
     near.send(*[bytes(199)] * 500)
     near.line.run(8000)
     weather.change(after)
@@ -98,13 +107,17 @@ def test_it_follows_a_line_that_changes_within_five_seconds(before, after, floor
     ("channel", "turnaround_ms", "floor"),
     [("clean", 75, 80), ("clean", 0, 88), ("clean", 300, 55), ("bsc:1e-3", 75, 70)],
 )
-def test_half_duplex_learns_the_turnaround(channel, turnaround_ms, floor):
-    ends = pair(channel, baud=9600, turnaround_ms=turnaround_ms, echo=True, **HALF_DUPLEX)
+@roomy_ends
+def test_half_duplex_learns_the_turnaround(kinds, channel, turnaround_ms, floor):
+    ends = pair(
+        channel, baud=9600, turnaround_ms=turnaround_ms, echo=True, kinds=kinds, **HALF_DUPLEX
+    )
     assert goodput(*ends) >= floor
 
 
-def test_a_rate_set_at_one_end_paces_the_other():
-    near, far = pair(baud=9600, far={"rate": 240})
+@roomy_ends
+def test_a_rate_set_at_one_end_paces_the_other(kinds):
+    near, far = pair(baud=9600, far={"rate": 240}, kinds=kinds)
     assert 22 < goodput(near, far, 5000) < 26
 
 

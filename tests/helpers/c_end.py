@@ -1,7 +1,6 @@
-"""The exported C connection at one end of a line in simulated time, with the face of an `End`."""
+"""The exported C connection through ctypes, by its public calls alone. `stations` has its user."""
 
 import ctypes
-import random
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -9,58 +8,71 @@ from pathlib import Path
 import compiled
 from picofec.exporting.connection import export_connection
 
-_TRAPPING = "gcc", "-O2", "-shared", "-fPIC", "-fsanitize=undefined"
-_FOREVER = 0xFFFFFFFF
-_homes = []
+_SMALL = {"small": True, "max_bytes": 32, "window": 64}
+BUILDS = {
+    "roomy": {"max_bytes": 4000, "window": 8192},
+    "small": _SMALL,
+    "bare": _SMALL | {"checks": 0},
+    "turns": _SMALL | {"include": ["half-duplex"]},
+    "node": {"small": True, "max_bytes": 100, "window": 256, "include": ["addresses"]},
+}
+FOREVER = 0xFFFFFFFF
+
+_COMPILER = "gcc", "-Og", "-shared", "-fPIC", "-fsanitize=undefined", "-fno-sanitize-recover=all"
+_COUNTS = "sent", "received", "repeated", "corrected", "repaired", "damaged"
+_LEVELS = "unacknowledged", "round_trip_ms", "data_size", "checks"
+
+
+class _Stats(ctypes.Structure):
+    _fields_ = (
+        *((name, ctypes.c_uint32) for name in _COUNTS),
+        *((name, ctypes.c_uint) for name in _LEVELS),
+    )
+
+
+_RESULTS = {
+    "send": ctypes.c_bool,
+    "is_flushed": ctypes.c_bool,
+    "wait_ms": ctypes.c_uint32,
+    "get_stats": _Stats,
+}
 
 
 @cache
-def library(**settings):
-    _homes.append(tempfile.TemporaryDirectory())
-    folder = Path(_homes[-1].name)
-    export_connection("codec", folder, **settings)
-    (folder / "size.c").write_text('#include "codec.h"\nsize_t size = sizeof(codec_connection);\n')
-    made = ctypes.CDLL(compiled.build(folder, _TRAPPING, "size.c"))
-    made.codec_send.restype = made.codec_is_flushed.restype = ctypes.c_bool
-    made.codec_wait_ms.restype = ctypes.c_uint32
-    return made
+def _library(build):
+    with tempfile.TemporaryDirectory() as home:
+        export_connection("codec", home, **BUILDS[build])
+        source = '#include "codec.h"\nsize_t size = sizeof(codec_connection);\n'
+        Path(home, "size.c").write_text(source)
+        return ctypes.CDLL(compiled.build(Path(home), _COMPILER, "size.c"))
 
 
-class CEnd:
-    def __init__(self, line, index, seed=0, half_duplex=False, **settings):
-        self.line, self.port, self._c = line, line.ports[index], library(**settings)
-        self._random, self._half_duplex = random.Random(f"{seed} {index}"), half_duplex
-        self._state = ctypes.create_string_buffer(ctypes.c_size_t.in_dll(self._c, "size").value)
-        self._buffer = ctypes.create_string_buffer(16384)
-        self.outbox, self.arrived, self.arrived_at, self.errors = [], [], [], []
-        self.restart()
-        line.add(self.poll, self.deadline)
+class Calls:
+    """One connection. `calls.send(...)` is `name_send(&c, ...)`, and so on."""
 
-    def restart(self):
-        self._c.codec_init(self._state, self.port.baudrate, self._random.getrandbits(31))
-        if self._half_duplex:
-            self._c.codec_set_half_duplex(self._state)
+    def __init__(self, build, baud, seed):
+        self._library = _library(build)
+        size = ctypes.c_size_t.in_dll(self._library, "size").value
+        self._state = ctypes.create_string_buffer(b"\xa5" * size)
+        self._buffer = ctypes.create_string_buffer(BUILDS[build]["max_bytes"] + 4096)
+        self.init(baud, seed)
 
-    def send(self, *messages):
-        self.outbox += messages
+    def __getattr__(self, name):
+        function = getattr(self._library, f"codec_{name}")
+        function.restype = _RESULTS.get(name, ctypes.c_int)
+        setattr(self, name, lambda *arguments: function(self._state, *arguments))
+        return getattr(self, name)
 
-    def is_flushed(self):
-        return not self.outbox and self._c.codec_is_flushed(self._state)
+    def read(self):
+        """All the messages that wait."""
+        return [self._buffer[:size] for size in iter(lambda: self.receive(self._buffer), -1)]
 
-    def deadline(self):
-        wait = self._c.codec_wait_ms(self._state, int(self.line.now))
-        return None if wait == _FOREVER else int(self.line.now) + wait
+    def written(self, now, room=4096):
+        size = self.output(self._buffer, ctypes.c_size_t(room), now)
+        return self._buffer[:size]
 
-    def poll(self):
-        c, state, buffer, now = self._c, self._state, self._buffer, int(self.line.now)
-        chunk = self.port.read(self.port.in_waiting)
-        c.codec_input(state, chunk, len(chunk), now)
-        while (size := c.codec_receive(state, buffer)) >= 0:
-            self.arrived.append((0, buffer[:size]))
-            self.arrived_at.append(self.line.now)
-        if error := c.codec_take_error(state):
-            self.errors.append(error)
-        while self.outbox and c.codec_send(state, self.outbox[0], len(self.outbox[0])):
-            self.outbox.pop(0)
-        while size := c.codec_output(state, buffer, len(buffer), now):
-            self.port.write(buffer[:size])
+    def feed(self, chunk, now):
+        self.input(chunk, ctypes.c_size_t(len(chunk)), now)
+
+    def queue(self, message):
+        return self.send(message, ctypes.c_size_t(len(message)))

@@ -9,7 +9,7 @@ import numpy as np
 import picofec
 from picofec.packets._shared import session
 from picofec.serial_tools.line._noise import open_noise
-from stations import End, run_until
+from stations import PYTHON, end_of, longest, run_until
 
 LINES = (
     *("clean", "bsc:1e-4", "bsc:1e-3", "bsc:1e-2", "bsc:3e-2", "slip:1e-3,insert=1e-3"),
@@ -31,17 +31,17 @@ class Weather:
         return self._noise(data).data.tobytes()
 
 
-def message(serial):
+def message(serial, most):
     """Mostly short, and now and then of several packets."""
-    size = 3000 if serial % 1009 == 0 else serial * 7919 % 23
+    size = min(3000, most - 4) if serial % 1009 == 0 else serial * 7919 % 23
     return serial.to_bytes(4) + (serial * 2654435761 % 2**32).to_bytes(4) * (size // 4)
 
 
 class Program:
     """Sends numbered messages, and checks those of its peer. Its books survive a restart."""
 
-    def __init__(self, end, counts):
-        self.end, self._counts = end, counts
+    def __init__(self, end, most, counts):
+        self.end, self._most, self._counts = end, most, counts
         self.next = 0  # the serial number of the next message
         self._unconfirmed = 0  # the first that is neither acknowledged nor reported as in doubt
         self.confirmed, self.got = set(), set()
@@ -49,7 +49,7 @@ class Program:
 
     def send(self, count):
         if len(self.end.outbox) < count:
-            self.end.send(*map(message, range(self.next, self.next + count)))
+            self.end.send(*(message(self.next + n, self._most) for n in range(count)))
             self.next += count
 
     def check(self):
@@ -60,21 +60,20 @@ class Program:
                 self._break()
                 continue
             serial = int.from_bytes(each[:4])
-            assert each == message(serial), "wrong"
+            assert each == message(serial, self._most), "wrong"
             assert serial > self._last, "duplicated or reordered"
             assert self._may_skip or serial == self._last + 1, "lost in silence"
             self._last, self._may_skip = serial, False
             self.got.add(serial)
         end.arrived.clear()
         end.arrived_at.clear()
-        if end.is_flushed() and not end.station.inbox:
+        if end.is_flushed():
             self.confirmed.update(range(self._unconfirmed, self.next))
             self._unconfirmed = self.next
 
     def restart(self):
         """What it had acknowledged, and not read, counts as delivered."""
-        self.end.session.fail(session.PORT)
-        self.end.arrived += self.end.station.inbox
+        self.end.stop()
         self.check()
         self.end.restart()
         self._counts["restarts"] += 1
@@ -83,11 +82,11 @@ class Program:
         self._may_skip, self._unconfirmed = True, self.next - len(self.end.outbox)
 
 
-def soak(seed, messages, counts):
+def soak(seed, messages, counts, kinds=PYTHON):
     """One line, until so many messages have arrived."""
     rng = random.Random(seed)
     weathers = Weather([seed, 0]), Weather([seed, 1])
-    half_duplex = seed % 3 == 2
+    half_duplex = seed % 3 == 2 and not {"small", "bare"} & set(kinds)
     line = picofec.line(
         baud=115_200,
         channel=list(weathers),
@@ -101,10 +100,10 @@ def soak(seed, messages, counts):
     small = {"window": rng.choice([96, 4096]), "body": 64, "checks": rng.choice([0, 8, 136])}
     limits = small if seed % 4 == 3 else {}
     ends = (
-        End(line, 0, seed, timeout_ms=5000, half_duplex=half_duplex),
-        End(line, 1, seed, **limits),
+        end_of(kinds[0], line, 0, seed, timeout_ms=5000, half_duplex=half_duplex),
+        end_of(kinds[1], line, 1, seed, **limits),
     )
-    programs = [Program(end, counts) for end in ends]
+    programs = [Program(end, longest(*ends), counts) for end in ends]
     while sum(len(each.got) for each in programs) < messages:
         for program, weather in zip(programs, weathers, strict=True):
             if rng.random() < 0.1:
@@ -133,13 +132,15 @@ def soak(seed, messages, counts):
     return counts
 
 
-def soak_many(messages, first_seed=0):
+def soak_many(messages, first_seed=0, kinds=PYTHON):
     counts, seed = Counter(), first_seed
     while counts["messages"] < messages:
-        soak(seed, 20_000, counts)
+        soak(seed, 20_000, counts, kinds)
         seed += 1
     return counts
 
 
 if __name__ == "__main__":
-    print(dict(soak_many(*map(int, sys.argv[1:] or [1_000_000]))))
+    numbers = [int(word) for word in sys.argv[1:] if word.isdecimal()]
+    kinds = [word for word in sys.argv[1:] if not word.isdecimal()]
+    print(dict(soak_many(*numbers or [1_000_000], kinds=kinds or PYTHON)))
