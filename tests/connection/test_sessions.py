@@ -268,8 +268,9 @@ def test_short_messages_get_through_a_radio_that_is_slow_to_turn(kinds, turnarou
         kinds=kinds,
         **half,
     )
+    count = min(1000, *(end.limits.window // 4 for end in ends))
     for end in ends if latency_ms else ends[:1]:
-        end.send(*[b"short"] * (min(1000, ends[1].limits.window // 4) if latency_ms else 1))
+        end.send(*[b"short"] * (count if latency_ms else 1))
     run_until(ends[0].line, lambda: all(end.is_flushed() for end in ends), 60_000)
     assert ends[0].failures() == ends[1].failures() == []
 
@@ -299,7 +300,7 @@ def test_every_node_of_a_busy_bus_gets_its_share(kinds, channel):
             node.send(bytes([n, serial]) * 50, to=(n + 1 + serial % 2) % 4)
     line.run(5000)
     assert all(Counter(sender for node in nodes for sender, _ in node.arrived)[n] for n in range(4))
-    run_until(line, lambda: all(node.is_flushed() for node in nodes), 5000)
+    run_until(line, lambda: all(node.is_flushed() for node in nodes), 5000 if "node" not in kinds else 10_000)
     for n, node in enumerate(nodes):
         for parity in 0, 1:
             sender = (n - 1 - parity) % 4

@@ -131,6 +131,7 @@ class CEnd(_Program):
                 link.set_rate(self.limits.rate)
 
     def stop(self):
+        self.is_reading = True
         self._read()
         self.arrived.append((0, session.Failure(session.PORT, True, None)))
 
@@ -161,8 +162,7 @@ class CEnd(_Program):
             return
         for link in self._links.values():
             link.feed(chunk, self._now())
-        if self.is_reading:
-            self._read()
+        self._read()
         while self.outbox and self._links[self.outbox[0][0]].queue(self.outbox[0][1]):
             self.outbox.pop(0)
         if chunk or counts != (len(self.arrived), len(self.outbox)):
@@ -172,7 +172,7 @@ class CEnd(_Program):
 
     def _read(self):
         for peer, link in self._links.items():
-            news = link.read()
+            news = link.read() if self.is_reading else []
             if error := link.take_error():
                 news.append(session.Failure(REASONS[error], True, None))
             self.arrived += [(peer, each) for each in news]
