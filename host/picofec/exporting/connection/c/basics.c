@@ -32,8 +32,10 @@
 
 #define OFFSET 0xFFFFu /* the bits of a stream offset that are sent */
 
-/* The fields of a HELLO, and those of an ACK behind its offset and its room. */
-enum { IDENTITY = 0, KNOWN_PEER = 4, MESSAGE = 8, WINDOW = 12, BODY = 14, RATE = 16, CHECKS = 18, FLAGS = 19 };
+/* Where a HELLO has its fields, behind its sender's identity. */
+enum { KNOWN_PEER = 4, MESSAGE = 8, WINDOW = 12, BODY = 14, RATE = 16, CHECKS = 18, FLAGS = 19 };
+
+/* The same for an ACK's report, which follows its offset and its room. */
 enum { ERRORS = 0, SLIPS = 2, FAILURES = 3, WORST = 4, BITMAP = 5 };
 
 /* A code is an index into this. */
@@ -134,6 +136,17 @@ static unsigned overhead(const name_connection *c)
 static unsigned airtime(const name_connection *c, unsigned size)
 {
     return c->rate ? (unsigned)((uint32_t)size * 1000 / c->rate) : 0;
+}
+
+/* Fractions of a millisecond add up. Left out, they would fill a wide window's worth of queue. */
+static void occupy_line(name_connection *c, unsigned size)
+{
+    c->timers[BUSY_TIMER] += airtime(c, size);
+    if (NAME_WINDOW > 256 && c->rate) {
+        c->fraction += (uint32_t)size * 1000 % c->rate;
+        c->timers[BUSY_TIMER] += c->fraction >= c->rate;
+        c->fraction %= c->rate;
+    }
 }
 
 /* A long pause between two calls counts only as a short silence: the peer was not asked in it. */

@@ -92,5 +92,5 @@ static void end_packet(name_connection *c, uint8_t code, unsigned tag)
     header[2] = (uint8_t)(field >> 4);
     header[3] = (uint8_t)(field << 4 | check >> 8);
     header[4] = (uint8_t)check;
-    c->timers[BUSY_TIMER] += airtime(c, c->packet_size);
+    occupy_line(c, c->packet_size);
 }

@@ -119,7 +119,7 @@ static uint8_t error_at(const name_coder *rs, uint8_t x, uint8_t length)
     return divided(rs, value, odd_terms);
 }
 
-/* Corrects a word, and returns the number of wrong bytes. With -1, it has left the word in ruins. */
+/* Corrects a word, and returns the number of wrong bytes. With -1, the word is left in ruins. */
 static APART int correct(name_coder *rs, uint8_t *word, uint8_t size, uint8_t checks)
 {
     uint8_t length, found = 0;

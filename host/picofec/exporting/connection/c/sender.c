@@ -74,8 +74,6 @@ static void cut(name_connection *c, name_flight *packet)
             s->high++;
     }
     skip_what_is_sent(s);
-    if (NAME_ADAPTIVE)
-        s->flight[s->flying++] = *packet;
 }
 
 static void send_again(name_sender *s, unsigned at, unsigned size)
@@ -88,6 +86,17 @@ static void send_again(name_sender *s, unsigned at, unsigned size)
             s->next = s->base + lesser(ahead, s->next - s->base);
         }
     }
+}
+
+/* A packet has been answered. The round trip follows a rise at once, and a fall slowly. */
+static void measure(name_connection *c, unsigned sent_at)
+{
+    name_sender *s = &c->sender;
+    const uint16_t elapsed = (uint16_t)(c->now - sent_at); /* negative if the line is that fast */
+    const unsigned sample = elapsed > INT16_MAX ? 0 : lesser(elapsed, LONGEST_ROUND_TRIP_MS);
+
+    s->round_trip = greater(sample + 1, s->round_trip - s->round_trip / 4);
+    s->timeout = s->round_trip + s->round_trip / 2 + JITTER_MS;
 }
 
 /* Tells the fate of each packet up to `number`, to the tuner too. */
@@ -104,6 +113,8 @@ static void settle(name_connection *c, unsigned number, const uint8_t *fields, u
 
         if (age > NUMBER / 2)
             break;
+        if (!age && s->unanswered)
+            measure(c, packet->sent_at);
         if (age >= BITMAP_BITS)
             is_lost = ((packet->start + packet->size - 1u - s->base) & OFFSET) < BEHIND;
         count_packet(c, packet, is_lost, &fresh);
@@ -112,17 +123,6 @@ static void settle(name_connection *c, unsigned number, const uint8_t *fields, u
     }
     memmove(s->flight, packet, s->flying * sizeof *packet);
     end_report(&s->tuner, counts);
-}
-
-/* The last packet has been answered. No other is timed: only after the last can a timeout come. */
-static void measure(name_connection *c)
-{
-    name_sender *s = &c->sender;
-    const unsigned elapsed = c->now - s->sent_at; /* negative on a line faster than it says */
-    const unsigned sample = elapsed > NEVER / 2 ? 0 : lesser(elapsed, LONGEST_ROUND_TRIP_MS);
-
-    s->round_trip = greater(sample + 1, s->round_trip - s->round_trip / 4);
-    s->timeout = s->round_trip + s->round_trip / 2 + JITTER_MS;
 }
 
 /* Takes in the fields of an ACK. Whether it answers a packet that had no answer yet. */
@@ -143,7 +143,7 @@ static APART bool take_ack(name_connection *c, unsigned number, const uint8_t *f
     if (is_answer) {
         s->unanswered = later;
         if (!later)
-            measure(c);
+            measure(c, s->sent_at);
         if (NAME_ADAPTIVE)
             settle(c, number, fields, size);
     }

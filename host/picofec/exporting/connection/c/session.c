@@ -144,7 +144,7 @@ static bool take_hello(name_connection *c, const uint8_t *hello)
 static bool take_packet(name_connection *c, unsigned control, const uint8_t *fields, unsigned size)
 {
     name_session *s = &c->session;
-    const unsigned kind = control & KIND, tag = get16(fields + size);
+    const unsigned kind = control & KIND, number = control & NUMBER, tag = get16(fields + size);
 
     if (kind == HELLO) {
         if (tag || size < HELLO_SIZE || !take_hello(c, fields))
@@ -155,10 +155,10 @@ static bool take_packet(name_connection *c, unsigned control, const uint8_t *fie
         TALLY(c, corrected += c->deframer.corrected);
         TALLY(c, repaired += c->deframer.has_slipped);
         if (kind == DATA && size >= 2 && s->is_open) {
-            const bool has_gap = take_data(&c->receiver, &c->deframer, control & NUMBER, fields, size);
+            const bool has_gap = take_data(&c->receiver, &c->deframer, number, fields, size);
 
             s->owes_ack |= control & POLL || (has_gap && !takes_turns(c));
-        } else if (kind == ACK && size >= ACK_SIZE && take_ack(c, control & NUMBER, fields, size)) {
+        } else if (kind == ACK && size >= ACK_SIZE && take_ack(c, number, fields, size)) {
             note_answer(c);
         }
         if (kind == ACK && takes_turns(c))
@@ -195,7 +195,8 @@ static void finish_packet(name_connection *c, unsigned control, uint8_t code)
 {
     name_sender *s = &c->sender;
 
-    end_packet(c, (uint8_t)lesser(code, c->session.strongest), control & KIND ? c->session.own_tag : 0);
+    code = (uint8_t)lesser(code, c->session.strongest);
+    end_packet(c, code, (control & KIND) == HELLO ? 0 : c->session.own_tag);
     if (control & (POLL | DATA)) {
         /* It backs off until the last packet is answered in time. */
         if (!c->timers[ASK_TIMER] && s->timeout < LONGEST_BACKOFF_MS)
@@ -209,7 +210,7 @@ static void finish_packet(name_connection *c, unsigned control, uint8_t code)
 
 static uint8_t control_code(unsigned data_checks)
 {
-    return NAME_MAX_CHECKS >= STRONG_CHECKS && data_checks >= STRONG_CHECKS ? HELLO_CODE : CONTROL_CODE;
+    return lesser(data_checks, NAME_MAX_CHECKS) >= STRONG_CHECKS ? HELLO_CODE : CONTROL_CODE;
 }
 
 static void write_hello(name_connection *c, unsigned control)
@@ -251,7 +252,7 @@ static bool is_time_to_poll(name_connection *c, unsigned size)
 static void write_data(name_connection *c, bool is_probe)
 {
     name_sender *s = &c->sender;
-    name_flight packet = {0, 0, 0, 0};
+    name_flight packet = {0, 0, 0, 0, 0};
     unsigned control = DATA | POLL | s->number;
 
     if (is_probe) {
@@ -268,6 +269,10 @@ static void write_data(name_connection *c, bool is_probe)
     for (unsigned i = 0; i < packet.size; i++)
         put(c, &s->ring[(packet.start + i) % NAME_WINDOW], 1);
     finish_packet(c, control, packet.code);
+    if (NAME_ADAPTIVE && !is_probe) {
+        packet.sent_at = (uint16_t)s->sent_at;
+        s->flight[s->flying++] = packet;
+    }
     s->number = (s->number + 1) & NUMBER;
     if (s->unanswered < MOST_UNANSWERED)
         s->unanswered++;
@@ -284,21 +289,24 @@ static bool is_holding(const name_connection *c)
     return NAME_HALF_DUPLEX && c->turns.is_holding;
 }
 
-/* How long it is until data, a probe or a HELLO is due. */
-static unsigned until_asking(const name_connection *c)
+/* How long it is until data, a probe or a HELLO is due. A turn may as well ask at once. */
+static unsigned until_asking(const name_connection *c, bool opens_turn)
 {
     if (c->session.is_open && has_data(c) && !(takes_turns(c) && c->sender.unanswered))
         return 0;
     if (!needs_peer(c))
         return NEVER;
-    return NAME_ADAPTIVE && c->session.owes_probe && c->sender.unanswered ? 0 : c->timers[ASK_TIMER];
+    if (c->sender.unanswered && (opens_turn || (NAME_ADAPTIVE && c->session.owes_probe)))
+        return 0;
+    return c->timers[ASK_TIMER];
 }
 
 /* How long it is until any packet is due, and the line is ready for it. */
 static unsigned until_writing(const name_connection *c)
 {
     const name_session *s = &c->session;
-    const unsigned due = s->owes_hello || s->owes_ack || is_holding(c) ? 0 : until_asking(c);
+    const bool is_owing = s->owes_hello || s->owes_ack || is_holding(c);
+    const unsigned due = is_owing ? 0 : until_asking(c, false);
 
     if (s->has_ended)
         return NEVER;
@@ -315,7 +323,7 @@ static APART void write_packet(name_connection *c)
     unsigned flags = 0;
 
     if (opens_turn)
-        flags = begin_turn(c, !is_hello && (!until_asking(c) || (c->sender.unanswered && needs_peer(c))));
+        flags = begin_turn(c, !is_hello && !until_asking(c, true));
     if (is_hello)
         write_hello(c, HELLO | flags);
     else if (takes_turns(c) ? opens_turn : s->owes_ack)

@@ -61,7 +61,7 @@ typedef struct {
 } name_tuner;
 
 typedef struct {
-    uint16_t number, start, size;
+    uint16_t number, start, size, sent_at;
     uint8_t code;
 } name_flight;
 
@@ -117,6 +117,7 @@ struct name_connection {
     name_receiver receiver;
     name_deframer deframer;
     name_turns turns;
+    uint32_t fraction; /* of a millisecond for which the line is busy, in parts of `rate` */
     uint8_t packet[5 + NAME_BODY];
 #if NAME_STATISTICS
     name_stats stats;

@@ -30,9 +30,10 @@ static void set_error_rate(name_tuner *t, unsigned errors, unsigned bytes)
 
 static news begin_report(name_tuner *t, const uint8_t *counts)
 {
-    const news fresh = {
-        (uint8_t)(counts[SLIPS] - t->reported_slips), (uint8_t)(counts[FAILURES] - t->reported_failures)};
+    news fresh;
 
+    fresh.slips = (uint8_t)(counts[SLIPS] - t->reported_slips);
+    fresh.failures = (uint8_t)(counts[FAILURES] - t->reported_failures);
     t->reported_slips = counts[SLIPS];
     t->reported_failures = counts[FAILURES];
     t->slips += ONE * fresh.slips;

@@ -48,8 +48,9 @@ static void wait_for_turn(name_connection *c)
 
     if (t->state != GRANTED) {
         const unsigned span = t->state == VACANT ? SLOTS * slot : c->sender.timeout;
+        const unsigned backoff = (unsigned)((uint32_t)span * (t->random >> 8) / 256);
 
-        wait += (t->state == TAKEN ? span : 0) + (unsigned)((uint32_t)span * (t->random >> 8) / 256);
+        wait += t->state == VACANT ? backoff : span + backoff;
     } else if (t->polls > 1) {
         wait = 0; /* a repeated POLL shows that the program calls too rarely for a guard time */
     }
@@ -94,7 +95,8 @@ static void hear_pause(name_connection *c)
 static void adjust_guard(name_turns *t, bool was_missed)
 {
     if (was_missed) {
-        t->guard = lesser(t->guard + (t->has_shrunk ? t->guard / 2 : t->guard) + 2, LONGEST_GUARD_MS);
+        t->guard += (t->has_shrunk ? t->guard / 2 : t->guard) + 2;
+        t->guard = lesser(t->guard, LONGEST_GUARD_MS);
         t->has_grown = true;
     } else {
         t->guard = t->guard * (t->has_grown ? 15u : 12u) / 16;
