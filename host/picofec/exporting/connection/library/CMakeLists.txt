@@ -4,4 +4,4 @@ project(%name% LANGUAGES C)
 
 add_library(%name% STATIC name.c)
 target_include_directories(%name% PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
-target_compile_features(%name% PUBLIC c_std_99)
+set_target_properties(%name% PROPERTIES C_STANDARD 99)
