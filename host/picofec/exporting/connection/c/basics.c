@@ -17,7 +17,6 @@
 #define LEAST_BODY 64u     /* that every end takes */
 #define LONGEST_CODED 255u /* body */
 #define REPAIR_CHECKS 8u   /* the fewest with which a lost or inserted byte can be found */
-#define STRONG_CHECKS 80u  /* with which data has ACKs and probes of a stronger code too */
 
 /* The control word. */
 #define KIND 0xC000u

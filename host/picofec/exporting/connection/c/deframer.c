@@ -90,7 +90,7 @@ static bool decode(name_deframer *d, const name_candidate *body, unsigned at, in
         wrong = correct(&d->coder, word, (uint8_t)size, usable_checks(body));
     d->corrected = (uint8_t)(slip ? 0 : wrong);
     d->has_slipped = slip != 0;
-    d->checks = body->checks;
+    d->is_rough = 10 * wrong > (int)size;
     d->size = size - body->checks - CRC_SIZE;
     if (wrong < 0)
         return false;

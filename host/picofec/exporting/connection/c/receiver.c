@@ -56,8 +56,6 @@ static APART bool take_data(
         }
     }
     r->number = number;
-    if (NAME_MAX_CHECKS >= STRONG_CHECKS)
-        r->checks = d->checks;
     if (NAME_MAX_CHECKS && size > 2) {
         set16(r->report + ERRORS, get16(r->report + ERRORS) + d->corrected);
         if (d->has_slipped)

@@ -65,7 +65,7 @@ static void cut(name_connection *c, name_flight *packet)
     packet->start = (uint16_t)s->next;
     TALLY(c, repeated += s->next != s->high);
     TALLY(c, data_size = packet->size);
-    if (NAME_STATISTICS || NAME_MAX_CHECKS >= STRONG_CHECKS)
+    if (NAME_MAX_CHECKS)
         s->checks = checks_of[packet->code];
     for (unsigned i = 0; i < packet->size; i++) {
         if (NAME_ADAPTIVE)
@@ -74,6 +74,34 @@ static void cut(name_connection *c, name_flight *packet)
             s->high++;
     }
     skip_what_is_sent(s);
+    s->unpolled += packet->size;
+}
+
+/* Whether an answer is awaited, other than to a reminder. */
+static bool is_unsettled(const name_sender *s)
+{
+    return s->unanswered > s->reminders;
+}
+
+static void note_sent(name_connection *c, name_flight *packet, bool has_poll)
+{
+    name_sender *s = &c->sender;
+
+    if (s->unpolled || !is_unsettled(s)) {
+        s->sent_at = c->now + c->timers[BUSY_TIMER];
+        s->reminders = 0;
+    } else if (s->reminders < MOST_UNANSWERED - 1) {
+        s->reminders++;
+    }
+    if (s->unanswered < MOST_UNANSWERED)
+        s->unanswered++;
+    if (has_poll)
+        s->unpolled = 0;
+    if (NAME_ADAPTIVE && packet->size) {
+        packet->sent_at = (uint16_t)s->sent_at;
+        s->flight[s->flying++] = *packet;
+    }
+    s->number = (s->number + 1) & NUMBER;
 }
 
 static void send_again(name_sender *s, unsigned at, unsigned size)
@@ -113,7 +141,7 @@ static void settle(name_connection *c, unsigned number, const uint8_t *fields, u
 
         if (age > NUMBER / 2)
             break;
-        if (!age && s->unanswered)
+        if (!age && is_unsettled(s))
             measure(c, packet->sent_at);
         if (age >= BITMAP_BITS)
             is_lost = ((packet->start + packet->size - 1u - s->base) & OFFSET) < BEHIND;
@@ -126,7 +154,8 @@ static void settle(name_connection *c, unsigned number, const uint8_t *fields, u
 }
 
 /* Takes in the fields of an ACK. Whether it answers a packet that had no answer yet. */
-static APART bool take_ack(name_connection *c, unsigned number, const uint8_t *fields, unsigned size)
+static APART bool take_ack(
+    name_connection *c, unsigned number, const uint8_t *fields, unsigned size)
 {
     name_sender *s = &c->sender;
     const unsigned advance = (get16(fields) - s->base) & OFFSET;
@@ -142,15 +171,15 @@ static APART bool take_ack(name_connection *c, unsigned number, const uint8_t *f
         c->session.stalls = 0;
     if (is_answer) {
         s->unanswered = later;
-        if (!later)
+        if (later == s->reminders)
             measure(c, s->sent_at);
         if (NAME_ADAPTIVE)
             settle(c, number, fields, size);
     }
     skip_what_is_sent(s);
-    if (!NAME_ADAPTIVE && !s->unanswered)
+    if (!NAME_ADAPTIVE && !is_unsettled(s))
         s->next = s->base;
-    else if (!s->unanswered && s->next == s->high) /* the peer may not have kept it all */
+    else if (!is_unsettled(s) && s->next == s->high) /* the peer may not have kept it all */
         send_again(s, s->base, s->high - s->base);
     return is_answer;
 }

@@ -4,6 +4,7 @@
 #define IDENTITY_SIZE 4u
 #define HELLO_CODE 7u   /* 36 check bytes */
 #define CONTROL_CODE 4u /* 12, for an ACK or a probe */
+#define STRONG_CHECKS 80u
 #define FIRST_TIMEOUT_MS 600u
 #define LONGEST_BACKOFF_MS 2000u
 #define DIRECTION 0x8000u  /* the bit of a tag that tells the two ends apart */
@@ -198,19 +199,21 @@ static void finish_packet(name_connection *c, unsigned control, uint8_t code)
     code = (uint8_t)lesser(code, c->session.strongest);
     end_packet(c, code, (control & KIND) == HELLO ? 0 : c->session.own_tag);
     if (control & (POLL | DATA)) {
-        /* It backs off until the last packet is answered in time. */
+        /* It backs off until a round trip has been measured again. */
         if (!c->timers[ASK_TIMER] && s->timeout < LONGEST_BACKOFF_MS)
             s->timeout += s->timeout / 4;
-        s->sent_at = c->now + c->timers[BUSY_TIMER];
         await_answer(c);
     }
     if (takes_turns(c) && !(control & MORE))
         end_turn(c, control);
 }
 
-static uint8_t control_code(unsigned data_checks)
+/* On a very bad line, ACKs and probes get the code of a HELLO. */
+static uint8_t control_code(const name_connection *c)
 {
-    return lesser(data_checks, NAME_MAX_CHECKS) >= STRONG_CHECKS ? HELLO_CODE : CONTROL_CODE;
+    const bool is_rough = c->deframer.is_rough || c->sender.checks >= STRONG_CHECKS;
+
+    return NAME_MAX_CHECKS > checks_of[CONTROL_CODE] && is_rough ? HELLO_CODE : CONTROL_CODE;
 }
 
 static void write_hello(name_connection *c, unsigned control)
@@ -236,19 +239,18 @@ static void write_ack(name_connection *c, unsigned control)
     control |= c->receiver.number;
     begin_packet(c, control);
     put_ack(c, &c->receiver);
-    finish_packet(c, control, control_code(c->receiver.checks));
+    finish_packet(c, control, control_code(c));
 }
 
-static bool is_time_to_poll(name_connection *c, unsigned size)
+static bool is_time_to_poll(const name_connection *c)
 {
-    name_sender *s = &c->sender;
+    const name_sender *s = &c->sender;
 
-    s->unpolled += size;
     return !NAME_ADAPTIVE || !has_data(c) || s->number % POLL_PACKETS == 0 ||
            s->unpolled >= lesser(s->room, NAME_WINDOW) / 4 || airtime(c, s->unpolled) >= POLL_MS;
 }
 
-/* Without data it is a probe, whose ACK tells the fate of all before it. Each turn ends with one. */
+/* Without data it is a probe, whose ACK tells the fate of all before it. A turn ends with one. */
 static void write_data(name_connection *c, bool is_probe)
 {
     name_sender *s = &c->sender;
@@ -256,12 +258,12 @@ static void write_data(name_connection *c, bool is_probe)
     unsigned control = DATA | POLL | s->number;
 
     if (is_probe) {
-        packet.code = control_code(s->checks);
+        packet.code = control_code(c);
     } else {
         cut(c, &packet);
         if (takes_turns(c))
             control ^= POLL | MORE;
-        else if (!is_time_to_poll(c, packet.size))
+        else if (!is_time_to_poll(c))
             control ^= POLL;
     }
     begin_packet(c, control);
@@ -269,15 +271,7 @@ static void write_data(name_connection *c, bool is_probe)
     for (unsigned i = 0; i < packet.size; i++)
         put(c, &s->ring[(packet.start + i) % NAME_WINDOW], 1);
     finish_packet(c, control, packet.code);
-    if (NAME_ADAPTIVE && !is_probe) {
-        packet.sent_at = (uint16_t)s->sent_at;
-        s->flight[s->flying++] = packet;
-    }
-    s->number = (s->number + 1) & NUMBER;
-    if (s->unanswered < MOST_UNANSWERED)
-        s->unanswered++;
-    if (NAME_ADAPTIVE && control & POLL)
-        s->unpolled = 0;
+    note_sent(c, &packet, control & POLL);
     if (takes_turns(c))
         c->turns.turn_ms = excess(c->turns.turn_ms, airtime(c, c->packet_size));
     else if (NAME_ADAPTIVE) /* a probe behind the last packet reveals its loss with no timeout */
@@ -292,11 +286,11 @@ static bool is_holding(const name_connection *c)
 /* How long it is until data, a probe or a HELLO is due. A turn may as well ask at once. */
 static unsigned until_asking(const name_connection *c, bool opens_turn)
 {
-    if (c->session.is_open && has_data(c) && !(takes_turns(c) && c->sender.unanswered))
+    if (c->session.is_open && has_data(c) && !(takes_turns(c) && is_unsettled(&c->sender)))
         return 0;
     if (!needs_peer(c))
         return NEVER;
-    if (c->sender.unanswered && (opens_turn || (NAME_ADAPTIVE && c->session.owes_probe)))
+    if (is_unsettled(&c->sender) && (opens_turn || (NAME_ADAPTIVE && c->session.owes_probe)))
         return 0;
     return c->timers[ASK_TIMER];
 }

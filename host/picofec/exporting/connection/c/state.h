@@ -31,8 +31,8 @@ typedef struct {
     name_candidate outer, inner;
     unsigned filled;         /* bytes of `raw` */
     unsigned size;           /* of the last good packet's content, which its tag follows */
-    uint8_t checks;          /* of that packet */
-    uint8_t corrected;       /* bytes of it */
+    uint8_t corrected;       /* bytes of that packet */
+    bool is_rough;           /* those were over a tenth */
     bool has_slipped;        /* it had lost or gained a byte */
     uint8_t failures, slips; /* damaged packets before it */
     uint32_t damaged;
@@ -45,7 +45,6 @@ typedef struct {
     unsigned read, offset; /* up to which the stream has been read, and has arrived */
     unsigned offered;      /* up to which the peer knows of room */
     unsigned number;       /* of the last packet */
-    uint8_t checks;        /* of that */
     uint8_t report[5 + (NAME_WINDOW < 256 ? 2 : 8)]; /* the counts and the bitmap of an ACK */
     uint8_t ring[NAME_WINDOW];
     uint8_t held[NAME_IF(NAME_ADAPTIVE, NAME_WINDOW / 8)]; /* a bit for each byte beyond `offset` */
@@ -73,8 +72,10 @@ typedef struct {
     unsigned room;     /* that the peer has, from `base` on */
     unsigned longest;  /* message */
     unsigned unpolled; /* bytes since the last POLL */
-    unsigned number, unanswered;
-    unsigned sent_at, round_trip, timeout; /* when the last packet was out; and in ms */
+    unsigned number;   /* of the next packet */
+    unsigned unanswered, reminders; /* packets, and the last of them that only ask again */
+    unsigned sent_at; /* when the packet before those was out */
+    unsigned round_trip, timeout;
     uint8_t checks; /* of the last packet of data */
     unsigned flying;
     name_tuner tuner;
