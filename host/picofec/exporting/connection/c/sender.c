@@ -10,7 +10,6 @@
 #define BITMAP_BITS 64u
 #define TURN_PACKETS 48u /* on half duplex, where one ACK must report on them all */
 #define MOST_UNANSWERED 500u
-#define JITTER_MS 30u
 #define LONGEST_ROUND_TRIP_MS 6000u
 
 static void queue(name_sender *s, uint8_t byte)
@@ -124,7 +123,6 @@ static void measure(name_connection *c, unsigned sent_at)
     const unsigned sample = elapsed > INT16_MAX ? 0 : lesser(elapsed, LONGEST_ROUND_TRIP_MS);
 
     s->round_trip = greater(sample + 1, s->round_trip - s->round_trip / 4);
-    s->timeout = s->round_trip + s->round_trip / 2 + JITTER_MS;
 }
 
 /* Tells the fate of each packet up to `number`, to the tuner too. */

@@ -3,8 +3,10 @@
 #define HELLO_SIZE 20u /* of its fields */
 #define IDENTITY_SIZE 4u
 #define HELLO_CODE 7u   /* 36 check bytes */
-#define CONTROL_CODE 4u /* 12, for an ACK or a probe */
+#define CONTROL_CODE 4u /* of an ACK or a probe */
+#define CONTROL_CHECKS 12
 #define STRONG_CHECKS 80u
+#define JITTER_MS 30u
 #define FIRST_TIMEOUT_MS 600u
 #define LONGEST_BACKOFF_MS 2000u
 #define DIRECTION 0x8000u  /* the bit of a tag that tells the two ends apart */
@@ -15,6 +17,26 @@
 #define QUIET_MS 1500u /* after which it asks a peer that has no room, or must be kept alive */
 #define MOST_STALLS 32u
 
+static void await_answer(name_connection *c)
+{
+    c->timers[ASK_TIMER] = c->timers[BUSY_TIMER] + c->sender.timeout;
+}
+
+static APART void note_answer(name_connection *c)
+{
+    name_sender *s = &c->sender;
+
+    s->timeout = s->round_trip ? s->round_trip + s->round_trip / 2 + JITTER_MS
+                               : FIRST_TIMEOUT_MS + airtime(c, HEADER_SIZE + LEAST_BODY);
+    c->timers[ASK_TIMER] = QUIET_MS;
+    if (s->unanswered)
+        await_answer(c);
+    if (c->session.stalls < MOST_STALLS) {
+        c->session.stalls++;
+        c->timers[GIVE_UP_TIMER] = NAME_TIMEOUT_MS;
+    }
+}
+
 static void start_session(name_connection *c)
 {
     memset(&c->session, 0, sizeof c->session);
@@ -23,13 +45,12 @@ static void start_session(name_connection *c)
     xor_crc(c->identity, c->identity, IDENTITY_SIZE);
     c->identity[0] |= 1;
     c->session.strongest = code_up_to(NAME_MAX_CHECKS);
-    c->sender.timeout = FIRST_TIMEOUT_MS + airtime(c, HEADER_SIZE + LEAST_BODY);
     c->session.max_send = NAME_MAX_BYTES;
     c->receiver.number = NUMBER;
     c->receiver.offered = NAME_WINDOW;
     if (NAME_ADAPTIVE)
         c->sender.tuner.error_rate = FIRST_GUESS;
-    c->timers[GIVE_UP_TIMER] = NAME_TIMEOUT_MS;
+    note_answer(c); /* which sets the timeouts */
     c->timers[ASK_TIMER] = 0;
     if (NAME_HALF_DUPLEX)
         c->turns.is_holding = false;
@@ -49,22 +70,6 @@ static void end_session(name_connection *c, name_error error)
 static bool needs_peer(const name_connection *c)
 {
     return !c->session.has_ended && (c->keeps_alive || c->sender.base != c->sender.end);
-}
-
-static void await_answer(name_connection *c)
-{
-    c->timers[ASK_TIMER] = c->timers[BUSY_TIMER] + c->sender.timeout;
-}
-
-static APART void note_answer(name_connection *c)
-{
-    c->timers[ASK_TIMER] = QUIET_MS;
-    if (c->sender.unanswered)
-        await_answer(c);
-    if (c->session.stalls < MOST_STALLS) {
-        c->session.stalls++;
-        c->timers[GIVE_UP_TIMER] = NAME_TIMEOUT_MS;
-    }
 }
 
 static void open_session(name_connection *c)
@@ -199,9 +204,8 @@ static void finish_packet(name_connection *c, unsigned control, uint8_t code)
     code = (uint8_t)lesser(code, c->session.strongest);
     end_packet(c, code, (control & KIND) == HELLO ? 0 : c->session.own_tag);
     if (control & (POLL | DATA)) {
-        /* It backs off until a round trip has been measured again. */
         if (!c->timers[ASK_TIMER] && s->timeout < LONGEST_BACKOFF_MS)
-            s->timeout += s->timeout / 4;
+            s->timeout += s->timeout / 4; /* it backs off while no answer comes */
         await_answer(c);
     }
     if (takes_turns(c) && !(control & MORE))
@@ -213,7 +217,7 @@ static uint8_t control_code(const name_connection *c)
 {
     const bool is_rough = c->deframer.is_rough || c->sender.checks >= STRONG_CHECKS;
 
-    return NAME_MAX_CHECKS > checks_of[CONTROL_CODE] && is_rough ? HELLO_CODE : CONTROL_CODE;
+    return NAME_MAX_CHECKS > CONTROL_CHECKS && is_rough ? HELLO_CODE : CONTROL_CODE;
 }
 
 static void write_hello(name_connection *c, unsigned control)
