@@ -16,7 +16,7 @@ import jinja2
 
 from picofec import __version__
 from picofec.codes.base import STATUSES
-from picofec.exporting import chain, families, memory, vectors
+from picofec.exporting import _name, chain, families, memory, vectors
 from picofec.exporting.memory import Stack
 from picofec.exporting.order import SIGNATURE, Order
 from picofec.packets import Framer, body, header
@@ -24,7 +24,6 @@ from picofec.packets import Framer, body, header
 VECTORS_VERSION = 1
 
 _WIDTH = 100  # columns
-_NAME = "%name%"  # stands for the user's until the end, so that nothing in it is taken for a prefix
 _QUICK_SEARCH = 64  # lengths, among which an AVR finds the nearest in about a millisecond
 _ACK_MS = 200
 _SHORT_BITS = 1 << 15  # in a codeword, up to which sums of two counts fit a size_t of 16 bits
@@ -81,9 +80,9 @@ def vector_files(order: Order) -> dict[str, str]:
 
 def _shared(order: Order) -> dict[str, Any]:
     return {
-        "name": _NAME,
+        "name": _name.PLACEHOLDER,
         "spec": order.code.spec,
-        "command": replace(order, name=_NAME).command,
+        "command": replace(order, name=_name.PLACEHOLDER).command,
         "signature": f"{SIGNATURE} {__version__}",
     }
 
@@ -145,8 +144,7 @@ def _labels(found: list[vectors.Vector], packets: dict[bytes, bytes]) -> dict[by
 
 
 def _named(text: str, name: str) -> str:
-    meanings = {"name_": f"{name}_", "NAME_": f"{name.upper()}_", _NAME: name}
-    return re.sub(rf"\bname_|\bNAME_|{_NAME}", lambda found: meanings[found[0]], text) + "\n"
+    return _name.substituted(text, name) + "\n"
 
 
 def _render(template: str, values: dict[str, Any], **more: Any) -> str:
