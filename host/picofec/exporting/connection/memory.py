@@ -15,8 +15,8 @@ class _Allowance(NamedTuple):
     each_packet: int  # in flight
 
 
-_AVR = _Allowance(scalars=184, statistics=32, each_packet=7)
-_OTHER = _Allowance(scalars=296, statistics=40, each_packet=8)
+_AVR = _Allowance(scalars=196, statistics=32, each_packet=9)
+_OTHER = _Allowance(scalars=312, statistics=40, each_packet=10)
 
 
 class Ram(NamedTuple):
