@@ -114,7 +114,7 @@ def _answer(request: Request, stream: io.BytesIO) -> Any:
 
     if request.kind == "s":
         return number()
-    if request.kind == "d":
+    if request.kind in "dx":
         return number(), stream.read(request.size)
     if request.kind == "f":
         delivered = [(place, stream.read(number())) for place in iter(number, 0)]

@@ -4,6 +4,7 @@
  *
  *   e size message   answers the size of the codeword, and that
  *   d size word      the status, and the message
+ *   x size word mask with -DERASURES: the corrections + 1, and the message
  *   p size payload   the size of the packet, and that
  *   f size bytes     for each payload its place + 1, its size and itself; then 0 and the counters
  *   s 0              the result of the self-test
@@ -87,6 +88,26 @@ static void transcode(int request, size_t size)
     RELEASE(word);
 }
 
+#ifdef ERASURES
+static void decode_erasures(size_t size)
+{
+    const size_t word_size = codec_word_size(size);
+    BUFFER(message, size, CODEC_MAX_BYTES);
+    BUFFER(word, word_size, CODEC_MAX_WORD);
+    BUFFER(erased, word_size, CODEC_MAX_WORD);
+    uint8_t any = 0;
+
+    get_bytes(word, word_size);
+    for (size_t i = 0; i < word_size; i++)
+        any |= erased[i] = getchar();
+    put_number(codec_decode_erasures(message, word, size, any ? erased : NULL) + 1);
+    put_bytes(message, size);
+    RELEASE(message);
+    RELEASE(word);
+    RELEASE(erased);
+}
+#endif
+
 #ifdef CODEC_MAX_PACKET
 static void feed(size_t size)
 {
@@ -117,6 +138,10 @@ int main(void)
 
         if (request == 's')
             put_number(codec_selftest());
+#ifdef ERASURES
+        else if (request == 'x')
+            decode_erasures(size);
+#endif
 #ifdef CODEC_MAX_PACKET
         else if (request == 'f')
             feed(size);

@@ -2,6 +2,7 @@
 
 import random
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -109,6 +110,53 @@ def test_what_a_stage_gives_up_on_reaches_the_one_before(tmp_path, spec):
         agree(driver, code, random_bits(size, 300, 8 * size), noise(code, size, 300))
 
 
+def agree_on_erasures(driver, code, size, frames):
+    """Half of the erased bits are wrong, and some others. Returns the run and the statuses."""
+    erased = noise(code, size, frames, seed=1)
+    errors = erased & random_bits(2, *erased.shape) | noise(code, size, 2 * frames)[:frames]
+    words = code.encode_frames(random_bits(size, frames, 8 * size)) ^ errors
+    requests, expected, statuses = [], [], set()
+    for word, marks in zip(words, erased, strict=True):
+        result = code.decode(word.astype(bool), 8 * size, np.flatnonzero(marks).tolist())
+        count = -1 if result.status == "detected" else len(result.corrected)
+        expected.append((count + 1, result.message.data))
+        statuses.add(result.status)
+        given = np.packbits([word, marks], axis=1)
+        given[:, -1:] |= (1 << -len(word) % 8) - 1  # whatever fills the last byte
+        requests.append(Request("x", size, given.tobytes()))
+    run = compiled.drive(driver, requests)
+    assert run.answers == expected
+    return run, statuses
+
+
+@pytest.mark.filterwarnings("ignore::picofec.InputWarning")
+@pytest.mark.parametrize(
+    "spec",
+    [
+        *EVERY_BRANCH,
+        *("rs:15,11", "rs:12,6+interleave:2", "interleave:3", "interleave:3+hamming:7,4"),
+        *("crc:CRC-5/USB+interleave:2", "crc:modbus,correct", "repeat:3", "parity:7"),
+    ],
+)
+@pytest.mark.thorough(but_one_in=5)
+def test_erasures_and_the_count_of_corrections(tmp_path, spec):
+    code = picofec.code(spec)
+    compiled.export(tmp_path, code, max_bytes=9, erasures=True, packets=len(spec) % 2)
+    driver = compiled.build(tmp_path, SANITIZED, SOURCES / "driver.c", "-DERASURES")
+    assert compiled.drive(driver, [Request("s")]).answers == [0]
+    agree(driver, code, random_bits(1, 40, 72), noise(code, 9, 40))
+    statuses = [agree_on_erasures(driver, code, size, 60)[1] for size in (0, 1, 9)]
+    assert "detected" in statuses[-1] and len(statuses[-1]) > 1
+
+
+@pytest.mark.emulated
+def test_erasures_on_an_avr_within_the_stated_stack(tmp_path):
+    code = picofec.code("rs:14,8+interleave:3+golay:23")
+    made = compiled.export(tmp_path, code, max_bytes=20, erasures=True)
+    driver = compiled.build(tmp_path, AVR, SOURCES / "driver.c", "-DERASURES")
+    assert agree_on_erasures(driver, code, 20, 12)[0].stack <= made.stack.avr
+
+
 @pytest.mark.thorough
 @pytest.mark.parametrize("start", range(0, 112, 8))
 def test_the_catalogue(tmp_path, start):
@@ -186,8 +234,8 @@ def test_on_an_avr_whose_int_has_16_bits(tmp_path, spec, small):
     assert compiled.drive(driver, [Request("s")]).answers == [0]
 
 
-def deepest_stack(graph):
-    """Along any path of gcc's call graph, but the self-test's."""
+def deepest_stack(graph, calls_of=".*"):
+    """Along any path of gcc's call graph from such functions, but the self-test's."""
     frames = dict(re.findall(r'node: { title: "([^"]+)" label: "[^"]*\\n(\d+) bytes', graph))
     calls = re.findall(r'edge: { sourcename: "([^"]+)" targetname: "([^"]+)"', graph)
 
@@ -195,17 +243,39 @@ def deepest_stack(graph):
         below = [depth(callee) for caller, callee in calls if caller == name]
         return int(frames.get(name, 20)) + max(below, default=0)  # 20 for memcpy and the like
 
-    return max(depth(name) for name in frames if "selftest" not in name)
+    return max(depth(name) for name in frames if re.fullmatch(f"(?!.*selftest){calls_of}", name))
+
+
+def port_stack(made):
+    """The bounds in the header, for an AVR and a Cortex-M."""
+    return list(map(int, re.findall(r"MAX_PORT_STACK (\d+)", made.files["codec.h"])))
+
+
+@pytest.mark.emulated
+@pytest.mark.parametrize(
+    ("spec", "max_bytes"), [("rs:255,223", 128), ("crc:modbus+rs:12,8+golay:24", 32), ("none", 8)]
+)
+def test_the_stack_of_a_port_does_not_grow_with_its_payloads(tmp_path, spec, max_bytes):
+    made = compiled.export(tmp_path, spec, max_bytes=max_bytes, retries=3)
+    assert port_stack(made) == port_stack(compiled.export(None, spec, max_bytes=1, retries=3))
+    program = compiled.build(tmp_path, AVR, Path(__file__).with_name("looped_port.c"))
+    printed, notes = compiled.call(compiled.simulator(), program)
+    assert printed.endswith(b"whole")
+    assert int(re.search(r"stack (\d+)", notes)[1]) <= port_stack(made)[0] <= 350
 
 
 @pytest.mark.parametrize(("spec", "small"), CROSS)
 @pytest.mark.thorough(but_one_in=6)
 def test_it_builds_without_warnings_within_the_stated_stack(tmp_path, spec, small):
     code = picofec.code(spec, quiet=True)
-    for layer in ({}, {"retries": 3}) if code.takes(8 * 48) else [{}]:
-        made = compiled.export(tmp_path, code, max_bytes=32 if layer else 2, small=small, **layer)
+    layers = [{"max_bytes": 2, "erasures": not small}, {"max_bytes": 32, "retries": 3}]
+    for layer in layers if code.takes(8 * 48) else layers[:1]:
+        made = compiled.export(tmp_path, code, small=small, **layer)
         compiled.call(*CORTEX, *STRICT, "-fcallgraph-info=su", "-c", "codec.c", folder=tmp_path)
-        assert deepest_stack((tmp_path / "codec.ci").read_text()) <= made.stack.cortex
+        graph = (tmp_path / "codec.ci").read_text()
+        assert deepest_stack(graph) <= made.stack.cortex
+        if "retries" in layer:
+            assert deepest_stack(graph, "codec_(open|.*send|poll|receive)") <= port_stack(made)[1]
         assert compiled.flash_and_ram(tmp_path / "codec.o")[1] == 0
     compiled.call("gcc", "-O2", *STRICT, "-c", "codec.c", folder=tmp_path)
     compiled.call("g++", *STRICT[1:], "-fsyntax-only", "-xc++", "codec.c", folder=tmp_path)

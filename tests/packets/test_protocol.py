@@ -48,10 +48,10 @@ def clock(monkeypatch):
 
 @pytest.fixture(scope="module")
 def new_c_port(tmp_path_factory):
-    library = cache(lambda longest: c_port.build(tmp_path_factory.mktemp("port"), CODE, longest))
+    library = cache(lambda *sizes: c_port.build(tmp_path_factory.mktemp("port"), CODE, *sizes))
 
-    def new(clock, seed, uart, retries, ack_ms, max_payload=255, backlog=1):
-        return c_port.CPort(library(max_payload), CODE, clock, seed, uart, retries, ack_ms)
+    def new(clock, seed, uart, retries, ack_ms, max_payload=255, backlog=None):
+        return c_port.CPort(library(max_payload, backlog), CODE, clock, seed, uart, retries, ack_ms)
 
     return new
 

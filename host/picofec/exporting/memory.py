@@ -2,7 +2,7 @@
 
 from itertools import count
 from math import comb, factorial
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from picofec.exporting import chain, families
 from picofec.exporting.order import Order
@@ -11,7 +11,7 @@ from picofec.packets import body, header
 _FEWEST_TRIES = 8
 _PUSHED_OUT = 1e-9  # the chance that a packet's try does not last until it is due
 # Bytes of a struct's scalars and padding, where int and pointers have 32 bits.
-_FRAMER_SCALARS, _PORT_SCALARS, _A_TRY = 36, 72, 4
+_FRAMER_SCALARS, _PORT_SCALARS, _A_TRY, _A_SLOT = 36, 96, 4, 3
 
 
 class _Allowance(NamedTuple):
@@ -33,21 +33,29 @@ class Stack(NamedTuple):
     avr: int
     cortex: int
 
-    @classmethod
-    def of(cls, order: Order, links: list[chain.Link], parts: list[families.Part]) -> Self:
-        """A compiler that inlines may lay the arrays of different calls side by side."""
-        arrays = chain.buffer_bytes(links) + sum(part.scratch for part in parts)
-        word, has_port = order.word_size(order.longest_message), order.retries is not None
-        if order.packets:
-            arrays += word
-        if has_port:
-            arrays += 2 * order.longest_message + header.SIZE + word
 
-        def calls(each: _Allowance) -> int:
-            layers = (each.framer if order.packets else 0) + (each.port if has_port else 0)
-            return each.codec + each.each_stage * len(links) + layers
+def stacks(order: Order, parts: list[families.Part]) -> tuple[Stack, Stack]:
+    """For any call, and for those of a port, which has its scratch space in its struct."""
+    blocks = sum(part.scratch for part in parts)  # a compiler that inlines lays them side by side
+    words = sum(scratch(order).values())
+    if order.packets and len(parts) <= 1:
+        words += order.max_bytes + body.CRC_BYTES  # the copy in name_pack()
 
-        return cls(arrays + calls(_AVR), arrays + calls(_CORTEX))
+    def bounds(each: _Allowance) -> tuple[int, int]:
+        shared = blocks + each.codec + each.each_stage * len(parts)
+        shared += each.framer if order.packets else 0
+        port = 0 if order.retries is None else each.port
+        return shared + max(words, port), shared + port
+
+    any_call, of_port = zip(bounds(_AVR), bounds(_CORTEX), strict=True)
+    return Stack(*any_call), Stack(*of_port)
+
+
+def scratch(order: Order) -> dict[str, int]:
+    """The bytes of each buffer that the stages share."""
+    longest = order.longest_message
+    links = chain.links(order.code, longest, order.name, order.erasures)
+    return chain.buffers(links, order.word_size(longest) if order.erasures else 0)
 
 
 def tries(order: Order) -> int:
@@ -65,4 +73,7 @@ def state(order: Order) -> int | None:
         return None
     ring = body.size(order.code, order.longest_payload) + header.SIZE
     framer = _FRAMER_SCALARS + _A_TRY * tries(order) + ring + order.longest_message
-    return framer if order.retries is None else framer + _PORT_SCALARS + order.max_bytes
+    if order.retries is None:
+        return framer
+    packet, inbox = ring, order.inbox_slots * (_A_SLOT + order.max_bytes)
+    return framer + _PORT_SCALARS + packet + inbox + sum(scratch(order).values())

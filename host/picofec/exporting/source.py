@@ -31,23 +31,25 @@ _SHORT_BITS = 1 << 15  # in a codeword, up to which sums of two counts fit a siz
 
 def codec_files(order: Order) -> tuple[dict[str, str], Stack]:
     """The header and the source by their names, and a bound on the stack."""
-    links = chain.links(order.code, order.longest_message, order.name)
+    links = chain.links(order.code, order.longest_message, order.name, order.erasures)
     parts = [families.part(link, order.small) for link in links]
-    stack = Stack.of(order, links, parts)
+    stack, port_stack = memory.stacks(order, parts)
     known = vectors.for_selftest(order.code, order.max_bytes)
     shared = _shared(order) | {
         "small": order.small,
+        "erasures": order.erasures,
+        "scratch": _scratch(order),
         "framer": _framer(order) if order.packets else None,
-        "port": None if order.retries is None else {"retries": order.retries, "ack_ms": _ACK_MS},
+        "port": None if order.retries is None else _port(order, port_stack),
     }
 
     sections = [_stage(link, part, shared) for link, part in zip(links, parts, strict=True)]
-    lengths = {"word_size": chain.word_size(links), "nested_size": chain.nested_size(links)}
-    sections.append(_render("chain.c", shared | lengths, links=links).replace("{\n\n", "{\n"))
-    sections += [_render(f"{layer}.c", shared) for layer in ("framer", "port") if shared[layer]]
+    layers = ["chain", *(layer for layer in ("erasures", "framer", "port") if shared[layer])]
+    values = shared | chain.bodies(links, order.erasures) | {"stages": len(links)}
+    sections += [_render(f"{layer}.c", values) for layer in layers]
     packet = _packets(order, known)[known[0].message] if order.packets else None
     sections.append(_render("selftest.c", shared, known=known, packet=packet))
-    text = "\n\n".join(sections)
+    text = re.sub(r"{\n+", "{\n", "\n\n".join(sections))  # where a function declares nothing
 
     used = set(re.findall(r"\w+", re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL)))
     is_short = order.code.encoded_length(8 * order.longest_message) < _SHORT_BITS
@@ -110,6 +112,25 @@ def _framer(order: Order) -> dict[str, Any]:
         "rows": rows,
         "falling": falling if has_port or longest > _QUICK_SEARCH else None,
     }
+
+
+def _port(order: Order, stack: Stack) -> dict[str, Any]:
+    backlogs = {"backlog": order.inbox_slots, "plain_backlog": order.backlog or 1}
+    return {"retries": order.retries, "ack_ms": _ACK_MS, "stack": stack, **backlogs}
+
+
+def _scratch(order: Order) -> dict[str, Any]:
+    """Its buffers, and the C that declares it and hands it on. With no buffers there is none."""
+    buffers = memory.scratch(order)
+    texts = {
+        "declaration": "    name_scratch scratch = {" + ", ".join("{0}" for _ in buffers) + "};",
+        "parameter": ", name_scratch *scratch",
+        "passed": ", scratch",
+        "local": ", &scratch",
+        "of_framer": ", &scratch" if order.retries is None else ", &framer->scratch",
+        "of_port": ", &port->framer.scratch",
+    }
+    return {"buffers": buffers} | (texts if buffers else dict.fromkeys(texts, ""))
 
 
 def _packets(order: Order, found: list[vectors.Vector]) -> dict[bytes, bytes]:
