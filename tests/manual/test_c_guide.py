@@ -11,11 +11,13 @@ PAGE = ROOT / "docs/guides/c.md"
 
 def test_each_program_prints_what_the_page_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    export = blocks(PAGE, "console")[0].splitlines()[0]
-    picofec(*shlex.split(export.removeprefix("$ picofec ")))
+    exports = [block.splitlines()[0] for block in blocks(PAGE, "console")]
     build, run = blocks(PAGE, "sh")[0].split("&&")
 
     for program, expected in zip(blocks(PAGE, "c"), blocks(PAGE, "text"), strict=True):
+        above = PAGE.read_text().partition(program)[0]
+        export = [command for command in exports if command in above][-1]
+        picofec(*shlex.split(export.removeprefix("$ picofec ")))
         (tmp_path / "main.c").write_text(program)
         compiled.call(*shlex.split(build), "-Werror")
         printed, _ = compiled.call(*shlex.split(run))

@@ -19,12 +19,13 @@ class _Allowance(NamedTuple):
 
     codec: int
     each_stage: int
+    erasures: int
     framer: int
     port: int
 
 
-_AVR = _Allowance(codec=64, each_stage=8, framer=40, port=64)
-_CORTEX = _Allowance(codec=216, each_stage=24, framer=96, port=128)
+_AVR = _Allowance(codec=64, each_stage=8, erasures=24, framer=40, port=64)
+_CORTEX = _Allowance(codec=216, each_stage=24, erasures=48, framer=96, port=128)
 
 
 class Stack(NamedTuple):
@@ -43,6 +44,7 @@ def stacks(order: Order, parts: list[families.Part]) -> tuple[Stack, Stack]:
 
     def bounds(each: _Allowance) -> tuple[int, int]:
         shared = blocks + each.codec + each.each_stage * len(parts)
+        shared += each.erasures if order.erasures else 0
         shared += each.framer if order.packets else 0
         port = 0 if order.retries is None else each.port
         return shared + max(words, port), shared + port
