@@ -17,6 +17,7 @@
 #define LEAST_BODY 64u     /* that every end takes */
 #define LONGEST_CODED 255u /* body */
 #define REPAIR_CHECKS 8u   /* the fewest with which a lost or inserted byte can be found */
+#define CONTROL_CHECKS 12 /* of an ACK or a probe, as a rule */
 
 /* The control word. */
 #define KIND 0xC000u

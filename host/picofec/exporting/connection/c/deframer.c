@@ -90,7 +90,7 @@ static bool decode(name_deframer *d, const name_candidate *body, unsigned at, in
         wrong = correct(&d->coder, word, (uint8_t)size, usable_checks(body));
     d->corrected = (uint8_t)(slip ? 0 : wrong);
     d->has_slipped = slip != 0;
-    d->is_rough = 10 * wrong > (int)size;
+    d->is_rough = NAME_MAX_CHECKS > CONTROL_CHECKS && 10 * wrong > (int)size;
     d->size = size - body->checks - CRC_SIZE;
     if (wrong < 0)
         return false;
@@ -98,16 +98,20 @@ static bool decode(name_deframer *d, const name_candidate *body, unsigned at, in
     return !get16(word + d->size + 2);
 }
 
-/* Guesses where a byte was lost or inserted. A guess that is off by n places leaves n errors. */
+/*
+ * Guesses where a byte was lost or inserted. A guess that is off by n places leaves n errors.
+ * Without tables it spares the time for long bodies, and for a second round between the guesses.
+ */
 static bool repair(name_deframer *d, int slip)
 {
     const unsigned checks = usable_checks(&d->outer), step = checks / 2 - 1;
 
-    if (checks >= REPAIR_CHECKS)
-        for (uint8_t halves = 1; halves <= 2; halves++)
-            for (unsigned at = step * halves / 2; at < d->outer.end; at += step)
-                if (decode(d, &d->outer, at, slip))
-                    return true;
+    if (checks < REPAIR_CHECKS || (!NAME_TABLES && FOLLOWS_TWO && d->outer.end > LEAST_BODY))
+        return false;
+    for (uint8_t halves = 1; halves <= 1 + NAME_TABLES; halves++)
+        for (unsigned at = step * halves / 2; at < d->outer.end; at += step)
+            if (decode(d, &d->outer, at, slip))
+                return true;
     return false;
 }
 

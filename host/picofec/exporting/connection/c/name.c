@@ -12,6 +12,7 @@
 #include "sender.c"
 #include "turns.c"
 #include "session.c"
+#include "output.c"
 
 /* ---- The calls ------------------------------------------------------------------------------- */
 
@@ -63,17 +64,18 @@ int name_receive(name_connection *c, uint8_t *payload)
     unsigned at;
     const int size = next_message(r, &at);
 
-    if (size == TOO_LONG)
-        end_session(c, NAME_TOO_LONG_TO_RECEIVE);
-    if (size < 0)
+    if (size < 0) {
+        if (c->session.has_ended)
+            start_session(c); /* not sooner, or an answer to the last message would get into it */
+        else if (size == TOO_LONG)
+            end_session(c, NAME_TOO_LONG_TO_RECEIVE);
         return -1;
+    }
     r->read = at + (unsigned)size;
     while (at != r->read)
         *payload++ = r->ring[at++ % NAME_WINDOW];
     TALLY(c, received++);
     c->session.owes_ack |= has_made_room(r);
-    if (c->session.has_ended)
-        end_session(c, (name_error)c->error);
     return size;
 }
 

@@ -14,8 +14,8 @@
  *
  * Interrupts and threads: calls on one connection must not overlap, not even the const ones. Make
  * them from one thread, or under one mutex. An interrupt handler should only move bytes between
- * the UART and a ring buffer, because name_input() may compute for milliseconds. Different
- * connections share nothing, and need no lock between them.
+ * the UART and a ring buffer, because name_input() may compute for long: up to a tenth of a second
+ * on an AVR. Different connections share nothing, and need no lock between them.
  */
 #ifndef NAME_H_INCLUDED
 #define NAME_H_INCLUDED
@@ -74,9 +74,9 @@ uint32_t name_wait_ms(const name_connection *c, uint32_t now_ms);
 bool name_is_flushed(const name_connection *c);
 
 /*
- * Returns the latest error, once. One that ends a session comes after that session's last message
- * has been read, and a new session then starts by itself. To see it before any message of that
- * one, call this between name_receive() and name_output().
+ * Returns the latest error, once. One that ends a session is held back until name_receive() has no
+ * more messages of that session. A new one then starts by itself. Call this after name_receive(),
+ * and before name_send() and name_output(), to know which messages belong to which.
  */
 name_error name_take_error(name_connection *c);
 

@@ -64,7 +64,7 @@ static void cut(name_connection *c, name_flight *packet)
     packet->start = (uint16_t)s->next;
     TALLY(c, repeated += s->next != s->high);
     TALLY(c, data_size = packet->size);
-    if (NAME_MAX_CHECKS)
+    if (NAME_STATISTICS || NAME_MAX_CHECKS > CONTROL_CHECKS)
         s->checks = checks_of[packet->code];
     for (unsigned i = 0; i < packet->size; i++) {
         if (NAME_ADAPTIVE)
