@@ -4,10 +4,11 @@ import random
 
 import pytest
 
+import connection_in_c
 from connection_soak import Weather
-from pairings import roomy_ends
+from pairings import IN_ONE_WORKER, roomy_ends
 from picofec.packets._shared import layout, session
-from stations import goodput, pair, run_until
+from stations import PYTHON, goodput, pair, run_until
 
 FLOORS = {  # percent of the line's byte rate, at 2 and 100 ms of delay
     "clean": (94, 90),
@@ -24,13 +25,18 @@ FLOORS = {  # percent of the line's byte rate, at 2 and 100 ms of delay
 HALF_DUPLEX = {"half_duplex": True, "near": {"half_duplex": True}}
 
 
+def slack(kinds):
+    """The points by which the C's simpler tuner may fall behind."""
+    return 0 if kinds[0] == "python" else 5
+
+
 @pytest.mark.thorough(but_one_in=3)
 @pytest.mark.parametrize("channel", FLOORS)
 @pytest.mark.parametrize("is_far", [False, True])
 @roomy_ends
 def test_a_file_gets_most_of_the_line(kinds, channel, is_far):
     ends = pair(channel, latency_ms=100 if is_far else 2, seed=10, kinds=kinds)
-    assert goodput(*ends) >= FLOORS[channel][is_far]
+    assert goodput(*ends) >= FLOORS[channel][is_far] - slack(kinds)
 
 
 @pytest.mark.parametrize(
@@ -39,6 +45,8 @@ def test_a_file_gets_most_of_the_line(kinds, channel, is_far):
 )
 @roomy_ends
 def test_slow_and_fast_lines(kinds, baud, latency_ms, size, floor):
+    if latency_ms == 50 and kinds != PYTHON:
+        floor = 50  # a round trip holds more than the C's window
     assert goodput(*pair("bsc:1e-3", baud=baud, latency_ms=latency_ms, kinds=kinds), size) >= floor
 
 
@@ -53,7 +61,7 @@ def test_a_long_delay_is_learned_even_if_the_first_ack_is_lost(kinds):
         return data
 
     near, far = pair(["clean", drop_the_first_ack], latency_ms=1000, kinds=kinds)
-    assert goodput(near, far, 100_000) >= 80
+    assert goodput(near, far, 100_000) >= (80 if kinds == PYTHON else 65)  # by the C's window
     assert dropped
 
 
@@ -100,7 +108,7 @@ def test_it_follows_a_line_that_changes_within_five_seconds(kinds, before, after
     near.line.run(5000)
     count = len(far.arrived)
     near.line.run(8000)
-    assert 100 * 200 * (len(far.arrived) - count) / (8 * 3840) >= floor
+    assert 100 * 200 * (len(far.arrived) - count) / (8 * 3840) >= floor - 2 * slack(kinds)
 
 
 @pytest.mark.parametrize(
@@ -144,3 +152,13 @@ def test_no_report_makes_the_tuner_exceed_the_peers_limits():
             assert 0 < size <= waiting
             assert checks <= most
             assert 10 + size + checks <= min(body, 255 if checks else 1023)
+
+
+@IN_ONE_WORKER
+@pytest.mark.thorough(but_one_in=24)
+@pytest.mark.parametrize("is_far", [False, True])
+@pytest.mark.parametrize("name", connection_in_c.LINES)
+def test_the_c_is_within_five_points_of_python(name, is_far):
+    case = connection_in_c.LINES[name][is_far].case
+    python, c = (connection_in_c.goodput(kind, case, 3) for kind in ("python", "roomy"))
+    assert c >= python - 5

@@ -79,6 +79,17 @@ def test_a_slow_reader_holds_the_sender_back_without_a_failure(kinds):
 
 
 @any_ends
+def test_answering_a_chatty_peer_leaves_time_for_data(kinds):
+    near, far = opened(kinds=kinds, baud=9600)
+    for count in range(300):
+        near.send(b"")
+        near.line.run(15)
+        if count == 100:
+            far.send(b"my turn")
+    assert near.messages() == [b"my turn"]
+
+
+@any_ends
 def test_it_waits_for_a_peer_that_is_booting(kinds):
     near, far = pair(kinds=kinds)
     far.is_running = False
@@ -268,10 +279,11 @@ def test_short_messages_get_through_a_radio_that_is_slow_to_turn(kinds, turnarou
         kinds=kinds,
         **half,
     )
+    limit_ms = 60_000 if kinds == PYTHON else 150_000
     count = min(1000, *(end.limits.window // 4 for end in ends))
     for end in ends if latency_ms else ends[:1]:
         end.send(*[b"short"] * (count if latency_ms else 1))
-    run_until(ends[0].line, lambda: all(end.is_flushed() for end in ends), 60_000)
+    run_until(ends[0].line, lambda: all(end.is_flushed() for end in ends), limit_ms)
     assert ends[0].failures() == ends[1].failures() == []
 
 
@@ -300,7 +312,9 @@ def test_every_node_of_a_busy_bus_gets_its_share(kinds, channel):
             node.send(bytes([n, serial]) * 50, to=(n + 1 + serial % 2) % 4)
     line.run(5000)
     assert all(Counter(sender for node in nodes for sender, _ in node.arrived)[n] for n in range(4))
-    run_until(line, lambda: all(node.is_flushed() for node in nodes), 5000 if "node" not in kinds else 10_000)
+    run_until(
+        line, lambda: all(node.is_flushed() for node in nodes), 5000 if kinds == PYTHON else 12_000
+    )
     for n, node in enumerate(nodes):
         for parity in 0, 1:
             sender = (n - 1 - parity) % 4
@@ -323,7 +337,7 @@ def test_a_short_soak(kinds, seed):
 
 
 @pytest.mark.thorough
-@pairings("roomy", "small", "bare", "turns", "node", python=False)
+@pairings("roomy", "small", "bare", "turns", "node")
 def test_a_long_soak(kinds):
     assert soak_many(80_000, kinds=kinds)["restarts"] > 5
 
