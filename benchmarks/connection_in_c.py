@@ -19,7 +19,7 @@ LINES = {name: trials for name, trials in TRIALS.items() if trials[0].faults}
 
 def goodput(kind: str, case: Case, seeds: int) -> float:
     """Between two ends of that kind, in percent of the line's byte rate."""
-    line = {"baud": case.baud, "latency_ms": case.latency_ms, "kinds": (kind, kind)}
+    line = {"baud": case.baud, "latency_ms": case.delay_ms, "kinds": (kind, kind)}
     pairs = (stations.pair(case.channel, seed=seed, **line) for seed in range(seeds))
     return mean(float(stations.goodput(*ends, case.size)) for ends in pairs)
 
