@@ -100,7 +100,7 @@ def drive(driver: Path, requests: list[Request]) -> Run:
     )
     command = [simulator(), driver] if driver.name.startswith("avr") else [driver]
     printed, notes = call(*command, given=given)
-    stream = io.BytesIO(re.sub(rb"\A(?:Loaded \d+ [^\n]*\n)*", b"", printed))  # simavr's own
+    stream = io.BytesIO(printed)
     answers = [_answer(request, stream) for request in requests]
     marks = [int(cycle) for cycle in re.findall(r"cycle (\d+)", notes)]
     stack = re.search(r"stack (\d+)", notes)

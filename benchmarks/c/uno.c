@@ -3,8 +3,12 @@
  *
  *   uno PROGRAM.elf          GPIOR1 reads standard input and writes standard output
  *   uno PROGRAM.elf DEVICE   its UART is that terminal, and it keeps to the wall clock
+ *   uno PROGRAM.elf FLASH.bin ADDRESS
+ *                            it runs in lock step: see step(). The file is its flash, before and
+ *                            after, and it times each call of the function at that address
  *
- * On standard error it prints "cycle N" at each write to GPIOR2, and at the end "stack N".
+ * On standard error it prints "cycle N" at each write to GPIOR2, and at the end "stack N",
+ * "overruns N" and "longest N": the bytes that the UART has lost, and the cycles of a timed call.
  */
 #include <fcntl.h>
 #include <stdbool.h>
@@ -21,9 +25,14 @@
 #define HERTZ 16000000
 #define GPIOR1 0x4A
 #define GPIOR2 0x4B
+#define SPMCSR 0x57
+#define UCSR0A 0xC0
+#define UBRR0 0xC4
+#define BOOT_SECTION 0x7000
 #define RAM_START 0x100
 #define PAINT 0xC5
 
+static FILE *output;
 static int terminal = -1;
 static bool uart_is_full;
 
@@ -38,7 +47,7 @@ static uint8_t read_input(avr_t *avr, avr_io_addr_t address, void *unused)
 
 static void write_output(avr_t *avr, avr_io_addr_t address, uint8_t byte, void *unused)
 {
-    putchar(byte);
+    putc(byte, output);
 }
 
 static void note_cycle(avr_t *avr, avr_io_addr_t address, uint8_t byte, void *unused)
@@ -100,6 +109,122 @@ static void plug_in(avr_t *avr, const char *device)
     avr_cycle_timer_register(avr, HERTZ / 1000, tick, &start);
 }
 
+/* ---- In lock step ---------------------------------------------------------------------------- */
+
+#define UART_HOLDS 3 /* two bytes in its buffer, and one in its shift register */
+#define FLASH_CYCLES (HERTZ / 10000 * 45) /* 4.5 ms, to erase a page or to write one */
+
+static avr_uart_t *port;
+static uint8_t arriving[256], sent[256], arrived, delivered, sent_size;
+static unsigned overruns;
+static avr_cycle_count_t flash_ready, longest;
+
+static void collect(avr_irq_t *irq, uint32_t value, void *unused)
+{
+    sent[sent_size++] = value;
+}
+
+/* Each millisecond it reads a count and as many bytes, and answers so with what it has sent. */
+static avr_cycle_count_t step(avr_t *avr, avr_cycle_count_t when, void *unused)
+{
+    int size = getchar();
+
+    if (size == EOF)
+        avr->state = cpu_Done;
+    while (size-- > 0)
+        arriving[arrived++] = getchar();
+    putc(sent_size, output);
+    fwrite(sent, 1, sent_size, output);
+    fflush(output);
+    sent_size = 0;
+    return when + HERTZ / 1000;
+}
+
+/* Once in each byte's time. simavr's own UART would take 11 bits for one, and hold 64. */
+static avr_cycle_count_t deliver(avr_t *avr, avr_cycle_count_t when, void *unused)
+{
+    const unsigned divisor = 1 + avr->data[UBRR0] + 256 * avr->data[UBRR0 + 1];
+    const unsigned held = (port->input.write - port->input.read) % uart_fifo_fifo_size;
+
+    port->cycles_per_byte = 10 * divisor * (avr->data[UCSR0A] & 2 ? 8 : 16);
+    if (delivered != arrived) {
+        if (held < UART_HOLDS)
+            avr_raise_irq(uart(avr, UART_IRQ_INPUT), arriving[delivered]);
+        else
+            overruns++;
+        delivered++;
+    }
+    return when + port->cycles_per_byte;
+}
+
+/* simavr's own flash would take no time, and could be written from anywhere. */
+static void command_flash(avr_t *avr, avr_io_addr_t address, uint8_t command, void *unused)
+{
+    if (avr->pc < BOOT_SECTION)
+        avr->state = cpu_Crashed;
+    if (command & 6)
+        flash_ready = avr->cycle + FLASH_CYCLES;
+}
+
+static uint8_t is_flash_busy(avr_t *avr, avr_io_addr_t address, void *unused)
+{
+    return avr->cycle < flash_ready;
+}
+
+static void time_calls(const avr_t *avr, unsigned function)
+{
+    static avr_cycle_count_t start;
+    static unsigned frame;
+    const unsigned stack = avr->data[R_SPL] | avr->data[R_SPH] << 8;
+
+    if (!frame && avr->pc == function) {
+        frame = stack;
+        start = avr->cycle;
+    } else if (frame && stack == frame + 2) { /* the return address has gone */
+        frame = 0;
+        if (avr->cycle - start > longest)
+            longest = avr->cycle - start;
+    }
+}
+
+static void skip_sleep(avr_t *avr, avr_cycle_count_t cycles)
+{
+}
+
+static int run_in_lock_step(avr_t *avr, const char *image, unsigned function)
+{
+    FILE *flash = fopen(image, "r+b");
+    uint32_t no_flags = 0;
+    int state;
+
+    if (!flash || !fread(avr->flash, 1, avr->flashend + 1, flash))
+        exit(3);
+    for (avr_io_t *io = avr->io_port; io; io = io->next)
+        if (strcmp(io->kind, "uart") == 0)
+            port = (avr_uart_t *)io;
+    avr->sleep = skip_sleep;
+    avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &no_flags);
+    avr_irq_register_notify(uart(avr, UART_IRQ_OUTPUT), collect, NULL);
+    avr_register_io_write(avr, SPMCSR, command_flash, NULL);
+    avr_register_io_read(avr, SPMCSR, is_flash_busy, NULL);
+    avr_cycle_timer_register(avr, HERTZ / 1000, step, NULL);
+    avr_cycle_timer_register(avr, HERTZ / 1000, deliver, NULL);
+    do {
+        state = avr_run(avr);
+        time_calls(avr, function);
+        if (avr->pc == 0) {
+            fputs("the chip has been reset\n", stderr);
+            return cpu_Crashed;
+        }
+        if (avr->flash[avr->pc] == 0xFF && avr->flash[avr->pc + 1] == 0xCF && !avr->sreg[S_I])
+            state = cpu_Done; /* the endless loop to which main() returns */
+    } while (state != cpu_Done && state != cpu_Crashed);
+    rewind(flash);
+    fwrite(avr->flash, 1, avr->flashend + 1, flash);
+    fclose(flash);
+    return state;
+}
+
 static void stay_quiet(avr_t *avr, const int level, const char *format, va_list arguments)
 {
 }
@@ -110,6 +235,8 @@ int main(int count, char **arguments)
     avr_t *avr;
     int state, lowest;
 
+    output = fdopen(dup(STDOUT_FILENO), "wb");
+    dup2(STDERR_FILENO, STDOUT_FILENO); /* for what simavr prints */
     avr_global_logger_set(stay_quiet);
     if (count < 2 || elf_read_firmware(arguments[1], &program) != 0)
         return 2;
@@ -120,14 +247,17 @@ int main(int count, char **arguments)
     avr_register_io_read(avr, GPIOR1, read_input, NULL);
     avr_register_io_write(avr, GPIOR1, write_output, NULL);
     avr_register_io_write(avr, GPIOR2, note_cycle, NULL);
-    if (count > 2)
+    if (count == 3)
         plug_in(avr, arguments[2]);
 
     lowest = RAM_START + program.datasize + program.bsssize;
     memset(avr->data + lowest, PAINT, avr->ramend + 1 - lowest);
-    do
-        state = avr_run(avr);
-    while (state != cpu_Done && state != cpu_Crashed);
+    if (count == 4)
+        state = run_in_lock_step(avr, arguments[2], strtoul(arguments[3], NULL, 16));
+    else
+        do
+            state = avr_run(avr);
+        while (state != cpu_Done && state != cpu_Crashed);
     if (avr->data[lowest] != PAINT) {
         fputs("the stack has run into the variables\n", stderr);
         return 1;
@@ -135,5 +265,6 @@ int main(int count, char **arguments)
     while (lowest <= avr->ramend && avr->data[lowest] == PAINT)
         lowest++;
     fprintf(stderr, "stack %d\n", avr->ramend + 1 - lowest);
+    fprintf(stderr, "overruns %u\nlongest %llu\n", overruns, (unsigned long long)longest);
     return state == cpu_Crashed;
 }
