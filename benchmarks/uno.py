@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 BAUD = 38_400
 _CYCLES_A_MS = 16_000
+_UART_HOLDS = 3  # two bytes in its buffer, and one in its shift register
 
 
 class Uno:
@@ -22,12 +23,13 @@ class Uno:
     `longest_ms` that a call of the connection's `input` has taken.
     """
 
-    def __init__(self, program: Path, line: "SimulatedLine") -> None:
+    def __init__(self, program: Path, line: "SimulatedLine", uart_holds: int = _UART_HOLDS) -> None:
         self._line, self._now, self._image = line, line.now, program.with_suffix(".bin")
         compiled.call("avr-objcopy", "-O", "binary", "--gap-fill", "0xFF", program, self._image)
         symbols = compiled.call("avr-nm", program)[0].decode()
         [timed] = re.findall(r"(\w+) T (?!board)\w+_input$", symbols, re.MULTILINE)
-        command, pipe = [compiled.simulator(), program, self._image, timed], subprocess.PIPE
+        command = [compiled.simulator(), program, self._image, timed, str(uart_holds)]
+        pipe = subprocess.PIPE
         self._chip = subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe)
         self.is_running = True
         line.add(self._catch_up, lambda: self._now + 1 if self.is_running else None)

@@ -3,9 +3,10 @@
  *
  *   uno PROGRAM.elf          GPIOR1 reads standard input and writes standard output
  *   uno PROGRAM.elf DEVICE   its UART is that terminal, and it keeps to the wall clock
- *   uno PROGRAM.elf FLASH.bin ADDRESS
+ *   uno PROGRAM.elf FLASH.bin ADDRESS HOLDS
  *                            it runs in lock step: see step(). The file is its flash, before and
- *                            after, and it times each call of the function at that address
+ *                            after. It times each call of the function at that address, and its
+ *                            UART holds so many bytes that have not been read
  *
  * On standard error it prints "cycle N" at each write to GPIOR2, and at the end "stack N",
  * "overruns N" and "longest N": the bytes that the UART has lost, and the cycles of a timed call.
@@ -28,6 +29,7 @@
 #define SPMCSR 0x57
 #define UCSR0A 0xC0
 #define UBRR0 0xC4
+#define UDR0 0xC6
 #define BOOT_SECTION 0x7000
 #define RAM_START 0x100
 #define PAINT 0xC5
@@ -111,12 +113,11 @@ static void plug_in(avr_t *avr, const char *device)
 
 /* ---- In lock step ---------------------------------------------------------------------------- */
 
-#define UART_HOLDS 3 /* two bytes in its buffer, and one in its shift register */
 #define FLASH_CYCLES (HERTZ / 10000 * 45) /* 4.5 ms, to erase a page or to write one */
 
 static avr_uart_t *port;
-static uint8_t arriving[256], sent[256], arrived, delivered, sent_size;
-static unsigned overruns;
+static uint8_t arriving[256], arrived, delivered, held[256], held_size, sent[256], sent_size;
+static unsigned uart_holds, overruns;
 static avr_cycle_count_t flash_ready, longest;
 
 static void collect(avr_irq_t *irq, uint32_t value, void *unused)
@@ -144,17 +145,32 @@ static avr_cycle_count_t step(avr_t *avr, avr_cycle_count_t when, void *unused)
 static avr_cycle_count_t deliver(avr_t *avr, avr_cycle_count_t when, void *unused)
 {
     const unsigned divisor = 1 + avr->data[UBRR0] + 256 * avr->data[UBRR0 + 1];
-    const unsigned held = (port->input.write - port->input.read) % uart_fifo_fifo_size;
 
     port->cycles_per_byte = 10 * divisor * (avr->data[UCSR0A] & 2 ? 8 : 16);
     if (delivered != arrived) {
-        if (held < UART_HOLDS)
-            avr_raise_irq(uart(avr, UART_IRQ_INPUT), arriving[delivered]);
+        if (held_size < uart_holds)
+            held[held_size++] = arriving[delivered];
         else
             overruns++;
         delivered++;
+        avr_raise_interrupt(avr, &port->rxc);
     }
     return when + port->cycles_per_byte;
+}
+
+static uint8_t read_uart(avr_t *avr, avr_io_addr_t address, void *unused)
+{
+    const uint8_t byte = held[0];
+
+    if (held_size)
+        memmove(held, held + 1, --held_size);
+    if (held_size) {
+        avr_raise_interrupt(avr, &port->rxc);
+    } else {
+        avr_clear_interrupt(avr, &port->rxc);
+        avr_regbit_clear(avr, port->rxc.raised);
+    }
+    return byte;
 }
 
 /* simavr's own flash would take no time, and could be written from anywhere. */
@@ -191,18 +207,21 @@ static void skip_sleep(avr_t *avr, avr_cycle_count_t cycles)
 {
 }
 
-static int run_in_lock_step(avr_t *avr, const char *image, unsigned function)
+static int run_in_lock_step(avr_t *avr, char **arguments)
 {
-    FILE *flash = fopen(image, "r+b");
+    FILE *flash = fopen(arguments[0], "r+b");
+    const unsigned function = strtoul(arguments[1], NULL, 16);
     uint32_t no_flags = 0;
     int state;
 
     if (!flash || !fread(avr->flash, 1, avr->flashend + 1, flash))
         exit(3);
+    uart_holds = atoi(arguments[2]);
     for (avr_io_t *io = avr->io_port; io; io = io->next)
         if (strcmp(io->kind, "uart") == 0)
             port = (avr_uart_t *)io;
     avr->sleep = skip_sleep;
+    avr->io[AVR_DATA_TO_IO(UDR0)].r.c = read_uart;
     avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &no_flags);
     avr_irq_register_notify(uart(avr, UART_IRQ_OUTPUT), collect, NULL);
     avr_register_io_write(avr, SPMCSR, command_flash, NULL);
@@ -252,8 +271,8 @@ int main(int count, char **arguments)
 
     lowest = RAM_START + program.datasize + program.bsssize;
     memset(avr->data + lowest, PAINT, avr->ramend + 1 - lowest);
-    if (count == 4)
-        state = run_in_lock_step(avr, arguments[2], strtoul(arguments[3], NULL, 16));
+    if (count == 5)
+        state = run_in_lock_step(avr, arguments + 2);
     else
         do
             state = avr_run(avr);
