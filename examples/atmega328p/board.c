@@ -62,7 +62,7 @@ ISR(TIMER0_COMPA_vect)
 
 void board_init(void)
 {
-    wdt_enable(WDTO_1S);
+    wdt_enable(WDTO_2S);
     UCSR0A = USE_2X << U2X0;
     UBRR0 = UBRR_VALUE;
     UCSR0B = _BV(RXEN0) | _BV(TXEN0) | _BV(RXCIE0);

@@ -87,17 +87,14 @@ def test_a_file_arrives_though_its_first_sender_is_killed(line):
 
 
 @pytest.mark.thorough
-def test_the_echo_outlasts_a_silence_and_a_host_that_goes(line):
+def test_the_echo_outlasts_a_silence_and_hosts_that_go(line):
     with Uno(built("echo"), line):
         line.run(3000)  # longer than the watchdog waits
-        first = picofec.Connection(line.ports[0])
-        for _ in range(50):
-            first.send(b"old" * 10)
-        assert first.receive(timeout_ms=10_000) == b"old" * 10
-        line.run(500)  # the chip is left with messages that it has no room to send back
-        second = picofec.Connection(line.ports[0])
-        second.send(b"new")
-        assert second.receive(timeout_ms=10_000) == b"new"
+        for host in range(8):
+            link, message = picofec.Connection(line.ports[0]), bytes([host]) * 32
+            for _ in range(20):
+                link.send(message)
+            assert [link.receive(timeout_ms=10_000) for _ in range(3)] == [message] * 3
 
 
 @pytest.mark.thorough
