@@ -15,7 +15,6 @@ import compiled
 import picofec
 from compiled import AVR, CORTEX, ONLY_WHAT_IS_USED, SOURCES, STRICT
 from picofec.cli.output import table
-from picofec.exporting.connection import export_connection
 from uno import BAUD, Uno
 
 EXAMPLES = Path(__file__).parents[1] / "examples/atmega328p"
@@ -30,17 +29,18 @@ CASES: dict[str, dict[str, Any]] = {
     "the defaults": {},
 }
 _MESSAGES = 300
+_PATIENCE_MS = 30_000
 _DEEP_FIFO = 255  # bytes. A program that polls would lose those that arrive while it decodes
 _BARE_METAL = "-nostartfiles", "--specs=nano.specs", "-Wl,--entry=main"
 
 
 def least_program(folder: Path, compiler: tuple[str, ...], **settings: Any) -> Path:
-    export_connection("codec", folder, max_bytes=MESSAGE_SIZE, **settings)
+    picofec.export_connection("codec", folder, max_bytes=MESSAGE_SIZE, **settings)
     return compiled.build(folder, compiler + ONLY_WHAT_IS_USED, SOURCES / "least_echo.c")
 
 
 def echo_example(folder: Path, **settings: Any) -> Path:
-    export_connection("uplink", folder, max_bytes=MESSAGE_SIZE, **settings)
+    picofec.export_connection("uplink", folder, max_bytes=MESSAGE_SIZE, **settings)
     sources = folder / "uplink.c", EXAMPLES / "board.c", EXAMPLES / "echo.c"
     program = folder / "avr-echo"
     compiled.call(*AVR, *ONLY_WHAT_IS_USED, *STRICT, "-I", folder, *sources, "-o", program)
@@ -59,14 +59,17 @@ def echo(
     line = picofec.line(baud=BAUD, channel=channel, seed=1, half_duplex=is_shared, simulated=True)
     identities = patch("picofec.packets._driver.random", partial(chance.getrandbits, 30))
     with identities, Uno(program, line, **uart) as uno:
-        link: Any
         if medium == "bus":
-            link, to, expected = picofec.Bus(line.ports[0], 0), [1], [(1, m) for m in messages]
+            bus = picofec.Bus(line.ports[0], address=0)
+            for message in messages:
+                bus.send(message, to=1)
+            is_whole = all(bus.receive(_PATIENCE_MS) == (1, message) for message in messages)
         else:
-            link, to, expected = picofec.Connection(line.ports[0], half_duplex=is_shared), [], None
-        for message in messages:
-            link.send(message, *to)
-        if not all(link.receive(timeout_ms=30_000) == each for each in expected or messages):
+            link = picofec.Connection(line.ports[0], half_duplex=is_shared)
+            for message in messages:
+                link.send(message)
+            is_whole = all(link.receive(_PATIENCE_MS) == message for message in messages)
+        if not is_whole:
             raise RuntimeError(f"{program.name} has not sent each message back")
     return uno, count * MESSAGE_SIZE * 1000 / line.now
 

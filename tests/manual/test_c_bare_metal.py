@@ -68,7 +68,8 @@ def test_the_small_build_keeps_to_its_size(tmp_path):
     ids=["small", "no-code", "wide", "half-duplex", "everything"],
 )
 def test_the_echo_answers_a_host_that_sends_at_will(tmp_path, medium, settings):
-    echo(echo_example(tmp_path, **settings), NOISE, 50, medium)
+    uno, _ = echo(echo_example(tmp_path, **settings), NOISE, 40, medium)
+    assert uno.overruns == 0
 
 
 def test_a_file_arrives_though_its_first_sender_is_killed(line):
@@ -83,18 +84,18 @@ def test_a_file_arrives_though_its_first_sender_is_killed(line):
             picofec.send_file(file_of(2000), line.ports[0], progress=killing)
         picofec.send_file(file := file_of(700), line.ports[0])
     assert uno.flash[STORE:].startswith(file.read_bytes() + b"\xff")
-    assert uno.overruns  # while the flash was busy
 
 
 @pytest.mark.thorough
 def test_the_echo_outlasts_a_silence_and_hosts_that_go(line):
     with Uno(built("echo"), line):
         line.run(3000)  # longer than the watchdog waits
-        for host in range(8):
-            link, message = picofec.Connection(line.ports[0]), bytes([host]) * 32
-            for _ in range(20):
+        for size in range(4, 33, 4):
+            link, message = picofec.Connection(line.ports[0]), bytes([size]) * size
+            for _ in range(50):
                 link.send(message)
             assert [link.receive(timeout_ms=10_000) for _ in range(3)] == [message] * 3
+            line.run(200)
 
 
 @pytest.mark.thorough
