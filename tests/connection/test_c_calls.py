@@ -62,6 +62,22 @@ def test_an_error_comes_after_its_sessions_messages_and_before_the_next_ones(kin
     assert arrived == [b"one", b"two", session.RESTARTED, b"anew"]
 
 
+@any_build
+def test_an_answer_to_the_old_peer_does_not_reach_the_new_one(kind):
+    near, far = opened(kinds=("python", kind))
+    far.is_reading = False
+    near.send(b"question")
+    run_until(near.line, near.is_flushed)
+    near.restart()
+    near.send(b"anew")
+    near.line.run(100)
+    assert far.calls.read() == [b"question"]
+    far.calls.queue(b"answer")
+    far.is_reading = True
+    near.line.run(5000)
+    assert (far.messages(), near.messages()) == ([b"anew"], [])
+
+
 @each_of("small", "bare")
 def test_a_build_that_cannot_take_turns_says_so(kind):
     near, far = pair(kinds=("python", kind), near={"half_duplex": True})

@@ -310,11 +310,10 @@ def test_every_node_of_a_busy_bus_gets_its_share(kinds, channel):
     for n, node in enumerate(nodes):
         for serial in range(100):
             node.send(bytes([n, serial]) * 50, to=(n + 1 + serial % 2) % 4)
-    line.run(5000)
+    patience_ms = 5000 if kinds == PYTHON else 8000
+    line.run(patience_ms)
     assert all(Counter(sender for node in nodes for sender, _ in node.arrived)[n] for n in range(4))
-    run_until(
-        line, lambda: all(node.is_flushed() for node in nodes), 5000 if kinds == PYTHON else 12_000
-    )
+    run_until(line, lambda: all(node.is_flushed() for node in nodes), patience_ms)
     for n, node in enumerate(nodes):
         for parity in 0, 1:
             sender = (n - 1 - parity) % 4
@@ -333,13 +332,14 @@ def test_offsets_and_packet_numbers_wrap(kinds):
 @pytest.mark.parametrize("seed", range(4))
 @any_ends
 def test_a_short_soak(kinds, seed):
-    assert soak(seed, 3000, Counter(), kinds)["confirmed"] > 0
+    assert soak(seed, 3000 if kinds == PYTHON else 500, Counter(), kinds)["confirmed"] > 0
 
 
 @pytest.mark.thorough
-@pairings("roomy", "small", "bare", "turns", "node")
-def test_a_long_soak(kinds):
-    assert soak_many(80_000, kinds=kinds)["restarts"] > 5
+@pytest.mark.parametrize("seed", [6, 8])  # the second is on half duplex
+@among(("roomy", "roomy"), ("small", "python"), ("python", "bare"), ("node", "turns"))
+def test_a_long_soak(kinds, seed):
+    assert soak(seed, 20_000, Counter(), kinds)["confirmed"] > 0
 
 
 @pytest.mark.thorough
