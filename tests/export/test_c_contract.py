@@ -68,7 +68,7 @@ def noise(code, size, frames, seed=0):
 
 def sanitized(folder, code, **options):
     compiled.export(folder, code, **options)
-    driver = compiled.build(folder, SANITIZED, SOURCES / "driver.c")
+    driver = compiled.build(folder, SANITIZED, SOURCES / "driver.c", "-DERASURES")
     assert compiled.drive(driver, [Request("s")]).answers == [0]
     return driver
 
@@ -88,6 +88,7 @@ def test_the_contract(tmp_path, row, small):
     driver = sanitized(tmp_path, code, max_bytes=longest, small=small)
     for size in {0, 1, 2, 3, block, min(block + 1, longest), longest}:
         agree(driver, code, random_bits(size, 80, 8 * size), noise(code, size, 80))
+    agree_on_erasures(driver, code, block, 12)
     bits = code.encoded_length(8 * block)
     for weight in sorted({1, 2, row.corrects, row.corrects + 1, row.detects + 1} - {0}):
         errors = error_patterns(bits, min(weight, bits), 60_000 // bits + 20)
@@ -141,20 +142,16 @@ def agree_on_erasures(driver, code, size, frames):
 @pytest.mark.thorough(but_one_in=5)
 def test_erasures_and_the_count_of_corrections(tmp_path, spec):
     code = picofec.code(spec)
-    compiled.export(tmp_path, code, max_bytes=9, erasures=True, packets=len(spec) % 2)
-    driver = compiled.build(tmp_path, SANITIZED, SOURCES / "driver.c", "-DERASURES")
-    assert compiled.drive(driver, [Request("s")]).answers == [0]
-    agree(driver, code, random_bits(1, 40, 72), noise(code, 9, 40))
+    driver = sanitized(tmp_path, code, max_bytes=9, packets=len(spec) % 2)
     statuses = [agree_on_erasures(driver, code, size, 60)[1] for size in (0, 1, 9)]
     assert "detected" in statuses[-1] and len(statuses[-1]) > 1
 
 
-@pytest.mark.emulated
-def test_erasures_on_an_avr_within_the_stated_stack(tmp_path):
-    code = picofec.code("rs:14,8+interleave:3+golay:23")
-    made = compiled.export(tmp_path, code, max_bytes=20, erasures=True)
-    driver = compiled.build(tmp_path, AVR, SOURCES / "driver.c", "-DERASURES")
-    assert agree_on_erasures(driver, code, 20, 12)[0].stack <= made.stack.avr
+def test_a_program_that_takes_no_erasures_links_none_of_their_code(tmp_path):
+    compiled.export(tmp_path, "rs:14,8+golay:23", max_bytes=1, retries=1)
+    source = Path(__file__).with_name("two_ports.c")
+    program = compiled.build(tmp_path, ["gcc", *compiled.ONLY_WHAT_IS_USED], source).read_bytes()
+    assert b"golay_decode" in program and b"_erasures" not in program
 
 
 @pytest.mark.thorough
@@ -223,7 +220,7 @@ def test_on_an_avr_whose_int_has_16_bits(tmp_path, spec, small):
     code = picofec.code(spec, quiet=True)
     longest = 12 if code.encoded_length(8 * 16) <= 8 * 200 else 1  # what 2 kB have room for
     made = compiled.export(tmp_path, code, max_bytes=longest, packets=True, small=small)
-    driver = compiled.build(tmp_path, AVR, SOURCES / "driver.c")
+    driver = compiled.build(tmp_path, AVR, SOURCES / "driver.c", "-DERASURES")
     run = agree(driver, code, random_bits(1, 16, 8 * longest), noise(code, longest, 16))
     payload = random.Random(1).randbytes(longest)
     packet = picofec.Framer(code, longest).encode(payload)
@@ -231,10 +228,12 @@ def test_on_an_avr_whose_int_has_16_bits(tmp_path, spec, small):
     fed = compiled.drive(driver, [Request("f", 2 * len(packet), damaged + packet)])
     assert fed.answers[0][0][-1] == (2 * len(packet), payload)
     assert max(run.stack, fed.stack) <= made.stack.avr
+    erasing, _ = agree_on_erasures(driver, code, longest, 8)
+    assert erasing.stack <= stated_stack(made, "ERASURES")[0]
     assert compiled.drive(driver, [Request("s")]).answers == [0]
 
 
-def deepest_stack(graph, calls_of=".*"):
+def deepest_stack(graph, calls_of):
     """Along any path of gcc's call graph from such functions, but the self-test's."""
     frames = dict(re.findall(r'node: { title: "([^"]+)" label: "[^"]*\\n(\d+) bytes', graph))
     calls = re.findall(r'edge: { sourcename: "([^"]+)" targetname: "([^"]+)"', graph)
@@ -246,9 +245,9 @@ def deepest_stack(graph, calls_of=".*"):
     return max(depth(name) for name in frames if re.fullmatch(f"(?!.*selftest){calls_of}", name))
 
 
-def port_stack(made):
+def stated_stack(made, calls):
     """The bounds in the header, for an AVR and a Cortex-M."""
-    return list(map(int, re.findall(r"MAX_PORT_STACK (\d+)", made.files["codec.h"])))
+    return list(map(int, re.findall(rf"MAX_{calls}_STACK (\d+)", made.files["codec.h"])))
 
 
 @pytest.mark.emulated
@@ -257,25 +256,28 @@ def port_stack(made):
 )
 def test_the_stack_of_a_port_does_not_grow_with_its_payloads(tmp_path, spec, max_bytes):
     made = compiled.export(tmp_path, spec, max_bytes=max_bytes, retries=3)
-    assert port_stack(made) == port_stack(compiled.export(None, spec, max_bytes=1, retries=3))
+    stated = stated_stack(made, "PORT")
+    assert stated == stated_stack(compiled.export(None, spec, max_bytes=1, retries=3), "PORT")
     program = compiled.build(tmp_path, AVR, Path(__file__).with_name("looped_port.c"))
     printed, notes = compiled.call(compiled.simulator(), program)
     assert printed.endswith(b"whole")
-    assert int(re.search(r"stack (\d+)", notes)[1]) <= port_stack(made)[0] <= 350
+    assert int(re.search(r"stack (\d+)", notes)[1]) <= stated[0] <= 350
 
 
 @pytest.mark.parametrize(("spec", "small"), CROSS)
 @pytest.mark.thorough(but_one_in=6)
 def test_it_builds_without_warnings_within_the_stated_stack(tmp_path, spec, small):
     code = picofec.code(spec, quiet=True)
-    layers = [{"max_bytes": 2, "erasures": not small}, {"max_bytes": 32, "retries": 3}]
+    layers = [{"max_bytes": 2}, {"max_bytes": 32, "retries": 3}]
     for layer in layers if code.takes(8 * 48) else layers[:1]:
         made = compiled.export(tmp_path, code, small=small, **layer)
         compiled.call(*CORTEX, *STRICT, "-fcallgraph-info=su", "-c", "codec.c", folder=tmp_path)
         graph = (tmp_path / "codec.ci").read_text()
-        assert deepest_stack(graph) <= made.stack.cortex
+        assert deepest_stack(graph, "codec_(?!decode_erasures).*") <= made.stack.cortex
+        assert deepest_stack(graph, "codec_decode_erasures") <= stated_stack(made, "ERASURES")[1]
         if "retries" in layer:
-            assert deepest_stack(graph, "codec_(open|.*send|poll|receive)") <= port_stack(made)[1]
+            of_port = deepest_stack(graph, "codec_(open|.*send|poll|receive)")
+            assert of_port <= stated_stack(made, "PORT")[1]
         assert compiled.flash_and_ram(tmp_path / "codec.o")[1] == 0
     compiled.call("gcc", "-O2", *STRICT, "-c", "codec.c", folder=tmp_path)
     compiled.call("g++", *STRICT[1:], "-fsyntax-only", "-xc++", "codec.c", folder=tmp_path)

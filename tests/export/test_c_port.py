@@ -76,14 +76,14 @@ def test_a_backlog_holds_just_so_many(new):
     port_cases.a_longer_backlog_holds_just_so_many(new)
 
 
-def test_a_backlog_that_was_set_holds_plain_payloads_too(new):
+def test_plain_payloads_leave_the_last_slot_free(new):
     bench = new(retries=1)
     bench.a.retries, bench.far.fate = 0, port_cases.silent
-    for payload in (b"1", b"22", b"", b"4"):
+    for payload in (b"1", b"", b"333"):
         bench.a.send(payload)
     with pytest.raises(DeliveryError):
         bench.b.send(b"unheard")  # it reads meanwhile
-    assert [bench.b.receive(0) for _ in range(4)] == [b"1", b"22", b"", None]
+    assert [bench.b.receive(0) for _ in range(3)] == [b"1", b"", None]
     assert bench.b.dropped == 1
 
 

@@ -45,7 +45,6 @@ def test_it_writes_two_files_whose_header_has_the_spec_the_sizes_and_its_command
         ("none", ["--retries", 10**6], "at most 10,000"),
         ("none", ["--backlog", 3], "goes with --retries"),
         ("none", ["--retries", 1, "--backlog", 1025], "at most 1,024"),
-        ("none", ["--vectors", "--erasures"], "not its test vectors"),
         ("none", ["--format", "c"], "goes with --vectors"),
         ("none", ["--vectors", "--format", "xml"], "json or c"),
         ("none", ["--vectors", "--small"], "not its test vectors"),

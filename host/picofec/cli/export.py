@@ -37,9 +37,6 @@ def export(
         int | None,
         Option(min=1, metavar="N", help="Unread payloads that the port holds. By default, 2."),
     ] = None,
-    erasures: Annotated[
-        bool, Option("--erasures", help="Add a decoder that takes erasures and counts corrections.")
-    ] = False,
     small: Annotated[
         bool, Option("--small", help="A codec without tables, or a connection with little RAM.")
     ] = False,
@@ -80,7 +77,6 @@ def export(
             packets=packets,
             retries=retries,
             backlog=backlog,
-            erasures=erasures,
             vectors=vectors,
             format=form,
         )
@@ -112,7 +108,6 @@ def export(
         vectors=vectors,
         format=form,
         backlog=backlog,
-        erasures=erasures,
     )
     _report_codec(made, max_bytes, "framer" if retries is None else "port", as_json)
 

@@ -47,7 +47,6 @@ def export(
     vectors: bool = False,
     format: str | None = None,
     backlog: int | None = None,
-    erasures: bool = False,
 ) -> Exported:
     """Write a codec in C99, as NAME.h and NAME.c, or test vectors for one.
 
@@ -62,9 +61,7 @@ def export(
         small: Compute CRCs and products in a field without tables, in less flash and more time.
         vectors: Write NAME_vectors.json and NAME_vectors.h in place of the codec.
         format: "json" or "c", for only one of those two.
-        backlog: The unread payloads that the port holds. By default it holds two, but takes a
-            plain one, which is sent without retries, only while it holds none.
-        erasures: Add NAME_decode_erasures, which takes erasures and counts its corrections.
+        backlog: The unread payloads that the port holds. By default, two.
 
     >>> made = export("crc:modbus+rs:40,32", "uplink", max_bytes=30)
     >>> list(made.files), made.max_word
@@ -72,9 +69,7 @@ def export(
     """
     from picofec.exporting import source
 
-    order = Order.checked(
-        code, name, max_bytes, packets, retries, small, vectors, format, backlog, erasures
-    )
+    order = Order.checked(code, name, max_bytes, packets, retries, small, vectors, format, backlog)
     if not vectors:
         _name.warn_of_collisions(name, "" if retries is None else _name.PORT_CALLS)
     texts, stack = (source.vector_files(order), None) if vectors else source.codec_files(order)

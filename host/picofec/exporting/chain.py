@@ -1,12 +1,12 @@
 """What passes between the stages of an exported code, and the C that calls them in turn."""
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 from picofec.codes import Code, Stage
 
-_GIVEN = "scratch->erased"  # the caller's marks on the codeword
+ERASING = "_erasures"  # ends the name of a function's second form, which takes the caller's marks
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,8 @@ class Link:
         return self.argument if self.stage.only_reorders else f"{self.id}_length({self.argument})"
 
 
-def links(code: Code, longest: int, name: str, erasures: bool = False) -> list[Link]:
+def links(code: Code, longest: int, name: str) -> list[Link]:
     """For messages of up to `longest` bytes, and public names that start with `name`.
-
-    With `erasures`, the caller may mark bits of the codeword.
 
     >>> from picofec import code
     >>> [(it.id, it.reaching, it.word) for it in links(code("rs:12,8+golay:24"), 8, "uplink")]
@@ -71,16 +69,12 @@ def links(code: Code, longest: int, name: str, erasures: bool = False) -> list[L
         argument = "size" if reaching == "size" else f"{ids[at]}_{'size' if in_bytes else 'bits'}"
         later_check = not all(later.only_reorders for later in stages[at + 1 :])
         ignores_marks = all(each.only_checks or each.only_reorders for each in stages[: at + 1])
-        nobody_checks = all(each.only_reorders for each in stages[: at + 1])
-        is_marked = not ignores_marks if later_check else erasures and not nobody_checks
-        is_last = at == len(stages) - 1
-        marks = _GIVEN if is_last else f"scratch->{ids[at]}_erased"
         link = Link(
             *(stage, ids[at], takes_bytes, in_bytes, argument, reaching),
             message=before.word if before else "message",
-            word="word" if is_last else f"scratch->{ids[at]}_word",
+            word="word" if at == len(stages) - 1 else f"scratch->{ids[at]}_word",
             room=-(-lengths[-1] // 8),
-            erased=marks if is_marked else None,
+            erased=f"scratch->{ids[at]}_erased" if later_check and not ignores_marks else None,
             lost=before.erased if before else None,
             follows_a_check=later_check,
         )
@@ -88,28 +82,41 @@ def links(code: Code, longest: int, name: str, erasures: bool = False) -> list[L
     return found
 
 
-def buffers(chain: list[Link], given: int) -> dict[str, int]:
-    """The bytes of each member of the scratch space. The caller's marks take `given`."""
-    sizes = {each: link.room for link in chain[:-1] for each in (link.word, link.erased)}
-    sizes[_GIVEN] = given
-    return {each.removeprefix("scratch->"): size for each, size in sizes.items() if each and size}
+def with_erasures(chain: list[Link]) -> list[Link]:
+    """The chain in which the caller's `marks` reach the first stage to check the word."""
+    checks = [at for at, link in enumerate(chain) if not link.stage.only_reorders]
+    found = chain[: checks[-1]] if checks else list(chain)
+    for link in chain[len(found) :]:
+        erased = "marks" if link is chain[-1] else f"{link.id}_erased"
+        found.append(replace(link, erased=erased, lost=found[-1].erased if found else None))
+    return found
 
 
-def bodies(chain: list[Link], erasures: bool) -> dict[str, str]:
+def buffers(chain: list[Link]) -> dict[str, int]:
+    """The bytes of each word, and of each set of marks, between the stages."""
+    return {each: link.room for link in chain[:-1] for each in (link.word, link.erased) if each}
+
+
+def bodies(chain: list[Link]) -> dict[str, str]:
     """Of the functions that size, encode and decode the word of a message of `size` bytes."""
     length = chain[-1].sent if chain else "size"
     in_bytes = not chain or chain[-1].in_bytes
     word_size = f"return {length};" if in_bytes else f"return BYTES({length});"
-    word_bits = f"return 8 * (bits_t){length};" if in_bytes else f"return {length};"
     encoding = [f"{it.id}_encode({it.word}, {it.message}, {it.argument});" for it in chain]
+    marked = with_erasures(chain)
+    own_marks = [
+        f"uint8_t {each}[{size}] = {{0}};"
+        for each, size in buffers(marked).items()
+        if each not in buffers(chain)
+    ]
     statements = {
         "sizing": [word_size],
-        "sizing_in_bits": [word_bits],
+        "sizing_in_bits": [f"return 8 * (bits_t){length};" if in_bytes else f"return {length};"],
         "encoding": [*(encoding or ["memcpy(word, message, size);"]), word_size],
-        "decoding": _decoding(chain, erasures),
+        "decoding": _decoding(chain, unchecked="NAME_CLEAN"),
+        "decoding_erasures": own_marks
+        + _decoding(marked, unchecked="any_set(marks, size) ? NAME_DETECTED : NAME_CLEAN"),
     }
-    if erasures and len(chain) <= 1:
-        statements["encoding"].insert(0, "(void)scratch;")
     lengths = "".join(
         f"const {it.type} {it.argument} = {it.reaching};\n" for it in chain if it.argument != "size"
     )
@@ -119,7 +126,8 @@ def bodies(chain: list[Link], erasures: bool) -> dict[str, str]:
     }
 
 
-def _decoding(chain: list[Link], erasures: bool) -> list[str]:
+def _decoding(chain: list[Link], unchecked: str) -> list[str]:
+    """`unchecked` is the status if no stage has one."""
     lines = [] if chain else ["memcpy(message, word, size);"]
     for link in reversed(chain):
         arguments = [link.message, link.word, link.argument]
@@ -129,17 +137,16 @@ def _decoding(chain: list[Link], erasures: bool) -> list[str]:
                 lines.append(f"{link.id}_decode({link.lost}, {link.erased}, {link.argument});")
             continue
         arguments += filter(None, (link.erased, link.lost))
-        call = f"{link.id}_decode({', '.join(arguments)})"
+        form = ERASING if link.erased and not link.follows_a_check else ""
+        call = f"{link.id}_decode{form}({', '.join(arguments)})"
         if not link.follows_a_check:
             lines.append(f"int status = {call};")
         elif link.erased:
             lines += ["status = overruled(status,", f"    {call});"]
         else:
             lines.append(f"status = worse(status, {call});")
-    if not all(link.stage.only_reorders for link in chain):
-        return [*lines, "return status;"]
-    unless_erased = f"any_set({_GIVEN}, size) ? NAME_DETECTED : " if erasures else ""
-    return [*lines, f"return {unless_erased}NAME_CLEAN;"]
+    is_checked = not all(link.stage.only_reorders for link in chain)
+    return [*lines, f"return {'status' if is_checked else unchecked};"]
 
 
 def _ids(stages: list[Stage], name: str) -> list[str]:

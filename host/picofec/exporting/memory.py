@@ -24,8 +24,8 @@ class _Allowance(NamedTuple):
     port: int
 
 
-_AVR = _Allowance(codec=64, each_stage=8, erasures=24, framer=40, port=64)
-_CORTEX = _Allowance(codec=216, each_stage=24, erasures=48, framer=96, port=128)
+_AVR = _Allowance(codec=64, each_stage=12, erasures=56, framer=40, port=64)
+_CORTEX = _Allowance(codec=216, each_stage=24, erasures=80, framer=96, port=128)
 
 
 class Stack(NamedTuple):
@@ -35,29 +35,31 @@ class Stack(NamedTuple):
     cortex: int
 
 
-def stacks(order: Order, parts: list[families.Part]) -> tuple[Stack, Stack]:
-    """For any call, and for those of a port, which has its scratch space in its struct."""
-    blocks = sum(part.scratch for part in parts)  # a compiler that inlines lays them side by side
-    words = sum(scratch(order).values())
-    if order.packets and len(parts) <= 1:
+class Stacks(NamedTuple):
+    usual: Stack
+    port: Stack  # for the calls of a port, which has its scratch space in its struct
+    erasures: Stack  # for name_decode_erasures()
+
+
+def stacks(order: Order, links: list[chain.Link]) -> Stacks:
+    marked = chain.with_erasures(links)
+    words = sum(chain.buffers(links).values())
+    if order.packets and len(links) <= 1:
         words += order.max_bytes + body.CRC_BYTES  # the copy in name_pack()
+    marked_words = sum(chain.buffers(marked).values()) + order.max_word
 
-    def bounds(each: _Allowance) -> tuple[int, int]:
-        shared = blocks + each.codec + each.each_stage * len(parts)
-        shared += each.erasures if order.erasures else 0
-        shared += each.framer if order.packets else 0
+    def blocks(stages: list[chain.Link]) -> int:
+        """A compiler that inlines lays them side by side."""
+        return sum(families.part(link, order.small).scratch for link in stages)
+
+    def bounds(each: _Allowance) -> tuple[int, int, int]:
+        calls = each.codec + each.each_stage * len(links)
+        shared = calls + blocks(links) + (each.framer if order.packets else 0)
         port = 0 if order.retries is None else each.port
-        return shared + max(words, port), shared + port
+        erasures = calls + each.erasures + blocks(marked) + marked_words
+        return shared + max(words, port), shared + port, erasures
 
-    any_call, of_port = zip(bounds(_AVR), bounds(_CORTEX), strict=True)
-    return Stack(*any_call), Stack(*of_port)
-
-
-def scratch(order: Order) -> dict[str, int]:
-    """The bytes of each buffer that the stages share."""
-    longest = order.longest_message
-    links = chain.links(order.code, longest, order.name, order.erasures)
-    return chain.buffers(links, order.word_size(longest) if order.erasures else 0)
+    return Stacks(*map(Stack, bounds(_AVR), bounds(_CORTEX)))
 
 
 def tries(order: Order) -> int:
@@ -78,4 +80,5 @@ def state(order: Order) -> int | None:
     if order.retries is None:
         return framer
     packet, inbox = ring, order.inbox_slots * (_A_SLOT + order.max_bytes)
-    return framer + _PORT_SCALARS + packet + inbox + sum(scratch(order).values())
+    scratch = chain.buffers(chain.links(order.code, order.longest_message, order.name))
+    return framer + _PORT_SCALARS + packet + inbox + sum(scratch.values())

@@ -31,7 +31,6 @@ class Order:
     vectors: bool = False
     format: str | None = None
     backlog: int | None = None
-    erasures: bool = False
 
     @classmethod
     def checked(
@@ -45,7 +44,6 @@ class Order:
         vectors: bool = False,
         format: str | None = None,
         backlog: int | None = None,
-        erasures: bool = False,
     ) -> Self:
         _name.require_identifier(name)
         max_bytes = whole_argument("max_bytes", max_bytes, least=1)
@@ -63,12 +61,9 @@ class Order:
             raise InputError(f"`format=` is json or c, not {quote(str(format))}")
         if format and not vectors:
             raise InputError("`format=` is that of test vectors, and goes with `vectors=True`")
-        if vectors and (small or erasures or retries is not None):
-            raise InputError(
-                "`small=True`, `erasures=True` and `retries=` shape a codec, "
-                "and not its test vectors"
-            )
-        options = packets, retries, small, vectors, format, backlog, erasures
+        if vectors and (small or retries is not None):
+            raise InputError("`small=True` and `retries=` shape a codec, and not its test vectors")
+        options = packets, retries, small, vectors, format, backlog
         order = cls(codes.code(code), name, max_bytes, *options)
         order._require_fit()
         return order
@@ -109,8 +104,7 @@ class Order:
         """
         words = ["picofec", "export", "--code", self.code.spec, "--name", self.name]
         words += ["--max-bytes", str(self.max_bytes)]
-        flags = "packets", "erasures", "small", "vectors"
-        words += [f"--{flag}" for flag in flags if getattr(self, flag)]
+        words += [f"--{flag}" for flag in ("packets", "small", "vectors") if getattr(self, flag)]
         if self.retries is not None:
             words += ["--retries", str(self.retries)]
         if self.backlog:

@@ -31,21 +31,20 @@ _SHORT_BITS = 1 << 15  # in a codeword, up to which sums of two counts fit a siz
 
 def codec_files(order: Order) -> tuple[dict[str, str], Stack]:
     """The header and the source by their names, and a bound on the stack."""
-    links = chain.links(order.code, order.longest_message, order.name, order.erasures)
-    parts = [families.part(link, order.small) for link in links]
-    stack, port_stack = memory.stacks(order, parts)
+    links = chain.links(order.code, order.longest_message, order.name)
+    stacks = memory.stacks(order, links)
     known = vectors.for_selftest(order.code, order.max_bytes)
     shared = _shared(order) | {
         "small": order.small,
-        "erasures": order.erasures,
-        "scratch": _scratch(order),
+        "scratch": _scratch(links),
         "framer": _framer(order) if order.packets else None,
-        "port": None if order.retries is None else _port(order, port_stack),
+        "port": None if order.retries is None else _port(order),
     }
 
-    sections = [_stage(link, part, shared) for link, part in zip(links, parts, strict=True)]
-    layers = ["chain", *(layer for layer in ("erasures", "framer", "port") if shared[layer])]
-    values = shared | chain.bodies(links, order.erasures) | {"stages": len(links)}
+    marked = chain.with_erasures(links)
+    sections = [_stage(*forms, shared) for forms in zip(links, marked, strict=True)]
+    layers = ["chain", "erasures", *(layer for layer in ("framer", "port") if shared[layer])]
+    values = shared | chain.bodies(links) | {"stages": len(links)}
     sections += [_render(f"{layer}.c", values) for layer in layers]
     packet = _packets(order, known)[known[0].message] if order.packets else None
     sections.append(_render("selftest.c", shared, known=known, packet=packet))
@@ -60,10 +59,11 @@ def codec_files(order: Order) -> tuple[dict[str, str], Stack]:
         uses=lambda *names: not used.isdisjoint(names),
         bits_type="size_t" if is_short else "uint32_t",
     )
-    sizes = {"max_bytes": order.max_bytes, "max_word": order.max_word, "stack": stack}
+    sizes = {"max_bytes": order.max_bytes, "max_word": order.max_word, "stacks": stacks}
     sizes["state"] = memory.state(order)
     texts = {".h": _render("codec.h", shared | sizes), ".c": source}
-    return {order.name + suffix: _named(text, order.name) for suffix, text in texts.items()}, stack
+    files = {order.name + suffix: _named(text, order.name) for suffix, text in texts.items()}
+    return files, stacks.usual
 
 
 def vector_files(order: Order) -> dict[str, str]:
@@ -89,10 +89,25 @@ def _shared(order: Order) -> dict[str, Any]:
     }
 
 
-def _stage(link: chain.Link, part: families.Part, shared: dict[str, Any]) -> str:
-    text = _render(f"{part.template}.c", shared | part.values, stage=link.stage, link=link)
+def _stage(link: chain.Link, marked: chain.Link, shared: dict[str, Any]) -> str:
+    def rendered(form: chain.Link) -> str:
+        part = families.part(form, shared["small"])
+        return _render(f"{part.template}.c", shared | part.values, stage=form.stage, link=form)
+
+    text = rendered(link)
+    if marked != link:
+        text = _with_second_forms(text, rendered(marked))
     text = re.sub(r"\bstage_", f"{link.id}_", re.sub(r"\bSTAGE_", f"{link.id.upper()}_", text))
     return f"{_heading(link.stage.spec)}\n\n{text}"
+
+
+def _with_second_forms(plain: str, marked: str) -> str:
+    """Adds the functions that differ in `marked`, renamed. A linker drops the form not in use."""
+    definitions = re.split(r"\n\n(?=\S)", marked)
+    added = "".join(f"\n\n{each}" for each in definitions if each not in plain)
+    for function in re.findall(r"^static \w+ (\w+)\(", added, flags=re.MULTILINE):
+        added = added.replace(f"{function}(", f"{function}{chain.ERASING}(")
+    return plain + added
 
 
 def _framer(order: Order) -> dict[str, Any]:
@@ -114,20 +129,19 @@ def _framer(order: Order) -> dict[str, Any]:
     }
 
 
-def _port(order: Order, stack: Stack) -> dict[str, Any]:
-    backlogs = {"backlog": order.inbox_slots, "plain_backlog": order.backlog or 1}
-    return {"retries": order.retries, "ack_ms": _ACK_MS, "stack": stack, **backlogs}
+def _port(order: Order) -> dict[str, Any]:
+    return {"retries": order.retries, "ack_ms": _ACK_MS, "backlog": order.inbox_slots}
 
 
-def _scratch(order: Order) -> dict[str, Any]:
+def _scratch(links: list[chain.Link]) -> dict[str, Any]:
     """Its buffers, and the C that declares it and hands it on. With no buffers there is none."""
-    buffers = memory.scratch(order)
+    buffers = {each.removeprefix("scratch->"): size for each, size in chain.buffers(links).items()}
     texts = {
         "declaration": "    name_scratch scratch = {" + ", ".join("{0}" for _ in buffers) + "};",
         "parameter": ", name_scratch *scratch",
         "passed": ", scratch",
         "local": ", &scratch",
-        "of_framer": ", &scratch" if order.retries is None else ", &framer->scratch",
+        "of_framer": ", &framer->scratch",
         "of_port": ", &port->framer.scratch",
     }
     return {"buffers": buffers} | (texts if buffers else dict.fromkeys(texts, ""))
