@@ -130,7 +130,7 @@ COMPARISON = r"(\w+_compute\(message, \w+\)) == check"
 @pytest.mark.parametrize("mask", ["0", "0xFF", "~0xFFu"])
 def test_the_self_test_notices_a_check_that_is_not_compared_in_full(tmp_path, spec, mask):
     source = compiled.export(tmp_path, spec, small=True).files["codec.c"]
-    faulty, count = re.subn(COMPARISON, rf"((\1 ^ check) & {mask}) == 0", source)
+    faulty, count = re.subn(COMPARISON, rf"((\1 ^ check) & {mask}) == 0", source, count=1)
     (tmp_path / "codec.c").write_text(faulty)
     driver = compiled.build(tmp_path, ["gcc"], compiled.SOURCES / "driver.c")
     assert (count, compiled.drive(driver, [compiled.Request("s")]).answers) == (1, [2])
