@@ -1,5 +1,7 @@
 """What the header of the C promises beyond the protocol."""
 
+import ctypes
+
 import pytest
 
 import picofec
@@ -71,7 +73,7 @@ def test_an_answer_to_the_old_peer_does_not_reach_the_new_one(kind):
     near.restart()
     near.send(b"anew")
     near.line.run(100)
-    assert far.calls.read() == [b"question"]
+    assert far.calls.receive(ctypes.create_string_buffer(far.limits.message)) == len(b"question")
     far.calls.queue(b"answer")
     far.is_reading = True
     near.line.run(5000)

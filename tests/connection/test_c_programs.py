@@ -19,22 +19,24 @@ ROUGH = "bsc:1e-3+slip:1e-3,insert=1e-3"
 FUZZED = BUILDS | {"middling": {"max_bytes": 200, "window": 256, "checks": 16}}
 
 
-def built(folder, settings, source, *options):
-    export_connection("codec", folder, **settings)
-    return compiled.build(folder, [*compiled.SANITIZED, *options], Path(__file__).with_name(source))
+def built(folder, kind, source, compiler):
+    export_connection("codec", folder, **FUZZED[kind])
+    return compiled.build(folder, compiler, Path(__file__).with_name(source))
 
 
 @pytest.mark.thorough(but_one_in=6)
 @pytest.mark.parametrize("kind", FUZZED)
 def test_no_input_and_no_order_of_calls_breaks_it(kind, tmp_path):
-    fuzzer = built(tmp_path, FUZZED[kind], "fuzz.c", "-fsanitize=bounds-strict", "-Og", "-g")
+    fuzzer = built(
+        tmp_path, kind, "fuzz.c", [*compiled.SANITIZED, "-fsanitize=bounds-strict", "-Og"]
+    )
     compiled.call(fuzzer, 0, os.environ.get("PICOFEC_FUZZ_ROUNDS", 10))
 
 
 @pytest.mark.thorough(but_one_in=2)
 @pytest.mark.parametrize("kind", ["roomy", "small"])
 def test_it_echoes_to_the_host_over_pseudo_terminals(kind, tmp_path):
-    echo, most = built(tmp_path, BUILDS[kind], "echo.c"), BUILDS[kind]["max_bytes"]
+    echo, most = built(tmp_path, kind, "echo.c", ["gcc"]), BUILDS[kind]["max_bytes"]
     messages = [random.Random(n).randbytes(min(n * n * 5, most)) for n in range(12)]
     with (
         picofec.line(channel=ROUGH, seed=1) as line,

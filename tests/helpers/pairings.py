@@ -1,4 +1,4 @@
-"""Which kinds of end a test runs on. A plain run has Python's cases, and a share of the rest."""
+"""Which kinds of end a test runs on. A plain run has Python's cases, and one of the rest."""
 
 import pytest
 
@@ -15,7 +15,7 @@ def each_of(*kinds):
 
 def among(*pairs):
     """Gives a test `kinds`."""
-    cases = [pytest.param(kinds, id="-".join(kinds), marks=_marks(kinds, 9)) for kinds in pairs]
+    cases = [pytest.param(kinds, id="-".join(kinds), marks=_marks(kinds, 60)) for kinds in pairs]
     return pytest.mark.parametrize("kinds", cases)
 
 
