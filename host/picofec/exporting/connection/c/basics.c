@@ -118,6 +118,11 @@ static bool is_on_bus(const name_connection *c)
     return NAME_ADDRESSES && c->turns.is_bus;
 }
 
+static bool needs_peer(const name_connection *c)
+{
+    return !c->session.has_ended && (c->keeps_alive || c->sender.base != c->sender.end);
+}
+
 static uint8_t code_up_to(unsigned checks)
 {
     uint8_t code = (uint8_t)(NAME_MAX_CHECKS ? COUNT_OF(checks_of) - 1 : 0);
@@ -133,7 +138,7 @@ static unsigned overhead(const name_connection *c)
     return CONTROL_SIZE + (is_on_bus(c) ? 2u : 0u) + 2 + CRC_SIZE;
 }
 
-static unsigned airtime(const name_connection *c, unsigned size)
+static APART unsigned airtime(const name_connection *c, unsigned size)
 {
     return c->rate ? (unsigned)((uint32_t)size * 1000 / c->rate) : 0;
 }
@@ -160,4 +165,6 @@ static void run_timers(name_connection *c, unsigned now)
     for (uint8_t i = 0; i < COUNT_OF(c->timers); i++)
         c->timers[i] =
             excess(c->timers[i], i == GIVE_UP_TIMER ? lesser(elapsed, LONGEST_PAUSE_MS) : elapsed);
+    if (!needs_peer(c))
+        c->timers[GIVE_UP_TIMER] = NAME_TIMEOUT_MS;
 }

@@ -99,9 +99,7 @@ size_t name_output(name_connection *c, uint8_t *bytes, size_t room, uint32_t now
     size_t size = 0;
 
     run_timers(c, (unsigned)now_ms);
-    if (!needs_peer(c))
-        c->timers[GIVE_UP_TIMER] = NAME_TIMEOUT_MS;
-    else if (!c->timers[GIVE_UP_TIMER])
+    if (!c->timers[GIVE_UP_TIMER])
         end_session(c, c->session.stalls < MOST_STALLS ? NAME_PEER_SILENT : NAME_LINE_TOO_BAD);
     while (size < room) {
         if (c->packet_written == c->packet_size) {
@@ -118,7 +116,7 @@ uint32_t name_wait_ms(const name_connection *c, uint32_t now_ms)
 {
     unsigned wait = c->packet_written == c->packet_size ? until_writing(c) : 0;
 
-    if (needs_peer(c))
+    if (needs_peer(c) || c->error) /* name_output() may just have given up */
         wait = lesser(wait, lesser(c->timers[GIVE_UP_TIMER], LONGEST_PAUSE_MS));
     return wait == NEVER ? NAME_FOREVER : excess(wait, (unsigned)now_ms - c->now);
 }

@@ -14,8 +14,9 @@
  *
  * Interrupts and threads: calls on one connection must not overlap, not even the const ones. Make
  * them from one thread, or under one mutex. An interrupt handler should only move bytes between
- * the UART and a ring buffer, because name_input() may compute for long: up to a tenth of a second
- * on an AVR. Different connections share nothing, and need no lock between them.
+ * the UART and a ring buffer, because name_input() may compute for long: on an AVR, a tenth of a
+ * second with 8 check bytes, and more with more. Different connections share nothing, and need no
+ * lock between them.
  */
 #ifndef NAME_H_INCLUDED
 #define NAME_H_INCLUDED
@@ -47,7 +48,8 @@ typedef enum {
 
 /*
  * Starts a connection. `baud` may be 0 if the line has no such rate, as on USB. `seed` must differ
- * from the peer's: a serial number will do.
+ * from the peer's, and should differ at each start. A serial number will do if a restart takes
+ * longer than a round trip. Otherwise a late packet of the last run can pass for a new one.
  */
 void name_init(name_connection *c, uint32_t baud, uint32_t seed);
 
@@ -66,7 +68,10 @@ void name_input(name_connection *c, const uint8_t *bytes, size_t size, uint32_t 
 /* Writes up to `room` bytes, which must all go to the line, and returns their number. */
 size_t name_output(name_connection *c, uint8_t *bytes, size_t room, uint32_t now_ms);
 
-/* The next deadline: how long name_output() can wait, if no other call comes first. */
+/*
+ * The next deadline: how long name_output() can wait, if no other call comes first. It is never
+ * NAME_FOREVER while an error is not taken.
+ */
 uint32_t name_wait_ms(const name_connection *c, uint32_t now_ms);
 #define NAME_FOREVER 0xFFFFFFFFul
 

@@ -51,8 +51,10 @@ static unsigned golay_check(unsigned field)
 
 static void put(name_connection *c, const uint8_t *bytes, unsigned size)
 {
-    while (size--)
-        c->packet[c->packet_size++] = *bytes++;
+    uint8_t *end = c->packet + c->packet_size;
+
+    c->packet_size += size;
+    memmove(end, bytes, size);
 }
 
 static void put16(name_connection *c, unsigned value)

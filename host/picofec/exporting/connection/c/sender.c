@@ -31,7 +31,7 @@ static void skip_what_is_sent(name_sender *s)
 }
 
 /* The bytes from `next` on that are queued, and for which the peer has room. */
-static unsigned sendable(const name_sender *s)
+static APART unsigned sendable(const name_sender *s)
 {
     return excess(lesser(s->end - s->base, s->room), s->next - s->base);
 }
@@ -41,9 +41,11 @@ static bool has_data(const name_connection *c)
     const name_sender *s = &c->sender;
     const unsigned size = sendable(s);
 
+    if (s->unanswered >= (takes_turns(c) ? TURN_PACKETS : MOST_UNANSWERED))
+        return false;
     if (!NAME_ADAPTIVE || !s->flying)
         return size != 0;
-    if (s->flying >= lesser(COUNT_OF(s->flight), takes_turns(c) ? TURN_PACKETS : MOST_UNANSWERED))
+    if (s->flying == COUNT_OF(s->flight))
         return false;
     /* An ACK is to come, so new data waits for more than a sliver of room. */
     return size && (s->next != s->high ||
@@ -55,7 +57,7 @@ static void cut(name_connection *c, name_flight *packet)
 {
     name_sender *s = &c->sender;
     const unsigned most = lesser(sendable(s), NAME_BODY);
-    unsigned waiting = 1;
+    unsigned waiting = NAME_ADAPTIVE ? 1 : most;
 
     while (waiting < most && is_due(s, s->next + waiting))
         waiting++;
@@ -137,7 +139,7 @@ static void settle(name_connection *c, unsigned number, const uint8_t *fields, u
         const unsigned age = (number - packet->number) & NUMBER, at = ACK_SIZE + age / 8;
         bool is_lost = at < size && fields[at] >> age % 8 & 1;
 
-        if (age > NUMBER / 2)
+        if (age > NUMBER - s->unanswered) /* it was sent after that one */
             break;
         if (!age && is_unsettled(s))
             measure(c, packet->sent_at);

@@ -59,11 +59,6 @@ static void end_session(name_connection *c, name_error error)
         start_session(c);
 }
 
-static bool needs_peer(const name_connection *c)
-{
-    return !c->session.has_ended && (c->keeps_alive || c->sender.base != c->sender.end);
-}
-
 static void open_session(name_connection *c)
 {
     c->session.is_open = true;
