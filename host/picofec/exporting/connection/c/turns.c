@@ -126,8 +126,7 @@ static unsigned begin_turn(name_connection *c, bool has_more)
         adjust_guard(t, true); /* the peer cannot report a turn that it has missed altogether */
     t->trial = is_answer ? ANSWERED : NO_TRIAL;
     t->missed_opening = true;
-    /* While the fate of the last turn's data is not known, this one only asks about that. */
-    t->turn_ms = is_unsettled(&c->sender) ? 0 : greater(HANDOVERS * handover, SHORTEST_TURN_MS);
+    t->turn_ms = greater(HANDOVERS * handover, SHORTEST_TURN_MS);
     /* On a bus an answer is one packet, lest two nodes keep the line. */
     t->is_holding = has_more && !(is_answer && t->is_bus);
     return (has_missed ? MISSED : 0) | (t->is_holding ? MORE : 0);
