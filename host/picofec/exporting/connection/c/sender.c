@@ -41,7 +41,8 @@ static bool has_data(const name_connection *c)
     const name_sender *s = &c->sender;
     const unsigned size = sendable(s);
 
-    if (s->unanswered >= (takes_turns(c) ? TURN_PACKETS : MOST_UNANSWERED))
+    if ((NAME_HALF_DUPLEX || NAME_WINDOW > MOST_UNANSWERED) &&
+        s->unanswered >= (takes_turns(c) ? TURN_PACKETS : MOST_UNANSWERED))
         return false;
     if (!NAME_ADAPTIVE || !s->flying)
         return size != 0;

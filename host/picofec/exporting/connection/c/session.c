@@ -95,7 +95,7 @@ static int compare(const uint8_t *a, const uint8_t *b)
     return a[i] - b[i];
 }
 
-static bool is_nobody(const uint8_t *identity)
+static APART bool is_nobody(const uint8_t *identity)
 {
     return !(identity[0] | identity[1] | identity[2] | identity[3]);
 }
