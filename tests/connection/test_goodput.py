@@ -6,7 +6,7 @@ import pytest
 
 import connection_in_c
 from connection_soak import Weather
-from pairings import IN_ONE_WORKER, roomy_ends
+from pairings import IN_ONE_WORKER, pairings, roomy_ends
 from picofec.packets._shared import layout, session
 from stations import PYTHON, goodput, pair, run_until
 
@@ -30,10 +30,9 @@ def slack(kinds):
     return 0 if kinds[0] == "python" else 5
 
 
-@pytest.mark.thorough(but_one_in=3)
 @pytest.mark.parametrize("channel", FLOORS)
 @pytest.mark.parametrize("is_far", [False, True])
-@roomy_ends
+@pairings("roomy", python_one_in=3)
 def test_a_file_gets_most_of_the_line(kinds, channel, is_far):
     ends = pair(channel, latency_ms=100 if is_far else 2, seed=10, kinds=kinds)
     assert goodput(*ends) >= FLOORS[channel][is_far] - slack(kinds)

@@ -328,9 +328,8 @@ def test_offsets_and_packet_numbers_wrap(kinds):
     assert goodput(near, far, 70_000) > (40 if longest(near, far) > 100 else 5)
 
 
-@pytest.mark.thorough(but_one_in=2)
 @pytest.mark.parametrize("seed", range(4))
-@any_ends
+@pairings("roomy", "small", "bare", python_one_in=2)
 def test_a_short_soak(kinds, seed):
     assert soak(seed, 3000 if kinds == PYTHON else 500, Counter(), kinds)["confirmed"] > 0
 
