@@ -18,6 +18,7 @@ STRICT = "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Wshadow", "-Wvla", "-Wer
 SANITIZED = "gcc", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"
 AVR = "avr-gcc", "-mmcu=atmega328p", "-Os"
 CORTEX = "arm-none-eabi-gcc", "-mcpu=cortex-m0plus", "-mthumb", "-Os"
+BARE_METAL = "-nostartfiles", "--specs=nano.specs", "-Wl,--entry=main"  # to link for the Cortex
 ONLY_WHAT_IS_USED = "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"
 
 _DEBIAN = {

@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 import compiled
 import picofec
-from compiled import AVR, CORTEX, ONLY_WHAT_IS_USED, SOURCES, STRICT
+from compiled import AVR, BARE_METAL, CORTEX, ONLY_WHAT_IS_USED, SOURCES, STRICT
 from picofec.cli.output import table
 from uno import BAUD, Uno
 
@@ -31,7 +31,6 @@ CASES: dict[str, dict[str, Any]] = {
 _MESSAGES = 300
 _PATIENCE_MS = 30_000
 _DEEP_FIFO = 255  # bytes. A program that polls would lose those that arrive while it decodes
-_BARE_METAL = "-nostartfiles", "--specs=nano.specs", "-Wl,--entry=main"
 
 
 def least_program(folder: Path, compiler: tuple[str, ...], **settings: Any) -> Path:
@@ -83,7 +82,7 @@ def size_on_avr(folder: Path, count: int, **settings: Any) -> tuple[int, int, in
 
 
 def measure(folder: Path, **settings: Any) -> list[str]:
-    on_arm, _ = compiled.flash_and_ram(least_program(folder, CORTEX + _BARE_METAL, **settings))
+    on_arm, _ = compiled.flash_and_ram(least_program(folder, CORTEX + BARE_METAL, **settings))
     if not settings:  # they are too much for the AVR's RAM
         return [f"{on_arm:,}", *[""] * 6]
     example = echo_example(folder, **settings)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import compiled
 import picofec
-from compiled import AVR, CORTEX, ONLY_WHAT_IS_USED, SOURCES, Request
+from compiled import AVR, BARE_METAL, CORTEX, ONLY_WHAT_IS_USED, SOURCES, Request
 from picofec.cli.output import table
 
 TARGETED = "crc:modbus+rs:40,32"
@@ -25,14 +25,13 @@ CASES = [
     ("bch:127,99", 32, True),
 ]
 _CYCLES_A_MS = 16_000
-_BARE_METAL = "-nostartfiles", "--specs=nano.specs", "-Wl,--entry=main"
 
 
 def measure(folder: Path, spec: str, max_bytes: int, small: bool) -> list[str]:
     compiled.export(folder, spec, max_bytes=max_bytes, packets=True, small=small)
     program = SOURCES / "footprint.c"
     flash, static = compiled.flash_and_ram(compiled.build(folder, AVR + ONLY_WHAT_IS_USED, program))
-    on_arm = compiled.build(folder, CORTEX + ONLY_WHAT_IS_USED + _BARE_METAL, program)
+    on_arm = compiled.build(folder, CORTEX + ONLY_WHAT_IS_USED + BARE_METAL, program)
 
     framer, payload = picofec.Framer(spec, max_bytes), random.Random(1).randbytes(max_bytes)
     clean = framer.encode(payload)

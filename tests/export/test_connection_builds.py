@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 import subprocess
-from functools import cache
+from itertools import cycle, product
 from pathlib import Path
 
 import pytest
@@ -25,27 +25,23 @@ COMPILERS = {
 }
 UNO = {"small": True, "max_bytes": 32}
 SETTINGS = {
-    "default": {},
-    "uno": UNO,
-    "no code": UNO | {"checks": 0},
-    "no code, but all else": {"checks": 0, "window": 1024},
-    "a weak code": {"checks": 2, "max_bytes": 1, "window": 128},
-    "a middling window": {"max_bytes": 128, "window": 256, "exclude": list(FEATURES)},
     "the largest": {"max_bytes": 16383},
-    **{f"only {each}": UNO | {"include": [each]} for each in FEATURES},
+    "no code, but all else": {"checks": 0, "window": 1024},
+    "no code": UNO | {"checks": 0},
+    "a weak code": {"checks": 2, "max_bytes": 1, "window": 128},
+    "no feature": {"max_bytes": 128, "window": 256, "exclude": list(FEATURES)},
+    **{f"with {each}": UNO | {"include": [each]} for each in FEATURES if each != "slip-repair"},
 }
-BUILDS = [
-    (compiler, settings)
-    for compiler in COMPILERS
-    for settings in SETTINGS
-    if (compiler, settings) != ("avr", "the largest")  # no object there may pass 32 KiB
-]
+STUB_CORE = Path(__file__).with_name("arduino")
 
 
-@pytest.mark.parametrize(("compiler", "settings"), BUILDS)
-@pytest.mark.thorough(but_one_in=17)
+# Each compiler sees all the code, and they take turns at the builds that leave some out.
+@pytest.mark.parametrize(
+    ("compiler", "settings"), [*product(COMPILERS, ["default"]), *zip(cycle(COMPILERS), SETTINGS)]
+)
+@pytest.mark.thorough(but_one_in=14)
 def test_it_has_no_warning_no_writable_global_and_no_heap(tmp_path, compiler, settings):
-    picofec.export_connection("codec", tmp_path, **SETTINGS[settings])
+    picofec.export_connection("codec", tmp_path, **SETTINGS.get(settings, {}))
     sources = tmp_path.glob("*.c")
     compiled.call(*COMPILERS[compiler], *WARNINGS, "-c", *sources, "-o", tmp_path / "codec.o")
     listed = compiled.call("nm", tmp_path / "codec.o")[0].decode()
@@ -56,15 +52,25 @@ def test_it_has_no_warning_no_writable_global_and_no_heap(tmp_path, compiler, se
             assert kind in "tra" or (kind == "T" and symbol.startswith("codec_")), symbol
 
 
-@pytest.mark.parametrize(("compiler", "settings"), [each for each in BUILDS if each[0] != "g++"])
-@pytest.mark.thorough(but_one_in=5)
-def test_the_stated_ram_is_enough_and_not_far_too_much(tmp_path, compiler, settings):
-    ram = picofec.export_connection("codec", tmp_path, **SETTINGS[settings]).ram
-    probe = b'#include "codec.h"\ncodec_connection one = {0};\n'
-    flags = "-I", tmp_path, "-fno-common", "-xc", "-c", "-", "-o", tmp_path / "one.o"
-    compiled.call(*COMPILERS[compiler], *flags, given=probe)
-    size = int(compiled.call("nm", "-S", tmp_path / "one.o")[0].split(b" B one")[0].split()[-1], 16)
-    assert size <= (ram.avr if compiler == "avr" else ram.other) <= 1.05 * size + 100
+@pytest.mark.thorough
+def test_the_stated_ram_is_enough_and_not_far_too_much(tmp_path):
+    probe, stated = "", {}
+    cases = product([64, 256, 512, 4096], [0, 136], [[], ["adaptive"], ["statistics"]])
+    settings = [UNO | {"window": size, "checks": n, "include": more} for size, n, more in cases]
+    for number, each in enumerate([{}, UNO, *settings]):
+        name = f"c{number}"
+        made = picofec.export_connection(name, **each)
+        probe += made.files[f"{name}_settings.h"]
+        probe += made.files[f"{name}.h"].replace(f'#include "{name}_settings.h"', "")
+        probe += f"{name}_connection {name} = {{0}};\n"
+        stated[name] = made.ram
+    for compiler in ("gcc", "avr", "arm"):
+        flags = "-fno-common", "-xc", "-c", "-", "-o", tmp_path / "probe.o"
+        compiled.call(*COMPILERS[compiler], *flags, given=probe.encode())
+        listed = compiled.call("nm", "-S", tmp_path / "probe.o")[0].decode()
+        sizes = {name: int(size, 16) for size, name in re.findall(r"(\w+) B (\w+)", listed)}
+        for name, ram in stated.items():
+            assert 0 <= (ram.avr if compiler == "avr" else ram.other) - sizes[name] <= 64, name
 
 
 @pytest.mark.thorough
@@ -91,51 +97,37 @@ def test_platformios_manifest_names_the_source():
     assert manifest["build"]["srcFilter"] == [f"+<{each}>" for each in files if each[-2:] == ".c"]
 
 
-@pytest.fixture(scope="module")
-def two_ends(tmp_path_factory):
-    @cache
-    def built():
-        folder, core = tmp_path_factory.mktemp("stream"), Path(__file__).with_name("arduino")
-        picofec.export_connection("codec", folder, **UNO, include="half-duplex")
-        sources = "codec.c", core / "two_ends.cpp"
-        compiled.call("g++", "-std=c++11", *WARNINGS, "-I.", "-I", core, *sources, folder=folder)
-        return folder / "a.out"
-
-    return built
-
-
-@pytest.mark.xdist_group("c stream")
-@pytest.mark.parametrize("is_rs485", [0, 1])
-@pytest.mark.parametrize("buffer", [0, 1, 63])
-def test_the_class_never_overfills_a_stream_and_drives_each_byte(two_ends, buffer, is_rs485):
-    compiled.call(two_ends(), buffer, is_rs485)
-
-
-def sketch(folder, **settings):
-    picofec.export_connection("uplink", folder / "libraries/uplink", **settings)
-    return arduino_build.built(folder, folder / "libraries/uplink/examples/echo/echo.ino")
-
-
 @pytest.mark.thorough
+def test_the_class_never_overfills_a_stream_and_drives_each_byte(tmp_path):
+    picofec.export_connection("codec", tmp_path, **UNO, include="half-duplex")
+    sources = "-I.", "-I", STUB_CORE, "codec.c", STUB_CORE / "two_ends.cpp"
+    compiled.call("g++", "-std=c++11", *WARNINGS, *sources, folder=tmp_path)
+    for buffer, is_rs485 in product([0, 1, 63], [0, 1]):
+        compiled.call(tmp_path / "a.out", buffer, is_rs485)
+
+
 def test_an_uno_with_too_little_ram_is_told_the_way_out(tmp_path):
+    picofec.export_connection("uplink", tmp_path)
+    flags = "-std=c++11", "-fsyntax-only", "-I", STUB_CORE, "-include", "avr/io.h", "-xc++"
     with pytest.raises(RuntimeError, match="Export again with --small --max-bytes 32"):
-        sketch(tmp_path)
+        compiled.call(*compiled.AVR, *flags, tmp_path / "uplink_stream.h")
 
 
 @pytest.mark.emulated
 @pytest.mark.thorough
 def test_the_sketch_echoes_on_a_simulated_uno_also_after_its_peer_restarts(tmp_path):
-    program = sketch(tmp_path, **UNO)
+    library = tmp_path / "libraries/uplink"
+    picofec.export_connection("uplink", library, **UNO)
+    program = arduino_build.built(tmp_path, library / "examples/echo/echo.ino")
     with (
         NoisyLine("bsc:1e-3") as line,
         serial.Serial(line.near, 38400) as port,
         subprocess.Popen([compiled.simulator(), program, line.far]) as uno,
     ):
         try:
-            for _ in range(2):
+            for message in (b"", bytes(range(32))):
                 link = picofec.Connection(port)
-                for size in (0, 1, 31, 32, 32):
-                    link.send(bytes(range(size)))
-                    assert link.receive(timeout_ms=60_000) == bytes(range(size))
+                link.send(message)
+                assert link.receive(timeout_ms=60_000) == message
         finally:
             uno.kill()

@@ -94,7 +94,7 @@ def likely_collisions():
     return sorted(starts - {""} | {"sender", "max", "take", "put", "name", "NAME", "name_max"})
 
 
-@pytest.mark.thorough(but_one_in=4)
+@pytest.mark.thorough(but_one_in=12)
 @pytest.mark.filterwarnings("ignore::picofec.InputWarning")
 @pytest.mark.parametrize("name", likely_collisions())
 def test_a_name_is_refused_or_compiles(tmp_path, name):

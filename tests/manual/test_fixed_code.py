@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import arduino_build
 import compiled
 from noisy_line import NoisyLine
 from picofec import channel
@@ -111,25 +112,17 @@ def test_the_sketch_does_the_same_on_a_simulated_uno(tmp_path, monkeypatch, caps
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     assert picofec(*commands("picofec")[-1]).status == 0
-    for folder in ("libraries", "echo", "build"):
+    for folder in ("libraries", "echo"):
         Path(folder).mkdir()
     Path("uplink").rename("libraries/uplink")
     Path("echo/echo.ino").write_text(*blocks("cpp"))
-    _, warnings = compiled.call(
-        *("arduino-builder", "-fqbn", "arduino:avr:uno", "-warnings", "all"),
-        *("-hardware", "/usr/share/arduino/hardware", "-hardware", "/usr/share/arduino-builder"),
-        *("-tools", "/usr/bin", "-libraries", tmp_path / "libraries"),
-        # Debian's core needs this macro, which its compiler has only in C.
-        *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"),
-        *("-build-path", tmp_path / "build", "echo/echo.ino"),
-    )
-    assert "libraries/uplink" not in warnings and "echo.ino" not in warnings
+    program = arduino_build.built(tmp_path, tmp_path / "echo/echo.ino")
 
     faults = set()
     forth, back = noting(faults, EVENTFUL_SEED), noting(faults, EVENTFUL_SEED + 1)
     with (
         NoisyLine(forth, back=back) as line,
-        subprocess.Popen([compiled.simulator(), "build/echo.ino.elf", line.far]) as uno,
+        subprocess.Popen([compiled.simulator(), program, line.far]) as uno,
     ):
         try:
             talk(line)
