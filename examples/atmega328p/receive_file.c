@@ -12,6 +12,10 @@
 #define CAPACITY 0x3000u /* and below the boot section */
 #define LINGER_MS 2000u
 
+#if UPLINK_MAX_BYTES < 32
+#error "This program needs an export with --max-bytes 32 or more"
+#endif
+
 enum { OFFER = 0xF6, DATA = 0xF7, START = 0xF9, DONE = 0xFA, ABORT = 0xFB };
 
 /* An AVR is little-endian and has no padding, so this is how an OFFER starts. */

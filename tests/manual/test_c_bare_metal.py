@@ -2,7 +2,6 @@
 
 import random
 import shlex
-import shutil
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
@@ -14,6 +13,7 @@ import picofec
 import support
 from connection_footprint import EXAMPLES, NOISE, echo, echo_example, size_on_avr
 from pages import blocks
+from stations import End
 from uno import BAUD, Uno
 
 pytestmark = pytest.mark.emulated
@@ -31,8 +31,7 @@ def line(tmp_path, monkeypatch):
 
 def built(program):
     """By the page's commands."""
-    if not shutil.which("avr-gcc"):
-        compiled.call("avr-gcc")  # which skips the test
+    compiled.call("avr-gcc", "--version")  # to skip the test without it
     support.picofec(*shlex.split(blocks(PAGE, "console")[0].splitlines()[0])[2:])
     Path("examples").symlink_to(EXAMPLES.parent)
     compiled.call("sh", "-ec", blocks(PAGE, "sh")[0].replace("echo receive_file", program))
@@ -51,11 +50,11 @@ def test_the_page_quotes_the_examples():
 
 
 def test_the_small_build_keeps_to_its_size(tmp_path):
-    flash, variables, stack, _ = size_on_avr(tmp_path, 30, small=True)
+    flash, variables, stack, _ = size_on_avr(tmp_path, 8, small=True)
     assert flash <= 7000 and variables <= 600 and variables + stack <= 800
 
 
-@pytest.mark.thorough(but_one_in=5)
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("medium", "settings"),
     [
@@ -84,6 +83,22 @@ def test_a_file_arrives_though_its_first_sender_is_killed(line):
             picofec.send_file(file_of(2000), line.ports[0], progress=killing)
         picofec.send_file(file := file_of(700), line.ports[0])
     assert uno.flash[STORE:].startswith(file.read_bytes() + b"\xff")
+
+
+def test_the_echo_gives_a_new_host_no_message_that_it_held_for_the_last():
+    """A host that does not read fills both windows. Of 7 messages, the last is then held."""
+    line = picofec.line(baud=BAUD, simulated=True)
+    with Uno(built("echo"), line):
+        host = End(line, 0, message=32, window=64)
+        for count in (6, 7, 8):
+            host.is_reading = False
+            host.send(*[b"old" * 10] * count)
+            line.run(500)
+            host.restart()
+            host.is_reading, host.arrived, host.outbox = True, [], []
+            host.send(b"new")
+            line.run(1000)  # time to repeat a HELLO
+            assert host.messages() == [b"new"]
 
 
 @pytest.mark.thorough
