@@ -2,12 +2,14 @@
 #include "board.h"
 
 #define F_CPU 16000000ul
+#include <avr/eeprom.h>
 #include <avr/interrupt.h>
 #include <avr/sleep.h>
 #include <avr/wdt.h>
 #include <util/atomic.h>
 #include <util/setbaud.h>
 
+#define SERIAL_NUMBER 1ul /* give each device its own */
 #define RING_SIZE 128u /* a power of two, below 256 */
 #define CHUNK 16u
 #define LONGEST_SLEEP_MS 100u
@@ -71,6 +73,16 @@ void board_init(void)
     OCR0A = F_CPU / 64 / 1000 - 1;
     TIMSK0 = _BV(OCIE0A);
     sei();
+}
+
+uint32_t board_seed(void)
+{
+    static uint16_t EEMEM stored_boots;
+    const uint16_t boots = eeprom_read_word(&stored_boots) + 1;
+
+    eeprom_write_word(&stored_boots, boots);
+    eeprom_busy_wait(); /* flash cannot be written meanwhile */
+    return SERIAL_NUMBER << 16 | boots;
 }
 
 uint32_t board_now_ms(void)

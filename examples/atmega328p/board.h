@@ -9,6 +9,9 @@
 void board_init(void);
 uint32_t board_now_ms(void);
 
+/* A number that differs among devices and at each start. It counts the boots in EEPROM. */
+uint32_t board_seed(void);
+
 /* Gives the connection some of the bytes that have arrived, and returns their number. */
 size_t board_input(uplink_connection *c);
 

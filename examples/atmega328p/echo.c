@@ -1,8 +1,6 @@
 /* Sends each message back. */
 #include "board.h"
 
-#define SERIAL_NUMBER 1 /* give each device its own */
-
 static uplink_connection connection;
 
 /* A message waits here while the window is full. No more are read, so the peer has to slow down. */
@@ -25,7 +23,7 @@ static void echo(void)
 int main(void)
 {
     board_init();
-    uplink_init(&connection, BAUD, SERIAL_NUMBER);
+    uplink_init(&connection, BAUD, board_seed());
     for (;;) {
         board_input(&connection);
         echo();

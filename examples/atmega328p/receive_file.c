@@ -7,7 +7,6 @@
 
 #include "board.h"
 
-#define SERIAL_NUMBER 1 /* give each device its own */
 #define STORE 0x4000u   /* where the file goes: above this program, */
 #define CAPACITY 0x3000u /* and below the boot section */
 #define LINGER_MS 2000u
@@ -108,7 +107,7 @@ int main(void)
     int size;
 
     board_init();
-    uplink_init(&connection, BAUD, SERIAL_NUMBER);
+    uplink_init(&connection, BAUD, board_seed());
     /* It lingers, because the sender may still lack the acknowledgement of its last bytes. */
     while (state != STORED || !uplink_is_flushed(&connection) ||
            board_now_ms() - heard_at < LINGER_MS) {

@@ -51,8 +51,8 @@ def test_it_says_when_an_uno_needs_less(tmp_path):
         ("--connection --window 1000", "power of two"),
         ("--connection --checks 10", "one of 0, 2, 4, 8, 12"),
         ("--connection --exclude tables,crc", "'crc' is no feature. There are adaptive"),
-        ("--connection --include addresses --exclude half-duplex", "rules out"),
-        ("--connection --include slip-repair --checks 4", "rules out"),
+        ("--connection --include addresses --exclude half-duplex", "it needs half-duplex"),
+        ("--connection --include slip-repair --checks 4", "of 8 or more"),
     ],
 )
 def test_a_refusal_has_its_reason_and_writes_nothing(tmp_path, flags, cause):
@@ -72,6 +72,13 @@ def test_a_second_export_replaces_the_settings_unless_they_were_edited(tmp_path)
     assert result.status == 2 and "has been edited" in result.err
     assert header.read_text() == edited
     assert run(tmp_path, "--small", "--max-bytes", 300).status == 0  # which undoes nothing
+
+
+def test_an_export_of_another_name_keeps_its_folder(tmp_path):
+    export_connection("other", tmp_path)
+    result = run(tmp_path)
+    assert result.status == 2 and "another name" in result.err
+    assert "other.c" in (tmp_path / "CMakeLists.txt").read_text()
 
 
 def test_a_projects_own_file_is_not_replaced(tmp_path):

@@ -90,6 +90,7 @@ def export_connection(
     paths: tuple[Path, ...] = ()
     if out is not None:
         header = f"{name}_settings.h"
+        _require_own_folder(Path(out), name)
         _require_unedited(Path(out, header), files[header])
         paths = _folder.write(os.fspath(out), files)
     return ExportedConnection(files, paths, settings, Ram.of(settings))
@@ -126,6 +127,12 @@ def _checksum(header: str) -> str:
     """Of the values alone, so that other line endings or a formatter do not count as an edit."""
     values = re.findall(r"#[ \t]*define[ \t]+(\w+)[ \t]+(\S+)", header)
     return f"{zlib.crc32(repr(values).encode()):08x}"
+
+
+def _require_own_folder(folder: Path, name: str) -> None:
+    old = _folder.start_of(folder / "CMakeLists.txt").decode(errors="replace")
+    if SIGNATURE in old and f"project({name} " not in old:
+        raise InputError(f"{folder} holds an export of another name. Give each its own `out=`")
 
 
 def _require_unedited(path: Path, replacement: str) -> None:

@@ -63,8 +63,8 @@ class Settings:
         values = [
             ("MAX_BYTES", self.max_bytes, "In a message, either way."),
             ("WINDOW", self.window, "Bytes that are buffered each way: a power of two, from 64."),
-            ("MAX_CHECKS", self.checks, "Check bytes of the strongest code. 0 corrects nothing."),
-            ("TIMEOUT_MS", calls.TIMEOUT_MS, "The silence after which it gives up."),
+            ("MAX_CHECKS", self.checks, "The most check bytes, up to 136. 0 corrects nothing."),
+            ("TIMEOUT_MS", calls.TIMEOUT_MS, "The silence after which it gives up: 3000 to 60000."),
         ]
         values += [
             (feature.upper().replace("-", "_"), int(feature in self.features), meaning)
@@ -102,15 +102,16 @@ def _known(features: Iterable[str]) -> set[str]:
 
 
 def _features(small: bool, checks: int, include: set[str], exclude: set[str]) -> tuple[str, ...]:
+    ruled_out = dict.fromkeys(exclude, "`exclude=` has it too")
+    if "half-duplex" in exclude:
+        ruled_out.setdefault("addresses", "it needs half-duplex, which is excluded")
+    if checks < layout.REPAIR_CHECKS:
+        ruled_out["slip-repair"] = f"it needs `checks=` of {layout.REPAIR_CHECKS} or more"
+    if not checks:
+        ruled_out["tables"] = "with `checks=` 0 there is nothing to multiply"
+    if both := include & set(ruled_out):
+        raise InputError(f"cannot include {min(both)}: {ruled_out[min(both)]}")
     if "addresses" in include:
         include.add("half-duplex")
-    if "half-duplex" in exclude:
-        exclude.add("addresses")
-    if checks < layout.REPAIR_CHECKS:
-        exclude.add("slip-repair")
-    if not checks:
-        exclude.add("tables")
-    if both := include & exclude:
-        raise InputError(f"`include=` needs {min(both)}, which `exclude=` or `checks=` rules out")
-    chosen = ({"slip-repair"} if small else set(FEATURES)) - exclude | include
+    chosen = ({"slip-repair"} if small else set(FEATURES)) - set(ruled_out) | include
     return tuple(feature for feature in FEATURES if feature in chosen)

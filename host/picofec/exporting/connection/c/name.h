@@ -48,8 +48,8 @@ typedef enum {
 
 /*
  * Starts a connection. `baud` may be 0 if the line has no such rate, as on USB. `seed` must differ
- * from the peer's, and should differ at each start. A serial number will do if a restart takes
- * longer than a round trip. Otherwise a late packet of the last run can pass for a new one.
+ * from the peer's, and from one start to the next, as noise or a count of boots does. Otherwise an
+ * answer to the last run that is still on the line can acknowledge a message that has not arrived.
  */
 void name_init(name_connection *c, uint32_t baud, uint32_t seed);
 

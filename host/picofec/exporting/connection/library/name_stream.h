@@ -18,7 +18,7 @@ public:
 
     explicit name_stream(Stream &stream) : line(stream) {}
 
-    /* Open the Stream first. `seed` must differ from the peer's. */
+    /* Open the Stream first. `seed` must differ from the peer's, and at each start. */
     void begin(uint32_t baud, uint32_t seed) { name_init(&connection, baud, seed); }
 
 #if NAME_HALF_DUPLEX

@@ -3,15 +3,22 @@
 #include <name_stream.h>
 
 const uint32_t BAUD_RATE = 38400;
-const uint32_t SEED = 1;  // give each board its own
+const uint32_t SERIAL_NUMBER = 1;  // give each board its own
 
 name_stream peer(Serial);
 uint8_t payload[NAME_MAX_BYTES];
 int held = -1;  // the size of a message that waits for room
 
+// It must differ at each start. Leave A0 open, or use a count of boots or a random generator.
+uint32_t seed() {
+  uint32_t noise = SERIAL_NUMBER;
+  for (int i = 0; i < 64; i++) noise = 31 * noise + analogRead(A0);
+  return noise;
+}
+
 void setup() {
   Serial.begin(BAUD_RATE);
-  peer.begin(BAUD_RATE, SEED);
+  peer.begin(BAUD_RATE, seed());
 }
 
 void loop() {
