@@ -28,7 +28,7 @@ class _Program:
         self.outbox, self.arrived, self.arrived_at = [], [], []
         self.is_reading = self.is_running = True
         self.restart()
-        line.add(self._poll, lambda: self._deadline() if self.is_running else None)
+        line.add(self.poll, lambda: self._deadline() if self.is_running else None)
 
     def send(self, *messages, to=0):
         self.outbox += [(to, message) for message in messages]
@@ -78,7 +78,7 @@ class End(_Program):
     def _deadline(self):
         return self.station.deadline
 
-    def _poll(self):
+    def poll(self):
         machine, now, chunk = self.station, self.line.now, self.port.read(self.port.in_waiting)
         if not self.is_running:
             return
@@ -156,7 +156,7 @@ class CEnd(_Program):
         due_at = self._due_at()
         return None if due_at == math.inf else max(due_at, self._free_at)
 
-    def _poll(self):
+    def poll(self):
         chunk, counts = self.port.read(self.port.in_waiting), (len(self.arrived), len(self.outbox))
         if not self.is_running:
             return
