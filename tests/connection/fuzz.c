@@ -158,7 +158,8 @@ static void carry(end *from, end *to, size_t room)
     const unsigned odds = 4u << below(8);
 
     REQUIRE(size <= room && !(size && is_early));
-    REQUIRE(size == room || codec_wait_ms(from->c, now) > 0);
+    if (size < room && !codec_wait_ms(from->c, now)) /* as it may be once, on giving up */
+        REQUIRE(!codec_output(from->c, bytes + size, 1, now) && codec_wait_ms(from->c, now));
     for (size_t i = 0; i < size; i++) {
         const unsigned fault = is_harmed ? below(odds) : odds;
         const uint8_t pair[] = {bytes[i] ^ (fault < 2 ? 1u << below(8) : 0), bytes[i]};
