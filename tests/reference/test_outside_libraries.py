@@ -113,7 +113,7 @@ def test_bch_with_galois(galois, n, k, less):
     assert (words == outside.encode(galois.GF2(messages))).all()
     noisy = words ^ np.vstack([error_patterns(n - less, code.t + more, 3) for more in (0, 1)])
     decoded = code.decode_frames(Frames(noisy), k - less)
-    theirs, errors = outside.decode(galois.GF2(noisy), errors=True)
+    theirs, errors = outside.decode(galois.GF2(noisy), return_errors=True)
     assert (decoded.messages.bits == theirs).all()
     assert ((decoded.status == DETECTED) == (errors < 0)).all()
 

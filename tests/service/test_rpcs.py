@@ -1,4 +1,5 @@
 import itertools
+import re
 import subprocess
 import sys
 import threading
@@ -208,8 +209,12 @@ def test_the_stubs_are_those_of_the_proto(tmp_path):
     command = [sys.executable, "-m", "grpc_tools.protoc", "-Iproto", *outputs]
     subprocess.run([*command, "proto/picofec/v1/codec.proto"], cwd=ROOT, check=True)
     for name in ("codec_pb2.py", "codec_pb2.pyi", "codec_pb2_grpc.py"):
-        fresh = (tmp_path / "picofec/v1" / name).read_text()
-        assert (ROOT / "host/picofec/v1" / name).read_text() == fresh
+        paths = (folder / "picofec/v1" / name for folder in (ROOT / "host", tmp_path))
+        kept, fresh = (
+            re.sub(r"(GENERATED_VERSION = '\d+\.\d+)\.\d+", r"\1", path.read_text())
+            for path in paths
+        )
+        assert kept == fresh
 
 
 def decode_bytes(channel, digits, code="secded:13,8", **fields):
