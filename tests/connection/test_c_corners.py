@@ -7,7 +7,7 @@ from picofec.packets import _format2
 from picofec.packets._shared import deframer
 from stations import REASONS, session
 
-DATA = 1  # the kind of a packet
+DATA, ACK = 1, 2  # kinds of packet
 
 
 @pytest.fixture(autouse=True)
@@ -37,9 +37,12 @@ def opened(build, takes_turns=False):
     return near, far
 
 
+def contents(stream):
+    return [packet.content for packet in deframer.Deframer(_format2).feed(stream)]
+
+
 def packets_of_data(stream):
-    contents = [packet.content for packet in deframer.Deframer(_format2).feed(stream)]
-    return sum(content[1] >> 6 == DATA and len(content) > 4 for content in contents)
+    return sum(content[1] >> 6 == DATA and len(content) > 4 for content in contents(stream))
 
 
 def test_a_loop_that_sleeps_learns_of_a_silent_peer():
@@ -62,6 +65,15 @@ def test_time_with_nothing_to_send_is_not_the_peers_silence():
     near.queue(b"late")
     assert exchange(near, far, [40_000]) == [b"late"]
     assert near.is_flushed()
+
+
+def test_an_ack_goes_before_data_that_has_not_had_to_wait():
+    """Behind the data, it would hold up a peer that sends one packet at a time."""
+    near, far = opened("bare")
+    near.queue(b"question")
+    far.feed(near.written(1000), 1000)
+    far.queue(b"answer")
+    assert [content[1] >> 6 for content in contents(far.written(1000))] == [ACK, DATA]
 
 
 @pytest.mark.parametrize("build", ["widest", "widest, fixed"])

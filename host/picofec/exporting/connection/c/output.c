@@ -130,17 +130,17 @@ static APART void write_packet(name_connection *c)
     const bool opens_turn = takes_turns(c) && !is_holding(c);
     const bool is_hello = s->owes_hello || !s->is_open;
     const bool is_asking = !until_asking(c, opens_turn);
-    const bool follows_ack = s->has_acked;
+    const bool is_ack = takes_turns(c) ? opens_turn : s->owes_ack && !(s->has_waited && is_asking);
     unsigned flags = 0;
 
     if (opens_turn)
         flags = begin_turn(c, !is_hello && is_asking);
-    else if (takes_turns(c) && follows_ack && is_unsettled(&c->sender))
+    else if (takes_turns(c) && s->has_waited && is_unsettled(&c->sender))
         c->turns.turn_ms = 0; /* it only asks what has become of the last turn's data */
-    s->has_acked = takes_turns(c) ? opens_turn : s->owes_ack && !(follows_ack && is_asking);
+    s->has_waited = is_ack && is_asking;
     if (is_hello)
         write_hello(c, HELLO | flags);
-    else if (s->has_acked)
+    else if (is_ack)
         write_ack(c, ACK | flags);
     else
         write_data(c, !has_data(c) || (takes_turns(c) && !c->turns.turn_ms));

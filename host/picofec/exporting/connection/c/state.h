@@ -91,7 +91,7 @@ typedef struct {
     uint8_t strongest;
     bool knows_peer, is_open, has_ended;
     bool owes_hello, owes_ack, owes_probe;
-    bool has_acked; /* in its last packet. DATA that is due then goes before another ACK */
+    bool has_waited; /* DATA that was due, for the last packet. It goes before another ACK */
     uint8_t stalls; /* answers since the last that acknowledged anything */
 } name_session;
 
