@@ -25,17 +25,13 @@ FLOORS = {  # percent of the line's byte rate, at 2 and 100 ms of delay
 HALF_DUPLEX = {"half_duplex": True, "near": {"half_duplex": True}}
 
 
-def slack(kinds):
-    """The points by which the C's simpler tuner may fall behind."""
-    return 0 if kinds[0] == "python" else 5
-
-
 @pytest.mark.parametrize("channel", FLOORS)
 @pytest.mark.parametrize("is_far", [False, True])
 @pairings("roomy", python_one_in=3)
 def test_a_file_gets_most_of_the_line(kinds, channel, is_far):
     ends = pair(channel, latency_ms=100 if is_far else 2, seed=10, kinds=kinds)
-    assert goodput(*ends) >= FLOORS[channel][is_far] - slack(kinds)
+    slack = 3 if channel == "bsc:3e-2" and kinds[0] != "python" else 0  # its runs scatter more
+    assert goodput(*ends) >= FLOORS[channel][is_far] - slack
 
 
 @pytest.mark.parametrize(
@@ -60,7 +56,7 @@ def test_a_long_delay_is_learned_even_if_the_first_ack_is_lost(kinds):
         return data
 
     near, far = pair(["clean", drop_the_first_ack], latency_ms=1000, kinds=kinds)
-    assert goodput(near, far, 100_000) >= (80 if kinds == PYTHON else 65)  # by the C's window
+    assert goodput(near, far, 100_000) >= (80 if kinds == PYTHON else 70)  # by the C's window
     assert dropped
 
 
@@ -107,7 +103,7 @@ def test_it_follows_a_line_that_changes_within_five_seconds(kinds, before, after
     near.line.run(5000)
     count = len(far.arrived)
     near.line.run(8000)
-    assert 100 * 200 * (len(far.arrived) - count) / (8 * 3840) >= floor - 2 * slack(kinds)
+    assert 100 * 200 * (len(far.arrived) - count) / (8 * 3840) >= floor
 
 
 @pytest.mark.parametrize(

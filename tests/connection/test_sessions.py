@@ -68,13 +68,14 @@ def test_messages_of_every_size_keep_their_bounds(kinds):
 def test_a_slow_reader_holds_the_sender_back_without_a_failure(kinds):
     near, far = pair("bsc:1e-3", far={"window": 1024, "message": 100}, kinds=kinds)
     far.is_reading = False
-    messages = [bytes([n % 256]) * 30 for n in range(far.limits.window // 15 + 30)]
+    size = min(longest(near, far), 100)
+    messages = [bytes([n]) * size for n in range(far.limits.window // size + 90)]
     near.send(*messages)
     near.line.run(120_000)
     assert not near.is_flushed()
-    assert near.line.totals[0].sent < 2 * far.limits.window + 5000  # most of which are probes
+    assert near.line.totals[0].sent < far.limits.window + 4500  # most of which are probes
     far.is_reading = True
-    run_until(near.line, near.is_flushed, 5000 if kinds == PYTHON else 15_000)
+    run_until(near.line, near.is_flushed, 8000 if "bare" in kinds else 5000)
     assert (far.messages(), near.failures()) == (messages, [])
 
 
@@ -118,10 +119,12 @@ def test_it_gives_up_within_30_s_if_either_direction_dies(kinds, dead):
 def test_it_gives_up_if_only_probes_get_through(kinds):
     def drop_data(data):
         packets = deframer.Deframer(_format2).feed(data)
-        return b"".join(data[p.start : p.end] for p in packets if bytes(9) not in p.content)
+        return b"".join(data[p.start : p.end] for p in packets if len(p.content) <= probe_size)
 
-    near, _ = opened([drop_data, "clean"], kinds=kinds)
-    near.send(bytes(32))
+    probe_size, is_open = 4, False
+    near, _ = opened([lambda data: drop_data(data) if is_open else data, "clean"], kinds=kinds)
+    is_open = True
+    near.send(bytes(1000 if kinds == PYTHON else 32))  # the C takes longer with more
     near.line.run(30_000)
     assert near.failures() == [session.STUCK]
 
@@ -156,8 +159,9 @@ def test_a_lost_offer_of_room_is_asked_for_although_the_peer_keeps_sending(kinds
     weather = Weather(0)
     near, far = opened(["clean", weather], far={"window": 256, "message": 100}, kinds=kinds)
     far.is_reading = False
-    count = far.limits.window // 30 + 30
-    near.send(*[bytes(30)] * count)
+    size = min(longest(near, far), 100)
+    count = far.limits.window // size + 28
+    near.send(*[bytes(size)] * count)
     near.line.run(3500)
     weather.change("slip:1")
     far.is_reading = True
@@ -233,7 +237,7 @@ def test_a_peer_that_exceeds_the_limit_on_messages_is_dropped(kinds):
     near, far = opened(far={"message": 10}, kinds=kinds)
     fits = bytes(far.limits.message)
     near.send(fits, fits + b"!")
-    near.line.run(3000)
+    near.line.run(3000 if "roomy" in kinds else 1000)
     assert (far.messages(), far.failures()) == ([fits], [session.TOO_LONG])
 
 
@@ -279,7 +283,7 @@ def test_short_messages_get_through_a_radio_that_is_slow_to_turn(kinds, turnarou
         kinds=kinds,
         **half,
     )
-    limit_ms = 60_000 if kinds == PYTHON else 150_000
+    limit_ms = 75_000 if "roomy" in kinds else 60_000
     count = min(1000, *(end.limits.window // 4 for end in ends))
     for end in ends if latency_ms else ends[:1]:
         end.send(*[b"short"] * (count if latency_ms else 1))
@@ -324,8 +328,9 @@ def test_every_node_of_a_busy_bus_gets_its_share(kinds, channel):
 @any_ends
 def test_offsets_and_packet_numbers_wrap(kinds):
     channel = "bsc:1e-4" if "bare" in kinds else "bsc:1e-3"
+    floor = 5 if "bare" in kinds else 20 if "small" in kinds else 40
     near, far = pair(channel, baud=1_000_000, far={"body": 64}, kinds=kinds)
-    assert goodput(near, far, 70_000) > (40 if longest(near, far) > 100 else 5)
+    assert goodput(near, far, 70_000) > floor
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -202,9 +202,7 @@ def end_of(kind, *arguments, **keywords):
 def pair(channel="clean", *, kinds=PYTHON, baud=38_400, seed=1, near=(), far=(), **line):
     """Two ends. `near` and `far` have the arguments of each, and the rest are the line's."""
     line = picofec.line(baud=baud, channel=channel, seed=seed, simulated=True, **line)
-    return end_of(kinds[0], line, 0, seed, **dict(near)), end_of(
-        kinds[1], line, 1, seed, **dict(far)
-    )
+    return tuple(end_of(kinds[n], line, n, seed, **dict(own)) for n, own in enumerate([near, far]))
 
 
 def opened(*arguments, **keywords):
