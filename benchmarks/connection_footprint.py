@@ -85,7 +85,7 @@ def measure(folder: Path, **settings: Any) -> list[str]:
     on_arm, _ = compiled.flash_and_ram(least_program(folder, CORTEX + BARE_METAL, **settings))
     if not settings:  # they are too much for the AVR's RAM
         return [f"{on_arm:,}", *[""] * 6]
-    example = echo_example(folder, **settings)
+    example = echo_example(folder / "example", **settings)
     medium = "half duplex" if "addresses" in settings.get("include", ()) else "duplex"
     goodputs = [echo(example, channel, _MESSAGES, medium)[1] for channel in ("clean", NOISE)]
     figures = on_arm, *size_on_avr(folder, _MESSAGES, **settings), *goodputs
