@@ -37,6 +37,9 @@ from .listing import list_codes as list_codes
 from .packets import Framer as Framer, Packet as Packet, Port as Port
 from .packets.connection import Bus as Bus, Connection as Connection
 from .packets.connection import ConnectionStats as ConnectionStats
+from .packets.datagrams import DatagramDecoder as DatagramDecoder
+from .packets.datagrams import DatagramEncoder as DatagramEncoder
+from .codes.erasure import ErasureCode as ErasureCode
 from .serial_tools.line import Line as Line, SimulatedLine as SimulatedLine
 from .serial_tools.line import Transmission as Transmission, line as line
 from .service.client import CheckedDecoded as CheckedDecoded, Checksum as Checksum, Client as Client

@@ -7,10 +7,10 @@ from picofec.files import data_dir
 __path__ = [str(data_dir("firmware") / "fec" / "_protocols")]
 
 if TYPE_CHECKING:
-    from fec._protocols import driver, files, port, stop_and_wait
+    from fec._protocols import datagrams, driver, files, port, stop_and_wait
     from fec._protocols.connection import calls, deframer, handshake, layout, session, station
 else:
-    from picofec.packets._shared import driver, files, port, stop_and_wait
+    from picofec.packets._shared import datagrams, driver, files, port, stop_and_wait
     from picofec.packets._shared.connection import (
         calls,
         deframer,
@@ -22,6 +22,7 @@ else:
 
 __all__ = [
     "calls",
+    "datagrams",
     "deframer",
     "driver",
     "files",
