@@ -32,6 +32,8 @@ from .explain.page import Page as Page
 from .exporting import Exported as Exported, export as export
 from .exporting.connection import ExportedConnection as ExportedConnection
 from .exporting.connection import export_connection as export_connection
+from .exporting.erasure import ExportedErasure as ExportedErasure
+from .exporting.erasure import export_erasure as export_erasure
 from .serial_tools.inspection import Inspection as Inspection, inspect as inspect
 from .listing import list_codes as list_codes
 from .packets import Framer as Framer, Packet as Packet, Port as Port

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from picofec.cli import options, output
-from picofec.errors import InputError
+from picofec.errors import InputError, quote
 
 if TYPE_CHECKING:
     from picofec.exporting import Exported
     from picofec.exporting.connection import ExportedConnection
+    from picofec.exporting.erasure import ExportedErasure
 
 _UNO_RAM = 1600  # bytes of its 2,048 that Serial and the stack leave
 
@@ -25,6 +26,10 @@ def export(
     code: Annotated[
         str | None, Option("--code", metavar="SPEC", help="Write a codec: see `picofec codes`.")
     ] = None,
+    erasure: Annotated[
+        str | None,
+        Option(metavar="K,N", help="Write an erasure code: any K of N datagrams restore the rest."),
+    ] = None,
     max_bytes: Annotated[
         int, Option(min=1, metavar="N", help="Bytes in the longest message; sizes the buffers.")
     ] = 255,
@@ -38,7 +43,7 @@ def export(
         Option(min=1, metavar="N", help="Unread payloads that the port holds. By default, 2."),
     ] = None,
     small: Annotated[
-        bool, Option("--small", help="A codec without tables, or a connection with little RAM.")
+        bool, Option("--small", help="Use no tables, and little RAM.")
     ] = False,
     window: Annotated[
         int | None, Option(metavar="N", help="Bytes that a connection buffers each way.")
@@ -69,16 +74,21 @@ def export(
     """Write C for the other end of a link, or test vectors for your own codec."""
     from picofec import exporting
     from picofec.exporting.connection import export_connection
+    from picofec.exporting.erasure import export_erasure
 
+    for_a_codec = {
+        "code": code,
+        "packets": packets,
+        "retries": retries,
+        "backlog": backlog,
+        "vectors": vectors,
+        "format": form,
+    }
     if connection:
         _refuse(
             "does not go with --connection, which chooses its own code and repeats what is lost",
-            code=code,
-            packets=packets,
-            retries=retries,
-            backlog=backlog,
-            vectors=vectors,
-            format=form,
+            erasure=erasure,
+            **for_a_codec,
         )
         exported = export_connection(
             name,
@@ -95,8 +105,16 @@ def export(
     _refuse(
         "goes with --connection", window=window, checks=checks, include=include, exclude=exclude
     )
+    if erasure is not None:
+        _refuse("does not go with --erasure, which has a code of its own", **for_a_codec)
+        k, n = _k_and_n(erasure)
+        _report_erasure(export_erasure(k, n, name, out, max_bytes=max_bytes, small=small), as_json)
+        return
     if code is None:
-        raise InputError("give --connection for reliable messages, or --code SPEC for a codec")
+        raise InputError(
+            "give --connection for reliable messages, --erasure K,N for packets that are lost "
+            "whole, or --code SPEC for a codec"
+        )
     made = exporting.export(
         options.code_of(code),
         name,
@@ -116,6 +134,32 @@ def _refuse(reason: str, **given: object) -> None:
     for flag, value in given.items():
         if value is not None and value is not False:
             raise InputError(f"--{flag} {reason}")
+
+
+def _k_and_n(text: str) -> tuple[int, int]:
+    try:
+        k, n = map(int, text.split(","))
+    except ValueError:
+        raise InputError(f"--erasure takes K,N, such as 8,12, and not {quote(text)}") from None
+    return k, n
+
+
+def _report_erasure(made: "ExportedErasure", as_json: bool) -> None:
+    rows = [
+        ("wrote", f"{len(made.paths)} files in {made.paths[0].parent}"),
+        ("datagram", f"up to {made.max_datagram:,} bytes"),
+        ("encoder", f"up to {made.encoder_ram:,} bytes of RAM"),
+        ("decoder", f"up to {made.decoder_ram:,} bytes of RAM"),
+    ]
+    if made.decoder_ram > _UNO_RAM:
+        rows.append(("", "That is too much for an Uno. For one, try 8,12 --small --max-bytes 28."))
+    facts = {
+        "files": list(map(str, made.paths)),
+        "max_datagram": made.max_datagram,
+        "encoder_ram": made.encoder_ram,
+        "decoder_ram": made.decoder_ram,
+    }
+    output.report(as_json, facts, output.table(rows))
 
 
 def _report_connection(made: "ExportedConnection", as_json: bool) -> None:

@@ -1,11 +1,11 @@
 """What an exported connection can do, and the header that says so."""
 
-import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 from picofec.errors import InputError, LimitError, quote, whole_argument
+from picofec.exporting._library import Define
 from picofec.packets._shared import calls, layout
 
 MAX_BYTES = 16383  # whose length takes two bytes
@@ -51,17 +51,16 @@ class Settings:
             raise InputError(f"`checks=` is one of {codes}, not {checks:,}")
         checks, window = int(checks), _window(window, max_bytes, small)
         include, exclude = _known(include), _known(exclude)
-        flags = [f"--max-bytes {max_bytes} --window {window} --checks {checks}"]
+        flags = [f"--connection --max-bytes {max_bytes} --window {window} --checks {checks}"]
         flags += ["--small"] if small else []
         flags += [f"--include {feature}" for feature in sorted(include)]
         flags += [f"--exclude {feature}" for feature in sorted(exclude)]
         features = _features(small, checks, include, exclude)
         return cls(max_bytes, window, checks, features, " ".join(flags))
 
-    def defines(self) -> str:
-        """The body of the header."""
+    def defines(self) -> list[Define]:
         values = [
-            ("MAX_BYTES", self.max_bytes, "In a message, either way."),
+            ("MAX_BYTES", self.max_bytes, "In a message, either way. The peer learns the limits."),
             ("WINDOW", self.window, "Bytes that are buffered each way: a power of two, from 64."),
             ("MAX_CHECKS", self.checks, "The most check bytes, up to 136. 0 corrects nothing."),
             ("TIMEOUT_MS", calls.TIMEOUT_MS, "The silence after which it gives up: 3000 to 60000."),
@@ -70,13 +69,7 @@ class Settings:
             (feature.upper().replace("-", "_"), int(feature in self.features), meaning)
             for feature, meaning in FEATURES.items()
         ]
-        return "\n\n".join(
-            f"{_comment(meaning)}\n#define NAME_{macro} {value}" for macro, value, meaning in values
-        )
-
-
-def _comment(text: str) -> str:
-    return f"/* {textwrap.fill(text, 94, subsequent_indent='   ')} */"
+        return values
 
 
 def _window(window: int | None, max_bytes: int, small: bool) -> int:

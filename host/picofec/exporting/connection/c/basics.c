@@ -12,7 +12,6 @@
 
 /* Sizes in bytes. */
 #define HEADER_SIZE 5u
-#define CRC_SIZE 4u
 #define CONTROL_SIZE 2u
 #define LEAST_BODY 64u     /* that every end takes */
 #define LONGEST_CODED 255u /* body */

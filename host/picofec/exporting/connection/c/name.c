@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "../../common/crc.c"
+#include "../../common/field.c"
 #include "basics.c"
 #include "reed_solomon.c"
 #include "packet.c"
