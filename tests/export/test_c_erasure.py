@@ -117,7 +117,9 @@ def test_bad_arguments_and_calls_out_of_turn_are_refused(built):
     assert drive(built(UNO), [("c", b"")])[0] == []
 
 
-@pytest.mark.parametrize("settings", [*BUILDS, pytest.param((2, 2, 1, True), marks=BUILDS[1].marks)])
+@pytest.mark.parametrize(
+    "settings", [*BUILDS, pytest.param((2, 2, 1, True), marks=BUILDS[1].marks)]
+)
 def test_the_datagrams_payloads_and_counts_are_pythons(built, settings):
     requests, datagrams = sending(Random(2), *settings[:3], payloads=200, start=0xFFC0)
     assert drive(built(settings), requests)[0] == datagrams
@@ -163,7 +165,7 @@ def test_it_has_no_warning_no_global_no_heap_and_the_stated_ram(tmp_path, compil
     compiled.call(*compiler, *WARNINGS, "-fno-common", "-c", "probe.c", folder=tmp_path)
     listed = compiled.call("nm", "-S", tmp_path / "probe.o")[0].decode()
     for kind, symbol in re.findall(r"(\w) (\S+)$", listed, re.MULTILINE):
-        allowed = {"U": r"mem(set|cpy|cmp)|__\w+", "T": r"codec_\w+", "B": "e|d"}
+        allowed = {"U": r"mem(set|cpy|cmp)|__\w+", "T": r"codec_\w+", "B": "e|d", "b": r"\$d"}
         assert kind in "tra" or re.fullmatch(allowed[kind], symbol)
     sizes = {name: int(size, 16) for size, name in re.findall(r"(\w+) B (\w+)", listed)}
     assert 0.9 * made.encoder_ram < sizes["e"] <= made.encoder_ram

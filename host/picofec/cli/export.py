@@ -42,9 +42,7 @@ def export(
         int | None,
         Option(min=1, metavar="N", help="Unread payloads that the port holds. By default, 2."),
     ] = None,
-    small: Annotated[
-        bool, Option("--small", help="Use no tables, and little RAM.")
-    ] = False,
+    small: Annotated[bool, Option("--small", help="Use no tables, and little RAM.")] = False,
     window: Annotated[
         int | None, Option(metavar="N", help="Bytes that a connection buffers each way.")
     ] = None,

@@ -82,7 +82,7 @@ static name_group *add_group(name_decoder *d, unsigned first)
 }
 
 /* It is the sender's. All payloads up to its last are lost until they are delivered. */
-static void confirm(name_decoder *d, name_group *g)
+static void confirm(name_decoder *d, name_group *g, unsigned lacking)
 {
     const unsigned end = ((unsigned)g->first + g->size) & NUMBER, ahead = (end - d->end) & NUMBER;
 
@@ -90,7 +90,7 @@ static void confirm(name_decoder *d, name_group *g)
     if (d->end != NO_END && ahead <= LONGEST_GAP)
         d->counts.lost += ahead;
     else if (d->end == NO_END || ((d->end - end) & NUMBER) > LONGEST_GAP)
-        d->counts.lost += missing(g) + (g->size > NAME_K ? g->size - (unsigned)NAME_K : 0);
+        d->counts.lost += lacking;
     else /* it is late */
         return;
     d->end = (uint16_t)end;
@@ -153,7 +153,7 @@ static void rebuild(name_decoder *d, name_group *g)
             g->size = 0;
         return;
     }
-    confirm(d, g);
+    confirm(d, g, wanted);
     d->latest = (uint8_t)(g - d->groups);
     for (unsigned i = 0; i < g->size; i++) {
         const uint32_t key = is_present[i] ? NO_KEY : key_of(&g->slots[i]);
@@ -188,7 +188,7 @@ static void take_data(name_decoder *d, unsigned first, unsigned place)
         g = add_group(d, first);
     if (place >= g->size)
         g->size = (uint8_t)(place + 1);
-    confirm(d, g);
+    confirm(d, g, place < NAME_K ? missing(g) : place + 1);
     if (place < NAME_K)
         g->slots[place] = d->arrived;
     deliver(d, &d->arrived, key);
@@ -211,7 +211,7 @@ static void take_parity(name_decoder *d, unsigned first, unsigned size, unsigned
         g->size = (uint8_t)size;
         g->slots[index] = d->arrived;
         if (missing(g) < size || parity || first == d->end)
-            confirm(d, g);
+            confirm(d, g, missing(g));
         rebuild(d, g);
     }
 }
