@@ -7,7 +7,7 @@ from pathlib import Path
 from picofec.errors import InputError, LimitError, whole_argument
 from picofec.exporting import _name
 from picofec.exporting._library import Library
-from picofec.packets._shared.datagrams import MAX_HISTORY, MAX_K, MAX_PARITY, OVERHEAD
+from picofec.packets._shared import datagrams
 
 _LIBRARY = Library(folder="erasure", summary="Restores packets that were lost whole.")
 _MAX_BYTES = 16383
@@ -58,18 +58,19 @@ def export_erasure(
     """
     _name.require_identifier(name)
     k, n = whole_argument("k", k), whole_argument("n", n)
-    if not (1 <= k <= MAX_K and 0 <= n - k <= MAX_PARITY):
+    most_k, most_parity = datagrams.MAX_K, datagrams.MAX_PARITY
+    if not (1 <= k <= most_k and 0 <= n - k <= most_parity):
         raise InputError(
-            f"for datagrams, k is from 1 to {MAX_K}, and n from k to k + {MAX_PARITY}. These are "
+            f"for datagrams, k is from 1 to {most_k}, and n from k to k + {most_parity}. These are "
             f"{k} and {n}. The calls for blocks take any k and n up to 256, whatever is exported"
         )
     max_bytes = whole_argument("max_bytes", max_bytes, least=1)
     if max_bytes > _MAX_BYTES:
         raise LimitError(f"`max_bytes=` is at most {_MAX_BYTES:,}, not {max_bytes:,}")
-    groups, history = (2, 4 * k) if small else (8, MAX_HISTORY)
+    groups, history = (2, 4 * k) if small else (8, datagrams.MAX_HISTORY)
     defines = [
-        ("K", k, f"The payloads in a group: up to {MAX_K}. The decoder also takes smaller groups."),
-        ("N", n, f"The datagrams in a group: up to {MAX_PARITY} more."),
+        ("K", k, f"The payloads in a group: up to {most_k}. The decoder also takes fewer."),
+        ("N", n, f"The datagrams in a group: up to {most_parity} more."),
         ("MAX_BYTES", max_bytes, "In a payload."),
         ("GROUPS", groups, "That the decoder keeps, for datagrams that come out of order."),
         ("HISTORY", history, "Of how many of the last payloads it knows a duplicate: up to 1024."),
@@ -77,6 +78,7 @@ def export_erasure(
     ]
     flags = f"--erasure {k},{n} --max-bytes {max_bytes}" + (" --small" if small else "")
     files, paths = _LIBRARY.export(name, out, flags, defines)
-    slot = max_bytes + OVERHEAD + _SLOT
+    max_datagram = max_bytes + datagrams.OVERHEAD
+    slot = max_datagram + _SLOT
     decoder = groups * (n * slot + _GROUP) + slot + 4 * history + _DECODER
-    return ExportedErasure(files, paths, max_bytes + OVERHEAD, k * slot + _ENCODER, decoder)
+    return ExportedErasure(files, paths, max_datagram, k * slot + _ENCODER, decoder)
