@@ -15,6 +15,7 @@ from .errors import RestartError as RestartError
 from .errors import LimitError as LimitError, MismatchError as MismatchError
 from .errors import PicofecError as PicofecError, UnavailableError as UnavailableError
 from .advice import advise as advise
+from .advice.one_way import OneWayAdvice as OneWayAdvice, advise_one_way as advise_one_way
 from .advice.search import Advice as Advice
 from .timing import bench as bench
 from .timing.figures import Timings as Timings

@@ -1,20 +1,17 @@
 """Which code a link needs. docs/internals/advice.md gives the method and its limits."""
 
-import os
 from dataclasses import replace
-from pathlib import Path
 
-from picofec import captures, channels
-from picofec.advice import fitting, hazards, search
-from picofec.advice.capture import Capture, UnrelatedError
+from picofec import channels
+from picofec.advice import fitting, hazards, search, sides
+from picofec.advice.capture import Capture
 from picofec.advice.delivery import BAUD
+from picofec.advice.sides import Side
 from picofec.channels import ChannelLike
 from picofec.channels.patterns import Trace
 from picofec.channels.series import Series
-from picofec.errors import InputError, quote, suggestion, whole_argument
+from picofec.errors import InputError, whole_argument
 from picofec.serial_ports.lines import require_baud
-
-Side = bytes | bytearray | str | os.PathLike[str]  # of a capture: its content, or its file
 
 
 def advise(
@@ -64,16 +61,10 @@ def advise(
     baud = require_baud(baud)
     target = search.Target(max_loss, max_undetected)
     if channel is None and sent is not None and received is not None:
-        sent_as, received_as = _forms(format)
-        ours, theirs = _read("sent", sent, sent_as), _read("received", received, received_as)
-        try:
-            capture = Capture.compare(ours.data, theirs.data, str(order or "msb").lower())
-        except UnrelatedError as error:
-            forms = f"The sent side was read as {ours.form}; the received side as {theirs.form}"
-            raise InputError(f"{error}. {forms}") from None
+        capture, forms = sides.compare(sent, received, format, order)
         fit = fitting.fit(capture, frame_bytes)
         advice = search.advise(fit.cautious, frame_bytes, target, top, capture, baud)
-        return replace(advice, fit=fit, forms=(ours.form, theirs.form))
+        return replace(advice, fit=fit, forms=forms)
     if channel is None or sent is not None or received is not None:
         raise InputError("give either `channel=`, or both `sent=` and `received=`")
     if order is not None:
@@ -86,25 +77,3 @@ def advise(
     fit = fitting.fit(capture := Capture.of_trace(noise))
     cautious = Series(fit.cautious, *slips) if slips else fit.cautious
     return replace(search.advise(cautious, frame_bytes, target, top, capture, baud), fit=fit)
-
-
-def _forms(format: str | None) -> tuple[str | None, str | None]:
-    if format is None:
-        return None, None
-    if not isinstance(format, str):
-        raise TypeError(f'`format=` takes text such as "hex", not {type(format).__name__}')
-    forms = [form.strip() for form in format.lower().split(",", 1)]
-    for form in forms:
-        if form not in captures.FORMS:
-            raise InputError(
-                f"`format=` cannot be {quote(form)}. {suggestion(form, captures.FORMS)}"
-            )
-    return forms[0], forms[-1]
-
-
-def _read(name: str, side: Side, form: str | None) -> captures.Recording:
-    if isinstance(side, bytes | bytearray):
-        return captures.read(bytes(side), "raw" if form is None else form, name)
-    if isinstance(side, str | os.PathLike):
-        return captures.read(Path(side), form, name)
-    raise TypeError(f"`{name}=` takes bytes or the path of a file, not {type(side).__name__}")

@@ -1,7 +1,7 @@
 """The errors in a recording of a link, once its two sides are aligned."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -44,6 +44,7 @@ class Capture:
     inserted: int = 0  # bytes
     drops: int = 0  # runs of dropped bytes
     insertions: int = 0  # runs of inserted bytes
+    aligned: Alignment | None = field(default=None, repr=False)  # a trace has none
 
     @property
     def slips(self) -> int:
@@ -94,7 +95,7 @@ class Capture:
             warnings += ("The slips are so close together that some may count as wrong bits.",)
         lost, inserted = aligned.lost, aligned.inserted
         slips = int(lost.sum()), int(inserted.sum()), lost.size, inserted.size
-        return cls(8 * size, errors, times[:MAX_ERRORS], span, order, warnings, *slips)
+        return cls(8 * size, errors, times[:MAX_ERRORS], span, order, warnings, *slips, aligned)
 
 
 def _require_same_data(aligned: Alignment, errors: int, sent: int, received: int) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from numbers import Real
 
 from picofec.advice import delivery, snippet
 from picofec.advice.candidates import Candidate, candidates
@@ -12,20 +11,19 @@ from picofec.advice.evaluation import Rating, checked, computed, rate
 from picofec.advice.fitting import Fit
 from picofec.advice.guard import GUARDS, refuses_stuck_line
 from picofec.advice.hazards import Hazards
-from picofec.advice.target import Target
+from picofec.advice.target import LEAST_TARGET, Target, require_chance
 from picofec.boards.board import MAX_WORD
 from picofec.channels import Channel
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.patterns import Burst
 from picofec.codes import Code
-from picofec.errors import InputError, LimitError
+from picofec.errors import LimitError
 from picofec.simulation.transmit import MAX_RETRIES
 from picofec.theory import capacity
 from picofec.theory.odds import any_of
 
 __all__ = ["LEAST_TARGET", "Advice", "Retransmission", "Rough", "Target", "advise"]
 
-LEAST_TARGET = 1e-100
 _MAX_MISSES = 40  # candidates of one family and CRC that pass by rough rates, and then fail
 _NEARLY_ALL = 0.999  # a share that might be rounded to 100%
 _LOSS_PER_ATTEMPT = 0.1  # what a code may lose to noise if frames are sent again
@@ -130,12 +128,7 @@ def advise(
             f"{frame_bytes:,}. Use shorter frames (`frame_bytes=`)"
         )
     for name, value in vars(target).items():
-        if not isinstance(value, Real):
-            raise TypeError(f"`max_{name}=` takes a number, such as 1e-6")
-        if not LEAST_TARGET <= float(value) <= 1:
-            raise InputError(
-                f"`max_{name}=` is a chance for each frame, from {LEAST_TARGET:g} to 1, not {value}"
-            )
+        require_chance(f"max_{name}", value)
     hazards = Hazards(channel, recording)
     advice = replace(_for_frames(hazards, frame_bytes, target, top), channel=channel)
     packets = delivery.plan(hazards, frame_bytes, target, baud)
@@ -226,7 +219,8 @@ def _reasons(
         share = "nearly all" if slipped > _NEARLY_ALL else f"at least {100 * slipped:.3g}%"
         reasons.append(
             f"{hazards.describe_slips().capitalize()} hit {share} of the frames, "
-            "and no code repairs them: only retries can meet the target."
+            "and no code within a frame repairs them: only retries or parity packets can meet the "
+            "target. For parity, see `picofec advise --one-way`."
         )
     lowest_rate = frame_bytes / MAX_WORD
     if limit and limit.bound != "at least" and limit.bits < lowest_rate:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from picofec.cli import options, output
+from picofec.cli import advise_one_way, options, output
 from picofec.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,7 +44,10 @@ def advise(
             help="The files' format; by default it is detected. raw,hex gives one for each.",
         ),
     ] = None,
-    frame_bytes: Annotated[int, Option(min=1, metavar="N", help="The bytes in a frame.")] = 256,
+    frame_bytes: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="The bytes in a frame: 256, or 28 with --one-way."),
+    ] = None,
     max_loss: Annotated[
         float, Option(metavar="P", help="Target: the share of frames that may be lost or wrong.")
     ] = 1e-6,
@@ -53,17 +56,43 @@ def advise(
     ] = 1e-12,
     top: Annotated[int, Option(min=1, max=20, metavar="N", help="How many codes to list.")] = 5,
     baud: Annotated[
-        int, Option(min=1, metavar="N", help="The link's baud rate, for the programs and times.")
-    ] = 115_200,
+        int | None,
+        Option(min=1, metavar="N", help="The link's baud rate, for programs and times: 115200."),
+    ] = None,
+    one_way: advise_one_way.OneWay = False,
+    loss: advise_one_way.Loss = None,
+    burst: advise_one_way.Burst = None,
+    arrivals: advise_one_way.Arrivals = None,
+    max_delay: advise_one_way.MaxDelay = None,
+    file_bytes: advise_one_way.FileBytes = None,
     as_json: options.Json = False,
 ) -> None:
     """Recommend the code with the least overhead for a channel, or for a capture of your link.
 
     It prints a program for the board and one for the PC, which exchange packets, and the command
     that exports the same in C. The exit status is 1 if no code meets the target without retries.
+
+    With --one-way it chooses parity against lost packets instead: k and n for datagrams, or the
+    --overhead of `send-file --one-way`.
     """
     from picofec.advice import advise
+    from picofec.advice.delivery import BAUD
 
+    own = {
+        "loss": loss,
+        "burst": burst,
+        "arrivals": arrivals,
+        "max_delay": max_delay,
+        "file_bytes": file_bytes,
+    }
+    if one_way:
+        capture = {"sent": sent, "received": received, "format": form}
+        wanted = {"frame_bytes": frame_bytes, "max_loss": max_loss, "top": top, "baud": baud}
+        advise_one_way.advise(channel, as_json, **own, **capture, **wanted)
+        return
+    if given := [name for name, value in own.items() if value is not None]:
+        raise InputError(f"`{given[0]}=` needs --one-way")
+    frame_bytes, baud = frame_bytes or 256, baud or BAUD
     if [sent, received].count(None) != (0 if channel is None else 2):  # before any file is read
         raise InputError("give either --channel SPEC, or both --sent FILE and --received FILE")
     advice = advise(

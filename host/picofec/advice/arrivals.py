@@ -1,0 +1,61 @@
+"""A receiver's log of the packets that arrived."""
+
+import os
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from picofec.algebra.bits import BoolArray
+from picofec.captures import MAX_CAPTURE
+from picofec.errors import InputError, LimitError, quote
+from picofec.parsing import read_lines
+
+Arrivals = Iterable[int] | str | os.PathLike[str]
+
+_COUNTERS = (1 << 8, 1 << 16, 1 << 32)  # the values at which a sequence number may wrap
+_MOST_LATE = 64  # packets, by which one can be overtaken
+
+
+def lost_in(arrivals: Arrivals) -> BoolArray:
+    """From a 1 for each packet that arrived and a 0 for each other, or from sequence numbers.
+
+    >>> lost_in([254, 0, 255, 2]).tolist()
+    [False, False, False, True, False]
+    """
+    if isinstance(arrivals, str | os.PathLike):
+        arrivals = _numbers_in(os.fspath(arrivals))
+    numbers = np.array(list(arrivals))
+    if numbers.size < 2:
+        raise InputError("`arrivals=` needs two packets or more, and thousands for good advice")
+    if numbers.dtype.kind not in "biu":
+        raise TypeError("`arrivals=` takes whole numbers, or the path of a file of them")
+    if np.isin(numbers, (0, 1)).all():
+        return np.asarray(numbers == 0)
+    steps = np.subtract(numbers[1:], numbers[:-1], dtype=np.int64, casting="unsafe")
+    wrap = next((size for size in _COUNTERS if size > numbers.max()), 0)
+    if wrap and steps.min() < -wrap // 2:  # a small step back is a late packet, not a whole round
+        steps = (steps + _MOST_LATE) % wrap - _MOST_LATE
+    if steps.min() < -_MOST_LATE:
+        before, after = numbers[steps.argmin() :][:2]
+        raise InputError(
+            f"the sequence numbers fall from {before} to {after}, as after a restart. "
+            "Cut `arrivals=` to one run of the sender"
+        )
+    places = np.append(0, steps.cumsum())
+    if np.ptp(places) >= MAX_CAPTURE:
+        raise LimitError(f"the sequence numbers span more than {MAX_CAPTURE:,} packets: cut them")
+    return np.asarray(np.bincount(places - places.min()) == 0)
+
+
+def _numbers_in(path: str) -> list[int]:
+    words = re.findall(r"[^\s,]+", " ".join(line.partition("#")[0] for line in read_lines(path)))
+    if set(digits := "".join(words)) <= {"0", "1"}:
+        return list(map(int, digits))
+    for word in words:
+        if not re.fullmatch(r"[0-9]{1,18}", word):
+            raise InputError(
+                f"{path} has {quote(word)}. It takes the sequence numbers that arrived, in "
+                "decimal, or for each packet 1 if it arrived and 0 if not"
+            )
+    return list(map(int, words))
