@@ -23,6 +23,7 @@ from .identification import Identification as Identification, Match as Match
 from .identification import identify as identify
 from .serial_tools.pipe import Piped as Piped, pipe as pipe
 from .serial_tools.file_transfer import TransferredFile as TransferredFile
+from .serial_tools.file_transfer import UnconfirmedFile as UnconfirmedFile
 from .serial_tools.file_transfer import receive_file as receive_file, send_file as send_file
 from .serial_tools.probe import Probed as Probed, probe as probe
 from .verification.selftest import Proof as Proof, selftest as selftest

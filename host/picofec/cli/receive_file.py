@@ -1,5 +1,6 @@
 """picofec receive-file"""
 
+import signal
 from functools import partial
 from typing import Annotated
 
@@ -18,16 +19,32 @@ def receive_file(
     ] = False,
     half_duplex: options.HalfDuplex = False,
     rate: options.Rate = None,
+    timeout: Annotated[
+        float, Option(metavar="SECONDS", help="The silence that ends a one-way transfer.")
+    ] = 60.0,
     as_json: options.Json = False,
 ) -> None:
     """Wait for one send-file, and put its files in a folder.
 
-    A file appears under its name only when it is whole, and its SHA-256 has been checked.
+    A file appears under its name only when it is whole, and its SHA-256 has been checked. A
+    sender with --one-way is recognised by its packets.
     """
     from picofec.serial_tools.file_transfer import receive_file
 
     progress = partial(output.progress, "receiving")
-    received = receive_file(
-        folder, port, baud, replace=replace, half_duplex=half_duplex, rate=rate, progress=progress
-    )
+    try:
+        received = receive_file(
+            folder,
+            port,
+            baud,
+            replace=replace,
+            half_duplex=half_duplex,
+            rate=rate,
+            timeout=timeout,
+            progress=progress,
+        )
+    except KeyboardInterrupt as interrupt:
+        for shortfall in getattr(interrupt, "__notes__", ()):
+            output.fail(f"interrupted. {shortfall}", 128 + signal.SIGINT)
+        raise
     report(as_json, received, "received")

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from picofec.cli import options, output
 
@@ -18,25 +18,63 @@ def send_file(
     baud: options.SerialBaud,
     half_duplex: options.HalfDuplex = False,
     rate: options.Rate = None,
+    one_way: Annotated[
+        bool, Option("--one-way", help="Never listen: send parity for a line with no way back.")
+    ] = False,
+    overhead: Annotated[
+        float | None,
+        Option(
+            metavar="SHARE",
+            help="With --one-way: all that is sent beyond a file.",
+            show_default="0.3",
+        ),
+    ] = None,
+    checks: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="With --one-way: 8, 36, 60 or 104 check bytes a packet.",
+            show_default="8",
+        ),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Send files over a serial port to receive-file, with error correction and resuming.
 
     The exit status is 0 only when the receiver has each file, and has checked its SHA-256. After
-    an interruption, run it again: it goes on from where it was.
+    an interruption, run it again: it goes on from where it was. With --one-way, status 0 says
+    only that all was sent.
     """
     from picofec.serial_tools.file_transfer import send_file
 
     progress = partial(output.progress, "sending")
-    sent = send_file(paths, port, baud, half_duplex=half_duplex, rate=rate, progress=progress)
+    sent = send_file(
+        paths,
+        port,
+        baud,
+        half_duplex=half_duplex,
+        rate=rate,
+        one_way=one_way,
+        overhead=overhead,
+        checks=checks,
+        progress=progress,
+    )
     report(as_json, sent, "sent")
 
 
 def report(as_json: bool, files: "list[TransferredFile]", verb: str) -> None:
-    rows = []
+    from picofec.serial_tools.file_transfer import UnconfirmedFile
+
+    rows, notes = [], []
     for file in files:
         outcome = f"resumed at {file.resumed_at:,}" if file.resumed_at else verb
         if 0 < file.resumed_at == file.size:
             outcome = "already there"
         rows.append((outcome, file.name, output.counted(file.size, "byte"), file.sha256))
-    output.report(as_json, {"files": [asdict(file) for file in files]}, output.table(rows))
+        if isinstance(file, UnconfirmedFile):
+            share = f", an overhead of {file.line_bytes / file.size - 1:.2f}" if file.size else ""
+            notes.append(f"{file.name} took {file.line_bytes:,} bytes on the line{share}.")
+    if notes:
+        notes.append("Nothing confirms arrival: only the receiver knows what is whole.")
+    text = "\n".join([output.table(rows), *notes])
+    output.report(as_json, {"files": [asdict(file) for file in files]}, text)

@@ -1,4 +1,4 @@
-"""Files over a `Connection`: the host's part. docs/guides/files.md has the guide."""
+"""Files over a `Connection`, or over a line with no way back. See docs/guides/files.md."""
 
 import os
 import shutil
@@ -8,12 +8,23 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, BinaryIO
 
-from picofec.errors import DataError, DeliveryError, InputError, RestartError, warn
+from picofec.errors import (
+    DataError,
+    DeliveryError,
+    InputError,
+    RestartError,
+    require_seconds,
+    warn,
+    whole_argument,
+)
 from picofec.packets._shared import files, session
-from picofec.packets.connection import Connection
+from picofec.packets.connection import Connection, _rate_of
+from picofec.packets.one_way import CHECKS, OVERHEAD
 from picofec.progress import Progress, no_progress
 from picofec.serial_ports import lines
 from picofec.serial_ports.lines import PortLike
+from picofec.serial_tools.file_transfer._receiver import Receiver
+from picofec.serial_tools.file_transfer._sender import Pacer, Sending
 
 if TYPE_CHECKING:
     from fec._protocols.driver import Steps
@@ -42,6 +53,20 @@ class TransferredFile:
     resumed_at: int
 
 
+@dataclass(frozen=True)
+class UnconfirmedFile(TransferredFile):
+    """A file that was sent one way. Only the receiver knows whether it has arrived.
+
+    Attributes:
+        line_bytes: All that was sent for it.
+
+    >>> UnconfirmedFile("notes.txt", 500, "", resumed_at=0, line_bytes=1664).line_bytes
+    1664
+    """
+
+    line_bytes: int
+
+
 def send_file(
     paths: _Path | Iterable[_Path],
     port: PortLike,
@@ -49,9 +74,14 @@ def send_file(
     *,
     half_duplex: bool = False,
     rate: int | None = None,
+    one_way: bool = False,
+    overhead: float | None = None,
+    checks: int | None = None,
     progress: Progress = no_progress,
 ) -> list[TransferredFile]:
     """Send files to `receive_file`, and return once it has each of them and has checked its hash.
+
+    With `one_way` it never listens, and returns an `UnconfirmedFile` for each once all is sent.
 
     Args:
         paths: A file, or several. Each arrives under the last part of its path.
@@ -59,7 +89,11 @@ def send_file(
         baud: The rate, or None for an open port's own.
         half_duplex: Take turns, on a line that carries one direction at a time.
         rate: The bytes a second that the line carries, if the baud rate does not tell.
+        one_way: Send parity in place of asking what has arrived.
+        overhead: With `one_way`, all that is sent beyond a file, as a share of it. By default 0.3.
+        checks: With `one_way`, the check bytes of a packet: 8, or for a noisier line 36, 60 or 104.
         progress: Is given each file's size, and then told of the bytes that are acknowledged.
+            With `one_way` it counts the bytes on the line.
 
     Raises:
         DataError: A file has not arrived. A `DeliveryError` says that the connection has failed.
@@ -69,6 +103,8 @@ def send_file(
     Traceback (most recent call last):
     picofec.errors.InputError: cannot read missing.bin: No such file or directory
     """
+    if not one_way and (overhead, checks) != (None, None):
+        raise InputError("`overhead=` and `checks=` need `one_way=True`")
     given = list(map(os.fsdecode, [paths] if isinstance(paths, str | os.PathLike) else paths))
     try:
         names = _System().names_of(given)
@@ -76,6 +112,11 @@ def send_file(
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
     except ValueError as error:
         raise InputError(str(error)) from None
+    if one_way:
+        overhead = OVERHEAD if overhead is None else overhead
+        checks = CHECKS if checks is None else whole_argument("checks", checks)
+        sending = Sending(_System(), dict(zip(names, given, strict=True)), overhead, checks)
+        return _send_one_way(sending, port, baud, rate, progress)
 
     def steps(link: Connection, show: "OnProgress") -> "Steps[list[Result]]":
         return files.Sender(_System(), link, show).sending(given, names)
@@ -91,6 +132,7 @@ def receive_file(
     replace: bool = False,
     half_duplex: bool = False,
     rate: int | None = None,
+    timeout: float = 60.0,
     progress: Progress = no_progress,
 ) -> list[TransferredFile]:
     """Wait for one `send_file`, and take its files. Each appears under its name only when whole.
@@ -102,16 +144,21 @@ def receive_file(
         replace: Let a file take the place of a different one with its name.
         half_duplex: Take turns, on a line that carries one direction at a time.
         rate: The bytes a second that the line carries, if the baud rate does not tell.
+        timeout: The seconds without a packet after which a one-way sender counts as gone.
         progress: Is given each file's size, and then told of the bytes that arrive.
 
     Raises:
         DataError: A file has not arrived. A `DeliveryError` says that the connection has failed.
         UnavailableError: The port has failed.
+        KeyboardInterrupt: In a one-way transfer, it has a note that says what is missing.
 
     >>> receive_file(__file__, "loop://", 115200)  # doctest: +ELLIPSIS
     Traceback (most recent call last):
     picofec.errors.InputError: cannot make the folder ...: File exists
     """
+    require_seconds("timeout", timeout)
+    if not timeout:
+        raise InputError("`timeout=` must be more than 0 seconds")
     path = os.fsdecode(folder)
     try:
         os.makedirs(path, exist_ok=True)
@@ -120,10 +167,19 @@ def receive_file(
     if not os.access(path, os.W_OK):
         warn(f"{path} is not writable, so each new file will be refused")
 
-    def steps(link: Connection, show: "OnProgress") -> "Steps[list[Result]]":
-        return files.Receiver(_System(), link, show).receiving(path, replace)
+    receiver: Receiver | None = None
 
-    return _run(steps, port, baud, half_duplex, rate, progress)
+    def steps(link: Connection, show: "OnProgress") -> "Steps[list[Result]]":
+        nonlocal receiver
+        receiver = Receiver(_System(), link, show, path, replace)
+        return receiver.receiving_either(timeout)
+
+    try:
+        return _run(steps, port, baud, half_duplex, rate, progress)
+    except KeyboardInterrupt as interrupt:
+        if receiver and (shortfall := receiver.shortfall()):
+            interrupt.add_note(shortfall)
+        raise
 
 
 class _System(files.System):
@@ -177,6 +233,19 @@ class _Bars(ExitStack):
         if done != self._done:
             self._advance(done - self._done)
             self._done = done
+
+
+def _send_one_way(
+    sending: Sending, port: PortLike, baud: int | None, rate: int | None, progress: Progress
+) -> list[TransferredFile]:
+    rate = None if rate is None else whole_argument("rate", rate, least=1)
+    with lines.opened(port, baud) as device, lines.using(device), _Bars(progress) as bars:
+        Pacer(device, rate or _rate_of(device)).send(sending.packets(bars.show))
+        device.flush()
+    return [
+        UnconfirmedFile(file.name.decode(), file.size, file.digest.hex(), 0, plan.line_bytes)
+        for file, plan in sending.files
+    ]
 
 
 def _run(
