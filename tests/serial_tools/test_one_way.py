@@ -296,7 +296,8 @@ def test_the_command_keeps_its_blocks_when_it_is_stopped(picofec_line, send, fol
 
 
 @pytest.mark.thorough
-def test_memory_does_not_grow_with_the_file(tmp_path, folder):
+def test_memory_does_not_grow_with_the_file(tmp_path, folder, monkeypatch):
+    monkeypatch.setattr(_sender, "randbelow", lambda _: 0)
     peaks = []
     for size in 870_000, 3 * 870_000:
         (source := tmp_path / str(size)).write_bytes(random.Random(size).randbytes(size))
@@ -317,9 +318,9 @@ def test_memory_does_not_grow_with_the_file(tmp_path, folder):
     ("channel", "overhead", "least"),
     [
         (Drop(0.05), 0.7, 297),
-        (Drop(0.05, start=16), 0.7, 0),
+        (Drop(0.05, start=16), 0.7, 255),
         (Drop(0.05, start=16), 0.8, 297),
-        (picofec.channel("bsc:1e-3+slip:1e-3"), 0.3, 0),
+        (picofec.channel("bsc:1e-3+slip:1e-3"), 0.3, 297),
     ],
     ids=["aligned", "unaligned", "unaligned with more", "noisy"],
 )
