@@ -22,6 +22,7 @@ RACES = {
     "decode": "races.decoding:race",
     "frames": "races.short_frames:race",
     "word": "races.single_words:race",
+    "erasure": "races.erasure:race",
     "c": "races.exported:race",
     "transmit": "races.stream:race",
     "start": "races.commands:start",

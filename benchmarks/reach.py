@@ -70,6 +70,7 @@ _ELSEWHERE = {
         *(f"kernels/checksum.run_checksum: {start}" for start in _GOING_ON),
         *("kernels/retired.", "kernels/copies.__getattr__", "kernels/crc.__getattr__"),
         "kernels/linear.__getattr__",
+        *("erasure.DatagramEncoder.__init__: if not", "erasure.DatagramEncoder.__init__: start ="),
     ),
     "it needs pins, where `selftest --wire` reaches it": (
         *("uart/", "kernels/characters.", "pio/assembler.wait", "pio/assembler.lasting"),

@@ -1,7 +1,7 @@
 """Erasure coding across packets, for radios that lose them whole and links with no way back."""
 
 import os
-from builtins import bytearray, bytes, len, max, memoryview
+from builtins import bytearray, bytes, isinstance, len, list, map, max, memoryview, super
 
 from fec import const, kernels
 from fec._protocols import datagrams
@@ -22,18 +22,21 @@ _POINTS = b"\0" + _field.exp[: _MAX_BLOCKS - 1]
 def _interpolate(known: dict[int, bytes], wanted: "Iterable[int]") -> list[bytes]:
     """Blocks that are shorter than the longest count as ending in zeros."""
     blocks, points = list(known.values()), bytes([_POINTS[index] for index in known])
-    distances = bytes([_kernel.distance(points, _field.log, len(points), x) for x in points])
+    exp, log, count = _field.exp, _field.log, len(points)
+    distances, factors = bytearray(count), bytearray(count)
+    _kernel.distances(distances, points, log, count)
     size, found = max(map(len, blocks)), []
     for index in wanted:
         out = bytearray(size)
-        _kernel.evaluate(out, (blocks, points, distances), _field, _POINTS[index])
+        _kernel.weigh(factors, points, log, distances, count, _POINTS[index])
+        _kernel.add_multiples(out, exp, log, factors, blocks)
         found.append(bytes(out))
     return found
 
 
 def _as_bytes(data: "Readable") -> bytes:
     """`bytes` alone would take a number for a length."""
-    return data if data.__class__ is bytes else bytes(memoryview(data))  # type: ignore[return-value]
+    return data if isinstance(data, bytes) else bytes(memoryview(data))
 
 
 class ErasureCode:
@@ -73,7 +76,10 @@ class DatagramEncoder(datagrams.Encoder):
 
     def __init__(self, k: int, n: int, max_datagram: int = 32, start: int | None = None) -> None:
         """`start` numbers the first payload. It must be random, as it is by default."""
-        start = int.from_bytes(os.urandom(2), "big") if start is None else start
+        if start is None:
+            if not hasattr(os, "urandom"):  # and a clock would give the same after each reset
+                raise ValueError("this board has no os.urandom: give a random number as start=")
+            start = int.from_bytes(os.urandom(2), "big")
         super().__init__(_interpolate, k, n, max_datagram, start)
 
     def encode(self, payload: "Readable") -> list[bytes]:
@@ -87,4 +93,4 @@ class DatagramDecoder(datagrams.Decoder):
         super().__init__(_interpolate, groups, history)
 
     def feed(self, datagram: "Readable") -> list[bytes]:
-        return super().feed(_as_bytes(datagram))
+        return super().feed(datagram if isinstance(datagram, bytes) else _as_bytes(datagram))

@@ -62,6 +62,7 @@ class Agent:
             0x1D: self._loop,
             0x1E: self._pack_2,
             0x1F: self._unpack_2,
+            0x30: self._erasure,
         }
 
     def answer(self, request: memoryview) -> int:
@@ -212,6 +213,9 @@ class Agent:
 
     def _unpack_2(self, payload: memoryview) -> int:
         return self._put(families.load("fec_agent.format2").unpack(payload))
+
+    def _erasure(self, payload: memoryview) -> int:
+        return self._put(families.load("fec_agent.erasure").answer(payload))
 
     def _checksum(self, payload: memoryview) -> int:
         length, resume = struct.unpack_from("<IB", payload, 6)

@@ -24,7 +24,7 @@ def test_it_makes_and_finds_the_same_packets_with_viper_and_without(
     with picofec.connect("virtual") as board:
         assert (board.identity.kernels == "portable") == (interpreter == "cpython")
         for seed in range(seeds):
-            (result,) = picofec.selftest(board, packets=True, seed=seed).results
+            result, _ = picofec.selftest(board, packets=True, seed=seed).results
             assert (result.name, result.mismatch) == ("packets of a Connection", "")
 
 
@@ -40,7 +40,7 @@ def test_it_makes_and_finds_the_same_packets_with_viper_and_without(
 def test_the_selftest_catches_a_fault(path, old, new, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setenv("PICOFEC_FIRMWARE", altered_firmware(tmp_path, path, old, new))
-    (result,) = picofec.selftest("virtual", packets=True, seed=3).results
+    result, _ = picofec.selftest("virtual", packets=True, seed=3).results
     assert shlex.split(result.mismatch.partition("replay")[2])[-2:] == ["--seed", "3"]
 
 

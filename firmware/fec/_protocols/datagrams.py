@@ -1,7 +1,7 @@
 """Datagrams in groups, with parity that restores the lost ones. See docs/formats/datagrams.md."""
 
 from binascii import crc32
-from builtins import bytes, len, max, range
+from builtins import bytes, len, max, range, zip
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,21 +20,13 @@ MAX_HISTORY = const(1024)  # payloads, which is well within a round of their num
 _HEADER = const(3)
 _NUMBER = const(0xFFF)  # the bits of a payload's number
 _FIELD = const(0x3F)
+_DIGEST = const(0xFFFF)  # the bits of a CRC that count
+_CHECKS = const(255)  # the values of a check byte
 _LONGEST_GAP = const(256)  # payloads. A longer jump in their numbers is taken for a restart
 
 
 def _header(first: int, place: int, parity: int) -> bytes:
     return (first << 12 | place << 6 | parity).to_bytes(_HEADER, "big")
-
-
-def _digest(datagram: bytes) -> int:
-    """Of a data datagram without its check byte."""
-    return crc32(datagram) & 0xFFFF
-
-
-def _check(digest: int) -> int:
-    """It is never 0, so it also shows where a block ends among the zeros that pad it."""
-    return 1 + digest % 255
 
 
 class Encoder:
@@ -62,7 +54,8 @@ class Encoder:
             )
         place = len(self._blocks)
         datagram = _header(self._first, place, 0) + payload
-        datagram += bytes((_check(_digest(datagram)),))
+        # The check byte is never 0, so it also shows where a block ends among zeros that pad it.
+        datagram += bytes((1 + (crc32(datagram) & _DIGEST) % _CHECKS,))
         self._blocks[place] = datagram[_HEADER:]
         return [datagram] + self.flush() if place + 1 == self.k else [datagram]
 
@@ -88,23 +81,56 @@ class _Group:
         self.is_ours = False  # a lone parity datagram may be anyone's
 
 
+class _Ledger:
+    """Which payloads were delivered, and how many were due.
+
+    It is apart from the decoder, since properties make MicroPython slow to set any attribute.
+    """
+
+    def __init__(self, history: int) -> None:
+        self.keys = [-1] * history  # a ring. MicroPython counts in a list faster than it finds
+        self.end: int | None = None  # the number after the last payload that is known of
+        self.due = self.delivered = 0
+
+    def deliver(self, key: int) -> None:
+        self.keys[self.delivered % len(self.keys)] = key
+        self.delivered += 1
+        if self.due < self.delivered:  # it is from before the first that was heard
+            self.due = self.delivered
+
+    def confirm(self, group: _Group) -> None:
+        """The group is the sender's, so all payloads up to its last are due."""
+        end, before = (group.first + group.size) & _NUMBER, self.end
+        group.is_ours = True
+        if before is not None and (end - before) & _NUMBER <= _LONGEST_GAP:
+            self.due += (end - before) & _NUMBER
+        elif before is None or (before - end) & _NUMBER > _LONGEST_GAP:
+            self.due += group.size - len(group.data)
+        else:  # it is late
+            return
+        self.end = end
+
+
 class Decoder:
     def __init__(self, interpolate: "Interpolate", groups: int, history: int) -> None:
         """It holds so many groups, and knows a duplicate of any of the last `history` payloads."""
         if groups < 1 or not 1 <= history <= MAX_HISTORY:
             raise self._error("it needs a group or more, and a history from 1 to %d" % MAX_HISTORY)
         self._interpolate, self._most = interpolate, groups
-        self._groups: list[_Group] = []  # the oldest first
-        self._history, self._seen = [-1] * history, {-1}  # the same keys: as a ring, and as a set
-        self._end: int | None = None  # the number after the last payload that is known of
-        self._missing = self._foreign = 0
-        self.delivered = self.rebuilt = self.duplicates = 0
+        self._groups: list[_Group] = []  # the newest first
+        self._ledger = _Ledger(history)
+        self.rebuilt = self.duplicates = self._foreign = 0
+
+    @property
+    def delivered(self) -> int:
+        """The payloads that `feed` has given."""
+        return self._ledger.delivered
 
     @property
     def lost(self) -> int:
         """The payloads that are missing, and no longer waited for."""
         awaited = sum(group.size - len(group.data) for group in self._groups if group.is_ours)
-        return max(0, self._missing - awaited)
+        return max(0, self._ledger.due - self.delivered - awaited)
 
     @property
     def foreign(self) -> int:
@@ -119,27 +145,30 @@ class Decoder:
         first, place, parity = header >> 12, header >> 6 & _FIELD, header & _FIELD
         if parity:
             return self._take_parity(first, place + 1, place + parity, datagram[_HEADER:])
-        return self._take_data(first, place, datagram[_HEADER:])
+        return self._take_data(first, place, datagram)
 
     def finish(self) -> None:
         """Stop waiting for what is missing, so that `lost` counts it all."""
         self._foreign, self._groups = self.foreign, []
 
-    def _take_data(self, first: int, place: int, block: bytes) -> list[bytes]:
-        key = _key(first, place, block)
+    def _take_data(self, first: int, place: int, datagram: bytes) -> list[bytes]:
+        key, block = _key(datagram), datagram[_HEADER:]
         if key is None:
             return self._refuse()
         group = self._find(first)
-        if key in self._seen or (group and group.data.get(place) == block):
+        if self._ledger.keys.count(key) or (group and group.data.get(place) == block):
             self.duplicates += 1
             return []
         if group and (place in group.data or (group.parity and place >= group.size)):
             self._drop(group)  # that one is of another run of the sender
             group = None
         group = group or self._add(first)
-        group.size = max(group.size, place + 1)
-        self._confirm(group)
-        return self._deliver(group, place, block, key) + self._rebuild(group)
+        if place >= group.size:
+            group.size = place + 1
+        self._ledger.confirm(group)
+        group.data[place] = block
+        self._ledger.deliver(key)
+        return [block[:-1]] + self._rebuild(group) if group.parity else [block[:-1]]
 
     def _take_parity(self, first: int, size: int, index: int, block: bytes) -> list[bytes]:
         group = self._find(first) or self._add(first)
@@ -153,21 +182,21 @@ class Decoder:
         if group.parity and len(group.data) == size:
             return []
         group.size, group.parity[index] = size, block
-        if group.data or len(group.parity) > 1 or first == self._end:
-            self._confirm(group)
+        if group.data or len(group.parity) > 1 or first == self._ledger.end:
+            self._ledger.confirm(group)
         return self._rebuild(group)
 
     def _rebuild(self, group: _Group) -> list[bytes]:
-        """All that is missing, if there is parity enough and each block passes its check."""
-        if not group.parity or not 0 < group.size - len(group.data) <= len(group.parity):
+        """All that is missing, once it has as many blocks as payloads, if each passes its check."""
+        if len(group.data) + len(group.parity) != group.size:
             return []
         places = [place for place in range(group.size) if place not in group.data]
-        known = dict(list(group.parity.items())[: len(places)])
+        known = group.parity.copy()
         known.update(group.data)
         checked = []
         for place, padded in zip(places, self._interpolate(known, places)):
             block = padded.rstrip(b"\0")
-            key = _key(group.first, place, block)
+            key = _key(_header(group.first, place, 0) + block) if block else None
             if key is None:  # the parity is not of this data
                 self._foreign += len(group.parity)
                 group.parity = {}
@@ -175,36 +204,15 @@ class Decoder:
                     self._groups.remove(group)
                 return []
             checked.append((place, block, key))
-        self._confirm(group)
+        self._ledger.confirm(group)
         payloads = []
         for place, block, key in checked:
-            payloads += self._deliver(group, place, block, key)
+            group.data[place] = block
+            if not self._ledger.keys.count(key):
+                self._ledger.deliver(key)
+                payloads.append(block[:-1])
         self.rebuilt += len(payloads)
         return payloads
-
-    def _deliver(self, group: _Group, place: int, block: bytes, key: int) -> list[bytes]:
-        group.data[place] = block
-        if key in self._seen:
-            return []
-        at = self.delivered % len(self._history)
-        self._seen.discard(self._history[at])
-        self._seen.add(key)
-        self._history[at] = key
-        self.delivered += 1
-        self._missing = max(0, self._missing - 1)
-        return [block[:-1]]
-
-    def _confirm(self, group: _Group) -> None:
-        """It is the sender's. All payloads up to its last are missing until they are delivered."""
-        end = (group.first + group.size) & _NUMBER
-        group.is_ours = True
-        if self._end is not None and (end - self._end) & _NUMBER <= _LONGEST_GAP:
-            self._missing += (end - self._end) & _NUMBER
-        elif self._end is None or (self._end - end) & _NUMBER > _LONGEST_GAP:
-            self._missing += group.size - len(group.data)
-        else:  # it is late
-            return
-        self._end = end
 
     def _find(self, first: int) -> _Group | None:
         for group in self._groups:
@@ -216,9 +224,9 @@ class Decoder:
         """Foreign datagrams push each other out, and not the sender's groups."""
         groups = self._groups
         if len(groups) == self._most:
-            self._drop(([group for group in groups if not group.is_ours] + groups)[0])
-        groups.append(_Group(first))
-        return groups[-1]
+            self._drop((groups + [group for group in groups if not group.is_ours])[-1])
+        groups.insert(0, _Group(first))
+        return groups[0]
 
     def _drop(self, group: _Group) -> None:
         self._groups.remove(group)
@@ -232,9 +240,9 @@ class Decoder:
         return ValueError(text)
 
 
-def _key(first: int, place: int, block: bytes) -> int | None:
-    """30 bits by which a payload is known again. None if the block fails its check."""
-    digest = _digest(_header(first, place, 0) + block[:-1])
-    if not block or block[-1] != _check(digest):
+def _key(datagram: bytes) -> int | None:
+    """30 bits by which a data datagram is known again. None if it fails its check."""
+    digest = crc32(datagram[:-1]) & _DIGEST
+    if datagram[-1] != 1 + digest % _CHECKS:
         return None
-    return (first << 6 | place) << 12 | digest >> 4
+    return datagram[0] << 22 | datagram[1] << 14 | datagram[2] << 6 | digest >> 4

@@ -3,6 +3,8 @@
 Block i is the value of a polynomial at the point 0 for i = 0, and else at alpha^(i - 1).
 """
 
+from builtins import len
+
 from fec import const
 
 TYPE_CHECKING = False
@@ -17,45 +19,51 @@ _ORDER = const(255)
 
 
 @micropython.viper
-def distance(points: ptr8, log: ptr8, count: int, x: int) -> int:
-    """The logarithm of the product of all differences between x and the other points."""
+def distances(out: ptr8, points: ptr8, log: ptr8, count: int) -> object:
+    """For each point, the logarithm of the product of its differences from all others."""
+    for i in range(count):
+        total = 0
+        for j in range(count):
+            if j != i:
+                total += log[points[i] ^ points[j]]
+                if total >= _ORDER:
+                    total -= _ORDER
+        out[i] = total
+
+
+@micropython.viper
+def weigh(out: ptr8, points: ptr8, log: ptr8, apart: ptr8, count: int, x: int) -> object:
+    """The logarithm of each point's factor in the value at a new x. `apart` has the distances."""
     total = 0
     for j in range(count):
-        if points[j] != x:
-            total += log[points[j] ^ x]
-            if total >= _ORDER:
-                total -= _ORDER
-    return total
-
-
-@micropython.viper
-def add_multiple(out: ptr8, block: ptr8, exp: ptr8, log: ptr8, factor: int, size: int) -> object:
-    """Add a block times alpha^factor."""
-    for at in range(size):
-        byte = block[at]
-        if byte:
-            out[at] = out[at] ^ exp[log[byte] + factor]
-
-
-@micropython.viper
-def evaluate(out: object, known: object, field: object, x: int) -> object:
-    """Add the value at a new point x. `known` has the blocks, their points and their distances."""
-    parts: Any = known
-    blocks, points, distances = parts
-    parts = field
-    exp, log = parts.exp, parts.log
-    count = int(len(blocks))  # noqa: RUF046
-    total = int(distance(points, log, count, x))
+        total += log[points[j] ^ x]
+        if total >= _ORDER:
+            total -= _ORDER
     for j in range(count):
-        factor = total - ptr8(log)[ptr8(points)[j] ^ x] - ptr8(distances)[j]
+        factor = total - log[points[j] ^ x] - apart[j]
         while factor < 0:
             factor += _ORDER
-        block = blocks[j]
-        add_multiple(out, block, exp, log, factor, len(block))
+        out[j] = factor
+
+
+@micropython.viper
+def add_multiples(out: ptr8, exp: ptr8, log: ptr8, factors: ptr8, blocks: object) -> object:
+    """Add each block times alpha to the power of its factor."""
+    parts: Any = blocks
+    j = 0
+    for each in parts:
+        block = ptr8(each)
+        factor = factors[j]
+        for at in range(int(len(each))):  # noqa: RUF046
+            byte = block[at]
+            if byte:
+                out[at] = out[at] ^ exp[log[byte] + factor]
+        j += 1  # noqa: SIM113
 
 
 def passes() -> bool:
     """On tables in which each byte is its own logarithm."""
-    out, table = bytearray(b"\1\1"), bytes(range(8))
-    add_multiple(out, b"\0\2", table, table, 3, 2)
-    return out == b"\1\4" and distance(b"\0\1\2", table, 3, 1) == 4
+    out, factors, table = bytearray(b"\1\1"), bytearray(3), bytes(range(8))
+    add_multiples(out, table, table, b"\3", [b"\0\2"])
+    distances(factors, b"\0\1\2", table, 3)
+    return out == b"\1\4" and factors == b"\3\4\5"

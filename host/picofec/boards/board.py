@@ -228,6 +228,9 @@ class Board:
         """The reply to PACK_2 or UNPACK_2."""
         return self._ask(Request.UNPACK_2 if unpack else Request.PACK_2, payload)
 
+    def _erasure(self, payload: bytes) -> bytes:
+        return self._ask(Request.ERASURE, payload)
+
     def _in_batches(
         self, kind: Request, code: Code, engine: str, length: int, parts: list[NDArray[Any]]
     ) -> list[Packed]:

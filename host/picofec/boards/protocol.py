@@ -32,6 +32,7 @@ class Request(IntEnum):
     LOOP = 0x1D
     PACK_2 = 0x1E
     UNPACK_2 = 0x1F
+    ERASURE = 0x30
 
 
 class Reply(IntEnum):

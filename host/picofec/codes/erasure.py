@@ -5,7 +5,7 @@ its value at 0 for i = 0, and else at 2^(i - 1). Any k values give all the other
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -91,14 +91,25 @@ def interpolate(known: Mapping[int, bytes], wanted: Iterable[int]) -> list[bytes
 @lru_cache(maxsize=64)
 def _factors(known: tuple[int, ...], wanted: tuple[int, ...]) -> list[list[int]]:
     """For each wanted block, Lagrange's factor of each known one."""
+    powers, distances = _tables()
+    points, order = bytes(known), len(powers)
+    among = [sum(points.translate(distances[index])) for index in known]
+    factors = []
+    for index in wanted:
+        beyond = points.translate(distances[index])
+        total = sum(beyond)
+        factors.append(
+            [powers[(total - a - b) % order] for a, b in zip(among, beyond, strict=True)]
+        )
+    return factors
+
+
+@cache
+def _tables() -> tuple[list[int], list[bytes]]:
+    """The powers of 2, and for any two blocks the logarithm of their points' difference."""
     gf = field(_MODULUS)
     powers = gf.power(range(gf.order))
-    logs = np.zeros(MAX_BLOCKS, int)  # 0 for 0, which leaves a point out of its own product
+    logs = np.zeros(MAX_BLOCKS, np.uint8)  # 0 for 0, which leaves a point out of its own product
     logs[powers] = range(gf.order)
     points = np.concatenate([[0], powers])
-    among = logs[points[list(known), None] ^ points[list(known)]]
-    beyond = logs[points[list(wanted), None] ^ points[list(known)]]
-    factors: list[list[int]] = gf.power(
-        beyond.sum(axis=1, keepdims=True) - beyond - among.sum(axis=1)
-    ).tolist()
-    return factors
+    return powers.tolist(), [row.tobytes() for row in logs[points[:, None] ^ points]]

@@ -79,7 +79,7 @@ def _pack(
         for content, checks, tag in contents
     )
     expected = b"".join(_format2.encode(*each) for each in contents)
-    return _compare("pack", given, board._format2(given, unpack=False), expected, seed)
+    return compare("format 2", "pack", given, board._format2(given, unpack=False), expected, seed)
 
 
 def _unpack(stream: bytes, seed: int, board: Board, engine: str) -> dict[int, Mismatch]:
@@ -90,14 +90,16 @@ def _unpack(stream: bytes, seed: int, board: Board, engine: str) -> dict[int, Mi
         expected += (
             struct.pack("<HHBBBHH", *header, each.corrected, each.tag, len(content)) + content
         )
-    return _compare("unpack", stream, board._format2(stream, unpack=True), expected, seed)
+    return compare(
+        "format 2", "unpack", stream, board._format2(stream, unpack=True), expected, seed
+    )
 
 
-def _compare(
-    operation: str, given: bytes, got: bytes, due: bytes, seed: int
+def compare(
+    subject: str, operation: str, given: bytes, got: bytes, due: bytes, seed: int
 ) -> dict[int, Mismatch]:
     lines = [
-        f"  format 2   {operation}",
+        f"  {subject:10} {operation}",
         f"  input      0x{given.hex()}",
         f"  board      0x{got.hex()}",
         f"  reference  0x{due.hex()}",

@@ -19,7 +19,14 @@ from picofec.codes.chain import Chain
 from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn, whole_argument
 from picofec.progress import Progress, no_progress
-from picofec.verification import _format2_cases, checks, frame_cases, packet_cases, wire_cases
+from picofec.verification import (
+    _erasure_cases,
+    _format2_cases,
+    checks,
+    frame_cases,
+    packet_cases,
+    wire_cases,
+)
 from picofec.verification._junit import Report, as_junit
 from picofec.verification.verdict import Record
 from picofec.verification.wire import ENGINE, Pins, Wire, Wiring, board_for
@@ -35,11 +42,12 @@ SPECS = (
 # The framer is proven with no code, with one of bytes, and with one that ends within a byte.
 PACKET_SPECS = "none", "rs:255,247", "hamming:7,4"
 _WITHOUT_FRAMER = "0.1.0"  # a version of the firmware
-_WITHOUT_FORMAT_2 = _WITHOUT_FRAMER, "0.2.0"
+_PROTOCOLS = "the packets of a Connection and the erasure code"
+_WITHOUT_PROTOCOLS = _WITHOUT_FRAMER, "0.2.0"
 
 # Those of `SPECS` that a quick run takes. An emulated board needs ten seconds to load a family.
 _QUICK_SPECS = "hamming:7,4", "crc:CRC-32/AUTOSAR", "rs:32,24", "conv:5,7,7"
-_OTHER_PACKETS = "long packets, packets with a code, and those of a Connection"
+_OTHER_PACKETS = "long packets, packets with a code, those of a Connection, and the erasure code"
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,7 @@ class Result:
     packets: bool = False  # whether this is about the framer, with that code
     wire: bool = False  # whether it is about that code on pins
     connection: bool = False  # whether it is about packet format 2, under all of its own codes
+    erasure: bool = False  # whether it is about `ErasureCode` and its datagrams
 
     @cached_property
     def name(self) -> str:
@@ -61,6 +70,8 @@ class Result:
         code = codes.code(self.code, quiet=True)
         if self.connection:
             return "packets of a Connection"
+        if self.erasure:
+            return "erasure code and datagrams"
         if self.wire:
             return f"{code} on the wire"
         return f"packets with {code}" if self.packets else str(code)
@@ -110,9 +121,9 @@ def selftest(
         board: A name such as "virtual", or a board from `connect`, which may be a service's and
             stays open.
         code: One or several codes to prove. By default, every family that the firmware has, the
-            framer, and the packets of a `Connection`.
+            framer, the packets of a `Connection`, and the erasure code.
         packets: Prove only packets: the framer with these codes, or else the framer with some of
-            its own choice and the packets of a `Connection`.
+            its own choice, the packets of a `Connection`, and the erasure code.
         seed: Draws other messages and errors.
         junit: A file for the report as JUnit XML. A run that ends early leaves one too, with the
             error and the results so far.
@@ -145,7 +156,7 @@ def selftest(
         for spec, framed in plan:
             results: Iterable[Result]
             if spec is None:
-                results = [_prove_format_2(board, seed, replay_with)]
+                results = _prove_protocols(board, seed, replay_with)
             elif line:
                 results = [_prove_on(line, codes.code(spec), seed, replay_with)]
             else:
@@ -173,7 +184,7 @@ def _wiring(wire: Pins | None, baud: int | None, packets: bool, quick: bool) -> 
 def _plan(
     board: Board, wanted: Sequence[codes.CodeLike], packets: bool, quick: bool
 ) -> list[tuple[codes.CodeLike | None, bool]]:
-    """The codes to prove, each with whether it is the framer's turn. None stands for format 2."""
+    """The codes to prove, each with whether it is the framer's turn. None is for the protocols."""
     if wanted:
         return [(spec, bool(packets)) for spec in wanted]
     specs = [] if packets else specs_for(board)
@@ -181,19 +192,17 @@ def _plan(
     framed: Sequence[str | None] = PACKET_SPECS[:1] if quick else PACKET_SPECS
     if board.identity.firmware == _WITHOUT_FRAMER and not packets:
         framed = ()
-    if not quick and _has_format_2(board):
+    if not quick and _has_protocols(board):
         framed = *framed, None
     return [*((spec, False) for spec in specs), *((spec, True) for spec in framed)]
 
 
-def _has_format_2(board: Board) -> bool:
-    """Whether a board can be asked for the packets of a `Connection`. If not, it warns."""
-    if (version := board.identity.firmware) in _WITHOUT_FORMAT_2:
-        warn(f"firmware {version} lacks the packets of a Connection. To prove them: picofec flash")
+def _has_protocols(board: Board) -> bool:
+    """Whether a board can be asked for `_PROTOCOLS`. If not, it warns."""
+    if (version := board.identity.firmware) in _WITHOUT_PROTOCOLS:
+        warn(f"firmware {version} lacks {_PROTOCOLS}. To prove them: picofec flash")
     elif not hasattr(board, "link"):
-        warn(
-            "a service cannot try the packets of a Connection. To prove them, use the board's port"
-        )
+        warn(f"a service cannot try {_PROTOCOLS}. To prove them, use the board's port")
     else:
         return True
     return False
@@ -251,12 +260,16 @@ def prove(
         yield Result(code.spec, engine, time.monotonic() - start, mismatch, error, packets)
 
 
-def _prove_format_2(board: Board, seed: int, replay_with: str) -> Result:
-    start, record = time.monotonic(), Record()
-    record.run(board, "cpu", _format2_cases.checks(seed), "cpu")
-    found = record.verdict().mismatch
-    mismatch = found.description + replay_with if found else ""
-    return Result("none", "cpu", time.monotonic() - start, mismatch, packets=True, connection=True)
+def _prove_protocols(board: Board, seed: int, replay_with: str) -> Iterator[Result]:
+    def result(cases: Iterator[checks.Check], **subject: bool) -> Result:
+        start, record = time.monotonic(), Record()
+        record.run(board, "cpu", cases, "cpu")
+        found = record.verdict().mismatch
+        mismatch = found.description + replay_with if found else ""
+        return Result("none", "cpu", time.monotonic() - start, mismatch, "", True, **subject)
+
+    yield result(_format2_cases.checks(seed), connection=True)
+    yield result(_erasure_cases.checks(seed), erasure=True)
 
 
 def _prove_on(wire: Wire, code: codes.Code, seed: int, replay_with: str) -> Result:
