@@ -91,6 +91,3 @@ class DatagramDecoder(datagrams.Decoder):
 
     def __init__(self, groups: int = 4, history: int = 128) -> None:
         super().__init__(_interpolate, groups, history)
-
-    def feed(self, datagram: "Readable") -> list[bytes]:
-        return super().feed(datagram if isinstance(datagram, bytes) else _as_bytes(datagram))

@@ -58,6 +58,15 @@ def test_the_same_payload_comes_through_two_rounds_of_the_numbers():
     assert (receiver.rebuilt, receiver.lost) == (1025, 0)
 
 
+@pytest.mark.parametrize("history", [1, 37, 1024])
+def test_a_duplicate_is_known_as_far_back_as_the_history_goes(history):
+    sender, receiver = DatagramEncoder(1, 1, start=0), DatagramDecoder(1, history)
+    sent = [sender.encode(b"x")[0] for _ in range(1500)]
+    assert all(map(receiver.feed, sent))
+    assert not any(map(receiver.feed, sent[-history:]))
+    assert receiver.feed(sent[-history - 1]) == [b"x"]
+
+
 def test_where_two_runs_meet_the_check_byte_stops_all_but_1_in_255():
     rng, wrong = random.Random(1), 0
     for _ in range(2000):

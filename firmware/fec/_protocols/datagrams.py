@@ -1,7 +1,7 @@
 """Datagrams in groups, with parity that restores the lost ones. See docs/formats/datagrams.md."""
 
 from binascii import crc32
-from builtins import bytes, len, max, range, zip
+from builtins import bytes, isinstance, len, max, range, zip
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ MAX_HISTORY = const(1024)  # payloads, which is well within a round of their num
 _HEADER = const(3)
 _NUMBER = const(0xFFF)  # the bits of a payload's number
 _FIELD = const(0x3F)
+_BUCKET = const(0xF)
 _DIGEST = const(0xFFFF)  # the bits of a CRC that count
 _CHECKS = const(255)  # the values of a check byte
 _LONGEST_GAP = const(256)  # payloads. A longer jump in their numbers is taken for a restart
@@ -88,12 +89,18 @@ class _Ledger:
     """
 
     def __init__(self, history: int) -> None:
-        self.keys = [-1] * history  # a ring. MicroPython counts in a list faster than it finds
+        # The keys by their low bits, each list with its oldest first. A set would fill with gaps.
+        self.keys: list[list[int]] = [[] for _ in range(_BUCKET + 1)]
+        self._buckets = bytearray(history)  # a ring: where each of the last keys went
         self.end: int | None = None  # the number after the last payload that is known of
         self.due = self.delivered = 0
 
     def deliver(self, key: int) -> None:
-        self.keys[self.delivered % len(self.keys)] = key
+        at = self.delivered % len(self._buckets)
+        if at != self.delivered:
+            self.keys[self._buckets[at]].pop(0)
+        self._buckets[at] = key & _BUCKET
+        self.keys[key & _BUCKET].append(key)
         self.delivered += 1
         if self.due < self.delivered:  # it is from before the first that was heard
             self.due = self.delivered
@@ -137,8 +144,10 @@ class Decoder:
         """The datagrams that fit no group, or fail their check."""
         return self._foreign + sum(1 for group in self._groups if not group.is_ours)
 
-    def feed(self, datagram: bytes) -> list[bytes]:
+    def feed(self, datagram: "bytes | bytearray | memoryview") -> list[bytes]:
         """The payloads that this datagram brings: its own, and any that it lets be rebuilt."""
+        if not isinstance(datagram, bytes):
+            datagram = bytes(memoryview(datagram))
         if len(datagram) < OVERHEAD:
             return self._refuse()
         header = datagram[0] << 16 | datagram[1] << 8 | datagram[2]
@@ -156,7 +165,7 @@ class Decoder:
         if key is None:
             return self._refuse()
         group = self._find(first)
-        if self._ledger.keys.count(key) or (group and group.data.get(place) == block):
+        if key in self._ledger.keys[key & _BUCKET] or (group and group.data.get(place) == block):
             self.duplicates += 1
             return []
         if group and (place in group.data or (group.parity and place >= group.size)):
@@ -204,11 +213,12 @@ class Decoder:
                     self._groups.remove(group)
                 return []
             checked.append((place, block, key))
-        self._ledger.confirm(group)
+        if not group.is_ours:
+            self._ledger.confirm(group)
         payloads = []
         for place, block, key in checked:
             group.data[place] = block
-            if not self._ledger.keys.count(key):
+            if key not in self._ledger.keys[key & _BUCKET]:
                 self._ledger.deliver(key)
                 payloads.append(block[:-1])
         self.rebuilt += len(payloads)
@@ -230,7 +240,8 @@ class Decoder:
 
     def _drop(self, group: _Group) -> None:
         self._groups.remove(group)
-        self._foreign += 0 if group.is_ours else 1
+        if not group.is_ours:
+            self._foreign += 1
 
     def _refuse(self) -> list[bytes]:
         self._foreign += 1
