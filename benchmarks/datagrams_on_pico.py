@@ -12,7 +12,7 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 from pico_on_line import PicoOnLine  # type: ignore[import-not-found]
 
 _K, _N, _DATAGRAM = 8, 12, 32
-_GROUPS = 20  # enough to fill the decoder's history, and to need the garbage collector
+_GROUPS = 20  # enough to fill the decoder's history
 _START = """
     import gc, time
     def heap():
@@ -25,7 +25,9 @@ _START = """
             call(item)
             took = time.ticks_diff(time.ticks_us(), began)
             total, worst = total + took, max(worst, took)
-        return total, worst
+        garbage, began = gc.mem_alloc(), time.ticks_us()
+        gc.collect()
+        return total, worst, time.ticks_diff(time.ticks_us(), began), garbage - gc.mem_alloc()
     before = heap()
     from fec.erasure import DatagramDecoder, DatagramEncoder
     print(heap() - before)
@@ -48,13 +50,16 @@ def main() -> None:
     print(f"import: {pico.run(_START)[0]:,} bytes")
 
     def measure(work: str, coder: str, call: str, items: list[bytes], datagrams: int) -> None:
-        total, worst, heap, delivered = pico.run(_WORK.format(items=items, coder=coder, call=call))[
-            0
-        ]
+        (printed,) = pico.run(_WORK.format(items=items, coder=coder, call=call))
+        total, worst, collection, garbage, heap, delivered = printed
         if delivered not in (None, _K * _GROUPS):
             sys.exit(f"the board delivered only {delivered} payloads")
-        times = f"{total / datagrams / 1000:.2f} ms a datagram, worst call {worst / 1000:.1f} ms"
-        print(f"{work:28} {times}, heap {heap:,} bytes", flush=True)
+        print(
+            f"{work:24} {total / datagrams / 1000:.2f} ms and {garbage // datagrams} bytes of "
+            f"garbage a datagram, worst call {worst / 1000:.1f} ms, heap {heap:,} bytes, "
+            f"a collection {collection / 1000:.1f} ms",
+            flush=True,
+        )
 
     sender = picofec.DatagramEncoder(_K, _N, _DATAGRAM, start=0)
     payloads = [rng.randbytes(sender.max_payload) for _ in range(_K * _GROUPS)]

@@ -37,6 +37,7 @@ class ErasureCode:
             raise InputError(
                 f"an erasure code needs 1 <= k <= n <= {MAX_BLOCKS}, and these are {k} and {n}"
             )
+        self._indices = frozenset(range(self.n))
 
     def __repr__(self) -> str:
         return f"ErasureCode({self.k}, {self.n})"
@@ -61,14 +62,15 @@ class ErasureCode:
         return self._complete(blocks, self.k)
 
     def _complete(self, blocks: Mapping[int, _Block], count: int) -> list[bytes]:
-        if strays := [index for index in blocks if index not in range(self.n)]:
-            raise InputError(f"{self} has the blocks 0 to {self.n - 1}, and no {strays[0]!r}")
+        if not self._indices.issuperset(blocks):
+            stray = next(index for index in blocks if index not in self._indices)
+            raise InputError(f"{self} has the blocks 0 to {self.n - 1}, and no {stray!r}")
         given = {i: b if type(b) is bytes else bytes(memoryview(b)) for i, b in blocks.items()}
         if len(sizes := set(map(len, given.values()))) > 1:
             raise InputError(
                 f"the blocks have from {min(sizes):,} to {max(sizes):,} bytes. Pad them to one size"
             )
-        known = {index: given[index] for index in sorted(given)[: self.k]}
+        known = dict(sorted(given.items())[: self.k])
         wanted = [index for index in range(count) if index not in known]
         known.update(zip(wanted, interpolate(known, wanted), strict=True))
         return [known[index] for index in range(count)]
@@ -83,7 +85,7 @@ def interpolate(known: Mapping[int, bytes], wanted: Iterable[int]) -> list[bytes
         terms = b"".join(
             [each.translate(times[by]) for each, by in zip(blocks, factors, strict=True)]
         )
-        rows = np.frombuffer(terms, np.uint8).reshape(len(blocks), size)
+        rows = np.ndarray((len(blocks), size), np.uint8, terms)
         found.append(np.bitwise_xor.reduce(rows).tobytes())
     return found
 
