@@ -3,6 +3,7 @@
 import io
 import re
 import shlex
+import shutil
 import struct
 from functools import cache
 from pathlib import Path
@@ -11,9 +12,10 @@ from random import Random
 import pytest
 import zfec
 
+import arduino_build
 import compiled
 from picofec import DatagramDecoder, DatagramEncoder, export_erasure
-from support import picofec
+from support import ROOT, picofec
 
 DRIVER = Path(__file__).with_name("erasure.c")
 WARNINGS = "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror"
@@ -79,6 +81,14 @@ def rough_stream(random, k, n, max_bytes, runs):
     return stream
 
 
+def tangled_stream(random, k, n, max_bytes):
+    """Of many senders at once, whose groups have the same few numbers."""
+    starts = random.choices([4095, 0, 1, 300], k=300)
+    runs = [sending(random, k, n, max_bytes, random.randint(1, k), start)[1] for start in starts]
+    stream = [datagram for run in runs for datagram in run if random.random() < 0.7]
+    return [stream[at] for at in sorted(range(len(stream)), key=lambda at: random.gauss(at, n))]
+
+
 def receiving(stream, k, n, max_bytes, small):
     """The requests, and Python's answers. It is not shown what is beyond the settings."""
     receiver = DatagramDecoder(2, 4 * k) if small else DatagramDecoder()
@@ -103,8 +113,8 @@ def receiving(stream, k, n, max_bytes, small):
 @pytest.mark.parametrize("settings", BUILDS)
 def test_the_blocks_are_zfecs_and_any_k_restore_the_data(built, settings):
     random, requests, expected = Random(1), [], []
-    cases = [(1, 1, 3), (1, 256, 2), (2, 3, 0), (8, 12, 1000), (30, 256, 5), (250, 256, 1)]
-    for k, n, size in [*cases, (256, 256, 1), *((5, 9, 7),) * 20]:
+    cases = [(1, 1, 3), (1, 256, 2), (2, 3, 0), (8, 12, 1000), (30, 256, 5), (100, 140, 9)]
+    for k, n, size in [*cases, (250, 256, 1), (256, 256, 1), *((5, 9, 7),) * 20]:
         data = [random.randbytes(size) for _ in range(k)]
         present = random.sample(range(n), random.choice([k, random.randint(k, n)]))
         flags = bytes(index in present for index in range(n))
@@ -123,8 +133,21 @@ def test_bad_arguments_and_calls_out_of_turn_are_refused(built):
 def test_the_datagrams_payloads_and_counts_are_pythons(built, settings):
     requests, datagrams = sending(Random(2), *settings[:3], payloads=200, start=0xFFC0)
     assert drive(built(settings), requests)[0] == datagrams
-    requests, answers = receiving(rough_stream(Random(3), *settings[:3], runs=150), *settings)
+    stream = rough_stream(Random(3), *settings[:3], runs=150)
+    requests, answers = receiving(stream + tangled_stream(Random(6), *settings[:3]), *settings)
     assert drive(built(settings), requests)[0] == answers
+
+
+@pytest.mark.thorough
+def test_a_setting_may_be_edited_into_an_expression(tmp_path):
+    header = export(tmp_path, *UNO).files["codec_settings.h"]
+    for macro, value in {"K": "6 + 2", "N": "CODEC_K + 4", "HISTORY": "4 * 8"}.items():
+        header = re.sub(rf"(#define CODEC_{macro}) \d+", rf"\1 {value}", header)
+    (tmp_path / "codec_settings.h").write_text(header)
+    to_send, datagrams = sending(Random(2), *UNO[:3], payloads=30, start=0)
+    to_feed, answers = receiving(rough_stream(Random(3), *UNO[:3], runs=30), *UNO)
+    program = compiled.build(tmp_path, compiled.SANITIZED, DRIVER)
+    assert drive(program, to_send + to_feed)[0] == datagrams + answers
 
 
 def test_the_data_of_a_sender_with_a_larger_k_is_delivered(built):
@@ -146,7 +169,56 @@ def test_a_simulated_uno_runs_both_ends_with_room_to_spare(built):
     got, notes = drive(program, to_send + to_feed)
     assert got == datagrams + answers
     flash, ram = compiled.flash_and_ram(program)
-    assert flash < 6500 and ram < 1500 and int(re.search(r"stack (\d+)", notes)[1]) < 250
+    stack = int(re.search(r"stack (\d+)", notes)[1])
+    print(f"{flash} bytes of flash, {ram} of RAM and {stack} of stack")
+    assert flash < 6500 and ram < 1500 and stack < 250
+
+
+@pytest.mark.emulated
+@pytest.mark.thorough
+def test_a_simulated_uno_takes_the_times_in_the_guide(built):
+    payloads = [Random(seed).randbytes(28) for seed in range(8)]
+    sender = DatagramEncoder(8, 12, start=0)
+    datagrams = [datagram for payload in payloads for datagram in sender.encode(payload)]
+    requests = [("p", payload) for payload in payloads] + [("f", each) for each in datagrams[4:]]
+    notes = drive(built(UNO, compiled.AVR), requests)[1]
+    marks = [int(cycle) / 16_000 for cycle in re.findall(r"cycle (\d+)", notes)]
+    ms = [end - start for start, end in zip(marks[::2], marks[1::2], strict=True)]
+    measured = {
+        "sending a payload": ms[0],
+        "receiving one": ms[8],
+        "a datagram of parity": (ms[7] - ms[0]) / 4,
+        "rebuilding four payloads": ms[-1],
+    }
+    print(measured)
+    page = (ROOT / "docs/guides/c-erasure.md").read_text()
+    stated = {what: float(re.search(rf"\| {what}.*\| (\S+) ms", page)[1]) for what in measured}
+    assert measured == pytest.approx(stated, rel=0.2)  # other versions of avr-gcc differ a little
+
+
+@pytest.mark.thorough
+@pytest.mark.skipif(not shutil.which("cmake"), reason="cmake is not installed")
+def test_cmake_takes_the_folder_into_a_project(tmp_path):
+    export(tmp_path / "codec", *UNO)
+    (tmp_path / "CMakeLists.txt").write_text(
+        f"cmake_minimum_required(VERSION 3.13)\nproject(app C)\nadd_executable(app {DRIVER})\n"
+        "add_subdirectory(codec)\ntarget_link_libraries(app PRIVATE codec)\n"
+    )
+    assert compiled.call("cmake", "-B", "build", folder=tmp_path)[1] == ""
+    compiled.call("cmake", "--build", "build", folder=tmp_path)
+    assert drive(tmp_path / "build/app", [("c", b"")])[0] == []
+
+
+@pytest.mark.thorough
+def test_a_sketch_takes_the_folder_as_a_library(tmp_path):
+    export(tmp_path / "libraries/codec", *UNO)
+    sketch = tmp_path / "sketch/sketch.ino"
+    sketch.parent.mkdir()
+    sketch.write_text(
+        "#include <codec.h>\ncodec_decoder d;\n"
+        "void setup() { codec_decoder_init(&d); }\nvoid loop() {}\n"
+    )
+    assert arduino_build.built(tmp_path, sketch).exists()
 
 
 @pytest.mark.parametrize(
@@ -185,7 +257,7 @@ def test_the_settings_header_has_the_command_that_writes_it(tmp_path):
     [
         ("8", "takes K,N, such as 8,12"),
         ("12,8", "n from k to k [+] 63"),
-        ("100,120", "The calls for blocks take any k and n"),
+        ("100,140", "For blocks alone, export 1,1: radio_encode_blocks"),
         ("8,12 --max-bytes 16384", "--max-bytes is at most 16,383"),
         ("8,12 --code none", "--code does not go with --erasure"),
         ("8,12 --connection", "--erasure does not go with --connection"),

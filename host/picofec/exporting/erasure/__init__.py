@@ -62,7 +62,8 @@ def export_erasure(
     if not (1 <= k <= most_k and 0 <= n - k <= most_parity):
         raise InputError(
             f"for datagrams, k is from 1 to {most_k}, and n from k to k + {most_parity}. These are "
-            f"{k} and {n}. The calls for blocks take any k and n up to 256, whatever is exported"
+            f"{k} and {n}. For blocks alone, export 1,1: {name}_encode_blocks and "
+            f"{name}_decode_blocks take their own k and n, up to 256"
         )
     max_bytes = whole_argument("max_bytes", max_bytes, least=1)
     if max_bytes > _MAX_BYTES:

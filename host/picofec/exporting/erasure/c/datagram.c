@@ -4,6 +4,7 @@
 #define OVERHEAD 4u   /* the header, and the check byte */
 #define NUMBER 0xFFFu /* the bits of a payload's number */
 #define FIELD 0x3Fu
+#define PARITY ((NAME_N) - (NAME_K)) /* datagrams in a group */
 
 static void set_header(uint8_t *datagram, unsigned first, unsigned place, unsigned parity)
 {

@@ -1,4 +1,4 @@
-/* ---- The decoder, which follows picofec's DatagramDecoder step by step ----------------------- */
+/* ---- The decoder, which delivers and counts as picofec's DatagramDecoder does ---------------- */
 
 #define LONGEST_GAP 256u /* payloads. A longer jump in their numbers is taken for a restart */
 #define NO_END 0xFFFFu
@@ -81,7 +81,10 @@ static name_group *add_group(name_decoder *d, unsigned first)
     return least;
 }
 
-/* It is the sender's. All payloads up to its last are lost until they are delivered. */
+/*
+ * The group is the sender's, so all payloads up to its last are lost until they are delivered.
+ * After a restart, that is only the `lacking` ones of this group.
+ */
 static void confirm(name_decoder *d, name_group *g, unsigned lacking)
 {
     const unsigned end = ((unsigned)g->first + g->size) & NUMBER, ahead = (end - d->end) & NUMBER;
@@ -99,7 +102,7 @@ static void confirm(name_decoder *d, name_group *g, unsigned lacking)
 static void deliver(name_decoder *d, name_slot *slot, uint32_t key)
 {
     d->history[d->oldest] = key;
-    d->oldest = (uint16_t)((d->oldest + 1u) % NAME_HISTORY);
+    d->oldest = (uint16_t)((d->oldest + 1u) % (NAME_HISTORY));
     d->counts.delivered++;
     d->counts.lost -= d->counts.lost > 0;
     d->due++;
@@ -109,7 +112,7 @@ static void deliver(name_decoder *d, name_slot *slot, uint32_t key)
 /* Notes which blocks are present, and fills in the other data. False if any fails its check. */
 static bool restore(name_group *g, bool is_present[])
 {
-    const unsigned k = g->size, n = k + NAME_N - NAME_K;
+    const unsigned k = g->size, n = k + PARITY;
     uint8_t *blocks[NAME_N] = {NULL};
     uint16_t size = 0;
     bool is_right = true;
@@ -236,7 +239,7 @@ name_result name_decoder_feed(name_decoder *d, const uint8_t *datagram, size_t s
 
     const unsigned place = place_of(datagram), parity = datagram[2] & FIELD;
 
-    if (size > NAME_MAX_DATAGRAM || (parity && (place >= NAME_K || NAME_K + parity > NAME_N))) {
+    if (size > NAME_MAX_DATAGRAM || parity > PARITY || (parity && place >= NAME_K)) {
         d->counts.oversized++;
         return NAME_OK;
     }

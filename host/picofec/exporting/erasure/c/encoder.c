@@ -27,7 +27,7 @@ name_result name_encoder_put(name_encoder *e, const uint8_t *payload, size_t siz
 
 static void begin_group_if_due(name_encoder *e)
 {
-    if (e->is_ended && e->taken == e->count + NAME_N - NAME_K)
+    if (e->is_ended && e->taken == e->count + PARITY)
         name_encoder_init(e, (uint16_t)(e->first + e->count));
 }
 

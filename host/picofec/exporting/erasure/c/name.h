@@ -2,10 +2,10 @@
  * name.h: picofec's erasure code in C99, for blocks and for datagrams that are lost whole.
  *
  *     name_encoder_put(&e, payload, size);
- *     while ((size = name_encoder_take(&e, datagram)) >= 0) ... send it
+ *     for (int n; (n = name_encoder_take(&e, datagram)) >= 0;) ... send n bytes
  *
  *     name_decoder_feed(&d, datagram, size);
- *     while ((size = name_decoder_take(&d, payload)) >= 0) ... use it
+ *     for (int n; (n = name_decoder_take(&d, payload)) >= 0;) ... use n bytes
  *
  * No call waits, and there is no heap and no global state. Calls on one struct must not overlap.
  */
@@ -48,7 +48,7 @@ typedef struct name_decoder name_decoder;
 /* `start` must be random at each start, or the receiver may take new payloads for duplicates. */
 void name_encoder_init(name_encoder *e, uint16_t start);
 
-/* Queues a copy of a payload. It is NAME_BUSY from the end of a group until all that is taken. */
+/* Queues a copy of a payload. After a group ends, it is NAME_BUSY until the group is taken. */
 name_result name_encoder_put(name_encoder *e, const uint8_t *payload, size_t size);
 
 /* Ends the group early, so that its parity can be taken. Call it when no payload follows soon. */
