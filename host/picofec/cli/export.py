@@ -150,7 +150,7 @@ def _report_erasure(made: "ExportedErasure", as_json: bool) -> None:
         ("decoder", f"up to {made.decoder_ram:,} bytes of RAM"),
     ]
     if made.decoder_ram > _UNO_RAM:
-        rows.append(("", "That is too much for an Uno. For one, try 8,12 --small --max-bytes 28."))
+        rows.append(("", "An Uno cannot hold that decoder: try 8,12 --small --max-bytes 28."))
     facts = {
         "files": list(map(str, made.paths)),
         "max_datagram": made.max_datagram,
