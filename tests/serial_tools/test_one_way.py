@@ -20,7 +20,8 @@ import support
 from picofec.channels.drop import Drop
 from picofec.packets import _format2
 from picofec.packets.one_way import MANIFEST, Plan
-from picofec.serial_tools.file_transfer import _receiver, _sender
+from picofec.serial_ports import lines
+from picofec.serial_tools.file_transfer import _machines, _receiver, _sender
 
 CONTENT = random.Random(1).randbytes(40_000)
 PACKET = 128
@@ -161,6 +162,52 @@ def test_a_late_start_keeps_the_blocks_before_the_first_manifest(send, folder):
     assert listing(folder) == {"data.bin": CONTENT}
 
 
+def test_a_start_after_the_last_manifest_but_one_keeps_what_follows(send, folder):
+    assert "lacks 354 of its 374" in refusal(folder, send()[-21 * PACKET :])
+    assert receive(folder, send())[0].resumed_at == 20 * 107
+
+
+def test_a_port_that_is_faster_than_the_receiver_loses_nothing(send, folder, monkeypatch):
+    monkeypatch.setattr(_machines, "_BACKLOG", 8)
+    receive(folder, send({"a": CONTENT, "b": CONTENT[:20_000]}))
+    assert listing(folder) == {"a": CONTENT, "b": CONTENT[:20_000]}
+
+
+def test_a_part_of_a_name_is_not_taken_for_it(send, folder):
+    digest, start = hashlib.sha256().digest(), "n" * 62  # which fills the first piece
+
+    def tag(name):
+        return zlib.crc32(digest + name.encode()) & 0xFFFF
+
+    name = next(it for n in itertools.count() if tag(it := f"{start}{n:x}") == tag(start))
+    receive(folder, send({name: b""}))
+    assert listing(folder) == {name: b""}
+
+
+def test_blocks_that_a_receiver_was_stopped_from_removing_go_later(folder, monkeypatch):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(_receiver.os, "remove", stop)
+        receive(folder, by_the_page(b"a", b"hello"))
+    receive(folder, by_the_page(b"a", b"hello"))
+    assert listing(folder) == {"a": b"hello"}
+
+
+def test_a_port_that_fails_does_not_hide_what_is_missing(send, folder):
+    class Unplugged(Wire):
+        @property
+        def in_waiting(self):
+            if not self._arrived:
+                raise OSError(errno.EIO, "Input/output error")
+            return len(self._arrived)
+
+    warning = pytest.warns(picofec.InputWarning, match="lacks 364 of its 374")
+    with warning, pytest.raises(picofec.UnavailableError):
+        picofec.receive_file(folder, Unplugged(send()[: 11 * PACKET]))
+
+
 def test_a_second_sending_completes_a_file_under_the_same_losses(send, folder):
     text = refusal(folder, send()[: 256 * PACKET])  # with 5 manifests
     assert "60 s" in text and "'data.bin' lacks 123 of its 374 blocks (32.9%)" in text
@@ -255,9 +302,18 @@ def test_a_connection_ignores_the_packets(send):
     assert picofec.Connection(wire).receive(timeout_ms=5000) is None and not wire.written
 
 
-def test_inspect_reads_the_packets(send, tmp_path):
-    (tmp_path / "capture").write_bytes(send({"a": b"1"}))
-    assert support.picofec("inspect", tmp_path / "capture").status == 0
+def test_inspect_names_the_packets():
+    manifest, block = picofec.inspect(by_the_page(b"a", b"hello")).packets
+    assert (manifest.kind, block.kind, block.sequence) == ("MANIFEST", "BLOCK", 7)
+    assert block.detail.endswith("group 0") and block.data.startswith(b"hello")
+
+
+@pytest.mark.parametrize(("size", "exceeds"), [(0, True), (500, True), (12_000, False)])
+def test_the_command_says_when_it_exceeds_the_overhead(tmp_path, monkeypatch, size, exceeds):
+    monkeypatch.setattr(lines, "opened", lambda *_: contextlib.nullcontext(Wire()))
+    (tmp_path / "a").write_bytes(bytes(size))
+    done = support.picofec("send-file", tmp_path / "a", "--one-way", "--port", "x", "--baud", 9600)
+    assert done.status == 0 and ("That exceeds 0.3" in done.out) == exceeds
 
 
 @pytest.mark.parametrize(

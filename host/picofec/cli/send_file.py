@@ -45,6 +45,7 @@ def send_file(
     an interruption, run it again: it goes on from where it was. With --one-way, status 0 says
     only that all was sent.
     """
+    from picofec.packets.one_way import OVERHEAD
     from picofec.serial_tools.file_transfer import send_file
 
     progress = partial(output.progress, "sending")
@@ -59,10 +60,10 @@ def send_file(
         checks=checks,
         progress=progress,
     )
-    report(as_json, sent, "sent")
+    report(as_json, sent, "sent", overhead or OVERHEAD)
 
 
-def report(as_json: bool, files: "list[TransferredFile]", verb: str) -> None:
+def report(as_json: bool, files: "list[TransferredFile]", verb: str, overhead: float = 0) -> None:
     from picofec.serial_tools.file_transfer import UnconfirmedFile
 
     rows, notes = [], []
@@ -74,6 +75,8 @@ def report(as_json: bool, files: "list[TransferredFile]", verb: str) -> None:
         if isinstance(file, UnconfirmedFile):
             share = f", an overhead of {file.line_bytes / file.size - 1:.2f}" if file.size else ""
             notes.append(f"{file.name} took {file.line_bytes:,} bytes on the line{share}.")
+            if file.line_bytes > file.size * (1 + overhead):
+                notes[-1] += f" That exceeds {overhead:g}: a small file needs a few spare packets."
     if notes:
         notes.append("Nothing confirms arrival: only the receiver knows what is whole.")
     text = "\n".join([output.table(rows), *notes])

@@ -23,8 +23,9 @@ from picofec.packets.one_way import CHECKS, OVERHEAD
 from picofec.progress import Progress, no_progress
 from picofec.serial_ports import lines
 from picofec.serial_ports.lines import PortLike
+from picofec.serial_tools.file_transfer._machines import Pacer
 from picofec.serial_tools.file_transfer._receiver import Receiver
-from picofec.serial_tools.file_transfer._sender import Pacer, Sending
+from picofec.serial_tools.file_transfer._sender import Sending
 
 if TYPE_CHECKING:
     from fec._protocols.driver import Steps
@@ -240,7 +241,7 @@ def _send_one_way(
 ) -> list[TransferredFile]:
     rate = None if rate is None else whole_argument("rate", rate, least=1)
     with lines.opened(port, baud) as device, lines.using(device), _Bars(progress) as bars:
-        Pacer(device, rate or _rate_of(device)).send(sending.packets(bars.show))
+        Pacer(sending.packets(bars.show), rate or _rate_of(device)).send(device)
         device.flush()
     return [
         UnconfirmedFile(file.name.decode(), file.size, file.digest.hex(), 0, plan.line_bytes)

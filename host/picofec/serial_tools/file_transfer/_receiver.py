@@ -3,16 +3,16 @@
 import errno
 import os
 from collections import deque
-from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from hashlib import sha256
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING
 
 from picofec.errors import DataError, counted, warn
-from picofec.packets import _format2
-from picofec.packets._shared import deframer, files
+from picofec.packets._one_way_format import Block, Manifest
+from picofec.packets._shared import files
 from picofec.packets.connection import Connection
 from picofec.packets.one_way import MANIFEST, MAX_SIZE
-from picofec.serial_tools.file_transfer._packets import Block, Idle, Manifest
+from picofec.serial_tools.file_transfer._machines import Tap
 from picofec.serial_tools.file_transfer._store import Store
 
 if TYPE_CHECKING:
@@ -20,33 +20,8 @@ if TYPE_CHECKING:
     from fec._protocols.files import OnProgress, Result
 
 _EARLY = 4096  # blocks that are kept until their manifest comes
-_BACKLOG = 65536  # blocks that may come while a large file is read or written
 _NAMELESS = "Packets have come, but none that names their file. Send it again"
 _AGAIN = "What has come is kept, and a second sending completes it"
-
-
-class _Tap(deframer.Deframer, Idle):
-    """Takes the one-way packets out of what a connection receives, and can then take its place."""
-
-    def __init__(self) -> None:
-        deframer.Deframer.__init__(self, _format2)
-        Idle.__init__(self)
-        self.blocks: deque[Block] = deque(maxlen=_BACKLOG)
-
-    def feed(self, chunk: bytes) -> list[deframer.Packet]:
-        others = []
-        for packet in super().feed(chunk):
-            if block := Block.decode(packet):
-                self.blocks.append(block)
-            else:
-                others.append(packet)
-        return others
-
-    def wants_input(self) -> bool:
-        return True
-
-    def input(self, chunk: bytes, now: float) -> None:
-        self.feed(chunk)
 
 
 class Receiver(files.Receiver):
@@ -71,18 +46,23 @@ class Receiver(files.Receiver):
     def receiving_either(self, timeout: float) -> "Steps[list[Result]]":
         """A one-way sender counts as gone after `timeout` seconds without a packet."""
         station, driver = self._link._station, self._link._driver
-        tap = station._deframer = _Tap()
+        tap = station._deframer = Tap()
         yield from driver.until(lambda: station.inbox or driver.error or tap.blocks)
         if station.inbox or not tap.blocks:
+            tap.blocks = deque(maxlen=0)  # a two-way transfer has no use for them
             return (yield from self.receiving(self._folder, self._replace))
         driver.machine = tap
         try:
             while not (self._manifest and len(self._settled) == self._manifest.total):
-                yield from driver.until(lambda: tap.blocks or driver.error, 1000 * timeout)
                 if not tap.blocks:
-                    silence = f"no packet has come for {timeout:g} s. {self.shortfall()}"
-                    raise driver.error or DataError(silence)
-                self._handle(tap.blocks.popleft())
+                    yield from driver.until(lambda: tap.blocks or driver.error, 1000 * timeout)
+                if tap.blocks:
+                    self._handle(tap.blocks.popleft())
+                elif driver.error:
+                    warn(self.shortfall())
+                    raise driver.error
+                else:
+                    raise DataError(f"no packet has come for {timeout:g} s. {self.shortfall()}")
         finally:
             driver.machine = station
             self._close()
@@ -108,6 +88,7 @@ class Receiver(files.Receiver):
     def _handle(self, block: Block) -> None:
         try:
             if block.group == MANIFEST:
+                self._link._driver.poll()  # so the port is read while a backlog is worked off
                 self._pieces[block.number] = block
                 manifest = Manifest.join(self._pieces)
                 if manifest and manifest != self._manifest:
@@ -137,13 +118,12 @@ class Receiver(files.Receiver):
         if manifest.size > MAX_SIZE:
             raise files.TransferError(f"no one-way file has {manifest.size:,} bytes")
         path, partial, blocks = self._paths(manifest)
-        if self._size_of(path) == manifest.size:
-            with open(path, "rb") as present:
-                digest = self._digest(iter(lambda: present.read(self._system.block), b""))
-            if digest == manifest.digest:
-                self._had = manifest.size
-                self._settle()
-                return
+        if self._size_of(path) == manifest.size and self._digest(path) == manifest.digest:
+            with suppress(OSError):  # a receiver that was killed at its last step has left them
+                os.remove(blocks)
+            self._had = manifest.size
+            self._settle()
+            return
         self._require_vacant(path, self._replace)
         self._size_of(partial)  # which refuses a link in its place
         stem = os.path.basename(partial).rpartition("-")[0]
@@ -169,10 +149,12 @@ class Receiver(files.Receiver):
             return
         path, partial, blocks = self._paths(manifest)
         with open(partial, "wb") as file:
-            digest = self._digest(_written(store.restored(), file))
+            for piece in store.restored():
+                file.write(piece)
+                self._link._driver.poll()
             self._system.sync(file)
         self._close()
-        if digest != manifest.digest:
+        if self._digest(partial) != manifest.digest:
             os.remove(partial)
             os.remove(blocks)
             raise files.TransferError("the SHA-256 does not match. Send the whole file again")
@@ -181,12 +163,13 @@ class Receiver(files.Receiver):
         os.remove(blocks)
         self._settle()
 
-    def _digest(self, pieces: Iterable[bytes]) -> bytes:
+    def _digest(self, path: str) -> bytes:
         """The port goes on being read meanwhile."""
         running = sha256()
-        for piece in pieces:
-            running.update(piece)
-            self._link._driver.poll()
+        with open(path, "rb") as file:
+            while piece := file.read(self._system.block):
+                running.update(piece)
+                self._link._driver.poll()
         return running.digest()
 
     def _paths(self, manifest: Manifest) -> tuple[str, str, str]:
@@ -211,9 +194,3 @@ class Receiver(files.Receiver):
         if self._store:
             self._store.close()
         self._store = None
-
-
-def _written(pieces: Iterable[bytes], file: BinaryIO) -> Iterator[bytes]:
-    for piece in pieces:
-        file.write(piece)
-        yield piece

@@ -1,25 +1,17 @@
 """The sending end of a line with no way back."""
 
 import hashlib
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import BufferedReader
 from secrets import randbelow
-from typing import TYPE_CHECKING
 
 from picofec.codes.erasure import MAX_BLOCKS, interpolate
 from picofec.errors import DataError, LimitError
 from picofec.packets import one_way
-from picofec.packets._driver import Driver
+from picofec.packets._one_way_format import MAX_FILES, Block, Manifest
 from picofec.packets._shared import files
 from picofec.packets.one_way import BLOCK, MANIFEST, Plan
-from picofec.serial_tools.file_transfer._packets import MAX_FILES, Block, Idle, Manifest
-
-if TYPE_CHECKING:
-    from fec._protocols.driver import Steps
-
-_CATCH_UP_MS = 20  # of a delay that is made up for. More would overrun a radio's buffer
 
 
 class Sending:
@@ -85,43 +77,3 @@ def _blocks(file: BufferedReader, manifest: Manifest, plan: Plan) -> Iterator[Bl
         yield Block(tag, group, number, coded[group][number])
         if turn == sent - 1:
             del coded[group]
-
-
-class Pacer(Idle):
-    """Writes packets no faster than the line carries them."""
-
-    def __init__(self, port: object, rate: int) -> None:
-        """`rate` is in bytes a second, or 0 if it is not known."""
-        super().__init__()
-        self._driver, self._rate = Driver(port, self), rate or math.inf
-        self._packet: bytes | None = None
-        self._free_at = self._driver.now()
-        self._failure: OSError | None = None
-
-    def send(self, packets: Iterator[bytes]) -> None:
-        def steps() -> "Steps[None]":
-            for packet in packets:
-                yield from self._handing_over(packet)
-            yield from self._handing_over(b"")  # whose turn comes when the last one has left
-
-        self._driver.run(steps())
-
-    def _handing_over(self, packet: bytes) -> "Steps[None]":
-        self._packet = packet
-        yield from self._driver.until(lambda: self._packet is None or self._failure)
-        if self._failure:
-            raise self._failure
-
-    def abort(self, cause: OSError) -> None:
-        self._failure = cause
-
-    @property
-    def deadline(self) -> float:
-        return self._free_at
-
-    def output(self, now: float) -> bytes:
-        if self._packet is None or now < self._free_at:
-            return b""
-        packet, self._packet = self._packet, None
-        self._free_at = max(self._free_at, now - _CATCH_UP_MS) + 1000 * len(packet) / self._rate
-        return packet

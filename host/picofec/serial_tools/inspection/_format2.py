@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from picofec.packets import _format2 as codec
+from picofec.packets._one_way_format import Block
 from picofec.packets._shared import deframer, handshake, layout
+from picofec.packets.one_way import MANIFEST
 from picofec.serial_tools.inspection._result import DAMAGED, STRAY, TRUNCATED, Entry
 
 _PIECE = 4096  # bytes that are fed at a time
@@ -30,7 +32,9 @@ def entries(data: bytes, packets: list[deframer.Packet]) -> Iterator[Entry]:
         if done < start:
             yield Entry(done, start - done, STRAY, data=data[done:start])
         if packet.content is not None:
-            fields = _message(packet.content) | _repairs(packet, packet.content, data[start:end])
+            block = Block.decode(packet.content, packet.tag)
+            fields = _block(block) if block else _message(packet.content)
+            fields |= _repairs(packet, packet.content, data[start:end])
         else:
             fields = {"kind": TRUNCATED if follower == len(data) < packet.end else DAMAGED}
         end = min(end, follower)  # one that has lost bytes reaches into the next
@@ -50,6 +54,14 @@ def _repairs(packet: deframer.Packet, content: bytes, received: bytes) -> dict[s
     sent = codec.encode(content, packet.checks, packet.tag)
     errors = int.from_bytes(sent[layout.HEADER :]) ^ int.from_bytes(received[layout.HEADER :])
     return {"body_bits": errors.bit_count(), "body_bytes": packet.corrected}
+
+
+def _block(block: Block) -> dict[str, Any]:
+    """The fields of an Entry for a packet of a one-way transfer."""
+    fields = {"sequence": block.number, "length": len(block.data), "data": block.data}
+    if block.group == MANIFEST:
+        return fields | {"kind": "MANIFEST", "detail": f"file {block.tag:04x}"}
+    return fields | {"kind": "BLOCK", "detail": f"file {block.tag:04x}, group {block.group}"}
 
 
 def _message(content: bytes) -> dict[str, Any]:

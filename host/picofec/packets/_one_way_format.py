@@ -2,10 +2,10 @@
 
 import struct
 import zlib
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from picofec.packets import _format2
-from picofec.packets._shared import calls, deframer, layout
+from picofec.packets._shared import layout
 from picofec.packets.one_way import BLOCK, PACKET_SIZES
 
 _PLACE = struct.Struct("<BBH")  # the control word, which has the index and the kind, and the group
@@ -28,13 +28,12 @@ class Block(NamedTuple):
         return _format2.encode(content.ljust(room, b"\0"), checks, self.tag)
 
     @classmethod
-    def decode(cls, packet: deframer.Packet) -> Self | None:
+    def decode(cls, content: bytes | None, tag: int) -> Self | None:
         """None for a packet that is damaged, or of another kind."""
-        content = packet.content or b""
-        if len(content) < _PLACE.size + BLOCK or content[1] != _KIND:
+        if not content or len(content) < _PLACE.size + BLOCK or content[1] != _KIND:
             return None
         number, _, group = _PLACE.unpack_from(content)
-        return cls(packet.tag, group, number, content[_PLACE.size :][:BLOCK])
+        return cls(tag, group, number, content[_PLACE.size :][:BLOCK])
 
 
 class Manifest(NamedTuple):
@@ -60,35 +59,8 @@ class Manifest(NamedTuple):
         """From the latest piece of each number. None unless those make up one manifest."""
         if 0 not in pieces:
             return None
-        data = b"".join(pieces[number].data for number in sorted(pieces))
+        tag = pieces[0].tag
+        data = b"".join(piece.data for _, piece in sorted(pieces.items()) if piece.tag == tag)
         batch, place, total, size, digest, length = _FIELDS.unpack_from(data)
         found = cls(batch, place, total, size, digest, data[_FIELDS.size :][:length])
-        return found if found.tag == pieces[0].tag and place < total else None
-
-
-class Idle:
-    """A protocol for a `Driver` that neither reads nor writes. Each end adds one of the two."""
-
-    longest_packet = max(PACKET_SIZES.values())
-
-    def __init__(self) -> None:
-        self.inbox: list[Any] = []
-
-    @property
-    def deadline(self) -> float | None:
-        return None
-
-    def wants_input(self) -> bool:
-        return False
-
-    def input(self, chunk: bytes, now: float) -> None:
-        pass
-
-    def output(self, now: float) -> bytes:
-        return b""
-
-    def timeout(self) -> int:
-        return calls.TIMEOUT_MS
-
-    def abort(self, cause: OSError) -> None:
-        pass
+        return found if len(found.name) == length and found.tag == tag and place < total else None
