@@ -12,7 +12,8 @@ from picofec.channels.base import Channel, Stream
 from picofec.channels.gilbert import Gilbert
 from picofec.channels.patterns import Trace
 from picofec.errors import InputError
-from picofec.packets.framer import OVERHEAD, Framer
+from picofec.packets import _format2
+from picofec.packets._shared import deframer, layout
 
 _SEED = 0
 _SIMULATED = 1 << 19  # bytes
@@ -31,12 +32,12 @@ class ByteLink:
         return np.array([stream(datagram) != datagram for datagram in _random(count, size)])
 
     def lost_packets(self, size: int, checks: int) -> BoolArray:
-        """Which ones a `Framer` misses, of `size` bytes with so many of them Reed-Solomon's."""
+        """Which ones of a one-way transfer are beyond repair, by their size and check bytes."""
         stream, count = self._open(size)
-        sent = _random(count, size - checks - OVERHEAD)
-        framer = Framer(f"rs:255,{255 - checks}", len(sent[0]))
-        arrived = set(framer.feed(stream(b"".join(framer.encode_all(sent)))))
-        return np.array([payload not in arrived for payload in sent])
+        sent = _random(count, size - layout.HEADER - layout.CRC - checks)
+        received = stream(b"".join(_format2.encode(content, checks, 0) for content in sent))
+        arrived = {packet.content for packet in deframer.Deframer(_format2).feed(received)}
+        return np.array([content not in arrived for content in sent])
 
     def warn_of_limits(self, lost: BoolArray, max_loss: float) -> None:
         """A channel with no memory has no bursts that a short simulation could miss."""

@@ -167,11 +167,14 @@ def _for_a_file(link: PacketLoss | ByteLink, radio: int, size: int, max_loss: fl
     if isinstance(link, PacketLoss):  # check bytes repair no lost packet, so the fewest will do
         carried = link.carrying(one_way.PACKET_SIZES[one_way.CHECKS], radio)
         return parity.cheapest_sending(carried, size, one_way.CHECKS, max_loss)
-    lost = {checks: link.lost_packets(it, checks) for checks, it in one_way.PACKET_SIZES.items()}
-    sendings = [
-        parity.cheapest_sending(PacketLoss.fit(lost[checks]), size, checks, max_loss)
-        for checks in lost
-    ]
+    sendings: list[Sending] = []
+    lost = {}
+    for checks, packet_size in one_way.PACKET_SIZES.items():
+        least = one_way.least_overhead(checks)
+        if not any(each.loss <= max_loss and each.overhead <= least for each in sendings):
+            lost[checks] = link.lost_packets(packet_size, checks)
+            fitted = PacketLoss.fit(lost[checks])
+            sendings.append(parity.cheapest_sending(fitted, size, checks, max_loss))
     best = min(sendings, key=lambda each: (max(each.loss, max_loss), each.line_bytes))
     link.warn_of_limits(lost[best.checks], max_loss)
     return best
