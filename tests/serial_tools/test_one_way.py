@@ -316,6 +316,12 @@ def test_the_command_says_when_it_exceeds_the_overhead(tmp_path, monkeypatch, si
     assert done.status == 0 and ("That exceeds 0.3" in done.out) == exceeds
 
 
+def test_an_overhead_that_looks_like_a_percentage_gets_a_warning(tmp_path):
+    (tmp_path / "empty").touch()
+    with pytest.warns(picofec.InputWarning, match="30 sends 31 times the file"):
+        picofec.send_file(tmp_path / "empty", Wire(), one_way=True, overhead=30)
+
+
 @pytest.mark.parametrize(
     ("flags", "text"),
     [

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from fec._protocols.files import OnProgress, Result
 
 _Path = str | os.PathLike[str]
+_LIKELY_PERCENT = 10
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,8 @@ def send_file(
         overhead = OVERHEAD if overhead is None else overhead
         checks = CHECKS if checks is None else whole_argument("checks", checks)
         sending = Sending(_System(), dict(zip(names, given, strict=True)), overhead, checks)
+        if overhead >= _LIKELY_PERCENT:
+            warn(f"`overhead=` is a share: {overhead:g} sends {overhead + 1:g} times the file")
         return _send_one_way(sending, port, baud, rate, progress)
 
     def steps(link: Connection, show: "OnProgress") -> "Steps[list[Result]]":
