@@ -76,11 +76,40 @@ def test_a_log_gives_back_its_link_with_a_margin(burst):
 
 
 @pytest.mark.parametrize(
-    "text", ["1101 001\n", "1,1,0,1,0,0,1", "7 8 8 13 10 # late", "65534\n65535\n1\n4\n"]
+    "text",
+    [
+        "1101 001\n",
+        "1,1,0,1,0,0,1",
+        "7 8 8 13 10 # late",
+        "65534\n65535\n1\n4\n",
+        "4094 1 4095 4",
+        "62 63 1 4",
+        "\ufeffseq\r\n7\r\n8\r\n10\r\n13\r\n",
+        'time,"Seq No",rssi\n"Jan 2, 9:00",7,-60\n0.2,8,-61\n0.3,10,-60\n0.4,13,-59\n0.5',
+        ",seq\n0,7\n1,8\n2,10\n3,13",
+        "seq;snr\n7;1,5\n8;2\n10;2\n13;2",
+    ],
 )
 def test_the_forms_of_a_log(text, tmp_path):
-    (log := tmp_path / "log").write_text(text)
+    (log := tmp_path / "log").write_bytes(text.encode())
     assert lost_in(log).nonzero()[0].tolist() == [2, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("text", "way_out"), [("10,60\n11,61\n13,59\n", "time,seq,rssi"), ("9\n0a\n", "in decimal")]
+)
+def test_what_is_not_a_log(text, way_out, tmp_path):
+    (log := tmp_path / "log").write_text(text)
+    with pytest.raises(InputError, match=way_out):
+        lost_in(log)
+
+
+def test_the_end_of_a_long_capture_counts():
+    sent = random.Random(1).randbytes(200_000)
+    received = sent[:190_000] + bytes(byte ^ 1 for byte in sent[190_000:190_500]) + sent[190_500:]
+    with pytest.warns(InputWarning) as caught:
+        advise_one_way(sent=sent, received=received, frame_bytes=1)
+    assert "has 1 run" in str(caught[0].message)
 
 
 def test_a_short_log_and_an_outage_are_warned_of():
@@ -109,6 +138,19 @@ def test_the_command_says_when_nothing_meets_the_target():
     assert "DatagramEncoder(1, 3, max_datagram=64)" in run.json["usage"]
 
 
+@pytest.mark.parametrize("option", [("--order", "lsb"), ("--max-undetected", "1e-12")])
+def test_an_option_with_no_effect_is_refused(option):
+    run = picofec("advise", "--one-way", "--loss", 0.1, *option)
+    assert run.status == 2 and f"{option[0]} has no effect" in run.err
+
+
+@pytest.mark.parametrize("size", [None, 40_000])
+def test_the_extremes_of_loss(size):
+    assert advise_one_way(loss=0, file_bytes=size).ranked[0].loss == 0
+    assert advise_one_way(loss=1, file_bytes=size).ranked[0].loss == 1
+    assert advise_one_way(loss=0.8, burst=4, file_bytes=size).ranked[0].link.after_arrival == 1
+
+
 def test_plain_advice_points_to_one_way():
     assert "--loss needs --one-way" in picofec("advise", "--loss", 0.1).err
     assert "advise --one-way" in picofec("advise", "--channel", "drop:0.05", "--frame-bytes", 8).out
@@ -122,17 +164,22 @@ def test_plain_advice_points_to_one_way():
         ({"sent": b"abc"}, "give one of"),
         ({"loss": 5}, "0.05 for 5%"),
         ({"loss": math.nan}, "from 0 to 1"),
-        ({"loss": 0.8, "burst": 2}, "from 4 to"),
+        ({"loss": 0.8, "burst": 2}, "raise `burst=`"),
+        ({"loss": 0.1, "burst": 0.5}, "from 1 to"),
+        ({"loss": 1, "burst": -3}, "leave out `burst=`"),
+        ({"loss": 0.1, "format": "hex"}, "is for captures"),
+        ({"loss": 0.1, "file_bytes": 9, "top": 3}, "are for datagrams"),
+        ({"channel": "bsc:1e-4", "file_bytes": 9, "frame_bytes": 9}, "leave out `frame_bytes=`"),
+        ({"arrivals": [40_000, 40_001, 0]}, "after a restart"),
         ({"channel": "bsc:0.1", "burst": 2}, "goes with `loss=`"),
         ({"channel": "drop:0.1", "frame_bytes": 29}, "lower `frame_bytes=`"),
         ({"channel": "drop:0.1,size=4"}, "more than 4 bytes"),
         ({"loss": 0.1, "max_loss": 0}, "from 1e-100 to 1"),
-        ({"loss": 0.1, "file_bytes": 9, "max_delay": 3}, "is for datagrams"),
+        ({"loss": 0.1, "file_bytes": 9, "max_delay": 3}, "are for datagrams"),
         ({"loss": 0.1, "file_bytes": 10**10}, "split it"),
         ({"arrivals": []}, "two packets or more"),
         ({"arrivals": [700, 701, 3]}, "after a restart"),
         ({"arrivals": [5, 10**12]}, "span more than"),
-        ({"arrivals": __file__}, "in decimal"),
         ({"sent": b"abcd", "received": b"abcd"}, "record more"),
     ],
 )

@@ -1,6 +1,7 @@
 """The advice for a file is held to the real one-way transfer, in simulated time."""
 
 import io
+import itertools
 import random
 
 import pytest
@@ -79,6 +80,25 @@ def test_a_file_fails_as_often_as_advised(size, radio, runs, sent, tmp_path):
     seen = sum(fails(over_a_radio(stream, rng, **radio), tmp_path / str(it)) for it in range(runs))
     least, most = binom.interval(0.995, runs, best.loss)
     assert least / 3 <= seen <= most  # a burst fails up to three groups, and each is counted
+
+
+@pytest.mark.parametrize("radio", [1000, 1400])
+def test_blocks_in_one_packet_of_the_radio_are_lost_together(radio, sent, tmp_path):
+    """Every pattern of lost packets goes to the real receiver."""
+    advice = picofec.advise_one_way(f"drop:0.1,size={radio}", file_bytes=2000, max_loss=0.2)
+    stream, chance = sent(2000, advice.ranked[0]), 0
+    packets = [stream[start : start + radio] for start in range(0, len(stream), radio)]
+    for kept in itertools.product((0, 1), repeat=len(packets)):
+        if not any(kept) or fails(
+            b"".join(itertools.compress(packets, kept)), tmp_path / str(kept)
+        ):
+            chance += 0.9 ** kept.count(1) * 0.1 ** kept.count(0)
+    assert chance <= advice.ranked[0].loss < 1.1 * chance
+
+
+def test_a_bad_link_gets_all_the_overhead_that_it_needs():
+    advice = picofec.advise_one_way(loss=0.5, file_bytes=40_000)
+    assert advice.met and advice.ranked[0].overhead > 20
 
 
 @pytest.mark.thorough

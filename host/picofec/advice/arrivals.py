@@ -13,8 +13,9 @@ from picofec.parsing import read_lines
 
 Arrivals = Iterable[int] | str | os.PathLike[str]
 
-_COUNTERS = (1 << 8, 1 << 16, 1 << 32)  # the values at which a sequence number may wrap
+_CELL = re.compile(r'("[^"]*"|[^,;\t]*)(?:[,;\t]|$)')  # of a row of CSV
 _MOST_LATE = 64  # packets, by which one can be overtaken
+_MOST_HIDDEN = 256  # packets that may be lost where the numbers wrap. More mean a restart
 
 
 def lost_in(arrivals: Arrivals) -> BoolArray:
@@ -32,12 +33,13 @@ def lost_in(arrivals: Arrivals) -> BoolArray:
         raise TypeError("`arrivals=` takes whole numbers, or the path of a file of them")
     if np.isin(numbers, (0, 1)).all():
         return np.asarray(numbers == 0)
-    steps = np.subtract(numbers[1:], numbers[:-1], dtype=np.int64, casting="unsafe")
-    wrap = next((size for size in _COUNTERS if size > numbers.max()), 0)
-    if wrap and steps.min() < -wrap // 2:  # a small step back is a late packet, not a whole round
-        steps = (steps + _MOST_LATE) % wrap - _MOST_LATE
-    if steps.min() < -_MOST_LATE:
-        before, after = numbers[steps.argmin() :][:2]
+    steps = np.diff(numbers := numbers.astype(np.int64))
+    wrap = 1 << int(numbers.max()).bit_length()
+    late = min(_MOST_LATE, wrap // 4)
+    if (falls := steps < -late).any():
+        steps = (steps + late) % wrap - late
+    if (restarts := falls & (steps > _MOST_HIDDEN)).any():
+        before, after = numbers[restarts.argmax() :][:2]
         raise InputError(
             f"the sequence numbers fall from {before} to {after}, as after a restart. "
             "Cut `arrivals=` to one run of the sender"
@@ -49,9 +51,19 @@ def lost_in(arrivals: Arrivals) -> BoolArray:
 
 
 def _numbers_in(path: str) -> list[int]:
-    words = re.findall(r"[^\s,]+", " ".join(line.partition("#")[0] for line in read_lines(path)))
+    lines = [text for line in read_lines(path) if (text := line.partition("#")[0].strip())]
+    if lines and re.search("seq", lines[0], re.IGNORECASE):
+        header, *rows = map(_CELL.findall, lines)
+        column = next((at for at, name in enumerate(header) if "seq" in name.lower()), 0)
+        lines = ["".join(row[column : column + 1]).strip('"') for row in rows]
+    words = re.findall(r"[^\s,]+", " ".join(lines))
     if set(digits := "".join(words)) <= {"0", "1"}:
         return list(map(int, digits))
+    if 1 < len(lines) < len(words):
+        raise InputError(
+            f"{path} has several columns. Its first line must name them, with `seq` for the "
+            "sequence numbers, as in time,seq,rssi"
+        )
     for word in words:
         if not re.fullmatch(r"[0-9]{1,18}", word):
             raise InputError(

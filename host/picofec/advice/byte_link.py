@@ -7,6 +7,7 @@ import numpy as np
 
 from picofec.advice.packet_loss import warn_of_limits
 from picofec.algebra.bits import BoolArray
+from picofec.captures import MAX_CAPTURE
 from picofec.captures.alignment import Alignment
 from picofec.channels.base import Channel, Stream
 from picofec.channels.gilbert import Gilbert
@@ -16,8 +17,7 @@ from picofec.packets import _format2
 from picofec.packets._shared import deframer, layout
 
 _SEED = 0
-_SIMULATED = 1 << 19  # bytes
-_MOST = 1 << 15  # packets
+_DATAGRAMS, _PACKETS = 1 << 14, 1 << 12  # that are simulated, if they fit the longest capture
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,12 @@ class ByteLink:
 
     def lost_datagrams(self, size: int) -> BoolArray:
         """Which ones are damaged at all, and so are dropped by the transport's CRC."""
-        stream, count = self._open(size)
+        stream, count = self._open(size, _DATAGRAMS)
         return np.array([stream(datagram) != datagram for datagram in _random(count, size)])
 
     def lost_packets(self, size: int, checks: int) -> BoolArray:
         """Which ones of a one-way transfer are beyond repair, by their size and check bytes."""
-        stream, count = self._open(size)
+        stream, count = self._open(size, _PACKETS)
         sent = _random(count, size - layout.HEADER - layout.CRC - checks)
         received = stream(b"".join(_format2.encode(content, checks, 0) for content in sent))
         arrived = {packet.content for packet in deframer.Deframer(_format2).feed(received)}
@@ -46,14 +46,14 @@ class ByteLink:
         elif any(isinstance(stage, Gilbert | Trace) for stage in self.damage.stages):
             warn_of_limits(lost, max_loss, "simulation")
 
-    def _open(self, size: int) -> tuple[Stream, int]:
+    def _open(self, size: int, simulated: int) -> tuple[Stream, int]:
         """A run of the link, and how many packets of `size` bytes to send through it."""
         if isinstance(self.damage, Channel):
-            return self.damage.open_stream(_SEED), min(_SIMULATED // size, _MOST)
+            return self.damage.open_stream(_SEED), min(simulated, MAX_CAPTURE // size)
         stream, length = _replay(self.damage)
         if length < 2 * size:
             raise InputError(f"the capture is too short for packets of {size} bytes: record more")
-        return stream, min(length // size, _MOST)
+        return stream, length // size
 
 
 def _random(count: int, size: int) -> list[bytes]:

@@ -19,6 +19,7 @@ from picofec.packets._shared import datagrams
 from picofec.serial_ports.lines import BITS_A_BYTE, require_baud
 
 _DATAGRAM, _MAX_DATAGRAM = 32, 65_536  # bytes
+_TOP = 5
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def advise_one_way(
     file_bytes: int | None = None,
     max_loss: float = 1e-6,
     max_delay: int | None = None,
-    top: int = 5,
+    top: int | None = None,
     baud: int | None = None,
 ) -> OneWayAdvice:
     """The least parity against lost packets: k and n for datagrams, or the overhead for a file.
@@ -89,7 +90,7 @@ def advise_one_way(
         file_bytes: The size of a file, to advise `send_file` in place of datagrams.
         max_loss: The share of payloads that may be lost for good, or the chance for the file.
         max_delay: The most datagrams that may follow a lost one before it is rebuilt.
-        top: How many choices of k and n to rank.
+        top: How many choices of k and n to rank, by default 5.
         baud: The rate of the line, for the times. For a file it is 115,200 by default.
 
     >>> best = advise_one_way("drop:0.05,size=32", max_loss=1e-4).ranked[0]
@@ -97,10 +98,11 @@ def advise_one_way(
     (59, 69, 68)
     """
     require_chance("max_loss", max_loss)
-    top = whole_argument("top", top, least=1)
     baud = None if baud is None else require_baud(baud)
-    if max_delay is not None and file_bytes is not None:
-        raise InputError("`max_delay=` is for datagrams. A file is of use only when it is whole")
+    if file_bytes is not None and (max_delay, top) != (None, None):
+        raise InputError("`max_delay=` and `top=` are for datagrams, not for `file_bytes=`")
+    if format is not None and sent is None:
+        raise InputError("`format=` is for captures, which come as `sent=` and `received=`")
     given = sum(each is not None for each in (channel, loss, arrivals, sent))
     if given != 1 or (sent is None) != (received is None):
         raise InputError(
@@ -111,6 +113,8 @@ def advise_one_way(
     loss = chain.p if isinstance(chain, Drop) else loss
     if loss is None and burst is not None:
         raise InputError("`burst=` goes with `loss=`, or with a channel that is one `drop`")
+    if loss is None and arrivals is None and None not in (file_bytes, frame_bytes):
+        raise InputError("on this link a file goes in packets of its own: leave out `frame_bytes=`")
 
     link: PacketLoss | ByteLink
     if loss is not None:
@@ -150,9 +154,10 @@ def _packet_bytes(channel: channels.Channel | None, frame_bytes: int | None) -> 
 
 
 def _for_datagrams(
-    link: PacketLoss | ByteLink, size: int, max_loss: float, max_delay: int | None, top: int
+    link: PacketLoss | ByteLink, size: int, max_loss: float, max_delay: int | None, top: int | None
 ) -> list[Grouping]:
     most = math.inf if max_delay is None else whole_argument("max_delay", max_delay, least=0)
+    top = _TOP if top is None else whole_argument("top", top, least=1)
     if size <= datagrams.OVERHEAD:
         raise InputError(f"a datagram needs more than {datagrams.OVERHEAD} bytes: raise the `size`")
     if isinstance(link, ByteLink):
@@ -165,8 +170,7 @@ def _for_datagrams(
 
 def _for_a_file(link: PacketLoss | ByteLink, radio: int, size: int, max_loss: float) -> Sending:
     if isinstance(link, PacketLoss):  # check bytes repair no lost packet, so the fewest will do
-        carried = link.carrying(one_way.PACKET_SIZES[one_way.CHECKS], radio)
-        return parity.cheapest_sending(carried, size, one_way.CHECKS, max_loss)
+        return parity.cheapest_sending(link, radio, size, one_way.CHECKS, max_loss)
     sendings: list[Sending] = []
     lost = {}
     for checks, packet_size in one_way.PACKET_SIZES.items():
@@ -174,7 +178,7 @@ def _for_a_file(link: PacketLoss | ByteLink, radio: int, size: int, max_loss: fl
         if not any(each.loss <= max_loss and each.overhead <= least for each in sendings):
             lost[checks] = link.lost_packets(packet_size, checks)
             fitted = PacketLoss.fit(lost[checks])
-            sendings.append(parity.cheapest_sending(fitted, size, checks, max_loss))
+            sendings.append(parity.cheapest_sending(fitted, packet_size, size, checks, max_loss))
     best = min(sendings, key=lambda each: (max(each.loss, max_loss), each.line_bytes))
     link.warn_of_limits(lost[best.checks], max_loss)
     return best

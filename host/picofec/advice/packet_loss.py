@@ -12,8 +12,9 @@ from picofec.algebra.bits import BoolArray
 from picofec.errors import InputError, counted, warn
 from picofec.sweeps.intervals import clopper_pearson
 
-# The chance of each count of lost packets: a row if the last packet arrived, and a row if not.
-Counts = NDArray[np.float64]
+# Each has a row if the link's last packet arrived, and a row if it was lost.
+Counts = NDArray[np.float64]  # the chance of each count of lost blocks
+Move = NDArray[np.float64]  # two matrices of transitions: with a block arriving, and with it lost
 
 _LONGEST = 1_000_000  # packets in a mean burst
 _FEW = 30  # runs of lost packets
@@ -39,11 +40,18 @@ class PacketLoss:
             raise TypeError("`loss=` and `burst=` take numbers, such as 0.05 and 3")
         if not 0 <= loss <= 1:
             raise InputError(f"`loss=` is a share from 0 to 1, such as 0.05 for 5%, not {loss}")
-        if burst is None or loss == 1:
+        if burst is None:
             return cls(loss, loss)
-        if not (least := max(1, loss / (1 - loss))) <= burst <= _LONGEST:
-            raise InputError(f"`burst=` is from {least:g} to {_LONGEST:,} packets, not {burst:g}")
-        return cls(loss / (1 - loss) / burst, 1 - 1 / burst)
+        if loss in (0, 1):
+            raise InputError(f"a loss of {loss:g} has no bursts: leave out `burst=`")
+        if not 1 <= burst <= _LONGEST:
+            raise InputError(f"`burst=` is from 1 to {_LONGEST:,} packets, not {burst:g}")
+        if loss > (most := burst / (burst + 1)):
+            raise InputError(
+                f"bursts of {burst:g} with one packet between them lose only {most:g} of all "
+                "packets: raise `burst=`, or lower the loss"
+            )
+        return cls(min(1, loss / (1 - loss) / burst), 1 - 1 / burst)
 
     @classmethod
     def fit(cls, lost: BoolArray) -> Self:
@@ -66,31 +74,30 @@ class PacketLoss:
             return None
         return 1 / (1 - self.after_loss)
 
-    def every(self, stride: int) -> Self:
-        """What packets meet that are sent so far apart."""
-        memory = (self.after_loss - self.after_arrival) ** stride
-        return type(self)(self.rate * (1 - memory), self.rate * (1 - memory) + memory)
+    @property
+    def states(self) -> NDArray[np.float64]:
+        """The chances that a packet arrives, and that it is lost."""
+        return np.array([1 - self.rate, self.rate])
 
-    def repeated(self, times: int) -> Self:
-        """What packets meet that are lost only if all their copies are, which are far apart."""
-        rate, again = self.rate**times, self.after_loss**times
-        return type(self)(rate * (1 - again) / (1 - rate), again) if rate < 1 else self
+    def start(self, blocks: int) -> Counts:
+        """Before the first of so many blocks."""
+        return np.outer(self.states, np.arange(blocks + 1) == 0)
 
-    def carrying(self, size: int, own_size: int) -> Self:
-        """What packets of `size` bytes meet, if a radio cuts them into its own."""
-        stays = 1 - self.after_arrival
-        whole = (1 - self.rate) * stays ** ((size - math.gcd(size, own_size)) / own_size)
-        falls = 1 - stays ** (size / own_size)
-        return type(self)(falls, max(0, 1 - whole * falls / (1 - whole))) if whole < 1 else self
+    def move(self, gap: int = 1, packets: int = 1) -> Move:
+        """For a block in so many packets, the first of them `gap` after the last block's last."""
+        chain = np.array([[1 - chance, chance] for chance in (self.after_arrival, self.after_loss)])
+        first = np.linalg.matrix_power(chain, gap)
+        whole, lost = first * [1, 0], first * [0, 1]
+        for _ in range(packets - 1):
+            whole, lost = whole @ chain * [1, 0], lost @ chain + whole @ chain * [0, 1]
+        return np.array([whole, lost])
 
-    def start(self, packets: int) -> Counts:
-        """Before the first of so many packets."""
-        return np.outer([1 - self.rate, self.rate], np.arange(packets + 1) == 0)
 
-    def step(self, counts: Counts) -> Counts:
-        """One packet later."""
-        chances = np.array([self.after_arrival, self.after_loss])
-        return np.array([(1 - chances) @ counts, np.append(0, chances @ counts[:, :-1])])
+def step(counts: Counts, move: Move) -> Counts:
+    """One block later."""
+    later: Counts = move[0].T @ counts
+    later[:, 1:] += move[1].T @ counts[:, :-1]
+    return later
 
 
 def warn_of_limits(lost: BoolArray, max_loss: float, source: str = "capture") -> None:

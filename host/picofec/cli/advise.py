@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Exit, Option
+from typer import Context, Exit, Option
 
 from picofec.cli import advise_one_way, options, output
 from picofec.errors import InputError
@@ -23,6 +23,7 @@ _UNGUARDED = (
 
 
 def advise(
+    context: Context,
     channel: Annotated[
         str | None, Option(metavar="SPEC", help="The channel model: see `picofec codes`.")
     ] = None,
@@ -45,9 +46,8 @@ def advise(
         ),
     ] = None,
     frame_bytes: Annotated[
-        int | None,
-        Option(min=1, metavar="N", help="The bytes in a frame: 256, or 28 with --one-way."),
-    ] = None,
+        int, Option(min=1, metavar="N", help="The bytes in a frame; 28 by default with --one-way.")
+    ] = 256,
     max_loss: Annotated[
         float, Option(metavar="P", help="Target: the share of frames that may be lost or wrong.")
     ] = 1e-6,
@@ -56,9 +56,8 @@ def advise(
     ] = 1e-12,
     top: Annotated[int, Option(min=1, max=20, metavar="N", help="How many codes to list.")] = 5,
     baud: Annotated[
-        int | None,
-        Option(min=1, metavar="N", help="The link's baud rate, for programs and times: 115200."),
-    ] = None,
+        int, Option(min=1, metavar="N", help="The link's baud rate, for the programs and times.")
+    ] = 115_200,
     one_way: advise_one_way.OneWay = False,
     loss: advise_one_way.Loss = None,
     burst: advise_one_way.Burst = None,
@@ -76,23 +75,11 @@ def advise(
     --overhead of `send-file --one-way`.
     """
     from picofec.advice import advise
-    from picofec.advice.delivery import BAUD
 
-    own = {
-        "loss": loss,
-        "burst": burst,
-        "arrivals": arrivals,
-        "max_delay": max_delay,
-        "file_bytes": file_bytes,
-    }
+    given = advise_one_way.options_given(context)
     if one_way:
-        capture = {"sent": sent, "received": received, "format": form}
-        wanted = {"frame_bytes": frame_bytes, "max_loss": max_loss, "top": top, "baud": baud}
-        advise_one_way.advise(channel, as_json, **own, **capture, **wanted)
+        advise_one_way.advise(given, max_loss, as_json)
         return
-    if given := [name for name, value in own.items() if value is not None]:
-        raise InputError(f"`{given[0]}=` needs --one-way")
-    frame_bytes, baud = frame_bytes or 256, baud or BAUD
     if [sent, received].count(None) != (0 if channel is None else 2):  # before any file is read
         raise InputError("give either --channel SPEC, or both --sent FILE and --received FILE")
     advice = advise(

@@ -3,9 +3,10 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Exit, Option
+from typer import Context, Exit, Option
 
 from picofec.cli import options, output
+from picofec.errors import InputError
 
 if TYPE_CHECKING:
     from picofec.advice.one_way import OneWayAdvice
@@ -36,6 +37,8 @@ FileBytes = Annotated[
     int | None, Option(min=1, metavar="N", help="Advise send-file, for a file of this size.")
 ]
 
+_ONLY_ONE_WAY = ("loss", "burst", "arrivals", "max_delay", "file_bytes")
+_NOT_ONE_WAY = ("order", "max_undetected")
 _DELAY = (
     "The overhead is the datagrams of parity for each payload. Only a lost payload is delayed,\n"
     "by up to so many datagrams."
@@ -43,12 +46,29 @@ _DELAY = (
 _IMPORTS = "from picofec import DatagramDecoder, DatagramEncoder  # on a board: from fec.erasure"
 
 
-def advise(channel: str | None, as_json: bool, **asked: Any) -> None:
+def options_given(context: Context) -> dict[str, Any]:
+    """The options that the user typed. Those of the other kind of advice are refused."""
+    given = {
+        name: value
+        for name, value in context.params.items()
+        if (source := context.get_parameter_source(name)) and source.name != "DEFAULT"
+    }
+    for name in given:
+        if name in _NOT_ONE_WAY and "one_way" in given:
+            raise InputError(f"`{name}=` has no effect with --one-way: leave it out")
+        if name in _ONLY_ONE_WAY and "one_way" not in given:
+            raise InputError(f"`{name}=` needs --one-way")
+    return {name: value for name, value in given.items() if name not in ("one_way", "as_json")}
+
+
+def advise(asked: dict[str, Any], target: float, as_json: bool) -> None:
     from picofec.advice.one_way import advise_one_way
 
-    advice = advise_one_way(None if channel is None else options.channel_of(channel), **asked)
-    link, size, target = advice.ranked[0].link, asked["file_bytes"], asked["max_loss"]
-    facts = {
+    if "channel" in asked:
+        asked["channel"] = options.channel_of(asked["channel"])
+    advice = advise_one_way(format=asked.pop("form", None), **asked)
+    link, size = advice.ranked[0].link, asked.get("file_bytes")
+    facts: dict[str, Any] = {
         "met": advice.met,
         "max_loss": target,
         "packet_bytes": advice.packet_bytes,
@@ -67,17 +87,17 @@ def advise(channel: str | None, as_json: bool, **asked: Any) -> None:
         title = f"Datagrams of {advice.packet_bytes:,} bytes"
         body = [_datagram_table(facts["ranked"], advice), f"{_IMPORTS}\n\n{advice.usage}"]
     if not advice.met:
-        way_out = "--max-loss" if asked["max_delay"] is None else "--max-delay or --max-loss"
+        way_out = "--max-delay or --max-loss" if "max_delay" in asked else "--max-loss"
         body[0] = f"Nothing meets the target: raise {way_out}. The closest:\n{body[0]}"
-    rest = f"loss up to {target:g}\n{_link_text(link, 'its packets' if size else 'them')}"
+    rest = f"loss up to {target:g}\n{_link_text(link)}"
     output.report(as_json, facts, "\n\n".join([f"{title}, one way: {rest}", *body]))
     if not advice.met:
         raise Exit(1)
 
 
-def _link_text(link: "PacketLoss", what: str) -> str:
+def _link_text(link: "PacketLoss") -> str:
     how = f"in bursts of {link.burst:.3g} on average" if link.burst else "independently"
-    return f"The link is taken to lose {100 * link.rate:.3g}% of {what}, {how}."
+    return f"The link is taken to lose {100 * link.rate:.3g}% of its packets, {how}."
 
 
 def _datagram_table(ranked: list[dict[str, Any]], advice: "OneWayAdvice") -> str:
