@@ -93,8 +93,8 @@ def _require_possible(size: int, overhead: float, checks: int) -> None:
         raise TypeError(f"`overhead=` is a share of the file, such as 0.3, not {overhead!r:.60}")
     if not overhead >= (least := least_overhead(checks)):
         raise InputError(
-            f"`overhead=` must be at least {least:g}, not {overhead:g}. The packets alone cost that "
-            f"with {checks} check bytes, and only the rest makes up for losses"
+            f"`overhead=` must be at least {least:g}, not {overhead:g}. The packets alone cost "
+            f"that with {checks} check bytes, and only the rest makes up for losses"
         )
     if overhead > _MAX_OVERHEAD:
         raise LimitError(f"`overhead=` is at most {_MAX_OVERHEAD:,}, not {overhead:g}")
