@@ -10,15 +10,15 @@ from itertools import cycle, islice, pairwise
 import numpy as np
 
 from picofec.advice.packet_loss import Move, PacketLoss, step
+from picofec.codes.erasure import MAX_BLOCKS
 from picofec.packets import one_way
 from picofec.packets._shared import datagrams
 
-_BLOCKS = 256  # of a file's group. What is sent beyond those repeats them
 _FOLLOWED = 1 << 15  # packets of a sending: enough to hold 256 blocks of its first group
 _OVERHEADS = [
     *(hundredths / 100 for hundredths in range(200)),
     *(tenths / 10 for tenths in range(20, 200)),
-    *range(20, 1001),
+    *range(20, one_way.MAX_OVERHEAD + 1),
 ]
 
 
@@ -89,12 +89,12 @@ def _failure(plan: one_way.Plan, link: PacketLoss, radio: int) -> float:
     for _, lost in _moves(plan, one_way.MANIFEST, link, radio):
         chances = chances @ lost
     total = float(chances.sum())
-    first_group = list(islice(_moves(plan, 0, link, radio), _BLOCKS))  # stands for every group
+    first_group = list(islice(_moves(plan, 0, link, radio), MAX_BLOCKS))  # stands for every group
     for (k, sent), alike in Counter(plan.groups).items():
-        blocks = min(sent, _BLOCKS)
+        blocks = min(sent, MAX_BLOCKS)
         counts, moves = link.start(blocks), list(islice(cycle(first_group), blocks))
-        if sent > _BLOCKS:
-            copies = [len(range(block, sent, _BLOCKS)) for block in range(_BLOCKS)]
+        if sent > MAX_BLOCKS:  # what is sent beyond those repeats them
+            copies = [len(range(block, sent, MAX_BLOCKS)) for block in range(MAX_BLOCKS)]
             chains = {each: _repeated(link, moves, each) for each in set(copies)}
             counts = chains[copies[0]].start(blocks)
             moves = [chains[each].move() for each in copies]

@@ -1,15 +1,16 @@
 """picofec send-file"""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Option
 
 from picofec.cli import options, output
 
 if TYPE_CHECKING:
-    from picofec.serial_tools.file_transfer import TransferredFile
+    from picofec.serial_tools.file_transfer import TransferredFile, UnconfirmedFile
 
 
 def send_file(
@@ -60,24 +61,28 @@ def send_file(
         checks=checks,
         progress=progress,
     )
-    report(as_json, sent, "sent", overhead or OVERHEAD)
+    report(as_json, sent, "sent", _costs(sent, overhead or OVERHEAD) if one_way else ())
 
 
-def report(as_json: bool, files: "list[TransferredFile]", verb: str, overhead: float = 0) -> None:
-    from picofec.serial_tools.file_transfer import UnconfirmedFile
+def _costs(files: "list[TransferredFile]", overhead: float) -> Iterator[str]:
+    """The lines that follow the report of a one-way sending."""
+    for file in cast("list[UnconfirmedFile]", files):
+        share = f", an overhead of {file.line_bytes / file.size - 1:.2f}" if file.size else ""
+        line = f"{file.name} took {file.line_bytes:,} bytes on the line{share}."
+        if file.line_bytes > file.size * (1 + overhead):
+            line += f" That exceeds {overhead:g}: a small file needs a few spare packets."
+        yield line
+    yield "Nothing confirms arrival: only the receiver knows what is whole."
 
-    rows, notes = [], []
+
+def report(
+    as_json: bool, files: "list[TransferredFile]", verb: str, notes: Iterable[str] = ()
+) -> None:
+    rows = []
     for file in files:
         outcome = f"resumed at {file.resumed_at:,}" if file.resumed_at else verb
         if 0 < file.resumed_at == file.size:
             outcome = "already there"
         rows.append((outcome, file.name, output.counted(file.size, "byte"), file.sha256))
-        if isinstance(file, UnconfirmedFile):
-            share = f", an overhead of {file.line_bytes / file.size - 1:.2f}" if file.size else ""
-            notes.append(f"{file.name} took {file.line_bytes:,} bytes on the line{share}.")
-            if file.line_bytes > file.size * (1 + overhead):
-                notes[-1] += f" That exceeds {overhead:g}: a small file needs a few spare packets."
-    if notes:
-        notes.append("Nothing confirms arrival: only the receiver knows what is whole.")
     text = "\n".join([output.table(rows), *notes])
     output.report(as_json, {"files": [asdict(file) for file in files]}, text)

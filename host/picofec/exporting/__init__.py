@@ -2,7 +2,7 @@
 
 `chain` works out what passes between the stages, and `families` what each stage's template needs.
 `source` fills the `templates` in. `vectors` has the reference's answers, for the self-test too.
-All that is for a fixed code. The C of a `Connection` is in `connection`.
+All that is for a fixed code. `connection` and `erasure` have C of their own.
 """
 
 import os

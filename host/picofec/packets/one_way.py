@@ -13,8 +13,8 @@ MANIFEST = 0xFFFF  # in place of a group's number
 MAX_K = 128
 MAX_SIZE = MANIFEST * MAX_K * BLOCK
 OVERHEAD, CHECKS = 0.3, 8  # the defaults
+MAX_OVERHEAD = 1000
 
-_MAX_OVERHEAD = 1000
 _STRIPE = 64  # the most groups that are interleaved
 _MANIFEST_EVERY = 64  # packets
 _LEAST = 4  # spare blocks, and copies of the manifest
@@ -96,8 +96,8 @@ def _require_possible(size: int, overhead: float, checks: int) -> None:
             f"`overhead=` must be at least {least:g}, not {overhead:g}. The packets alone cost "
             f"that with {checks} check bytes, and only the rest makes up for losses"
         )
-    if overhead > _MAX_OVERHEAD:
-        raise LimitError(f"`overhead=` is at most {_MAX_OVERHEAD:,}, not {overhead:g}")
+    if overhead > MAX_OVERHEAD:
+        raise LimitError(f"`overhead=` is at most {MAX_OVERHEAD:,}, not {overhead:g}")
     if size > MAX_SIZE:
         raise LimitError(f"a file that goes one way has at most {MAX_SIZE:,} bytes: split it")
 
