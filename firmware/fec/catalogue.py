@@ -1,4 +1,4 @@
-"""The parameters of the CRC models in Greg Cook's RevEng catalogue."""
+"""The parameters of the CRC models in Greg Cook's RevEng catalogue, and of Mode S."""
 # ruff: noqa: E501
 
 # width, poly, init, refin and refout, xorout, then the name and its aliases
@@ -91,6 +91,7 @@ _MODELS = b"""
 24 328b63 ffffff 00 ffffff CRC-24/INTERLAKEN
 24 864cfb 0 00 0 CRC-24/LTE-A
 24 800063 0 00 0 CRC-24/LTE-B
+24 fff409 0 00 0 CRC-24/MODE-S MODE-S ADS-B
 24 864cfb b704ce 00 0 CRC-24/OPENPGP CRC-24
 24 800063 ffffff 00 ffffff CRC-24/OS-9
 30 2030b9c7 3fffffff 00 3fffffff CRC-30/CDMA

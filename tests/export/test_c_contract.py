@@ -15,6 +15,7 @@ from picofec.codes.base import DETECTED, Frames
 from picofec.codes.crc_model import catalogue
 from picofec.errors import InputError
 from picofec.exporting import chain, families
+from single_sums import single_sums
 from small_chains import chains
 from support import random_bits
 
@@ -27,6 +28,7 @@ EVERY_BRANCH = [
     "rs:12,4,fcr=112,prim=0x187,generator=173,dual+interleave:3,symbol=8+checksum:xor+rs:9,6",
     "repeat:4,block=3+rs:7,3,fcr=1,prim=0xb+parity:9,odd+bch:67,40,prim=0x211,extend,nand",
     "crc:CRC-64/XZ,word=2,correct+checksum:internet+bch:31,16+golay:24",
+    "checksum:sum32,of=le32,start=9,xorout=7,reflect+checksum:xor4+checksum:sum7,carry,negated",
 ]
 
 
@@ -155,13 +157,20 @@ def test_a_program_that_takes_no_erasures_links_none_of_their_code(tmp_path):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("start", range(0, 112, 8))
+@pytest.mark.parametrize("start", range(0, len(catalogue()) - 1, 8))
 def test_the_catalogue(tmp_path, start):
     for model in [each for each in catalogue() if each.width <= 64][start : start + 8]:
         code = picofec.code(f"crc:{model.names[0]}")
         compiled.export(tmp_path, code, max_bytes=9, small=model.poly % 3 == 0)
         driver = compiled.build(tmp_path, ["gcc"], SOURCES / "driver.c")
         agree(driver, code, random_bits(1, 8, 72), noise(code, 9, 8))
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", range(3))
+def test_single_sums_with_any_options(tmp_path, seed):
+    code = picofec.code("+".join(each.spec for each in single_sums(seed, 8)), quiet=True)
+    agree(sanitized(tmp_path, code, max_bytes=9), code, random_bits(1, 8, 72), noise(code, 9, 8))
 
 
 @pytest.mark.thorough

@@ -4,33 +4,48 @@ import random
 
 import pytest
 
+import picofec
 from picofec import Bits
 from picofec.boards.firmware import board_files
-from picofec.codes.checksum import NAMES, ChecksumCode
+from picofec.codes.checksum import NAMES
 from scripts import emulated_or_skip, run_on, run_virtual
+from single_sums import single_sums
 
 # Sizes on both sides of the kernel's reductions, and the bytes that make its sums grow fastest.
 MESSAGES = [b"", b"\0\0", b"\xff\xff", *(b"\xff" * size for size in (256, 513, 1200))]
 MESSAGES += [random.Random(size).randbytes(size) for size in (1, 7, 255, 258)]
 
+CODES = [picofec.code(spec) for spec in (*NAMES, *(each.spec for each in single_sums(0, 40)))]
+
 SCRIPT = f"""
 from fec.checksum import Checksum
-for name in {NAMES}:
-    code = Checksum(name)
-    for data in {MESSAGES}:
-        half = len(data) // 4 * 2
+messages = {MESSAGES}
+for parameters in {[code.parameters() for code in CODES]}:
+    code = Checksum(**parameters)
+    for data in messages:
+        half = len(data) // 8 * 4
         earlier = code.compute(data[:half])
         short = code.compute(data, max(0, 8 * len(data) - 3))
         print(code.compute(data), code.compute(memoryview(data)[half:], value=earlier), short)
+    for length in range(17, 25):
+        word, out = bytearray((code.encoded_length(length) + 7) // 8), bytearray(3)
+        code.encode_into(word, b"abc", length)
+        sent, clean = word.hex(), code.decode_into(out, word, length)
+        word[-1] ^= 0x80
+        print(sent, clean, out[:2].hex(), code.decode_into(out, word, length))
 """
 
 
 def expected():
     lines = []
-    for code in map(ChecksumCode, NAMES):
+    for code in CODES:
         for data in MESSAGES:
             whole, short = code.compute(data), code.compute(Bits(data)[: max(0, 8 * len(data) - 3)])
             lines.append(f"{whole} {whole} {short}")
+        for length in range(17, 25):
+            word = code.encode(Bits(b"abc")[:length])
+            is_clean = code.decode(word.flip(8 * len(word.data) - 8), length).status == "clean"
+            lines.append(f"{word.data.hex()} 0 6162 {0 if is_clean else 2}")
     return lines
 
 
@@ -71,6 +86,10 @@ def test_mistakes(viper_kernels):
 
     with pytest.raises(ValueError, match="Choose from sum8, "):
         Checksum("crc")
+    with pytest.raises(ValueError, match="with such options"):
+        Checksum("ubx", start=1)
+    with pytest.raises(ValueError, match="unsigned numbers of 4 bits"):
+        Checksum("sum4", start=16)
     with pytest.raises(ValueError, match="big or little"):
         Checksum("sum16", "pio")
     with pytest.raises(ValueError, match="unsigned checksum of 8 bits"):

@@ -11,6 +11,7 @@ import picofec
 from picofec import Bits, InputError
 from picofec.codes.checksum import NAMES, ChecksumCode
 from picofec.errors import InputWarning
+from single_sums import single_sums
 from support import picofec as run
 from support import random_bits
 
@@ -46,6 +47,9 @@ def test_published_values(name, message, value):
         ("checksum:Intel HEX", "00 0000 01", "ff"),  # :00000001FF
         ("checksum:modbus-ascii", "11 03 006b 0003", "7e"),
         ("checksum:nmea", b"PMTK220,1000".hex(), "1f"),
+        ("checksum:lin", "4a 55 93 e5", "e6"),  # the example in LIN 2.2A
+        ("crc:mode-s", "8d4840d6202cc371c32ce0", "576098"),  # an ADS-B identification of KLM1023
+        ("checksum:sum16,negated", "03 00", "fffd"),  # a JBD battery's request
         ("checksum:sum16,order=little", "01 02 ff", "0201"),
         ("checksum:adler-32,order=little", b"a".hex(), "62006200"),
     ],
@@ -69,6 +73,38 @@ def test_the_single_sums_against_their_definitions():
         assert ChecksumCode("sum16").compute(data) == sum(data) % 65536
         assert sum(ChecksumCode("lrc").encode(data).data) % 256 == 0
         assert sum(ChecksumCode("sum8-inverted").encode(data).data) % 256 == 255
+
+
+def test_any_single_sum_against_its_definition():
+    for each in single_sums(0, 150):
+        code = picofec.code(each.spec)
+        assert picofec.code(code.spec).model == code.model
+        assert list(map(code.compute, MESSAGES[:21])) == list(map(each.compute, MESSAGES[:21]))
+
+
+@pytest.mark.parametrize("spec", [*NAMES, *(each.spec for each in single_sums(1, 12))])
+def test_a_sum_goes_on_from_an_earlier_value(spec):
+    code = picofec.code(spec)
+    for data in MESSAGES[8:]:
+        assert code.compute(data[8:], code.compute(data[:8])) == code.compute(data)
+
+
+@pytest.mark.parametrize("name", ["adler32", "checksum:zlib"])
+def test_the_crc_command_computes_checksums_on_the_board(name, tmp_path):
+    (path := tmp_path / "data").write_bytes(data := random.Random(1).randbytes(3000))
+    facts = run("crc", name, path, "--json").json
+    assert (int(facts["value"], 16), facts["verified"]) == (zlib.adler32(data), True)
+
+
+def test_info_and_explain_take_any_single_sum():
+    for each in single_sums(2, 12):
+        assert run("explain", each.spec).status == 0
+        for size in 1, 5:
+            code, message = picofec.code(each.spec), random.Random(size).randbytes(size)
+            words = (code.encode(message).flip(at) for at in range(8 * size))
+            is_missed = any(code.decode(word).status == "clean" for word in words)
+            facts = run("info", each.spec, "--frame-bytes", size, "--json").json
+            assert facts["distance"] == 1 or not is_missed
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -103,6 +139,9 @@ def test_only_one_of_the_two_zeros_is_accepted(name, sent, other):
         ("checksum:RFC 1071, order=big", "checksum:internet"),
         ("checksum:name=fletcher_32,order=little", "checksum:fletcher32,order=little"),
         ("Adler-32", "checksum:adler32"),
+        ("checksum:sum8,carry,xorout=255", "checksum:lin"),
+        ("checksum:lrc,start=1", "checksum:sum8,start=0x1,negated"),
+        ("xor16,of=be16", "checksum:xor16"),
         ("fletcher16,order=little+golay:24", "checksum:fletcher16,order=little+golay:24"),
     ],
 )
@@ -119,6 +158,11 @@ def test_spellings(spec, canonical):
         ("checksum:crc32", "write crc:NAME"),
         ("checksum:sum16,order=litle", "Did you mean little"),
         ("checksum:sum16,little", "order=little"),
+        ("checksum:sum12", "1 to 8, 16, 24 or 32 bits"),
+        ("checksum:sum8,start=256", "at most 0xff"),
+        ("checksum:xor,carry", "only a sum"),
+        ("checksum:sum8,of=nibble", "Did you mean nibbles"),
+        ("checksum:ubx,negated", "only a single sum"),
         ("checksum:sum16,correct", "no argument of checksum"),
     ],
 )

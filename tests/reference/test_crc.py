@@ -24,7 +24,7 @@ def models(draw):
 
 
 def test_the_catalogue_has_its_check_values():
-    assert len(catalogue()) == 113
+    assert len(catalogue()) == 113 + 1  # and Mode S
     for known in ALLCRCCLASSES:
         for name in known._names:
             assert find(name.lower()).compute(Bits(b"123456789")) == known.check_result()

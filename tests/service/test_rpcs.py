@@ -139,7 +139,7 @@ def test_an_error_in_the_source_reaches_the_caller(client):
 
 def test_lists(client):
     assert "hamming" in [family.name for family in client.codes().families]
-    assert len(client.codes().crc_models) == 113
+    assert len(client.codes().crc_models) == 114
     (board,) = client.boards()
     assert (board.name, board.ready, board.firmware) == ("virtual", True, picofec.__version__)
 

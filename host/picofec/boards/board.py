@@ -17,7 +17,6 @@ from picofec import codes
 from picofec.algebra.bits import BitArray, Bits, BitsLike
 from picofec.boards.protocol import Link, LinkError, Reply, Request
 from picofec.codes.base import STATUSES, Code, Frames
-from picofec.codes.crc import Crc
 from picofec.errors import (
     InputError,
     LimitError,
@@ -120,7 +119,7 @@ class Board:
         self, crc: codes.CodeLike, engine: str, message: BitsLike, value: int | None = None
     ) -> int:
         """The CRC of a message. To go on from earlier bytes, give theirs as `value`."""
-        crc, message = codes.crc_named(crc), Bits.of(message)
+        crc, message = codes.check_named(crc), Bits.of(message)
         if value is not None and (value := whole_argument("value", value, 0)) >> crc.model.width:
             raise InputError(f"`value=` has more than the CRC's {crc.model.width} bits")
         step = 8 * MAX_WORD
@@ -209,7 +208,7 @@ class Board:
             "Run `picofec flash`"
         )
 
-    def _checksum(self, crc: Crc, engine: str, piece: Bits, value: int | None) -> int:
+    def _checksum(self, crc: codes.FrameCheck, engine: str, piece: Bits, value: int | None) -> int:
         before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8, "little")
         payload = struct.pack("<IB", len(piece), value is not None) + before + piece.data
         return int.from_bytes(self._with_code(Request.CHECKSUM, crc, engine, payload), "little")

@@ -10,7 +10,7 @@ from picofec.cli import options, output
 @options.with_connection
 def crc(
     model: Annotated[
-        str, Argument(metavar="MODEL", help="Such as CRC-32, modbus, g=1011, or a RevEng model.")
+        str, Argument(metavar="MODEL", help="Such as CRC-32, modbus, g=1011, sum8 or xor.")
     ],
     paths: Annotated[
         list[str] | None, Argument(metavar="FILE", help="The inputs; - is standard input.")
@@ -22,10 +22,10 @@ def crc(
     connection: options.Connection,
     as_json: options.Json = False,
 ) -> None:
-    """Compute a CRC on a board. `picofec codes --crc` lists the models."""
+    """Compute a CRC or a checksum on a board. `picofec codes --crc` lists the models."""
     from picofec import codes, transfer
 
-    code = codes.crc_named(model)
+    code = codes.check_named(model)
     typed = options.typed_input(bool(paths), bits, hex_, text)
     for path in paths or ():
         options.warn_of_digits(path)

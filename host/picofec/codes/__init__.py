@@ -44,6 +44,7 @@ __all__ = [
 ]
 
 CodeLike = Code | str
+FrameCheck = Crc | ChecksumCode
 
 MAX_STAGES = 8
 
@@ -87,6 +88,16 @@ def crc_named(model: CodeLike, *, quiet: bool = False) -> Crc:
     return found
 
 
+def check_named(model: CodeLike, *, quiet: bool = False) -> FrameCheck:
+    """Like `crc_named`, but it may be a checksum too.
+
+    >>> check_named("modbus").spec, check_named("nmea").spec
+    ('crc:CRC-16/MODBUS', 'checksum:xor')
+    """
+    found = code(_check_spec(model) if isinstance(model, str) else model, quiet=quiet)
+    return found if isinstance(found, ChecksumCode) else crc_named(found)
+
+
 def spec_of(wanted: CodeLike, read: Callable[[CodeLike], Code] = code) -> str:
     """A spec for a service, which alone decides whether it is valid. Its warnings come here."""
     if not isinstance(wanted, str):
@@ -97,12 +108,19 @@ def spec_of(wanted: CodeLike, read: Callable[[CodeLike], Code] = code) -> str:
 
 
 def _warnings_of(spec: str, *, is_crc_model: bool = False) -> tuple[str, ...]:
-    """What `code` or `crc_named` warns of. Threads cannot catch it: they share the filters."""
-    return _parse(_crc_spec(spec) if is_crc_model else spec)[1]
+    """What `code` or `check_named` warns of. Threads cannot catch it: they share the filters."""
+    return _parse(_check_spec(spec) if is_crc_model else spec)[1]
 
 
 def _crc_spec(model: str) -> str:
     return model if re.match(r"\s*crc\s*[:(]", model, re.IGNORECASE) else f"crc:{model}"
+
+
+def _check_spec(model: str) -> str:
+    if re.match(r"\s*checksum\s*[:(]", model, re.IGNORECASE):
+        return model
+    is_checksum = checksum_model.is_name(model.partition(",")[0])
+    return f"checksum:{model}" if is_checksum else _crc_spec(model)
 
 
 @lru_cache(maxsize=16)

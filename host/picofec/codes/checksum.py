@@ -12,6 +12,7 @@ from picofec.errors import InputError
 from picofec.parsing.spec import Spec, spell
 
 NAMES = tuple(MODELS)
+_SWITCHES = "carry", "negated", "inverted", "reflect"
 
 
 class ChecksumCode(Stage):
@@ -20,12 +21,17 @@ class ChecksumCode(Stage):
     A message that ends inside a byte or a word is summed as if zeros filled it. They are not sent.
     A word is clean only with the very value that the encoder sends, so FF never stands for 00.
 
+    sumN and xorN have N bits, and a single sum takes the options `of`, `start`, `carry`,
+    `negated`, `inverted`, `xorout` and `reflect`.
+
     >>> ChecksumCode("fletcher16").encode(b"abcde").hex()
     '6162636465c8f0'
+    >>> ChecksumCode("sum16", negated=True).spec
+    'checksum:sum16,negated'
     """
 
     family, example = "checksum", "checksum:fletcher16"
-    only_checks = works_on_bytes = True
+    only_checks = True
     since = "0.2.0"
     NAMES = NAMES
     selftest_specs = (
@@ -35,16 +41,23 @@ class ChecksumCode(Stage):
         "checksum:fletcher32,order=little",
         "checksum:adler32",
         "checksum:ubx",
+        "checksum:lin",
+        "checksum:xor4,start=0x9",
+        "checksum:sum7,start=0x55,negated,reflect",
+        "checksum:sum32,of=le32,start=0xfedcba98,xorout=0x89abcdef,reflect,order=little",
     )
 
-    def __init__(self, name: str, order: str = "big") -> None:
+    def __init__(self, name: str, order: str = "big", **options: Any) -> None:
         if order not in ORDERS:
             raise InputError(f'`order=` is "big" or "little", not {order!r}')
-        self.model = model_named(name)
+        self.model = model_named(name, **options)
         self.name, self.width = self.model.name, self.model.width
         self.order = order if self.width > 8 else "big"  # one byte has no order
         self.spec = spell(f"checksum:{self.name}", order=self.order != "big" and self.order)
-        positions = np.arange(self.width).reshape(-1, 8)
+        self.works_on_bytes = self.width % 8 == 0
+        if self.name == "lin" or self.name not in NAMES:
+            self.since = "0.3.0"
+        positions = np.arange(self.width).reshape(-1, min(self.width, 8))
         self._positions = (positions if self.order == "big" else positions[::-1]).ravel()
 
     @classmethod
@@ -53,26 +66,33 @@ class ChecksumCode(Stage):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
+        options: dict[str, Any] = {key: True for key in _SWITCHES if spec.flag(key)}
+        for key in "start", "xorout":
+            if text := spec.take(key):
+                options[key] = spec.whole_number(key, text)
+        if unit := spec.take("of"):
+            options["of"] = unit
         name = spec.take("name", positional=True)
         if name is None:
             spec.refuse(f"name one, as in {cls.example}. There are {', '.join(NAMES)}")
         for order in set(ORDERS) & set(spec.values):
             spec.refuse(f"write order={order}")
-        return cls(name, spec.choice("order", ORDERS))
+        return cls(name, spec.choice("order", ORDERS), **options)
 
     def parameters(self) -> dict[str, Any]:
-        return {"name": self.name, "order": self.order}
+        options = {} if self.name in NAMES else self.model.options()
+        return {"name": self.name.partition(",")[0], "order": self.order} | options
 
     def encoded_length(self, length: int) -> int:
         return length + self.width
 
-    def compute(self, message: BitsLike) -> int:
-        """The check value, whatever the order in which it is sent.
+    def compute(self, message: BitsLike, value: int | None = None) -> int:
+        """The check as a number. To go on from earlier whole words, pass their check as `value`.
 
         >>> hex(ChecksumCode("fletcher32").compute(b"abcde"))
         '0xf04fc729'
         """
-        return int(self.model.values(Bits.of(message).array()[None])[0])
+        return int(self.model.values(Bits.of(message).array()[None], value)[0])
 
     def trailers(self, messages: BitArray) -> BitArray:
         """The checksum of each row, as it is sent."""

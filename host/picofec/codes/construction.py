@@ -2,7 +2,7 @@
 
 from picofec.codes import Code, Stage
 
-_IN_HEX = {"poly", "init", "xorout", "prim", "g"}
+_IN_HEX = {"poly", "init", "start", "xorout", "prim", "g"}
 
 
 def imports(code: Code) -> set[str]:

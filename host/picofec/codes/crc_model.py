@@ -93,6 +93,7 @@ class CrcModel:
 
 @cache
 def catalogue() -> tuple[CrcModel, ...]:
+    """RevEng's models, and that of aircraft transponders, which it lacks."""
     from crccheck.crc import ALLCRCCLASSES
 
     models = (
@@ -107,7 +108,8 @@ def catalogue() -> tuple[CrcModel, ...]:
         )
         for crc in ALLCRCCLASSES
     )
-    return tuple(sorted(models, key=lambda model: (model.width, model.names)))
+    mode_s = CrcModel(24, 0xFFF409, names=("CRC-24/MODE-S", "MODE-S", "ADS-B"))
+    return tuple(sorted([*models, mode_s], key=lambda model: (model.width, model.names)))
 
 
 def named(name: str) -> CrcModel | None:
@@ -127,7 +129,7 @@ def find(name: str) -> CrcModel:
     if "stm" in plain:
         hint = f"For the CRC unit of an STM32, write crc:{STM32}"
     if plain.startswith("checksum:"):
-        hint = "That is a plain checksum, which `encode` appends to a message"
+        hint = "That is a plain checksum: leave out the crc: before it"
     raise InputError(f"no CRC model is called {quote(name)}. {hint}")
 
 

@@ -7,7 +7,7 @@ from picofec.explain.page import counted
 
 _FINISHES = {
     "plain": "That is the checksum",
-    "negated": "The checksum is its two's complement, so that all bytes sum to 0 with it",
+    "negated": "The checksum is its two's complement, so that the two sum to 0",
     "inverted": "The checksum is that with every bit inverted",
     "second first": "The checksum has the second sum in its high half, and the first in its low",
     "second last": "The checksum has the first sum in its high half, and the second in its low",
@@ -51,7 +51,9 @@ class ChecksumExplainer(Explainer[ChecksumCode]):
     def _run(self, message: Bits) -> str:
         """Show the sums, and return the checksum in hex."""
         page, model = self.page, self.code.model
-        unit = "byte" if model.word_bits == 8 else "word"
+        unit = {4: "nibble", 8: "byte"}.get(model.word_bits, "word")
+        if model.reflect:
+            page.say("The bits of each byte are reversed first.")
         if missing := -len(message) % model.word_bits:
             page.say(f"The last {unit} is filled with {counted(missing, 'zero')}, never sent.")
         titles = ["XOR" if model.modulus is None else "sum"]
@@ -64,9 +66,14 @@ class ChecksumExplainer(Explainer[ChecksumCode]):
             rows.append((step or "start", word, *sums[: len(titles)]))
         page.table(["step", unit, *titles], rows)
         value = _hex(self.code.compute(message), model.width)
-        page.say(f"{_FINISHES[model.finish]}: {value}.")
+        steps = [_FINISHES[model.finish]]
+        if model.xorout:
+            steps.append(f"once it is XORed with {_hex(model.xorout, model.width)}")
+        if model.reflect:
+            steps.append("read from its other end")
+        page.say(f"{', '.join(steps)}: {value}.")
         return value
 
 
 def _hex(value: int, bits: int) -> str:
-    return f"0x{value:0{bits // 4}X}"
+    return f"0x{value:0{(bits + 3) // 4}X}"

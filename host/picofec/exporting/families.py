@@ -97,9 +97,11 @@ def _crc(stage: Crc, link: Link, small: bool) -> Part:
 def _checksum(stage: ChecksumCode, link: Link, small: bool) -> Part:
     model = stage.model
     reduces = model.modulus not in (None, 1 << model.sum_bits)  # else its type wraps by itself
-    sum_bits = 2 * model.sum_bits if reduces else model.sum_bits
-    types = {"type": f"uint{model.width}_t", "sum_type": f"uint{sum_bits}_t"}
-    return Part("checksum", {"bits": model.width, "reduces": reduces, "repairs": False, **types})
+    bits, sum_bits = _type_bits(model.width), _type_bits(model.sum_bits)
+    if reduces:
+        sum_bits = 2 * max(sum_bits, model.word_bits)
+    types = {"type": f"uint{bits}_t", "sum_type": f"uint{sum_bits}_t"}
+    return Part("checksum", {"bits": bits, "reduces": reduces, "repairs": False, **types})
 
 
 def _binary_block(stage: BlockCode, link: Link, small: bool, template: str, **values: Any) -> Part:

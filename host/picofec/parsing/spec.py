@@ -252,7 +252,7 @@ def is_list(text: str) -> bool:
     return text[:1] + text[-1:] in ("[]", "()", "{}")
 
 
-def spell(start: str, **options: object) -> str:
+def spell(start: str, /, **options: object) -> str:
     """A canonical spec. An option that is True is a flag, and one that is False is left out.
 
     >>> spell("cyclic:7", shorten=2, layout=False, detect=True)

@@ -27,7 +27,7 @@ def _output(code: codes.Code, engine: str, request: pb.RunRequest, board: Board)
     if request.operation == pb.OPERATION_UNSPECIFIED:
         return b""
     if request.operation == pb.OPERATION_CHECKSUM:
-        crc, message = codes.crc_named(code), messages.bits_of(request.input)
+        crc, message = codes.check_named(code), messages.bits_of(request.input)
         if len(message.data) > MAX_WORD:
             raise LimitError(f"a board takes up to {MAX_WORD:,} bytes of a CRC's data at a time")
         value = board.checksum(crc, engine, message, messages.previous_of(request, crc.model.width))

@@ -291,19 +291,19 @@ class Client:
         engine: str = "auto",
         board: str = "",
     ) -> Checksum:
-        """A CRC.
+        """A CRC or a checksum.
 
         Args:
-            model: Such as "CRC-32" or "g=1011".
+            model: Such as "CRC-32", "g=1011" or "fletcher16".
             message: Bytes, or bits in any form that `Bits.of` takes.
             previous: The result for the whole bytes that came before, to go on from there.
-                For a CRC with `word`, they must be whole words.
+                If the check takes words, they must be whole words.
         """
         if previous and not isinstance(previous, Checksum):
             raise TypeError("`previous=` is the Checksum that the last call returned")
         response = self.call(
             "Checksum",
-            model=codes.spec_of(model, codes.crc_named),
+            model=codes.spec_of(model, codes.check_named),
             message=from_bits(Bits.of(message)),
             previous=previous.value.to_bytes((previous.width + 7) // 8) if previous else b"",
             **from_choice(engine, board),

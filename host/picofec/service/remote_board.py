@@ -10,8 +10,8 @@ from picofec import codes
 from picofec.algebra.bits import Bits
 from picofec.boards.board import MAX_WORD, Board, Packed
 from picofec.boards.protocol import Request
+from picofec.codes import FrameCheck
 from picofec.codes.base import Code
-from picofec.codes.crc import Crc
 from picofec.errors import InputError, UnavailableError
 from picofec.service import limits, messages
 from picofec.service.client import Client
@@ -42,7 +42,7 @@ class RemoteBoard(Board):
     def close(self) -> None:
         self._stack.close()
 
-    def _checksum(self, crc: Crc, engine: str, piece: Bits, value: int | None) -> int:
+    def _checksum(self, crc: FrameCheck, engine: str, piece: Bits, value: int | None) -> int:
         given = messages.from_bits(piece)
         before = b"" if value is None else value.to_bytes((crc.model.width + 7) // 8)
         done = self._run(crc, engine, operation=pb.OPERATION_CHECKSUM, input=given, previous=before)

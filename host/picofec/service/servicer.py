@@ -51,7 +51,7 @@ class Servicer:
 
     async def Checksum(self, request: pb.ChecksumRequest, context: Context) -> pb.ChecksumResponse:
         async with self._call("Checksum", context):
-            crc = await asyncio.to_thread(codes.crc_named, request.model, quiet=True)
+            crc = await asyncio.to_thread(codes.check_named, request.model, quiet=True)
             verifier = self._verifier(crc, request)
             message, width = messages.bits_of(request.message), crc.model.width
             limits.require_size(crc, len(message), limits.MAX_UNARY)

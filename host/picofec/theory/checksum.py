@@ -16,7 +16,7 @@ from picofec.algebra import factors
 from picofec.algebra.bits import BitArray, Bits
 from picofec.codes import crc_named
 from picofec.codes.checksum import ChecksumCode
-from picofec.codes.checksum_model import ChecksumModel
+from picofec.codes.checksum_model import MODELS, ChecksumModel
 from picofec.theory import crc
 
 # Each starts from a register of ones, and so notices leading zeros.
@@ -50,6 +50,12 @@ class MissedError:
     flipped: tuple[int, int]
 
 
+def is_analysed(model: ChecksumModel, bits: int) -> bool:
+    """Whether the formulas here hold: not for nibbles, nor for options and a single word."""
+    is_plain = 8 <= model.word_bits <= model.width and model.width in RIVALS
+    return is_plain and (bits > model.word_bits or model.name in MODELS)
+
+
 def of_checksum(code: ChecksumCode, bits: int) -> Misses:
     model = code.model
     ones_are_zero = model.modulus == (1 << model.word_bits) - 1
@@ -70,7 +76,7 @@ def of_checksum(code: ChecksumCode, bits: int) -> Misses:
         two_bit_errors=_missed_pairs(code, bits) / comb(code.encoded_length(bits), 2),
         burst=model.word_bits - 1 if ones_are_zero else burst,
         swapped=swapped,
-        zero_before="caught" if model.start else "missed",
+        zero_before="caught" if model.start and model.has_second_sum else "missed",
         zero_after=zero_after,
         zeros_to_ones="missed" if ones_are_zero else "caught",
         all_zeros="caught" if code.compute(b"") else "missed",

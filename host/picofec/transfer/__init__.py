@@ -129,10 +129,10 @@ def checksum(
     files: Iterable[str | Path] = (),
     **where: Any,
 ) -> Checksums:
-    """Compute a CRC on a board, and check it against the reference.
+    """Compute a CRC or a checksum on a board, and check it against the reference.
 
     Args:
-        model: Such as "CRC-32", "modbus", "stm32" or "g=1011".
+        model: Such as "CRC-32", "modbus", "stm32", "g=1011" or "fletcher16".
         message: Bytes, or bits in any form that `Bits.of` takes, of up to 2 MiB.
         files: In place of a message, the paths of files of any size. "-" is standard input.
         where: As for `encode`.
@@ -140,7 +140,7 @@ def checksum(
     >>> hex(checksum("CRC-32", b"123456789", board="none").value)
     '0xcbf43926'
     """
-    crc, site = codes.crc_named(model), Site(**where)
+    crc, site = codes.check_named(model), Site(**where)
     paths = [files] if isinstance(files, str | Path) else list(files)
     if (message is None) != bool(paths):
         raise InputError("give either a message or `files=`")

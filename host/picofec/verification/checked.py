@@ -57,7 +57,7 @@ class CheckedCodec:
 
     def checksum(self, model: CodeLike, message: BitsLike, *, engine: str = "auto") -> int:
         """The CRC. The arguments are those of `Client.checksum`."""
-        crc, message = codes.crc_named(model), Bits.of(message)
+        crc, message = codes.check_named(model), Bits.of(message)
         value = crc.compute(message)
         self._verify(crc, engine, checks.of_checksum(crc, message, result=value))
         return value

@@ -10,6 +10,7 @@ import numpy as np
 
 from picofec.algebra.bits import BitArray, Bits, unstack
 from picofec.boards.board import MAX_WORD, Board
+from picofec.codes import FrameCheck
 from picofec.codes.base import CLEAN, STATUSES, Code, DecodedFrames, Frames
 from picofec.codes.chain import decode_stages, with_lengths
 from picofec.codes.crc import Crc
@@ -68,7 +69,11 @@ def of_decoding(code: Code, received: Frames, decoded: DecodedFrames) -> Iterato
 
 
 def of_checksum(
-    crc: Crc, message: Bits, value: int | None = None, row: int = 0, result: int | None = None
+    crc: FrameCheck,
+    message: Bits,
+    value: int | None = None,
+    row: int = 0,
+    result: int | None = None,
 ) -> Iterator[Check]:
     """Checks of a CRC, each of which goes on from the value that the one before must give.
 
@@ -190,15 +195,19 @@ def _decode(
 
 
 def _checksum(
-    crc: Crc, message: Bits, before: int | None, value: int, row: int, board: Board, engine: str
+    crc: FrameCheck,
+    message: Bits,
+    before: int | None,
+    value: int,
+    row: int,
+    board: Board,
+    engine: str,
 ) -> dict[int, Mismatch]:
     got = board.checksum(crc, engine, message, before)
     if got == value:
         return {}
     model = crc.model
-    if before is not None:  # the same step, as a model of its own that starts where this one was
-        model = replace(model, init=model.register_for(before), names=())
-    command = ["crc", Crc(model, word=crc.word).spec.removeprefix("crc:"), "--engine", engine]
+    command = ["crc", _going_on(crc, before).removeprefix("crc:"), "--engine", engine]
     width = max(model.width, got.bit_length())
     outputs = ((Bits.from_int(each, width), f" ({model.show(each)})") for each in (got, value))
     return {row: replace(_mismatch(command, message, *outputs), code=crc.spec)}
@@ -208,6 +217,16 @@ def _as_sent(row: BitArray, length: int) -> Bits:
     """A board's output, with the padding of its last byte if that is not all zeros."""
     whole = Bits(row.tobytes())
     return whole if int(whole[length:]) else whole[:length]
+
+
+def _going_on(check: FrameCheck, before: int | None) -> str:
+    """The spec of a CRC that starts where this one was. A checksum keeps its own."""
+    if not isinstance(check, Crc):
+        return check.spec
+    model = check.model
+    if before is not None:
+        model = replace(model, init=model.register_for(before), names=())
+    return Crc(model, word=check.word).spec
 
 
 def _mismatch(

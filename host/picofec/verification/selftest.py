@@ -16,7 +16,6 @@ from picofec.boards import target
 from picofec.boards.board import MAX_WORD, Board, Identity
 from picofec.codes.base import Frames
 from picofec.codes.chain import Chain
-from picofec.codes.crc import Crc
 from picofec.errors import InputError, warn, whole_argument
 from picofec.progress import Progress, no_progress
 from picofec.verification import (
@@ -300,11 +299,11 @@ def _other_requests(code: codes.Code, rng: np.random.Generator) -> Iterable[chec
 
 
 @_other_requests.register
-def _(crc: Crc, rng: np.random.Generator) -> Iterator[checks.Check]:
+def _(crc: codes.FrameCheck, rng: np.random.Generator) -> Iterator[checks.Check]:
     for length in (0, 5, 8 * 67, 8 * 3 + 5):
         message = Bits(rng.bytes(67), length)
         yield from checks.of_checksum(crc, message)
-        yield from checks.of_checksum(crc, message, crc.model.compute(Bits(b"before")))
+        yield from checks.of_checksum(crc, message, crc.compute(b"before it"))
 
 
 def _packet_checks(code: codes.Code, seed: int, quick: bool) -> Iterator[checks.Check]:

@@ -8,14 +8,18 @@ from picofec.theory.properties import ChecksumProperties, Properties
 
 @properties_of.register
 def _checksum(code: ChecksumCode, bits: int) -> Properties:
-    model, own = code.model, checksum.of_checksum(code, bits)
+    model = code.model
+    if not checksum.is_analysed(model, bits):
+        return _roughly(code, bits)
+    own = checksum.of_checksum(code, bits)
     notes = ["Rarely is under 1 time in 100, on random data."]
     linear: bool | None = True
     if model.modulus is not None:
         linear = False if bits >= 2 * model.word_bits else None  # less may be too little to carry
         notes.append("What a sum misses depends on the data. The share is a mean over random data.")
-    if model.end_around:
-        notes.append("0000 becoming FFFF is caught only if all the other data is zeros.")
+    if model.end_around and model.word_bits == model.width and not model.start:
+        zeros, ones = (digit * (model.word_bits // 4) for digit in "0F")
+        notes.append(f"{zeros} becoming {ones} is caught only if all the other data is zeros.")
     return Properties(
         **sizes(code, code.encoded_length(bits), bits, own.distance, 0),
         scope="frame",
@@ -30,4 +34,18 @@ def _checksum(code: ChecksumCode, bits: int) -> Properties:
             checksum.of_rival(code, bits),
         ),
         notes=tuple(notes),
+    )
+
+
+def _roughly(code: ChecksumCode, bits: int) -> Properties:
+    """One wrong bit always shows, unless the check is too narrow to keep every bit of a word."""
+    model = code.model
+    drops_bits = model.word_bits > model.width and not model.end_around
+    return Properties(
+        **sizes(code, code.encoded_length(bits), bits, 1 if drops_bits else 2, 0),
+        scope="frame",
+        distance_exact=False,
+        linear=None,
+        systematic=True,
+        notes=(f"The check is {model.summary}.",),
     )
