@@ -9,7 +9,7 @@ import pytest
 from crccheck.crc import ALLCRCCLASSES, Crc16Modbus, Crc16Xmodem, Crc32Mpeg2, CrcBase
 
 from picofec import code, identify
-from picofec.identification import known, layout
+from picofec.identification import cuts, known, wrappings
 from scripts import run_virtual
 
 NMEA = [
@@ -75,8 +75,9 @@ def test_every_catalogue_crc(crc):
     rng = random.Random(crc._names[0])
     order, shift = rng.choice(["big", "little"]), rng.choice([0, -crc.width() % 8])
     messages = payloads(1, [3, 4, 5] + [4] * (80 // crc.width()))
-    cuts = layout.cuts(with_crc(crc, messages, order, shift), crc.width())
-    found = [fit.code for cut in cuts for fit in known.search(cut)]
+    ways = [wrappings.Way(wrappings.NONE)]
+    every = cuts.of(with_crc(crc, messages, order, shift), ways, [crc.width()])
+    found = [fit.code for cut in every for fit in known.search(cut)]
     assert code(f"crc:{crc._names[0]},order={order}").spec in [each.spec for each in found]
 
 

@@ -14,8 +14,8 @@ MAX_LINE = 65_536  # characters
 
 SENTENCE = re.compile(rf"[$!][A-Z][ -~]*\*{HEX}{{2}}")  # of NMEA 0183
 
-_STRING = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
-_TOKEN = re.compile(rf"{_STRING}|[][(){{}},]")
+STRING = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
+_TOKEN = re.compile(rf"{STRING}|[][(){{}},]")
 _LABEL = re.compile(
     r"(?:(?=[\w #.-]{0,30}[g-wyz])[a-z][\w #.-]{0,30}(?:[\[(][\w ]{1,12}[\])])? ?:\s*"
     r"|#?\d{1,4}[.):]\s+(?!.*:\s)|[-*•]\s+)(?=\S)",
@@ -34,7 +34,7 @@ _COLLECTION = re.compile(r"(?:[^='\"]*=)?\s*[\[{(](.*)[\]})][\s;]*", re.DOTALL)
 _WHOLE_FRAME = re.compile(r"""[\[{(](?!\w+\)).*|b['"].*|bytes.*|bytearray.*|['"].{5,}""", re.S)
 _BYTES_IN_CELL = re.compile(rf"(?:(?:0x|\\x)?{HEX}{{2}}[ ,:-]?){{3,}}+|b['\"].*")
 _HEADER = re.compile(r'(?=.*[g-wyz])"?(?:[a-z][\w ]*+[\s,;|"]*+)++', re.IGNORECASE)
-_CHECK_TITLE = re.compile(r"crc|check|sum|fcs|lrc", re.IGNORECASE)
+CHECK_TITLE = re.compile(r"crc|check|sum|fcs|lrc", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
@@ -42,16 +42,19 @@ class Entry(NamedTuple):
     text: str
 
 
+def require_room(lines: list[str]) -> None:
+    if len(lines) > MAX_LINES or max(map(len, lines), default=0) > MAX_LINE:
+        raise LimitError(
+            f"the text may have {MAX_LINES:,} lines of {MAX_LINE:,} characters. A few dozen "
+            "frames are plenty"
+        )
+
+
 def of(lines: list[str]) -> Iterator[Entry]:
     """
     >>> [entry.text for entry in of(["Capture", "12:00:01 TX: 01 02", "f = [", "b'a', b'b']"])]
     ['01 02', "b'a'", "b'b'"]
     """
-    if len(lines) > MAX_LINES or max(map(len, lines)) > MAX_LINE:
-        raise LimitError(
-            f"the text may have {MAX_LINES:,} lines of {MAX_LINE:,} characters. A few dozen "
-            "frames are plenty"
-        )
     filled = [each for each in _uncommented(lines) if not _NOTHING.fullmatch(each.text)]
     if dumps.is_dump([entry.text for entry in filled]):
         raise InputError(
@@ -67,6 +70,10 @@ def of(lines: list[str]) -> Iterator[Entry]:
         elif not _NOTHING.fullmatch(text):
             has_begun = True
             yield from _members(statement)
+    warn_of_left_out(left_out)
+
+
+def warn_of_left_out(left_out: list[Entry]) -> None:
     if left_out:
         first = left_out[0]
         lost = counted(len(left_out), "line", "of words left out")
@@ -106,7 +113,7 @@ def _uncommented(lines: list[str]) -> Iterator[Entry]:
 
 def _is_words(text: str, has_begun: bool) -> bool:
     """Whether a line is a remark, or above the frames a header such as b0,b1,b2,crc."""
-    if re.search(rf"""\bb['"]|\\x|\b{HEX}{{2}}h[ ,]+{HEX}{{2}}h\b""", text):
+    if re.search(rf"""\bb['"]|\bbyte(?:s|array)[.(]|\\x|\b{HEX}{{2}}h[ ,]+{HEX}{{2}}h\b""", text):
         return False
     return logs.is_remark(text) or (not has_begun and bool(_HEADER.fullmatch(text)))
 
@@ -140,7 +147,7 @@ def _of_table(lines: list[Entry]) -> list[Entry]:
     )
     titles = table[start - 1].cells if start else []
     after = columns[0] + 1
-    taken = [columns[0], after] if _CHECK_TITLE.search("".join(titles[after:][:1])) else columns[:1]
+    taken = [columns[0], after] if CHECK_TITLE.search("".join(titles[after:][:1])) else columns[:1]
     if not {*columns} <= {*taken}:
         raise InputError(
             f"columns {columns[0] + 1} and {columns[-1] + 1} both hold bytes. Put each frame on a "

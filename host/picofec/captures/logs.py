@@ -14,14 +14,14 @@ _DATE = r"(?:\w{3} \w{3} +\d\d?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ,_]+"
 _CLOCK = rf"(?:{_DATE})?\d\d?:\d\d:\d\d(?:[.,]\d{{1,9}}|:\d{{3}})?(?: [AP]M|Z|[-+]\d\d:?\d\d)?"
 _SECONDS = r"\d{1,12}\.\d{3,9}"
 _ELAPSED = rf"\d{{1,5}} {_CLOCK}|{_SECONDS}(?: {_SECONDS})?|\d{{1,12}} ?ms"  # Tera Term's has days
-_STAMP = (
+STAMP = (
     rf"[\[(] *\+?(?:{_CLOCK}(?: \d{{4}})?|{_ELAPSED})[\])]"
     rf"|(?:{_CLOCK}|{_SECONDS})(?=:?\s|>)"
 )
 _DIRECTION = "|".join(directions.WORDS.values())
 _LENGTH = r"[\[(]\d{1,9}(?: ?bytes?)?[\])]|\d{1,9} bytes?"
 _PREFIX = re.compile(
-    rf"\s*+(?:(?P<stamp>{_STAMP})(?:\s*+(?:->|-(?=\s)|[:|>](?!>)))?\s*+)?"
+    rf"\s*+(?:(?P<stamp>{STAMP})(?:\s*+(?:->|-(?=\s)|[:|>](?!>)))?\s*+)?"
     rf"(?:[\[(<]?(?P<word>{_DIRECTION})(?![a-z])[\])>]?\s*+(?:{_LENGTH})?\s*+[-:=<>←→]{{0,3}}"
     r"|(?P<arrow><[<-]{0,2}|[>-]{0,2}>|[←→])(?=\s))?",
     re.IGNORECASE,

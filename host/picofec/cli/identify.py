@@ -15,19 +15,26 @@ if TYPE_CHECKING:
 
 _WIDTH = 100  # columns, for sentences
 _NEGLIGIBLE = 1e-30
-_SHOWN_BYTES = 16  # of a damaged frame
+_FIRST, _DAMAGED = 30, 16  # bytes that are shown of such a frame
 
 
 def identify(
     file: Annotated[
-        str | None, Argument(metavar="FILE", help="Frames in hex, one a line; - is standard input.")
+        str | None, Argument(metavar="FILE", help="Frames, one a line; - is standard input.")
     ] = None,
     hex_: Annotated[
         list[str] | None, Option("--hex", metavar="HEX", help="One frame. May be repeated.")
     ] = None,
+    read_as: Annotated[
+        str | None, Option(metavar="FORM", help="hex, decimal, binary or text, if there is doubt.")
+    ] = None,
+    pattern: Annotated[
+        str | None, Option(metavar="REGEX", help="The part of each line that is the frame.")
+    ] = None,
+    in_c: Annotated[bool, Option("--c", help="Print is_intact in C, not MicroPython.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Find which CRC or checksum captured frames end with. The exit status is 1 if none fits."""
+    """Find which CRC or checksum captured frames carry. The exit status is 1 if none fits."""
     from picofec import identification as search
 
     if (file is None) == (not hex_):
@@ -37,27 +44,39 @@ def identify(
     typed = hex_ or []
     if len(typed) == 1:  # it may be @FILE, or several lines
         file = options.file_of(typed[0]) or (typed[0] if "\n" in typed[0] else None)
-    found = search.identify(typed if file is None else file)
-    facts = {
+    found = search.identify(typed if file is None else file, read_as=read_as, pattern=pattern)
+    text = _match(found, in_c) if found.matches else _no_match(found)
+    output.report(as_json, _all_facts(found) if as_json else {}, text)
+    if not found.matches:
+        raise Exit(DataError.exit_status)
+
+
+def _all_facts(found: "Identification") -> dict[str, Any]:
+    return {
         "matches": list(map(_facts, found.matches)),
         "hints": list(map(_facts, found.hints)),
         "doubts": found.doubts,
         "frames": len(found.frames),
         "distinct": found.distinct,
         "tried": found.tried,
+        "read_as": found.read_as,
+        "first_frame": found.frames[0].data.hex(),
     }
-    output.report(as_json, facts, _match(found) if found.matches else _no_match(found))
-    if not found.matches:
-        raise Exit(DataError.exit_status)
 
 
 def _facts(match: "Match") -> dict[str, Any]:
     layout, field = match.layout, match.layout.field
+    unsent = layout.unsent and {"key": layout.unsent.key, "values": dict(layout.unsent.values)}
     return {
         "spec": match.spec,
+        "rule": _rule(match),
         "known": match.known,
         "chance": match.chance,
         "covers": {"start": match.covers.start, "stop": match.covers.stop},
+        "at": layout.at,
+        "hole": layout.hole,
+        "unsent": unsent,
+        "wrapping": layout.wrapping.name or None,
         "gap": layout.gap.hex(),
         "trailer": layout.trailer.hex(),
         "width": field.width,
@@ -69,55 +88,92 @@ def _facts(match: "Match") -> dict[str, Any]:
             for frame in match.damaged
         ],
         "micropython": match.micropython,
+        "c": match.c,
     }
 
 
-def _match(found: "Identification") -> str:
+def _match(found: "Identification", in_c: bool) -> str:
     best, *others = found.matches
+    wrapping = best.layout.wrapping
     rows = [
-        ("frames", _frames(found)),
-        ("match", best.spec if best.known else "a CRC that is in no catalogue, solved by algebra"),
+        *_frames(found),
+        ("match", _rule(best)),
+        *([("undo", f"{wrapping.name}: {wrapping.summary}")] if wrapping.name else []),
         ("covers", _covers(best)),
         ("check", _check(best)),
         ("chance", f"{_chance(best)} that random bytes fit as well"),
     ]
-    for frame in best.damaged:
-        more = " ..." if len(frame.data) > _SHOWN_BYTES else ""
-        rows.append(("damaged", f"{frame.place}: {frame.data[:_SHOWN_BYTES].hex(' ')}{more}"))
+    rows += [("damaged", f"{each.place}: {_shown(each.data, _DAMAGED)}") for each in best.damaged]
     rows += [("also fits", _in_brief(match)) for match in others]
-    ending = f"spec: {best.spec}\n\n{best.micropython}"
-    return "\n\n".join([output.table(rows), *map(_wrapped, found.doubts), ending])
+    program = best.micropython  # so that the rule is always tried on the board
+    if in_c:
+        program = best.c or f"There is no C for a check of {best.layout.field.width} bits."
+    spec = [f"spec: {best.spec}"] if best.spec else []
+    return "\n\n".join([output.table(rows), *map(_wrapped, found.doubts), *spec, program])
+
+
+def _rule(match: "Match") -> str:
+    from picofec.codes.checksum import NAMES, ChecksumCode
+
+    code = match.code
+    if isinstance(code, ChecksumCode) and code.name not in NAMES:
+        return code.model.summary
+    is_solved = match.spec and not match.known and not match.layout.unsent
+    return (
+        "a CRC that is in no catalogue, solved by algebra" if is_solved else match.spec or str(code)
+    )
 
 
 def _no_match(found: "Identification") -> str:
-    rows = [("frames", _frames(found)), ("match", "none")]
+    rows = [*_frames(found), ("match", "none")]
     rows += [("fits weakly", _in_brief(match)) for match in found.hints]
     sentences = [f"Tried: {found.tried}.", *found.doubts]
     return "\n\n".join([output.table(rows), *map(_wrapped, sentences)])
 
 
-def _frames(found: "Identification") -> str:
+def _frames(found: "Identification") -> list[tuple[str, str]]:
     lengths = [len(frame.data) for frame in found.frames]
     span = f"{min(lengths):,} to " if min(lengths) < max(lengths) else ""
     different = f", {found.distinct:,} different" if found.distinct < len(lengths) else ""
-    return f"{len(lengths):,} of {span}{max(lengths):,} bytes{different}"
+    read = "" if found.read_as == "bytes" else f", read as {found.read_as}"
+    count = f"{len(lengths):,} of {span}{max(lengths):,} bytes{different}{read}"
+    return [("frames", count), ("first", _shown(found.frames[0].data, _FIRST))]
+
+
+def _shown(data: bytes, most: int) -> str:
+    """As a string if it is text, and else in hex. A long frame loses its middle."""
+    is_text = re.fullmatch(rb"[ -~\t\r\n\x02\x03]{6,}", data)
+    room = most * 3 if is_text else most
+    parts = [data] if len(data) <= room else [data[: room // 2], data[-room // 2 :]]
+    return " ... ".join(repr(part) if is_text else part.hex(" ") for part in parts)
 
 
 def _covers(match: "Match") -> str:
-    from picofec.identification import snippet
+    from picofec.identification import program
 
     layout = match.layout
-    left_out = [f"the first {output.counted(layout.header, 'byte')}"] if layout.header else []
-    if layout.gap:
-        left_out.append(f"the delimiter {layout.gap.hex(' ')}")
-    but = f" but {' and '.join(left_out)}" if left_out else ""
-    return f"{snippet.covered(layout)}: all before the check{but}"
+    is_before = layout.stop is not None and not layout.hole and (layout.at < 0 or layout.stop > 0)
+    side = "around" if layout.hole else "before" if is_before else "after"
+    has_header = layout.header and side != "after"
+    left_out = [f"the first {output.counted(layout.header, 'byte')}"] if has_header else []
+    if is_before and (between := layout.at - (layout.stop or 0)):
+        left_out.append(_uncovered(layout.gap, between))
+    elif not is_before and layout.stop:
+        left_out.append(_uncovered(layout.trailer, -layout.stop))
+    words = [f"all {side} the check" + (f" but {' and '.join(left_out)}" if left_out else "")]
+    words += ["with zeros in its place"] if layout.hole == "zeroed" else []
+    words += ["then a byte that is not sent"] if layout.unsent else []
+    return f"{program.covered(layout)}: {', '.join(words)}"
+
+
+def _uncovered(delimiter: bytes, size: int) -> str:
+    return f"the delimiter {delimiter.hex(' ')}" if delimiter else output.counted(size, "more byte")
 
 
 def _check(match: "Match") -> str:
-    from picofec.identification import snippet
+    from picofec.identification import program
 
-    field, trailer = match.layout.field, match.layout.trailer
+    layout, field = match.layout, match.layout.field
     words = [f"{field.width} bits"]
     if field.width > 8:
         words.append("high byte first" if field.order == "big" else "low byte first")
@@ -126,17 +182,23 @@ def _check(match: "Match") -> str:
     if field.spare:
         end = {"low": "at the top", "high": "at the bottom", "packed": "at the very end"}
         words.append(f"with {output.counted(field.spare, 'spare bit')} {end[field.align]}")
-    if trailer:
-        words.append(f"then the delimiter {trailer.hex(' ')}")
-    return f"{snippet.written(match.layout)}: {', '.join(words)}"
+    if layout.at < -field.size:
+        words.append(f"then {_uncovered(layout.trailer, -layout.at - field.size)}")
+    return f"{program.written(layout)}: {', '.join(words)}"
 
 
 def _in_brief(match: "Match") -> str:
-    from picofec.identification import snippet
+    from picofec.identification import program
 
-    damaged = f", {len(match.damaged)} damaged" if match.damaged else ""
-    place = f"over {snippet.covered(match.layout)} in {snippet.written(match.layout)}"
-    return f"{match.spec} {place}, chance {_chance(match)}{damaged}"
+    layout = match.layout
+    words = [
+        f"{match.spec or match.code} over {program.covered(layout)} in {program.written(layout)}"
+    ]
+    words += [f"its {layout.field.align} bits"] if layout.field.spare else []
+    words += [f"with {layout.wrapping.name} undone"] if layout.wrapping.name else []
+    words.append(f"chance {_chance(match)}")
+    words += [f"{len(match.damaged)} damaged"] if match.damaged else []
+    return ", ".join(words)
 
 
 def _chance(match: "Match") -> str:

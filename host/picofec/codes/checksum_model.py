@@ -235,7 +235,7 @@ def single_sum(
     """
     of, ones = of or _usual_unit(operation, width), (1 << width) - 1
     if of not in UNITS:
-        raise InputError(f"`of=` cannot be {quote(of)}. {suggestion(of, UNITS)}")
+        raise InputError(f"of cannot be {quote(of)}. {suggestion(of, UNITS)}")
     if not (0 <= start <= ones and 0 <= xorout <= ones):
         raise InputError(f"start and xorout have the check's {width} bits, so at most {ones:#x}")
     if carry and (operation == "xor" or max(width, UNITS[of]) > _WIDEST_CARRY):

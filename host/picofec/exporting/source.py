@@ -15,6 +15,7 @@ from typing import Any
 import jinja2
 
 from picofec import __version__
+from picofec.codes import FrameCheck
 from picofec.codes.base import STATUSES
 from picofec.exporting import _name, chain, families, memory, vectors
 from picofec.exporting.memory import Stack
@@ -78,6 +79,21 @@ def vector_files(order: Order) -> dict[str, str]:
         text = _render("vectors.h", _shared(order) | values)
         texts[f"{order.name}_vectors.h"] = _named(text, order.name)
     return texts
+
+
+def check_function(stage: FrameCheck) -> str:
+    """Only `check_compute(message, size)`, in its smallest form and with what it needs."""
+    link = replace(chain.links(stage, 1, "codec")[0], in_bytes=True)
+    part = families.part(link, small=True)
+    text = _render(
+        f"{part.template}.c", part.values, stage=stage, link=link, small=True, alone=True
+    )
+    return text.replace("stage_", "check_").replace("STAGE_", "CHECK_")
+
+
+def render(template: str, **values: Any) -> str:
+    """The text of a template that is none of the export's own."""
+    return _environment().from_string(template).render(values).strip()
 
 
 def _shared(order: Order) -> dict[str, Any]:

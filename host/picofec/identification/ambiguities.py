@@ -6,41 +6,67 @@ from math import gcd
 
 from picofec.algebra import poly
 from picofec.codes import checksum, crc_model
-from picofec.identification import evidence, layout, unknown
+from picofec.codes.crc import Crc
+from picofec.identification import cuts, digests, unknown
 from picofec.identification.fit import Fit
-from picofec.identification.ranking import CONCLUSIVE, Ranking
+from picofec.identification.lfsr import Digest
+from picofec.identification.ranking import CONCLUSIVE, Rated
+from picofec.identification.rivals import Rival
 
 _PLENTY = 8  # frames, which are enough for a CRC of 8 bits or more
 
 
-def of_match(ranking: Ranking, frames: Sequence[bytes], places: Sequence[str]) -> Iterator[str]:
-    best, *others = ranking.matches
+def of_match(matches: Sequence[Rival], places: Sequence[str]) -> Iterator[str]:
+    best = matches[0].rated
+    fit, frames = best.fit, best.cut.frames
     if best.chance > CONCLUSIVE:
         tries = float(f"{1 / best.chance:.1g}")
         yield (
             f"This is weak evidence: random bytes fit as well up to once in {tries:,.0f} tries. "
             "Capture more frames, with other contents."
         )
-    if generator := best.fit.code.check_polynomial:
-        yield from _of_constants(best.fit, generator)
-        yield from _of_header(best.fit, frames)
-    if best.fit.unconfirmed:
+    if settling := list(dict.fromkeys(rival.settled_by for rival in matches[1:])):
         yield (
-            f"init and xorout depend on {' and '.join(places[n] for n in best.fit.unconfirmed)}, "
+            "The other matches fit these frames too, and would differ on others. To settle it, "
+            f"capture a frame {'; or one '.join(settling)}."
+        )
+    yield from _of_damage(best, places)
+    if isinstance(fit.code, Crc):
+        yield from _of_constants(fit, fit.code.model.generator)
+    elif isinstance(fit.code, Digest) and len({len(each.covered) for each in fit.samples}) == 1:
+        yield "The frames have one length, and at another the key may differ. Capture one to see."
+    if fit.layout.unsent:
+        yield _of_unsent(fit.layout.unsent.key)
+    elif isinstance(fit.code, Crc) or not fit.is_known:
+        yield from _of_header(fit, frames)
+    if fit.unconfirmed:
+        yield (
+            f"init and xorout depend on {' and '.join(places[n] for n in fit.unconfirmed)}, "
             "where damage would go unnoticed. Capture more frames of each length."
         )
-    if any(
-        evidence.telling_bits(each.fit) < each.fit.layout.field.width for each in ranking.matches
-    ):
+
+
+def _of_damage(best: Rated, places: Sequence[str]) -> Iterator[str]:
+    """A constant that was solved at some lengths may be another at others."""
+    lengths = {len(best.cut.frames[sample.frame]) for sample in best.fit.samples}
+    odd = [places[n] for n, frame in enumerate(best.cut.frames) if len(frame) not in lengths]
+    if odd and not best.fit.is_known:
         yield (
-            "A byte at the check's place is 00 in every frame, and may be part of it or not. "
-            "Capture frames with larger values, so that a sum would carry into it."
+            f"No intact frame has the length of {' or '.join(odd)}, which may be a frame of "
+            "another kind, and not damaged. Capture more of that length."
         )
-    elif others:
-        yield (
-            "The other matches fit these frames too. To tell them apart, capture more frames, "
-            "which differ in their first bytes and in their length."
+
+
+def _of_unsent(key: int | None) -> str:
+    if key is None:
+        return (
+            "The byte that is not sent may depend on the kind of message, as MAVLink's does. "
+            "Capture frames of every kind."
         )
+    return (
+        f"is_intact refuses a frame whose frame[{key}] has a value that these lack. Capture frames "
+        "of every kind, or add their bytes to UNSENT from the protocol's description."
+    )
 
 
 def _of_constants(fit: Fit, generator: int) -> Iterator[str]:
@@ -77,16 +103,21 @@ def _free_bits(generator: int, step: int) -> int:
 def _of_header(fit: Fit, frames: Sequence[bytes]) -> Iterator[str]:
     columns = zip(*(frames[sample.frame] for sample in fit.samples), strict=False)
     start = bytes(column[0] for column in takewhile(lambda each: len(set(each)) == 1, columns))
-    if start and len(fit.samples) > 1 and (fit.layout.header or not fit.is_known):
-        shown = start[: layout.MAX_HEADER].hex(" ")
+    if (
+        start
+        and len(fit.samples) > 1
+        and fit.layout.at < 0
+        and (fit.layout.header or not fit.is_known)
+    ):
+        shown = start[: cuts.MAX_HEADER].hex(" ")
         yield (
             f"Every frame starts with {shown}. Covering such bytes or not comes to the same as "
-            "another init. If they can change, capture a frame in which they do."
+            "another start value. If they can change, capture a frame in which they do."
         )
 
 
-def of_no_match(ranking: Ranking, frames: Sequence[bytes]) -> Iterator[str]:
-    if ranking.hints:
+def of_no_match(frames: Sequence[bytes], has_hints: bool) -> Iterator[str]:
+    if has_hints:
         yield "What fits may well do so by chance. Capture more frames, differing in several bytes."
     if not unknown.can_solve([len(frame) for frame in frames]):
         yield (
@@ -96,21 +127,23 @@ def of_no_match(ranking: Ranking, frames: Sequence[bytes]) -> Iterator[str]:
     if len(frames) < _PLENTY:
         yield f"Capture {_PLENTY} or more different frames, most of them of one length."
     yield (
-        "See that each line is one whole frame of one protocol, with any escaping, byte stuffing "
-        "or whitening undone. If the check is not at the end, cut the frames after it."
-    )
-    yield (
-        "A check that also covers bytes which are not sent, as MAVLink's does, is found once you "
-        "put those before it. A sum that starts from a constant is not tried."
+        "See that each line is one whole frame of one protocol, with any whitening or Manchester "
+        "coding undone. If the first frame was not read as you meant it, say how with --read-as, "
+        "or which part of each line it is with --pattern."
     )
 
 
-def tried(ranking: Ranking, frames: Sequence[bytes]) -> str:
-    checks = f"{len(crc_model.catalogue())} catalogue CRCs, stm32, {len(checksum.NAMES)} checksums"
+def tried(frames: Sequence[bytes]) -> str:
+    checks = [
+        f"{len(crc_model.catalogue())} catalogue CRCs, also with a byte that is not sent",
+        f"stm32 and {len(checksum.NAMES)} named checksums",
+        "sums and XORs from any constant",
+    ]
     if unknown.can_solve([len(frame) for frame in frames]):
-        checks += f", any CRC of {unknown.WIDTHS[0]} to {unknown.WIDTHS[-1]} bits"
+        checks.append(f"any CRC of {unknown.WIDTHS[0]} to {unknown.WIDTHS[-1]} bits")
+        checks += ["LFSR digests"] if max(map(len, frames)) <= digests.LONGEST else []
     return (
-        f"{checks}; both byte orders; up to {layout.MAX_HEADER} bytes of header, and delimiters of "
-        f"up to {layout.MAX_GAP} bytes before the check and {layout.MAX_TRAILER} after it: "
-        f"{ranking.hypotheses:,} hypotheses"
+        f"{'; '.join(checks)}. Each with both byte orders, up to {cuts.MAX_TRAILER} bytes from the "
+        f"end or {cuts.MAX_OFFSET} from the start, with up to {cuts.MAX_HEADER} bytes of header, "
+        "and under any stuffing that the frames allow"
     )

@@ -7,42 +7,59 @@ has a simpler explanation than a check is not counted.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import product, zip_longest
 from math import log2
-from operator import or_, sub, xor
+from operator import add, or_, sub, xor
 
 import numpy as np
 
+from picofec.codes.checksum import ChecksumCode
+from picofec.identification.fields import Field
 from picofec.identification.fit import Fit
 from picofec.identification.layout import Sample
 
 _FEWEST_IN_STEP = 3  # frames, to tell a byte that follows another from chance
 _UNLIKELY = 1e-3
+_VARIED = 0.7  # of the different values that random bytes would have
 
 
 def bits(fit: Fit) -> float:
-    samples, width = fit.samples, fit.layout.field.width
-    if len(samples) > 1 and (offsets := _copied(samples)) is not None:
+    samples, field = fit.samples, fit.layout.field
+    if len(samples) > 1 and (shifted := _copied(samples, field)) is not None:
         varies = len({sample.value for sample in samples}) > 1
-        return width if varies and any(offsets) else 0  # all that fits is the constant between them
+        return field.width if varies and any(shifted) else 0  # what fits is a constant between them
     independent = list(_independent(samples))
-    if fit.code.check_polynomial and _is_wired(independent, width):
+    must_mix = not isinstance(fit.code, ChecksumCode) or _varying_bytes(samples) == 1
+    if must_mix and _is_wired(independent, field.width):
         return 0
-    counts = Counter(sample.value for sample in samples)
-    seen = {0, (1 << width) - 1}  # which is what padding looks like, and the check of nothing
-    total, telling = 0.0, telling_bits(fit)
-    for sample in independent:
-        total += log2(len(samples) / counts[sample.value]) if sample.value in seen else telling
-        seen.add(sample.value)
-    return min(total, telling * len(samples))
+    if len(samples) == 1:  # all zeros or ones is what padding looks like, and the check of nothing
+        return 0 if samples[0].value in (0, (1 << field.width) - 1) else field.width
+    return sum(_of_byte(samples, independent, low, field.width) for low in range(0, field.width, 8))
+
+
+def _of_byte(samples: Sequence[Sample], counted: Sequence[Sample], low: int, width: int) -> float:
+    """If values come again more than by chance, each says only as much as it is rare.
+
+    So a constant byte counts once, and not at all if it is 0.
+    """
+    counts = Counter(sample.value >> low & 0xFF for sample in samples)
+    size = min(8, width - low)
+    if len(counts) >= _VARIED * 2**size * (1 - (1 - 2**-size) ** len(samples)):
+        return size * len(counted)
+    seen, total = {0} if len(counts) == 1 else set(), 0.0
+    for value in (sample.value >> low & 0xFF for sample in counted):
+        total += min(size, log2(len(samples) / counts[value])) if value in seen else size
+        seen.add(value)
+    return total
 
 
 def telling_bits(fit: Fit) -> int:
-    """The check's width, less its bytes that are always 0: those may be data, or a delimiter."""
+    """The check's width, less its bytes that never change: those may be data, or a delimiter."""
     width = fit.layout.field.width
     if len(fit.samples) < 2 or width % 8:
         return width
-    ever_set = reduce(or_, (sample.value for sample in fit.samples))
-    return width - 8 * ever_set.to_bytes(width // 8).count(0)
+    changing = reduce(or_, (sample.value ^ fit.samples[0].value for sample in fit.samples))
+    return width - 8 * changing.to_bytes(width // 8).count(0)
 
 
 def _independent(samples: Sequence[Sample]) -> Iterator[Sample]:
@@ -61,7 +78,7 @@ def _independent(samples: Sequence[Sample]) -> Iterator[Sample]:
 def _is_wired(samples: Sequence[Sample], width: int) -> bool:
     """Whether each bit of the check repeats a covered bit, as in a counter that is shifted.
 
-    Some polynomial does that too, but a real CRC mixes bits.
+    Some polynomial does that too, and so does a sum of one byte. But a real CRC mixes bits.
     """
     shortest = min(len(sample.covered) for sample in samples)
     covered = _changes([each.covered[:shortest] + each.covered[-shortest:] for each in samples])
@@ -70,38 +87,49 @@ def _is_wired(samples: Sequence[Sample], width: int) -> bool:
     return by_chance < _UNLIKELY and _changes([sample.written for sample in samples]) <= covered
 
 
+def _varying_bytes(samples: Sequence[Sample]) -> int:
+    columns = zip_longest(*(sample.covered for sample in samples))
+    return sum(len(set(column)) > 1 for column in columns)
+
+
 def _changes(rows: list[bytes]) -> set[bytes]:
     """For each bit position, the rows in which it differs from the first."""
     table = np.unpackbits(np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1), axis=1)
     return set(map(bytes, np.packbits((table ^ table[0]).T.copy(), axis=1)))
 
 
-def _copied(samples: Sequence[Sample]) -> list[int] | None:
-    """If each byte of the check is constant or in step with a covered byte, the offsets of those.
+def _copied(samples: Sequence[Sample], field: Field) -> list[bool] | None:
+    """If each byte of the check is constant or in step with a covered byte, which are no copies.
 
-    A counter that stands twice in a frame is such a byte.
+    A counter that stands twice in a frame is such a byte. A check of a nibble is held to nibbles.
     """
-    columns = [
-        *zip(*(sample.covered for sample in samples), strict=False),
-        *zip(*(sample.covered[::-1] for sample in samples), strict=False),
-    ]
+    size = 4 if field.width == 4 else 8
+    rows = [_nibbles(sample.covered) if size == 4 else sample.covered for sample in samples]
+    columns = {*zip(*rows, strict=False), *zip(*(row[::-1] for row in rows), strict=False)}
+    is_narrow = field.width < 8
+    written = [bytes([each.value]) if is_narrow else each.written for each in samples]
     found = []
-    for byte in zip(*(sample.written for sample in samples), strict=True):
+    for byte in zip(*written, strict=True):
         if len(set(byte)) == 1 or byte in columns:
-            found.append(0)
-        elif len(samples) >= _FEWEST_IN_STEP and (offset := _offset(byte, columns)):
-            found.append(offset)
+            found.append(False)
+        elif len(samples) >= _FEWEST_IN_STEP and _is_in_step(
+            byte, columns, 1 << min(field.width, 8)
+        ):
+            found.append(True)
         else:
             return None
     return found
 
 
-def _offset(byte: tuple[int, ...], columns: list[tuple[int, ...]]) -> int | None:
-    """The constant by which a byte differs from some column, in a sum or an XOR."""
-    for column in columns:
-        for difference in (sub, xor):
-            offsets = (difference(*pair) % 256 for pair in zip(byte, column, strict=True))
-            first: int = next(offsets)
-            if all(offset == first for offset in offsets):
-                return first
-    return None
+def _nibbles(data: bytes) -> bytes:
+    return bytes(int(digit, 16) for digit in data.hex())
+
+
+def _is_in_step(byte: tuple[int, ...], columns: set[tuple[int, ...]], modulus: int) -> bool:
+    """Whether the difference, the XOR or the sum of a byte and some column is constant."""
+    for column, combine in product(columns, (sub, xor, add)):
+        results = (combine(*pair) % modulus for pair in zip(byte, column, strict=True))
+        first = next(results)
+        if all(result == first for result in results):
+            return True
+    return False

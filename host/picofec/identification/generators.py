@@ -9,17 +9,22 @@ a combination from which init and xorout drop out. The GCD of a few such multipl
 whatever small factors they share by chance.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from math import gcd
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from picofec.algebra import factors, poly
 
 # Multiples share spare factors of degree d about once in 2^d times. If they share more than this,
 # they are one multiple in several guises, and any divisor of it would fit.
 _MOST_SPARE = 24
-_ENOUGH = 7  # frames, for their multiples to leave little to spare
+_ENOUGH = 6  # frames, for their multiples to leave little to spare
+
+W = TypeVar("W")
+Multiples = Iterator[
+    tuple[int, int]
+]  # of the generator, each with the count of words that it needs
 
 
 class Word(NamedTuple):
@@ -29,37 +34,42 @@ class Word(NamedTuple):
     polynomial: int
 
 
-def candidates(words: Sequence[Word], width: int, may_fail: bool) -> set[int]:
+def candidates(
+    words: Sequence[W], width: int, may_fail: bool, multiples: Callable[[Sequence[W]], Multiples]
+) -> set[int]:
     """Generators of that degree. The true one is among them even if one word `may_fail`."""
-    words = sorted(words)
-    found, used = _divisors(words, width)
+
+    def among(part: Sequence[W]) -> tuple[set[int], int]:
+        return _divisors(multiples(part), width, len(part))
+
+    found, used = among(words)
     if may_fail and len(words) - used >= _ENOUGH:  # a damaged word is in one part or the other
-        found |= _divisors(words[used:], width)[0]
+        found |= among(words[used:])[0]
     elif may_fail:
         for suspect in range(used):
-            found |= _divisors(words[:suspect] + words[suspect + 1 :], width)[0]
+            found |= among([*words[:suspect], *words[suspect + 1 :]])[0]
     return found
 
 
-def _divisors(words: Sequence[Word], width: int) -> tuple[set[int], int]:
+def _divisors(multiples: Multiples, width: int, words: int) -> tuple[set[int], int]:
     """The generators that the first words allow, and how many words it took to tell."""
     common, used = 0, 0
-    for count, (multiple, used) in enumerate(_multiples(words), 1):
+    for count, (multiple, used) in enumerate(multiples, 1):
         common = _odd_gcd(common, multiple)
         if common and poly.degree(common) < width:
             return set(), used
         if count > 1 and poly.degree(common) == width:
             return {common}, used
     if used < 3 or not common or poly.degree(common) > width + _MOST_SPARE:
-        return set(), len(words)
+        return set(), words
     products = {1}
     for factor in factors.factor(common):
         products |= {poly.multiply(each, factor) for each in products}
-    return {each for each in products if poly.degree(each) == width}, len(words)
+    return {each for each in products if poly.degree(each) == width}, words
 
 
-def _multiples(words: Sequence[Word]) -> Iterator[tuple[int, int]]:
-    """Multiples of the generator, each with the count of the sorted words that it needs."""
+def of_crc(words: Sequence[Word]) -> Multiples:
+    """Those from sorted words."""
     firsts: list[Word] = []  # of each length
     for used, word in enumerate(words, 1):
         if firsts and firsts[-1].length == word.length:
@@ -87,7 +97,9 @@ def _without_init(short: Word, middle: Word, long: Word) -> int:
     return multiple
 
 
-@lru_cache(maxsize=64)  # leaving out one word after another repeats most of the work
+@lru_cache(
+    maxsize=4096
+)  # other widths, other headers and leaving out a word repeat most of the work
 def _odd_gcd(a: int, b: int) -> int:
     """The GCD without its factors x, which no generator has.
 

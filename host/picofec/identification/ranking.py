@@ -1,25 +1,28 @@
-"""Both searches, over every layout, and the chance of each thing that they find."""
+"""Every search, over every cut, and the chance of each thing that they find."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from math import comb, log2
 from typing import NamedTuple
 
-from picofec.identification import evidence, known, layout, unknown
+from picofec.identification import cuts, digests, evidence, known, sums, unknown, wrappings
+from picofec.identification.cuts import Cut
 from picofec.identification.fit import Fit
-from picofec.identification.layout import Cut, Layout
 
 CONCLUSIVE = 1e-6  # a chance that needs no warning
 
 _LEAST_CHANCE = 1e-300  # what a float can still hold
-_LIMIT, _LIMIT_FOR_FEW = 1e-3, 1e-2  # on the chance of a match; few are one or two frames
-_NEARLY = 0.1  # a chance at which a solved CRC, or a check that some frames fail, is still a hint
+_LIMIT = 1e-4  # on the chance of a match
+_LIMIT_FOR_NAMED, _LIMIT_FOR_FEW = 1e-3, 1e-2  # with a name and in its usual place; few is 1 or 2
+_NEARLY = 0.1  # a chance at which any fit is still a hint
 _FOR_DAMAGE = 0.25  # the share of the chance for checks that some frames fail
-_CLOSE = 8  # bits of evidence within which a fit is a rival of the best
+_DEAREST_SOLVED = 8  # bits more than the cheapest, for a cut that is not ordinary
+_LONG = 256  # bytes in a frame, beyond which algebra is too slow for the unlikely
 
 
 class Rated(NamedTuple):
     fit: Fit
+    cut: Cut
     surprise: float  # bits of evidence, less those that the search has used up
 
     @property
@@ -27,98 +30,79 @@ class Rated(NamedTuple):
         """At most how often random frames would fit something that was tried as well as this."""
         return max(2 ** -max(self.surprise, 0), _LEAST_CHANCE)
 
+    @property
+    def cost(self) -> float:
+        """The bits that it takes to state the rule."""
+        return self.cut.cost + self.fit.fitted_bits - log2(self.fit.share)
 
-class Ranking(NamedTuple):
-    matches: list[Rated]
-    hints: list[Rated]  # what fits if nothing matches, but may well do so by chance
-    hypotheses: int
+    @property
+    def failures(self) -> int:
+        return len(self.cut.frames) - len(self.fit.samples)
 
+    @property
+    def is_usual(self) -> bool:
+        return self.fit.is_named and self.cut.is_ordinary
 
-class _Rater:
-    """Rates fits against all the hypotheses that the frames allow, whether or not they get a turn.
+    @property
+    def is_match(self) -> bool:
+        if not self.is_usual:
+            return self.chance <= _LIMIT
+        return self.chance <= (_LIMIT_FOR_NAMED if len(self.cut.frames) > 2 else _LIMIT_FOR_FEW)
 
-    Hypotheses fall into groups, and each group has an equal share of the chance. So the many odd
-    layouts do not drown the few likely ones.
-    """
-
-    def __init__(self, frames: int, named: list[Cut], solved: list[Cut]) -> None:
-        self.frames = frames
-        self.groups: Counter[tuple[bool, str]] = Counter()
-        for cut in named:
-            self.groups[True, _kind(cut.layout)] += len(known.by_width()[cut.layout.field.width])
-        for cut in solved:
-            self.groups[False, _kind(cut.layout)] += len(unknown.USUAL + unknown.CROSSED)
-
-    def rate(self, fits: Iterable[Fit]) -> Iterator[Rated]:
-        for fit in fits:
-            if bits := evidence.bits(fit):
-                hypotheses = len(self.groups) * self.groups[fit.is_known, _kind(fit.layout)]
-                share = self._share(self.frames - len(fit.samples))
-                yield Rated(fit, bits - fit.fitted_bits - log2(hypotheses / share))
-
-    def _share(self, damaged: int) -> float:
-        """Each choice of frames to call damaged is a hypothesis too."""
-        most = layout.most_damaged(self.frames)
-        if not damaged:
-            return 1 - _FOR_DAMAGE if most else 1
-        return _FOR_DAMAGE / most / comb(self.frames, damaged)
+    @property
+    def is_hint(self) -> bool:
+        return self.chance <= _NEARLY or (self.is_usual and not self.failures)
 
 
-def rank(frames: Sequence[bytes]) -> Ranking:
-    """Search distinct frames."""
-    widths = sorted({*known.by_width(), *unknown.WIDTHS}, reverse=True)
-    cuts = [cut for width in widths for cut in layout.cuts(frames, width)]
-    named = [cut for cut in cuts if cut.layout.field.width in known.by_width()]
-    solved = list(filter(unknown.is_worth_solving, cuts))
-    rater = _Rater(len(frames), named, solved)
+def rank(frames: Sequence[bytes], ways: Iterable[wrappings.Way], share: float) -> list[Rated]:
+    """What fits distinct frames, the best first. The search may use that `share` of the chance."""
+    every = cuts.of(frames, ways, sorted({*known.by_width(), *unknown.WIDTHS}))
+    rate = partial(_rated, share)
+    rated = [each for cut in every for each in rate(cut, (*known.search(cut), *sums.search(cut)))]
 
-    rated = [each for cut in named for each in rater.rate(known.search(cut))]
-    for cut in solved:
-        if not any(_settles(each, cut, len(frames)) for each in rated):
-            rated += rater.rate(unknown.search(cut, unknown.USUAL))
-    if not any(each.chance <= CONCLUSIVE for each in rated):
-        rated += [
-            each for cut in solved for each in rater.rate(unknown.search(cut, unknown.CROSSED))
-        ]
-    rated.sort(key=lambda each: (-each.surprise, _oddness(each.fit)))
-
-    limit = _LIMIT if len(frames) > 2 else _LIMIT_FOR_FEW
-    matches = [each for each in rated if each.chance <= limit and _rivals(each, rated[0])]
-    hints = [
-        each
-        for each in rated
-        if each.chance <= _NEARLY or (each.fit.is_known and len(each.fit.samples) == len(frames))
-    ]
-    return Ranking(matches, [] if matches else hints, rater.groups.total())
+    is_short = max(map(len, frames)) <= _LONG
+    dearest = every[0].cost + _DEAREST_SOLVED if every and is_short else 0
+    solvable = [cut for cut in every if cut.is_ordinary or cut.cost <= dearest]
+    conclusive = [each for each in rated if each.chance <= CONCLUSIVE]
+    for cut in solvable:
+        if not any(_settles(each, cut) for each in conclusive):
+            found = list(rate(cut, unknown.search(cut, unknown.USUAL)))
+            conclusive += [each for each in found if each.chance <= CONCLUSIVE]
+            rated += found
+    if not any(evidence.telling_bits(each.fit) >= 8 for each in conclusive):
+        for cut in solvable:
+            if cut.is_ordinary and (is_short or not cut.layout.header):
+                rated += rate(cut, unknown.search(cut, unknown.CROSSED))
+            if cut.cost <= dearest:
+                rated += rate(cut, digests.search(cut))
+    return sorted(rated, key=lambda each: (-round(each.surprise, 6), _has_order(each.fit)))
 
 
-def _kind(where: Layout) -> str:
-    if where.field.digits:
-        return "text"
-    return "part of the frame" if where.uncovered else "whole frame"
+def _rated(share: float, cut: Cut, fits: Iterable[Fit]) -> Iterator[Rated]:
+    for fit in fits:
+        if bits := evidence.bits(fit):
+            own = share * fit.share * _share_of_damage(cut, len(cut.frames) - len(fit.samples))
+            yield Rated(fit, cut, bits - fit.fitted_bits - cut.cost + log2(own))
 
 
-def _settles(found: Rated, cut: Cut, frames: int) -> bool:
-    """Whether a fit leaves nothing better for the algebra to find in a cut."""
-    fit, width = found.fit, cut.layout.field.width
-    is_flawless = fit.is_known and len(fit.samples) == frames
-    telling = evidence.telling_bits(fit)
-    is_enough = telling >= width if is_flawless else telling > width
-    return is_enough and found.chance <= CONCLUSIVE
+def _share_of_damage(cut: Cut, damaged: int) -> float:
+    """Each choice of frames to call damaged is a hypothesis too."""
+    if not damaged:
+        return 1 - _FOR_DAMAGE if cut.may_fail else 1
+    return _FOR_DAMAGE / cut.may_fail / comb(len(cut.frames), damaged)
 
 
-def _oddness(fit: Fit) -> tuple[int, int, bool]:
-    """What decides between fits with the same evidence."""
-    return fit.layout.uncovered, fit.layout.field.width, "order=" in fit.code.spec
+def _settles(found: Rated, cut: Cut) -> bool:
+    """Whether a conclusive fit leaves nothing better for the algebra to find in a cut."""
+    ours, theirs = found.fit.layout, cut.layout
+    telling = evidence.telling_bits(found.fit)
+    if telling != theirs.field.width:
+        return telling > theirs.field.width
+    has_same_place = (ours.field, ours.at) == (theirs.field, theirs.at)
+    if found.failures:
+        return not has_same_place and ours.wrapping == theirs.wrapping
+    return found.fit.is_known or not has_same_place  # another header may give a simpler init
 
 
-def _rivals(one: Rated, best: Rated) -> bool:
-    """Whether a match is another answer, and not the best one's shadow.
-
-    Shadows are a factor of its polynomial, one byte of its sum, or a named CRC solved once more.
-    """
-    if one.fit.is_known != best.fit.is_known:
-        return one.fit.is_known and one.surprise >= best.surprise - _CLOSE
-    is_as_wide = evidence.telling_bits(one.fit) >= evidence.telling_bits(best.fit)
-    is_as_good = is_as_wide and len(one.fit.samples) >= len(best.fit.samples)
-    return is_as_good or one.surprise >= best.surprise - _CLOSE
+def _has_order(fit: Fit) -> bool:
+    return "order=" in str(fit.code)

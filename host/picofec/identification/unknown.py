@@ -1,13 +1,14 @@
 """The search for a CRC that has no name: first its generator, then its init and xorout."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from picofec.algebra import poly
 from picofec.codes.crc import Crc
 from picofec.codes.crc_model import CrcModel
 from picofec.identification import constants, generators
-from picofec.identification.fit import Fit
-from picofec.identification.layout import Cut, delimiters
+from picofec.identification.cuts import Cut
+from picofec.identification.fit import REFLECTED, SHARES, Fit
 
 WIDTHS = range(3, 33)
 USUAL = (False, False), (True, True)  # refin and refout
@@ -16,7 +17,6 @@ LONGEST = 1600  # covered bytes of a frame that helps to find the generator
 
 _MOST_WORDS = 32  # the shortest frames, from which the generator is found
 _CUSTOMARY_BITS = 2  # to choose all zeros or all ones for init, and for xorout
-_REFLECTED = bytes(poly.reflect(byte, 8) for byte in range(256))
 
 
 def can_solve(lengths: list[int]) -> bool:
@@ -29,27 +29,32 @@ def can_solve(lengths: list[int]) -> bool:
     return len(lengths) - min(len(set(lengths)), 2) >= 2
 
 
-def is_worth_solving(cut: Cut) -> bool:
+def _is_worth_solving(cut: Cut) -> bool:
     """Not if the field ends in a delimiter: a codeword and a constant would pass for a codeword."""
+    endings = Counter(sample.written[-1] for sample in cut.samples)
     return (
         cut.layout.field.width in WIDTHS
+        and len(cut.samples) >= cut.needed
         and can_solve([len(sample.covered) for sample in cut.samples])
-        and not any(delimiters([sample.written for sample in cut.samples], 0, 1))
+        and max(endings.values()) < max(cut.needed, 3)
     )
 
 
 def search(cut: Cut, reflections: Iterable[tuple[bool, bool]]) -> Iterator[Fit]:
     """The CRCs that enough of the frames pass."""
+    if not _is_worth_solving(cut):
+        return
     width = cut.layout.field.width
     short = [sample for sample in cut.samples if len(sample.covered) <= LONGEST]
     short = sorted(short, key=lambda sample: len(sample.covered))[:_MOST_WORDS]
     for refin, refout in reflections:
         words = set()
         for _, covered, _, value in short:
-            message = int.from_bytes(covered.translate(_REFLECTED) if refin else covered)
+            message = int.from_bytes(covered.translate(REFLECTED) if refin else covered)
             register = poly.reflect(value, width) if refout else value
             words.add(generators.Word(8 * len(covered), message << width | register))
-        for generator in sorted(generators.candidates(list(words), width, cut.may_fail > 0)):
+        found = generators.candidates(sorted(words), width, cut.may_fail > 0, generators.of_crc)
+        for generator in sorted(found):
             if fit := _completed(cut, generator, refin, refout):
                 yield fit
 
@@ -66,7 +71,7 @@ def _completed(cut: Cut, generator: int, refin: bool, refout: bool) -> Fit | Non
         )
         for sample in cut.samples
     ]
-    if not (solution := constants.solve(generator, equations, cut.may_fail)):
+    if not (solution := constants.solve(generator, equations, len(equations) - cut.needed)):
         return None
     init, xorout = constants.simplest(solution.space, width)
     xorout = poly.reflect(xorout, width) if refout else xorout
@@ -78,6 +83,7 @@ def _completed(cut: Cut, generator: int, refin: bool, refout: bool) -> Fit | Non
         Crc(model, order=field.order if width > 8 else None),
         cut.layout,
         [sample for index, sample in enumerate(cut.samples) if index not in solution.failed],
+        share=SHARES["crc"] / len(USUAL + CROSSED),
         fitted_bits=width - 1 + constant_bits,  # a generator's first and last terms are given
         unconfirmed=tuple(cut.samples[index].frame for index in alone),
     )

@@ -1,0 +1,106 @@
+"""The bytes that the text of some frames spells. Numbers with no 0x have one base throughout."""
+
+import re
+from typing import NamedTuple
+
+from picofec.algebra.bits import Bits
+from picofec.captures import entries
+from picofec.captures.entries import Entry
+from picofec.captures.recording import HEX
+from picofec.errors import InputError, quote, warn
+from picofec.parsing import literals
+
+_EPOCH_DIGITS = 10  # in the seconds since 1970
+_FEWEST_BITS = 16  # in a frame of binary digits
+
+_BETWEEN = r"""\s,;:|"'\[\](){}<>"""
+_BARE = re.compile(rf"(?:[{_BETWEEN}]|(?<={HEX})-|{HEX})++")
+_NUMBER = re.compile(f"{HEX}+")
+_AFTER_COLON = re.compile(rf":(?:{HEX}{{2}})+")
+
+
+class Parsed(NamedTuple):
+    frames: list[tuple[int, bytes]]  # each with its line
+    form: str
+    padding: int  # the zeros that fill the last byte of the first frame
+    had_colons: bool  # as Modbus ASCII does
+
+
+def forms(found: list[Entry]) -> list[str]:
+    """The bases that the numbers may have, the likeliest first.
+
+    >>> [forms([Entry(1, text)]) for text in ("01 0A", "10 200", "10 20", "0110 1001 0000 1111")]
+    [['hex'], ['decimal'], ['hex', 'decimal'], ['binary']]
+    """
+    rows = [row for row in map(_numbers, found) if row]
+    numbers = [number for row in rows for number in row]
+    sizes = set(map(len, numbers))
+    is_long = all(len("".join(row)) >= _FEWEST_BITS for row in rows)
+    if numbers and is_long and sizes != {2} and not "".join(numbers).strip("01"):
+        return ["binary"]
+    if not numbers or not all(n.isdecimal() and len(n) <= 3 and int(n) <= 0xFF for n in numbers):
+        return ["hex"]
+    if 3 in sizes:
+        return ["decimal"]
+    is_padded = any(len(number) > 1 and number[0] == "0" for number in numbers)
+    return ["hex"] if is_padded else ["hex", "decimal"]
+
+
+def parsed(found: list[Entry], form: str, unit: str, is_guessed: bool) -> Parsed:
+    rows = list(map(_numbers, found))
+    numbers = [number for row in rows for number in row]
+    if is_guessed:
+        _warn_of_guess(form, found, [row for row in rows if row])
+    is_padded = any(len(number) > 1 and number[0] == "0" for number in numbers)
+    are_single = not is_padded and all(len(number) <= 2 for number in numbers)  # as Arduino prints
+    frames = []
+    for entry, row in zip(found, rows, strict=True):
+        try:
+            frames.append((entry.line, _bytes(entry.text, row, form, are_single)))
+        except InputError as error:
+            fault = str(error).replace(
+                "For text, use `str.encode()`", 'For text, add `read_as="text"`'
+            )
+            raise InputError(
+                f"{unit} {entry.line:,}: {fault.rstrip('.')}. If that is no part of the frame, "
+                "delete it"
+            ) from None
+    padding = -len("".join(rows[0])) % 8 if form == "binary" and rows else 0
+    is_text = all(entries.SENTENCE.fullmatch(entry.text) for entry in found)
+    had_colons = bool(found) and all(_AFTER_COLON.fullmatch(entry.text) for entry in found)
+    is_literal = not numbers and any("'" in entry.text or '"' in entry.text for entry in found)
+    return Parsed(
+        frames, "text" if is_text else "bytes" if is_literal else form, padding, had_colons
+    )
+
+
+def _numbers(entry: Entry) -> list[str]:
+    return _NUMBER.findall(entry.text) if _BARE.fullmatch(entry.text) else []
+
+
+def _bytes(text: str, numbers: list[str], form: str, are_single: bool) -> bytes:
+    if entries.SENTENCE.fullmatch(text):
+        return text.encode()
+    if form == "binary":
+        return Bits(literals.binary_digits(" ".join(numbers) or text)).data
+    if not numbers:
+        return literals.hex_bytes(text)
+    if form == "decimal":
+        return literals.hex_bytes(f"bytes([{', '.join(n.lstrip('0') or '0' for n in numbers)}])")
+    if are_single:
+        return bytes(int(number, 16) for number in numbers)
+    return literals.hex_bytes(" ".join(numbers))
+
+
+def _warn_of_guess(form: str, found: list[Entry], rows: list[list[str]]) -> None:
+    def stands_out(row: list[str]) -> bool:
+        if len(row) < 2 or not row[0].isdecimal():
+            return False
+        return len(row[0]) >= _EPOCH_DIGITS or (len(row) > 2 and len(row[0]) > 3 > len(row[1]))
+
+    if form == "binary":
+        warn('the digits are read as bits. If they are hex, add `read_as="hex"`')
+    elif form == "hex" and "decimal" in forms(found):
+        warn('the numbers are read as hex. If they are decimal, add `read_as="decimal"`')
+    elif rows and all(map(stands_out, rows)):
+        warn(f"{quote(rows[0][0])} is read as data. If that column is a time or a count, delete it")
