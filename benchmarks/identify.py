@@ -17,6 +17,7 @@ FRAMES = 20
 LENGTHS: dict[str, Callable[[random.Random], list[int]]] = {
     "16 bytes": lambda rng: [16] * FRAMES,
     "256 bytes": lambda rng: [256] * FRAMES,
+    "1,000 bytes": lambda rng: [1000] * FRAMES,
     "8 to 256 bytes, no two alike": lambda rng: rng.sample(range(8, 257), FRAMES),
 }
 
@@ -52,6 +53,10 @@ def main(trials: int) -> None:
             seconds.append(time.process_time() - start)
         median, most = sorted(seconds)[trials // 2], max(seconds)
         print(f"{name}: {solved} of {trials} solved, median {median:.2f} s, at most {most:.2f} s")
+    for size in 32, 1000:  # with no check to find, and in digits, which are tried as text too
+        start = time.process_time()
+        picofec.identify([rng.randbytes(size).hex() for _ in range(10)])
+        print(f"10 random frames of {size:,} bytes: {time.process_time() - start:.2f} s")
     for count in 1, 2, 3, 4, 6, FRAMES:
         captures = ([rng.randbytes(8) for _ in range(count)] for _ in range(4 * trials))
         matched = sum(bool(picofec.identify(frames).matches) for frames in captures)

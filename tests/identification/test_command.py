@@ -64,6 +64,21 @@ PASTES = [
     lines(spaced, "Baud: 9600\nDate: 2024-01-02\n"),
     lines(lambda f: f"I (1204) uart: {spaced(f)}"),
     lines(lambda f: f"RX {spaced(f)} ({len(f)} bytes)"),
+    lines(lambda f: f"[08:15:00][D][uart_debug:114]: >>> {f.hex(':')}"),
+    lines(lambda f: f"----> Sending: {f!r}"),
+    lines(lambda f: f'[D][uart]: <<< "{repr(f)[2:-1]}"'),
+    lines(lambda f: f"< sensor: {spaced(f)}     .['/*..#"),
+    lines(lambda f: f"[{f[0]:02}] {{{8 * len(f)}}} {f.hex(' ')} : 00000001 00000011"),
+    lines(lambda f: f"codes     : {{{8 * len(f)}}}{f.hex()}"),
+    lines(lambda f: f"[{f[0] + f[1]}] {spaced(f)}"),
+    lines(lambda f: f"bytes({list(f)})"),
+    lines(lambda f: f"{spaced(f)} <- sent at 20.5 C"),
+    lines(lambda f: f"len={len(f) + 10} {spaced(f)} ok"),
+    lines(lambda f: f"data: {spaced(f[:-2])} CRC: {f[-2:].hex()}"),
+    lines(lambda f: f"{spaced(f)} (crc={f[:-3:-1].hex()})"),
+    lines(lambda f: f"(1700000000.123456) can0 123#{f.hex()}"),
+    lines(lambda f: f"*{f.hex()};"),
+    lines(lambda f: f"0000  {f[:4].hex(' ')}\n0004  {f[4:].hex(' ')}\n"),
 ]
 
 
@@ -71,6 +86,34 @@ PASTES = [
 @pytest.mark.parametrize("text", PASTES, ids=range(len(PASTES)))
 def test_frames_as_people_paste_them(text):
     assert [frame.data for frame in frames.read(text)] == FRAMES
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("T=236;H=68;B76E\nT=21;H=97;6314\n", [b"T=236;H=68;B76E", b"T=21;H=97;6314"]),
+        ("[12:00:01] RX: <STX>PING<ETX>4A\\r\n", [b"\x02PING\x034A\r"]),
+        ("got 'SET 1*4A'\ngot 'SET 2*4B'\n", [b"SET 1*4A", b"SET 2*4B"]),
+        (2 * "/M\n\n1(2)\n3(4)\n!1E4F\n", 2 * [b"/M\r\n\r\n1(2)\r\n3(4)\r\n!1E4F"]),
+    ],
+)
+def test_frames_that_are_text(text, expected):
+    assert [frame.data for frame in frames.read(text)] == expected
+
+
+def test_of_two_readings_that_in_which_a_check_fits_is_taken():
+    rows = [[n, 7 * n % 31, 40 - 3 * n] for n in range(10)]
+    found = identify([" ".join(map(str, [*row, sum(row)])) for row in rows])
+    assert (found.read_as, found.matches[0].spec) == ("decimal", "checksum:sum8")
+
+
+def test_flags_settle_how_lines_are_read_and_the_first_frame_is_shown():
+    text = lines(lambda f: f"{f[0]}000 {' '.join(map(str, f))} end").encode()
+    run = picofec("identify", "-", "--read-as", "decimal", "--pattern", " (.*) end", stdin=text)
+    assert "first   01 03 00 00 00 0a c5 cd" in run.out and "CRC-16/MODBUS" in run.out
+    for flags, error in [("--read-as", "octal"), "--read-as"], [("--pattern", "("), "--pattern"]:
+        run = picofec("identify", "-", *flags, stdin=text)
+        assert run.status == 2 and error in run.err
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
@@ -102,6 +145,7 @@ def test_what_could_be_read_two_ways_gets_a_warning(text, warning):
         (b"", "no frames"),
         (b"01 03 0A\n01 0G 0A\n", "line 2"),
         (b"01 03 0A\n01 3 0A\n", "odd number"),
+        (b"[D] 01 03 0A 0G 0A\n[D] 01 03 0A 00 0A\n", "line 1"),
         (b"01\n0A\n", "on one line"),
         (b"{0x01, 0x02\n", "never closed"),
         (b"00000000: 0103 0000  ....\n", "dump with offsets"),
@@ -109,7 +153,7 @@ def test_what_could_be_read_two_ways_gets_a_warning(text, warning):
         (b"01 0A\n" * 1001, "1,000 frames"),
         (b"0A" * 4097, "4,096"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_bad_input_is_refused_with_its_cause(content, error):
     run = picofec("identify", "-", stdin=content)

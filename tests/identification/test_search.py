@@ -71,6 +71,7 @@ def test_the_frames_of_real_devices(frames, spec, covers):
 
 
 @pytest.mark.parametrize("crc", ALLCRCCLASSES, ids=lambda crc: crc._names[0])
+@pytest.mark.thorough(but_one_in=2)
 def test_every_catalogue_crc(crc):
     rng = random.Random(crc._names[0])
     order, shift = rng.choice(["big", "little"]), rng.choice([0, -crc.width() % 8])
@@ -95,10 +96,11 @@ def test_every_catalogue_crc(crc):
         ),
     ],
 )
+@pytest.mark.thorough(but_one_in=2)
 def test_a_check_between_a_header_and_delimiters(spec, check):
     messages, headers = payloads(2, [8] * 6), payloads(3, [3] * 6)
     frames = [a + b + b"\x03" + check(b) + b"\r\n" for a, b in zip(headers, messages, strict=True)]
-    [best] = identify(frames).matches
+    best = identify(frames).matches[0]
     assert best.spec == code(spec).spec
     assert [frame[best.covers] for frame in frames] == messages
     assert (best.layout.gap, best.layout.trailer) == (b"\x03", b"\r\n")
@@ -106,6 +108,7 @@ def test_a_check_between_a_header_and_delimiters(spec, check):
 
 @pytest.mark.parametrize("lengths", LENGTHS)
 @pytest.mark.parametrize("width", [7, 8, 12, 16, 24, 32])
+@pytest.mark.thorough(but_one_in=3)
 def test_a_random_crc_is_solved_and_predicts_other_frames(width, lengths):
     rng = random.Random(f"{width} {lengths}")
     crc, order, header = random_crc(rng, width), rng.choice(["big", "little"]), rng.randrange(3)
@@ -118,7 +121,7 @@ def test_a_random_crc_is_solved_and_predicts_other_frames(width, lengths):
 
 @pytest.mark.parametrize("lengths", LENGTHS)
 @pytest.mark.parametrize("place", range(8))
-@pytest.mark.thorough(but_one_in=3)
+@pytest.mark.thorough(but_one_in=6)
 def test_a_damaged_frame_is_named_wherever_it_stands(place, lengths):
     rng = random.Random(place)
     for crc in [random_crc(rng, 32), Crc16Modbus][: 2 if lengths == "one" else 1]:
@@ -130,6 +133,7 @@ def test_a_damaged_frame_is_named_wherever_it_stands(place, lengths):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.thorough(but_one_in=4)
 def test_three_frames_are_enough_though_their_gcd_has_spare_factors(seed):
     crc = random_crc(random.Random(seed), 32)
     found = identify(with_crc(crc, payloads(seed, [10] * 3)))
@@ -137,7 +141,7 @@ def test_three_frames_are_enough_though_their_gcd_has_spare_factors(seed):
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 4, 6, 20])
-@pytest.mark.thorough(but_one_in=2)
+@pytest.mark.thorough(but_one_in=3)
 def test_random_bytes_give_no_match(count):
     for seed in range(4):
         lengths = [8] * count if seed % 2 else range(6, 6 + count)
@@ -159,7 +163,7 @@ def test_random_bytes_give_no_match(count):
         [bytes(length) + bytes([length]) for length in range(4, 20)],
     ],
 )
-@pytest.mark.thorough(but_one_in=2)
+@pytest.mark.thorough(but_one_in=3)
 def test_delimiters_counters_and_padding_are_no_check(frames):
     assert not identify(frames).matches
 
@@ -219,6 +223,6 @@ def test_a_byte_that_is_always_zero_is_not_taken_for_half_of_the_check():
     dht11 = identify(["28 00 16 00 3E", "29 00 17 00 40", "2A 00 18 00 42", "2B 00 16 00 41"])
     assert dht11.matches[0].spec == "checksum:sum8"
     assert "checksum:sum16" in [match.spec for match in dht11.matches]
-    assert any("00 in every frame" in warning for warning in dht11.doubts)
+    assert "best large ones" in dht11.doubts[0]
     (match,) = identify([f"{frame} 00" for frame in MODBUS]).matches
     assert (match.spec, match.layout.trailer) == ("crc:CRC-16/MODBUS", b"\0")

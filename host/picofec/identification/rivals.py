@@ -54,6 +54,7 @@ def _is_guise(one: Rated, other: Rated) -> bool:
         one.failures == other.failures
         and len(one.fit.samples) > 2  # or the probes would hardly differ from them
         and one.fit.layout.field.width == other.fit.layout.field.width
+        and telling_bits(one.fit) >= telling_bits(other.fit)
         and one.fit.layout.wrapping == other.fit.layout.wrapping
         and _OTHER_VALUES not in (_refused(one, other, other), _refused(other, one, other))
     )
