@@ -63,7 +63,7 @@ def run_checksum(out: ptr8, source: ptr8, plan: ptr32, length: int) -> uint:
     tail = length & 7
     last = source[size] & (0xFF00 >> tail) if tail else 0
     sum_bits = width >> 1 if finish >= _SECOND_FIRST else width
-    ones = (1 << sum_bits) - 1
+    ones = (2 << (sum_bits - 1)) - 1  # RISC-V takes a shift by 32 for one by 0
 
     first = plan[_START]
     second = 0
