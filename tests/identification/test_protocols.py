@@ -194,7 +194,8 @@ def test_a_text_frame_passes_with_its_line_end_or_without(tmp_path):
 def test_modbus_ascii_passes_as_it_is_on_the_line_and_decoded(tmp_path):
     best = identify([":0300300002337A1E", ":1103006B00037E", ":010300000001FB"]).matches[0]
     frames = [b":010300000002FA\r\n", bytes.fromhex("010300000002FA"), b":010300000002FB\r\n"]
-    assert judged(best, frames, tmp_path) == [True, True, False]
+    frames += [b" :010300000002FA ", b":01 03 00 00 00 02 FA", b":010300000002FA0", b":\xff\xfe"]
+    assert judged(best, frames, tmp_path) == [True, True, False, True, False, False, False]
 
 
 def test_a_check_that_ends_inside_a_byte_is_found_from_the_count_of_bits(tmp_path):

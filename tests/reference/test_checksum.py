@@ -11,7 +11,7 @@ import picofec
 from picofec import Bits, InputError
 from picofec.codes.checksum import NAMES, ChecksumCode
 from picofec.errors import InputWarning
-from single_sums import single_sums
+from single_sums import SingleSum, single_sums
 from support import picofec as run
 from support import random_bits
 
@@ -96,8 +96,30 @@ def test_the_crc_command_computes_checksums_on_the_board(name, tmp_path):
     assert (int(facts["value"], 16), facts["verified"]) == (zlib.adler32(data), True)
 
 
+@pytest.mark.parametrize(
+    ("name", "hint"), [("zlib", "crc32 is CRC-32"), ("crc:sum8", "write checksum:sum8")]
+)
+def test_the_crc_command_does_not_guess_between_a_crc_and_a_checksum(name, hint):
+    with pytest.raises(InputError, match=hint):
+        picofec.checksum(name, b"1", board="none")
+
+
+@pytest.mark.parametrize(
+    ("spec", "linear", "affine"),
+    [("xor16", True, False), ("xor,start=1", False, True), ("xor,negated", None, False)],
+)
+def test_only_a_plain_xor_is_called_linear(spec, linear, affine):
+    facts = run("info", spec, "--json").json
+    assert (facts["linear"], facts["affine"]) == (linear, affine)
+
+
+def test_explain_gives_the_last_steps_in_their_order():
+    text = run("explain", "sum8,negated,xorout=3,reflect", "--hex", "80").out
+    assert "negated, then XORed with 0x03, then reversed bit for bit: 0x3F" in text
+
+
 def test_info_and_explain_take_any_single_sum():
-    for each in single_sums(2, 12):
+    for each in [*single_sums(2, 12), SingleSum("sum", 1, carry=True)]:
         assert run("explain", each.spec).status == 0
         for size in 1, 5:
             code, message = picofec.code(each.spec), random.Random(size).randbytes(size)
@@ -141,6 +163,7 @@ def test_only_one_of_the_two_zeros_is_accepted(name, sent, other):
         ("Adler-32", "checksum:adler32"),
         ("checksum:sum8,carry,xorout=255", "checksum:lin"),
         ("checksum:lrc,start=1", "checksum:sum8,start=0x1,negated"),
+        ("checksum:lin,carry=false", "checksum:sum8-inverted"),
         ("xor16,of=be16", "checksum:xor16"),
         ("fletcher16,order=little+golay:24", "checksum:fletcher16,order=little+golay:24"),
     ],

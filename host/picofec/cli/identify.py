@@ -155,7 +155,8 @@ def _covers(match: "Match") -> str:
     is_before = layout.stop is not None and not layout.hole and (layout.at < 0 or layout.stop > 0)
     side = "around" if layout.hole else "before" if is_before else "after"
     has_header = layout.header and side != "after"
-    left_out = [f"the first {output.counted(layout.header, 'byte')}"] if has_header else []
+    header = "the first byte" if layout.header == 1 else f"the first {layout.header} bytes"
+    left_out = [header] if has_header else []
     if is_before and (between := layout.at - (layout.stop or 0)):
         left_out.append(_uncovered(layout.gap, between))
     elif not is_before and layout.stop:

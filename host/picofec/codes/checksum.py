@@ -66,7 +66,11 @@ class ChecksumCode(Stage):
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:
-        options: dict[str, Any] = {key: True for key in _SWITCHES if spec.flag(key)}
+        options: dict[str, Any] = {}
+        for key in _SWITCHES:  # one that is off counts too, as in lin,carry=false
+            is_given, is_on = spec.has(key), spec.flag(key)
+            if is_given or is_on:
+                options[key] = is_on
         for key in "start", "xorout":
             if text := spec.take(key):
                 options[key] = spec.whole_number(key, text)

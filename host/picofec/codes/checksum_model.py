@@ -212,8 +212,9 @@ def with_family(text: str) -> str:
 
 
 def is_name(text: str) -> bool:
-    """Whether a checksum goes by this name, among others."""
-    return bool(_key(text) in {*_BY_KEY, *_AMBIGUOUS} or _SINGLE_SUM.fullmatch(_key(text)))
+    """Whether a checksum goes by this name, and no CRC does. zlib has one of each."""
+    key = _key(text)
+    return key != "zlib" and bool(key in {*_BY_KEY, *_AMBIGUOUS} or _SINGLE_SUM.fullmatch(key))
 
 
 def single_sum(

@@ -8,6 +8,7 @@ import anycrc
 
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.algebra.poly import reflect, remainder
+from picofec.codes import checksum_model
 from picofec.errors import InputError, quote, suggestion
 
 MAX_WIDTH = 128
@@ -130,6 +131,10 @@ def find(name: str) -> CrcModel:
         hint = f"For the CRC unit of an STM32, write crc:{STM32}"
     if plain.startswith("checksum:"):
         hint = "That is a plain checksum: leave out the crc: before it"
+    elif plain == "zlib":
+        hint = "zlib.crc32 is CRC-32, and zlib.adler32 is checksum:adler32"
+    elif checksum_model.is_name(name):
+        hint = f"That is a plain checksum: write checksum:{name}"
     raise InputError(f"no CRC model is called {quote(name)}. {hint}")
 
 

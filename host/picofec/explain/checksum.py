@@ -66,12 +66,13 @@ class ChecksumExplainer(Explainer[ChecksumCode]):
             rows.append((step or "start", word, *sums[: len(titles)]))
         page.table(["step", unit, *titles], rows)
         value = _hex(self.code.compute(message), model.width)
-        steps = [_FINISHES[model.finish]]
-        if model.xorout:
-            steps.append(f"once it is XORed with {_hex(model.xorout, model.width)}")
-        if model.reflect:
-            steps.append("read from its other end")
-        page.say(f"{', '.join(steps)}: {value}.")
+        steps = [f"XORed with {_hex(model.xorout, model.width)}"] if model.xorout else []
+        steps += ["reversed bit for bit"] if model.reflect else []
+        if steps:
+            steps = steps if model.finish == "plain" else [model.finish, *steps]
+            page.say(f"The checksum is that, {', then '.join(steps)}: {value}.")
+        else:
+            page.say(f"{_FINISHES[model.finish]}: {value}.")
         return value
 
 

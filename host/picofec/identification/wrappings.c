@@ -73,7 +73,7 @@ static int hex_byte(const uint8_t *digits)
 
 static size_t undo_hex(uint8_t *frame, size_t size)
 {
-    static const char marks[] = "\x02\x03\r\n#$*:;~";
+    static const char marks[] = "\x02\x03\r\n #$*:;~";
     size_t start = 0, end = size;
 
     while (end && memchr(marks, frame[end - 1], sizeof marks - 1))

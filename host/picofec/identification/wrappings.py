@@ -42,10 +42,10 @@ def undo_cobs(line: bytes) -> bytes:
 
 
 def undo_hex(line: bytes) -> bytes:
-    try:
-        return bytes.fromhex(str(line.strip(b"\x02\x03\r\n#$*:;~"), "ascii"))
-    except ValueError:  # it is in bytes already
-        return line
+    digits = line.strip(b"\x02\x03\r\n #$*:;~")
+    if len(digits) % 2 or digits.strip(b"0123456789ABCDEFabcdef"):
+        return line  # it is in bytes already
+    return bytes.fromhex(digits.decode())
 
 
 def undo_padding(line: bytes, bits: int) -> bytes:

@@ -51,9 +51,11 @@ class MissedError:
 
 
 def is_analysed(model: ChecksumModel, bits: int) -> bool:
-    """Whether the formulas here hold: not for nibbles, nor for options and a single word."""
-    is_plain = 8 <= model.word_bits <= model.width and model.width in RIVALS
-    return is_plain and (bits > model.word_bits or model.name in MODELS)
+    """Whether the formulas here hold, and there is a CRC of that width to compare with."""
+    if model.modulus is None and model.finish == "negated":  # it has carries, unlike other XORs
+        return False
+    keeps_whole_words = 8 <= model.word_bits <= model.width and model.width in RIVALS
+    return keeps_whole_words and (bits > model.word_bits or model.name in MODELS)
 
 
 def of_checksum(code: ChecksumCode, bits: int) -> Misses:

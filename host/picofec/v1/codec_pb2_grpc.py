@@ -5,7 +5,7 @@ import warnings
 
 from picofec.v1 import codec_pb2 as picofec_dot_v1_dot_codec__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.86.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -117,7 +117,7 @@ class CodecServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def Checksum(self, request, context):
-        """Computes a CRC, or carries one on over more data.
+        """Computes a CRC or a checksum, or carries one on over more data.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

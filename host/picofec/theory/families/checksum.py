@@ -13,7 +13,8 @@ def _checksum(code: ChecksumCode, bits: int) -> Properties:
         return _roughly(code, bits)
     own = checksum.of_checksum(code, bits)
     notes = ["Rarely is under 1 time in 100, on random data."]
-    linear: bool | None = True
+    affine = model.modulus is None and code.compute(b"") != 0
+    linear: bool | None = not affine
     if model.modulus is not None:
         linear = False if bits >= 2 * model.word_bits else None  # less may be too little to carry
         notes.append("What a sum misses depends on the data. The share is a mean over random data.")
@@ -24,6 +25,7 @@ def _checksum(code: ChecksumCode, bits: int) -> Properties:
         **sizes(code, code.encoded_length(bits), bits, own.distance, 0),
         scope="frame",
         linear=linear,
+        affine=affine,
         systematic=True,
         checksum=ChecksumProperties(
             model.summary,
@@ -40,7 +42,8 @@ def _checksum(code: ChecksumCode, bits: int) -> Properties:
 def _roughly(code: ChecksumCode, bits: int) -> Properties:
     """One wrong bit always shows, unless the check is too narrow to keep every bit of a word."""
     model = code.model
-    drops_bits = model.word_bits > model.width and not model.end_around
+    keeps_carries = model.end_around and model.width > 1  # in one bit, every sum but 0 is 1
+    drops_bits = model.word_bits > model.width and not keeps_carries
     return Properties(
         **sizes(code, code.encoded_length(bits), bits, 1 if drops_bits else 2, 0),
         scope="frame",
