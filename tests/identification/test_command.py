@@ -70,15 +70,21 @@ PASTES = [
     lines(lambda f: f"< sensor: {spaced(f)}     .['/*..#"),
     lines(lambda f: f"[{f[0]:02}] {{{8 * len(f)}}} {f.hex(' ')} : 00000001 00000011"),
     lines(lambda f: f"codes     : {{{8 * len(f)}}}{f.hex()}"),
-    lines(lambda f: f"[{f[0] + f[1]}] {spaced(f)}"),
     lines(lambda f: f"bytes({list(f)})"),
     lines(lambda f: f"{spaced(f)} <- sent at 20.5 C"),
     lines(lambda f: f"len={len(f) + 10} {spaced(f)} ok"),
-    lines(lambda f: f"data: {spaced(f[:-2])} CRC: {f[-2:].hex()}"),
-    lines(lambda f: f"{spaced(f)} (crc={f[:-3:-1].hex()})"),
     lines(lambda f: f"(1700000000.123456) can0 123#{f.hex()}"),
     lines(lambda f: f"*{f.hex()};"),
     lines(lambda f: f"0000  {f[:4].hex(' ')}\n0004  {f[4:].hex(' ')}\n"),
+    lines(lambda f: f"[{f[0] % 7}] {spaced(f)}"),
+    lines(lambda f: f"[V][modbus:123]: Modbus write: {f.hex('.')} ({len(f)})"),
+    lines(lambda f: f"DEBUG [ble] A4:C1:38:12:34:56: notified {f.hex()}"),
+    lines(lambda f: f"D/BLE: value {[byte - 256 if byte > 127 else byte for byte in f]}"),
+    lines(lambda f: f"got {list(map(hex, f))}"),
+    lines(lambda f: f"on    {spaced(f[:2])}   {spaced(f[2:-2])}   {spaced(f[-2:])}"),
+    lines(lambda f: f"{spaced(f)} 22°C"),
+    lines(lambda f: f"[D] {spaced(f)}", "# the header is 55 AA 01, or {24}55aa01\n"),
+    lines(lambda f: f"codes : {{{8 * len(f)}}}0x{f.hex()}"),
 ]
 
 
@@ -89,12 +95,52 @@ def test_frames_as_people_paste_them(text):
 
 
 @pytest.mark.parametrize(
+    ("show", "is_left_out"),
+    [
+        (lambda f: f"{spaced(f)}  22 degrees", True),
+        (lambda f: f"Volume 10 - {spaced(f)}", True),
+        (lambda f: f"[{f[0] + f[1] + 10}] {spaced(f)}", True),
+        (lambda f: f"{spaced(f)} (crc={f[:-3:-1].hex()})", True),
+        (lambda f: f"data: {spaced(f[:-2])} CRC: {f[-2:].hex()}", False),
+        (lambda f: f"{spaced(f[:-2])} **{spaced(f[-2:])}**", False),
+        (lambda f: f"{spaced(f[:-1])} ({spaced(f[-1:])}) power on", False),
+        (lambda f: f"{f[:-2].hex()} -> {f[-2:].hex()}", False),
+        (lambda f: f"{spaced(f[:-2])} | {spaced(f[-2:])}  power on", False),
+    ],
+)
+def test_a_number_beside_the_bytes_is_tried_as_a_remark_and_as_data(show, is_left_out):
+    without, with_it, *_ = frames.readings(lines(show))
+    assert without.warnings
+    assert [frame.data for frame in (without if is_left_out else with_it).frames] == FRAMES
+
+
+def test_frames_that_a_log_has_broken_after_16_bytes_are_tried_whole():
+    whole = [bytes(range(size)) for size in (20, 7, 35)]
+    rows = [frame[at : at + 16] for frame in whole for at in range(0, len(frame), 16)]
+    _, joined = frames.readings([f"I (1204) uart: {spaced(row)}" for row in rows])
+    assert [frame.data for frame in joined.frames] == whole
+
+
+TELEGRAM = "/M\n\n1(2)\n3(4)\n!1E4F\n"
+SENT = TELEGRAM.strip().replace("\n", "\r\n").encode()
+
+
+@pytest.mark.filterwarnings("ignore:.*words left out")
+@pytest.mark.parametrize(
     ("text", "expected"),
     [
         ("T=236;H=68;B76E\nT=21;H=97;6314\n", [b"T=236;H=68;B76E", b"T=21;H=97;6314"]),
         ("[12:00:01] RX: <STX>PING<ETX>4A\\r\n", [b"\x02PING\x034A\r"]),
         ("got 'SET 1*4A'\ngot 'SET 2*4B'\n", [b"SET 1*4A", b"SET 2*4B"]),
-        (2 * "/M\n\n1(2)\n3(4)\n!1E4F\n", 2 * [b"/M\r\n\r\n1(2)\r\n3(4)\r\n!1E4F"]),
+        ("Here is my log:\n```\nI (12) uart: T=21;6314\n```\n", [b"T=21;6314"]),
+        (
+            "DEBUG (gps) got $GPGSA,A,3,04,05,09*39 (no fix)\nfix lost\n",
+            [b"$GPGSA,A,3,04,05,09*39"],
+        ),
+        (2 * TELEGRAM, [SENT, SENT]),
+        (TELEGRAM[4:] + TELEGRAM, [SENT]),
+        (TELEGRAM.replace("\n", "\n\n"), [SENT]),
+        ("".join(f"12:00:01.250 -> {line} \n" for line in TELEGRAM.splitlines()), [SENT]),
     ],
 )
 def test_frames_that_are_text(text, expected):
@@ -128,6 +174,7 @@ def test_any_encoding_on_standard_input(encoding):
     [
         ("10 20 30\n11 21 32\n", "If they are decimal"),
         ("00000001 00000011\n", "read as bits"),
+        ("0b00000001, 0b00000011\n", "read as bits"),
         (lines(lambda f: f"1700000000 {spaced(f)}"), "a time or a count"),
         (lines(spaced, below="timeout\n"), "1 line of words left out, from line 4"),
         (lines(lambda f: f"{spaced(f[:-1])},{f[-1:].hex()}"), "a later one has the check"),

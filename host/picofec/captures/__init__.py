@@ -2,7 +2,8 @@
 
 `reading` recognises the form, and hands it to `analysers`, `dumps`, `hextext` or `line_log`.
 `alignment` has `tracking` find the gaps between two captures, and `gaps` find the slips (lost or
-inserted bytes) in those. `frames` reads separate frames, a line each, whose text `entries` finds.
+inserted bytes) in those. `frames` reads separate frames, a line each, whose text `entries` finds in
+clean lists and `runs` in logs, and `numerals` turns into bytes. `plain_text` finds frames of text.
 """
 
 from picofec.captures.reading import FORMS, MAX_FILE, read, read_directions

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from picofec.captures import dumps, logs
 from picofec.captures.recording import HEX, counted
-from picofec.errors import InputError, LimitError, quote, warn
+from picofec.errors import InputError, LimitError, quote
 from picofec.parsing import literals, notation, rows
 
 MAX_LINES = 20_000
 MAX_LINE = 65_536  # characters
 
-SENTENCE = re.compile(rf"[$!][A-Z][ -~]*\*{HEX}{{2}}")  # of NMEA 0183
+SENTENCE = re.compile(rf"[$!][A-Z](?:(?![$!])[ -~])*\*{HEX}{{2}}")  # of NMEA 0183
 
 STRING = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
-_TOKEN = re.compile(rf"{STRING}|[][(){{}},]")
+_TOKEN = re.compile(rf"(?<!\\)(?:{STRING})|[][(){{}},]")
 _LABEL = re.compile(
     r"(?:(?=[\w #.-]{0,30}[g-wyz])[a-z][\w #.-]{0,30}(?:[\[(][\w ]{1,12}[\])])? ?:\s*"
     r"|#?\d{1,4}[.):]\s+(?!.*:\s)|[-*•]\s+)(?=\S)",
@@ -42,6 +42,14 @@ class Entry(NamedTuple):
     text: str
 
 
+class Found(NamedTuple):
+    """One way to find the frames in a paste."""
+
+    entries: list[Entry]
+    warnings: tuple[str, ...] = ()
+    padding: int = 0  # bits at the end of each frame that were not in the paste
+
+
 def require_room(lines: list[str]) -> None:
     if len(lines) > MAX_LINES or max(map(len, lines), default=0) > MAX_LINE:
         raise LimitError(
@@ -50,9 +58,9 @@ def require_room(lines: list[str]) -> None:
         )
 
 
-def of(lines: list[str]) -> Iterator[Entry]:
+def of(lines: list[str]) -> Found:
     """
-    >>> [entry.text for entry in of(["Capture", "12:00:01 TX: 01 02", "f = [", "b'a', b'b']"])]
+    >>> [text for _, text in of(["Capture", "12:00:01 TX: 01 02", "f = [", "b'a', b'b']"]).entries]
     ['01 02', "b'a'", "b'b'"]
     """
     filled = [each for each in _uncommented(lines) if not _NOTHING.fullmatch(each.text)]
@@ -61,23 +69,23 @@ def of(lines: list[str]) -> Iterator[Entry]:
             "this is a dump with offsets, whose lines need not be frames. Put each frame on a line "
             "of its own, with no offset"
         )
-    has_begun, left_out = False, []
-    for statement in _statements(_of_table(filled) or filled):
-        text = statement.text
+    column, warnings = _of_table(filled)
+    found: list[Entry] = []
+    words = []
+    for statement in _statements(column or filled):
+        text, has_begun = statement.text, bool(found)
         if not SENTENCE.fullmatch(text) and not _OPENING.match(text) and _is_words(text, has_begun):
             if has_begun or re.search(r"\b\d[\dA-Fa-f]\b", text):  # else it is a mere title
-                left_out.append(statement)
+                words.append(statement)
         elif not _NOTHING.fullmatch(text):
-            has_begun = True
-            yield from _members(statement)
-    warn_of_left_out(left_out)
+            found += _members(statement)
+    return Found(found, warnings + left_out(words))
 
 
-def warn_of_left_out(left_out: list[Entry]) -> None:
-    if left_out:
-        first = left_out[0]
-        lost = counted(len(left_out), "line", "of words left out")
-        warn(f"{lost}, from line {first.line:,}: {quote(first.text)}")
+def left_out(words: list[Entry]) -> tuple[str, ...]:
+    """A warning, if there are such lines."""
+    lost = counted(len(words), "line", "of words left out")
+    return (f"{lost}, from line {words[0].line:,}: {quote(words[0].text)}",) if words else ()
 
 
 def bare(line: str) -> str:
@@ -118,11 +126,11 @@ def _is_words(text: str, has_begun: bool) -> bool:
     return logs.is_remark(text) or (not has_begun and bool(_HEADER.fullmatch(text)))
 
 
-def _of_table(lines: list[Entry]) -> list[Entry]:
-    """The column of frames, if this is a table that has one. A column titled CRC is joined on."""
+def _of_table(lines: list[Entry]) -> tuple[list[Entry], tuple[str, ...]]:
+    """The column of frames if this is a table, and warnings. A column titled CRC is joined on."""
     texts = [entry.text for entry in lines]
     if any(SENTENCE.search(text) or _OPENING.match(text) or text in ("[", "{") for text in texts):
-        return []
+        return [], ()
     mark = rows.delimiter(texts) or ","
     table = rows.cut([rows.Row(f"line {line:,}", [text], line) for line, text in lines], mark)
 
@@ -138,10 +146,10 @@ def _of_table(lines: list[Entry]) -> list[Entry]:
 
     widest = max((len(row.cells) for row in table), default=0)
     if widest < 2 or any(text.startswith(("b'", 'b"', "byte", "[", "{", "(")) for text in texts):
-        return []
+        return [], ()
     columns = list(filter(holds_frames, range(min(widest, 20))))
     if not columns:
-        return []
+        return [], ()
     start = next(
         n for n, row in enumerate(table) if _BYTES_IN_CELL.match(bare(cell(row, columns[0])))
     )
@@ -153,11 +161,9 @@ def _of_table(lines: list[Entry]) -> list[Entry]:
             f"columns {columns[0] + 1} and {columns[-1] + 1} both hold bytes. Put each frame on a "
             "line of its own, with only spaces between its parts"
         )
-    if any(
-        re.fullmatch(f"(?:0x)?(?:{HEX}{{2}} ?)+", each)
-        for each in table[start].cells[taken[-1] + 1 :]
-    ):
-        warn(f"the frames are read from column {after}. If a later one has the check, title it CRC")
+    later = table[start].cells[taken[-1] + 1 :]
+    has_more = any(re.match(rf"(?:0x)?(?:{HEX}{{2}})++(?!\S)", each) for each in later)
+    doubt = f"the frames are read from column {after}. If a later one has the check, title it CRC"
     above = [Entry(row.line, " ".join(row.cells)) for row in table[: max(start - 1, 0)]]
     if titles and not logs.is_remark(mark.join(titles)):
         start -= 1  # it is no header, but a frame that is short or faulty
@@ -167,7 +173,7 @@ def _of_table(lines: list[Entry]) -> list[Entry]:
         )
         for row in table[start:]
     ]
-    return above + body
+    return above + body, (doubt,) if has_more else ()
 
 
 def _statements(lines: list[Entry]) -> Iterator[Entry]:

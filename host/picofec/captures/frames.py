@@ -2,13 +2,13 @@
 
 import os
 import re
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 from picofec import files
 from picofec.captures import entries, logs, numerals, plain_text, runs
-from picofec.captures.entries import Entry
+from picofec.captures.entries import Entry, Found
 from picofec.captures.recording import HEX
 from picofec.errors import InputError, LimitError, quote, suggestion, warn
 from picofec.parsing import decode
@@ -23,8 +23,9 @@ Source: TypeAlias = str | os.PathLike[str] | Iterable[bytes | bytearray | memory
 _BINARY_FILE = re.compile(r"[\x00\x01\x04-\x08\x0e-\x19]")  # STX and ETX may be in a text frame
 _IN_ASCII = re.compile(rf":((?:{HEX}{{2}})+)\r?\n?".encode())  # Modbus ASCII, or Intel HEX
 _ONLY_DIGITS = re.compile(rf"(?:0x|{HEX}|[\s,{{}}\[\]])+")
-_SPACED = re.compile(rb"[\s,:]\w\w[\s,:]\w\w\b|0x")  # as bytes are, and text frames seldom
+_SPACED = re.compile(rb"[\s:]\w\w[\s:]\w\w\b|0x")  # as bytes are, and text frames seldom
 _LONGEST_TEXT = 256  # characters, for digits to be tried as text too
+_WRAPPED_AT = 16  # bytes, as logs and dumps break a longer frame
 
 
 class Frame(NamedTuple):
@@ -64,7 +65,7 @@ def read(source: Source) -> list[Frame]:
 
 
 def readings(source: Source, form: str | None = None, pattern: str | None = None) -> list[Reading]:
-    """The likeliest first. There is only one if the `form` is given."""
+    """The likeliest first."""
     if form not in (None, *FORMS):
         raise InputError(f"`read_as=` cannot be {quote(str(form))}. {suggestion(str(form), FORMS)}")
     name, paste = _paste(source)
@@ -117,76 +118,105 @@ def _picked(paste: _Paste, pattern: str) -> _Paste:
 
 def _readings(paste: _Paste, form: str | None, exactly: bool) -> list[Reading]:
     lines = [part for line in paste.lines for part in line.splitlines() or [""]]
-    if form in (None, "text") and (telegrams := plain_text.telegrams(lines)):
+    with_bytes = [] if form else [runs.has_bytes(line) for line in lines if line.strip()]
+    may_be_text = form in (None, "text")
+    if may_be_text and not any(with_bytes) and (telegrams := plain_text.telegrams(lines)):
         return [_reading(paste, telegrams, "text")]
-    texts = plain_text.of_lines(paste.lines, exactly)
+    texts, words = plain_text.of_lines(paste.lines, exactly) if may_be_text else ([], [])
+
+    def as_text() -> Reading:
+        return _reading(paste, texts, "text", entries.left_out(words))
+
+    if form == "text" or plain_text.are_sentences(texts):
+        return [as_text()]
     try:
-        found = [] if form == "text" else _as_data(paste, form)
-    except InputError as fault:
+        found = _as_data(paste, form)
+    except (LimitError, runs.DumpError):
+        raise
+    except InputError:
         are_digits = all(map(_ONLY_DIGITS.fullmatch, filter(None, lines)))
-        if (
-            form
-            or are_digits
-            or runs.are_bytes(lines)
-            or isinstance(fault, LimitError | runs.DumpError)
-        ):
+        if form or are_digits or 2 * sum(with_bytes) >= len(with_bytes):
             raise
-        found = []
-    may_be_text = not form and all(
-        len(text) <= _LONGEST_TEXT and not _SPACED.search(text) for _, text in texts
-    )
-    if not found or (may_be_text and texts and found[0].form in ("hex", "decimal")):
-        found.append(_reading(paste, texts, "text"))
-    return found
+        return [as_text()]
+    is_like_text = all(len(text) <= _LONGEST_TEXT and not _SPACED.search(text) for _, text in texts)
+    if texts and is_like_text and found[0].form in ("hex", "decimal"):
+        found.append(as_text())
+    return found + _unwrapped(found[0])
 
 
 def _as_data(paste: _Paste, form: str | None) -> list[Reading]:
-    """The reader for clean lists and tables goes first, since it knows their faults best."""
+    """The reader for clean lists and tables goes first, since it knows their faults best.
+
+    The reader for logs has its turn if that one fails or is in doubt.
+    """
     if runs.is_tagged(paste.lines):
-        return _as_numbers(paste, _in_runs, form)
+        return _as_numbers(paste, runs.of(paste.lines), form)
     try:
-        return _as_numbers(paste, _in_entries, form)
+        clean = _entries(paste)
+        found = _as_numbers(paste, [clean], form)
     except LimitError:
         raise
     except InputError as fault:
         try:
-            return _as_numbers(paste, _in_runs, form)
-        except runs.DumpError:
+            return _as_numbers(paste, runs.of(paste.lines), form)
+        except (LimitError, runs.DumpError):
             raise
         except InputError:
             raise fault from None
+    if clean.warnings:
+        with suppress(InputError):
+            others = _as_numbers(paste, runs.of(paste.lines), form)
+            found += [other for other in others if other.frames != found[0].frames]
+    return found
 
 
-def _in_entries(paste: _Paste) -> tuple[list[Entry], int]:
+def _entries(paste: _Paste) -> Found:
     if not paste.is_list:
-        return list(entries.of(paste.lines)), 0
+        return entries.of(paste.lines)
     numbered = enumerate(paste.lines, 1)
-    return [Entry(n, entries.bare(line)) for n, line in numbered if n not in paste.given], 0
+    return Found([Entry(n, entries.bare(line)) for n, line in numbered if n not in paste.given])
 
 
-def _in_runs(paste: _Paste) -> tuple[list[Entry], int]:
-    return runs.of(paste.lines)
-
-
-def _as_numbers(
-    paste: _Paste, find: Callable[[_Paste], tuple[list[Entry], int]], form: str | None
-) -> list[Reading]:
-    """A reading in each base that the numbers may have."""
-    with warnings.catch_warnings(record=True, action="always") as shared:
-        found, padding = find(paste)
-    _require_room(len(found))
-    made = []
-    for base in [form] if form else numerals.forms(found):
-        with warnings.catch_warnings(record=True, action="always") as own:
-            parsed = numerals.parsed(found, base, "frame" if paste.is_list else "line", not form)
-            reading = _reading(paste, parsed.frames, parsed.form, decoded=parsed.had_colons)
-        told = tuple(str(each.message) for each in shared + own)
-        made.append(reading._replace(padding=padding or parsed.padding, warnings=told))
+def _as_numbers(paste: _Paste, ways: list[Found], form: str | None) -> list[Reading]:
+    """A reading of each, in each base that the numbers may have. The first must be readable."""
+    made: list[Reading] = []
+    for found in ways:
+        _require_room(len(found.entries))
+        for base in [form] if form else numerals.forms(found.entries):
+            try:
+                parsed = numerals.parsed(found.entries, base, "frame" if paste.is_list else "line")
+            except InputError:
+                if not made:
+                    raise
+                continue
+            told = (*found.warnings, *([] if form else numerals.doubts(found.entries, base)))
+            reading = _reading(paste, parsed.frames, parsed.form, told, parsed.had_colons)
+            made.append(reading._replace(padding=found.padding or parsed.padding))
     return made
 
 
+def _unwrapped(reading: Reading) -> list[Reading]:
+    """The reading in which each full line goes on in the next, if the lines look like that."""
+    sizes = [len(frame.data) for frame in reading.frames]
+    if reading.form != "hex" or not min(sizes) < max(sizes) == _WRAPPED_AT:
+        return []
+    frames: list[Frame] = []
+    for frame, size_above in zip(reading.frames, [0, *sizes], strict=False):
+        if size_above == _WRAPPED_AT:
+            frames[-1] = frames[-1]._replace(data=frames[-1].data + frame.data)
+        else:
+            frames.append(frame._replace(number=len(frames) + 1))
+    return (
+        [reading._replace(frames=frames)] if max(len(f.data) for f in frames) <= MAX_FRAME else []
+    )
+
+
 def _reading(
-    paste: _Paste, found: list[tuple[int, bytes]], form: str, decoded: bool = False
+    paste: _Paste,
+    found: list[tuple[int, bytes]],
+    form: str,
+    told: tuple[str, ...] = (),
+    decoded: bool = False,
 ) -> Reading:
     pairs = sorted([*paste.given.items(), *found], key=lambda pair: pair[0])
     _require_room(len(pairs))
@@ -195,7 +225,7 @@ def _reading(
         for number, (line, data) in enumerate(pairs, 1)
     ]
     _require_frames(frames)
-    reading = Reading(frames, form if found else "bytes", decoded=decoded)
+    reading = Reading(frames, form if found else "bytes", decoded=decoded, warnings=told)
     return reading if form == "text" else _out_of_ascii(reading)
 
 
@@ -224,9 +254,9 @@ def _out_of_ascii(reading: Reading) -> Reading:
     records = [_IN_ASCII.fullmatch(frame.data) for frame in reading.frames]
     if 2 * sum(map(bool, records)) <= len(records):
         return reading
-    warn("the frames are a colon and hex digits, as in Modbus ASCII, so the digits are decoded")
+    told = "the frames are a colon and hex digits, as in Modbus ASCII, so the digits are decoded"
     frames = [
         frame._replace(data=bytes.fromhex(record[1].decode())) if record else frame
         for frame, record in zip(reading.frames, records, strict=True)
     ]
-    return reading._replace(frames=frames, decoded=True)
+    return reading._replace(frames=frames, decoded=True, warnings=(*reading.warnings, told))

@@ -8,6 +8,7 @@ from picofec.captures.recording import HEX, Lines, bad_line, counted
 from picofec.errors import quote, warn
 
 PUTTY_HEADER = re.compile(rb"(?:=~){3,}= PuTTY log [\d.: ]+(?:=~){3,}=(?:\r\n|\n|\r)")
+ASIDE = re.compile(r"#\s|//|```")  # starts a comment that no frame could start with
 
 _ESCAPE = re.compile(r"\x1b(?:\[[0-?]*+[ -/]*+[@-~]|\][^\x07\x1b\n]*+(?:\x07|\x1b\\)|[()][0-9A-B])")
 _DATE = r"(?:\w{3} \w{3} +\d\d?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ,_]+"

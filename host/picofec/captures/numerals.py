@@ -7,7 +7,7 @@ from picofec.algebra.bits import Bits
 from picofec.captures import entries
 from picofec.captures.entries import Entry
 from picofec.captures.recording import HEX
-from picofec.errors import InputError, quote, warn
+from picofec.errors import InputError, quote
 from picofec.parsing import literals
 
 _EPOCH_DIGITS = 10  # in the seconds since 1970
@@ -16,6 +16,7 @@ _FEWEST_BITS = 16  # in a frame of binary digits
 _BETWEEN = r"""\s,;:|"'\[\](){}<>"""
 _BARE = re.compile(rf"(?:[{_BETWEEN}]|(?<={HEX})-|{HEX})++")
 _NUMBER = re.compile(f"{HEX}+")
+_BYTE_IN_BITS = re.compile("0b[01]{8}")  # alone, it could be five bytes in hex
 _AFTER_COLON = re.compile(rf":(?:{HEX}{{2}})+")
 
 
@@ -46,11 +47,9 @@ def forms(found: list[Entry]) -> list[str]:
     return ["hex"] if is_padded else ["hex", "decimal"]
 
 
-def parsed(found: list[Entry], form: str, unit: str, is_guessed: bool) -> Parsed:
+def parsed(found: list[Entry], form: str, unit: str) -> Parsed:
     rows = list(map(_numbers, found))
     numbers = [number for row in rows for number in row]
-    if is_guessed:
-        _warn_of_guess(form, found, [row for row in rows if row])
     is_padded = any(len(number) > 1 and number[0] == "0" for number in numbers)
     are_single = not is_padded and all(len(number) <= 2 for number in numbers)  # as Arduino prints
     frames = []
@@ -75,7 +74,9 @@ def parsed(found: list[Entry], form: str, unit: str, is_guessed: bool) -> Parsed
 
 
 def _numbers(entry: Entry) -> list[str]:
-    return _NUMBER.findall(entry.text) if _BARE.fullmatch(entry.text) else []
+    numbers = _NUMBER.findall(entry.text) if _BARE.fullmatch(entry.text) else []
+    are_bits = len(numbers) > 1 and all(map(_BYTE_IN_BITS.fullmatch, numbers))
+    return [number.removeprefix("0b") for number in numbers] if are_bits else numbers
 
 
 def _bytes(text: str, numbers: list[str], form: str, are_single: bool) -> bytes:
@@ -92,15 +93,20 @@ def _bytes(text: str, numbers: list[str], form: str, are_single: bool) -> bytes:
     return literals.hex_bytes(" ".join(numbers))
 
 
-def _warn_of_guess(form: str, found: list[Entry], rows: list[list[str]]) -> None:
+def doubts(found: list[Entry], form: str) -> list[str]:
+    """A warning, if the `form` is a guess that may be wrong."""
+
     def stands_out(row: list[str]) -> bool:
         if len(row) < 2 or not row[0].isdecimal():
             return False
         return len(row[0]) >= _EPOCH_DIGITS or (len(row) > 2 and len(row[0]) > 3 > len(row[1]))
 
+    rows = [row for row in map(_numbers, found) if row]
     if form == "binary":
-        warn('the digits are read as bits. If they are hex, add `read_as="hex"`')
-    elif form == "hex" and "decimal" in forms(found):
-        warn('the numbers are read as hex. If they are decimal, add `read_as="decimal"`')
-    elif rows and all(map(stands_out, rows)):
-        warn(f"{quote(rows[0][0])} is read as data. If that column is a time or a count, delete it")
+        return ['the digits are read as bits. If they are hex, add `read_as="hex"`']
+    if form == "hex" and "decimal" in forms(found):
+        return ['the numbers are read as hex. If they are decimal, add `read_as="decimal"`']
+    if rows and all(map(stands_out, rows)):
+        first = quote(rows[0][0])
+        return [f"{first} is read as data. If that column is a time or a count, delete it"]
+    return []

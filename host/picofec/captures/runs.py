@@ -2,14 +2,16 @@
 
 There is no reader for each tool. Of the ways to write bytes, the one that takes up most of the
 paste is the data, and in each line its longest run is the frame. All around that is set aside.
+A number just beside the run may be a remark or one more byte, so such lines are read both ways.
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 from picofec.captures import dumps, logs
-from picofec.captures.entries import CHECK_TITLE, STRING, Entry, warn_of_left_out
+from picofec.captures.entries import CHECK_TITLE, STRING, Entry, Found, left_out
 from picofec.captures.recording import HEX, Lines
 from picofec.errors import InputError, quote
 
@@ -18,39 +20,69 @@ class DumpError(InputError):
     """No other reading of such lines is worth trying."""
 
 
+def _unmarked(run: str) -> str:
+    """Without a $ for hex, quotes, or dots between the bytes."""
+    return re.sub("[$']", "", run).replace(".", " ")
+
+
+def _unsigned(run: str) -> str:
+    """Java prints the bytes above 127 as negative numbers."""
+    return re.sub(r"-\d+", lambda number: str(int(number[0]) + 256), run)
+
+
 class _Form(NamedTuple):
     run: re.Pattern[str]
     weight: float  # of each of its characters. The looser a form, the less
+    plain: Callable[[str], str] = _unmarked  # gives the run as `numerals` reads it
+
+
+_START = r"(?<![\w.])(?<!\d\d[:/-])"  # not inside a word, a number or a time
+_END = r"(?![\w°%])"
+_HEX_NUMBER = rf"(?:0[xX])?(?:{HEX}{{2}})++{_END}(?!\.\w)"
 
 
 def _spaced(item: str) -> re.Pattern[str]:
-    """Three or more items with one separator, which do not start inside a time or a number."""
-    item = rf"(?:{item})(?!\w|\.\w)"
-    parted = [rf"(?:{mark}{item}){{2,}}+" for mark in (r"(?:[ \t]{1,2}| [-|] )", ", ?", ":", "-")]
-    return re.compile(rf"(?<![\w.])(?<!\d\d[:/-]){item}(?:{'|'.join(parted)})")
+    """Three or more items with one separator. Between groups of them, a space may be wider."""
+    dotted = rf"(?:\.(?:{item}){_END}){{4,}}+"  # more than in a date or an IP address
+    whole = rf"(?:{item}){_END}(?!\.\w)"
+    marks = (r"  ", r"\t", r" [-|] ", ", ?", "', '", ":", "-")
+    parted = "|".join(rf"(?:{mark}{whole}){{2,}}+" for mark in marks)
+    grouped = rf"(?: {whole})(?: {whole}|(?: [-|] |[ \t]++){whole} {whole})++"
+    return re.compile(rf"{_START}(?:{item})(?:{grouped}|{parted}|{dotted})")
 
 
-_PAIRS = _Form(_spaced(rf"(?:0[xX])?{HEX}{{2}}h?"), 1)
-_STRINGS = _Form(re.compile(rf"""(?:\bb(?=['"])|(?<!\w)(?=['"][^'"]*\\))(?:{STRING})"""), 2)
+_PAIRS = _Form(_spaced(rf"(?:0[xX]|\$)?{HEX}{{2}}h?"), 1)
 _GROUPS = _Form(
-    re.compile(rf"(?<![\w.])(?:0[xXb])?{HEX}{{4,}}+(?: {HEX}{{2,}}\b)*+(?!\w|\.\d)"), 0.9
+    re.compile(
+        rf"(?<![\w.])(?!0b[01]{{8}}\b)(?:0[xX])?(?=(?:{HEX} ?){{6}})"  # six digits, and no bits
+        rf"{HEX}{{4,}}+(?: (?:{HEX}{{2}}){{2,}}\b)*+"
+        r"(?![\w#]|\.\d)"  # a CAN identifier has # after it
+    ),
+    0.9,
 )
+_STRING = re.compile(rf"""(?:\bb(?=['"])|(?<![\w\\])(?=['"][^'"]*\\))(?:{STRING})""")
+_BITS = rf"(?:0b)?[01]{{4,}}+{_END}"
 _FORMS = (
     _PAIRS,
-    _STRINGS,
     _GROUPS,
+    _Form(_STRING, 2, lambda run: "b" + run.removeprefix("b")),
+    _Form(re.compile(rf"{_START}(?=(?:[01][ ,b]*+){{16}}){_BITS}(?:,?\s*+{_BITS})*+"), 1.1),
+    _Form(re.compile(r"\[(?=[\d, ]*+-)-?\d{1,3}(?:, ?-?\d{1,3}){2,}+\]"), 1, _unsigned),
     _Form(_spaced(rf"(?:0[xX])?{HEX}{{1,2}}|\d{{3}}"), 0.75),
     _Form(re.compile(rf"(?:\\x{HEX}{{2}}){{3,}}+|(?:[\[<]{HEX}{{2}}[\]>] ?){{3,}}+"), 1),
 )
-_SHORTEST_GROUP = 6  # digits, in all
+_ANY_RUN = re.compile("|".join(form.run.pattern for form in _FORMS))
 
-_COUNTED = re.compile(rf"\{{ ?(\d{{1,5}})\}} ?((?:{HEX}+ ?)++)")  # the bits, as rtl_433 gives them
+_COUNTED = re.compile(rf"\{{ ?(\d{{1,5}})\}} ?(?:0x)?((?:{HEX}+ ?)++)")  # bits, as from rtl_433
 _FEWEST_COUNTED = 16
-_NUMBERED = re.compile(r"[\[(] ?(\d+)[\])]:? +[^\[(]*")
+_NUMBERED = re.compile(r"[\[(] ?(\d+)[\])]:? ++[^\[(]*")
 _FACT = re.compile(r"\b(?:len(?:gth)?|size|dlc|rssi) ?[=:] ?-?\d+|\b\d+ bytes\b", re.IGNORECASE)
-_TITLED = re.compile(
-    rf"\W*(?:{CHECK_TITLE.pattern})[\w-]*? ?[=: ] ?(?:0x)?((?:{HEX}{{2}} ?)+)\b", re.IGNORECASE
-)
+
+_GAP = r"(?:\[/?[biu]\]|[\s*|()\[\]<>=,-])++"  # marks that set some of the bytes off
+_TITLE = rf"\W++(?i:{CHECK_TITLE.pattern})[\w-]{{0,20}}+ ?[=: ] ?"
+_BEFORE = re.compile(rf"(?<![\w.:])(?:{_HEX_NUMBER}{_GAP})++$")
+_AFTER = re.compile(rf"(?:(?:{_TITLE}|{_GAP}){_HEX_NUMBER})++")
+_REACH = 80  # characters before a run, in which more of the frame is looked for
 _SLIP = r"(?=\w?\w?\d)\w{1,3}"  # a byte with a slip of the pen in it
 _CUT_BEFORE = re.compile(rf"(?<![\w:.\-]){HEX}{{2}} {_SLIP} $")
 _CUT_AFTER = re.compile(rf" {_SLIP}(?:$| {HEX}{{2}}\b)")
@@ -58,64 +90,100 @@ _CUT_AFTER = re.compile(rf" {_SLIP}(?:$| {HEX}{{2}}\b)")
 
 def is_tagged(lines: list[str]) -> bool:
     """Whether numbers in brackets, which could pass for data, count the lines or their bits."""
-    numbers = [_NUMBERED.fullmatch(line.strip()) for line in lines if line.strip()]
-    is_numbered = all(numbers) and len({each[1] for each in numbers if each}) > 1
-    return is_numbered or any(map(_COUNTED.search, lines))
+    texts = [entry.text for entry in _filled(lines)]
+    numbers = [match[1] for match in map(_NUMBERED.fullmatch, texts) if match]
+    is_numbered = len(numbers) == len(texts) and len({*numbers}) > 1
+    return is_numbered or any(map(_COUNTED.search, texts))
 
 
-def are_bytes(lines: list[str]) -> bool:
-    """Whether most lines have bytes that are written one by one, and so are no text frames."""
-    filled = [line for line in lines if line.strip()]
-    return 2 * sum(bool(_PAIRS.run.search(logs.payload(line))) for line in filled) >= len(filled)
+def has_bytes(line: str) -> bool:
+    """Whether it has bytes that are written one by one, and so is no text frame."""
+    return bool(_PAIRS.run.search(logs.payload(line)))
 
 
-def of(lines: list[str]) -> tuple[list[Entry], int]:
-    """The text of each frame, and how many bits of its last byte are padding.
+def of(lines: list[str]) -> list[Found]:
+    """The runs alone, and then with the numbers beside them, if there are any.
 
-    >>> of(["[I][uart:12]: <<< 01:02:0A  ok", "[I][uart:12]: >>> 01:03:0B"])
-    ([Entry(line=1, text='01:02:0A'), Entry(line=2, text='01:03:0B')], 0)
+    >>> [found.entries[0].text for found in of(["[I][uart:12]: <<< 01 02 0A (0D) ok"])]
+    ['01 02 0A', '01 02 0A 0D']
     """
-    filled = [Entry(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip()]
-    if any(map(_COUNTED.search, lines)):
-        return _counted(filled)
+    filled = _filled(lines)
+    if any(_COUNTED.search(entry.text) for entry in filled):
+        return [_counted(filled)]
     if in_dumps := _of_dumps(filled):
-        return in_dumps, 0
+        return [Found(in_dumps)]
     texts = [_FACT.sub("#", logs.payload(entry.text)) for entry in filled]
-    form = max(_FORMS, key=lambda it: it.weight * sum(_size(_longest(it, each)) for each in texts))
-    found, left_out = [], []
-    for entry, text in zip(filled, texts, strict=True):
-        if run := _longest(form, text):
-            found.append(Entry(entry.line, _frame(run, form, entry)))
+    form, longest = _likeliest(texts)
+    narrow, wide, words, doubts = [], [], [], []
+    for entry, text, run in zip(filled, texts, longest, strict=True):
+        if run:
+            if form is _PAIRS and _is_cut(run):
+                raise _unreadable(entry)
+            frame = form.plain(run[0])
+            before, after = _beside(run) if form in (_PAIRS, _GROUPS) else ([], [])
+            narrow.append(Entry(entry.line, frame))
+            wide.append(Entry(entry.line, " ".join([*before, frame, *after])))
+            if before or after:
+                doubts.append(f"line {entry.line:,}: {quote(' '.join(after or before))}")
         elif re.search(rf"\b{HEX}{{2}} \w{{1,3}} {HEX}{{2}}\b", text) and not logs.is_remark(text):
             raise _unreadable(entry)
         elif re.search(r"\w", text):
-            left_out.append(entry)
-    warn_of_left_out(left_out)
-    return found, 0
+            words.append(entry)
+    told = left_out(words)
+    if not doubts:
+        return [Found(narrow, told)]
+    doubt = f"{doubts[0]} is left out. If it is part of the frame, say so with `pattern=`"
+    return [Found(narrow, (*told, doubt)), Found(wide, told)]
 
 
-def _longest(form: _Form, text: str) -> re.Match[str] | None:
-    run = max(form.run.finditer(text), key=_size, default=None)
-    return None if form is _GROUPS and _size(run) < _SHORTEST_GROUP else run
+def _filled(lines: list[str]) -> list[Entry]:
+    stripped = (Entry(number, line.strip()) for number, line in enumerate(lines, 1))
+    return [entry for entry in stripped if entry.text and not logs.ASIDE.match(entry.text)]
+
+
+def _likeliest(texts: list[str]) -> tuple[_Form, list[re.Match[str] | None]]:
+    """The form that takes up the most, and its longest run in each text."""
+    addresses = _addresses(texts)
+
+    def longest(form: _Form, text: str) -> re.Match[str] | None:
+        runs = (run for run in form.run.finditer(text) if run[0] not in addresses)
+        return max((run for run in runs if not logs.is_time(run[0])), key=_size, default=None)
+
+    found = {form: [longest(form, text) for text in texts] for form in _FORMS}
+    best = max(_FORMS, key=lambda form: form.weight * sum(map(_size, found[form])))
+    return best, found[best]
+
+
+def _addresses(texts: list[str]) -> set[str]:
+    """The runs that most lines have, beside others that differ: a MAC address, or a UUID's parts.
+
+    Only runs with a letter count as others, since a time differs beside a repeated frame too.
+    """
+    rows = [row for row in map(_ANY_RUN.findall, texts) if row]
+    beside = defaultdict[str, list[frozenset[str]]](list)
+    for row in rows:
+        lettered = frozenset(run for run in row if re.search("[a-fA-F]", run))
+        for run in {*row}:
+            if not lettered <= {run}:
+                beside[run].append(lettered)
+    return {run for run, rest in beside.items() if 2 * len(rest) > len(rows) and len({*rest}) > 1}
 
 
 def _size(run: re.Match[str] | None) -> int:
     return len(run[0]) if run else 0
 
 
-def _frame(run: re.Match[str], form: _Form, entry: Entry) -> str:
-    """The run, and the check if that follows it under a title."""
-    before, after = run.string[: run.start()], run.string[run.end() :]
-    if form is _STRINGS:
-        return "b" + run[0].removeprefix("b")
-    if form is _PAIRS and (_CUT_BEFORE.search(before) or _CUT_AFTER.match(after)):
-        raise _unreadable(entry)
-    if titled := _TITLED.match(after):
-        check = bytes.fromhex(titled[1])
-        digits = re.sub(r"0x|[^0-9a-f]", "", run[0].lower())
-        if not digits.endswith((check.hex(), check[::-1].hex())):  # else it is said twice
-            return f"{run[0]} {check.hex(' ')}"
-    return run[0]
+def _beside(run: re.Match[str]) -> tuple[list[str], list[str]]:
+    """The numbers before and after a run that only marks, or a check's title, part from it."""
+    before = _BEFORE.search(run.string, max(0, run.start() - _REACH), run.start())
+    after = _AFTER.match(run.string, run.end())
+    numbers = re.compile(rf"\b(?:0[xX])?((?:{HEX}{{2}})++)\b").findall
+    return numbers(before[0]) if before else [], numbers(after[0]) if after else []
+
+
+def _is_cut(run: re.Match[str]) -> bool:
+    before = _CUT_BEFORE.search(run.string, 0, run.start())
+    return bool(before or _CUT_AFTER.match(run.string, run.end()))
 
 
 def _unreadable(entry: Entry) -> InputError:
@@ -125,7 +193,7 @@ def _unreadable(entry: Entry) -> InputError:
     )
 
 
-def _counted(lines: list[Entry]) -> tuple[list[Entry], int]:
+def _counted(lines: list[Entry]) -> Found:
     found, paddings = [], Counter[int]()
     for line, text in lines:
         for count, written in _COUNTED.findall(text):
@@ -136,7 +204,7 @@ def _counted(lines: list[Entry]) -> tuple[list[Entry], int]:
                 size = -(-bits // 8)
                 found.append(Entry(line, "0x" + digits[: -(-bits // 4)].ljust(2 * size, "0")))
                 paddings[-bits % 8] += 1
-    return found, max(paddings, key=paddings.__getitem__, default=0)
+    return Found(found, padding=max(paddings, key=paddings.__getitem__, default=0))
 
 
 def _of_dumps(lines: list[Entry]) -> list[Entry]:
