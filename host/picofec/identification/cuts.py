@@ -23,7 +23,7 @@ MAX_OFFSET = 12  # bytes before a check that is counted from the start
 MAX_DAMAGED = 10
 
 _FRAMES_FOR_EACH_DAMAGED = 5
-_SCREENED = 4  # intact frames, on which a rule is tried before all the others
+_SCREENED = 4  # frames on which a rule is tried first, and two more for each that may be damaged
 _NIBBLE = 4  # bits
 
 # Costs, in bits.
@@ -57,13 +57,9 @@ class Cut:
     is_ordinary: bool  # the check comes last, but for delimiters
 
     @cached_property
-    def samples(self) -> list[Sample]:
-        return list(self._sampled())
-
-    @cached_property
     def first(self) -> list[Sample]:
         """A few samples, of which a rule that fits has no more than `may_fail` wrong."""
-        return list(islice(self._sampled(), self.may_fail + _SCREENED))
+        return list(islice(self.sampled(), 2 * self.may_fail + _SCREENED))
 
     @cached_property
     def may_fail(self) -> int:
@@ -73,7 +69,8 @@ class Cut:
     def needed(self) -> int:
         return len(self.frames) - self.may_fail
 
-    def _sampled(self) -> Iterator[Sample]:
+    def sampled(self) -> Iterator[Sample]:
+        """They are not kept: each of thousands of cuts would hold a copy of the frames."""
         return filter(None, map(self.layout.sample, self.frames, range(len(self.frames))))
 
 

@@ -6,7 +6,7 @@ in place of x^L. So `constants` solves it, once `generators` has found g.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from picofec.algebra import poly
 from picofec.identification import constants, generators
@@ -26,6 +26,7 @@ def search(cut: Cut) -> Iterator[Fit]:
     width = cut.layout.field.width
     if width not in WIDTHS or any(len(sample.covered) > LONGEST for sample in cut.first):
         return
+    samples = list(islice(cut.sampled(), _MOST_WORDS))
     for reflect, backwards in _FORMS:
 
         def turned(value: int, reflect: bool = reflect) -> int:
@@ -33,7 +34,7 @@ def search(cut: Cut) -> Iterator[Fit]:
 
         words = [
             (_polynomial(sample.covered, reflect, backwards), turned(sample.value))
-            for sample in cut.samples[:_MOST_WORDS]
+            for sample in samples
         ]
         for generator in sorted(generators.candidates(words, width, cut.may_fail > 0, _multiples)):
             equations = [constants.Equation(poly.remainder(m, generator), c) for m, c in words]

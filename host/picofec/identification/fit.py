@@ -42,7 +42,12 @@ class Fit:
 
 def passing(code: Check, cut: Cut) -> list[Sample]:
     """The samples that pass a check, if there are enough."""
-    passed = [each for each in cut.samples if code.compute(each.covered) == each.value]
+    passed: list[Sample] = []
+    for tried, sample in enumerate(cut.sampled()):
+        if tried - len(passed) > cut.may_fail:
+            break
+        if code.compute(sample.covered) == sample.value:
+            passed.append(sample)
     return passed if len(passed) >= cut.needed else []
 
 

@@ -22,9 +22,7 @@ _MOST_SPARE = 24
 _ENOUGH = 6  # frames, for their multiples to leave little to spare
 
 W = TypeVar("W")
-Multiples = Iterator[
-    tuple[int, int]
-]  # of the generator, each with the count of words that it needs
+Multiples = Iterator[tuple[int, int]]  # of the generator, each with how many words it needs
 
 
 class Word(NamedTuple):
@@ -97,9 +95,7 @@ def _without_init(short: Word, middle: Word, long: Word) -> int:
     return multiple
 
 
-@lru_cache(
-    maxsize=4096
-)  # other widths, other headers and leaving out a word repeat most of the work
+@lru_cache(maxsize=4096)  # other widths and headers, and leaving out a word, repeat most work
 def _odd_gcd(a: int, b: int) -> int:
     """The GCD without its factors x, which no generator has.
 

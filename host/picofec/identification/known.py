@@ -84,7 +84,7 @@ def _unsent(known: Known, cut: Cut) -> Iterator[Unsent]:
         yield Unsent(None, ((0, byte),))
     if cut.layout.field.width == 8 or first.count(None) > cut.may_fail:
         return  # with 8 bits, some byte suits any frame
-    every = [(cut.frames[each.frame], needed(each.covered, each.value)) for each in cut.samples]
+    every = [(cut.frames[each.frame], needed(each.covered, each.value)) for each in cut.sampled()]
     wanted = [(frame, byte) for frame, byte in every if byte is not None]
     if len({byte for _, byte in wanted}) < 2:
         return

@@ -7,8 +7,9 @@ from picofec.algebra import poly
 from picofec.codes.crc import Crc
 from picofec.codes.crc_model import CrcModel
 from picofec.identification import constants, generators
-from picofec.identification.cuts import Cut
+from picofec.identification.cuts import Cut, most_damaged
 from picofec.identification.fit import REFLECTED, SHARES, Fit
+from picofec.identification.layout import Sample
 
 WIDTHS = range(3, 33)
 USUAL = (False, False), (True, True)  # refin and refout
@@ -29,24 +30,21 @@ def can_solve(lengths: list[int]) -> bool:
     return len(lengths) - min(len(set(lengths)), 2) >= 2
 
 
-def _is_worth_solving(cut: Cut) -> bool:
-    """Not if the field ends in a delimiter: a codeword and a constant would pass for a codeword."""
-    endings = Counter(sample.written[-1] for sample in cut.samples)
-    return (
-        cut.layout.field.width in WIDTHS
-        and len(cut.samples) >= cut.needed
-        and can_solve([len(sample.covered) for sample in cut.samples])
-        and max(endings.values()) < max(cut.needed, 3)
-    )
+def _ends_in_delimiter(samples: list[Sample]) -> bool:
+    """If the field does, a codeword and a constant would pass for a codeword."""
+    endings = Counter(sample.written[-1] for sample in samples)
+    return max(endings.values()) >= max(len(samples) - most_damaged(len(samples)), 3)
 
 
 def search(cut: Cut, reflections: Iterable[tuple[bool, bool]]) -> Iterator[Fit]:
     """The CRCs that enough of the frames pass."""
-    if not _is_worth_solving(cut):
-        return
     width = cut.layout.field.width
-    short = [sample for sample in cut.samples if len(sample.covered) <= LONGEST]
-    short = sorted(short, key=lambda sample: len(sample.covered))[:_MOST_WORDS]
+    if width not in WIDTHS:
+        return
+    shortest = map(cut.layout.sample, sorted(cut.frames, key=len)[:_MOST_WORDS])
+    short = [sample for sample in shortest if sample and len(sample.covered) <= LONGEST]
+    if not can_solve([len(sample.covered) for sample in short]) or _ends_in_delimiter(short):
+        return
     for refin, refout in reflections:
         words = set()
         for _, covered, _, value in short:
@@ -60,7 +58,7 @@ def search(cut: Cut, reflections: Iterable[tuple[bool, bool]]) -> Iterator[Fit]:
 
 
 def _completed(cut: Cut, generator: int, refin: bool, refout: bool) -> Fit | None:
-    field = cut.layout.field
+    field, samples = cut.layout.field, list(cut.sampled())
     width, low_terms = field.width, generator ^ 1 << field.width
     bare = CrcModel(width, low_terms, refin=refin, refout=refout)
     from_one = CrcModel(width, low_terms, init=1)
@@ -69,7 +67,7 @@ def _completed(cut: Cut, generator: int, refin: bool, refout: bool) -> Fit | Non
             power=from_one.compute(bytes(len(sample.covered))),
             remainder=bare.register_for(sample.value ^ bare.compute(sample.covered)),
         )
-        for sample in cut.samples
+        for sample in samples
     ]
     if not (solution := constants.solve(generator, equations, len(equations) - cut.needed)):
         return None
@@ -82,8 +80,8 @@ def _completed(cut: Cut, generator: int, refin: bool, refout: bool) -> Fit | Non
     return Fit(
         Crc(model, order=field.order if width > 8 else None),
         cut.layout,
-        [sample for index, sample in enumerate(cut.samples) if index not in solution.failed],
-        share=SHARES["crc"] / len(USUAL + CROSSED),
+        [sample for index, sample in enumerate(samples) if index not in solution.failed],
+        share=SHARES["crc"] / len(USUAL + CROSSED) / 2,  # customary constants, or any
         fitted_bits=width - 1 + constant_bits,  # a generator's first and last terms are given
-        unconfirmed=tuple(cut.samples[index].frame for index in alone),
+        unconfirmed=tuple(samples[index].frame for index in alone),
     )
