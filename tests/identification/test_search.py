@@ -9,7 +9,8 @@ import pytest
 from crccheck.crc import ALLCRCCLASSES, Crc16Modbus, Crc16Xmodem, Crc32Mpeg2, CrcBase
 
 from picofec import code, identify
-from picofec.identification import cuts, known, wrappings
+from picofec.codes.checksum import ChecksumCode
+from picofec.identification import cuts, known, sums, wrappings
 from scripts import run_virtual
 
 NMEA = [
@@ -166,6 +167,37 @@ def test_random_bytes_give_no_match(count):
 @pytest.mark.thorough(but_one_in=3)
 def test_delimiters_counters_and_padding_are_no_check(frames):
     assert not identify(frames).matches
+
+
+VALUES = random.Random(2).sample(range(256), 20)
+
+
+@pytest.mark.parametrize(
+    "frames",
+    [
+        [bytes([a, a ^ 255, b, b ^ 255]) for a, b in zip(VALUES[10:], VALUES, strict=False)],  # NEC
+        [bytes([0xAA, 1, n, 0, n ^ (n == VALUES[3])]) for n in VALUES],
+        [*(bytes([0xAA, n, 0, n + 9]) for n in range(20)), b"\x55\x07\x01\x02\x03"],
+    ],
+)
+@pytest.mark.thorough(but_one_in=3)
+def test_some_bits_of_a_byte_that_follows_another_are_no_check(frames):
+    assert not identify(frames).matches
+
+
+def test_no_frame_is_called_damaged_that_a_weaker_rule_explains():
+    messages = ["0c5a1b000000b12a0200000127", "03d700d8", "0c2f230000008632020000012a", "03d700da"]
+    found = identify([m + bytes([sum(m, 0x5A) % 256, 0x16]) for m in map(bytes.fromhex, messages)])
+    best = (found.matches or found.hints)[0]
+    assert (best.spec, best.damaged) == ("checksum:sum8,start=0x5a", ())
+
+
+def test_a_thousand_frames_are_screened_on_a_few(monkeypatch):
+    computed = []
+    monkeypatch.setattr(ChecksumCode, "compute", lambda _, data: computed.append(data) or 0)
+    every = cuts.of(payloads(1, [8] * 1000), [wrappings.Way(wrappings.NONE)], [4])
+    assert not [fit for cut in every for fit in sums.search(cut)]
+    assert len(computed) < 1000
 
 
 def test_duplicates_add_no_evidence():

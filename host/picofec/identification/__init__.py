@@ -136,6 +136,8 @@ def _search(given: Reading, share: float) -> Identification:
     rated = ranking.rank(distinct, [wrappings.Way(wrappings.HEX)] if given.decoded else ways, share)
 
     matches = rivals.listed([each for each in rated if each.is_match])
+    if matches and rivals.is_in_doubt(matches[0].rated, rated):
+        matches = []
     hints = [] if matches else rivals.listed([each for each in rated if each.is_hint])
     if matches:
         doubts = ambiguities.of_match(matches, [frame.place for frame in firsts.values()])

@@ -7,7 +7,7 @@ has a simpler explanation than a check is not counted.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import product, zip_longest
+from itertools import compress, product, zip_longest
 from math import log2
 from operator import add, or_, sub, xor
 
@@ -19,6 +19,8 @@ from picofec.identification.fit import Fit
 from picofec.identification.layout import Sample
 
 _FEWEST_IN_STEP = 3  # frames, to tell a byte that follows another from chance
+_FRAMES_FOR_A_SLIP = 5  # of such a byte, to another distance from the one that it follows
+_MOST_SLIPS = 4
 _UNLIKELY = 1e-3
 _VARIED = 0.7  # of the different values that random bytes would have
 
@@ -34,21 +36,31 @@ def bits(fit: Fit) -> float:
         return 0
     if len(samples) == 1:  # all zeros or ones is what padding looks like, and the check of nothing
         return 0 if samples[0].value in (0, (1 << field.width) - 1) else field.width
-    return sum(_of_byte(samples, independent, low, field.width) for low in range(0, field.width, 8))
+    counted = {sample.frame for sample in independent}
+    is_counted = [sample.frame in counted for sample in samples]
+    if field.size == 1 and not fit.is_named:
+        # A byte that follows another in most frames shows a rule only where it leaves step.
+        byte = [each.written[0] for each in samples]
+        most = 1 + min(len(samples) // _FRAMES_FOR_A_SLIP, _MOST_SLIPS)
+        if offsets := _offsets(byte, _columns([each.covered for each in samples]), 256, most):
+            return _of_byte(offsets, is_counted, field.width)
+    return sum(
+        _of_byte([each.value >> low & 0xFF for each in samples], is_counted, field.width - low)
+        for low in range(0, field.width, 8)
+    )
 
 
-def _of_byte(samples: Sequence[Sample], counted: Sequence[Sample], low: int, width: int) -> float:
+def _of_byte(values: Sequence[int], is_counted: Sequence[bool], width: int) -> float:
     """If values come again more than by chance, each says only as much as it is rare.
 
     So a constant byte counts once, and not at all if it is 0.
     """
-    counts = Counter(sample.value >> low & 0xFF for sample in samples)
-    size = min(8, width - low)
-    if len(counts) >= _VARIED * 2**size * (1 - (1 - 2**-size) ** len(samples)):
-        return size * len(counted)
+    counts, size = Counter(values), min(8, width)
+    if len(counts) >= _VARIED * 2**size * (1 - (1 - 2**-size) ** len(values)):
+        return size * sum(is_counted)
     seen, total = {0} if len(counts) == 1 else set(), 0.0
-    for value in (sample.value >> low & 0xFF for sample in counted):
-        total += min(size, log2(len(samples) / counts[value])) if value in seen else size
+    for value in compress(values, is_counted):
+        total += min(size, log2(len(values) / counts[value])) if value in seen else size
         seen.add(value)
     return total
 
@@ -103,18 +115,13 @@ def _copied(samples: Sequence[Sample], field: Field) -> list[bool] | None:
 
     A counter that stands twice in a frame is such a byte. A check of a nibble is held to nibbles.
     """
-    size = 4 if field.width == 4 else 8
-    rows = [_nibbles(sample.covered) if size == 4 else sample.covered for sample in samples]
-    columns = {*zip(*rows, strict=False), *zip(*(row[::-1] for row in rows), strict=False)}
-    is_narrow = field.width < 8
-    written = [bytes([each.value]) if is_narrow else each.written for each in samples]
+    columns = _columns([_nibbles(it.covered) if field.width == 4 else it.covered for it in samples])
+    written = [bytes([each.value]) if field.width < 8 else each.written for each in samples]
     found = []
     for byte in zip(*written, strict=True):
         if len(set(byte)) == 1 or byte in columns:
             found.append(False)
-        elif len(samples) >= _FEWEST_IN_STEP and _is_in_step(
-            byte, columns, 1 << min(field.width, 8)
-        ):
+        elif _offsets(byte, columns, 1 << min(field.width, 8), most=1):
             found.append(True)
         else:
             return None
@@ -125,11 +132,21 @@ def _nibbles(data: bytes) -> bytes:
     return bytes(int(digit, 16) for digit in data.hex())
 
 
-def _is_in_step(byte: tuple[int, ...], columns: set[tuple[int, ...]], modulus: int) -> bool:
-    """Whether the difference, the XOR or the sum of a byte and some column is constant."""
-    for column, combine in product(columns, (sub, xor, add)):
-        results = (combine(*pair) % modulus for pair in zip(byte, column, strict=True))
-        first = next(results)
-        if all(result == first for result in results):
-            return True
-    return False
+def _columns(rows: Sequence[bytes]) -> list[tuple[int, ...]]:
+    """The values at each place, counted from the start and from the end."""
+    return [*{*zip(*rows, strict=False), *zip(*(row[::-1] for row in rows), strict=False)}]
+
+
+def _offsets(
+    byte: Sequence[int], columns: Sequence[Sequence[int]], modulus: int, most: int
+) -> list[int]:
+    """A byte's difference, XOR or sum with some column, if that has `most` values or fewer."""
+    if len(byte) < _FEWEST_IN_STEP:
+        return []
+    rows = (
+        [value % modulus for value in map(combine, byte, column)]
+        for column, combine in product(columns, (sub, xor, add))
+        if len({value % modulus for value in map(combine, byte[: 2 * most], column)}) <= most
+    )
+    best = min(rows, key=lambda row: len(set(row)), default=[])
+    return best if len(set(best)) <= most else []

@@ -31,6 +31,14 @@ class Rival(NamedTuple):
     settled_by: str = ""  # what frame would tell it from the best
 
 
+def is_in_doubt(best: Rated, rated: Sequence[Rated]) -> bool:
+    """Whether it calls a frame damaged that a weaker fit, too weak to be a match, explains."""
+    return any(
+        each.is_hint and each.failures < best.failures and each.surprise >= best.surprise - _CLOSE
+        for each in rated
+    )
+
+
 def listed(rated: Sequence[Rated]) -> list[Rival]:
     """The best fit and its rivals. Of those, one that explains more frames goes first."""
     if not rated:
