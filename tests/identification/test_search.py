@@ -192,12 +192,19 @@ def test_no_frame_is_called_damaged_that_a_weaker_rule_explains():
     assert (best.spec, best.damaged) == ("checksum:sum8,start=0x5a", ())
 
 
-def test_a_thousand_frames_are_screened_on_a_few(monkeypatch):
+def test_frames_that_differ_only_in_a_counter_are_said_to_be_too_alike():
+    found = identify([m + bytes([sum(m, 0x5A) % 256]) for m in (b"KH%c" % n for n in range(10))])
+    assert not found.matches and "several bytes" in found.doubts[0]
+
+
+@pytest.mark.parametrize(("count", "width"), [(1, 8), (1000, 4)])
+def test_few_sums_get_past_the_screening(monkeypatch, count, width):
     computed = []
     monkeypatch.setattr(ChecksumCode, "compute", lambda _, data: computed.append(data) or 0)
-    every = cuts.of(payloads(1, [8] * 1000), [wrappings.Way(wrappings.NONE)], [4])
-    assert not [fit for cut in every for fit in sums.search(cut)]
-    assert len(computed) < 1000
+    every = cuts.of(payloads(1, [8] * count), [wrappings.Way(wrappings.NONE)], [width])
+    for cut in every:
+        list(sums.search(cut))
+    assert len(computed) < len(every)
 
 
 def test_duplicates_add_no_evidence():

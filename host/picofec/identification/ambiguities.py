@@ -1,7 +1,7 @@
 """What the frames leave open, and what to capture to settle it."""
 
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 from math import gcd
 
 from picofec.algebra import poly
@@ -119,6 +119,11 @@ def _of_header(fit: Fit, frames: Sequence[bytes]) -> Iterator[str]:
 def of_no_match(frames: Sequence[bytes], has_hints: bool) -> Iterator[str]:
     if has_hints:
         yield "What fits may well do so by chance. Capture more frames, differing in several bytes."
+    elif len(frames) > 1 and sum(len(set(column)) > 1 for column in zip_longest(*frames)) <= 2:
+        yield (
+            "No more than two bytes change, so a sum cannot be told from a byte that follows "
+            "another. Capture frames that differ in several bytes."
+        )
     if not unknown.can_solve([len(frame) for frame in frames]):
         yield (
             "A CRC that has no name takes at least three different frames of one length, or four "

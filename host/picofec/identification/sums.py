@@ -95,6 +95,8 @@ def search(cut: Cut) -> Iterator[Fit]:
         pairs = [(value, total(kind.operation, kind.of, data)) for data, value in frames]
         for rule in kind.rules:
             constant = agreed([rule.solve(value, sum_, ones) for value, sum_ in pairs], cut)
+            if len(pairs) == 1 and constant not in (0, 1, ones):
+                continue  # some constant suits any one frame. With 1 or all ones it may be inverted
             if constant is not None and (fit := _fit(cut, kind, rule, constant)):
                 yield fit
 
