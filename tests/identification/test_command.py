@@ -75,6 +75,7 @@ PASTES = [
     lines(lambda f: f"len={len(f) + 10} {spaced(f)} ok"),
     lines(lambda f: f"(1700000000.123456) can0 123#{f.hex()}"),
     lines(lambda f: f"*{f.hex()};"),
+    lines(lambda f: f"{spaced(f)}  50%"),
     lines(lambda f: f"0000  {f[:4].hex(' ')}\n0004  {f[4:].hex(' ')}\n"),
     lines(lambda f: f"[{f[0] % 7}] {spaced(f)}"),
     lines(lambda f: f"[V][modbus:123]: Modbus write: {f.hex('.')} ({len(f)})"),
@@ -216,6 +217,11 @@ def test_the_report_names_the_damaged_line_and_ends_with_the_program(tmp_path):
     assert [(each["frame"], each["line"]) for each in best["damaged"]] == [(4, 5)]
     covered = FRAMES[0][best["covers"]["start"] : best["covers"]["stop"]]
     assert code(best["spec"]).encode(covered).data == FRAMES[0]
+
+
+def test_with_c_standard_output_is_the_file_alone():
+    run = picofec("identify", "-", "--c", stdin=lines(spaced).encode())
+    assert run.out.startswith("#include") and run.out.endswith("}\n") and "MODBUS" in run.err
 
 
 def test_no_match_says_what_was_tried_and_what_fits_weakly():

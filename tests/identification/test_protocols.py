@@ -178,6 +178,20 @@ def test_a_frame_that_a_rule_explains_is_not_called_damaged():
     assert (matches[0].spec, matches[0].damaged) == ("checksum:sum16,negated", ())
 
 
+def test_a_sum_that_comes_to_a_constant_says_that_its_place_is_open():
+    rng = random.Random(1)
+    assert "cannot show where" in " ".join(identify([icmp(rng) for _ in range(6)]).doubts)
+
+
+def test_a_wide_sum_at_the_end_goes_before_the_narrow_one_that_it_implies():
+    rng = random.Random(1)
+    sticks = [
+        b"\x20\x40" + bytes([rng.randrange(200, 240), 5, rng.randrange(40), 5]) for _ in range(6)
+    ]
+    best = identify(then(each, lambda data: ~sum(data), 2, "little") for each in sticks).matches[0]
+    assert best.spec == "checksum:sum16,inverted,order=little"
+
+
 def test_flags_with_no_escape_between_them_leave_the_stuffing_open():
     frames = [b"~" + then(b"A%dB" % n**3, Crc16IbmSdlc.calc, 2, "little") + b"~" for n in range(5)]
     found = identify(frames)

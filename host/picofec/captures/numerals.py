@@ -3,7 +3,6 @@
 import re
 from typing import NamedTuple
 
-from picofec.algebra.bits import Bits
 from picofec.captures import entries
 from picofec.captures.entries import Entry
 from picofec.captures.recording import HEX
@@ -18,6 +17,11 @@ _BARE = re.compile(rf"(?:[{_BETWEEN}]|(?<={HEX})-|{HEX})++")
 _NUMBER = re.compile(f"{HEX}+")
 _BYTE_IN_BITS = re.compile("0b[01]{8}")  # alone, it could be five bytes in hex
 _AFTER_COLON = re.compile(rf":(?:{HEX}{{2}})+")
+# What `literals` advises, and what is simpler here.
+_ADVICE = {
+    "For text, use `str.encode()`": 'For text, add `read_as="text"`',
+    "Decimal numbers go as bytes([1, 3, 16])": 'For decimal numbers, add `read_as="decimal"`',
+}
 
 
 class Parsed(NamedTuple):
@@ -39,7 +43,9 @@ def forms(found: list[Entry]) -> list[str]:
     is_long = all(len("".join(row)) >= _FEWEST_BITS for row in rows)
     if numbers and is_long and sizes != {2} and not "".join(numbers).strip("01"):
         return ["binary"]
-    if not numbers or not all(n.isdecimal() and len(n) <= 3 and int(n) <= 0xFF for n in numbers):
+    if len(numbers) == len(rows) or not all(
+        n.isdecimal() and len(n) <= 3 and int(n) <= 0xFF for n in numbers
+    ):
         return ["hex"]
     if 3 in sizes:
         return ["decimal"]
@@ -57,9 +63,9 @@ def parsed(found: list[Entry], form: str, unit: str) -> Parsed:
         try:
             frames.append((entry.line, _bytes(entry.text, row, form, are_single)))
         except InputError as error:
-            fault = str(error).replace(
-                "For text, use `str.encode()`", 'For text, add `read_as="text"`'
-            )
+            fault = str(error)
+            for advice, ours in _ADVICE.items():
+                fault = fault.replace(advice, ours)
             raise InputError(
                 f"{unit} {entry.line:,}: {fault.rstrip('.')}. If that is no part of the frame, "
                 "delete it"
@@ -83,10 +89,13 @@ def _bytes(text: str, numbers: list[str], form: str, are_single: bool) -> bytes:
     if entries.SENTENCE.fullmatch(text):
         return text.encode()
     if form == "binary":
-        return Bits(literals.binary_digits(" ".join(numbers) or text)).data
+        bits = literals.binary_digits(" ".join(numbers) or text)
+        return bytes(int(bits[at : at + 8].ljust(8, "0"), 2) for at in range(0, len(bits), 8))
     if not numbers:
         return literals.hex_bytes(text)
     if form == "decimal":
+        if stray := next((number for number in numbers if not number.isdecimal()), None):
+            raise InputError(f"{quote(stray)} is no decimal number")
         return literals.hex_bytes(f"bytes([{', '.join(n.lstrip('0') or '0' for n in numbers)}])")
     if are_single:
         return bytes(int(number, 16) for number in numbers)

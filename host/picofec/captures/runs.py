@@ -89,11 +89,11 @@ _CUT_AFTER = re.compile(rf" {_SLIP}(?:$| {HEX}{{2}}\b)")
 
 
 def is_tagged(lines: list[str]) -> bool:
-    """Whether numbers in brackets, which could pass for data, count the lines or their bits."""
+    """Whether numbers that could pass for data count the lines or their bits, or are percents."""
     texts = [entry.text for entry in _filled(lines)]
     numbers = [match[1] for match in map(_NUMBERED.fullmatch, texts) if match]
     is_numbered = len(numbers) == len(texts) and len({*numbers}) > 1
-    return is_numbered or any(map(_COUNTED.search, texts))
+    return is_numbered or any(_COUNTED.search(it) or re.search(r"\d%", it) for it in texts)
 
 
 def has_bytes(line: str) -> bool:

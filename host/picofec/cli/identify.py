@@ -31,7 +31,9 @@ def identify(
     pattern: Annotated[
         str | None, Option(metavar="REGEX", help="The part of each line that is the frame.")
     ] = None,
-    in_c: Annotated[bool, Option("--c", help="Print is_intact in C, not MicroPython.")] = False,
+    in_c: Annotated[
+        bool, Option("--c", help="Print is_intact as a C file, and the report on standard error.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Find which CRC or checksum captured frames carry. The exit status is 1 if none fits."""
@@ -46,7 +48,11 @@ def identify(
         file = options.file_of(typed[0]) or (typed[0] if "\n" in typed[0] else None)
     found = search.identify(typed if file is None else file, read_as=read_as, pattern=pattern)
     text = _match(found, in_c) if found.matches else _no_match(found)
-    output.report(as_json, _all_facts(found) if as_json else {}, text)
+    output.report(as_json, _all_facts(found) if as_json else {}, text, "-" if in_c else None)
+    if in_c and found.matches and not as_json:
+        if not (source := found.matches[0].c):
+            raise InputError("this check is wider than any integer of C99. Leave out --c")
+        print(source)
     if not found.matches:
         raise Exit(DataError.exit_status)
 
@@ -106,10 +112,9 @@ def _match(found: "Identification", in_c: bool) -> str:
     rows += [("damaged", f"{each.place}: {_shown(each.data, _DAMAGED)}") for each in best.damaged]
     rows += [("also fits", _in_brief(match)) for match in others]
     program = best.micropython  # so that the rule is always tried on the board
-    if in_c:
-        program = best.c or f"There is no C for a check of {best.layout.field.width} bits."
     spec = [f"spec: {best.spec}"] if best.spec else []
-    return "\n\n".join([output.table(rows), *map(_wrapped, found.doubts), *spec, program])
+    ending = spec if in_c else [*spec, program]
+    return "\n\n".join([output.table(rows), *map(_wrapped, found.doubts), *ending])
 
 
 def _rule(match: "Match") -> str:

@@ -31,12 +31,18 @@ def of_match(matches: Sequence[Rival], places: Sequence[str]) -> Iterator[str]:
             f"capture a frame {'; or one '.join(settling)}."
         )
     yield from _of_damage(best, places)
+    if not best.cut.is_ordinary and _comes_to_a_constant(fit):
+        yield (
+            "With its check, the frame always comes to one total, so any part of it that changes "
+            "is the check of the rest. is_intact holds wherever the check really is, but these "
+            "frames cannot show where. Before you build frames, see which bytes have a meaning."
+        )
     if isinstance(fit.code, Crc):
         yield from _of_constants(fit, fit.code.model.generator)
     elif isinstance(fit.code, Digest) and len({len(each.covered) for each in fit.samples}) == 1:
         yield "The frames have one length, and at another the key may differ. Capture one to see."
     if fit.layout.unsent:
-        yield _of_unsent(fit.layout.unsent.key)
+        yield _of_unsent(fit.layout.unsent.key, fit.layout.field.width)
     elif isinstance(fit.code, Crc) or not fit.is_known:
         yield from _of_header(fit, frames)
     if fit.unconfirmed:
@@ -44,6 +50,13 @@ def of_match(matches: Sequence[Rival], places: Sequence[str]) -> Iterator[str]:
             f"init and xorout depend on {' and '.join(places[n] for n in fit.unconfirmed)}, "
             "where damage would go unnoticed. Capture more frames of each length."
         )
+
+
+def _comes_to_a_constant(fit: Fit) -> bool:
+    if not isinstance(fit.code, checksum.ChecksumCode) or (model := fit.code.model).xorout:
+        return False
+    cancels = model.modulus is None or model.finish in ("negated", "inverted")
+    return cancels and model.word_bits == model.width
 
 
 def _of_damage(best: Rated, places: Sequence[str]) -> Iterator[str]:
@@ -57,7 +70,12 @@ def _of_damage(best: Rated, places: Sequence[str]) -> Iterator[str]:
         )
 
 
-def _of_unsent(key: int | None) -> str:
+def _of_unsent(key: int | None, width: int) -> str:
+    if width == 8:
+        return (
+            "The byte that is not sent may be an identifier, which differs for other kinds of "
+            "message. Or it is no more than an LFSR digest's key in another form."
+        )
     if key is None:
         return (
             "The byte that is not sent may depend on the kind of message, as MAVLink's does. "

@@ -44,7 +44,7 @@ def listed(rated: Sequence[Rated]) -> list[Rival]:
     if not rated:
         return []
     close = [each for each in rated[:_MOST_COMPARED] if each.surprise >= rated[0].surprise - _CLOSE]
-    close.sort(key=lambda each: each.failures + len(each.fit.unconfirmed))
+    close.sort(key=lambda it: (it.failures + len(it.fit.unconfirmed), not _holds(it, rated[0])))
     # In a sum that comes to 0, any byte is the check of the others.
     simpler = sorted((it for it in rated if it.cost < close[0].cost), key=lambda it: it.cost)
     guises = (it for it in simpler[:_MOST_COMPARED] if _is_guise(it, close[0]))
@@ -54,6 +54,12 @@ def listed(rated: Sequence[Rated]) -> list[Rival]:
         if all(differences) and len(found) < MAX_LISTED:
             found.append(Rival(each, differences[0]))
     return found
+
+
+def _holds(one: Rated, other: Rated) -> bool:
+    """Whether a check at the end is so much the plainer that an odd one may be its side effect."""
+    is_wider = one.fit.layout.field.width > other.fit.layout.field.width
+    return is_wider and one.fit.is_known and one.cut.is_ordinary and not other.cut.is_ordinary
 
 
 def _is_guise(one: Rated, other: Rated) -> bool:
@@ -73,6 +79,8 @@ def _difference(better: Rated, other: Rated) -> str:
     ours, theirs = better.fit.layout.wrapping, other.fit.layout.wrapping
     if ours != theirs:
         return ours.telltale or theirs.telltale or _OTHER_VALUES
+    if (unsent := better.fit.layout.unsent) and unsent.key is not None and other.fit.layout.unsent:
+        return "of a new kind" if unsent != other.fit.layout.unsent else ""
     found = _refused(better, other, better)
     if not found and telling_bits(other.fit) < telling_bits(better.fit):
         return ""  # it is a part of the better one, such as its low bits
