@@ -15,7 +15,7 @@ def list_codes() -> dict[str, list[dict[str, Any]]]:
     and a preset a `name`, a `spec` and a `source`.
 
     >>> list_codes()["codes"][1]["example"], len(list_codes()["crc_models"])
-    ('parity:7,odd', 113)
+    ('parity:7,odd', 114)
     """
     found: dict[str, list[dict[str, Any]]] = {
         kind: [

@@ -32,6 +32,19 @@ def reduce(matrix: BitArray, order: list[int] | None = None) -> tuple[BitArray, 
     return rows, pivots
 
 
+def textbook_check(generator: BitArray) -> BitArray | None:
+    """H = [I P^T] for G = [P I]. `null_space` gives the textbook's for G = [I P] by itself.
+
+    >>> textbook_check(np.array([[1, 1, 1, 0], [1, 0, 0, 1]], np.uint8)).tolist()
+    [[1, 0, 1, 1], [0, 1, 1, 0]]
+    """
+    k, n = generator.shape
+    left, right = (
+        np.array_equal(part, np.eye(k)) for part in (generator[:, :k], generator[:, -k:])
+    )
+    return null_space(generator, list(range(n - k, n))) if right and not left else None
+
+
 def null_space(matrix: BitArray, order: list[int] | None = None) -> BitArray:
     """Rows that span all that is orthogonal to `matrix`: H for a G, and G for an H.
 

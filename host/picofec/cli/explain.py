@@ -21,8 +21,12 @@ def explain(
         str | None, Option(metavar="BITS", help="Explain the decoding of this word.")
     ] = None,
     decode: Annotated[
-        bool, Option("--decode", help="The input is a received word, not a message.")
+        bool, Option("--decode", help="The input is a received word or tokens, not a message.")
     ] = False,
+    extension: Annotated[
+        int,
+        Option(min=1, metavar="N", help="For huffman or shannon-fano: code blocks of N symbols."),
+    ] = 1,
     probabilities: Annotated[
         str | None,
         Option(
@@ -43,9 +47,10 @@ def explain(
     \b
     SUBJECT is one of these. With no input, it takes a small example.
       a code or a chain    hamming:7,4  crc:modbus  crc:g=1011+repeat:3  (see `picofec codes`)
-      a symbol code        bcd  gray:4  morse
-      a polynomial         x^15+1
+      a symbol code        bcd  gray:4  morse  utf-8  table:A=0,B=10,C=11
+      polynomials          x^15+1  "x^5+x^3+1 / x^2+1"  "1011 * 11"
       a compression        huffman  shannon-fano  lz77  lz77:window=10,lookahead=5  lz78  lzw
+                           rle  rle:count  rle:bilevel,bits=6  fax  jpeg
       a check digit        isbn10  isbn13  gtin  pzn  icao  weights:7/3/1,mod=10
     """
     from picofec import parsing
@@ -66,14 +71,17 @@ def explain(
         raise InputError("give one input: --bits, --hex or --text")
     given = options.typed_input(False, bits, hex_, text) if typed else None
     word = None if received is None else options.digits(received, Bits)
-    if decode and word is None:
-        if given is None:
-            raise InputError("--decode needs the received word: give --bits, --hex or --text")
-        given, text, word = None, None, given
     message = given if text is None else None
     subject = parsing.expand(subject)
     pio = pio or (as_json and is_channel_code(subject))
     page = explanation(
-        subject, message, text=text, received=word, probabilities=probabilities, pio=pio
+        subject,
+        message,
+        text=text,
+        received=word,
+        probabilities=probabilities,
+        pio=pio,
+        decode=decode,
+        extension=extension,
     )
     output.report(as_json, page.facts(), str(page))

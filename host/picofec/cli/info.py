@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from decimal import Decimal
+from math import comb
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -47,9 +48,14 @@ def info(
         symbol_codes.refuse_framing(symbol_code, frame_bytes)
         symbol_codes.info(symbol_code, full, as_json)
         return
+    from picofec import parsing
+    from picofec.codes.codebook import WordCountError
     from picofec.theory.analysis import analyse
 
-    found = analyse(options.code_of(spec), frame_bytes)
+    try:
+        found = analyse(options.code_of(spec), frame_bytes)
+    except WordCountError:
+        found = analyse(parsing.expand(spec))
     parts = [output.table(_rows(found, "code", full, assumed=frame_bytes is None))]
     for number, stage in enumerate(found.stages, 1):
         parts.append(output.table(_rows(stage, f"stage {number}", full, matrices=full)))
@@ -98,7 +104,7 @@ def _rows(
     if matrices:
         yield from _weights(found, full)
         yield from _matrix("G", found.generator, full)
-        yield from _matrix("H", found.check, full)
+        yield from _matrix("H", found.textbook_check or found.check, full)
         yield from _matrix("offset", [found.offset] if found.offset else None, full)
         if found.crc and not found.generator:
             yield "G, H", "left out for so long a frame"
@@ -117,6 +123,9 @@ def _guarantees(found: "Properties", unit: str) -> Rows:
     if found.corrects and safe is not None and safe < found.detects:
         detects += f"; more than {safe} can be miscorrected"
     yield "detects", detects
+    if found.weights and (found.linear or found.affine) and found.symbol_bits == 1:
+        missed, every = found.weights[found.distance], comb(found.n, found.distance)
+        yield "misses", f"{missed:,} of the {every:,} errors of {distance}, which give a codeword"
 
 
 def _crc(crc: "CrcProperties") -> Rows:

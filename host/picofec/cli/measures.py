@@ -117,6 +117,8 @@ def _of_code(found: Measures) -> Rows:
         elif twice:
             text = f"no: {_shown(twice.text)} is both {_shown(twice.one)} and {_shown(twice.other)}"
         yield "uniquely decodable", text
+    if found.distance is not None:
+        yield "distance", str(found.distance)
     if found.probabilities:
         yield "probabilities", _first_of(found.probabilities)
         yield "mean length", f"{found.mean_length:.6g} letters"

@@ -106,9 +106,10 @@ def symbol_code_of(spec: str) -> "SymbolCode | None":
     from picofec import codes
     from picofec.parsing.spec import with_colon
 
-    spec = with_colon(spec)
-    if spec.partition(":")[0].strip().lower() in codes.FAMILIES:
+    typed, spec = spec, with_colon(spec)
+    if (family := spec.partition(":")[0].strip().lower()) in codes.FAMILIES:
         return None
+    spec = typed if family == "table" else spec  # whose symbols stay as they were typed
     from picofec import symbol_codes
 
     return symbol_codes.code(spec) if symbol_codes.is_named(spec) else None

@@ -26,17 +26,17 @@ def require_reference(
     }
     if flags := [flag for flag, given in asked.items() if given]:
         raise InputError(
-            f"{code.spec} is a symbol code, which no board or service has: "
+            f"{code.name} is a symbol code, which no board or service has: "
             f"it runs on the reference alone. Leave out {' and '.join(flags)}"
         )
     if erasures:
-        raise InputError(f"{code.spec} is a symbol code and repairs nothing. Leave out --erasures")
+        raise InputError(f"{code.name} is a symbol code and repairs nothing. Leave out --erasures")
     refuse_framing(code, frame_bytes)
 
 
 def refuse_framing(code: SymbolCode, frame_bytes: int | None) -> None:
     if frame_bytes:
-        raise InputError(f"{code.spec} is a symbol code and has no frames. Leave out --frame-bytes")
+        raise InputError(f"{code.name} is a symbol code and has no frames. Leave out --frame-bytes")
 
 
 def encode(
@@ -74,21 +74,29 @@ def decode(
         code, received if text is None else text, file=file, out=out, length=length
     )
 
-    shown = reading.text if reading.text.isprintable() else repr(reading.text)
-    rows = [("wrote", out) if out else ("text", shown), ("status", str(reading.status))]
+    rows = [("wrote", out) if out else ("text", _shown(reading.text))]
+    if reading.other is not None:
+        rows.append(("or", f"{_shown(reading.other)} (the code is ambiguous)"))
+    rows.append(("status", str(reading.status)))
     for invalid in reading.invalid[:_SHOWN]:
         place = f"symbol {invalid.symbol}, from bit {invalid.position}"
-        rows.append(("invalid", f"{code.write(invalid.word[:80])} ({place})"))
+        label = "left over" if code.is_left_over(invalid.word) else "invalid"
+        rows.append((label, f"{code.write(invalid.word[:80])} ({place})"))
     if len(reading.invalid) > _SHOWN:
         rows.append(("", f"... ({len(reading.invalid):,} in all)"))
     if as_json:
         facts = {"text": reading.text, "status": reading.status, "corrected": []}
+        facts |= {} if reading.other is None else {"other": reading.other}
         invalid_words = {"invalid": [invalid._asdict() for invalid in reading.invalid]}
         output.report_bits(reading.message, Verdict(), True, out, facts | invalid_words)
     else:
         output.report(False, {}, output.table([*rows, output.verdict_row(Verdict())]), out)
-    if reading.invalid:
+    if reading.status != "clean":
         raise Exit(1)
+
+
+def _shown(text: str) -> str:
+    return text if text.isprintable() else repr(text)
 
 
 def info(code: SymbolCode, full: bool, as_json: bool) -> None:
@@ -118,6 +126,13 @@ def info(code: SymbolCode, full: bool, as_json: bool) -> None:
     ]
     if found.weights:
         rows.append(("weights", " ".join(map(str, found.weights))))
+    if found.kraft_sum is not None:
+        exists = "some" if found.kraft_sum <= 1 else "no"
+        rows.append(("Kraft sum", f"{found.kraft_sum:.6g}: {exists} prefix code has these lengths"))
+        rows.append(("prefix code", "yes" if found.prefix_free else "no"))
+        bits, *texts = map(_shown, found.ambiguity or [""])
+        answer = f"no: {bits} is both {' and '.join(texts)}" if texts else "yes"
+        rows.append(("uniquely decodable", answer))
     rows += [("note", note) for note in found.notes]
     table = [(s if s.isprintable() and s != " " else repr(s), w) for s, w in found.table.items()]
     text = f"{output.table(rows)}\n\n{output.table(table if full else table[:_ROWS])}"

@@ -17,6 +17,12 @@ _EVEN_WORDS = "/".join(f"{word:010b}" for word in range(1024) if word.bit_count(
 _CHUNK = 1 << 20  # distances worked out at a time
 
 
+class WordCountError(InputError):
+    """The `words` can be analysed, though they encode no whole bits."""
+
+    words: BitArray
+
+
 class Codebook(BlockCode):
     """A list of 2^k words, decoded to the nearest. Message i is sent as word i.
 
@@ -33,8 +39,8 @@ class Codebook(BlockCode):
 
     def __init__(self, words: BitArray) -> None:
         count, self.n = words.shape
-        if count < 2 or count.bit_count() != 1:
-            raise InputError(f"a codebook needs a word for each message: 2, 4, 8, ..., not {count}")
+        if count < 2:
+            raise InputError("a codebook needs at least 2 words, with slashes between them")
         self.words, self.k = words, count.bit_length() - 1
         self.spec = f"codebook:{spell_rows(words)}"
         apart = self.distances(words) + np.diag([self.n + 1] * count)
@@ -42,6 +48,13 @@ class Codebook(BlockCode):
         if self.distance == 0:
             first, second = np.argwhere(apart == 0)[0] + 1
             raise InputError(f"words {first} and {second} of the codebook are the same")
+        if count.bit_count() != 1:
+            error = WordCountError(
+                f"a codebook needs a word for each message: 2, 4, 8, ..., not {count}. `picofec "
+                "info` analyses any number of words, and a table: code encodes symbols with them"
+            )
+            error.words = words
+            raise error
 
     @classmethod
     def parse(cls, spec: Spec) -> Self:

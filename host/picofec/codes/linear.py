@@ -90,6 +90,17 @@ class Linear(TableCode):
         name, rows = self._given
         return {name: rows}
 
+    def textbook_check(self) -> BitArray | None:
+        """The H that textbooks derive from a given G = [P I]."""
+        return matrix.textbook_check(self.generator) if self._given[0] == "G" else None
+
+    def with_check(self, check: BitArray) -> Self:
+        """The same code, with its syndromes from another H."""
+        other = type(self)(self.generator)
+        vars(other).pop("table", None)  # which is cached
+        TableCode.__init__(other, self.generator, check, self.places)
+        return other
+
     def extract(self, words: BitArray) -> BitArray:
         if self.places:
             return super().extract(words)

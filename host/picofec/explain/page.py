@@ -22,6 +22,11 @@ class Prose:
         return textwrap.wrap(self.text, WIDTH, break_on_hyphens=False)
 
 
+class Verbatim(Prose):
+    def lines(self) -> list[str]:
+        return [INDENT + self.text]
+
+
 @dataclass
 class Figure:
     figure: list[str]
@@ -92,6 +97,10 @@ class Page:
         """Add a paragraph."""
         self._add(Prose(text))
 
+    def verbatim(self, text: str) -> None:
+        """Add a line that is never cut, so that it can be copied."""
+        self._add(Verbatim(text))
+
     def figure(self, lines: Iterable[str]) -> None:
         """Add lines that are shown as they are."""
         self._add(Figure(list(lines)))
@@ -127,6 +136,25 @@ def aligned(rows: Iterable[Sequence[object]], gap: int = 2) -> list[str]:
     cells = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return [(" " * gap).join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
+def tree(labels: dict[str, str]) -> list[str]:
+    """A binary tree with the root "", from the labels of nodes by the digits that lead to them.
+
+    >>> tree({"": "root", "0": "A", "11": "B"})
+    ['root', '+-0- A', '`-1-', '     `-1- B']
+    """
+    nodes = {word[:length] for word in labels for length in range(1, len(word) + 1)}
+
+    def is_last(word: str) -> bool:
+        return word[-1] == "1" or word[:-1] + "1" not in nodes
+
+    lines = [labels[""]]
+    for word in sorted(nodes):
+        margin = "".join("     " if is_last(word[:n]) else "|    " for n in range(1, len(word)))
+        branch = f"{'`' if is_last(word) else '+'}-{word[-1]}-"
+        lines.append(f"{margin}{branch} {labels.get(word, '')}".rstrip())
+    return lines
 
 
 def digits(bits: BitArray) -> str:

@@ -7,16 +7,28 @@ from picofec.algebra import poly
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.check_digits.schemes import ALIASES
 from picofec.codes import checksum_model, crc_notation, presets
-from picofec.errors import InputError, quote, suggestion
-from picofec.explain import channel, check_digit, dictionaries, factors, trees
+from picofec.errors import InputError, quote, suggestion, whole_argument
+from picofec.explain import (
+    arithmetic,
+    channel,
+    check_digit,
+    dictionaries,
+    factors,
+    jpeg,
+    run_lengths,
+    tokens,
+    trees,
+)
 from picofec.explain import symbol_codes as symbol_steps
 from picofec.explain.page import Page
 from picofec.parsing.spec import Spec, check_length, with_colon
 from picofec.theory.given import Listed
 
 _SCHEMES = *check_digits.NAMED, "weights", *ALIASES
-_METHODS = *trees.METHODS, *dictionaries.METHODS, *_SCHEMES
-_POLYNOMIAL = re.compile(r"\(?x(\^|\*\*|[-0-9+]|$)|\(?1[-+]x|0x[0-9a-f]+$|[01]+$")
+_RUNS = "rle", "fax"
+_METHODS = *trees.METHODS, *dictionaries.METHODS, *_RUNS, "jpeg", *_SCHEMES
+_POLYNOMIAL = re.compile(r"\(?x(\^|\*\*|[-0-9+]|$)|\(?1[-+]x|\(?(0x[0-9a-f]+|[01]+)\)?($|[/*])")
+_PRODUCT = re.compile(r"(.+?)(?: \* |(?<=[0-9])\*(?=[01]))(.+)")
 
 
 def explanation(
@@ -27,6 +39,8 @@ def explanation(
     received: BitsLike | None = None,
     probabilities: Listed | None = None,
     pio: bool = False,
+    decode: bool = False,
+    extension: int = 1,
 ) -> Page:
     """The working for a subject, step by step. With no input, it takes a small example.
 
@@ -34,7 +48,8 @@ def explanation(
 
     Args:
         subject: A code or its spec, a symbol code ("morse"), a polynomial ("x^15+1"), a
-            compression ("huffman", "lz77") or a check digit ("isbn13").
+            division ("x^3+1 / x+1"), a compression ("huffman", "lz77", "rle", "fax", "jpeg") or a
+            check digit ("isbn13").
         bits: The message, as `Bits.of` reads it: a str is binary digits.
         text: The message as text, or the number that a check digit belongs to.
         received: A word to decode. By default it is the codeword, with one error.
@@ -42,6 +57,8 @@ def explanation(
             by symbol in a dict, or written as in "E=18,I=10".
         pio: Also list the programs that the firmware makes for a code, or its reason for having
             none. This runs the firmware on this computer, and needs no board.
+        decode: The input is what was sent: a received word, or a compression's tokens.
+        extension: For a tree, code blocks of so many symbols.
 
     >>> explanation("hamming:7,4", "1001").result["codeword"]
     '0011001'
@@ -53,30 +70,51 @@ def explanation(
     name = _name(_spelt(subject)) if isinstance(subject, str) else ""
     if name not in trees.METHODS:
         _refuse(probabilities, "probabilities go with huffman and shannon-fano only")
+        if extension != 1:
+            raise InputError("`extension=` goes with huffman and shannon-fano only")
+    if decode and given is None and received is None:
+        raise InputError("`decode=True` needs the received word or the tokens as its input")
     if not isinstance(subject, str) or is_channel_code(subject):
+        if decode and received is None:
+            given, received = None, _bits(given)
         return channel.explain(_code(subject, name), _bits(given), received, pio=pio)
 
     if pio:
         raise InputError(f"{quote(subject)} is no channel code, so it has no PIO program")
-    subject = _spelt(subject)
+    subject = subject if name == "table" else _spelt(subject)
     if symbol_codes.is_named(subject):
-        return _symbol_code(symbol_codes.code(subject), given, received)
+        code = symbol_codes.code(subject)
+        if decode and received is None:
+            given, received = None, code.read(given) if isinstance(given, str) else given
+        return _symbol_code(code, given, received)
+    if name == "fax" and received is not None and given is None:
+        given, received, decode = received, None, True
     _refuse(received, f"{quote(subject)} is no channel code, so it has no received word")
-    if _is_polynomial(name):
-        _refuse(
-            given, f"a polynomial takes no input. To divide by it, explain {quote('crc:g=' + name)}"
-        )
-        return factors.explain(poly.parse(subject))
+    if name in _RUNS:
+        return run_lengths.explain(Spec(subject, [name]), given, decode)
     if name in dictionaries.METHODS:
+        if decode:
+            return tokens.explain(name, _text(given) or "")
         return dictionaries.explain(Spec(subject, [name]), _bytes(given))
+    if decode:
+        hint = ". Decode with the table: spec that it prints" if name in trees.METHODS else ""
+        raise InputError(f"explain does not decode {quote(subject)}{hint}")
+    if _is_polynomial(name):
+        _refuse(given, f"a polynomial takes no input. To divide, explain {quote('A / ' + name)}")
+        return _of_polynomials(subject)
+    if name == "jpeg":
+        return jpeg.explain(Spec(subject, [name]), given)
     if name in _SCHEMES:
         return check_digit.explain(check_digits.scheme(subject), _text(given))
     Spec(subject, [name]).finish()
+    extension = whole_argument("extension", extension, 1)
     if probabilities is None:
+        if given is None and extension > 1:
+            return trees.of_weights(name, trees.EXAMPLE_TO_EXTEND, extension)
         text = _text(given)
-        return trees.of_text(name, trees.EXAMPLE if text is None else text)
+        return trees.of_text(name, trees.EXAMPLE if text is None else text, extension)
     _refuse(given, "give a text or probabilities, not both")
-    return trees.of_weights(name, trees.read_weights(probabilities))
+    return trees.of_weights(name, trees.read_weights(probabilities), extension)
 
 
 def explain(
@@ -108,6 +146,17 @@ def _is_polynomial(name: str) -> bool:
     return bool(_POLYNOMIAL.match(name.replace(" ", "")))
 
 
+def _of_polynomials(subject: str) -> Page:
+    dividend, slash, divisor = subject.partition("/")
+    if slash:
+        return arithmetic.quotient(
+            *(poly.parse(it, factors.MAX_DEGREE) for it in (dividend, divisor))
+        )
+    if product := _PRODUCT.fullmatch(subject):
+        return arithmetic.product(*map(poly.parse, product.groups()))
+    return factors.explain(poly.parse(subject))
+
+
 def _spelt(subject: str) -> str:
     check_length(subject)
     return with_colon(crc_notation.as_spec(subject))
@@ -124,7 +173,7 @@ def _symbol_code(
         _refuse(given, "give a symbol code a text or a received word, not both")
         return symbol_steps.decoding(code, received)
     if isinstance(given, Bits):
-        raise InputError(f"{code.spec} encodes symbols: give `text=`, or `received=` for bits")
+        raise InputError(f"{code.name} encodes symbols: give `text=`, or `received=` for bits")
     return symbol_steps.encoding(code, given)
 
 

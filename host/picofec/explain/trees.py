@@ -1,45 +1,52 @@
 """The Huffman and Shannon-Fano trees, for a text or for a list of weights."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from picofec.compression import huffman, prefix, shannon_fano
 from picofec.compression.prefix import Node
 from picofec.errors import InputError, LimitError, quote
-from picofec.explain.page import Page, safe
+from picofec.explain.page import Page, counted, safe, tree
+from picofec.symbol_codes import OwnCode
 from picofec.theory import given, information
 
 METHODS = "huffman", "shannon-fano"
 MAX_TEXT = 10_000  # characters
 MAX_SYMBOLS = 64
 EXAMPLE = "ABRACADABRA"
+EXAMPLE_TO_EXTEND = {"A": 0.8, "B": 0.2}
 _LONGEST_CODED = 200  # characters, up to which the coded text is shown
 _LONGEST_GROUP = 30  # characters in the name of a fork
 
 
-def of_text(method: str, text: str) -> Page:
+def of_text(method: str, text: str, extension: int = 1) -> Page:
     if not text:
         raise InputError("the text is empty, so there is nothing to explain")
     if len(text) > MAX_TEXT:
         raise LimitError(f"explain {method} takes up to {MAX_TEXT:,} characters, not {len(text):,}")
-    page = of_weights(method, Counter(text))
-    coded = page.result["bits"] = prefix.encode(page.result["code"], text)
+    if rest := len(text) % extension:
+        raise InputError(
+            f"the text leaves {counted(rest, 'character')} after blocks of {extension}"
+        )
+    page = of_weights(method, Counter(text), extension)
+    blocks = [text[at : at + extension] for at in range(0, len(text), extension)]
+    coded = page.result["bits"] = prefix.encode(page.result["code"], blocks)
     page.say(f"The {len(text):,} characters take {len(coded):,} bits, without the code itself.")
     if len(text) <= _LONGEST_CODED:
-        words = " ".join(page.result["code"][symbol] for symbol in text)
+        words = " ".join(page.result["code"][block] for block in blocks)
         page.values({"text": safe(text), "coded": words})
     return page
 
 
-def of_weights(method: str, weights: Mapping[str, float]) -> Page:
+def of_weights(method: str, weights: Mapping[str, float], extension: int = 1) -> Page:
+    weights = _blocks(weights, extension) if extension > 1 else weights
     if len(weights) > MAX_SYMBOLS:
         raise LimitError(f"explain draws trees of up to {MAX_SYMBOLS} symbols, not {len(weights)}")
-    shares = dict(zip(weights, information.shares(list(weights.values())).tolist(), strict=True))
-    page = Page(method)
+    page, shares = Page(method), _shares(weights)
     root = _joins(page, weights) if method == "huffman" else _splits(page, weights)
     page.heading("The tree")
     page.say("The digits on the way from the root to a symbol are its word.")
-    page.figure([f"{root.weight:g}", *_branches(root, "", "")])
+    page.figure(tree({word: _label(word, node) for word, node in root.walk()}))
 
     page.heading("Result")
     code = root.code()
@@ -50,14 +57,25 @@ def of_weights(method: str, weights: Mapping[str, float]) -> Page:
     )
     page.table(["symbol", "weight", "p", "-log2 p", "length", "word"], rows)
     mean, entropy = prefix.mean_length(code, weights), information.entropy(list(shares.values()))
-    page.values(
-        {
-            "mean length": f"{mean:.4f} bits a symbol: the sum of p times length",
-            "entropy": f"{entropy:.4f} bits a symbol: the sum of -p log2 p, which no code can beat",
-            "efficiency": f"{entropy / mean:.1%}",
-        }
-    )
-    page.result = {"code": code, "mean_length": mean, "entropy": entropy}
+    unit, variance = "block" if extension > 1 else "symbol", prefix.variance(code, weights)
+    values = {
+        "mean length": f"{mean:.4f} bits a {unit}: the sum of p times length",
+        "entropy": f"{entropy:.4f} bits a {unit}: the sum of -p log2 p, which no code can beat",
+        "efficiency": f"{entropy / mean:.1%}",
+        "variance": f"{variance:.4f}, of the lengths",
+    }
+    if extension > 1:
+        each = f"{mean / extension:.5f} bits, beside an entropy of {entropy / extension:.5f}"
+        values["for each symbol"] = each
+    elif all(weight % 1 == 0 for weight in weights.values()):
+        total = sum(weights[symbol] * len(word) for symbol, word in code.items())
+        values["total"] = f"{total:,.0f} bits: the sum of weight times length"
+    page.values(values)
+    spec = OwnCode.of(code).spec
+    page.say("`encode`, `decode`, `info` and `explain` take this code as:")
+    page.verbatim(spec)
+    page.result = {"code": code, "mean_length": mean, "entropy": entropy, "variance": variance}
+    page.result |= {"bits_per_symbol": mean / extension, "spec": spec}
     return page
 
 
@@ -113,14 +131,23 @@ def _sides(fork: Node[str]) -> list[str]:
     return sides + [""] * (2 - len(sides))
 
 
-def _branches(node: Node[str], margin: str, word: str) -> Iterator[str]:
-    for digit, child in enumerate(node.children):
-        last = child is node.children[-1]
-        label = f"{child.weight:g}"
-        if child.symbol is not None:
-            label += f"  {_name(child.symbol)} = {word}{digit}"
-        yield f"{margin}{'`' if last else '+'}-{digit}- {label}"
-        yield from _branches(child, margin + ("     " if last else "|    "), f"{word}{digit}")
+def _label(word: str, node: Node[str]) -> str:
+    return f"{node.weight:g}" + ("" if node.symbol is None else f"  {_name(node.symbol)} = {word}")
+
+
+def _blocks(weights: Mapping[str, float], size: int) -> Mapping[str, float]:
+    """The probabilities of all blocks of so many independent symbols."""
+    if size > MAX_SYMBOLS or len(weights) ** size > MAX_SYMBOLS:
+        raise LimitError(
+            f"explain draws trees of up to {MAX_SYMBOLS} blocks, and {len(weights)}^{size} are "
+            "too many. `picofec entropy --extension` takes more"
+        )
+    mark = "" if len(set(map(len, weights))) == 1 else "-"
+    return {mark.join(block): p for block, p in prefix.groups(_shares(weights), size).items()}
+
+
+def _shares(weights: Mapping[str, float]) -> dict[str, float]:
+    return dict(zip(weights, information.shares(list(weights.values())).tolist(), strict=True))
 
 
 def _name(symbol: str) -> str:

@@ -27,7 +27,7 @@ _MEMBERS = {"stm32": "crc", "nmea": "checksum", "pn9": "scramble", "g3ruh": "scr
 # Those of `symbol_codes`, which people also ask for where a family is wanted.
 _SYMBOL_CODES = (
     *("bcd", "aiken", "51111", "2-of-5", "1-of-10", "glixon", "7-segment"),
-    *("gray", "pulse", "morse", "ascii", "din66003"),
+    *("gray", "pulse", "morse", "ascii", "din66003", "utf-8", "utf8", "table"),
 )
 _NAME = r"(?P<name>[a-z][a-z0-9 -]{0,30}?)"
 _BRACKETED = (

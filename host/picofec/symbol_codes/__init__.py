@@ -13,11 +13,13 @@ from picofec.symbol_codes.analysis import analyse
 from picofec.symbol_codes.catalogue import ALIASES, EXAMPLES, NAMES, code
 from picofec.symbol_codes.gray import Gray
 from picofec.symbol_codes.messages import decode, encode
+from picofec.symbol_codes.own import OwnCode
 from picofec.symbol_codes.table import Reading, SymbolCode
 
 __all__ = [
     "EXAMPLES",
     "Gray",
+    "OwnCode",
     "Reading",
     "SymbolCode",
     "analyse",
@@ -31,7 +33,7 @@ __all__ = [
 
 def is_named(spec: str) -> bool:
     """Whether a spec is meant for one symbol code, and no chain."""
-    return "+" not in spec and _name(spec) in NAMES
+    return _name(spec) == "table" or ("+" not in spec and _name(spec) in NAMES)
 
 
 def refuse_as_stage(spec: str, families: Collection[str]) -> None:

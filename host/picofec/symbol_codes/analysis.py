@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from itertools import combinations, islice, pairwise
+from itertools import islice, pairwise
 from statistics import fmean
 
 import numpy as np
 
 from picofec.symbol_codes import catalogue
 from picofec.symbol_codes.table import SymbolCode
+from picofec.theory import prefix
 
-# Only a Gray code has more. Its first 256 words are gray:8, which has the same properties.
+# Only Gray codes and UTF-8 have more. Their first 256 words have the properties of the whole.
 MAX_ROWS = 256
 
 
@@ -34,6 +35,9 @@ class SymbolProperties:
     prefix_free: bool
     table: dict[str, str]
     notes: list[str]
+    kraft_sum: float | None = None  # it and the next are None if a gap parts the words
+    uniquely_decodable: bool | None = None
+    ambiguity: list[str] | None = None  # bits, and two texts that they stand for
 
 
 def analyse(code: SymbolCode | str) -> SymbolProperties:
@@ -47,11 +51,15 @@ def analyse(code: SymbolCode | str) -> SymbolProperties:
     """
     code = catalogue.code(code)
     table = dict(islice(code.rows(), MAX_ROWS))
-    words = list(table.values())
-    lengths = [len(word) for word in words]
-    mean, information = fmean(lengths) + len(code.gap), math.log2(code.size)
-    distance = min(_distance(*pair) for pair in combinations(words, 2)) if code.width else None
-    counts = bool(code.width) and all(symbol.isdecimal() for symbol in table)
+    counts = bool(code.width) and len(table) > 1 and set(table) == set(map(str, range(len(table))))
+    words = [table[symbol] for symbol in (sorted(table, key=int) if counts else table)]
+    lengths = code.lengths()
+    mean = fmean(list(lengths), list(lengths.values())) + len(code.gap)
+    information = math.log2(code.size)
+    distance = prefix.distance(words) if code.width else None
+    clash = None if code.gap else prefix.ambiguity(words)
+    ways = (clash.one, clash.other) if clash else ()
+    readings = [code.join([code.symbol(word) or "" for word in way]) for way in ways]
     steps = counts and all(_distance(*pair) == 1 for pair in pairwise(words))
     mirrored = zip(words, reversed(words), strict=True)
     weights = _weights(words) if counts else None
@@ -78,9 +86,12 @@ def analyse(code: SymbolCode | str) -> SymbolProperties:
         unit_distance=steps,
         cyclic=steps and _distance(words[-1], words[0]) == 1,
         self_complementing=counts and all(_distance(*pair) == code.width for pair in mirrored),
-        prefix_free=not any(late.startswith(early) for early, late in pairwise(sorted(words))),
+        prefix_free=prefix.is_prefix_free(words),
         table={symbol: code.write(word) for symbol, word in table.items()},
         notes=notes,
+        kraft_sum=None if code.gap else sum(count / 2**bits for bits, count in lengths.items()),
+        uniquely_decodable=None if code.gap else not clash,
+        ambiguity=[clash.text, *readings] if clash else None,
     )
 
 

@@ -2,7 +2,9 @@
 
 from picofec.parsing.spec import Spec, check_length
 from picofec.symbol_codes.gray import MAX_WIDTH, Gray
+from picofec.symbol_codes.own import OwnCode
 from picofec.symbol_codes.table import SymbolCode
+from picofec.symbol_codes.utf8 import UTF_8
 
 _DIGIT_CODES = {  # the words for 0 to 9
     "bcd": (
@@ -80,8 +82,11 @@ EXAMPLES: dict[str, SymbolCode] = {
     "morse": _morse(),
     "ascii": _seven_bit("ascii", "ASCII in 7 bits.", {}),
     "din66003": _seven_bit("din66003", "The German variant of 7-bit ASCII.", _GERMAN),
+    "utf-8": UTF_8,
+    "table": OwnCode.parse("A=0,B=10,C=11"),
 }
 ALIASES = {"pulse-dialling": "pulse", "pulse-dialing": "pulse", "din-66003": "din66003"}
+ALIASES |= {"utf8": "utf-8"}
 NAMES = (*EXAMPLES, *ALIASES)
 
 
@@ -92,6 +97,9 @@ def code(spec: SymbolCode | str) -> SymbolCode:
     if not isinstance(spec, str):
         raise TypeError(f'a symbol code is a spec such as "bcd"; this is {type(spec).__name__}')
     check_length(spec)
+    name, colon, listed = spec.partition(":")
+    if colon and name.strip().lower() == "table":  # whose symbols keep their case
+        return OwnCode.parse(listed)
     parsed = Spec(spec, NAMES, "symbol code")
     found = EXAMPLES[ALIASES.get(parsed.family, parsed.family)]
     if isinstance(found, Gray):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from picofec import files, parsing
 from picofec.algebra.bits import Bits
+from picofec.codes import Status
 from picofec.errors import InputError
 from picofec.symbol_codes import catalogue
 from picofec.symbol_codes.gray import Gray
@@ -49,8 +50,7 @@ def encode(
         files.require_distinct(file, out)  # the code has no small letters, say
     if out:
         files.write_bytes(out, bits.data)
-    misleads = code.width and -len(bits) % 8 >= code.width and code.symbol("0" * code.width)
-    return Writing(bits, " ".join(map(cache(code.write), words)), bool(misleads))
+    return Writing(bits, " ".join(map(cache(code.write), words)), code.may_misread(-len(bits) % 8))
 
 
 def decode(
@@ -82,7 +82,7 @@ def decode(
     bits = code.read(received) if isinstance(received, str) else Bits.of(received)
     padded = isinstance(received, bytes) and length is None
     reading = code.decode(bits if length is None else Bits(bits.data, length), padded=padded)
-    if reading.invalid:
+    if reading.status is Status.DETECTED:
         files.require_distinct(file, out)
     if out:
         files.write_bytes(out, reading.text.encode())
@@ -91,7 +91,7 @@ def decode(
 
 def _characters(code: SymbolCode, message: Bits) -> str:
     if len(message) % 8:
-        raise InputError(f"{code.spec} encodes characters, and not bits: give them with `text=`")
+        raise InputError(f"{code.name} encodes characters, and not bits: give them with `text=`")
     if message.data.isascii() and code.word("\0"):  # then zero bytes are no sign of UTF-16
         return message.data.decode()
     return parsing.decode(message.data)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -34,10 +35,11 @@ class Reading:
     text: str
     invalid: list[InvalidWord]
     message: Bits = field(default_factory=Bits, compare=False, repr=False)  # see `to_binary`
+    other: str | None = None  # a second text that the same bits stand for
 
     @property
     def status(self) -> Status:
-        return Status.DETECTED if self.invalid else Status.CLEAN
+        return Status.DETECTED if self.invalid or self.other is not None else Status.CLEAN
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,11 @@ class SymbolCode:
     gap: str = ""
     marks: Mapping[str, str] = field(default_factory=dict)  # written for bits, with a 0 between
 
+    @property
+    def name(self) -> str:
+        """For a message: the spec, unless that is a whole table."""
+        return "the table" if self.spec.startswith("table:") else self.spec
+
     def word(self, symbol: str) -> str | None:
         return self.table.get(symbol) or self.table.get(symbol.upper())
 
@@ -61,6 +68,19 @@ class SymbolCode:
     def rows(self) -> Iterable[tuple[str, str]]:
         """Each symbol with its word, in order."""
         return self.table.items()
+
+    def lengths(self) -> dict[int, int]:
+        """How many words there are of each length."""
+        return {self.width: self.size} if self.width else Counter(map(len, self.table.values()))
+
+    def is_left_over(self, bits: str) -> bool:
+        """Whether bits that are no word are the start of one, and so the end of the input."""
+        return not self.gap and any(word.startswith(bits) for word in self.table.values())
+
+    def may_misread(self, padding: int) -> bool:
+        """Whether so many zeros after the last word could be taken for more."""
+        lengths = (length for length in self.lengths() if length <= padding and not self.gap)
+        return any(self.symbol("0" * length) for length in lengths)
 
     @property
     def size(self) -> int:
@@ -73,6 +93,7 @@ class SymbolCode:
 
     def cut(self, text: str) -> Iterator[tuple[int, str]]:
         """The symbols of a text, with their positions. White space counts as the table has it."""
+        text = unicodedata.normalize("NFC", text)
         if "\n" in self.table:
             yield from enumerate(text)
             return
@@ -93,10 +114,10 @@ class SymbolCode:
         if len(text) > MAX_SYMBOLS:
             raise LimitError(f"a symbol code takes at most {MAX_SYMBOLS:,} characters")
         words = []
-        for position, symbol in self.cut(unicodedata.normalize("NFC", text)):
+        for position, symbol in self.cut(text):
             if not (word := self.word(symbol)):
                 raise InputError(
-                    f"{quote(symbol)} at position {position} is not in {self.spec}, "
+                    f"{quote(symbol)} at position {position} is not in {self.name}, "
                     f"which has {self.alphabet}"
                 )
             words.append(word)

@@ -5,8 +5,9 @@ from dataclasses import replace
 from picofec import codes
 from picofec.codes import Code, Stage
 from picofec.codes.chain import with_lengths
+from picofec.codes.codebook import WordCountError
 from picofec.errors import LimitError, whole_argument
-from picofec.theory.families import properties_of
+from picofec.theory.families import blocks, properties_of
 from picofec.theory.families.blocks import NOT_MG
 from picofec.theory.properties import Frame, Properties
 
@@ -25,7 +26,12 @@ def analyse(code: codes.CodeLike, frame_bytes: int | None = None) -> Properties:
     >>> golay.distance, golay.corrects, golay.perfect, golay.weights[7]
     (7, 3, True, 253)
     """
-    code = codes.code(code)
+    try:
+        code = codes.code(code)
+    except WordCountError as error:
+        if "+" in str(code):
+            raise
+        return blocks.of_words(error.words)
     size = DEFAULT_FRAME_BYTES if frame_bytes is None else frame_bytes
     found = analyse_length(code, 8 * whole_argument("frame_bytes", size))
     if frame_bytes is None and found.scope == "block":

@@ -98,6 +98,7 @@ class Measures:
     ambiguity: prefix.Ambiguity | None = None  # a text that splits into words in two ways
     mean_length: float | None = None  # in letters
     efficiency: float | None = None
+    distance: int | None = None  # of words of one length
 
     def __repr__(self) -> str:
         found = (f"{name}={value!r}" for name, value in vars(self).items() if value is not None)
@@ -340,7 +341,7 @@ def _of_channel(found: Measures, table: tables.NumberTable, source: Source | Non
 
 
 def _of_words(found: Measures, words: list[str]) -> None:
-    found.words = words
+    found.words, found.distance = words, prefix.distance(words)
     found.prefix_pair, found.ambiguity = theory.prefix_pair(words), theory.ambiguity(words)
     found.prefix_free, found.uniquely_decodable = not found.prefix_pair, not found.ambiguity
 

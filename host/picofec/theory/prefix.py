@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from picofec.errors import InputError, LimitError, warn
 from picofec.theory.information import Numbers, distribution
 
@@ -80,6 +82,19 @@ def prefix_pair(words: Iterable[str]) -> tuple[str, str] | None:
     ('0', '01')
     """
     return next(((a, b) for a, b in itertools.pairwise(_sorted(words)) if b.startswith(a)), None)
+
+
+def distance(words: Iterable[str]) -> int | None:
+    """The fewest places in which two words differ, if there are several and of one length.
+
+    >>> distance(["00110", "00101", "01110"]), distance(["0", "10"])
+    (1, None)
+    """
+    code = _sorted(words)
+    if len(code) < 2 or len(set(map(len, code))) > 1:
+        return None
+    letters = np.array(code).view(np.uint32).reshape(len(code), -1)
+    return min(int((letters[:at] != letters[at]).sum(axis=1).min()) for at in range(1, len(code)))
 
 
 def is_prefix_free(words: Iterable[str]) -> bool:

@@ -66,6 +66,7 @@ class Properties:
     polynomial: str | None = None
     generator: list[str] | None = None  # the rows of G, in bits, or in hex for bytes
     check: list[str] | None = None  # and those of H
+    textbook_check: list[str] | None = None  # H = [I P^T], if G is given as [P I]
     offset: str | None = None  # the codeword of the message of zeros, if that is not 0
     weights: list[int] | None = None  # how many codewords lie at each distance from any one
     distances: list[float] | None = None  # for a codebook: the mean of that over its words

@@ -30,18 +30,25 @@ def run_code(run: int, words: dict[int, str]) -> str:
     >>> run_code(3, BLACK), run_code(64 + 3, WHITE)
     ('10', '110111000')
     """
-    if run < 64:
-        return words[run]
+    return words[run] if run < 64 else "".join(words[part] for part in run_parts(run))
+
+
+def run_parts(run: int) -> list[int]:
+    """The lengths that have code words, and add up to a run."""
     longest, rest = divmod(run, LONGEST_MAKE_UP)
-    make_up = words[rest - rest % 64] if rest >= 64 else ""
-    return words[LONGEST_MAKE_UP] * longest + make_up + words[rest % 64]
+    make_up = [rest - rest % 64] if rest >= 64 else []
+    return [LONGEST_MAKE_UP] * longest + make_up + [rest % 64]
+
+
+def row_code(runs: list[int]) -> str:
+    return "".join(map(run_code, runs, cycle((WHITE, BLACK))))
 
 
 def encode(picture: Pixels) -> bytes:
     """Each row after an end-of-line code, as TIFF wants them."""
     data, digits = bytearray(), ""
     for row in picture:
-        digits += END_OF_LINE + "".join(map(run_code, runs_of(row), cycle((WHITE, BLACK))))
+        digits += END_OF_LINE + row_code(runs_of(row))
         whole = len(digits) // 8
         data += int(digits[: 8 * whole], 2).to_bytes(whole)
         digits = digits[8 * whole :]
@@ -55,7 +62,7 @@ def decode(data: bytes, width: int, height: int, *, strict: bool = True) -> Pixe
     if strict and len(lines) < height:
         raise DataError(f"the fax is damaged or cut short: {len(lines)} of {height} rows are there")
     for row, line in zip(picture, lines, strict=False):
-        runs, rest = _parse(line, width)
+        runs, rest = runs_in(line, width)
         if strict and (sum(runs) != width or "1" in rest):  # zeros may fill a line
             raise DataError(f"the fax is damaged: a row does not decode to {width} pixels")
         found = np.repeat(np.arange(len(runs)) % 2 == 0, np.array(runs, int))[:width]
@@ -63,7 +70,7 @@ def decode(data: bytes, width: int, height: int, *, strict: bool = True) -> Pixe
     return picture
 
 
-def _parse(line: str, width: int) -> tuple[list[int], str]:
+def runs_in(line: str, width: int) -> tuple[list[int], str]:
     """The runs that a line starts with, up to `width`, and the digits that are left."""
     padded, tables = line + "0" * _LONGEST_WORD, _tables()
     runs: list[int] = []

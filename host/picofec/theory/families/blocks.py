@@ -1,5 +1,6 @@
 """The properties of block codes, from their matrices or their words."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from picofec.algebra import matrix, poly, weights
 from picofec.algebra.bits import BitArray, Bits, binary
 from picofec.codes.bch import MAX_DENSE, Bch
 from picofec.codes.block import BlockCode
+from picofec.codes.linear import Linear, spell_rows
 from picofec.codes.syndrome import SyndromeCode
 from picofec.codes.uncoded import Uncoded
 from picofec.theory import crc
@@ -49,6 +51,7 @@ def _syndrome_code(code: SyndromeCode, bits: int) -> Properties:
         polynomial=poly.show(code.polynomial) if code.polynomial else None,
         generator=as_rows(code.generator),
         check=as_rows(code.check),
+        textbook_check=_rows(code.textbook_check() if isinstance(code, Linear) else None),
         offset=str(Bits.from_array(code.offset)) if affine else None,
         weights=counts,
         notes=tuple(notes),
@@ -132,11 +135,38 @@ def _block_code(code: BlockCode, bits: int) -> Properties:
         cyclic=linear and _is_cyclic(generator, check),
         generator=as_rows(generator) if flat else None,
         check=as_rows(check) if flat else None,
+        textbook_check=_rows(matrix.textbook_check(generator) if flat else None),
         offset=str(Bits.from_array(offset)) if flat and offset.any() else None,
         weights=code.weights(code.k),
         distances=distances,
         notes=tuple(notes),
     )
+
+
+def of_words(words: BitArray) -> Properties:
+    """Of any number of words, which need not be a code for whole message bits."""
+    count, n = words.shape
+    distances = weights.profiles(words).mean(axis=0).tolist()
+    distance = weights.least_weight(distances)
+    corrects, k = (distance - 1) // 2, count.bit_length() - 1
+    return Properties(
+        code=f"codebook:{spell_rows(words)}",
+        n=n,
+        k=k,
+        rate=math.log2(count) / n,
+        distance=distance,
+        detects=distance - 1,
+        corrects=corrects,
+        detects_while_correcting=distance - 1 - corrects,
+        linear=False,
+        systematic=False,
+        distances=distances,
+        notes=(f"There are {count} words. Encoding needs 2^k of them, so it could use {2**k}.",),
+    )
+
+
+def _rows(rows: BitArray | None) -> list[str] | None:
+    return None if rows is None else as_rows(rows)
 
 
 def _is_cyclic(generator: BitArray, check: BitArray) -> bool:

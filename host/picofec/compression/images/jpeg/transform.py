@@ -73,6 +73,11 @@ def coefficients(picture: Pixels, steps: Array, across: int, down: int) -> list[
     return [np.concatenate(parts) for parts in zip(*stripes, strict=True)]
 
 
+def spectra(blocks: Array) -> Array:
+    values: Array = DCT @ blocks @ DCT.T
+    return values
+
+
 def _planes(stripe: Pixels, unit_width: int, unit_height: int) -> list[Array]:
     """The components, centred on zero. The last row and column are repeated to fill the units."""
     height, width = stripe.shape[:2]
@@ -89,6 +94,6 @@ def _shrunk(plane: Array, across: int, down: int) -> Array:
 def _quantised(plane: Array, steps: Array, across: int, down: int) -> Array:
     units = plane.reshape(len(plane) // (8 * down), down, 8, -1, across, 8)
     blocks = units.transpose(0, 3, 1, 4, 2, 5).reshape(-1, down * across, 8, 8)
-    spectra = (DCT @ blocks @ DCT.T).reshape(-1, down * across, 64)
-    levels: Array = np.rint(spectra[..., ZIGZAG] / steps).astype(np.int16)
+    values = spectra(blocks).reshape(-1, down * across, 64)
+    levels: Array = np.rint(values[..., ZIGZAG] / steps).astype(np.int16)
     return levels
