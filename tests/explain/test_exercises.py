@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 import shlex
 
 import numpy as np
@@ -48,6 +49,16 @@ def result(*arguments):
         ("explain rle --decode --text 'AB#12##7'", "text 'ABBBBBBBBBBBB#7'"),
         ("explain '(x^5 + x^3 + x^2 + 1) / (x^3 + x^2 + 1)'", "x^2+x, or 110 remainder x+1"),
         ("explain 'x+1 / x^3+1'", "quotient 0, or 0 remainder x+1"),
+        ("explain '(1011)/(11)'", "divisor g x+1"),
+        ("explain 'x^3+1 / 1'", "quotient x^3+1, or 1001 remainder 0"),
+        ("explain '(x+1)*(x^2+1)'", "1111 product"),
+        ("explain 'x*x^2'", "1000 product"),
+        ("explain '(x+1) * (1)'", "x+1 = (x+1)"),
+        ("explain 'x**2+1'", "x^2+1 = (x+1)^2"),
+        ("explain gray:8 --decode --text 0", "bits 00110000"),  # its byte, as in the release
+        ("explain lz78 --decode --text '<0,A> [1,  B]'", "text 'AAB'"),
+        ("explain rle:bilevel --decode --text 10", "runs 10 counters 10"),
+        ("explain fax --decode --bits 0000000000000011000000000000001", "runs 3 bits"),
         ("explain fax --text '3 2 70'", "white 70 64 + 6 11011 1110"),
         ("explain fax --decode --bits 1000110111", "runs 3 2 2"),
         ("explain fax --bits 0001100", "runs 3 2 2"),
@@ -81,6 +92,13 @@ def test_an_exercise(line, due):
         ("explain rle --decode --text A#B", 2, "starts with no run"),
         ("explain lz78 --decode --text '(0,A) (1,B'", 2, "no token of lz78"),
         ("explain lz77 --decode --text '(3,1,A)'", 1, "points 3 back"),
+        ("explain lz77:window=wide --decode --text '(0,0,A)'", 2, "window must be"),
+        ("explain 'x^3+1*x+1'", 2, "in brackets"),
+        ("explain rle --bits 0001111", 2, "rle:bilevel"),
+        ("explain fax --text '0001 1100'", 2, "--bits pixels"),
+        ("explain fax --decode --bits 11011", 2, "no whole white run"),
+        ("explain fax --decode --bits 10000000000000011000", 2, "one line"),
+        ("explain huffman -p a=1,a-a=1 --extension 2", 2, "without it"),
         ("explain jpeg --text '1 2 3'", 2, "64 numbers"),
         ("explain huffman -p 0.5,0.5 --extension 7", 2, "2^7"),
         ("explain lzw --extension 2", 2, "--extension"),
@@ -148,9 +166,8 @@ def test_utf_8_agrees_with_pythons():
 
 @pytest.mark.parametrize("method", ["lz77", "lz78", "lzw"])
 def test_the_printed_tokens_decode_to_the_text(method):
-    text = 'it\'s (a,b) \\ "é" AAAAAAA,'
-    [values] = explanation(method, text=text).facts()["sections"][-1]["blocks"]
-    tokens = next(iter(values["values"].values()))
+    text = 'it\'s (a,b) \\ "é" AAAAAAA,' + " ".join("abcdefghijklmnopqrstuvwxyz>]\t")
+    tokens = re.search(r"\d tokens (.*)  size", str(explanation(method, text=text)), re.DOTALL)[1]
     assert result(method, "--decode", "--text", tokens)["text"] == text
 
 
@@ -176,7 +193,26 @@ def test_the_released_h_stays_in_the_json():
 
 
 def worked():
-    """A command for each worked example that no other test does by one, and what it must print."""
+    """Commands for the worked examples, and what they must print. tests/cli has the entropies."""
+    for case in EXAMPLES["encode"]:
+        yield f"encode --code {case['code']} --bits {case['message']}", case["codeword"]
+    for case in EXAMPLES["decode"]:
+        due = f"message {case['message']} " if "message" in case else ""
+        yield (
+            f"explain {case['code']} --received {case['received']}",
+            f"{due}status {case['status']}",
+        )
+    for case in EXAMPLES["code_properties"]:
+        if "distance" in case:
+            yield f"info {case['code']}", f"distance {case['distance']}"
+    for scheme, numbers in EXAMPLES["check_digits"]["valid"].items():
+        yield from ((f"check-digit {scheme} {number}", " valid") for number in numbers)
+    for title, words in EXAMPLES["digit_codes"].items():
+        yield f"explain {title.split()[0]} --text 0123456789", "".join(words)
+    # By hand, the words have 2, 2, 2, 3, 4 and 4 bits, which is within the example's 2.5.
+    yield f"explain shannon-fano -p {spaced(EXAMPLES['shannon_fano']['p'])}", "mean length 2.4500"
+    single = EXAMPLES["single_error_remainders"]
+    yield f"explain x^15/{single['divisor']}", f"{single['by_power'][15]} remainder"
     for case in EXAMPLES["polynomials"]["division"]:
         yield f"explain {case['a']}/{case['b']}", f"{case['remainder']} remainder"
         yield f"explain {case['a']}/{case['b']}", f"{case['quotient']} quotient"
@@ -210,16 +246,19 @@ def worked():
             f"explain rle:bilevel,bits=6 {flag} --text {spaced(bilevel[given])}",
             spaced(bilevel[due])[1:-1],
         )
-    for run in 0, 12:
+    for run in range(13):
         white, black = (EXAMPLES["fax_t4"][colour][run] for colour in ("white", "black"))
         yield f"explain fax --text '{run} {run}'", f"bits {white}{black} "
     for method, case in ("lz77", EXAMPLES["lz77"]), *(("lz78", it) for it in EXAMPLES["lz78"]):
         tokens = " ".join(f"({','.join(map(str, token))})" for token in case["tokens"])
+        spec = "lz77:10,5" if method == "lz77" else method
+        yield f"explain {spec} --text {case['text']}", re.sub(r",(\D)\)", r",'\1')", tokens)
         yield f"explain {method} --decode --text '{tokens}'", f"text '{case['text']}'"
     yield (
         f"explain lzw --decode --text {spaced(EXAMPLES['lzw']['tokens'])}",
         EXAMPLES["lzw"]["text"],
     )
+    yield f"explain lzw --text {EXAMPLES['lzw']['text']}", spaced(EXAMPLES["lzw"]["tokens"])[1:-1]
     yield "check-digit grid --complete 374/548/135", "3744/5487/1359/947"
 
 

@@ -1,14 +1,35 @@
 """The quotient and the product of two polynomials over GF(2)."""
 
+import re
+
 from picofec.algebra import poly
 from picofec.algebra.bits import Bits
+from picofec.errors import InputError
 from picofec.explain import division, factors
 from picofec.explain.page import Page
 
 
-def quotient(dividend: int, divisor: int) -> Page:
+def explain(subject: str) -> Page:
+    """A / B, A * B, or else one polynomial, which may be written as its factors."""
+    if len(parts := subject.split("/")) == 2:
+        return _quotient(*map(_operand, parts))
+    parts = re.split(r"(?<![*])[*](?![*])", re.sub(r"\s", "", subject))
+    if len(parts) == 2 and all(parts):
+        if re.search("[-+]", re.sub(r"\([^()]*\)", "", subject)):
+            raise InputError("put each sum of a product in brackets, as in (x^2+1) * (x+1)")
+        return _product(*map(_operand, parts))
+    return factors.explain(poly.parse(subject))
+
+
+def _operand(text: str) -> int:
+    bare = re.sub(r"^\(([^()]*)\)$", r"\1", text.strip()).strip()
+    return 1 if bare == "1" else poly.parse(bare, factors.MAX_DEGREE)
+
+
+def _quotient(dividend: int, divisor: int) -> Page:
     page = Page(f"({poly.show(dividend)}) / ({poly.show(divisor)})")
     page.heading("Long division")
+    page.values({"dividend": poly.show(dividend), "divisor g": poly.show(divisor)})
     page.say(
         "Coefficients are bits, so subtracting is XOR. Multiply the divisor g by the power of x "
         "that cancels the highest term, and subtract that. Stop when what is left has a lower "
@@ -30,7 +51,7 @@ def quotient(dividend: int, divisor: int) -> Page:
     return page
 
 
-def product(one: int, other: int) -> Page:
+def _product(one: int, other: int) -> Page:
     """The multiplication, and then all that is said of any polynomial."""
     whole = poly.multiply(one, other)
     about, page, width = factors.explain(whole), Page(poly.show(whole)), whole.bit_length()

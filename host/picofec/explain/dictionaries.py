@@ -25,15 +25,18 @@ def explain(spec: Spec, data: bytes) -> Page:
     page.heading(f"The steps of {spec.family.upper()}")
     page.values({"text": safe(data)})
     if spec.family == "lz77":
-        window = spec.integer("window", 1, 65536, default=lz77.WINDOW, positional=True)
-        lookahead = spec.integer("lookahead", 1, 65536, default=lz77.LOOKAHEAD, positional=True)
-        _lz77(page, data, window, lookahead)
+        _lz77(page, data, *lz77_sizes(spec))
     elif spec.family == "lz78":
         _lz78(page, data)
     else:
         _lzw(page, data)
     spec.finish()
     return page
+
+
+def lz77_sizes(spec: Spec) -> tuple[int, int]:
+    window = spec.integer("window", 1, 65536, default=lz77.WINDOW, positional=True)
+    return window, spec.integer("lookahead", 1, 65536, default=lz77.LOOKAHEAD, positional=True)
 
 
 def _lz77(page: Page, data: bytes, window: int, lookahead: int) -> None:

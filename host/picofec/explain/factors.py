@@ -35,7 +35,7 @@ def explain(p: int) -> Page:
         codes = ((n - poly.degree(g), f"cyclic:{n},g={g:b}") for g in sorted({*found}))
         page.table(["message bits", "spec"], codes)
     page.heading("Result")
-    page.say(f"{poly.show(p)} = {factors.show(found)}")
+    page.say(f"{poly.show(p)} = {factors.show(found) or 1}")
     page.result["factors"] = [f"{factor:b}" for factor in found]
     return page
 

@@ -29,7 +29,8 @@ def explain(spec: Spec, given: Bits | str | None) -> Page:
     _grid(
         page,
         f"Subtract {_MIDDLE}, and take the discrete cosine transform (DCT). The first value, DC, "
-        "is 8 times the mean. The others, AC, are ever finer waves to the right and downwards.",
+        "is 8 times the mean. The others, AC, are ever finer waves to the right and downwards. "
+        "They are shown rounded.",
         np.rint(transform.spectra(block.astype(float) - _MIDDLE)),
     )
     page.heading("Quantising")
@@ -40,9 +41,9 @@ def explain(spec: Spec, given: Bits | str | None) -> Page:
     page.say("Reading along the diagonals from the top left gathers the zeros at the end.")
     page.values({"zigzag": " ".join(map(str, levels))})
     page.say(
-        "DC is sent as the change from the block before, here from 0. Each other value but 0 "
-        "becomes a symbol, with the zeros before it and its size in bits. The symbol gets a "
-        "Huffman word, and the value's bits follow, inverted if it is negative."
+        "DC is sent as the change from the block before, here from 0, and its symbol is its size "
+        "in bits. Each other value but 0 becomes a symbol of the zeros before it and its size. "
+        "The symbol gets a Huffman word, and the value's bits follow, inverted if it is negative."
     )
     _, symbols, sizes, bits = scan.symbols(levels[None], np.array([False]))
     runs, rows, at = [], [], -1
@@ -50,7 +51,8 @@ def explain(spec: Spec, given: Bits | str | None) -> Page:
         at += symbol // 16 + 1
         runs.append([symbol // 16, int(levels[at])])
         what = _SPECIAL.get(symbol, levels[at]) if at else f"DC {levels[0]}"
-        rows.append((what, f"({symbol // 16},{size})", f"{value:0{size}b}" if size else ""))
+        name = f"({symbol // 16},{size})" if at else f"({size})"
+        rows.append((what, name, f"{value:0{size}b}" if size else ""))
     page.table(["value", "(zeros,size)", "bits"], rows)
 
     page.heading("Result")

@@ -14,6 +14,7 @@ from picofec.explain.page import Page, counted, safe
 from picofec.parsing.spec import Spec
 
 MAX_TEXT = 256  # characters
+_MAX_CODED = 4 * MAX_TEXT  # a count of three digits for each
 MAX_RUNS = 256
 MAX_PIXELS = 10_000
 
@@ -82,6 +83,8 @@ def explain(spec: Spec, given: Bits | str | None, decode: bool) -> Page:
         spec.finish()
         _bilevel(page, given, counter_bits, decode)
     else:
+        if isinstance(given, Bits) and len(given) % 8:
+            raise InputError(f"rle takes whole bytes, not {len(given)} bits. Or use rle:bilevel")
         text = given.data.decode("latin-1") if isinstance(given, Bits) else given
         _of_text(page, _notation(spec, form), _TEXT if text is None else text, decode)
     return page
@@ -103,8 +106,8 @@ def _notation(spec: Spec, form: str) -> _Notation:
 def _of_text(page: Page, notation: _Notation, given: str, decode: bool) -> None:
     if not given:
         raise InputError("the text is empty, so there is nothing to explain")
-    if len(given) > MAX_TEXT * (4 if decode else 1):
-        raise LimitError(f"explain rle takes a text of up to {MAX_TEXT} characters")
+    if len(given) > (most := _MAX_CODED if decode else MAX_TEXT):
+        raise LimitError(f"explain rle takes up to {most:,} characters, not {len(given):,}")
     if not decode and not notation.digits and re.search("[0-9]", given):
         raise InputError("the text's digits would run into the counts. Add digits=1 to the spec")
     tokens = notation.read(given) if decode else notation.tokens(given)
@@ -135,6 +138,8 @@ def _of_text(page: Page, notation: _Notation, given: str, decode: bool) -> None:
 def _bilevel(page: Page, given: Bits | str | None, counter_bits: int, decode: bool) -> None:
     full, runs = 2**counter_bits - 1, _runs(given)
     if decode:
+        if isinstance(given, Bits):
+            raise InputError("give the counters as numbers, with `text=`")
         if max(runs) > full:
             raise InputError(f"{max(runs)} does not fit a counter of {counter_bits} bits")
         runs = rle.bit_runs(rle.expand_bilevel(runs)).tolist()
@@ -153,13 +158,7 @@ def _bilevel(page: Page, given: Bits | str | None, counter_bits: int, decode: bo
 
 
 def _fax(page: Page, given: Bits | str | None, decode: bool) -> None:
-    if decode:
-        line = str(Bits.of(given or "")).removeprefix(END_OF_LINE).partition(END_OF_LINE)[0]
-        runs, _ = fax.runs_in(line, MAX_PIXELS)
-        if not runs or (rest := line.removeprefix(fax.row_code(runs))).strip("0"):
-            raise InputError(f"no run's code word starts {quote(rest if runs else line)}")
-    else:
-        runs = _runs(given)
+    runs = _decoded_line(given) if decode else _runs(given)
     page.heading("A fax line (ITU-T T.4)")
     page.say(
         "White and black runs take turns, white first. Each colour has a prefix code of its own, "
@@ -178,18 +177,36 @@ def _fax(page: Page, given: Bits | str | None, decode: bool) -> None:
     page.result = {"runs": runs, "bits": bits}
 
 
+def _decoded_line(given: Bits | str | None) -> list[int]:
+    digits = re.sub(r"\s", "", str(given))
+    if not re.fullmatch("[01]+", digits):
+        raise InputError("give the code words of a fax line as bits")
+    line = re.sub(f"^0*{END_OF_LINE}", "", digits)
+    runs, _ = fax.runs_in(line, MAX_PIXELS + 1)
+    _check_size(runs)
+    rest = line.removeprefix(fax.row_code(runs))
+    if not runs or rest.replace(END_OF_LINE, "").strip("0"):  # zeros may fill a line
+        colour = "black" if len(runs) % 2 else "white"
+        raise InputError(f"{quote(rest)} starts with no whole {colour} run. Give one line")
+    return runs
+
+
 def _runs(given: Bits | str | None) -> list[int]:
-    """From a row of pixels, where 0 or W is white, or from a list of lengths."""
-    text = str(_ROW if given is None else given).strip()
-    if re.fullmatch("[01]+|[WBwb]+", text):
+    """From a list of lengths, or from a row of pixels as bits or as W and B."""
+    text = str(_ROW if given is None else given).strip("[] ")
+    if isinstance(given, Bits) or re.fullmatch("[WBwb]+", text):
         runs: list[int] = rle.bit_runs([pixel in "1Bb" for pixel in text]).tolist()
-    elif re.fullmatch(r"(?:[0-9]{1,9}+[\s,;]*+)++", text):
+    elif re.fullmatch(r"(?:(?:0|[1-9][0-9]{0,8})\b[\s,;]*+)++", text):
         runs = list(map(int, re.findall("[0-9]+", text)))
     else:
-        raise InputError(f'give the runs as in `text="{_ROW}"`, or the pixels as bits, 0 for white')
+        raise InputError(f"give `text=` runs such as {_ROW!r}, or `bits=` pixels with 0 for white")
+    _check_size(runs)
+    return runs
+
+
+def _check_size(runs: list[int]) -> None:
     if len(runs) > MAX_RUNS or sum(runs) > MAX_PIXELS:
         raise LimitError(f"explain shows up to {MAX_RUNS} runs, of {MAX_PIXELS:,} pixels in all")
-    return runs
 
 
 def _spaced(items: list[int] | list[str]) -> str:

@@ -3,7 +3,6 @@
 import re
 
 from picofec import check_digits, codes, symbol_codes
-from picofec.algebra import poly
 from picofec.algebra.bits import Bits, BitsLike
 from picofec.check_digits.schemes import ALIASES
 from picofec.codes import checksum_model, crc_notation, presets
@@ -13,7 +12,6 @@ from picofec.explain import (
     channel,
     check_digit,
     dictionaries,
-    factors,
     jpeg,
     run_lengths,
     tokens,
@@ -27,8 +25,7 @@ from picofec.theory.given import Listed
 _SCHEMES = *check_digits.NAMED, "weights", *ALIASES
 _RUNS = "rle", "fax"
 _METHODS = *trees.METHODS, *dictionaries.METHODS, *_RUNS, "jpeg", *_SCHEMES
-_POLYNOMIAL = re.compile(r"\(?x(\^|\*\*|[-0-9+]|$)|\(?1[-+]x|\(?(0x[0-9a-f]+|[01]+)\)?($|[/*])")
-_PRODUCT = re.compile(r"(.+?)(?: \* |(?<=[0-9])\*(?=[01]))(.+)")
+_POLYNOMIAL = re.compile(r"\(?(x([-0-9+^*/)]|$)|1[-+]x|(0x[0-9a-f]+|[01]+)\)?($|[/*]))")
 
 
 def explanation(
@@ -85,7 +82,10 @@ def explanation(
     if symbol_codes.is_named(subject):
         code = symbol_codes.code(subject)
         if decode and received is None:
-            given, received = None, code.read(given) if isinstance(given, str) else given
+            # A released code takes a text's bytes for the received word, as a channel code does.
+            if isinstance(given, str) and name in ("table", "utf-8", "utf8"):
+                given = code.read(given)
+            given, received = None, _bits(given)
         return _symbol_code(code, given, received)
     if name == "fax" and received is not None and given is None:
         given, received, decode = received, None, True
@@ -94,14 +94,14 @@ def explanation(
         return run_lengths.explain(Spec(subject, [name]), given, decode)
     if name in dictionaries.METHODS:
         if decode:
-            return tokens.explain(name, _text(given) or "")
+            return tokens.explain(Spec(subject, [name]), _text(given) or "")
         return dictionaries.explain(Spec(subject, [name]), _bytes(given))
     if decode:
         hint = ". Decode with the table: spec that it prints" if name in trees.METHODS else ""
         raise InputError(f"explain does not decode {quote(subject)}{hint}")
     if _is_polynomial(name):
         _refuse(given, f"a polynomial takes no input. To divide, explain {quote('A / ' + name)}")
-        return _of_polynomials(subject)
+        return arithmetic.explain(subject)
     if name == "jpeg":
         return jpeg.explain(Spec(subject, [name]), given)
     if name in _SCHEMES:
@@ -144,17 +144,6 @@ def is_check_digit(subject: str) -> bool:
 
 def _is_polynomial(name: str) -> bool:
     return bool(_POLYNOMIAL.match(name.replace(" ", "")))
-
-
-def _of_polynomials(subject: str) -> Page:
-    dividend, slash, divisor = subject.partition("/")
-    if slash:
-        return arithmetic.quotient(
-            *(poly.parse(it, factors.MAX_DEGREE) for it in (dividend, divisor))
-        )
-    if product := _PRODUCT.fullmatch(subject):
-        return arithmetic.product(*map(poly.parse, product.groups()))
-    return factors.explain(poly.parse(subject))
 
 
 def _spelt(subject: str) -> str:

@@ -6,15 +6,16 @@ from typing import Any
 
 from picofec.compression import lz77, lz78, lzw
 from picofec.errors import InputError, LimitError, quote
-from picofec.explain.dictionaries import MAX_BYTES
+from picofec.explain.dictionaries import MAX_BYTES, lz77_sizes
 from picofec.explain.page import Page, safe
+from picofec.parsing.spec import Spec
 
 _MOST_DECODED = 4 * MAX_BYTES
 _NUMBER = r"([0-9]{1,9}+)"
-_BYTE = r"""('(?:\\x[0-9a-f]{2}|\\[\\'nrt]|[ -&(-\[\]-~])'|"[ !#-\[\]-~]"|[ -~])"""
+_BYTE = r"""('(?:\\x[0-9a-fA-F]{2}|\\[\\'nrt]|[ -&(-\[\]-~])'|"[ !#-\[\]-~]"|[ -~])"""
 _FORMS = {
-    "lz77": (rf"\( ?{_NUMBER} ?, ?{_NUMBER} ?, ?{_BYTE} ?\)", "(0,0,'A') (1,2,'B')"),
-    "lz78": (rf"\( ?{_NUMBER} ?, ?{_BYTE} ?\)", "(0,'A') (1,'B')"),
+    "lz77": (rf"[(<\[] ?{_NUMBER} ?, ?{_NUMBER} ?, ?{_BYTE} ?[)>\]]", "(0,0,'A') (1,2,'B')"),
+    "lz78": (rf"[(<\[] ?{_NUMBER} ?, ?{_BYTE} ?[)>\]]", "(0,'A') (1,'B')"),
     "lzw": (_NUMBER, "65 66 256"),
 }
 _RULES = {
@@ -28,8 +29,12 @@ _RULES = {
 }
 
 
-def explain(method: str, written: str) -> Page:
-    page, (shown, tokens) = Page(method), _read(method, written)
+def explain(spec: Spec, written: str) -> Page:
+    if (method := spec.family) == "lz77":
+        lz77_sizes(spec)  # which decoding allows, but does not need
+    spec.finish()
+    # A line of printed tokens may have been broken at the space in ' '.
+    page, (shown, tokens) = Page(method), _read(method, re.sub(r"\s{2,}", " ", written))
     page.heading(f"Decoding {method.upper()}")
     page.say(_RULES[method])
     rows, text = [], b""
@@ -64,8 +69,10 @@ def _read(method: str, written: str) -> tuple[list[str], list[Any]]:
     tokens: list[Any] = []
     while at < len(written) or not tokens:
         if not (match := pattern.match(written, at)):
+            hint = "" if method == "lzw" else ", each ending in one byte"
             raise InputError(
-                f"{quote(written[at:])} starts with no token of {method}. Write them as {example}"
+                f"{quote(written[at:])} starts with no token of {method}. "
+                f"Write them as {example}{hint}"
             )
         if len(tokens) == MAX_BYTES:
             raise LimitError(f"explain {method} decodes up to {MAX_BYTES} tokens")

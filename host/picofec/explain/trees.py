@@ -67,6 +67,7 @@ def of_weights(method: str, weights: Mapping[str, float], extension: int = 1) ->
     if extension > 1:
         each = f"{mean / extension:.5f} bits, beside an entropy of {entropy / extension:.5f}"
         values["for each symbol"] = each
+        values["assumed"] = "independent symbols: a block's p is the product of theirs"
     elif all(weight % 1 == 0 for weight in weights.values()):
         total = sum(weights[symbol] * len(word) for symbol, word in code.items())
         values["total"] = f"{total:,.0f} bits: the sum of weight times length"
@@ -143,6 +144,8 @@ def _blocks(weights: Mapping[str, float], size: int) -> Mapping[str, float]:
             "too many. `picofec entropy --extension` takes more"
         )
     mark = "" if len(set(map(len, weights))) == 1 else "-"
+    if mark and any(mark in name for name in weights):
+        raise InputError(f"{mark} parts the symbols of a block, so name them without it")
     return {mark.join(block): p for block, p in prefix.groups(_shares(weights), size).items()}
 
 
