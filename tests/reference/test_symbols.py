@@ -8,7 +8,7 @@ from picofec import symbol_codes
 from picofec.algebra.bits import Bits
 from picofec.errors import InputError, LimitError
 from picofec.symbol_codes.analysis import analyse
-from support import EXAMPLES
+from support import EXAMPLES, picofec
 
 DIGITS = "0123456789"
 
@@ -107,3 +107,77 @@ def test_redundancy():
 def test_the_limit():
     with pytest.raises(LimitError):
         symbol_codes.code("bcd").encode("1" * (2**20 + 1))
+
+
+@pytest.mark.parametrize(
+    "spec",
+    ["a=0,b=10,c=11", "a=1,b=01,c=001", "a=1,b=10,c=100", "a=000,b=011,c=101", "a=0,b=01,c=10"],
+)
+def test_a_padded_text_is_clean_only_if_it_is_whole(spec):
+    code = symbol_codes.code(f"table:{spec}")
+    for size in range(1, 6):
+        for text in map("".join, itertools.product("abc", repeat=size)):
+            bits, _, needs_length = symbol_codes.encode(code, text)
+            padded = symbol_codes.decode(code, bits.data)
+            exact = symbol_codes.decode(code, bits.data, length=len(bits))
+            assert padded.text == text if padded.status == "clean" else needs_length
+            assert exact.text == text or exact.other is not None
+
+
+def test_padding_that_may_be_words_asks_for_the_length():
+    run = picofec("decode", "--code", "table:A=0,B=10,C=11", "--hex", "58")
+    assert run.status == 1 and "ABCAAA" in run.out and "--length" in run.out
+
+
+def test_a_length_adds_no_bits():
+    with pytest.raises(InputError, match="the data has 4"):
+        symbol_codes.decode("table:A=0,B=1", "0101", length=7)
+
+
+def test_a_table_changes_no_symbol_of_the_text():
+    code = symbol_codes.code("table:A=0,B=10,%20=11")
+    assert str(code.encode("A B\r\n")) == "01110"
+    for text in ("Ab", "A\nB"):
+        with pytest.raises(InputError, match="position 1"):
+            code.encode(text)
+
+
+def test_a_symbol_may_be_a_byte_that_is_no_character(tmp_path):
+    symbol_codes.decode("table:%FF=1,a=0", "10", out=str(tmp_path / "out"))
+    assert (tmp_path / "out").read_bytes() == b"\xffa"
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        "0,00,\n1,01,\n,,\n",
+        "digit;word\r\n\r\n0;00\r\n1;01\r\n",
+        '"0","00"\n"1","01"\n',
+        "00\n01\n",
+        "{'0': '00', '1': '01'}",
+        "digit,p,code\n0,0.5,00\n1,0.5,01\n",
+    ],
+)
+def test_a_table_as_it_is_saved(saved, tmp_path):
+    (path := tmp_path / "code.csv").write_text(saved)
+    assert symbol_codes.code(f"table:@{path}").table == {"0": "00", "1": "01"}
+
+
+@pytest.mark.parametrize("saved", ["A,1O\nB,0\nC,11\n", "A=0\nB=1O\n", "A 0\nB 1O\n"])
+def test_a_mistyped_row_is_named(saved, tmp_path):
+    (path := tmp_path / "code.csv").write_text(saved)
+    with pytest.raises(InputError, match="1O"):
+        symbol_codes.code(f"table:@{path}")
+
+
+def test_a_table_with_its_symbols_last_is_not_read_without_them(tmp_path):
+    (path := tmp_path / "code.csv").write_text("code,symbol\n0,A\n1,B\n")
+    with pytest.raises(InputError, match="a symbol and then its word"):
+        symbol_codes.code(f"table:@{path}")
+
+
+def test_utf_8_takes_bytes_as_they_are():
+    data = "\ufeff\u00e4\0a\u200b\x1a\r\n".encode()
+    assert symbol_codes.encode("utf-8", data).bits.data == data
+    with pytest.raises(InputError, match="no UTF-8 at byte 1"):
+        symbol_codes.encode("utf-8", b"a\xc0\x80")

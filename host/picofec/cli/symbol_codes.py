@@ -7,8 +7,9 @@ from typer import Exit
 
 from picofec import symbol_codes
 from picofec.cli import options, output
+from picofec.codes import Status
 from picofec.errors import InputError
-from picofec.symbol_codes import SymbolCode
+from picofec.symbol_codes import OwnCode, SymbolCode
 from picofec.verification.checks import Verdict
 
 _SHOWN = 20  # invalid words
@@ -54,7 +55,8 @@ def encode(
     )
     rows = [] if out else [("words", written)]
     if out and needs_length:
-        rows.append(("note", f"the padding reads as a word: decode with --length {len(word)}"))
+        risk = "can read" if isinstance(code, OwnCode) else "reads"
+        rows.append(("note", f"the padding {risk} as a word: decode with --length {len(word)}"))
     output.report_bits(word, Verdict(), as_json, out, {"text": written}, rows)
 
 
@@ -76,7 +78,9 @@ def decode(
 
     rows = [("wrote", out) if out else ("text", _shown(reading.text))]
     if reading.other is not None:
-        rows.append(("or", f"{_shown(reading.other)} (the code is ambiguous)"))
+        rows.append(("or", f"{_shown(reading.other)} (the bits can be read in two ways)"))
+        if length is None and (file or hex_):
+            rows.append(("note", "if the last byte is padded, give the bit count with --length"))
     rows.append(("status", str(reading.status)))
     for invalid in reading.invalid[:_SHOWN]:
         place = f"symbol {invalid.symbol}, from bit {invalid.position}"
@@ -91,7 +95,7 @@ def decode(
         output.report_bits(reading.message, Verdict(), True, out, facts | invalid_words)
     else:
         output.report(False, {}, output.table([*rows, output.verdict_row(Verdict())]), out)
-    if reading.status != "clean":
+    if reading.status is not Status.CLEAN:
         raise Exit(1)
 
 
@@ -109,6 +113,7 @@ def info(code: SymbolCode, full: bool, as_json: bool) -> None:
     distance = (
         f"{found.distance}: {'every' if found.detects else 'not every'} wrong bit is detected"
     )
+    no_distance = "none: there is one word" if found.n else "none: the words differ in length"
     kinds = {
         "weighted": bool(found.weights),
         "unit-distance": found.unit_distance,
@@ -121,7 +126,7 @@ def info(code: SymbolCode, full: bool, as_json: bool) -> None:
         ("symbols", f"{found.symbols:,}, which is {found.k:.4g} bits each"),
         ("word length", f"{found.n} bits" if found.n else length),
         ("redundancy", f"{found.redundancy:.4g} bits a symbol, rate {found.rate:.4g}"),
-        ("distance", distance if found.distance else "none: the words differ in length"),
+        ("distance", distance if found.distance else no_distance),
         ("kind", ", ".join(kind if holds else f"not {kind}" for kind, holds in kinds.items())),
     ]
     if found.weights:

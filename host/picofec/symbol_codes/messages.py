@@ -10,6 +10,7 @@ from picofec.errors import InputError
 from picofec.symbol_codes import catalogue
 from picofec.symbol_codes.gray import Gray
 from picofec.symbol_codes.table import MAX_BITS, Reading, SymbolCode
+from picofec.symbol_codes.utf8 import Utf8
 
 
 class Writing(NamedTuple):
@@ -46,8 +47,10 @@ def encode(
         text = code.from_binary(given) if isinstance(code, Gray) else _characters(code, given)
     words = code.words(text)
     bits = Bits(code.gap.join(words))
-    if file and out and code.decode(Bits(bits.data), padded=True).text != text:
-        files.require_distinct(file, out)  # the code has no small letters, say
+    if file and out:
+        back = code.decode(Bits(bits.data), padded=True)
+        if back.text != text or back.status is not Status.CLEAN:
+            files.require_distinct(file, out)  # the code has no small letters, say
     if out:
         files.write_bytes(out, bits.data)
     return Writing(bits, " ".join(map(cache(code.write), words)), code.may_misread(-len(bits) % 8))
@@ -80,18 +83,27 @@ def decode(
         data = files.read_bytes(file or "", MAX_BITS // 8)
         received = saved if code.is_written(saved := parsing.decode(data)) else data
     bits = code.read(received) if isinstance(received, str) else Bits.of(received)
+    if length is not None and length > len(bits):
+        raise InputError(f"the length is {length} bits, but the data has {len(bits)}")
     padded = isinstance(received, bytes) and length is None
     reading = code.decode(bits if length is None else Bits(bits.data, length), padded=padded)
     if reading.status is Status.DETECTED:
         files.require_distinct(file, out)
     if out:
-        files.write_bytes(out, reading.text.encode())
+        files.write_bytes(out, reading.text.encode(errors="surrogateescape"))
     return reading
 
 
 def _characters(code: SymbolCode, message: Bits) -> str:
     if len(message) % 8:
         raise InputError(f"{code.name} encodes characters, and not bits: give them with `text=`")
+    if isinstance(code, Utf8):  # where a guess at the encoding would change the text
+        try:
+            return message.data.decode()
+        except UnicodeDecodeError as error:
+            raise InputError(
+                f"the input is no UTF-8 at byte {error.start}. Save it as UTF-8, or type the text"
+            ) from None
     if message.data.isascii() and code.word("\0"):  # then zero bytes are no sign of UTF-16
         return message.data.decode()
     return parsing.decode(message.data)

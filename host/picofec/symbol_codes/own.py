@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -18,10 +19,12 @@ from picofec.theory import prefix
 MAX_WORDS = 256
 MAX_WORD = 256  # bits
 MAX_SEARCHED = 2**16  # bits that are decoded, unless it is a prefix code
+_MAX_PADDING = 7  # bits
 
 _SYMBOL = r"""'[^']+'|"[^"]+"|[^\s,;=:]+|[,;=:]"""
-_ITEM = re.compile(rf"\s*(?:({_SYMBOL})\s*[=:]\s*)?([01]+)(?:\s*[,;/]|\s|$)\s*")
-_ROW = re.compile(rf"({_SYMBOL})(?:\s*[,;]\s*|\s+)([01]+)")  # of a file
+_WORD = r"""['"]?([01]+)['"]?"""
+_ITEM = re.compile(rf"\s*(?:({_SYMBOL})\s*[=:]\s*)?{_WORD}(?:\s*[,;/]|\s|$)\s*")
+_ROW = re.compile(rf"(?:({_SYMBOL})(?:\s*[,;=:]\s*|\s+))?{_WORD}")  # of a file
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +78,16 @@ class OwnCode(SymbolCode):
     def alphabet(self) -> str:
         return " ".join(symbol if symbol.isalnum() else repr(symbol) for symbol in self.table)
 
+    def word(self, symbol: str) -> str | None:
+        return self.table.get(symbol)
+
     def cut(self, text: str) -> Iterator[tuple[int, str]]:
-        """The longest symbol that fits, each time. White space that is no symbol is skipped."""
+        """The longest symbol that fits, each time. What only parts the symbols is skipped."""
         symbols = "|".join(map(re.escape, sorted(self.table, key=len, reverse=True)))
-        others = r"[^\s,]" if self._separator else r"\S"
+        if re.search(r"\s", "".join(self.table)):  # then all counts but a file's last line end
+            others = r"(?!\r?\n\Z)[\s\S]"
+        else:
+            others = r"[^\s,]" if self._separator else r"\S"
         return ((match.start(), match[0]) for match in re.finditer(f"{symbols}|{others}", text))
 
     def join(self, symbols: list[str]) -> str:
@@ -86,12 +95,23 @@ class OwnCode(SymbolCode):
 
     def decode(self, bits: BitsLike, *, padded: bool = False) -> Reading:
         reading = super().decode(bits, padded=padded)
-        if self.is_prefix_free or not (other := self._splittings(str(Bits.of(bits)))[1:]):
-            return reading
-        return replace(reading, other=self.join([self._symbols[word] for word in other[0]]))
+        others = self._readings(str(Bits.of(bits)), padded)
+        other = next((symbols for symbols in others if symbols != reading.symbols), None)
+        return reading if other is None else replace(reading, other=self.join(other))
 
     def may_misread(self, padding: int) -> bool:
-        return super().may_misread(padding) or (padding > 0 and not self.is_prefix_free)
+        """Even with no padding, last zeros could be taken for it."""
+        return not self.is_prefix_free or super().may_misread(_MAX_PADDING)
+
+    def _readings(self, bits: str, padded: bool) -> Iterator[list[str]]:
+        """The ways to read the bits, or the bits without the zeros that may be padding."""
+        if not self.is_prefix_free:
+            for words in self._splittings(bits)[1:]:
+                yield [self._symbols[word] for word in words]
+        if padded and self.may_misread(_MAX_PADDING):
+            for end in range(max(len(bits.rstrip("0")), len(bits) - _MAX_PADDING), len(bits)):
+                if not (shorter := super().decode(bits[:end])).invalid:
+                    yield shorter.symbols
 
     @cached_property
     def _separator(self) -> str:
@@ -162,14 +182,20 @@ def _symbol(text: str) -> str:
 
 def _of_file(path: str) -> list[tuple[str, str]]:
     """A symbol and its word on each line; or what the spec would have; or any table of words."""
-    lines = [line.strip() for line in parsing.read_lines(path) if line.strip()]
+    lines = [cut for line in parsing.read_lines(path) if (cut := line.strip().rstrip(",; \t"))]
+    if len(lines) > 1 and not re.search(r"\d", lines[0]):  # a header
+        del lines[0]
     rows = [row for line in lines if (row := _ROW.fullmatch(line))]
-    if len(rows) > 1 and len(rows) == len(lines) - (not re.search("[01]$", lines[0])):  # a header
-        return [(_symbol(row[1]), row[2]) for row in rows]
-    try:
+    if len(rows) == len(lines) > 1:
+        return [(_symbol(row[1] or ""), row[2]) for row in rows]
+    if len(lines) == 1 or (lines and all("=" in line for line in lines)):
         return _pairs(" ".join(lines))
-    except InputError:
+    with suppress(InputError):
         words, symbols = tables.read_code(f"@{path}")
-    if stray := next((word for word in words if word.strip("01")), None):
-        raise InputError(f"{path}: {quote(stray)} is no word of 0 and 1")
-    return list(zip(symbols or [""] * len(words), words, strict=True))
+        if symbols and not "".join(words).strip("01"):
+            return list(zip(symbols, words, strict=True))
+    odd = next((line for line in lines if not _ROW.fullmatch(line)), None)
+    raise InputError(
+        f"{path} {f'goes wrong at {quote(odd)}' if odd else 'is empty'}. On each line, give a "
+        "symbol and then its word of 0 and 1, as in A=0, or %20=10 for a space"
+    )

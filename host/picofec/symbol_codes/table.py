@@ -106,7 +106,7 @@ class SymbolCode:
 
     def to_binary(self, symbols: list[str]) -> Bits:
         """The message as bits: its text in UTF-8, or for a Gray code its numbers in binary."""
-        return Bits(self.join(symbols).encode())
+        return Bits(self.join(symbols).encode(errors="surrogateescape"))
 
     def words(self, text: str) -> list[str]:
         if not isinstance(text, str):
