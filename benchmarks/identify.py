@@ -11,7 +11,6 @@ from collections.abc import Callable
 import anycrc
 
 import picofec
-from picofec.codes.crc import Crc
 
 FRAMES = 20
 LENGTHS: dict[str, Callable[[random.Random], list[int]]] = {
@@ -38,7 +37,7 @@ def solves(rng: random.Random, lengths: list[int]) -> bool:
     frames[wrong][rng.randrange(header, len(frames[wrong]))] ^= 1 << rng.randrange(8)
     for best in picofec.identify(frames).matches[:1]:
         named = [frame.number for frame in best.damaged] == [wrong + 1]
-        return named and isinstance(best.code, Crc) and best.code.compute(new) == crc.calc(new)
+        return named and best.code.compute(new) == crc.calc(new)
     return False
 
 

@@ -60,6 +60,8 @@ def explain(
     if (subject is None) == (code is None):
         raise InputError("name one subject, as in `picofec explain hamming:7,4`")
     subject = subject or code or ""
+    if number and number[0] in ("/", "mod"):
+        subject, number = " ".join([subject, *number]), None
     if number:
         if text is not None or not is_check_digit(subject):
             raise InputError(

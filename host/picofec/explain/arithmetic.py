@@ -11,7 +11,7 @@ from picofec.explain.page import Page
 
 def explain(subject: str) -> Page:
     """A / B, A * B, or else one polynomial, which may be written as its factors."""
-    if len(parts := subject.split("/")) == 2:
+    if len(parts := re.split(r"/|\bmod\b", subject)) == 2:
         return _quotient(*map(_operand, parts))
     parts = re.split(r"(?<![*])[*](?![*])", re.sub(r"\s", "", subject))
     if len(parts) == 2 and all(parts):
@@ -23,6 +23,8 @@ def explain(subject: str) -> Page:
 
 def _operand(text: str) -> int:
     bare = re.sub(r"^\(([^()]*)\)$", r"\1", text.strip()).strip()
+    if shifted := re.fullmatch(r"(x(?:\^[0-9]+)?) ?\*? ?(\(.*\))", bare):  # x^3(x+1), in encoding
+        bare = f"({shifted[1]}){shifted[2]}"
     return 1 if bare == "1" else poly.parse(bare, factors.MAX_DEGREE)
 
 

@@ -29,9 +29,17 @@ def explain(spec: Spec, data: bytes) -> Page:
     elif spec.family == "lz78":
         _lz78(page, data)
     else:
-        _lzw(page, data)
+        _lzw(page, data, *lzw_alphabet(spec))
     spec.finish()
     return page
+
+
+def lzw_alphabet(spec: Spec) -> tuple[bytes, int]:
+    """What the dictionary starts with, and the number of the first of those."""
+    letters, first = spec.take_cased("alphabet"), spec.integer("first", 0, 1, default=0)
+    if letters and not (letters.isascii() and len(set(letters)) == len(letters)):
+        spec.refuse("the alphabet is different ASCII characters, as in lzw:alphabet=ab")
+    return bytes(letters.encode() if letters else lzw.BYTES), first
 
 
 def lz77_sizes(spec: Spec) -> tuple[int, int]:
@@ -76,22 +84,31 @@ def _lz78(page: Page, data: bytes) -> None:
     page.result["tokens"] = [[phrase, chr(byte)] for phrase, byte in tokens]
 
 
-def _lzw(page: Page, data: bytes) -> None:
+def _lzw(page: Page, data: bytes, alphabet: bytes, first: int) -> None:
     page.say(
-        "The dictionary starts with the 256 bytes. Read the longest phrase that it knows: the "
-        "token is its number. With the next byte it becomes a new phrase, and reading goes on "
-        "from that byte. The decoder builds the same dictionary, one step behind."
+        f"The dictionary starts with {lzw_start(alphabet, first)}. Read the longest phrase that it "
+        "knows: the token is its number. With the next byte it becomes a new phrase, and reading "
+        "goes on from that byte. The decoder builds the same dictionary, one step behind."
     )
-    tokens = lzw.tokens(data, lzw.BYTES)
-    phrases = lzw.phrases(tokens, lzw.BYTES)
+    if strays := bytes(sorted(set(data) - set(alphabet))):
+        raise InputError(f"the text has {safe(strays)}, which the alphabet lacks")
+    tokens = lzw.tokens(data, alphabet)
+    phrases = lzw.phrases(tokens, alphabet)
     rows = [
-        (_text(phrases[token]), _text(phrases[at][-1:]), token, f"{at} = {_text(phrases[at])}")
-        for at, token in enumerate(tokens[:-1], len(lzw.BYTES))
+        (_text(phrases[token]), _text(new[-1:]), token + first, f"{at + first} = {_text(new)}")
+        for at, token in enumerate(tokens[:-1], len(alphabet))
+        for new in [phrases[at]]
     ]
-    last = _text(phrases[tokens[-1]]), "", tokens[-1], ""
+    last = _text(phrases[tokens[-1]]), "", tokens[-1] + first, ""
     page.table(["known", "next", "token", "new phrase"], [*rows, last])
-    _result(page, data, list(map(str, tokens)), (len(phrases) - 1).bit_length())
-    page.result["tokens"] = tokens
+    numbers = page.result["tokens"] = [token + first for token in tokens]
+    _result(page, data, list(map(str, numbers)), max(1, len(phrases) - 1 + first).bit_length())
+
+
+def lzw_start(alphabet: bytes, first: int) -> str:
+    if len(alphabet) == len(lzw.BYTES):
+        return "the 256 bytes" + (", numbered from 1" if first else "")
+    return ", ".join(f"{at} = {_text([byte])}" for at, byte in enumerate(alphabet, first))
 
 
 def _result(page: Page, data: bytes, tokens: list[str], width: int) -> None:

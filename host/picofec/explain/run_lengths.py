@@ -93,11 +93,9 @@ def explain(spec: Spec, given: Bits | str | None, decode: bool) -> Page:
 def _notation(spec: Spec, form: str) -> _Notation:
     digits, marker, first = spec.integer("digits", 0, 3, 0), "", "symbol"
     if form == "marker":
-        typed = re.search(r"(?i:marker) ?= ?(.)", spec.text)  # with its case, which `take` loses
-        marker, first = spec.take("marker") or "#", spec.choice("first", ("symbol", "marker"))
+        marker, first = spec.take_cased("marker") or "#", spec.choice("first", ("symbol", "marker"))
         if len(marker) > 1 or marker.isdecimal():
             spec.refuse("the marker is one character, and no digit")
-        marker = typed[1] if typed else marker
         spec.flag("marker")
     spec.finish()
     return _Notation(marker, digits, first == "marker")

@@ -25,7 +25,7 @@ from picofec.theory.given import Listed
 _SCHEMES = *check_digits.NAMED, "weights", *ALIASES
 _RUNS = "rle", "fax"
 _METHODS = *trees.METHODS, *dictionaries.METHODS, *_RUNS, "jpeg", *_SCHEMES
-_POLYNOMIAL = re.compile(r"\(?(x([-0-9+^*/)]|$)|1[-+]x|(0x[0-9a-f]+|[01]+)\)?($|[/*]))")
+_POLYNOMIAL = re.compile(r"\(?(x([-0-9+^*/)]|$)|1[-+]x|(0x[0-9a-f]+|[01]+)\)?($|[/*]|mod))")
 
 
 def explanation(

@@ -154,6 +154,12 @@ class Spec:
             return self._options.pop(key)
         return self.values.pop(0) if positional and self.values else None
 
+    def take_cased(self, key: str) -> str | None:
+        """Like `take`, but with the letters in the case in which they were typed."""
+        text = self.take(key)
+        typed = text and re.search(rf"{key} ?= ?({re.escape(text)})", self.text, re.IGNORECASE)
+        return typed[1] if typed else text
+
     def need(self, key: str, *, positional: bool = False) -> str:
         text = self.take(key, positional=positional)
         if text is None:
