@@ -86,7 +86,7 @@ def test_exactly_one_input(inputs):
 
 def test_codes():
     assert "secded:72,64" in picofec("codes").out
-    assert len(picofec("codes", "--crc").out.splitlines()) == 114
+    assert len(picofec("codes", "--crc").out.splitlines()) == 115
     assert len(picofec("codes", "--json").json["crc_models"]) == 114
 
 

@@ -87,6 +87,8 @@ def test_a_sum_goes_on_from_an_earlier_value(spec):
     code = picofec.code(spec)
     for data in MESSAGES[8:]:
         assert code.compute(data[8:], code.compute(data[:8])) == code.compute(data)
+        later = picofec.code(code.spec_after(code.compute(data[:8])))
+        assert code.model.has_second_sum or later.compute(data[8:]) == code.compute(data)
 
 
 @pytest.mark.parametrize("name", ["adler32", "checksum:zlib"])

@@ -90,7 +90,7 @@ def test_wrong_types(arguments, hint):
 def test_state_machine_steps_are_counted(micropython):
     crc32, models, fastest, slowest = (f["value"] for f in timed("pio")["figures"])
     assert 8 < fastest < crc32 <= 160 < slowest
-    assert models == 104
+    assert models == 105
 
 
 def test_every_family_has_a_footprint(micropython):

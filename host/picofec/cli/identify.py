@@ -118,10 +118,10 @@ def _match(found: "Identification", in_c: bool) -> str:
 
 
 def _rule(match: "Match") -> str:
-    from picofec.codes.checksum import NAMES, ChecksumCode
+    from picofec.codes.checksum_model import MODELS, ChecksumModel
 
     code = match.code
-    if isinstance(code, ChecksumCode) and code.name not in NAMES:
+    if isinstance(code.model, ChecksumModel) and code.model.name not in MODELS:
         return code.model.summary
     is_solved = match.spec and not match.known and not match.layout.unsent
     return (

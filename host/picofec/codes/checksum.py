@@ -98,6 +98,14 @@ class ChecksumCode(Stage):
         """
         return int(self.model.values(Bits.of(message).array()[None], value)[0])
 
+    def spec_after(self, value: int | None) -> str:
+        """That of a sum which starts where this one has reached `value`. Two sums have none."""
+        if value is None or self.model.has_second_sum:
+            return self.spec
+        start = int(self.model.sums(np.zeros((1, 0), np.uint8), value)[0][0])
+        options = self.model.options() | {"start": start}
+        return ChecksumCode(f"{self.model.operation}{self.width}", self.order, **options).spec
+
     def trailers(self, messages: BitArray) -> BitArray:
         """The checksum of each row, as it is sent."""
         return binary(self.model.values(messages), self.width).take(self._positions, axis=1)

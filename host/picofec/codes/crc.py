@@ -1,5 +1,6 @@
 """A CRC as a code: the frame, and then its check value."""
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
@@ -127,6 +128,13 @@ class Crc(Stage):
     def compute(self, message: BitsLike, value: int | None = None) -> int:
         """The CRC as a number. To go on from earlier whole words, pass their CRC as `value`."""
         return self.model.compute(self.as_fed(Bits.of(message)), value)
+
+    def spec_after(self, value: int | None) -> str:
+        """That of a CRC which starts where this one has reached `value`."""
+        model = self.model
+        if value is not None:
+            model = replace(model, init=model.register_for(value), names=())
+        return Crc(model, word=self.word).spec
 
     def as_fed(self, message: Bits) -> Bits:
         """The message with its bytes in the order in which they enter the register."""

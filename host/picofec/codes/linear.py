@@ -59,14 +59,15 @@ class Linear(TableCode):
         "linear:H=011100/101010/110001",
     )
 
-    def __init__(self, rows: BitArray, name: str = "G") -> None:
-        """`name` says which matrix `rows` is."""
+    def __init__(self, rows: BitArray, name: str = "G", check: BitArray | None = None) -> None:
+        """`name` says which matrix `rows` is. With G, `check` may be any H of the code."""
         _require_independent(rows, name)
         self._given = name, spell_rows(rows)
         self.spec = "linear:{}={}".format(*self._given)
         n = rows.shape[1]
         if name == "G":
-            generator, check, places = rows, matrix.null_space(rows), _unit_columns(rows)
+            generator, places = rows, _unit_columns(rows)
+            check = matrix.null_space(rows) if check is None else check
         else:
             from_right = list(range(n - 1, -1, -1))
             order = [n - 1 - at for at in _unit_columns(rows[:, ::-1]) or ()] or from_right
@@ -90,16 +91,9 @@ class Linear(TableCode):
         name, rows = self._given
         return {name: rows}
 
-    def textbook_check(self) -> BitArray | None:
-        """The H that textbooks derive from a given G = [P I]."""
-        return matrix.textbook_check(self.generator) if self._given[0] == "G" else None
-
-    def with_check(self, check: BitArray) -> Self:
-        """The same code, with its syndromes from another H."""
-        other = type(self)(self.generator)
-        vars(other).pop("table", None)  # which is cached
-        TableCode.__init__(other, self.generator, check, self.places)
-        return other
+    def as_in_textbooks(self) -> Self:
+        check = matrix.textbook_check(self.generator) if self._given[0] == "G" else None
+        return self if check is None else type(self)(self.generator, check=check)
 
     def extract(self, words: BitArray) -> BitArray:
         if self.places:

@@ -1,6 +1,7 @@
 """Linear block codes: encoding by a generator matrix, decoding from the syndrome."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,10 @@ class SyndromeCode(BlockCode):
     def weights(self, bits: int) -> list[int] | None:
         units = self.encode_frames(np.eye(bits, dtype=np.uint8))
         return weights.linear_weights(units ^ self.encode_frames(np.zeros((1, bits), np.uint8)))
+
+    def as_in_textbooks(self) -> Self:
+        """The same code, with the H that textbooks derive from its G. It decodes alike."""
+        return self
 
     def syndromes(self, words: BitArray) -> BitArray:
         return matrix.multiply(words ^ self.offset if self.offset.any() else words, self.check.T)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from picofec.algebra.bits import BitArray, binary
-from picofec.codes.linear import Linear
 from picofec.codes.syndrome import SyndromeCode
 from picofec.explain.explainer import BlockExplainer
 from picofec.explain.page import Page, digits, listed
@@ -14,10 +13,7 @@ MAX_MATRIX_ROWS = 32
 
 class LinearExplainer(BlockExplainer[SyndromeCode]):
     def __init__(self, page: Page, code: SyndromeCode) -> None:
-        """Every H of a code decodes alike, so the steps can use the textbook's."""
-        if isinstance(code, Linear) and (check := code.textbook_check()) is not None:
-            code = code.with_check(check)
-        super().__init__(page, code)
+        super().__init__(page, code.as_in_textbooks())
 
     def describe(self) -> None:
         page, code = self.page, self.code

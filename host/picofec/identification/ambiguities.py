@@ -6,7 +6,7 @@ from math import gcd
 
 from picofec.algebra import poly
 from picofec.codes import checksum, crc_model
-from picofec.codes.crc import Crc
+from picofec.codes.checksum_model import ChecksumModel
 from picofec.identification import cuts, digests, unknown
 from picofec.identification.fit import Fit
 from picofec.identification.lfsr import Digest
@@ -37,13 +37,13 @@ def of_match(matches: Sequence[Rival], places: Sequence[str]) -> Iterator[str]:
             "is the check of the rest. is_intact holds wherever the check really is, but these "
             "frames cannot show where. Before you build frames, see which bytes have a meaning."
         )
-    if isinstance(fit.code, Crc):
-        yield from _of_constants(fit, fit.code.model.generator)
+    if generator := fit.code.check_polynomial:
+        yield from _of_constants(fit, generator)
     elif isinstance(fit.code, Digest) and len({len(each.covered) for each in fit.samples}) == 1:
         yield "The frames have one length, and at another the key may differ. Capture one to see."
     if fit.layout.unsent:
         yield _of_unsent(fit.layout.unsent.key, fit.layout.field.width)
-    elif isinstance(fit.code, Crc) or not fit.is_known:
+    elif generator or not fit.is_known:
         yield from _of_header(fit, frames)
     if fit.unconfirmed:
         yield (
@@ -53,7 +53,7 @@ def of_match(matches: Sequence[Rival], places: Sequence[str]) -> Iterator[str]:
 
 
 def _comes_to_a_constant(fit: Fit) -> bool:
-    if not isinstance(fit.code, checksum.ChecksumCode) or (model := fit.code.model).xorout:
+    if not isinstance(model := fit.code.model, ChecksumModel) or model.xorout:
         return False
     cancels = model.modulus is None or model.finish in ("negated", "inverted")
     return cancels and model.word_bits == model.width

@@ -13,7 +13,7 @@ from operator import add, or_, sub, xor
 
 import numpy as np
 
-from picofec.codes.checksum import ChecksumCode
+from picofec.codes.checksum_model import ChecksumModel
 from picofec.identification.fields import Field
 from picofec.identification.fit import Fit
 from picofec.identification.layout import Sample
@@ -31,7 +31,7 @@ def bits(fit: Fit) -> float:
         varies = len({sample.value for sample in samples}) > 1
         return field.width if varies and any(shifted) else 0  # what fits is a constant between them
     independent = list(_independent(samples))
-    must_mix = not isinstance(fit.code, ChecksumCode) or _varying_bytes(samples) == 1
+    must_mix = not isinstance(fit.code.model, ChecksumModel) or _varying_bytes(samples) == 1
     if must_mix and _is_wired(independent, field.width):
         return 0
     if len(samples) == 1:  # all zeros or ones is what padding looks like, and the check of nothing

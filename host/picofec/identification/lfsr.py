@@ -34,6 +34,8 @@ class Digest:
     reflect: bool = False
     backwards: bool = False
 
+    model = check_polynomial = None  # which a CRC has
+
     def compute(self, data: bytes) -> int:
         data = data[::-1] if self.backwards else data
         return lfsr_digest(data, self.width, self.generator, self.key, self.reflect) ^ self.xorout

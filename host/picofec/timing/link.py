@@ -76,9 +76,10 @@ def _peer_speed(board: Board, data: bytes) -> float:
     data = data.translate(bytes.maketrans(framing.RESERVED, bytes(len(framing.RESERVED))))
     call = f"echo({len(data)})"
     if board.name.startswith("virtual"):  # it has no prompt
-        program = f"{_ECHO}{call}\nsys.stdin.read(1)\n"
+        # It waits for a key first, since opening the port drops what was printed before.
+        program = f"{_ECHO}sys.stdin.read(1)\n{call}\nsys.stdin.read(1)\n"
         with virtual_command(program) as command, Child(command, board.name) as child:
-            return len(data) / _echo_seconds(child.device, "", data, timeout)
+            return len(data) / _echo_seconds(child.device, " ", data, timeout)
     try:
         with Repl(device, timeout) as repl:
             repl.run(_ECHO)

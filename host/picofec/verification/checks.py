@@ -207,7 +207,7 @@ def _checksum(
     if got == value:
         return {}
     model = crc.model
-    command = ["crc", _going_on(crc, before).removeprefix("crc:"), "--engine", engine]
+    command = ["crc", crc.spec_after(before).removeprefix("crc:"), "--engine", engine]
     width = max(model.width, got.bit_length())
     outputs = ((Bits.from_int(each, width), f" ({model.show(each)})") for each in (got, value))
     return {row: replace(_mismatch(command, message, *outputs), code=crc.spec)}
@@ -217,16 +217,6 @@ def _as_sent(row: BitArray, length: int) -> Bits:
     """A board's output, with the padding of its last byte if that is not all zeros."""
     whole = Bits(row.tobytes())
     return whole if int(whole[length:]) else whole[:length]
-
-
-def _going_on(check: FrameCheck, before: int | None) -> str:
-    """The spec of a CRC that starts where this one was. A checksum keeps its own."""
-    if not isinstance(check, Crc):
-        return check.spec
-    model = check.model
-    if before is not None:
-        model = replace(model, init=model.register_for(before), names=())
-    return Crc(model, word=check.word).spec
 
 
 def _mismatch(

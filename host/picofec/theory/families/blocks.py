@@ -9,7 +9,7 @@ from picofec.algebra import matrix, poly, weights
 from picofec.algebra.bits import BitArray, Bits, binary
 from picofec.codes.bch import MAX_DENSE, Bch
 from picofec.codes.block import BlockCode
-from picofec.codes.linear import Linear, spell_rows
+from picofec.codes.linear import spell_rows
 from picofec.codes.syndrome import SyndromeCode
 from picofec.codes.uncoded import Uncoded
 from picofec.theory import crc
@@ -40,7 +40,7 @@ def _syndrome_code(code: SyndromeCode, bits: int) -> Properties:
         notes.append(_designed(code))
     if corrects < (distance - 1) // 2:
         notes.append(f"The distance would allow correcting {(distance - 1) // 2}.")
-    affine = bool(code.offset.any())
+    affine, shown = bool(code.offset.any()), code.as_in_textbooks()
     return Properties(
         **sizes(code, code.n, code.k, distance, corrects),
         distance_exact=exact,
@@ -51,7 +51,7 @@ def _syndrome_code(code: SyndromeCode, bits: int) -> Properties:
         polynomial=poly.show(code.polynomial) if code.polynomial else None,
         generator=as_rows(code.generator),
         check=as_rows(code.check),
-        textbook_check=_rows(code.textbook_check() if isinstance(code, Linear) else None),
+        textbook_check=None if shown is code else as_rows(shown.check),
         offset=str(Bits.from_array(code.offset)) if affine else None,
         weights=counts,
         notes=tuple(notes),
@@ -127,6 +127,7 @@ def _block_code(code: BlockCode, bits: int) -> Properties:
         generator = basis[: code.k]
         notes.append(NOT_MG)
     check = matrix.null_space(generator)
+    textbook = matrix.textbook_check(generator) if flat else None
     return Properties(
         **sizes(code, code.n, code.k, weights.least_weight(distances), corrects),
         linear=linear,
@@ -135,7 +136,7 @@ def _block_code(code: BlockCode, bits: int) -> Properties:
         cyclic=linear and _is_cyclic(generator, check),
         generator=as_rows(generator) if flat else None,
         check=as_rows(check) if flat else None,
-        textbook_check=_rows(matrix.textbook_check(generator) if flat else None),
+        textbook_check=None if textbook is None else as_rows(textbook),
         offset=str(Bits.from_array(offset)) if flat and offset.any() else None,
         weights=code.weights(code.k),
         distances=distances,
@@ -163,10 +164,6 @@ def of_words(words: BitArray) -> Properties:
         distances=distances,
         notes=(f"There are {count} words. Encoding needs 2^k of them, so it could use {2**k}.",),
     )
-
-
-def _rows(rows: BitArray | None) -> list[str] | None:
-    return None if rows is None else as_rows(rows)
 
 
 def _is_cyclic(generator: BitArray, check: BitArray) -> bool:
