@@ -35,7 +35,7 @@ _OF_DELIMITER = 1
 _OF_STRAY_BYTES = 5  # that vary, and are not covered
 _OF_STRAY_BIT = 2
 _OF_OFFSET = 5
-_MOST = 13  # for a layout that is not ordinary
+_MOST, _MOST_IF_QUICK = 13, 7  # for a layout that is not ordinary
 
 
 def most_damaged(frames: int) -> int:
@@ -86,16 +86,25 @@ class _Edge(NamedTuple):
         return self.size > len(self.delimiter)
 
 
-def of(frames: Sequence[bytes], ways: Iterable[wrappings.Way], widths: Iterable[int]) -> list[Cut]:
-    """The likeliest first. Their costs are scaled so that the sum of 2^-cost is 1."""
+def of(
+    frames: Sequence[bytes],
+    ways: Iterable[wrappings.Way],
+    widths: Iterable[int],
+    quick: bool = False,
+) -> list[Cut]:
+    """The likeliest first. Their costs are scaled so that the sum of 2^-cost is 1.
+
+    Only the likeliest way gets the odder layouts, and none does if the search must be `quick`.
+    """
     found = []
     every_field = [field for width in widths for field in fields(width)]
-    for wrapping, cost in ways:
+    for rank, (wrapping, cost) in enumerate(sorted(ways, key=lambda way: way.cost)):
+        most = _MOST_IF_QUICK if quick or rank else _MOST
         inner = _Frames(list(map(wrapping.undo, frames)))
         for field in every_field:
             base = cost + _OF_WIDTH.get(field.width, _OF_OTHER_WIDTHS) + _OF_DIGITS * field.digits
             for layout, more, is_ordinary in (*inner.at_end(field), *inner.at_offset(field)):
-                if (is_ordinary or base + more <= _MOST) and layout.shortest <= inner.shortest:
+                if (is_ordinary or base + more <= most) and layout.shortest <= inner.shortest:
                     layout = replace(layout, wrapping=wrapping) if wrapping.name else layout
                     found.append((base + more, layout, inner.frames, is_ordinary))
     scale = log2(sum(2**-cost for cost, *_ in found) or 1)

@@ -1,5 +1,6 @@
 """Every search, over every cut, and the chance of each thing that they find."""
 
+import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from math import comb, log2
@@ -17,7 +18,8 @@ _LIMIT_FOR_NAMED, _LIMIT_FOR_FEW = 1e-3, 1e-2  # with a name and in its usual pl
 _NEARLY = 0.1  # a chance at which any fit is still a hint
 _FOR_DAMAGE = 0.25  # the share of the chance for checks that some frames fail
 _DEAREST_SOLVED = 8  # bits more than the cheapest, for a cut that is not ordinary
-_LONG = 256  # bytes in a frame, beyond which algebra is too slow for the unlikely
+_DECIDING = 3  # fits, the best, by which the rest of the search may be left out
+_LONG = 256  # bytes in a frame, beyond which the unlikely takes too long
 
 
 class Rated(NamedTuple):
@@ -55,19 +57,22 @@ class Rated(NamedTuple):
 
 
 def rank(frames: Sequence[bytes], ways: Iterable[wrappings.Way], share: float) -> list[Rated]:
-    """What fits distinct frames, the best first. The search may use that `share` of the chance."""
-    every = cuts.of(frames, ways, sorted({*known.by_width(), *unknown.WIDTHS}))
+    """What fits distinct frames, the best first. The search may use that `share` of the chance.
+
+    With a small share, it is of an unlikely reading, which is not worth the time for odd layouts.
+    """
+    is_short, widths = max(map(len, frames)) <= _LONG, sorted({*known.by_width(), *unknown.WIDTHS})
+    every = cuts.of(frames, ways, widths, quick=share < 1 / 2 or not is_short)
     rate = partial(_rated, share)
     rated = [each for cut in every for each in rate(cut, (*known.search(cut), *sums.search(cut)))]
 
-    is_short = max(map(len, frames)) <= _LONG
     dearest = every[0].cost + _DEAREST_SOLVED if every and is_short else 0
     solvable = [cut for cut in every if cut.is_ordinary or cut.cost <= dearest]
-    conclusive = [each for each in rated if each.chance <= CONCLUSIVE]
+    conclusive = _conclusive(rated)
     for cut in solvable:
         if not any(_settles(each, cut) for each in conclusive):
             found = list(rate(cut, unknown.search(cut, unknown.USUAL)))
-            conclusive += [each for each in found if each.chance <= CONCLUSIVE]
+            conclusive = _conclusive(conclusive + found)
             rated += found
     if not any(evidence.telling_bits(each.fit) >= 8 for each in conclusive):
         for cut in solvable:
@@ -76,6 +81,11 @@ def rank(frames: Sequence[bytes], ways: Iterable[wrappings.Way], share: float) -
             if cut.cost <= dearest:
                 rated += rate(cut, digests.search(cut))
     return sorted(rated, key=lambda each: (-round(each.surprise, 6), _has_order(each.fit)))
+
+
+def _conclusive(rated: list[Rated]) -> list[Rated]:
+    best = heapq.nlargest(_DECIDING, rated, key=lambda each: each.surprise)
+    return [each for each in best if each.chance <= CONCLUSIVE]
 
 
 def _rated(share: float, cut: Cut, fits: Iterable[Fit]) -> Iterator[Rated]:
