@@ -276,5 +276,6 @@ def spaced(numbers):
 
 
 @pytest.mark.parametrize(("line", "due"), list(worked()))
+@pytest.mark.thorough(but_one_in=3)
 def test_a_worked_example(line, due):
     assert due in out(line)

@@ -240,6 +240,7 @@ def test_a_wrong_type_is_told_what_would_do(wrong):
         identify(wrong)
 
 
+@pytest.mark.thorough
 def test_a_file_may_hold_long_frames_beyond_4_mib(tmp_path):
     frame = bytes(range(256)) * 16
     (tmp_path / "long.txt").write_text(520 * f"{frame.hex()}\n")

@@ -149,7 +149,7 @@ def judged(match, frames, folder):
 
 
 @pytest.mark.parametrize("rule", PROTOCOLS)
-@pytest.mark.thorough(but_one_in=4)
+@pytest.mark.thorough(but_one_in=5)
 def test_the_rule_is_found_and_holds_for_further_frames(rule, tmp_path):
     rng = random.Random(rule)
     *given, a, b, c = (PROTOCOLS[rule](rng) for _ in range(17))

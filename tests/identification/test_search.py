@@ -109,7 +109,7 @@ def test_a_check_between_a_header_and_delimiters(spec, check):
 
 @pytest.mark.parametrize("lengths", LENGTHS)
 @pytest.mark.parametrize("width", [7, 8, 12, 16, 24, 32])
-@pytest.mark.thorough(but_one_in=3)
+@pytest.mark.thorough(but_one_in=6)
 def test_a_random_crc_is_solved_and_predicts_other_frames(width, lengths):
     rng = random.Random(f"{width} {lengths}")
     crc, order, header = random_crc(rng, width), rng.choice(["big", "little"]), rng.randrange(3)
@@ -142,7 +142,7 @@ def test_three_frames_are_enough_though_their_gcd_has_spare_factors(seed):
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 4, 6, 20])
-@pytest.mark.thorough(but_one_in=3)
+@pytest.mark.thorough(but_one_in=6)
 def test_random_bytes_give_no_match(count):
     for seed in range(4):
         lengths = [8] * count if seed % 2 else range(6, 6 + count)
@@ -164,7 +164,7 @@ def test_random_bytes_give_no_match(count):
         [bytes(length) + bytes([length]) for length in range(4, 20)],
     ],
 )
-@pytest.mark.thorough(but_one_in=3)
+@pytest.mark.thorough(but_one_in=6)
 def test_delimiters_counters_and_padding_are_no_check(frames):
     assert not identify(frames).matches
 
@@ -237,6 +237,7 @@ def test_a_constant_header_is_left_out_if_that_makes_the_model_simpler():
         assert "Every frame starts with aa 55" in " ".join(found.doubts)
 
 
+@pytest.mark.thorough
 def test_the_micropython_tells_intact_frames_from_damaged_ones():
     messages = payloads(6, [8] * 8)
     twelve = model(12, 0x80F, 0, False, True, 0)
