@@ -14,8 +14,7 @@ MAX_LINE = 65_536  # characters
 
 SENTENCE = re.compile(rf"[$!][A-Z](?:(?![$!])[ -~])*\*{HEX}{{2}}")  # of NMEA 0183
 
-STRING = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
-_TOKEN = re.compile(rf"(?<!\\)(?:{STRING})|[][(){{}},]")
+_TOKEN = re.compile(rf"(?<!\\)(?:{literals.STRING})|[][(){{}},]")
 _LABEL = re.compile(
     r"(?:(?=[\w #.-]{0,30}[g-wyz])[a-z][\w #.-]{0,30}(?:[\[(][\w ]{1,12}[\])])? ?:\s*"
     r"|#?\d{1,4}[.):]\s+(?!.*:\s)|[-*•]\s+)(?=\S)",

@@ -4,8 +4,9 @@ import re
 import textwrap
 
 from picofec.captures import directions, logs
-from picofec.captures.entries import SENTENCE, STRING, Entry
+from picofec.captures.entries import SENTENCE, Entry
 from picofec.captures.recording import HEX
+from picofec.parsing.literals import STRING
 
 _DIRECTION = "|".join(directions.WORDS.values())
 _TAG = (

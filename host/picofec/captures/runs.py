@@ -11,9 +11,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from picofec.captures import dumps, logs
-from picofec.captures.entries import CHECK_TITLE, STRING, Entry, Found, left_out
+from picofec.captures.entries import CHECK_TITLE, Entry, Found, left_out
 from picofec.captures.recording import HEX, Lines
 from picofec.errors import InputError, quote
+from picofec.parsing.literals import STRING
 
 
 class DumpError(InputError):

@@ -8,6 +8,7 @@ from picofec.algebra.bits import Bits
 from picofec.compression import rle
 from picofec.compression.images import fax
 from picofec.compression.images.fax_codes import BLACK, END_OF_LINE, WHITE
+from picofec.compression.methods import RunLength
 from picofec.compression.rle import Run
 from picofec.errors import InputError, LimitError, quote
 from picofec.explain.page import Page, counted, safe
@@ -76,17 +77,15 @@ def explain(spec: Spec, given: Bits | str | None, decode: bool) -> Page:
         spec.finish()
         _fax(page, given, decode)
         return page
-    forms = "marker", "count", "bilevel"
-    form = next((each for each in forms[1:] if spec.flag(each)), None) or spec.choice("form", forms)
-    if form == "bilevel":
-        counter_bits = spec.integer("bits", 2, 16, 8)
+    method = RunLength.parse(spec)
+    if method.form == "bilevel":
         spec.finish()
-        _bilevel(page, given, counter_bits, decode)
+        _bilevel(page, given, method.counter_bits, decode)
     else:
         if isinstance(given, Bits) and len(given) % 8:
             raise InputError(f"rle takes whole bytes, not {len(given)} bits. Or use rle:bilevel")
         text = given.data.decode("latin-1") if isinstance(given, Bits) else given
-        _of_text(page, _notation(spec, form), _TEXT if text is None else text, decode)
+        _of_text(page, _notation(spec, method.form), _TEXT if text is None else text, decode)
     return page
 
 
@@ -96,7 +95,6 @@ def _notation(spec: Spec, form: str) -> _Notation:
         marker, first = spec.take_cased("marker") or "#", spec.choice("first", ("symbol", "marker"))
         if len(marker) > 1 or marker.isdecimal():
             spec.refuse("the marker is one character, and no digit")
-        spec.flag("marker")
     spec.finish()
     return _Notation(marker, digits, first == "marker")
 

@@ -19,8 +19,6 @@ from picofec.identification.layout import Layout
 from picofec.identification.lfsr import Digest
 from picofec.identification.ranking import Rated
 
-MAX_LISTED = rivals.MAX_LISTED  # matches, or hints
-
 _FOR_OTHER_READINGS = 1 / 8  # of the chance
 
 
@@ -114,7 +112,7 @@ def identify(
     best, found = first, _search(first, 1 - _FOR_OTHER_READINGS if others else 1)
     for other in others:
         if _chance(found) > ranking.CONCLUSIVE:
-            second = _search(other, _FOR_OTHER_READINGS / len(others))
+            second = _search(other, _FOR_OTHER_READINGS / len(others), quick=True)
             if _chance(second) < _chance(found):
                 best, found = other, second
     for warning in best.warnings:
@@ -126,14 +124,15 @@ def _chance(found: Identification) -> float:
     return found.matches[0].chance if found.matches else 1
 
 
-def _search(given: Reading, share: float) -> Identification:
+def _search(given: Reading, share: float, quick: bool = False) -> Identification:
     firsts: dict[bytes, Frame] = {}
     for frame in given.frames:
         firsts.setdefault(frame.data, frame)
     distinct = list(firsts)
     needed = len(distinct) - cuts.most_damaged(len(distinct))
     ways = wrappings.ways(distinct, needed, given.padding)
-    rated = ranking.rank(distinct, [wrappings.Way(wrappings.HEX)] if given.decoded else ways, share)
+    only_hex = [wrappings.Way(wrappings.HEX)]
+    rated = ranking.rank(distinct, only_hex if given.decoded else ways, share, quick)
 
     matches = rivals.listed([each for each in rated if each.is_match])
     if matches and rivals.is_in_doubt(matches[0].rated, rated):

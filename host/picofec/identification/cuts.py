@@ -7,7 +7,7 @@ so that the many odd layouts do not drown the few likely ones.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice, product
 from math import log2
 from typing import NamedTuple
@@ -117,6 +117,7 @@ class _Frames:
         self.frames = frames
         self.needed = len(frames) - most_damaged(len(frames))
         self.shortest = sorted(map(len, frames))[-self.needed]  # but for the damaged
+        self._edges = cache(lambda before, most: list(self._find_edges(before, most)))
 
     def at_end(self, field: Field) -> Iterator[tuple[Layout, float, bool]]:
         for trailer in self._edges(0, MAX_TRAILER):
@@ -168,7 +169,7 @@ class _Frames:
             return None
         return 0 if max(zeros, ones) >= self.needed else _OF_STRAY_BIT
 
-    def _edges(self, before: int, most: int) -> Iterator[_Edge]:
+    def _find_edges(self, before: int, most: int) -> Iterator[_Edge]:
         """What the frames have just before their last `before` bytes, from nothing on."""
         yield _Edge(0, b"", 0)
         for size in range(1, most + 1):

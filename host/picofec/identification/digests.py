@@ -6,6 +6,7 @@ in place of x^L. So `constants` solves it, once `generators` has found g.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice, pairwise
 
 from picofec.algebra import poly
@@ -28,10 +29,7 @@ def search(cut: Cut) -> Iterator[Fit]:
         return
     samples = list(islice(cut.sampled(), _MOST_WORDS))
     for reflect, backwards in _FORMS:
-
-        def turned(value: int, reflect: bool = reflect) -> int:
-            return value if reflect else poly.reflect(value, width)
-
+        turned = partial(_turned, width, reflect)
         words = [
             (_polynomial(sample.covered, reflect, backwards), turned(sample.value))
             for sample in samples
@@ -40,13 +38,16 @@ def search(cut: Cut) -> Iterator[Fit]:
             equations = [constants.Equation(poly.remainder(m, generator), c) for m, c in words]
             if solution := constants.solve(generator, equations, cut.may_fail):
                 key, xorout = constants.simplest(solution.space, width)
-                numbers = map(turned, (generator ^ 1 << width, key, xorout))
-                code = Digest(
-                    width, next(numbers), next(numbers), next(numbers), reflect, backwards
-                )
+                taps = generator ^ 1 << width
+                code = Digest(width, turned(taps), turned(key), turned(xorout), reflect, backwards)
                 if passed := passing(code, cut):
                     fitted = 2 * width - 1 + (width if xorout else 0)
                     yield Fit(code, cut.layout, passed, SHARES["digest"] / len(_FORMS) / 2, fitted)
+
+
+def _turned(width: int, reflect: bool, value: int) -> int:
+    """From a register to a polynomial, or back. If it shifts right, its top bit is x^0."""
+    return value if reflect else poly.reflect(value, width)
 
 
 def _polynomial(data: bytes, reflect: bool, backwards: bool) -> int:

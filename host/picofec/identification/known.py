@@ -20,6 +20,7 @@ from picofec.identification.layout import Unsent
 
 _WIDEST_QUICK = 64  # bits, in anycrc
 _WORD = 4  # bytes that STM32's unit takes at a time
+_UNSENT_IN = (8, 16, 32)  # the widths of the CRCs that are tried with a byte that is not sent
 _KEYS = (5, 7, 0, 1, 2, 3, 4, 6, 8, 9)  # where the kind of message may stand; first as in MAVLink
 
 
@@ -37,8 +38,9 @@ def by_width() -> dict[int, list[Known]]:
         found.setdefault(checksum.width, []).append(known)
     for model in crc_model.catalogue():
         crc = _quick_crc(model)
-        changes = {crc(bytes([byte])) ^ crc(b"\0"): byte for byte in range(256)}
-        known = Known(crc, partial(Crc, model), changes if model.width in (8, 16, 32) else {})
+        known = Known(
+            crc, partial(Crc, model), _last_bytes(crc) if model.width in _UNSENT_IN else {}
+        )
         found.setdefault(model.width, []).append(known)
     mpeg = crc_model.find("CRC-32/MPEG-2")
     found[mpeg.width].append(
@@ -93,6 +95,11 @@ def _unsent(known: Known, cut: Cut) -> Iterator[Unsent]:
             pairs = sorted({(frame[key], byte) for frame, byte in wanted})
             if len(pairs) == len(dict(pairs)):
                 yield Unsent(key, tuple(pairs))
+
+
+def _last_bytes(crc: Callable[[bytes], int]) -> dict[int, int]:
+    of_zero = crc(b"\0")
+    return {crc(bytes([byte])) ^ of_zero: byte for byte in range(256)}
 
 
 def _quick_crc(model: CrcModel) -> Callable[[bytes], int]:

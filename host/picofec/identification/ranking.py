@@ -56,13 +56,15 @@ class Rated(NamedTuple):
         return self.chance <= _NEARLY or (self.is_usual and not self.failures)
 
 
-def rank(frames: Sequence[bytes], ways: Iterable[wrappings.Way], share: float) -> list[Rated]:
+def rank(
+    frames: Sequence[bytes], ways: Iterable[wrappings.Way], share: float, quick: bool
+) -> list[Rated]:
     """What fits distinct frames, the best first. The search may use that `share` of the chance.
 
-    With a small share, it is of an unlikely reading, which is not worth the time for odd layouts.
+    If it is `quick`, it leaves out the odder layouts.
     """
     is_short, widths = max(map(len, frames)) <= _LONG, sorted({*known.by_width(), *unknown.WIDTHS})
-    every = cuts.of(frames, ways, widths, quick=share < 1 / 2 or not is_short)
+    every = cuts.of(frames, ways, widths, quick or not is_short)
     rate = partial(_rated, share)
     rated = [each for cut in every for each in rate(cut, (*known.search(cut), *sums.search(cut)))]
 

@@ -12,9 +12,9 @@ from picofec.parsing import notation
 _SEPARATORS = re.compile(r"[\s:_,;|-]+")
 _NEGATIVE = re.compile(r"(?<![^\s,])-[0-9]{1,3}(?![^\s,])")
 
-_STRING = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
-_STRING_OR_COMMENT = re.compile(rf"(?<!\\)({_STRING})|/\*(?s:.*?)(?:\*/|\Z)|(?://|[#%](?!\S)).*")
-_STRINGS = re.compile(rf"(?:b?(?:{_STRING})\s*)++")
+STRING = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
+_STRING_OR_COMMENT = re.compile(rf"(?<!\\)({STRING})|/\*(?s:.*?)(?:\*/|\Z)|(?://|[#%](?!\S)).*")
+_STRINGS = re.compile(rf"(?:b?(?:{STRING})\s*)++")
 _ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{1,2})|([0-3][0-7]{2}|[0-7]{1,2})|(.))")
 _ESCAPED = dict(zip(b"abfnrtv\\'\"", b"\a\b\f\n\r\t\v\\'\"", strict=True))
 
@@ -77,7 +77,7 @@ def hex_bytes(text: str) -> bytes:
         return bytes.fromhex(re.sub(r"[\\x]", "", value))
     is_data = value.startswith("b") or "\\" in value or _BYTE_TYPE.search(context)
     if _STRINGS.fullmatch(value) and is_data and not re.search("hex", context):
-        literals = re.findall(rf"(b?)({_STRING})", value)
+        literals = re.findall(rf"(b?)({STRING})", value)
         return b"".join(_string(body[1:-1], python=bool(prefix)) for prefix, body in literals)
     return _plain_hex(_unsigned(notation.unquoted(value)).lower(), text)
 
@@ -114,8 +114,8 @@ def _items(value: str, context: str) -> list[str] | None:
     if value[:1] + value[-1:] not in ("[]", "{}", "()"):
         return None
     inside = _BYTE_CAST.sub("", value[1:-1])
-    items = re.findall(rf"(?<!\\)(?:{_STRING})|[^\s,;]+", inside)
-    bare = re.sub(rf"(?<!\\)(?:{_STRING})", "0", inside)
+    items = re.findall(rf"(?<!\\)(?:{STRING})|[^\s,;]+", inside)
+    bare = re.sub(rf"(?<!\\)(?:{STRING})", "0", inside)
     if re.search(r"[\[\](){}]", bare) or 1 < len(bare.strip("; \n").split(";")) < len(items):
         raise InputError(f"{quote(value)} has several rows: give one list")
     size = re.search(r"[\[;] ?([0-9]{1,9})\]", context)
@@ -154,7 +154,7 @@ def _listed_bytes(items: list[str], context: str) -> bytes:
 
 
 def _byte(item: str) -> int:
-    if re.fullmatch(_STRING, item):
+    if re.fullmatch(STRING, item):
         text = item[1:-1]
         if len(data := _string(text, python=False)) == 1 and not text.isdecimal():
             return data[0]

@@ -85,8 +85,12 @@ EXAMPLES: dict[str, SymbolCode] = {
     "utf-8": UTF_8,
     "table": OwnCode.parse("A=0,B=10,C=11"),
 }
-ALIASES = {"pulse-dialling": "pulse", "pulse-dialing": "pulse", "din-66003": "din66003"}
-ALIASES |= {"utf8": "utf-8"}
+ALIASES = {
+    "pulse-dialling": "pulse",
+    "pulse-dialing": "pulse",
+    "din-66003": "din66003",
+    "utf8": "utf-8",
+}
 NAMES = (*EXAMPLES, *ALIASES)
 
 

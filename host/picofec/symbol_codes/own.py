@@ -75,6 +75,10 @@ class OwnCode(SymbolCode):
         return prefix.is_prefix_free(self.table.values())
 
     @property
+    def name(self) -> str:
+        return "the table"
+
+    @property
     def alphabet(self) -> str:
         return " ".join(symbol if symbol.isalnum() else repr(symbol) for symbol in self.table)
 

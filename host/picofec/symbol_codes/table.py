@@ -56,8 +56,8 @@ class SymbolCode:
 
     @property
     def name(self) -> str:
-        """For a message: the spec, unless that is a whole table."""
-        return "the table" if self.spec.startswith("table:") else self.spec
+        """What a message calls it."""
+        return self.spec
 
     def word(self, symbol: str) -> str | None:
         return self.table.get(symbol) or self.table.get(symbol.upper())
