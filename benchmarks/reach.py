@@ -136,7 +136,7 @@ def instrument(node: ast.AST, name: str, statements: list[str]) -> None:
         setattr(node, field, noted)
 
 
-def main() -> int:
+def main() -> None:
     statements: list[str] = []
     with tempfile.TemporaryDirectory() as folder:
         firmware = shutil.copytree(firmware_dir(), Path(folder, "firmware"))
@@ -154,9 +154,11 @@ def main() -> int:
     excused = tuple(start for starts in _ELSEWHERE.values() for start in starts)
     missed = [each for number, each in enumerate(statements) if number not in reached]
     unexcused = [each for each in missed if not each.startswith(excused)]
-    print(*unexcused, f"{len(reached):,} of {len(statements):,} statements reached", sep="\n")
-    return bool(unexcused)
+    print(f"{len(reached):,} of {len(statements):,} statements reached")
+    if unexcused:
+        advice = "FAILED: give each of these a case in the selftest, or a reason in _ELSEWHERE"
+        sys.exit("\n  ".join([advice, *unexcused]))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

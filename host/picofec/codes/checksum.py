@@ -42,6 +42,7 @@ class ChecksumCode(Stage):
         "checksum:adler32",
         "checksum:ubx",
         "checksum:lin",
+        "checksum:xor16",
         "checksum:xor4,start=0x9",
         "checksum:sum7,start=0x55,negated,reflect",
         "checksum:sum32,of=le32,start=0xfedcba98,xorout=0x89abcdef,reflect,order=little",
