@@ -86,6 +86,7 @@ PASTES = [
     lines(lambda f: f"{spaced(f)} 22°C"),
     lines(lambda f: f"[D] {spaced(f)}", "# the header is 55 AA 01, or {24}55aa01\n"),
     lines(lambda f: f"codes : {{{8 * len(f)}}}0x{f.hex()}"),
+    lines(lambda f: f"[D] rx_data={spaced(f)}"),
 ]
 
 
@@ -113,6 +114,18 @@ def test_a_number_beside_the_bytes_is_tried_as_a_remark_and_as_data(show, is_lef
     without, with_it, *_ = frames.readings(lines(show))
     assert without.warnings
     assert [frame.data for frame in (without if is_left_out else with_it).frames] == FRAMES
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lines(lambda f: f"[D] >>> {f.hex(':')}", "[C][wifi]: Local MAC: A4:CF:12:BB:0C:11\n"),
+        lines(lambda f: "[D] <<< " + ",".join(f"0b{byte:08b} (0x{byte:02X})" for byte in f)),
+    ],
+    ids=["a MAC address", "each byte in two notations"],
+)
+def test_bytes_that_are_no_part_of_the_frames_are_set_aside(text):
+    assert [frame.data for frame in frames.readings(text)[0].frames] == FRAMES
 
 
 def test_frames_that_a_log_has_broken_after_16_bytes_are_tried_whole():
@@ -177,6 +190,8 @@ def test_any_encoding_on_standard_input(encoding):
         ("00000001 00000011\n", "read as bits"),
         ("0b00000001, 0b00000011\n", "read as bits"),
         (lines(lambda f: f"1700000000 {spaced(f)}"), "a time or a count"),
+        (lines(lambda f: f"speed=10 {spaced(f)}"), "line 1: the number in 'speed=10' is read as"),
+        (lines(lambda f: f"TX {spaced(f)} RX {spaced(f[:3])}"), "line 1: '01 03 00' is left out"),
         (lines(spaced, below="timeout\n"), "1 line of words left out, from line 4"),
         (lines(lambda f: f"{spaced(f[:-1])},{f[-1:].hex()}"), "a later one has the check"),
         (lines(lambda f: spaced(f":{f.hex()}\r\n".encode())), "Modbus ASCII"),

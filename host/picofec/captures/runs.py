@@ -22,8 +22,8 @@ class DumpError(InputError):
 
 
 def _unmarked(run: str) -> str:
-    """Without a $ for hex, quotes, or dots between the bytes."""
-    return re.sub("[$']", "", run).replace(".", " ")
+    """Without a $ for hex, quotes, a byte's second notation, or dots between the bytes."""
+    return re.sub(f"[$']|{_AGAIN}", "", run).replace(".", " ")
 
 
 def _unsigned(run: str) -> str:
@@ -62,12 +62,14 @@ _GROUPS = _Form(
     0.9,
 )
 _STRING = re.compile(rf"""(?:\bb(?=['"])|(?<![\w\\])(?=['"][^'"]*\\))(?:{STRING})""")
-_BITS = rf"(?:0b)?[01]{{4,}}+{_END}"
+_AGAIN = rf" \(0x{HEX}{{2}}\)"  # a byte in hex, after its bits
+_BITS = rf"(?:0b)?[01]{{4,}}+{_END}(?:{_AGAIN})?"
+_SIXTEEN_BITS = rf"(?:[01](?:{_AGAIN}|[ ,b])*+){{16}}"
 _FORMS = (
     _PAIRS,
     _GROUPS,
     _Form(_STRING, 2, lambda run: "b" + run.removeprefix("b")),
-    _Form(re.compile(rf"{_START}(?=(?:[01][ ,b]*+){{16}}){_BITS}(?:,?\s*+{_BITS})*+"), 1.1),
+    _Form(re.compile(rf"{_START}(?={_SIXTEEN_BITS}){_BITS}(?:,?\s*+{_BITS})*+"), 1.1),
     _Form(re.compile(r"\[(?=[\d, ]*+-)-?\d{1,3}(?:, ?-?\d{1,3}){2,}+\]"), 1, _unsigned),
     _Form(_spaced(rf"(?:0[xX])?{HEX}{{1,2}}|\d{{3}}"), 0.75),
     _Form(re.compile(rf"(?:\\x{HEX}{{2}}){{3,}}+|(?:[\[<]{HEX}{{2}}[\]>] ?){{3,}}+"), 1),
@@ -77,7 +79,12 @@ _ANY_RUN = re.compile("|".join(form.run.pattern for form in _FORMS))
 _COUNTED = re.compile(rf"\{{ ?(\d{{1,5}})\}} ?(?:0x)?((?:{HEX}+ ?)++)")  # bits, as from rtl_433
 _FEWEST_COUNTED = 16
 _NUMBERED = re.compile(r"[\[(] ?(\d+)[\])]:? ++[^\[(]*")
-_FACT = re.compile(r"\b(?:len(?:gth)?|size|dlc|rssi) ?[=:] ?-?\d+|\b\d+ bytes\b", re.IGNORECASE)
+_FACT = re.compile(
+    r"\b(?:len(?:gth)?|size|dlc|rssi) ?[=:] ?-?\d+|\b\d+ bytes\b"
+    rf"|\b(?:mac|bssid)(?: addr(?:ess)?)?[=: ]++{HEX}{{2}}(?:[:-]{HEX}{{2}}){{5}}\b(?![:-]\w)",
+    re.IGNORECASE,
+)
+_KEY = re.compile(r"\b(?!\w*(?:data|frame|payload|packet|bytes|hex|raw|msg|buf|[rt]x))\w+=$", re.I)
 
 _GAP = r"(?:\[/?[biu]\]|[\s*|()\[\]<>=,-])++"  # marks that set some of the bytes off
 _TITLE = rf"\W++(?i:{CHECK_TITLE.pattern})[\w-]{{0,20}}+ ?[=: ] ?"
@@ -114,10 +121,11 @@ def of(lines: list[str]) -> list[Found]:
     if in_dumps := _of_dumps(filled):
         return [Found(in_dumps)]
     texts = [_FACT.sub("#", logs.payload(entry.text)) for entry in filled]
-    form, longest = _likeliest(texts)
-    narrow, wide, words, doubts = [], [], [], []
-    for entry, text, run in zip(filled, texts, longest, strict=True):
-        if run:
+    form, in_each = _likeliest(texts)
+    narrow, wide, words, doubts, guesses = [], [], [], [], []
+    for entry, text, runs in zip(filled, texts, in_each, strict=True):
+        if runs:
+            run, *shorter = runs
             if form is _PAIRS and _is_cut(run):
                 raise _unreadable(entry)
             frame = form.plain(run[0])
@@ -126,11 +134,13 @@ def of(lines: list[str]) -> list[Found]:
             wide.append(Entry(entry.line, " ".join([*before, frame, *after])))
             if before or after:
                 doubts.append(f"line {entry.line:,}: {quote(' '.join(after or before))}")
+            elif guess := _guess(run, shorter):
+                guesses.append(f"line {entry.line:,}: {guess}")
         elif re.search(rf"\b{HEX}{{2}} \w{{1,3}} {HEX}{{2}}\b", text) and not logs.is_remark(text):
             raise _unreadable(entry)
         elif re.search(r"\w", text):
             words.append(entry)
-    told = left_out(words)
+    told = (*left_out(words), *guesses[:1])
     if not doubts:
         return [Found(narrow, told)]
     doubt = f"{doubts[0]} is left out. If it is part of the frame, say so with `pattern=`"
@@ -142,16 +152,19 @@ def _filled(lines: list[str]) -> list[Entry]:
     return [entry for entry in stripped if entry.text and not logs.ASIDE.match(entry.text)]
 
 
-def _likeliest(texts: list[str]) -> tuple[_Form, list[re.Match[str] | None]]:
-    """The form that takes up the most, and its longest run in each text."""
+def _likeliest(texts: list[str]) -> tuple[_Form, list[list[re.Match[str]]]]:
+    """The form that takes up the most, and its runs in each text, the longest first."""
     addresses = _addresses(texts)
 
-    def longest(form: _Form, text: str) -> re.Match[str] | None:
+    def runs_in(form: _Form, text: str) -> list[re.Match[str]]:
         runs = (run for run in form.run.finditer(text) if run[0] not in addresses)
-        return max((run for run in runs if not logs.is_time(run[0])), key=_size, default=None)
+        return sorted((run for run in runs if not logs.is_time(run[0])), key=lambda it: -len(it[0]))
 
-    found = {form: [longest(form, text) for text in texts] for form in _FORMS}
-    best = max(_FORMS, key=lambda form: form.weight * sum(map(_size, found[form])))
+    def size(form: _Form) -> float:
+        return form.weight * sum(len(runs[0][0]) for runs in found[form] if runs)
+
+    found = {form: [runs_in(form, text) for text in texts] for form in _FORMS}
+    best = max(_FORMS, key=size)
     return best, found[best]
 
 
@@ -170,8 +183,17 @@ def _addresses(texts: list[str]) -> set[str]:
     return {run for run, rest in beside.items() if 2 * len(rest) > len(rows) and len({*rest}) > 1}
 
 
-def _size(run: re.Match[str] | None) -> int:
-    return len(run[0]) if run else 0
+def _guess(run: re.Match[str], shorter: list[re.Match[str]]) -> str:
+    """A warning, if to take this run for the line's one frame is a guess."""
+    if shorter:
+        return f"{quote(shorter[0][0])} is left out. If it is a frame, give it a line of its own"
+    key = _KEY.search(run.string, max(0, run.start() - _REACH), run.start())
+    if key and (value := re.match(r"\w+(?=\s)", run[0])):
+        return (
+            f"the number in {quote(key[0] + value[0])} is read as the start of the frame. If it is "
+            "not, say so with `pattern=`"
+        )
+    return ""
 
 
 def _beside(run: re.Match[str]) -> tuple[list[str], list[str]]:
