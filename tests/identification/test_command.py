@@ -87,6 +87,9 @@ PASTES = [
     lines(lambda f: f"[D] {spaced(f)}", "# the header is 55 AA 01, or {24}55aa01\n"),
     lines(lambda f: f"codes : {{{8 * len(f)}}}0x{f.hex()}"),
     lines(lambda f: f"[D] rx_data={spaced(f)}"),
+    lines(lambda f: f"[D] response={spaced(f)}"),
+    lines(lambda f: f"[{123456 + f[1]}][D][main.cpp:12] loop(): {f.hex()}"),
+    lines(lambda f: f"[D] {spaced(f)} flags 00010010 (0x12) 00110100 (0x34)"),
 ]
 
 
@@ -121,8 +124,9 @@ def test_a_number_beside_the_bytes_is_tried_as_a_remark_and_as_data(show, is_lef
     [
         lines(lambda f: f"[D] >>> {f.hex(':')}", "[C][wifi]: Local MAC: A4:CF:12:BB:0C:11\n"),
         lines(lambda f: "[D] <<< " + ",".join(f"0b{byte:08b} (0x{byte:02X})" for byte in f)),
+        lines(lambda f: "[D] " + "".join(f"{byte:08b}" for byte in f) + " (0x12) 1000 ms"),
     ],
-    ids=["a MAC address", "each byte in two notations"],
+    ids=["a MAC address", "each byte in two notations", "a remark after bits"],
 )
 def test_bytes_that_are_no_part_of_the_frames_are_set_aside(text):
     assert [frame.data for frame in frames.readings(text)[0].frames] == FRAMES
@@ -192,6 +196,7 @@ def test_any_encoding_on_standard_input(encoding):
         (lines(lambda f: f"1700000000 {spaced(f)}"), "a time or a count"),
         (lines(lambda f: f"speed=10 {spaced(f)}"), "line 1: the number in 'speed=10' is read as"),
         (lines(lambda f: f"TX {spaced(f)} RX {spaced(f[:3])}"), "line 1: '01 03 00' is left out"),
+        (lines(lambda f: f"TX {f.hex()} RX {f[-3:].hex()}"), "line 1: '0ac5cd' is left out"),
         (lines(spaced, below="timeout\n"), "1 line of words left out, from line 4"),
         (lines(lambda f: f"{spaced(f[:-1])},{f[-1:].hex()}"), "a later one has the check"),
         (lines(lambda f: spaced(f":{f.hex()}\r\n".encode())), "Modbus ASCII"),

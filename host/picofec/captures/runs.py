@@ -63,7 +63,7 @@ _GROUPS = _Form(
 )
 _STRING = re.compile(rf"""(?:\bb(?=['"])|(?<![\w\\])(?=['"][^'"]*\\))(?:{STRING})""")
 _AGAIN = rf" \(0x{HEX}{{2}}\)"  # a byte in hex, after its bits
-_BITS = rf"(?:0b)?[01]{{4,}}+{_END}(?:{_AGAIN})?"
+_BITS = rf"(?:0b)?(?:[01]{{8}}{_AGAIN}|[01]{{4,}}+{_END})"
 _SIXTEEN_BITS = rf"(?:[01](?:{_AGAIN}|[ ,b])*+){{16}}"
 _FORMS = (
     _PAIRS,
@@ -84,7 +84,10 @@ _FACT = re.compile(
     rf"|\b(?:mac|bssid)(?: addr(?:ess)?)?[=: ]++{HEX}{{2}}(?:[:-]{HEX}{{2}}){{5}}\b(?![:-]\w)",
     re.IGNORECASE,
 )
-_KEY = re.compile(r"\b(?!\w*(?:data|frame|payload|packet|bytes|hex|raw|msg|buf|[rt]x))\w+=$", re.I)
+_FRAME_NAMES = (
+    "data|frame|payload|packet|pkt|message|msg|bytes|hex|raw|buf|value|(?<!f)req|resp|reply|[rt]x"
+)
+_SETTING = re.compile(rf"\b(?!\w*(?:{_FRAME_NAMES}))\w+=$", re.IGNORECASE)
 
 _GAP = r"(?:\[/?[biu]\]|[\s*|()\[\]<>=,-])++"  # marks that set some of the bytes off
 _TITLE = rf"\W++(?i:{CHECK_TITLE.pattern})[\w-]{{0,20}}+ ?[=: ] ?"
@@ -134,7 +137,7 @@ def of(lines: list[str]) -> list[Found]:
             wide.append(Entry(entry.line, " ".join([*before, frame, *after])))
             if before or after:
                 doubts.append(f"line {entry.line:,}: {quote(' '.join(after or before))}")
-            elif guess := _guess(run, shorter):
+            elif guess := _guess(form, run, shorter):
                 guesses.append(f"line {entry.line:,}: {guess}")
         elif re.search(rf"\b{HEX}{{2}} \w{{1,3}} {HEX}{{2}}\b", text) and not logs.is_remark(text):
             raise _unreadable(entry)
@@ -158,13 +161,13 @@ def _likeliest(texts: list[str]) -> tuple[_Form, list[list[re.Match[str]]]]:
 
     def runs_in(form: _Form, text: str) -> list[re.Match[str]]:
         runs = (run for run in form.run.finditer(text) if run[0] not in addresses)
-        return sorted((run for run in runs if not logs.is_time(run[0])), key=lambda it: -len(it[0]))
+        return sorted((run for run in runs if not logs.is_time(run[0])), key=_size, reverse=True)
 
-    def size(form: _Form) -> float:
-        return form.weight * sum(len(runs[0][0]) for runs in found[form] if runs)
+    def share(form: _Form) -> float:
+        return form.weight * sum(_size(runs[0]) for runs in found[form] if runs)
 
     found = {form: [runs_in(form, text) for text in texts] for form in _FORMS}
-    best = max(_FORMS, key=size)
+    best = max(_FORMS, key=share)
     return best, found[best]
 
 
@@ -183,11 +186,17 @@ def _addresses(texts: list[str]) -> set[str]:
     return {run for run, rest in beside.items() if 2 * len(rest) > len(rows) and len({*rest}) > 1}
 
 
-def _guess(run: re.Match[str], shorter: list[re.Match[str]]) -> str:
+def _size(run: re.Match[str]) -> int:
+    return len(re.sub(_AGAIN, "", run[0]))
+
+
+def _guess(form: _Form, run: re.Match[str], shorter: list[re.Match[str]]) -> str:
     """A warning, if to take this run for the line's one frame is a guess."""
+    if form is _GROUPS:  # a plain number passes for such a run, but is a time or a count
+        shorter = [other for other in shorter if not other[0].isdigit()]
     if shorter:
         return f"{quote(shorter[0][0])} is left out. If it is a frame, give it a line of its own"
-    key = _KEY.search(run.string, max(0, run.start() - _REACH), run.start())
+    key = _SETTING.search(run.string, max(0, run.start() - _REACH), run.start())
     if key and (value := re.match(r"\w+(?=\s)", run[0])):
         return (
             f"the number in {quote(key[0] + value[0])} is read as the start of the frame. If it is "
