@@ -88,6 +88,8 @@ PASTES = [
     lines(lambda f: f"codes : {{{8 * len(f)}}}0x{f.hex()}"),
     lines(lambda f: f"[D] rx_data={spaced(f)}"),
     lines(lambda f: f"[D] response={spaced(f)}"),
+    lines(lambda f: f"[A4:CF:12:BB:0C:11] {spaced(f)}"),
+    lines(lambda f: f"Received from 1D:83:12:BB:0C:{f[0]:02X}: {spaced(f)}"),
     lines(lambda f: f"[{123456 + f[1]}][D][main.cpp:12] loop(): {f.hex()}"),
     lines(lambda f: f"[D] {spaced(f)} flags 00010010 (0x12) 00110100 (0x34)"),
 ]

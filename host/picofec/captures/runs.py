@@ -79,9 +79,11 @@ _ANY_RUN = re.compile("|".join(form.run.pattern for form in _FORMS))
 _COUNTED = re.compile(rf"\{{ ?(\d{{1,5}})\}} ?(?:0x)?((?:{HEX}+ ?)++)")  # bits, as from rtl_433
 _FEWEST_COUNTED = 16
 _NUMBERED = re.compile(r"[\[(] ?(\d+)[\])]:? ++[^\[(]*")
+_MAC = rf"(?<!\b{HEX}{{2}}:)\b{HEX}{{2}}(?::{HEX}{{2}}){{5}}\b(?!:\w)"
+_SENDER = re.compile(rf"{_MAC}(?=\]?:? (?:{HEX}{{2}} ){{2}}{HEX}{{2}}\b)")  # before spaced bytes
 _FACT = re.compile(
     r"\b(?:len(?:gth)?|size|dlc|rssi) ?[=:] ?-?\d+|\b\d+ bytes\b"
-    rf"|\b(?:mac|bssid)(?: addr(?:ess)?)?[=: ]++{HEX}{{2}}(?:[:-]{HEX}{{2}}){{5}}\b(?![:-]\w)",
+    rf"|\b(?:mac|bssid)(?: addr(?:ess)?)?[=: ]++{_MAC}|{_SENDER.pattern}",
     re.IGNORECASE,
 )
 _FRAME_NAMES = (
@@ -100,11 +102,12 @@ _CUT_AFTER = re.compile(rf" {_SLIP}(?:$| {HEX}{{2}}\b)")
 
 
 def is_tagged(lines: list[str]) -> bool:
-    """Whether numbers that could pass for data count the lines or their bits, or are percents."""
+    """Whether numbers that could pass for data count lines or bits, or are percents or senders."""
     texts = [entry.text for entry in _filled(lines)]
     numbers = [match[1] for match in map(_NUMBERED.fullmatch, texts) if match]
     is_numbered = len(numbers) == len(texts) and len({*numbers}) > 1
-    return is_numbered or any(_COUNTED.search(it) or re.search(r"\d%", it) for it in texts)
+    tags = _COUNTED, _SENDER, r"\d%"
+    return is_numbered or any(re.search(tag, text) for tag in tags for text in texts)
 
 
 def has_bytes(line: str) -> bool:
