@@ -86,6 +86,7 @@ def test_a_packet_is_lost_with_any_run_that_it_touches(payload):
 
 
 @pytest.mark.parametrize(("size", "payload"), [(8, 32), (32, 32), (32, 100), (200, 16)])
+@pytest.mark.thorough(but_one_in=4)
 def test_the_retries_outlast_runs_that_take_several_tries(size, payload):
     """The failed tries before each success, counted on the bytes that the channel lets through."""
     spec, target = f"drop:0.1,size={size}", 0.01

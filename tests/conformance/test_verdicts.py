@@ -42,6 +42,7 @@ def run(spec, bugs=None, alter=lambda request, text: text, max_bytes=70, **optio
 
 
 @pytest.mark.parametrize("spec", [*faulty_decoders.STAGES, *CHAINS])
+@pytest.mark.thorough(but_one_in=2)
 def test_a_correct_codec_passes_whatever_it_does_beyond_the_limit(spec):
     for seed, manner in enumerate([None, "guesses"]):
         assert run(spec, dict.fromkeys(faulty_decoders.STAGES, manner), seed=seed).failure is None

@@ -39,6 +39,7 @@ def test_a_file_gets_most_of_the_line(kinds, channel, is_far):
     [(1200, 100, 20_000, 80), (1_000_000, 2, 200_000, 85), (1_000_000, 50, 300_000, 80)],
 )
 @roomy_ends
+@pytest.mark.thorough(but_one_in=2)
 def test_slow_and_fast_lines(kinds, baud, latency_ms, size, floor):
     if latency_ms == 50 and kinds != PYTHON:
         floor = 50  # a round trip holds more than the C's window

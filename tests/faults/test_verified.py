@@ -131,6 +131,7 @@ def test_sound_firmware_is_verified(plant, stage):
 
 
 @pytest.mark.parametrize(("stage", "operation"), FAULTS)
+@pytest.mark.thorough(but_one_in=2)
 def test_a_fault_shows_in_each_rpc_and_in_the_selftest(plant, sabotaged, stage, operation):
     client, spec = plant(stage, operation), STAGES[stage]
     rpcs = ["encode" if operation == "encode" else "decode"]

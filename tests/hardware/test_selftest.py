@@ -84,6 +84,7 @@ def test_a_board_that_is_unplugged_leaves_the_cases_so_far(report):
     ("number", "word"),
     [(signal.SIGTERM, "interrupted"), (signal.SIGINT, "interrupted"), (signal.SIGKILL, "killed")],
 )
+@pytest.mark.thorough(but_one_in=3)
 def test_a_signal_leaves_the_cases_that_the_log_has(report, tmp_path, monkeypatch, number, word):
     line = '        handle = order["handle"]\n'
     hang = '        while order["stages"][0][0] == "parity": sys.stdin.buffer.read(1)\n'

@@ -183,6 +183,7 @@ def test_flags_settle_how_lines_are_read_and_the_first_frame_is_shown():
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.thorough(but_one_in=5)
 def test_any_encoding_on_standard_input(encoding):
     text = lines(spaced, "# Zähler\n").replace("\n", "\r\n")
     run = picofec("identify", "-", "--json", stdin=text.encode(encoding))

@@ -66,6 +66,7 @@ def damaged(frame, rng):
         ([":0300300002337A1E", ":1103006B00037E", ":010300000001FB"], "checksum:lrc", (0, -1)),
     ],
 )
+@pytest.mark.thorough(but_one_in=2)
 def test_the_frames_of_real_devices(frames, spec, covers):
     best = identify(frames).matches[0]
     assert (best.spec, best.covers, best.damaged) == (spec, slice(*covers), ())

@@ -26,6 +26,7 @@ def test_each_entry_leads_to_the_same_object(old, new):
         "import picofec.experiments.sweep.axis; old = picofec.experiments.sweep.axis.along",
     ],
 )
+@pytest.mark.thorough(but_one_in=4)
 def test_a_moved_package_takes_its_modules_along_and_loads_each_once(statement):
     script = f"{statement}; from picofec.sweeps import axis; print(old is axis.along)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True\n"

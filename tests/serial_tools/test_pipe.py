@@ -154,6 +154,7 @@ def test_a_stalled_sink_holds_the_sender_back_and_loses_nothing(stack, monkeypat
 
 
 @pytest.mark.parametrize("hit", [0, 1, 2])
+@pytest.mark.thorough(but_one_in=3)
 def test_a_lost_packet_is_reported(hit):
     packets = library.Framer(CODE).encode_all([b"one " * 9, b"two " * 9, b"six " * 9])
     packets[hit] = packets[hit][:20] + packets[hit][21:]

@@ -165,6 +165,7 @@ def test_nothing_comes_back():
 @pytest.mark.parametrize(
     ("greeting", "count"), [(b"", 64), (b"", 9000), (b"\0", 9000), (b"\xf0Ready\r\n", 9000)]
 )
+@pytest.mark.thorough(but_one_in=4)
 def test_a_device_that_misses_the_first_try_is_measured_by_the_second(greeting, count):
     unheard, steps = min(count, 2048), []  # all that is sent without an answer
 
