@@ -131,11 +131,20 @@ def _bad_degree(text: str, most: int) -> InputError:
     return InputError(f"the degree of {quote(text)} must be from 1 to {most}")
 
 
+def exponents(p: int) -> list[int]:
+    """Those of its terms, the highest first.
+
+    >>> exponents(0b1011)
+    [3, 1, 0]
+    """
+    return [power for power in range(degree(p), -1, -1) if p >> power & 1]
+
+
 def show(p: int) -> str:
     """
     >>> show(0b1011)
     'x^3+x+1'
     """
     names = {0: "1", 1: "x"}
-    terms = [names.get(i, f"x^{i}") for i in range(degree(p), -1, -1) if p >> i & 1]
+    terms = [names.get(i, f"x^{i}") for i in exponents(p)]
     return "+".join(terms) or "0"

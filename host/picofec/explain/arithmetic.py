@@ -39,7 +39,7 @@ def _quotient(dividend: int, divisor: int) -> Page:
     )
     whole, remainder = poly.divide(dividend, divisor)
     rows, left = [("", "", poly.show(dividend))], dividend
-    for power in _powers(whole):
+    for power in poly.exponents(whole):
         left ^= divisor << power
         rows.append((poly.show(1 << power), poly.show(divisor << power), poly.show(left)))
     page.table(["term", "times g", "leaves"], rows)
@@ -59,12 +59,8 @@ def _product(one: int, other: int) -> Page:
     about, page, width = factors.explain(whole), Page(poly.show(whole)), whole.bit_length()
     page.heading("Long multiplication")
     page.say(f"Shift {one:b} to each 1 of {other:b}, and add the rows by XOR, with no carry.")
-    rows = [f"{one:b}".rjust(width - power) for power in _powers(other)]
+    rows = [f"{one:b}".rjust(width - power) for power in poly.exponents(other)]
     page.figure([*rows, "-" * width, f"{whole:b}  product"])
     page.sections += about.sections
     page.result = about.result | {"product": f"{whole:b}"}
     return page
-
-
-def _powers(p: int) -> list[int]:
-    return [power for power in reversed(range(p.bit_length())) if p >> power & 1]

@@ -1,13 +1,13 @@
 """What the frames leave open, and what to capture to settle it."""
 
 from collections.abc import Iterator, Sequence
-from itertools import takewhile, zip_longest
+from itertools import takewhile
 from math import gcd
 
 from picofec.algebra import poly
 from picofec.codes import checksum, crc_model
 from picofec.codes.checksum_model import ChecksumModel
-from picofec.identification import cuts, digests, unknown
+from picofec.identification import cuts, digests, evidence, unknown
 from picofec.identification.fit import Fit
 from picofec.identification.lfsr import Digest
 from picofec.identification.ranking import CONCLUSIVE, Rated
@@ -137,7 +137,7 @@ def _of_header(fit: Fit, frames: Sequence[bytes]) -> Iterator[str]:
 def of_no_match(frames: Sequence[bytes], has_hints: bool) -> Iterator[str]:
     if has_hints:
         yield "What fits may well do so by chance. Capture more frames, differing in several bytes."
-    elif len(frames) > 1 and sum(len(set(column)) > 1 for column in zip_longest(*frames)) <= 2:
+    elif len(frames) > 1 and evidence.varying_bytes(frames) <= 2:
         yield (
             "No more than two bytes change, so a sum cannot be told from a byte that follows "
             "another. Capture frames that differ in several bytes."

@@ -5,7 +5,7 @@ has a simpler explanation than a check is not counted.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import compress, product, zip_longest
 from math import log2
@@ -31,7 +31,8 @@ def bits(fit: Fit) -> float:
         varies = len({sample.value for sample in samples}) > 1
         return field.width if varies and any(shifted) else 0  # what fits is a constant between them
     independent = list(_independent(samples))
-    must_mix = not isinstance(fit.code.model, ChecksumModel) or _varying_bytes(samples) == 1
+    is_sum = isinstance(fit.code.model, ChecksumModel)
+    must_mix = not is_sum or varying_bytes(sample.covered for sample in samples) == 1
     if must_mix and _is_wired(independent, field.width):
         return 0
     if len(samples) == 1:  # all zeros or ones is what padding looks like, and the check of nothing
@@ -99,9 +100,8 @@ def _is_wired(samples: Sequence[Sample], width: int) -> bool:
     return by_chance < _UNLIKELY and _changes([sample.written for sample in samples]) <= covered
 
 
-def _varying_bytes(samples: Sequence[Sample]) -> int:
-    columns = zip_longest(*(sample.covered for sample in samples))
-    return sum(len(set(column)) > 1 for column in columns)
+def varying_bytes(rows: Iterable[bytes]) -> int:
+    return sum(len(set(column)) > 1 for column in zip_longest(*rows))
 
 
 def _changes(rows: list[bytes]) -> set[bytes]:
